@@ -1,0 +1,53 @@
+"""Array types and index helpers."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Key = TypeVar("Key", bound=Hashable)
+
+
+def floats(value: Array | float, size: int) -> Array:
+    """A number or an array as a new float array of `size` elements."""
+    return np.full(size, value, dtype=float)
+
+
+def fill(values: Array, default: Array | float) -> Array:
+    """`values`, with `default` wherever they are NaN."""
+    return np.where(np.isnan(values), default, values)
+
+
+def number_keys(keys: Iterable[Key]) -> tuple[Array, list[Key]]:
+    """Number equal keys alike, in order of first appearance: (number of each key, distinct keys)."""
+    numbers: dict[Key, int] = {}
+    index = [numbers.setdefault(key, len(numbers)) for key in keys]
+    return np.array(index, dtype=np.intp), list(numbers)
+
+
+def groups(labels: Array) -> list[Array]:
+    """The indices that share a label, one array per label, in their original order."""
+    if not len(labels):
+        return []
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def batches(indices: Array, size: int) -> list[Array]:
+    return [indices[start : start + size] for start in range(0, len(indices), size)]
+
+
+def ragged(counts: Array) -> tuple[Array, Array]:
+    """For items with `counts` parts each: every part's item, and its number within the item."""
+    item = np.repeat(np.arange(len(counts)), counts)
+    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
+
+
+def divide(numerator: Array | float, denominator: Array | float, otherwise: float = np.nan) -> Array:
+    """The quotient, or `otherwise` where the denominator is zero."""
+    zero = np.equal(denominator, 0)
+    return np.where(zero, otherwise, np.divide(numerator, np.where(zero, 1, denominator)))

@@ -1,0 +1,19 @@
+"""Constants and unit factors."""
+
+import math
+
+GON = math.pi / 200
+DEGREE = math.pi / 180
+ARCSECOND = DEGREE / 3600
+CC = GON / 10_000
+
+MEAN_RADIUS = 6_371_000.0
+STANDARD_K = 0.13
+
+MGAL = 1e-5  # m/s²
+G = 6.6743e-11 / MGAL  # mGal m²/kg, CODATA 2018
+STANDARD_DENSITY = 2670.0
+FREE_AIR_GRADIENT = 0.3086  # mGal/m
+
+TORR = 1013.25 / 760  # hPa
+ZERO_CELSIUS = 273.15

@@ -1,0 +1,53 @@
+"""Curvature and normal gravity of GRS80. Latitudes in degrees, azimuths in radians."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Array
+
+SEMI_MAJOR = 6_378_137.0
+FLATTENING = 1 / 298.257222101
+ECCENTRICITY2 = FLATTENING * (2 - FLATTENING)
+
+_EQUATOR_GRAVITY = 978_032.67715
+_SOMIGLIANA_K = 0.001931851353
+_SPIN_RATIO = 0.00344978600308
+
+
+def principal_radii(latitude: Array) -> tuple[Array, Array]:
+    """Radii of curvature in the meridian and in the prime vertical."""
+    w2 = 1 - ECCENTRICITY2 * np.sin(np.radians(latitude)) ** 2
+    prime = SEMI_MAJOR / np.sqrt(w2)
+    return prime * (1 - ECCENTRICITY2) / w2, prime
+
+
+def euler_radius(latitude: Array, azimuth: Array) -> Array:
+    """Radius of the normal section: 1/R = cos²A / M + sin²A / N."""
+    meridian, prime = principal_radii(latitude)
+    return 1 / (np.cos(azimuth) ** 2 / meridian + np.sin(azimuth) ** 2 / prime)
+
+
+def gauss_radius(latitude: Array) -> Array:
+    meridian, prime = principal_radii(latitude)
+    return np.sqrt(meridian * prime)
+
+
+def _gravity_terms(latitude: Array) -> tuple[Array, Array]:
+    sin2 = np.sin(np.radians(latitude)) ** 2
+    surface = _EQUATOR_GRAVITY * (1 + _SOMIGLIANA_K * sin2) / np.sqrt(1 - ECCENTRICITY2 * sin2)
+    return surface, 1 + FLATTENING + _SPIN_RATIO - 2 * FLATTENING * sin2
+
+
+def normal_gravity(latitude: Array, height: Array | float = 0.0) -> Array:
+    """Normal gravity in mGal: Somigliana's formula, continued upward to second order."""
+    surface, slope = _gravity_terms(latitude)
+    ratio = height / SEMI_MAJOR
+    return surface * (1 - 2 * slope * ratio + 3 * ratio**2)
+
+
+def mean_normal_gravity(latitude: Array, height: Array) -> Array:
+    """Normal gravity in mGal, averaged from the ellipsoid up to `height`."""
+    surface, slope = _gravity_terms(latitude)
+    ratio = height / SEMI_MAJOR
+    return surface * (1 - slope * ratio + ratio**2)

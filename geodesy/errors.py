@@ -1,0 +1,45 @@
+"""What goes wrong, said so that the caller can name the row or station."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .arrays import Array
+
+
+class InputError(ValueError):
+    """The input cannot be computed. The message gives the cause and the remedy."""
+
+
+class ItemError(InputError):
+    """Some elements of the input arrays are at fault; `indices` says which."""
+
+    def __init__(self, indices: Iterable[int], problem: str, column: str = "") -> None:
+        self.indices = [int(index) for index in indices]
+        self.problem = problem
+        self.column = column
+        super().__init__(f"Element {listing(self.indices)}: {problem}")
+
+
+class Cancelled(Exception):
+    """The user stopped the computation."""
+
+
+def refuse(faulty: Array, problem: str, column: str = "") -> None:
+    """Raise ItemError for the elements where `faulty` is true, if any."""
+    if np.any(faulty):
+        raise ItemError(np.flatnonzero(faulty), problem, column)
+
+
+def check_size(count: float, limit: int, what: str, remedy: str) -> None:
+    if count > limit:
+        raise InputError(f"This needs {count:,.0f} {what}; the limit is {limit:,}. {remedy}")
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Names for a message: 'A, B, C and 12 more'."""
+    texts = [str(name) for name in names]
+    rest = len(texts) - most
+    return ", ".join(texts[:most]) + (f" and {rest} more" if rest > 0 else "")

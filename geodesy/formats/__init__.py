@@ -1,0 +1,1 @@
+"""Angles, text tables and instrument files."""

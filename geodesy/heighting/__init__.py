@@ -1,0 +1,1 @@
+"""Reductions, height formulas, refraction, and the vertical triangle and quadrangle."""

@@ -1,0 +1,1 @@
+"""Orthometric and astronomical levelling."""

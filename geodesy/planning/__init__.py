@@ -1,0 +1,1 @@
+"""Weights, pre-analysis and site search."""

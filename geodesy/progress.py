@@ -1,0 +1,56 @@
+"""Progress, cancelling and worker threads for long computations."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from .errors import Cancelled
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# Every thread holds its own DEM windows, so this also bounds the memory.
+MOST_THREADS = 4
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Reports the share of the work that is done, and raises Cancelled when asked to stop."""
+
+    report: Callable[[float], object] = lambda share: None
+    is_cancelled: Callable[[], bool] = lambda: False
+
+    def check(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
+
+    def update(self, share: float) -> None:
+        self.check()
+        self.report(share)
+
+    def part(self, start: float, stop: float) -> Progress:
+        """The progress of a step that covers `start` to `stop` of the whole."""
+        return Progress(lambda share: self.report(start + share * (stop - start)), self.is_cancelled)
+
+    def each(self, items: Sequence[Item]) -> Iterator[Item]:
+        for done, item in enumerate(items):
+            self.update(done / len(items))
+            yield item
+
+    def in_threads(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """`work` on every item, shared among the processor's cores."""
+        if len(items) < 2:
+            return [work(item) for item in self.each(items)]
+        pool = ThreadPoolExecutor(min(MOST_THREADS, os.cpu_count() or 1))
+        try:
+            futures = [pool.submit(work, item) for item in items]
+            return [future.result() for future in self.each(futures)]
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+SILENT = Progress()

@@ -1,0 +1,1 @@
+"""DEM access, sight lines, zones and attraction."""

@@ -1,0 +1,152 @@
+"""The narrow reader behind every DEM, for rasterio, GDAL and arrays."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+
+# Closing a file is the one portable way to empty GDAL's block cache, which may take 5% of the memory.
+_REOPEN_AFTER_CELLS = 24_000_000
+
+
+@dataclass(frozen=True)
+class RasterInfo:
+    """`transform` is GDAL's: x = t0 + t1 column + t2 row, y = t3 + t4 column + t5 row, at cell corners."""
+
+    rows: int
+    columns: int
+    transform: tuple[float, ...]
+    crs: str = ""
+    bands: int = 1
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: str = ""
+    block_columns: int = 1
+
+
+class Raster(ABC):
+    info: RasterInfo
+
+    @abstractmethod
+    def read(self, row: int, column: int, rows: int, columns: int) -> Array:
+        """Stored values of a window inside the raster, as floats, NaN where it declares no data."""
+
+    def close(self) -> None:  # noqa: B027 - only files have anything to release
+        pass
+
+
+class ArrayRaster(Raster):
+    def __init__(self, heights: Array, transform: tuple[float, ...], crs: str) -> None:
+        self._heights = heights
+        self.info = RasterInfo(heights.shape[0], heights.shape[1], transform, crs)
+
+    def read(self, row: int, column: int, rows: int, columns: int) -> Array:
+        return self._heights[row : row + rows, column : column + columns].astype(np.float32)
+
+
+class _FileRaster(Raster):
+    def __init__(self, path: str, band: int) -> None:
+        self._path, self._band, self._cells_read = path, band, 0
+        self._dataset = self._open()
+        self.info = self._describe()
+
+    @abstractmethod
+    def _open(self) -> Any: ...
+
+    @abstractmethod
+    def _describe(self) -> RasterInfo: ...
+
+    @abstractmethod
+    def _window(self, row: int, column: int, rows: int, columns: int) -> Array: ...
+
+    def _check_band(self, bands: int) -> None:
+        if not 1 <= self._band <= bands:
+            raise InputError(f"The DEM has {bands} band(s), so band {self._band} cannot be read.")
+
+    def read(self, row: int, column: int, rows: int, columns: int) -> Array:
+        if self._cells_read > _REOPEN_AFTER_CELLS:
+            self.close()
+        if self._dataset is None:
+            self._dataset, self._cells_read = self._open(), 0
+        self._cells_read += rows * max(columns, self.info.block_columns)
+        try:
+            return self._window(row, column, rows, columns)
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"The DEM {self._path} is damaged or incomplete: {error}") from error
+
+    def close(self) -> None:
+        self._dataset = None
+
+
+class RasterioRaster(_FileRaster):
+    def _open(self) -> Any:
+        import rasterio
+
+        return rasterio.open(self._path)
+
+    def _describe(self) -> RasterInfo:
+        file, band = self._dataset, self._band - 1
+        self._check_band(file.count)
+        crs = file.crs.to_wkt() if file.crs else ""
+        values = file.scales[band], file.offsets[band], file.units[band] or "", file.block_shapes[band][1]
+        return RasterInfo(file.height, file.width, file.transform.to_gdal(), crs, file.count, *values)
+
+    def _window(self, row: int, column: int, rows: int, columns: int) -> Array:
+        window = (row, row + rows), (column, column + columns)
+        values = self._dataset.read(self._band, window=window, out_dtype="float32")
+        values[self._dataset.read_masks(self._band, window=window) == 0] = np.nan
+        return values
+
+    def close(self) -> None:
+        if self._dataset is not None:
+            self._dataset.close()
+        super().close()
+
+
+class GdalRaster(_FileRaster):
+    def _open(self) -> Any:
+        from osgeo import gdal
+
+        dataset = gdal.Open(self._path)
+        if dataset is None:
+            raise OSError(gdal.GetLastErrorMsg())
+        return dataset
+
+    def _describe(self) -> RasterInfo:
+        file = self._dataset
+        self._check_band(file.RasterCount)
+        band = file.GetRasterBand(self._band)
+        grid = file.RasterYSize, file.RasterXSize, file.GetGeoTransform(), file.GetProjection()
+        values = band.GetScale() or 1.0, band.GetOffset() or 0.0, band.GetUnitType(), band.GetBlockSize()[0]
+        return RasterInfo(*grid, file.RasterCount, *values)
+
+    def _window(self, row: int, column: int, rows: int, columns: int) -> Array:
+        from osgeo import gdal
+
+        # ReadRaster, unlike ReadAsArray, works when GDAL was built against another numpy.
+        band = self._dataset.GetRasterBand(self._band)
+        data = band.ReadRaster(column, row, columns, rows, buf_type=gdal.GDT_Float32)
+        mask = band.GetMaskBand().ReadRaster(column, row, columns, rows, buf_type=gdal.GDT_Byte)
+        if data is None or mask is None:
+            raise OSError(gdal.GetLastErrorMsg())
+        values = np.where(np.frombuffer(mask, np.uint8), np.frombuffer(data, np.float32), np.float32("nan"))
+        return values.reshape(rows, columns)
+
+
+def open_raster(path: str, band: int = 1) -> Raster:
+    """Open with rasterio where it is installed and can, else with GDAL's own bindings."""
+    failure = "neither rasterio nor GDAL is installed. Run: pip install rasterio"
+    for module, reader in (("rasterio", RasterioRaster), ("osgeo", GdalRaster)):
+        try:
+            if find_spec(module):
+                return reader(path, band)
+        except (ImportError, OSError, RuntimeError) as error:
+            failure = str(error)
+    raise InputError(f"The DEM {path} cannot be opened: {failure}")

@@ -1,0 +1,1 @@
+"""The plugin class, the dock and its map tools."""

@@ -1,0 +1,1 @@
+"""The Processing provider: layers in, one geodesy call, columns out."""

@@ -1,0 +1,1 @@
+"""One module per algorithm, named by its id. The provider finds them by itself."""

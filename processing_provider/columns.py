@@ -1,0 +1,110 @@
+"""The columns that algorithms read, and the results that several of them write."""
+
+from .framework.column import ANGLE, SMALL_ANGLE, Column
+
+# Stations
+ID = Column(
+    "id",
+    "Station id",
+    kind=str,
+    aliases="point_id station_id point station punkt punktnummer punktnr pnr pkt nummer nr number no",
+)
+NAME = Column("name", "Station name", kind=str, aliases="label punktname bezeichnung")
+HEIGHT = Column("height", "Height of the mark", "m", aliases="höhe hohe elevation elev altitude h z")
+LON = Column("lon", "Longitude, WGS84", "°", aliases="longitude long lng länge")
+LAT = Column("lat", "Latitude, WGS84", "°", aliases="latitude breite")
+EASTING = Column("easting", "Easting in the CRS", aliases="east e rechtswert rechts ostwert ost x")
+NORTHING = Column("northing", "Northing in the CRS", aliases="north n hochwert hoch nordwert nord y")
+FIXED = Column("fixed", "1 for a known point, 0 for a new one", kind=int, aliases="fix known fest festpunkt")
+SD_HEIGHT = Column("sd_height", "Error of a known height", "m", aliases="sigma_height m_höhe")
+GRAVITY = Column("gravity", "Observed gravity", "mGal", aliases="g_obs schwere g")
+XI = Column("xi", "Deflection of the vertical, north", "″", aliases="ξ")
+ETA = Column("eta", "Deflection of the vertical, east", "″", aliases="η")
+SD_XI = Column("sd_xi", "Error of xi", "″", aliases="sigma_xi m_xi")
+SD_ETA = Column("sd_eta", "Error of eta", "″", aliases="sigma_eta m_eta")
+ASTRO_LAT = Column("astro_lat", "Astronomical latitude", "°", aliases="lat_astro astro_breite")
+ASTRO_LON = Column("astro_lon", "Astronomical longitude", "°", aliases="lon_astro astro_länge")
+LINE_ID = Column("line_id", "The line that the station belongs to", kind=str, aliases="line linie zug")
+
+# Observations
+FROM_ID = Column(
+    "from_id", "Observer's station", kind=str, aliases="from standpunkt von station start stpkt backsight"
+)
+TO_ID = Column(
+    "to_id", "Target's station", kind=str, aliases="to zielpunkt nach ziel target end zpkt foresight"
+)
+SET_ID = Column("set_id", "Set or round of observations", kind=str, aliases="set round satz runde")
+TIME = Column("time", "Local time, ISO or day.month.year", kind=str, aliases="datetime zeit uhrzeit")
+ZENITH = Column(
+    "zenith",
+    "Zenith distance",
+    ANGLE,
+    aliases="zenitdistanz zenitwinkel zenith_angle zenith_distance zenit za vz v z",
+)
+SD_ZENITH = Column("sd_zenith", "Error of the zenith distance", SMALL_ANGLE, aliases="sigma_zenith sd_z m_z")
+DIRECTION = Column("direction", "Horizontal direction", ANGLE, aliases="richtung hz bearing")
+ANGLE_UNIT = Column("angle_unit", "Unit of the angles", kind=str, aliases="winkeleinheit")
+SLOPE_DIST = Column(
+    "slope_dist", "Slope distance", "m", aliases="slope_distance schrägdistanz schrägstrecke schrägentfernung"
+)
+SD_DIST = Column("sd_dist", "Error of the distance", "m", aliases="sd_distance sigma_dist m_d")
+HORIZ_DIST = Column(
+    "horiz_dist",
+    "Horizontal distance: the arc at the observer's level",
+    "m",
+    aliases="horizontal_distance horizontaldistanz horizontalstrecke hd",
+)
+INST_H = Column("inst_h", "Instrument height", "m", aliases="instrument_height instrumentenhöhe ih hi")
+TARGET_H = Column(
+    "target_h", "Target height", "m", aliases="target_height zielhöhe reflektorhöhe th zh ht hr"
+)
+K = Column("k", "Refraction coefficient", aliases="refraktionskoeffizient")
+RADIUS = Column("radius", "The Earth's radius along the sight", "m", aliases="earth_radius erdradius")
+WEIGHT = Column("weight", "Weight of the height difference", aliases="gewicht")
+DH = Column(
+    "dh", "Height difference, to minus from", "m", aliases="height_difference höhenunterschied delta_h"
+)
+SD_DH = Column("sd_dh", "Error of the height difference", "m", aliases="sigma_dh m_dh stdev sigma")
+LENGTH = Column("length", "Length", "m", aliases="länge strecke distance dist")
+
+# Weather, at the instrument or at both ends
+TEMP = Column("temp", "Air temperature at the instrument", "°C", aliases="temp_from temperature temperatur")
+WET = Column(
+    "wet", "Wet-bulb temperature at the instrument", "°C", aliases="wet_from wet_bulb feuchttemperatur"
+)
+HUMIDITY = Column("humidity", "Relative humidity at the instrument", "%", aliases="humid_from rh feuchte")
+PRES = Column(
+    "pres", "Air pressure at the instrument", "hPa or Torr", aliases="pres_from pressure luftdruck druck"
+)
+TEMP_TO = Column("temp_to", "Air temperature at the target", "°C")
+WET_TO = Column("wet_to", "Wet-bulb temperature at the target", "°C")
+HUMID_TO = Column("humid_to", "Relative humidity at the target", "%", aliases="humidity_to")
+PRES_TO = Column("pres_to", "Air pressure at the target", "hPa or Torr")
+
+# Results
+NOTE = Column("note", "Why a row has no result, or what to know about it", kind=str)
+COVERAGE = Column("coverage", "Share that the DEM covers, 0 to 1")
+VISIBLE = Column("visible", "1 clear, 0 blocked, NULL unknown", kind=int)
+CLEARANCE = Column("clearance", "Least height of the ray above the ground; negative if blocked", "m")
+EQUIV_H = Column("equiv_h", "Equivalent height of a clear ray above the ground", "m")
+TC = Column("tc", "Terrain correction: the terrain's upward pull at the station", "mGal")
+TC_HALF = Column("tc_half", "The same terrain's upward pull at half the station's height", "mGal")
+TC_FOOT = Column("tc_foot", "Its upward pull at sea level below the station", "mGal")
+TC_MEAN = Column("tc_mean", "Its upward pull, averaged along the plumb line", "mGal")
+TOPO_XI = Column("topo_xi", "The terrain's deflection of the vertical, north", "″")
+TOPO_ETA = Column("topo_eta", "The terrain's deflection of the vertical, east", "″")
+H_ADJ = Column("h_adj", "Adjusted height", "m")
+SD_H = Column("sd_h", "Standard deviation of the height", "m")
+K_ADJ = Column("k_adj", "Refraction coefficient found")
+SD_K = Column("sd_k", "Standard deviation of the refraction coefficient")
+DELTA = Column("delta", "Refraction angle: true minus observed zenith distance", SMALL_ANGLE)
+SD_DELTA = Column("sd_delta", "Standard deviation of the refraction angle", SMALL_ANGLE)
+GRADIENT = Column("gradient", "Temperature gradient that k implies", "K/m")
+SD_GRAD = Column("sd_grad", "Standard deviation of that gradient", "K/m")
+REDUNDANCY = Column("redundancy", "Share of an error that shows in the residual, 0 to 1")
+MDB = Column("mdb", "Least gross error that the test would find", "m")
+POINT_ERR = Column("point_err", "Mean point error", "m")
+
+POSITION = (LON, LAT, EASTING, NORTHING)
+DEFLECTION = (XI, ETA, SD_XI, SD_ETA)
+TERRAIN_PULLS = (TC, TC_HALF, TC_FOOT, TC_MEAN)

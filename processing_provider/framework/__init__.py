@@ -1,0 +1,1 @@
+"""What all algorithms share: parameters, the run, outputs and styles."""

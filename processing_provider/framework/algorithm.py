@@ -1,0 +1,220 @@
+"""The base class. An algorithm declares its inputs and outputs, and writes `compute`."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...geodesy.errors import Cancelled, InputError
+from ...geodesy.progress import Progress
+from ..inputs.layers import text_file
+from ..inputs.table_input import TableInput
+from ..libraries import ROOT, install_advice
+from ..reports.report import Report
+from .compat import tr
+from .job import Job
+from .outputs import LayerOutput, NumberOutput, Result
+from .parameters import Call, Input
+from .styles import style_when_loaded
+from .worker import Say, in_python_thread
+from .writer import Writer, build_features, check_destination, destination_file
+
+REPORT = "REPORT"
+GROUPS = {
+    "terrain": "Terrain",
+    "heighting": "Trigonometric heighting",
+    "levelling": "Levelling",
+    "planning": "Planning",
+    "data": "Data",
+}
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turns the failures that a user can mend into Processing's errors, which show no traceback."""
+    try:
+        yield
+    except InputError as error:
+        raise QgsProcessingException(str(error)) from None
+    except Cancelled:
+        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+    except ModuleNotFoundError as error:
+        raise QgsProcessingException(install_advice([str(error.name).split(".")[0]])) from None
+    except MemoryError:
+        raise QgsProcessingException(
+            tr("There is not enough memory. Use fewer stations at a time.")
+        ) from None
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """The id is the module's name, and the help is the subclass's docstring."""
+
+    title: ClassVar[str]
+    group_id: ClassVar[str]
+    inputs: ClassVar[tuple[Input[Any], ...]]
+    outputs: ClassVar[tuple[LayerOutput, ...]]
+    numbers: ClassVar[tuple[NumberOutput, ...]] = ()
+
+    def compute(self, job: Job) -> Result:
+        """Runs in a Python thread, and may use pyproj but no layer."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__module__.rsplit(".", 1)[-1]
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def groupId(self) -> str:
+        return self.group_id
+
+    def group(self) -> str:
+        return tr(GROUPS[self.group_id])
+
+    def svgIconPath(self) -> str:
+        return str(ROOT / "icons" / f"{self.group_id}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def paragraphs(self) -> list[str]:
+        return [" ".join(part.split()) for part in inspect.cleandoc(type(self).__doc__ or "").split("\n\n")]
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        parts = [escape(paragraph) for paragraph in self.paragraphs()]
+        for table in [each for each in self.inputs if isinstance(each, TableInput)]:
+            names = ", ".join(column.name for column in table.columns)
+            parts.append(f"<b>{escape(tr(table.label))}</b>: {names}")
+        for output in self.outputs:
+            entries = (f"<br><i>{column.name}</i>: {escape(column.caption)}" for column in output.columns)
+            parts.append(f"<b>{escape(tr(output.label))}</b>{''.join(entries)}")
+        return "\n".join(parts)
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        definitions = [definition for each in self.inputs for definition in each.definitions()]
+        for table in [each for each in self.inputs if isinstance(each, TableInput)]:
+            definitions += table.field_definitions(self.inputs)
+        definitions += [output.definition() for output in self.outputs]
+        definitions.append(
+            QgsProcessingParameterFileDestination(REPORT, tr("Report"), "HTML files (*.html)", optional=True)
+        )
+        for definition in definitions:
+            self.addParameter(definition)
+        for number in self.numbers:
+            self.addOutput(QgsProcessingOutputNumber(number.name, tr(number.label)))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        # Plumbline reads text files that QGIS cannot open, so QGIS must not judge them.
+        stand_in = QgsVectorLayer("None", "", "memory")
+        tables = {each.name for each in self.inputs if isinstance(each, TableInput)}
+        checked = {
+            name: stand_in if name in tables and text_file(value) else value
+            for name, value in parameters.items()
+        }
+        return super().checkParameterValues(checked, context)
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        call = Call(self, parameters, context)
+        # An error raised here would reach scripts as "There were errors", so it waits for the run.
+        self._prepared: dict[str, Any] | InputError
+        try:
+            self._prepared = {each.name: each.prepare(call) for each in self.inputs}
+        except InputError as error:
+            self._prepared = error
+        return True
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        with plain_errors():
+            return self._run(Call(self, parameters, context), feedback or QgsProcessingFeedback())
+
+    def _run(self, call: Call, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        prepared, self._prepared = self._prepared, {}
+        if isinstance(prepared, InputError):
+            raise prepared
+        wanted = [name for name in (*(output.name for output in self.outputs), REPORT) if call.is_set(name)]
+        files = {name: path for name in wanted if (path := destination_file(call, name))}
+        for name, path in files.items():
+            check_destination(path, name)
+            if list(files.values()).count(path) > 1:
+                raise InputError(
+                    f"Several outputs would overwrite each other in {path}. Give each its own file."
+                )
+        progress = Progress(lambda share: feedback.setProgress(100 * share), feedback.isCanceled)
+        loaded = {each.name: each.load(prepared[each.name], progress) for each in self.inputs}
+
+        def work(progress: Progress, say: Say) -> tuple[Result, str]:
+            job, report = Job(loaded, wanted, progress, say), Report(self.displayName())
+            with job.cleanup:
+                result = self.compute(job)
+                if REPORT in wanted:
+                    result.report(report)
+            return result, report.html(job) if REPORT in wanted else ""
+
+        result, html = in_python_thread(work, feedback, progress.part(0.03, 0.9))
+        return self._write(call, result, html, files, progress.part(0.9, 1))
+
+    def _write(
+        self, call: Call, result: Result, html: str, files: dict[str, Path], progress: Progress
+    ) -> dict[str, Any]:
+        layers = {
+            output: build_features(
+                output, rows, progress, files.get(output.name, Path()).suffix.lower() == ".csv"
+            )
+            for output, rows in result.layers.items()
+            if call.is_set(output.name)
+        }
+        progress.check()
+        results: dict[str, Any] = {
+            number.name: None if value != value else value for number, value in result.numbers.items()
+        }
+        writer = Writer(call)
+        with writer.all_or_nothing():
+            results.update(
+                {output.name: writer.write(output.name, layer) for output, layer in layers.items()}
+            )
+            if html:
+                results[REPORT] = call.get("FileOutput", REPORT)
+                try:
+                    Path(results[REPORT]).write_text(html, encoding="utf-8")
+                except OSError as error:
+                    raise InputError(f"REPORT cannot be written: {error}. Choose another file.") from error
+        self._styles = {results[output.name]: output.style for output in layers}
+        progress.report(1)
+        return results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        for destination, style in getattr(self, "_styles", {}).items():
+            style_when_loaded(context, destination, style)
+        return {}

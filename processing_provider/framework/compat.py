@@ -1,0 +1,31 @@
+"""What differs between QGIS 3.22 and 4."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QMetaType, QTime, QVariant
+
+_FIELD_TYPES = {str: ("QString", "String"), float: ("Double", "Double"), int: ("LongLong", "LongLong")}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    modern, legacy = _FIELD_TYPES[kind]
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, modern))
+    return QgsField(name, getattr(QVariant, legacy))
+
+
+def plain(value: Any) -> Any:
+    """An attribute as a Python value: NULL is None, and Qt's dates and times are ISO text."""
+    if isinstance(value, QVariant):
+        return None if value.isNull() else value.value()
+    if isinstance(value, (QDateTime, QDate, QTime)):
+        form = {QDateTime: "yyyy-MM-ddTHH:mm:ss", QDate: "yyyy-MM-dd", QTime: "HH:mm:ss"}[type(value)]
+        return value.toString(form) or None
+    return value
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("Plumbline", text)

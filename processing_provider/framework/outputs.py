@@ -1,0 +1,70 @@
+"""Declarations of outputs, and the results that an algorithm returns for them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
+
+from .column import Column
+from .compat import tr
+from .shapes import Shapes
+from .styles import Style
+
+if TYPE_CHECKING:
+    from ..inputs.table import Table
+    from ..reports.report import Report
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+
+
+@dataclass(frozen=True, eq=False)
+class LayerOutput:
+    """`by_default` says whether the dialog offers to create an optional output."""
+
+    name: str
+    label: str
+    geometry: Any
+    columns: tuple[Column, ...]
+    style: Style
+    by_default: bool = True
+
+    def definition(self) -> QgsProcessingParameterFeatureSink:
+        optional = self.name != "OUTPUT"
+        return QgsProcessingParameterFeatureSink(
+            self.name, tr(self.label), self.geometry, None, optional, self.by_default
+        )
+
+
+@dataclass(frozen=True)
+class NumberOutput:
+    name: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One output layer: the rows of `source`, if any, with result columns and perhaps new geometry.
+
+    NaN and None become NULL, and so does a declared column that `values` lacks.
+    """
+
+    values: Mapping[Column, Any]
+    source: Table | None = None
+    shapes: Shapes | None = None
+
+    def __len__(self) -> int:
+        return len(self.source if self.source is not None else next(iter(self.values.values()), ()))
+
+
+@dataclass(frozen=True)
+class Result:
+    """`report` is called only if a report is wanted."""
+
+    layers: Mapping[LayerOutput, Rows]
+    report: Callable[[Report], None]
+    numbers: Mapping[NumberOutput, float] = field(default_factory=dict)

@@ -1,0 +1,177 @@
+"""Builders of test data, and a runner that goes through QGIS's Processing registry."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from plumbline.processing_provider.framework.compat import new_field, plain
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+UTM = "EPSG:32633"
+WEST, NORTH = 490_000.0, 5_230_000.0
+gdal.UseExceptions()
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"../shared/{name} is absent; the project may not hold a copy")
+    return path
+
+
+def read_csv(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(rows, name):
+    return np.array([np.nan if row[name] in (None, "") else float(row[name]) for row in rows])
+
+
+def write_csv(path, rows):
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def table(rows, geometry="None", crs=UTM, name="table"):
+    """A memory layer from dicts. The key 'wkt' is the geometry."""
+    layer = QgsVectorLayer(geometry + (f"?crs={crs}" if geometry != "None" and crs else ""), name, "memory")
+    names = [name for name in dict.fromkeys(name for row in rows for name in row) if name != "wkt"]
+    kinds = [str if any(isinstance(row.get(name), str) for row in rows) else float for name in names]
+    layer.dataProvider().addAttributes([new_field(*pair) for pair in zip(names, kinds)])
+    layer.updateFields()
+    features = []
+    for row in rows:
+        features.append(QgsFeature(layer.fields()))
+        values = [row.get(name) for name in names]
+        features[-1].setAttributes(
+            [None if value is None else kind(value) for kind, value in zip(kinds, values)]
+        )
+        if row.get("wkt"):
+            features[-1].setGeometry(QgsGeometry.fromWkt(row["wkt"]))
+    layer.dataProvider().addFeatures(features)
+    return layer
+
+
+def stations(*points, **columns):
+    """Points as (east, south) of the test DEMs' corner, called A, B, ... unless `id` says otherwise."""
+    rows = [
+        {"id": chr(65 + row), "wkt": f"Point({WEST + east} {NORTH - south})"}
+        | {name: values[row] for name, values in columns.items()}
+        for row, (east, south) in enumerate(points)
+    ]
+    return table(rows, "Point", name="stations")
+
+
+def write_dem(path, heights, cell=25.0, transform=None, crs=UTM, nodata=-9999, kind=gdal.GDT_Float32):
+    bands = np.array(heights, ndmin=3)
+    file = gdal.GetDriverByName("GTiff").Create(str(path), bands.shape[2], bands.shape[1], len(bands), kind)
+    file.SetGeoTransform(transform or (WEST, cell, 0, NORTH, 0, -cell))
+    if crs:
+        reference = osr.SpatialReference()
+        reference.SetFromUserInput(crs)
+        file.SetProjection(reference.ExportToWkt())
+    for number, band in enumerate(bands, 1):
+        if nodata is not None:
+            file.GetRasterBand(number).SetNoDataValue(nodata)
+        file.GetRasterBand(number).WriteArray(band if nodata is None else np.nan_to_num(band, nan=nodata))
+    file.FlushCache()
+    return str(path)
+
+
+def mountains(size, seed=1, relief=300.0):
+    """Seeded fractal terrain around 1500 m."""
+    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(size), np.fft.fftfreq(size)))
+    spectrum = (
+        np.fft.fft2(np.random.default_rng(seed).normal(size=(size, size))) / (frequency + 2 / size) ** 2.1
+    )
+    heights = np.fft.ifft2(spectrum).real
+    return (1500 + relief * (heights - heights.mean()) / heights.std()).astype(np.float32)
+
+
+class Feedback(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.warnings, self.infos = [], []
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def pushInfo(self, text):
+        self.infos.append(text)
+
+
+def rows_of(layer):
+    names = layer.fields().names()
+    return [
+        dict(zip(names, map(plain, each.attributes())), geometry=each.geometry())
+        for each in layer.getFeatures()
+    ]
+
+
+@dataclass
+class Run:
+    results: dict
+    context: QgsProcessingContext
+    feedback: Feedback
+
+    def layer(self, name="OUTPUT"):
+        return QgsProcessingUtils.mapLayerFromString(self.results[name], self.context)
+
+    def rows(self, name="OUTPUT"):
+        return rows_of(self.layer(name))
+
+    def column(self, field, name="OUTPUT"):
+        return column(self.rows(name), field)
+
+    @property
+    def warnings(self):
+        return "\n".join(self.feedback.warnings)
+
+    @property
+    def report(self):
+        return Path(self.results["REPORT"]).read_text(encoding="utf-8")
+
+
+def run(name, feedback=None, **parameters):
+    """Run an algorithm. The outputs that the dialog would create go to memory, but no report."""
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{name}")
+    for each in algorithm.destinationParameterDefinitions():
+        if each.type() == "sink" and each.createByDefault():
+            parameters.setdefault(each.name(), "memory:")
+    assert all(algorithm.parameterDefinition(key) for key in parameters), parameters
+    parameters = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
+    context, feedback = QgsProcessingContext(), feedback or Feedback()
+    context.setProject(QgsProject.instance())
+    valid, message = algorithm.checkParameterValues(parameters, context)
+    if not valid:
+        raise QgsProcessingException(message)
+    results, _ = algorithm.run(parameters, context, feedback, {}, False)
+    return Run(results, context, feedback)
+
+
+def failure(name, **parameters):
+    """The message with which a run stops."""
+    with pytest.raises(QgsProcessingException) as caught:
+        run(name, **parameters)
+    assert "Traceback" not in str(caught.value), str(caught.value)
+    return str(caught.value)
