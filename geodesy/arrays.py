@@ -51,3 +51,10 @@ def divide(numerator: Array | float, denominator: Array | float, otherwise: floa
     """The quotient, or `otherwise` where the denominator is zero."""
     zero = np.equal(denominator, 0)
     return np.where(zero, otherwise, np.divide(numerator, np.where(zero, 1, denominator)))
+
+
+def spread(values: Array, indices: Array, size: int) -> Array:
+    """An array of `size` with `values` at `indices` and NaN elsewhere."""
+    whole = np.full(size, np.nan)
+    whole[indices] = values
+    return whole

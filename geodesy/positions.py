@@ -119,6 +119,19 @@ class Positions:
         unit = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), (1 - ECCENTRICITY2) * np.sin(lat)]
         return (principal_radii(self.latitude)[1] * np.array(unit)).T
 
+    def order_along_line(self) -> Array:
+        """The points sorted along the straight line that fits them, the first before the last."""
+        centred = self.in_space() - self.in_space().mean(axis=0)
+        along = centred @ np.linalg.svd(centred, full_matrices=False)[2][0]
+        return np.argsort(along if along[0] <= along[-1] else -along)
+
+    def on_datum(self, crs: str | None = None) -> tuple[Array, Array, str]:
+        """Longitude from Greenwich and latitude on the datum of a CRS (else their own), and its name."""
+        geodetic = pyproj.CRS(crs or self.crs).geodetic_crs
+        lon, lat = transform(self.crs or WGS84, geodetic.to_wkt(), self.x, self.y)
+        unit, meridian = np.degrees(geodetic.axis_info[0].unit_conversion_factor), geodetic.prime_meridian
+        return lon * unit + np.degrees(meridian.longitude * meridian.unit_conversion_factor), lat * unit, geodetic.name
+
     def pairs_within(self, distance: float) -> tuple[Array, Array]:
         """Each pair no farther apart than `distance`, once, the earlier point first."""
         known = np.flatnonzero(self.known)

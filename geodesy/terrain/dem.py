@@ -57,7 +57,7 @@ class Dem:
         self._centre = self._origin + self._to_map @ [(self.columns - 1) / 2, (self.rows - 1) / 2]
         self._x_period = self._find_x_period()
         self.column_period = abs(self._x_period * self._to_pixel[0, 0])
-        self._is_global = abs(self.column_period - self.columns) < 1.01
+        self.is_global = abs(self.column_period - self.columns) < 1.01
         self._tiles: OrderedDict[tuple[int, int], Array] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -131,7 +131,7 @@ class Dem:
     def contains(self, row: Array, column: Array) -> Array:
         margin = 0.5 + 1e-6
         inside = (row >= -margin) & (row <= self.rows - 1 + margin)
-        return inside & (self._is_global | ((column >= -margin) & (column <= self.columns - 1 + margin)))
+        return inside & (self.is_global | ((column >= -margin) & (column <= self.columns - 1 + margin)))
 
     def _metres(self, stored: Array) -> Array:
         info = self._raster.info
@@ -165,7 +165,7 @@ class Dem:
         """Heights of any window as float32, NaN in voids and beyond the edge."""
         window = np.full((rows, columns), np.nan, np.float32)
         turn = round(self.column_period)
-        for left in (column, column - turn, column + turn) if self._is_global else (column,):
+        for left in (column, column - turn, column + turn) if self.is_global else (column,):
             top, bottom = max(row, 0), min(row + rows, self.rows)
             first, last = max(left, 0), min(left + columns, self.columns)
             if top >= bottom or first >= last:
@@ -180,7 +180,7 @@ class Dem:
     def read_nodes(self, row: int, column: int, rows: int, columns: int) -> Array:
         """As `read`, with the edge repeated once so that the outer half cells can be interpolated."""
         window = self.read(row - 1, column - 1, rows + 2, columns + 2)
-        axes = [(window, row, self.rows)] + [(window.T, column, self.columns)] * (not self._is_global)
+        axes = [(window, row, self.rows)] + [(window.T, column, self.columns)] * (not self.is_global)
         for lines, start, size in axes:
             for outer, inner in ((-1, 0), (size, size - 1)):
                 if 0 <= outer - start < len(lines) - 2:

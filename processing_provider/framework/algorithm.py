@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsVectorLayer,
 )
@@ -28,7 +27,7 @@ from ..libraries import ROOT, install_advice
 from ..reports.report import Report
 from .compat import tr
 from .job import Job
-from .outputs import LayerOutput, NumberOutput, Result
+from .outputs import LayerOutput, ValueOutput, Result
 from .parameters import Call, Input
 from .styles import style_when_loaded
 from .worker import Say, in_python_thread
@@ -68,7 +67,7 @@ class Algorithm(QgsProcessingAlgorithm):
     group_id: ClassVar[str]
     inputs: ClassVar[tuple[Input[Any], ...]]
     outputs: ClassVar[tuple[LayerOutput, ...]]
-    numbers: ClassVar[tuple[NumberOutput, ...]] = ()
+    values: ClassVar[tuple[ValueOutput, ...]] = ()
 
     def compute(self, job: Job) -> Result:
         """Runs in a Python thread, and may use pyproj but no layer."""
@@ -121,8 +120,8 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         for definition in definitions:
             self.addParameter(definition)
-        for number in self.numbers:
-            self.addOutput(QgsProcessingOutputNumber(number.name, tr(number.label)))
+        for value in self.values:
+            self.addOutput(value.definition())
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -195,7 +194,7 @@ class Algorithm(QgsProcessingAlgorithm):
         }
         progress.check()
         results: dict[str, Any] = {
-            number.name: None if value != value else value for number, value in result.numbers.items()
+            output.name: None if value != value else value for output, value in result.values.items()
         }
         writer = Writer(call)
         with writer.all_or_nothing():

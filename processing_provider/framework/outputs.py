@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
+from qgis.core import QgsProcessing, QgsProcessingOutputNumber, QgsProcessingOutputString, QgsProcessingParameterFeatureSink
 
 from .column import Column
 from .compat import tr
@@ -41,9 +41,13 @@ class LayerOutput:
 
 
 @dataclass(frozen=True)
-class NumberOutput:
+class ValueOutput:
     name: str
     label: str
+    is_text: bool = False
+
+    def definition(self) -> QgsProcessingOutputNumber | QgsProcessingOutputString:
+        return (QgsProcessingOutputString if self.is_text else QgsProcessingOutputNumber)(self.name, tr(self.label))
 
 
 @dataclass(frozen=True)
@@ -67,4 +71,4 @@ class Result:
 
     layers: Mapping[LayerOutput, Rows]
     report: Callable[[Report], None]
-    numbers: Mapping[NumberOutput, float] = field(default_factory=dict)
+    values: Mapping[ValueOutput, float | str] = field(default_factory=dict)

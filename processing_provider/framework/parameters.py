@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
@@ -168,6 +169,19 @@ class Text(Input[str]):
 
     def prepare(self, call: Call) -> str:
         return call.get("String", self.name).strip()
+
+
+class Crs(Input[Optional[str]]):
+    def definition(self) -> Definition:
+        return QgsProcessingParameterCrs(self.name, tr(self.label), optional=True)
+
+    def prepare(self, call: Call) -> str | None:
+        if not call.is_set(self.name):
+            return None
+        crs = crs_text(call.get("Crs", self.name))
+        if crs is None and isinstance(given := call.parameters[self.name], str):
+            raise InputError(f"{self.name} is '{given}', which QGIS does not know. Choose another CRS.")
+        return crs
 
 
 class File(Input[str]):

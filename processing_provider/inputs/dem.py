@@ -23,6 +23,7 @@ from ...geodesy.terrain.rasters import Raster, RasterInfo, open_raster
 from ..framework.compat import tr
 from ..framework.job import Job
 from ..framework.parameters import Call, Definition, Input, OptionalNumber, crs_text, described
+from ..notes import Notes
 from .stations import Stations
 
 _NUMBER_TYPES = {
@@ -146,7 +147,7 @@ class Placed:
     height: Array
     ground: Array
     outside: Array
-    notes: Array
+    notes: Notes
 
     @property
     def usable(self) -> Array:
@@ -166,18 +167,10 @@ def place(job: Job, stations: Stations, dem: Dem, far: Dem | None = None) -> Pla
             f"{where()}: every station lies outside the DEM. "
             "Check both CRSs, and whether the coordinates are swapped."
         )
-    height, notes = fill(stations.height, ground), np.full(len(stations), None, dtype=object)
-    for faulty, reason in (
-        (~positions.known, "the station has no position"),
-        (outside, "the station lies outside the DEM"),
-        (
-            positions.known & ~outside & np.isnan(height),
-            "the station has no height and lies on a void of the DEM",
-        ),
-    ):
-        if faulty.any():
-            notes[faulty] = reason
-            job.warn(f"{where(np.flatnonzero(faulty))}: {reason}.")
+    height, notes = fill(stations.height, ground), Notes(job, stations.table)
+    notes.add(~positions.known, "the station has no position")
+    notes.add(outside, "the station lies outside the DEM")
+    notes.add(positions.known & ~outside & np.isnan(height), "the station has no height and lies on a void")
     compared = np.isfinite(stations.height + ground)
     if compared.any() and abs(offset := np.median((stations.height - ground)[compared])) > 50:
         job.warn(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geodesy.arrays import Array, floats
+from ...geodesy.arrays import Array, floats, spread
 from ...geodesy.terrain.rays import SHORTEST_SIGHT, Rays
 from .dem import Placed
 
@@ -23,9 +23,7 @@ class SightRays:
 
     def spread(self, values: Array) -> Array:
         """Values per ray as values per sight."""
-        whole = np.full(len(self.notes), np.nan)
-        whole[self.usable] = values
-        return whole
+        return spread(values, self.usable, len(self.notes))
 
 
 def sight_rays(
@@ -38,7 +36,7 @@ def sight_rays(
 ) -> SightRays:
     placeless = ~(placed.usable[start] & placed.usable[end])
     coincident = placed.positions.between(start, end)[0] < SHORTEST_SIGHT
-    notes = placed.notes[np.where(placed.usable[start], end, start)]
+    notes = placed.notes.texts[np.where(placed.usable[start], end, start)]
     notes[~placeless] = None
     notes[coincident] = "the two stations have the same position"
     usable = np.flatnonzero(~placeless & ~coincident)

@@ -15,6 +15,7 @@ from ...geodesy.arrays import Array, fill, groups, number_keys
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.errors import InputError, listing
 from ...geodesy.formats.values import loose_id
+from ...geodesy.levelling.astronomical import Deflections
 from ...geodesy.positions import WGS84, Positions, metres_per_unit
 from .. import columns
 from ..framework import shapes
@@ -22,31 +23,24 @@ from ..framework.column import Column
 from ..framework.compat import tr
 from ..framework.job import Job
 from ..framework.outputs import Rows
-from ..framework.parameters import Call, Definition, crs_text, described
+from ..framework.parameters import Call, Crs, Definition
 from .layers import Source
 from .table import Table
 from .table_input import TableInput
 
 HEIGHT_RANGE = (-11_000.0, 20_000.0)
+_CRS = Crs("CRS", "CRS of easting and northing", "Without it, they are a local grid in metres.")
 _GRAVITY_RANGE = (970_000.0, 990_000.0)
 _TO_MGAL = (1.0, 1e3, 1e5, 1e-3, 0.1)  # from mGal, Gal, m/s², µGal and µm/s²
 
 
-@dataclass(frozen=True)
-class Deflections:
-    """In radians, zero where not given."""
-
-    xi: Array
-    eta: Array
-    sd_xi: Array
-    sd_eta: Array
-    given: Array
-
-    def along(self, station: Array, azimuth: Array | float) -> tuple[Array, Array]:
-        """The component in an azimuth, and its error."""
-        north, east = np.cos(azimuth), np.sin(azimuth)
-        component = self.xi[station] * north + self.eta[station] * east
-        return component, np.hypot(self.sd_xi[station] * north, self.sd_eta[station] * east)
+def in_milligal(given: Array) -> Array:
+    """The size of a gravity value tells its unit. NaN where it fits none."""
+    gravity = np.full(len(given), np.nan)
+    for factor in _TO_MGAL:
+        fits = (given * factor > _GRAVITY_RANGE[0]) & (given * factor < _GRAVITY_RANGE[1])
+        gravity[fits] = given[fits] * factor
+    return gravity
 
 
 class Stations:
@@ -172,12 +166,8 @@ class Stations:
 
     @cached_property
     def gravity(self) -> Array:
-        """In mGal. The size of a value tells its unit."""
         given = self.table.numbers(columns.GRAVITY)
-        gravity = np.full(len(self), np.nan)
-        for factor in _TO_MGAL:
-            fits = (given * factor > _GRAVITY_RANGE[0]) & (given * factor < _GRAVITY_RANGE[1])
-            gravity[fits] = given[fits] * factor
+        gravity = in_milligal(given)
         self.table.refuse(
             np.isfinite(given) & np.isnan(gravity),
             columns.GRAVITY,
@@ -216,16 +206,11 @@ class StationsInput(TableInput[Stations]):
         super().__init__("STATIONS", "Stations", own, help_text or "A point layer, or a table of stations.")
 
     def definitions(self) -> list[Definition]:
-        crs = QgsProcessingParameterCrs("CRS", tr("CRS of easting and northing"), optional=True)
-        return [*super().definitions(), described(crs, "Without it, they are a local grid in metres.")]
+        return [*super().definitions(), *_CRS.definitions()]
 
     def prepare(self, call: Call) -> Source | None:
-        source = super().prepare(call)
-        if source and call.is_set("CRS") and not (source.empty.crs and source.empty.geometries is not None):
-            if not (crs := crs_text(call.get("Crs", "CRS"))):
-                raise InputError(
-                    f"CRS is '{call.parameters['CRS']}', which QGIS does not know. Choose another."
-                )
+        source, crs = super().prepare(call), _CRS.prepare(call)
+        if source and crs and not (source.empty.crs and source.empty.geometries is not None):
             return replace(source, empty=replace(source.empty, crs=crs))
         return source
 

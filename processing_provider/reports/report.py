@@ -123,4 +123,5 @@ class Report:
         title = escape(self._title)
         head = f'<meta charset="utf-8"><title>{title}</title><style>{_CSS}</style>'
         content = "\n".join(body)
-        return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n<h1>{title}</h1>\n{content}\n</body></html>\n'
+        page = f"<head>{head}</head><body>\n<h1>{title}</h1>\n{content}\n</body>"
+        return f'<!DOCTYPE html>\n<html lang="en">{page}</html>\n'
