@@ -21,7 +21,9 @@ def sector_polygons(zones: Zones, positions: Positions, station: int) -> list[Po
     polygons = []
     for first in np.flatnonzero(zones.number == 1):
         width, inner, outer = zones.width[first], zones.inner[first], zones.outer[first]
-        arcs = zones.start[zones.outer == outer, None] + np.linspace(0, width, int(np.ceil(width / _ARC_STEP - 1e-9)) + 1)
+        arcs = zones.start[zones.outer == outer, None] + np.linspace(
+            0, width, int(np.ceil(width / _ARC_STEP - 1e-9)) + 1
+        )
         corners = positions.moved(np.array(station), arcs[:, None], np.array([[outer], [inner]]))
         for outside, inside in np.stack([corners.x, corners.y], axis=-1):
             if len(arcs) == 1:
@@ -31,7 +33,9 @@ def sector_polygons(zones: Zones, positions: Positions, station: int) -> list[Po
     return polygons
 
 
-def ellipse_polygon(positions: Positions, station: int, major: float, minor: float, bearing: float) -> Polygon:
+def ellipse_polygon(
+    positions: Positions, station: int, major: float, minor: float, bearing: float
+) -> Polygon:
     from shapely.geometry import Polygon
 
     turn = np.arange(96) * _ARC_STEP

@@ -130,7 +130,11 @@ class Positions:
         geodetic = pyproj.CRS(crs or self.crs).geodetic_crs
         lon, lat = transform(self.crs or WGS84, geodetic.to_wkt(), self.x, self.y)
         unit, meridian = np.degrees(geodetic.axis_info[0].unit_conversion_factor), geodetic.prime_meridian
-        return lon * unit + np.degrees(meridian.longitude * meridian.unit_conversion_factor), lat * unit, geodetic.name
+        return (
+            lon * unit + np.degrees(meridian.longitude * meridian.unit_conversion_factor),
+            lat * unit,
+            geodetic.name,
+        )
 
     def pairs_within(self, distance: float) -> tuple[Array, Array]:
         """Each pair no farther apart than `distance`, once, the earlier point first."""

@@ -58,6 +58,8 @@ INST_H = Column("inst_h", "Instrument height", "m", aliases="instrument_height i
 TARGET_H = Column(
     "target_h", "Target height", "m", aliases="target_height zielhöhe reflektorhöhe th zh ht hr"
 )
+RAW_INST_H = Column("raw_inst_h", "Instrument height as given", "m")
+RAW_TARGET_H = Column("raw_targ_h", "Target height as given", "m")
 K = Column("k", "Refraction coefficient", aliases="refraktionskoeffizient")
 RADIUS = Column("radius", "The Earth's radius along the sight", "m", aliases="earth_radius erdradius")
 WEIGHT = Column("weight", "Weight of the height difference", aliases="gewicht")

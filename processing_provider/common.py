@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from ..geodesy.constants import STANDARD_DENSITY, STANDARD_K
 from ..geodesy.errors import InputError
+from ..geodesy.heighting.formulas import FORMULAS
 from .framework.job import Job
-from .framework.parameters import Number, OptionalNumber
+from .framework.parameters import Choice, Number, OptionalNumber
+
+STANDARD_SETUP = 1.5  # a tripod's height
 
 
 class _Density(Number):
@@ -34,10 +37,16 @@ K = Number(
     least=-50,
     most=50,
 )
+FORMULA = Choice(
+    "FORMULA",
+    "Height formula",
+    FORMULAS,
+    "exact: a circular ray over the sphere. The others are the papers' approximations, for comparison.",
+)
 INST_H = Number(
     "INST_H",
     "Instrument height [m]",
-    1.5,
+    STANDARD_SETUP,
     "Above the mark, where no inst_h column gives it.",
     least=0,
     most=1000,
@@ -45,7 +54,7 @@ INST_H = Number(
 TARGET_H = Number(
     "TARGET_H",
     "Target height [m]",
-    1.5,
+    STANDARD_SETUP,
     "Above the mark, where no target_h column gives it.",
     least=0,
     most=1000,
@@ -78,13 +87,13 @@ SNAP = Number(
 SD_ZENITH = Number(
     "SD_ZENITH",
     "Error of a zenith distance [″]",
-    1.5,
+    STANDARD_SETUP,
     "Where no sd_zenith column gives it.",
     least=1e-4,
     most=3600,
 )
 SD_DIST = Number(
-    "SD_DIST", "Error of a distance [m]", 0.002, "Where no sd_dist column gives it.", least=0, most=100
+    "SD_DIST", "Error of a distance [m]", 0.002, "Where no sd_dist column gives it.", least=1e-6, most=100
 )
 SD_MARK = Number(
     "SD_MARK",

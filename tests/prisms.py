@@ -24,7 +24,9 @@ def _pull(x, y, z, r):
 
 def _potential(x, y, z, r):
     turns = ((x, y, z), (y, z, x), (z, x, y))
-    return sum(a * b * _log(c, a, b, r) - c * c / 2 * np.arctan(a * b / (c * r + 1e-300)) for a, b, c in turns)
+    return sum(
+        a * b * _log(c, a, b, r) - c * c / 2 * np.arctan(a * b / (c * r + 1e-300)) for a, b, c in turns
+    )
 
 
 def prism_sum(east, north, ground, cell, height, radius):
@@ -50,5 +52,7 @@ def spherical_sum(angle, solid_angle, ground, height, point_height, radius):
     for node, weight in zip(nodes, weights):
         r = radius + height + (ground - height) * (node + 1) / 2
         distance = np.sqrt((r - point) ** 2 + 4 * r * point * np.sin(angle / 2) ** 2)
-        total += (weight * (ground - height) / 2 * solid_angle * r * r * (r * np.cos(angle) - point) / distance**3).sum()
+        total += (
+            weight * (ground - height) / 2 * solid_angle * r * r * (r * np.cos(angle) - point) / distance**3
+        ).sum()
     return G_RHO * total

@@ -30,7 +30,9 @@ class Deflections:
         return -(self.along(start, azimuth)[0] + self.along(end, azimuth)[0]) / 2 * distance
 
 
-def from_coordinates(astro_longitude: Array, astro_latitude: Array, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+def from_coordinates(
+    astro_longitude: Array, astro_latitude: Array, longitude: Array, latitude: Array
+) -> tuple[Array, Array]:
     """xi and eta in radians, from astronomical and geodetic coordinates in degrees (2,2)."""
     east = (astro_longitude - longitude + 180) % 360 - 180
     return np.radians(astro_latitude - latitude), np.radians(east) * np.cos(np.radians(latitude))

@@ -58,9 +58,18 @@ class PlumbLines:
 
         def at_depth(depth: Array, pull: Array, bounded: bool = False) -> Array:
             rock = cylinder(depth, self.density, self.radius)
-            return levelled + FREE_AIR_GRADIENT * depth - (rock if bounded else plate(depth, self.density)) - rock - pull
+            return (
+                levelled
+                + FREE_AIR_GRADIENT * depth
+                - (rock if bounded else plate(depth, self.density))
+                - rock
+                - pull
+            )
 
-        half, foot = at_depth(height / 2, self.pulls.half), at_depth(height, self.pulls.foot, method == "mader_cylinder")
+        half, foot = (
+            at_depth(height / 2, self.pulls.half),
+            at_depth(height, self.pulls.foot, method == "mader_cylinder"),
+        )
         if method == "half_height":
             return half
         return (self.gravity + 4 * half + foot) / 6 if method == "quadratic" else (self.gravity + foot) / 2
@@ -119,7 +128,9 @@ def correct_line(
     else:
         orthometric = plumb_lines.orthometric_height(geopotential, method)
     mean = plumb_lines.mean_gravity(orthometric, method)
-    return CorrectedLine(dynamic, orthometric - height - closure, mean, geopotential, geopotential / scale, orthometric)
+    return CorrectedLine(
+        dynamic, orthometric - height - closure, mean, geopotential, geopotential / scale, orthometric
+    )
 
 
 def misclosures(height: Array, gravity: Array, reference_gravity: float) -> tuple[float, float]:

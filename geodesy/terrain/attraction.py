@@ -87,7 +87,9 @@ def _ring(half: tuple[int, int], hole: tuple[int, int], reach: tuple[float, floa
 class _Group:
     """Stations close enough to share DEM windows and one plane: distances and azimuths from their middle."""
 
-    def __init__(self, pyramid: Pyramid, model: TerrainModel, pixel: Array, height: Array, progress: Progress) -> None:
+    def __init__(
+        self, pyramid: Pyramid, model: TerrainModel, pixel: Array, height: Array, progress: Progress
+    ) -> None:
         self.pyramid, self.model, self.pixel, self.progress = pyramid, model, pixel, progress
         self.origin = pyramid.dem.position(*pixel.mean(axis=1))
         self.earth_radius = float(gauss_radius(self.origin[1]))
@@ -105,7 +107,10 @@ class _Group:
         self.height = fill(height, self.near.ground)
         self.above_dem = self.height - self.near.ground
         bent = model.surface & (np.abs(self.above_dem) <= GREATEST_BEND)
-        self.bend, self.bend_radius = np.where(bent, self.above_dem, 0), max(_BEND_RADIUS, 2 * self.sides.max())
+        self.bend, self.bend_radius = (
+            np.where(bent, self.above_dem, 0),
+            max(_BEND_RADIUS, 2 * self.sides.max()),
+        )
 
     def _to_plane(self, row: Array, column: Array) -> tuple[Array, Array]:
         distance, azimuth = geodesic(*self.origin, *self.pyramid.dem.position(row, column))
@@ -124,7 +129,11 @@ class _Group:
         centre, hole = np.round(self.pixel + 0.5).astype(np.intp), NEAR_CELLS * self.stretch
         for level in range(top + 1):
             reach = np.ceil(1.04 * model.radius / (self.widths * 2**level) * 8) / 8
-            half = np.maximum(np.ceil(reach).astype(int) + 1, hole + 1) if level == top else _RING_BLOCKS * self.stretch
+            half = (
+                np.maximum(np.ceil(reach).astype(int) + 1, hole + 1)
+                if level == top
+                else _RING_BLOCKS * self.stretch
+            )
             own = 2 * np.round((self.pixel + 0.5) / 2 ** (level + 1)).astype(np.intp)
             ring = _ring(tuple(half), tuple(hole), tuple(reach))
             total += self._ring_sums(level, own, centre - own, half, hole, ring, height)
@@ -152,13 +161,22 @@ class _Group:
         for axis, (per_row, per_column) in enumerate(steps):
             if level:
                 table[axis] += per_row * blocks[summary.ROW] + per_column * blocks[summary.COLUMN]
-            table[5 + axis] = per_row * blocks[summary.ROW_COVARIANCE] + per_column * blocks[summary.COLUMN_COVARIANCE]
+            table[5 + axis] = (
+                per_row * blocks[summary.ROW_COVARIANCE] + per_column * blocks[summary.COLUMN_COVARIANCE]
+            )
         self.has_voids = blocks[summary.SHARE].min() < 1 - 1e-6
         self.whole_area = np.broadcast_to(area, shape)
         return table.reshape(7, -1)
 
     def _ring_sums(
-        self, level: int, centre: Array, shift: Array, half: Array, hole: Array, ring: tuple[Array, Array], height: Array
+        self,
+        level: int,
+        centre: Array,
+        shift: Array,
+        half: Array,
+        hole: Array,
+        ring: tuple[Array, Array],
+        height: Array,
     ) -> Array:
         model, size = self.model, 2**level
         corner = centre.min(axis=1) - half
@@ -182,7 +200,9 @@ class _Group:
             distance2 += north * north
             whole = self.whole_area.ravel()[index] if self.has_voids else area
             if meets_rim:
-                inside = _cut_at_rim(values, distance2, model.radius, footprint, self.steps * size, level > 0 or model.surface)
+                inside = _cut_at_rim(
+                    values, distance2, model.radius, footprint, self.steps * size, level > 0 or model.surface
+                )
                 whole = whole * inside if self.has_voids else area
             if nearest < self.bend_radius and self.bend[batch].any():
                 taper = np.maximum(1 - np.sqrt(distance2) * np.float32(1 / self.bend_radius), 0)
@@ -211,7 +231,9 @@ def _oblong(footprint: Array, east: Array, north: Array) -> Array | None:
     return unequal * (east * east - north * north) + (2 * sheared) * east * north
 
 
-def _cut_at_rim(values: Array, distance2: Array, radius: float, footprint: Array, steps: Array, partly: bool) -> Array:
+def _cut_at_rim(
+    values: Array, distance2: Array, radius: float, footprint: Array, steps: Array, partly: bool
+) -> Array:
     """Keep of each block what lies inside the circle, and return that share. Flat cells count whole
     or not at all."""
     east, north, rise, area, _, east_covariance, north_covariance = values
@@ -224,7 +246,9 @@ def _cut_at_rim(values: Array, distance2: Array, radius: float, footprint: Array
         if (oblong := _oblong(footprint, east, north)) is not None:
             variance = variance + oblong / distance2
         width = np.sqrt(12 * variance)
-        inside = np.clip((np.float32(radius) - variance / np.float32(2 * radius) - distance) / width + 0.5, 0, 1)
+        inside = np.clip(
+            (np.float32(radius) - variance / np.float32(2 * radius) - distance) / width + 0.5, 0, 1
+        )
         inward = (inside - 1) * (width / 2) / distance
         rise += inward * (east * east_covariance + north * north_covariance) / variance
         inward += 1
@@ -239,7 +263,9 @@ def _far_level(dem: Dem, far: Dem | None, longitude: Array, latitude: Array) -> 
     """The coarsest level whose blocks are no larger than the cells of `far`."""
     if far is None:
         return 0
-    ratio = far.cell_sides(longitude[:1], latitude[:1]).min() / dem.cell_sides(longitude[:1], latitude[:1]).max()
+    ratio = (
+        far.cell_sides(longitude[:1], latitude[:1]).min() / dem.cell_sides(longitude[:1], latitude[:1]).max()
+    )
     return int(np.log2(np.fmax(ratio * 1.001, 1)))
 
 
@@ -273,7 +299,9 @@ def terrain_effects(
             lon, lat = longitude[members], latitude[members]
             turn = np.radians((lon - group.origin[0] + 180) % 360 - 180) * np.sin(np.radians(lat))
             pull = (found[4, members] + 1j * found[5, members]) * np.exp(-1j * turn)
-            found[4:6, members] = np.array([pull.imag, pull.real]) / -normal_gravity(lat, fill(group.height, 0))
+            found[4:6, members] = np.array([pull.imag, pull.real]) / -normal_gravity(
+                lat, fill(group.height, 0)
+            )
 
     side = TILE
     if len(height):  # on a coarse DEM a tile would be too large for one plane

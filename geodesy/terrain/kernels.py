@@ -46,11 +46,17 @@ class Blocks:
     drop: Array | None
 
 
-def _sheet(blocks: Blocks, up: Array | None, spread: Array | float, tilt: Array | None) -> tuple[Array, Array]:
+def _sheet(
+    blocks: Blocks, up: Array | None, spread: Array | float, tilt: Array | None
+) -> tuple[Array, Array]:
     """Mean of 1/distance over sheets `up` above the point, and 1/distance of their centroids."""
     if up is None:
         inverse2 = 1 / blocks.distance2
-        term = inverse2 * (-0.5 * spread) if blocks.oblong is None else (1.5 * blocks.oblong * inverse2 - 0.5 * spread) * inverse2
+        term = (
+            inverse2 * (-0.5 * spread)
+            if blocks.oblong is None
+            else (1.5 * blocks.oblong * inverse2 - 0.5 * spread) * inverse2
+        )
     else:
         inverse2 = up * up + blocks.distance2
         np.divide(1, inverse2, out=inverse2)
@@ -85,7 +91,9 @@ def block_pulls(blocks: Blocks, height: Array | None, nearest: float) -> list[Ar
     triple_tilt, drop, area = 3 * tilt, blocks.drop, blocks.area
     ground = blocks.rise if drop is None else blocks.rise - drop
     # At the station itself the level sheet's drop is of second order, and felt only far away.
-    level_sheet, _ = _sheet(blocks, None if drop is None or nearest < 5000 else -drop, -blocks.footprint, None)
+    level_sheet, _ = _sheet(
+        blocks, None if drop is None or nearest < 5000 else -drop, -blocks.footprint, None
+    )
     ground_sheet, inverse = _sheet(blocks, ground, blocks.spread, triple_tilt)
     pulls = [_dot(level_sheet - ground_sheet, area)]
     if height is None:
@@ -100,7 +108,9 @@ def block_pulls(blocks: Blocks, height: Array | None, nearest: float) -> list[Ar
     tall = np.abs(height) > nearest / 1.5
     if tall.any():
         potential = _column_potential(blocks, level_up, level_inverse, -0.5 * blocks.footprint * level_up)
-        potential -= _column_potential(blocks, ground_up, ground_inverse, moment + 0.5 * blocks.spread * depth)
+        potential -= _column_potential(
+            blocks, ground_up, ground_inverse, moment + 0.5 * blocks.spread * depth
+        )
         potential += _column_potential(blocks, ground, inverse, moment)
         level_up = np.zeros_like(depth) if drop is None else -drop
         potential -= _column_potential(blocks, level_up, 1 / np.sqrt(blocks.distance2), np.float32(0))
@@ -125,9 +135,16 @@ def point_pulls(east: Array, north: Array, rise: Array, area: Array, height: Arr
         return pulls
     depth, distance = height.astype(rise.dtype)[:, None], np.sqrt(distance2)
     pulls += [pull(depth / 2), pull(depth)]
-    potential = np.arcsinh(depth / distance) - np.arcsinh((rise + depth) / distance) + np.arcsinh(rise / distance)
+    potential = (
+        np.arcsinh(depth / distance) - np.arcsinh((rise + depth) / distance) + np.arcsinh(rise / distance)
+    )
     radial = area * rise / (distance2 * np.sqrt(distance2 + rise * rise))
-    return [*pulls, plumb_mean(_dot(potential, area), height, pulls[1]), _dot(radial, east), _dot(radial, north)]
+    return [
+        *pulls,
+        plumb_mean(_dot(potential, area), height, pulls[1]),
+        _dot(radial, east),
+        _dot(radial, north),
+    ]
 
 
 def plumb_mean(potential: Array, height: Array, half: Array) -> Array:
@@ -167,7 +184,10 @@ def prism_pulls(east: Array, north: Array, rise: Array, height: Array | None) ->
         return pulls
     depth = height[:, None, None]
     pulls.append(total(integrals(depth / 2, False)[0] - integrals(top + depth / 2, False)[0]))
-    (level_sheet, level_wall), (ground_sheet, ground_wall) = integrals(depth, True), integrals(top + depth, True)
+    (level_sheet, level_wall), (ground_sheet, ground_wall) = (
+        integrals(depth, True),
+        integrals(top + depth, True),
+    )
     pulls.append(total(level_sheet - ground_sheet))
     volume = across * (level_wall - ground_wall + wall) + depth * level_sheet - (top + depth) * ground_sheet
     mean = plumb_mean(total(volume + top * sheet) / 2, height, pulls[1])

@@ -16,7 +16,9 @@ class Lattice:
     """A bicubic stand-in for `exact(first, second)` over a rectangle of its two arguments."""
 
     def __init__(self, exact: Callable[[Array, Array], Sequence[Array]], first: Array, second: Array) -> None:
-        self._frames = [((axis.min() + axis.max()) / 2, max(np.ptp(axis) / 2, 1.0)) for axis in (first, second)]
+        self._frames = [
+            ((axis.min() + axis.max()) / 2, max(np.ptp(axis) / 2, 1.0)) for axis in (first, second)
+        ]
         nodes = np.meshgrid(*(middle + half * _NODES for middle, half in self._frames), indexing="ij")
         self._coefficients = _FIT @ np.array(exact(*nodes)) @ _FIT.T
 

@@ -40,7 +40,9 @@ class NearZone:
         lower = lower + right * (cells[index + (width + 1)] - lower)
         height = upper + down * (lower - upper)
         if (gap := np.isnan(height)).any():
-            height[gap] = self._cells[np.round(row[gap]).astype(np.intp), np.round(column[gap]).astype(np.intp)]
+            height[gap] = self._cells[
+                np.round(row[gap]).astype(np.intp), np.round(column[gap]).astype(np.intp)
+            ]
         return height
 
     def _on_ground(self, batch: Array, row: Array, column: Array) -> list[Array]:
@@ -63,7 +65,9 @@ class NearZone:
             sums.append([*pulls, *(cells.sum(axis=1) * self._cell_area[batch] for cells in (known, inside))])
         return np.concatenate(sums, axis=1)
 
-    def surface(self, height: Array, radius: float, bend: Array, bend_radius: float, plumb_line: bool) -> Array:
+    def surface(
+        self, height: Array, radius: float, bend: Array, bend_radius: float, plumb_line: bool
+    ) -> Array:
         """As `prisms`, for the bilinear surface raised by `bend` at the station and not at all at
         `bend_radius`. The zone is four triangles that meet at the station, which tames the integrand."""
         root = (_OUTWARD + 1) / 2
@@ -74,14 +78,18 @@ class NearZone:
         for batch in batches(np.arange(len(height)), _BATCH):
             corners = ((self._first - self._pixel)[:, batch, None] + outline[:, None]).astype(np.float32)
             start, side = corners[..., :-1], np.diff(corners)
-            doubled = np.abs(start[0] * side[1] - start[1] * side[0]) * self._cell_area[batch, None].astype(np.float32)
+            doubled = np.abs(start[0] * side[1] - start[1] * side[0]) * self._cell_area[batch, None].astype(
+                np.float32
+            )
             edge = start[..., None] + side[..., None] * along
             cut = np.minimum(1, np.float32(radius) / np.hypot(*self._on_ground(batch, *edge)))
             row, column = ((edge * cut)[..., None] * outward).reshape(2, len(batch), -1)
             area = ((doubled[..., None] * cut**2)[..., None] * weights).reshape(len(batch), -1)
             east, north = self._on_ground(batch, row, column)
             own_row, own_column = self._pixel[:, batch, None].astype(np.float32)
-            rise = self._surface_height(own_row + row, own_column + column) - height[batch, None].astype(np.float32)
+            rise = self._surface_height(own_row + row, own_column + column) - height[batch, None].astype(
+                np.float32
+            )
             taper = np.maximum(1 - np.sqrt(east * east + north * north) / np.float32(bend_radius), 0)
             rise += taper * bend[batch, None].astype(np.float32)
             void = np.isnan(rise)

@@ -69,7 +69,10 @@ def single_cells(heights: Array, sloping: bool) -> Array:
     summary = np.zeros((7, *inner.shape), np.float32)
     summary[SHARE], summary[HEIGHT] = np.isfinite(inner), inner
     if sloping:
-        down, right = (heights[2:, 1:-1] - heights[:-2, 1:-1]) / 2, (heights[1:-1, 2:] - heights[1:-1, :-2]) / 2
+        down, right = (
+            (heights[2:, 1:-1] - heights[:-2, 1:-1]) / 2,
+            (heights[1:-1, 2:] - heights[1:-1, :-2]) / 2,
+        )
         summary[VARIANCE:] = (down * down + right * right) / 12, down / 12, right / 12
     summary[HEIGHT:][np.isnan(summary[HEIGHT:])] = 0
     return summary
@@ -115,7 +118,10 @@ class Pyramid:
                 far_row, far_column = far.pixel(*self.dem.position(*pixel))
                 return far_row, far.unwrapped(far_column, far_column[1, 1])
 
-            axes = [(start + np.arange(count) + 0.5) * 2**level - 0.5 for start, count in zip((row, column), shape)]
+            axes = [
+                (start + np.arange(count) + 0.5) * 2**level - 0.5
+                for start, count in zip((row, column), shape)
+            ]
             far_row, far_column = Lattice(far_pixel, *axes).on_grid(*axes)
             heights[void] = far.interpolate(far_row[void], far_column[void])
         return heights
@@ -163,6 +169,8 @@ class Pyramid:
             r0, r1 = max(top, row), min(top + side, row + rows)
             for left in range(column // side * side, column + columns, side):
                 c0, c1 = max(left, column), min(left + side, column + columns)
-                part = self._tile(level, top // side, left // side)[:, r0 - top : r1 - top, c0 - left : c1 - left]
+                part = self._tile(level, top // side, left // side)[
+                    :, r0 - top : r1 - top, c0 - left : c1 - left
+                ]
                 summary[:, r0 - row : r1 - row, c0 - column : c1 - column] = part
         return summary

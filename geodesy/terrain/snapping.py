@@ -17,9 +17,15 @@ def _contour_points(above: Array, own: Array, steps: Array) -> Array:
     corners = np.array([[0, 0, 1, 1], [0, 1, 1, 0]])
     values = above[row[:, None] + corners[0], column[:, None] + corners[1]]
     following = np.roll(values, -1, axis=1)
-    cell, edge = np.nonzero(((values > 0) != (following > 0)) & np.isfinite(values.sum(axis=1, keepdims=True)))
+    cell, edge = np.nonzero(
+        ((values > 0) != (following > 0)) & np.isfinite(values.sum(axis=1, keepdims=True))
+    )
     share = values[cell, edge] / (values - following)[cell, edge]
-    crossing = np.array([row[cell], column[cell]]) + corners[:, edge] * (1 - share) + corners[:, (edge + 1) % 4] * share
+    crossing = (
+        np.array([row[cell], column[cell]])
+        + corners[:, edge] * (1 - share)
+        + corners[:, (edge + 1) % 4] * share
+    )
     start, step = crossing[:, ::2], crossing[:, 1::2] - crossing[:, ::2]
     to_own, along = steps @ (own[:, None] - start), steps @ step
     return start + step * np.clip((to_own * along).sum(axis=0) / ((along * along).sum(axis=0) + 1e-12), 0, 1)
@@ -40,7 +46,9 @@ def _snap_one(dem: Dem, pixel: Array, steps: Array, height: float, distance: flo
     misfit = np.where(away <= distance, np.nan_to_num(np.abs(above).ravel(), nan=np.inf), np.inf)
     best = (misfit + away / 1000).argmin()
     here = abs(dem.interpolate(pixel[:1], pixel[1:])[0] - height)
-    return corner + nodes[:, best] if misfit[best] <= GREATEST_BEND and not misfit[best] > here - 0.01 else pixel
+    return (
+        corner + nodes[:, best] if misfit[best] <= GREATEST_BEND and not misfit[best] > here - 0.01 else pixel
+    )
 
 
 def snap(
@@ -50,7 +58,9 @@ def snap(
     pixel = np.array(dem.pixel(longitude, latitude))
     steps, moved = dem.ground_steps(*pixel), pixel.copy()
     off_ground = ~(np.abs(dem.interpolate(*pixel) - height) < 1e-3)
-    for station in progress.each(np.flatnonzero(dem.contains(*pixel) & np.isfinite(height) & off_ground).tolist()):
+    for station in progress.each(
+        np.flatnonzero(dem.contains(*pixel) & np.isfinite(height) & off_ground).tolist()
+    ):
         moved[:, station] = _snap_one(dem, pixel[:, station], steps[station], height[station], distance)
     stays = (moved == pixel).all(axis=0)
     return [np.where(stays, old, new) for old, new in zip((longitude, latitude), dem.position(*moved))]

@@ -40,10 +40,15 @@ class Zones:
             raise InputError(f"The rings need two or more radii that rise, from 0 to {GREATEST_RADIUS:g} m.")
         if len(sectors) not in (1, rings) or min(sectors) < 1:
             raise InputError(f"Give one positive number of sectors, or one for each of the {rings} rings.")
-        check_size(sum(sectors) * rings / len(sectors), MOST_SECTORS, "sectors around a station", "Use fewer.")
+        check_size(
+            sum(sectors) * rings / len(sectors), MOST_SECTORS, "sectors around a station", "Use fewer."
+        )
         counts = np.resize(sectors, rings)
         ring, number = ragged(counts)
-        labels, width = np.array(list(names) or [str(each + 1) for each in range(rings)]), 2 * np.pi / counts[ring]
+        labels, width = (
+            np.array(list(names) or [str(each + 1) for each in range(rings)]),
+            2 * np.pi / counts[ring],
+        )
         return cls(labels[ring], number + 1, edges[ring], edges[ring + 1], number * width, width)
 
     def __len__(self) -> int:
@@ -58,8 +63,12 @@ _KILOMETRES = [0.5, 1, 1.5, 2, 3, 4, 6, 8, 11, 15, 20]
 _HAMMER_FEET = [6.56, 54.6, 175, 558, 1280, 2936, 5018, 8578, 14662, 21826, 32490, 48365, 71996]
 SCHEMES = {
     "mader": Zones.of([1000 * km for km in (0, *_KILOMETRES, 30)], [16], _ROMAN[:12]),
-    "niethammer": Zones.of([100, 200, 300, 400, *(1000 * km for km in (*_KILOMETRES, 26, 33, 42))], [8], [*"abcd", *_ROMAN]),
-    "hammer": Zones.of([0.3048 * feet for feet in _HAMMER_FEET], [4, 6, 6, 8, 8, 12, 12, 12, 16, 16, 16, 16], "BCDEFGHIJKLM"),
+    "niethammer": Zones.of(
+        [100, 200, 300, 400, *(1000 * km for km in (*_KILOMETRES, 26, 33, 42))], [8], [*"abcd", *_ROMAN]
+    ),
+    "hammer": Zones.of(
+        [0.3048 * feet for feet in _HAMMER_FEET], [4, 6, 6, 8, 8, 12, 12, 12, 16, 16, 16, 16], "BCDEFGHIJKLM"
+    ),
 }
 
 
@@ -84,7 +93,9 @@ def sector_pulls(zones: Zones, relative_height: Array, station_height: float, de
         outer, inner = (r**2 * np.arcsinh(up / np.maximum(r, 1e-9)) for r in (zones.outer, zones.inner))
         return (up * sheet(up) + outer - inner) / 2
 
-    flat, half, foot = (factor * (sheet(depth) - sheet(depth + rise)) for depth in (0, station_height / 2, station_height))
+    flat, half, foot = (
+        factor * (sheet(depth) - sheet(depth + rise)) for depth in (0, station_height / 2, station_height)
+    )
     potential = sheet_integral(station_height) - sheet_integral(station_height + rise) + sheet_integral(rise)
     surface = np.where(innermost, wedge(rim, zones.outer, zones.width, density), flat)
     return Pulls(surface, half, foot, plumb_mean(factor * potential, np.array(station_height), half))
@@ -99,7 +110,9 @@ class Rose:
     pulls: Pulls
 
 
-def sector_rose(dem: Dem, longitude: float, latitude: float, height: float, zones: Zones, density: float) -> Rose:
+def sector_rose(
+    dem: Dem, longitude: float, latitude: float, height: float, zones: Zones, density: float
+) -> Rose:
     """Mean heights from about one sample per cell, weighted by area. A void is level with the station."""
     lon, lat = np.array([longitude]), np.array([latitude])
     cell, own_column = dem.cell_sides(lon, lat).min(), dem.pixel(lon, lat)[1]
@@ -110,13 +123,22 @@ def sector_rose(dem: Dem, longitude: float, latitude: float, height: float, zone
 
     mean, coverage = np.empty((2, len(zones)))
     for first in np.flatnonzero(zones.number == 1):
-        ring, inner, outer, width = zones.outer == zones.outer[first], zones.inner[first], zones.outer[first], zones.width[first]
-        outward, around = np.clip(np.array([outer - inner, outer * width]) // cell + 1, 12, _MOST_SAMPLES).astype(int)
+        ring, inner, outer, width = (
+            zones.outer == zones.outer[first],
+            zones.inner[first],
+            zones.outer[first],
+            zones.width[first],
+        )
+        outward, around = np.clip(
+            np.array([outer - inner, outer * width]) // cell + 1, 12, _MOST_SAMPLES
+        ).astype(int)
         distance = inner + (outer - inner) * (np.arange(outward) + 0.5) / outward
         azimuth = (zones.start[ring, None] + width * (np.arange(around) + 0.5) / around)[..., None]
         east, north = distance * np.sin(azimuth), distance * np.cos(azimuth)
         bounds = np.array([-outer, outer])
-        ground = dem.interpolate(*Lattice(pixel, bounds, bounds).at(east.ravel(), north.ravel())).reshape(east.shape)
+        ground = dem.interpolate(*Lattice(pixel, bounds, bounds).at(east.ravel(), north.ravel())).reshape(
+            east.shape
+        )
         known = (np.isfinite(ground) * distance).sum(axis=(1, 2))
         mean[ring] = divide((np.nan_to_num(ground - height) * distance).sum(axis=(1, 2)), known)
         coverage[ring] = (known / (around * distance.sum())).round(9)

@@ -39,9 +39,15 @@ SOURCE = Choice(
     "deflections: xi and eta. astronomical: astro_lat and astro_lon. terrain: topo_xi and topo_eta. "
     "auto takes the first of these that is there.",
 )
-DATUM = Crs("DATUM", "Datum of the deflections", "For astronomical coordinates. Empty: the stations' own datum.")
-ORDER = Choice("ORDER", "Order of the stations", ("table", "along_line"), "along_line sorts a straight profile.")
-HEIGHTS = Choice("HEIGHTS", "The stations' heights are", ("levelled", "ellipsoidal"), "The other kind is computed.")
+DATUM = Crs(
+    "DATUM", "Datum of the deflections", "For astronomical coordinates. Empty: the stations' own datum."
+)
+ORDER = Choice(
+    "ORDER", "Order of the stations", ("table", "along_line"), "along_line sorts a straight profile."
+)
+HEIGHTS = Choice(
+    "HEIGHTS", "The stations' heights are", ("levelled", "ellipsoidal"), "The other kind is computed."
+)
 
 EPS = Column("eps", "Deflection along the profile", "″")
 SD_EPS = Column("sd_eps", "Its standard deviation", "″")
@@ -50,7 +56,13 @@ SD_DN = Column("sd_dn", "Its standard deviation", "m")
 DH_LEVEL = Column("dh_level", "Levelled height above the first station", "m")
 DH_ELL = Column("dh_ell", "Ellipsoidal height above the first station", "m")
 FIGURES = (EPS, SD_EPS, DN, SD_DN)
-OUTPUT = LayerOutput("OUTPUT", "Astronomical levelling", POINTS, (*FIGURES, DH_LEVEL, DH_ELL, columns.NOTE), styles.by_value(DN))
+OUTPUT = LayerOutput(
+    "OUTPUT",
+    "Astronomical levelling",
+    POINTS,
+    (*FIGURES, DH_LEVEL, DH_ELL, columns.NOTE),
+    styles.by_value(DN),
+)
 
 
 class AstroLevelling(Algorithm):
@@ -69,7 +81,11 @@ class AstroLevelling(Algorithm):
     def compute(self, job: Job) -> Result:
         stations = job[STATIONS]
         stations.check_ids(strict=False)
-        positions, deflections, notes = stations.require_positions(), _deflections(job, stations), Notes(job, stations.table)
+        positions, deflections, notes = (
+            stations.require_positions(),
+            _deflections(job, stations),
+            Notes(job, stations.table),
+        )
         values = {column: np.zeros(len(stations)) for column in (*FIGURES, DH_LEVEL, DH_ELL)}
         along, lines = np.zeros(len(stations)), []
         for rows in job.progress.each(stations.lines()):
@@ -77,9 +93,16 @@ class AstroLevelling(Algorithm):
                 raise stations.table.error(rows, None, "a profile needs at least two stations. Add one.")
             rows = rows[positions[rows].order_along_line()] if job[ORDER] == "along_line" else rows
             distance, azimuth = positions.between(rows[:-1], rows[1:])
-            notes.add(rows[1:][distance > LONGEST_SECTION], "more than 1 km from the last station, which is far in mountains")
+            notes.add(
+                rows[1:][distance > LONGEST_SECTION],
+                "more than 1 km from the last station, which is far in mountains",
+            )
             turns_back = np.cos(np.diff(azimuth)) < -0.9
-            notes.add(rows[1:-1][turns_back], "the profile doubles back here", "Sort the rows, or set ORDER to along_line.")
+            notes.add(
+                rows[1:-1][turns_back],
+                "the profile doubles back here",
+                "Sort the rows, or set ORDER to along_line.",
+            )
             found = level_profile(deflections, rows, distance, azimuth)
             for column, each, unit in zip(FIGURES, vars(found).values(), (ARCSECOND, ARCSECOND, 1, 1)):
                 values[column][rows] = each / unit
@@ -96,7 +119,10 @@ class AstroLevelling(Algorithm):
             for rows in lines[:12]:
                 chart = charts.curves(along[rows], {"dn": 1000 * values[DN][rows]}, "Distance [m]", "dn [mm]")
                 report.chart("Rise of the level surface", chart)
-            figures = {f"{column.name} [{column.unit}]": (each, 4 if column.unit == "m" else 2) for column, each in values.items()}
+            figures = {
+                f"{column.name} [{column.unit}]": (each, 4 if column.unit == "m" else 2)
+                for column, each in values.items()
+            }
             report.table({"Station": stations.ids, **figures})
 
         return Result({OUTPUT: stations.rows({**values, columns.NOTE: notes.texts})}, report)
@@ -109,7 +135,9 @@ def _deflections(job: Job, stations: Stations) -> Deflections:
         job.info(f"The deflections come from '{SOURCES[source][0].name}' and '{SOURCES[source][1].name}'.")
     north, east = (table.numbers(column, required=True) for column in SOURCES[source])
     if source == "terrain":
-        job.warn("Deflections from the terrain lack the regional tilt, which adds 5 mm per km for each arcsecond.")
+        job.warn(
+            "Deflections from the terrain lack the regional tilt, which adds 5 mm per km for each arcsecond."
+        )
     if source != "astronomical":
         return stations.deflections(*SOURCES[source])
     positions = stations.require_positions(georeferenced=True)

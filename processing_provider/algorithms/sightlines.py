@@ -20,7 +20,7 @@ from ..framework.outputs import LINES, POINTS, LayerOutput, Result, Rows
 from ..framework.parameters import Number
 from ..inputs.dem import DemInput, place
 from ..inputs.sight_rays import sight_rays
-from ..inputs.sights import HEIGHT_COLUMNS, MARK_HEIGHTS, SightsInput
+from ..inputs.sights import HEIGHT_COLUMNS, SightsInput
 from ..inputs.stations import StationsInput
 from ..reports.colours import BLUE, GREY, RED, SKY
 from ..reports.profiles import draw_profile
@@ -107,10 +107,7 @@ class SightLines(Algorithm):
         if job.given(SIGHTS):
             sights = job[SIGHTS]
             start, end = sights.start, sights.end
-            heights = (
-                sights.table.numbers(*each, within=MARK_HEIGHTS) for each in zip(HEIGHT_COLUMNS, settings)
-            )
-            settings = next(heights), next(heights), sights.k(job[K])
+            settings = *sights.heights_in_the_field(*settings[:2]), sights.k(job[K])
         else:
             start, end = placed.positions.pairs_within(job[MAX_DISTANCE])
             if not len(start):

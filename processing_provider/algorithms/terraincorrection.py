@@ -27,7 +27,10 @@ NEAR_ZONE = Choice(
     "surface: continuous ground, bent to the station's height. prisms: flat-topped cells.",
 )
 PLUMB_LINE = Switch(
-    "PLUMB_LINE", "Pulls along the plumb line, and deflections", True, "Off: the terrain correction alone, which is quicker."
+    "PLUMB_LINE",
+    "Pulls along the plumb line, and deflections",
+    True,
+    "Off: the terrain correction alone, which is quicker.",
 )
 
 DEM_DIFF = Column("dem_diff", "Station's height minus the DEM's, after any snapping", "m")
@@ -63,24 +66,34 @@ class TerrainCorrection(Algorithm):
         stations = job[STATIONS]
         stations.check_ids(strict=False)
         gravity = stations.gravity
-        model = TerrainModel(job[RADIUS], job[DENSITY], job[CURVATURE], job[NEAR_ZONE] == "surface", job[PLUMB_LINE])
+        model = TerrainModel(
+            job[RADIUS], job[DENSITY], job[CURVATURE], job[NEAR_ZONE] == "surface", job[PLUMB_LINE]
+        )
         terrain = station_terrain(job, stations, DEM, model)
         effects, height, notes = terrain.effects, terrain.placed.height, terrain.placed.notes
         notes.add(height < 0, "below sea level: all that lies above the ground counts as air, not water")
         deflections = effects.xi / ARCSECOND, effects.eta / ARCSECOND
         pulls = vars(effects.pulls).values()
-        values = dict(zip(FIGURES, (*pulls, effects.coverage, *deflections, effects.above_dem, terrain.moved)))
+        values = dict(
+            zip(FIGURES, (*pulls, effects.coverage, *deflections, effects.above_dem, terrain.moved))
+        )
         values[FREE_AIR] = free_air_anomaly(gravity, terrain.placed.positions.latitude, height)
-        values[BOUGUER] = bouguer_anomaly(values[FREE_AIR], height, values[columns.TC], model.density, model.curvature)
+        values[BOUGUER] = bouguer_anomaly(
+            values[FREE_AIR], height, values[columns.TC], model.density, model.curvature
+        )
 
         def report(report: Report) -> None:
             report.text(
-                f"Radius {model.radius:g} m, density {model.density:g} kg/m³, nearest cells as {job[NEAR_ZONE]}, "
-                f"{'curved' if model.curvature else 'flat'} Earth. Pulls are upward; they and the anomalies are in "
+                f"Radius {model.radius:g} m, density {model.density:g} kg/m³, nearest cells as "
+                f"{job[NEAR_ZONE]}, "
+                f"{'curved' if model.curvature else 'flat'} Earth. Pulls are upward; "
+                "they and the anomalies are in "
                 "mGal, deflections in arcseconds."
             )
             chart = charts.scatter(height, values[columns.TC], "Height [m]", "Terrain correction [mGal]")
             report.chart("Terrain correction against height", chart)
-            report.table({"Station": stations.ids, **{column.name: (each, 2) for column, each in values.items()}})
+            report.table(
+                {"Station": stations.ids, **{column.name: (each, 2) for column, each in values.items()}}
+            )
 
         return Result({OUTPUT: stations.rows({**values, columns.NOTE: notes.texts})}, report)

@@ -38,7 +38,9 @@ ZONES = Choice(
     main=True,
 )
 RINGS = Text("RINGS", "Radii of custom rings [m]", "Rising, such as 0, 100, 500, 2000.")
-RING_SECTORS = Text("RING_SECTORS", "Sectors per custom ring", "One number for all rings or one for each. Empty: 8.")
+RING_SECTORS = Text(
+    "RING_SECTORS", "Sectors per custom ring", "One number for all rings or one for each. Empty: 8."
+)
 
 RING = Column("ring", "Name of the ring", kind=str)
 SECTOR = Column("sector", "Number of the sector, clockwise from true north", kind=int)
@@ -80,29 +82,45 @@ class TerrainSectors(Algorithm):
         stations, dem, zones, density = job[STATIONS], job[DEM], _zones(job), job[DENSITY]
         stations.check_ids(strict=False)
         if job.wants(SECTORS):
-            check_size(len(zones) * len(stations), MOST_POLYGONS, "sectors", "Skip SECTORS, or select fewer stations.")
+            check_size(
+                len(zones) * len(stations),
+                MOST_POLYGONS,
+                "sectors",
+                "Skip SECTORS, or select fewer stations.",
+            )
         placed = place(job, stations, dem)
         usable, positions = np.flatnonzero(placed.usable & ~placed.outside), placed.positions
 
         def rose_of(row: int) -> Rose:
-            return sector_rose(dem, positions.longitude[row], positions.latitude[row], placed.height[row], zones, density)
+            return sector_rose(
+                dem, positions.longitude[row], positions.latitude[row], placed.height[row], zones, density
+            )
 
         roses = job.progress.part(0, 0.8).in_threads(rose_of, usable.tolist())
         shares = {
             column: np.reshape([getattr(rose.pulls, name) for rose in roses], (-1, len(zones)))
             for column, name in zip(columns.TERRAIN_PULLS, ("surface", "half", "foot", "mean"))
         }
-        values = {column: spread(share.sum(axis=1), usable, len(stations)) for column, share in shares.items()}
+        values = {
+            column: spread(share.sum(axis=1), usable, len(stations)) for column, share in shares.items()
+        }
         coverage = np.reshape([rose.coverage for rose in roses], (-1, len(zones)))
-        values[columns.COVERAGE] = spread((coverage @ zones.area / zones.area.sum()).round(9), usable, len(stations))
+        values[columns.COVERAGE] = spread(
+            (coverage @ zones.area / zones.area.sum()).round(9), usable, len(stations)
+        )
         note_coverage(placed.notes, values[columns.COVERAGE])
-        placed.notes.add(np.abs(placed.height - placed.ground) > GREATEST_BEND, f"more than {GREATEST_BEND:g} m off the DEM")
+        placed.notes.add(
+            np.abs(placed.height - placed.ground) > GREATEST_BEND,
+            f"more than {GREATEST_BEND:g} m off the DEM",
+        )
         layers = {OUTPUT: stations.rows({**values, columns.NOTE: placed.notes.texts})}
         ids = np.array(stations.ids, dtype=object)
         if job.wants(SECTORS):
             scheme = {RING: zones.ring, SECTOR: zones.number, R_INNER: zones.inner, R_OUTER: zones.outer}
             sectors = {column: np.tile(each, len(usable)) for column, each in scheme.items()}
-            sectors.update({column: each.ravel() for column, each in {**shares, columns.COVERAGE: coverage}.items()})
+            sectors.update(
+                {column: each.ravel() for column, each in {**shares, columns.COVERAGE: coverage}.items()}
+            )
             sectors[REL_HEIGHT] = np.ravel([rose.relative_height for rose in roses])
             sectors[columns.ID] = np.repeat(ids[usable], len(zones))
             layers[SECTORS] = Rows(sectors, None, _outlines(job, positions, usable, zones))
@@ -127,9 +145,13 @@ def _zones(job: Job) -> Zones:
         return Zones.of([float(each) for each in radii], [int(each) for each in counts])
     except ValueError as error:
         problem = error if isinstance(error, InputError) else "Give plain numbers, separated by commas."
-        raise InputError(f"RINGS is '{job[RINGS]}' and RING_SECTORS '{job[RING_SECTORS]}'. {problem}") from error
+        raise InputError(
+            f"RINGS is '{job[RINGS]}' and RING_SECTORS '{job[RING_SECTORS]}'. {problem}"
+        ) from error
 
 
 def _outlines(job: Job, positions: Positions, stations: Array, zones: Zones) -> shapes.Shapes:
     chosen = job.progress.part(0.8, 1).each(stations.tolist())
-    return shapes.polygons((each for row in chosen for each in sector_polygons(zones, positions, row)), positions.crs)
+    return shapes.polygons(
+        (each for row in chosen for each in sector_polygons(zones, positions, row)), positions.crs
+    )

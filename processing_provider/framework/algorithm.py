@@ -27,7 +27,7 @@ from ..libraries import ROOT, install_advice
 from ..reports.report import Report
 from .compat import tr
 from .job import Job
-from .outputs import LayerOutput, ValueOutput, Result
+from .outputs import LayerOutput, Result, ValueOutput
 from .parameters import Call, Input
 from .styles import style_when_loaded
 from .worker import Say, in_python_thread

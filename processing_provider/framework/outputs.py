@@ -6,7 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessing, QgsProcessingOutputNumber, QgsProcessingOutputString, QgsProcessingParameterFeatureSink
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFeatureSink,
+)
 
 from .column import Column
 from .compat import tr
@@ -47,7 +52,9 @@ class ValueOutput:
     is_text: bool = False
 
     def definition(self) -> QgsProcessingOutputNumber | QgsProcessingOutputString:
-        return (QgsProcessingOutputString if self.is_text else QgsProcessingOutputNumber)(self.name, tr(self.label))
+        return (QgsProcessingOutputString if self.is_text else QgsProcessingOutputNumber)(
+            self.name, tr(self.label)
+        )
 
 
 @dataclass(frozen=True)

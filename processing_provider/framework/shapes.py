@@ -32,13 +32,25 @@ def points(positions: Positions) -> Shapes:
     return Shapes(QgsWkbTypes.Type.Point, wkb, positions.crs)
 
 
-def lines(positions: Positions, start: Array, end: Array) -> Shapes:
-    """Straight lines between points. An index of -1 gives none."""
+def lines(positions: Positions, start: Array, end: Array) -> Shapes | None:
+    """Straight lines between points, if any point has a position. An index of -1 gives no line."""
+    if not positions.known.any():
+        return None
     x, y = np.append(positions.x, np.nan), np.append(positions.y, np.nan)
     end_x = x[end]
     if positions.crs and metres_per_unit(positions.crs) is None:  # the short way across the antimeridian
         end_x = end_x - 360 * np.round((end_x - x[start]) / 360)
     wkb = _encode(struct.pack("<BII", 1, 2, 2), np.column_stack([x[start], y[start], end_x, y[end]]))
+    return Shapes(QgsWkbTypes.Type.LineString, wkb, positions.crs)
+
+
+def paths(positions: Positions, routes: list[list[int]]) -> Shapes | None:
+    if not positions.known.any():
+        return None
+    corners = np.column_stack([positions.x, positions.y])
+    wkb = [
+        _encode(struct.pack("<BII", 1, 2, len(route)), corners[route].reshape(1, -1))[0] for route in routes
+    ]
     return Shapes(QgsWkbTypes.Type.LineString, wkb, positions.crs)
 
 

@@ -22,7 +22,9 @@ class _Gravity(Number):
     def open(self, loaded: float, job: Job) -> float:
         gravity = float(in_milligal(np.array([loaded]))[0])
         if np.isnan(gravity):
-            raise InputError(f"{self.name} is {loaded:g}, which is not gravity on Earth. Give about 980620 mGal.")
+            raise InputError(
+                f"{self.name} is {loaded:g}, which is not gravity on Earth. Give about 980620 mGal."
+            )
         return gravity
 
 
@@ -31,7 +33,8 @@ METHOD = Choice(
     "METHOD",
     "Mean gravity along the plumb line",
     tuple(METHODS),
-    "helmert and baeschlin need no terrain. The others need a DEM or the tc columns; niethammer is the most exact.",
+    "helmert and baeschlin need no terrain. The others need a DEM or the tc columns; "
+    "niethammer is the most exact.",
     main=True,
 )
 REF_GRAVITY = _Gravity(
@@ -60,7 +63,9 @@ def plumb_lines(job: Job, stations: Stations) -> tuple[PlumbLines, Notes]:
         if job.given(DEM):
             job.info(f"The method {job[METHOD]} does not use the DEM.")
         notes = Notes(job, stations.table)
-        pulls = Pulls(*(stations.table.numbers(column, within=(-1000, 1000)) for column in columns.TERRAIN_PULLS))
+        pulls = Pulls(
+            *(stations.table.numbers(column, within=(-1000, 1000)) for column in columns.TERRAIN_PULLS)
+        )
         for (name, values), column in zip(vars(pulls).items(), columns.TERRAIN_PULLS):
             if name in needed:
                 stations.table.require(column, f", and the method {job[METHOD]} needs it or a DEM")

@@ -74,8 +74,20 @@ class Links:
     def among_chosen_stations(self: Self) -> Self:
         return self.without((self.start < 0) | (self.end < 0), "a station is outside the selection or filter")
 
-    def label(self, row: int) -> str:
-        return f"{self.stations.ids[self.start[row]]} → {self.stations.ids[self.end[row]]}"
+    def merged(self: Self, first: Array) -> Self:
+        """The rows `first` stand for all usable ones, so the others do not come back in `rows`."""
+        rest = self.without(~np.isin(np.arange(len(self)), first), "", warn=False)
+        shown = np.flatnonzero(rest._reasons != "")
+        rest._whole, rest._ends = self._whole.take(shown), (self._ends[0][shown], self._ends[1][shown])
+        rest._kept, rest._reasons = np.searchsorted(shown, rest._kept), rest._reasons[shown]
+        return rest
+
+    @cached_property
+    def labels(self) -> Array:
+        ids = self.stations.ids
+        return np.array(
+            [f"{ids[start]} → {ids[end]}" for start, end in zip(self.start, self.end)], dtype=object
+        )
 
     @cached_property
     def datum_distance(self) -> Array:
@@ -102,11 +114,10 @@ class Links:
                     else np.full(len(self._whole), None, object)
                 )
                 whole[self._kept] = values.get(column)
+                if column is columns.ANGLE_UNIT:  # it holds for the readings that were set aside too
+                    whole[:] = values[column][0]
                 spread[column] = whole
-        positions = self.stations.positions
-        return Rows(
-            spread, self._whole, shapes.lines(positions, *self._ends) if positions.known.any() else None
-        )
+        return Rows(spread, self._whole, shapes.lines(self.stations.positions, *self._ends))
 
 
 class LinksInput(TableInput[Links]):

@@ -80,6 +80,24 @@ class Sights(Links):
     def k(self, default: Array | float) -> Array:
         return self.table.numbers(columns.K, default, within=K_RANGE)
 
+    def sd_k(self, default: float) -> Array:
+        """The error that comes with a k column."""
+        return np.where(
+            np.isnan(self.k(np.nan)), default, self.table.numbers(columns.SD_K, default, within=(0, 100))
+        )
+
+    def heights_in_the_field(self, instrument: float, target: float) -> tuple[Array, Array]:
+        """Where the ray really ran: a reduced table keeps the heights above the marks in its raw columns."""
+        first, second = (
+            self.table.numbers(
+                raw, self.table.numbers(column, default, within=MARK_HEIGHTS), within=MARK_HEIGHTS
+            )
+            for raw, column, default in zip(
+                (columns.RAW_INST_H, columns.RAW_TARGET_H), HEIGHT_COLUMNS, (instrument, target)
+            )
+        )
+        return first, second
+
     @cached_property
     def set_id(self) -> Array:
         return np.array(self.table.ids(columns.SET_ID), dtype=object)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsPoint, QgsProcessingParameterCrs, QgsWkbTypes
+from qgis.core import QgsPoint, QgsWkbTypes
 
 from ...geodesy.arrays import Array, fill, groups, number_keys
 from ...geodesy.constants import ARCSECOND
@@ -20,7 +20,6 @@ from ...geodesy.positions import WGS84, Positions, metres_per_unit
 from .. import columns
 from ..framework import shapes
 from ..framework.column import Column
-from ..framework.compat import tr
 from ..framework.job import Job
 from ..framework.outputs import Rows
 from ..framework.parameters import Call, Crs, Definition

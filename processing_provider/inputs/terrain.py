@@ -49,7 +49,9 @@ def station_terrain(job: Job, stations: Stations, dem_input: DemInput, model: Te
     def whole(values: Array) -> Array:
         return spread(values, usable, len(stations))
 
-    effects = TerrainEffects(Pulls(*map(whole, vars(found.pulls).values())), *map(whole, list(vars(found).values())[1:]))
+    effects = TerrainEffects(
+        Pulls(*map(whole, vars(found.pulls).values())), *map(whole, list(vars(found).values())[1:])
+    )
     placed.notes.add(
         np.abs(effects.above_dem) > GREATEST_BEND,
         f"more than {GREATEST_BEND:g} m off the DEM, and computed where it is",

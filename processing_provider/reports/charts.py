@@ -15,14 +15,18 @@ from .report import Chart
 MOST_TICKS = 30
 
 
-def name_ticks(axes: Any, names: Sequence[str]) -> None:
+def name_ticks(axes: Any, names: Sequence[str] | Array) -> None:
     step = -(-len(names) // MOST_TICKS)
     labels = [name[:24] for name in names[::step]]
     axes.set_xticks(range(0, len(names), step), labels, rotation=90 if sum(map(len, labels)) > 40 else 0)
 
 
 def by_name(
-    names: Sequence[str], values: Array, label: str, errors: Array | None = None, marked: Array | None = None
+    names: Sequence[str] | Array,
+    values: Array,
+    label: str,
+    errors: Array | None = None,
+    marked: Array | None = None,
 ) -> Chart:
     """One point per name, with error bars, and those `marked` in red."""
 

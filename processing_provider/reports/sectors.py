@@ -25,7 +25,9 @@ def draw_rose(title: str, zones: Zones, corrections: Array, figure: Any) -> None
     for number in range(len(names)):
         shares = np.repeat(corrections[ring == number], 6)
         edges = np.linspace(0, 2 * np.pi, len(shares) + 1), [number, number + 1]
-        mesh = rose.pcolormesh(*edges, shares[None], cmap="viridis_r", vmin=0, vmax=max(corrections.max(), 1e-6))
+        mesh = rose.pcolormesh(
+            *edges, shares[None], cmap="viridis_r", vmin=0, vmax=max(corrections.max(), 1e-6)
+        )
     rose.set_xticks(np.arange(4) * np.pi / 2, ["N", "E", "S", "W"])
     rose.set_yticks([])
     figure.colorbar(mesh, ax=rose, label="mGal", shrink=0.8)

@@ -1,0 +1,186 @@
+"""Tests of an adjustment, and the ways of dealing with outliers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array, divide
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from .least_squares import Model, Solution, solve
+
+OUTLIER_MODES = ("flag", "snooping", "robust")
+POWER = 0.8
+_UNCHECKED = 1e-4  # with less redundancy than this, no test can see an error
+_HUBER = 2.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """`relative` says that the errors are right only up to a factor, as with a weight column."""
+
+    outliers: str = "flag"
+    significance: float = 0.001
+    a_posteriori: bool = True
+    relative: bool = False
+    estimate_variances: bool = False
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """Per observation: `w_test` is the standardised residual, `mdb` the least detectable error, `removed`
+    the turn in which snooping removed it (else 0), `weight_factor` what is left of its weight.
+
+    Per group: `components` is the factor by which its errors should be multiplied, in all.
+    `scale` multiplies every standard deviation.
+    """
+
+    solution: Solution
+    m0: float
+    scale: float
+    critical: float
+    w_test: Array
+    mdb: Array
+    outlier: Array
+    removed: Array
+    weight_factor: Array
+    components: Array
+    group_redundancy: Array
+
+    @property
+    def m0_limits(self) -> tuple[float, float]:
+        """The global test: where m0 lies in 95% of cases if the errors are right."""
+        dof = max(self.solution.dof, 1)
+        low, high = np.sqrt(special.chdtri(dof, [0.975, 0.025]) / dof)
+        return low, high
+
+
+def detectable_error(sd: Array, redundancy: Array, significance: float) -> Array:
+    """Baarda's least gross error that the test finds in 80% of cases; NaN where none is found."""
+    shift = special.ndtri(1 - significance / 2) + special.ndtri(POWER)
+    return shift * sd / np.sqrt(np.where(redundancy > _UNCHECKED, redundancy, np.nan))
+
+
+def _m0(solution: Solution) -> float:
+    return float(np.sqrt(solution.pvv / solution.dof)) if solution.dof else np.nan
+
+
+def _critical(options: Options, dof: int) -> float:
+    """Of the normal distribution, or of Pope's tau when the scale comes from the residuals."""
+    if not options.relative:
+        return float(special.ndtri(1 - options.significance / 2))
+    t = special.stdtrit(dof - 1, 1 - options.significance / 2) if dof > 1 else np.nan
+    return float(t * np.sqrt(dof / (dof - 1 + t * t)))
+
+
+def _standardised(residual: Array, sd: Array, redundancy: Array) -> Array:
+    return divide(residual, sd * np.sqrt(np.where(redundancy > _UNCHECKED, redundancy, np.nan)))
+
+
+def _components(model: Model, solution: Solution) -> tuple[Array, Array]:
+    redundancy = np.bincount(model.group, solution.redundancy)
+    squares = np.bincount(model.group, solution.weight * solution.residual**2)
+    return np.sqrt(squares / np.where(redundancy > 0.01, redundancy, np.nan)), redundancy
+
+
+class _Run:
+    def __init__(self, model: Model, options: Options, progress: Progress) -> None:
+        self.model, self.options, self.progress = model, options, progress
+        self.group_scale = np.ones(model.group.max() + 1)
+        self.factor, self.removed = np.ones(len(model.sd)), np.zeros(len(model.sd))
+        self.solution = solve(model, model.sd**-2, model.start, progress)
+        self.rounds = 0
+
+    @property
+    def sd(self) -> Array:
+        return self.model.sd * self.group_scale[self.model.group]
+
+    def unit(self) -> float:
+        return max(_m0(self.solution), 1e-9) if self.options.relative else 1.0
+
+    def again(self) -> None:
+        self.rounds += 1
+        self.progress.update(1 - 0.5 / (1 + self.rounds / 10))
+        self.solution = solve(self.model, self.factor / self.sd**2, self.solution.values, self.progress)
+
+    def balance_groups(self) -> None:
+        for _ in range(50):
+            components, redundancy = _components(self.model, self.solution)
+            change = np.where((redundancy >= 2) & (components * self.group_scale > 1e-3), components, 1)
+            if np.abs(change - 1).max() < 1e-3:
+                return
+            self.group_scale *= change
+            self.again()
+        raise InputError("The variance components do not converge. Do without estimating them.")
+
+    def snoop(self) -> Array:
+        """Remove the worst observation until none fails. Returns the tests that the removed ones failed."""
+        failed = np.full(len(self.factor), np.nan)
+        while self.solution.dof > 1:
+            tests = _standardised(self.solution.residual, self.sd * self.unit(), self.solution.redundancy)
+            worst = np.nan_to_num(np.abs(tests)).argmax()
+            if not abs(tests[worst]) > _critical(self.options, self.solution.dof):
+                break
+            self.factor[worst], self.removed[worst], failed[worst] = 0, self.removed.max() + 1, tests[worst]
+            self.again()
+        return failed
+
+    def reweight(self) -> Array:
+        """Huber's weights, and once they have settled, less still beyond the critical value."""
+        redundancy, critical = (
+            self.solution.redundancy,
+            _critical(Options(significance=self.options.significance), 0),
+        )
+        for power in (0, 2):
+            for _ in range(200):
+                tests = _standardised(self.solution.residual, self.sd, redundancy)
+                if self.options.relative and not power and np.isfinite(tests).any():
+                    unit = max(1.4826 * np.nanmedian(np.abs(tests)), 1e-9)
+                elif not power:
+                    unit = 1.0
+                size = np.fmax(np.abs(tests) / unit, 1e-9)
+                factor = np.maximum(
+                    np.minimum(1, _HUBER / size) * np.minimum(1, critical / size) ** power, 1e-7
+                )
+                if (moving := np.abs(factor / self.factor - 1) > 2e-3).any():
+                    self.factor = factor
+                    self.again()
+                else:
+                    break
+            else:
+                touched = np.unique(self.model.design.unknowns[moving])
+                where = self.model.describe(touched[touched >= 0])
+                raise InputError(f"The robust weights do not converge at {where}. Use data snooping instead.")
+        return tests / unit
+
+
+def adjust(model: Model, options: Options = Options(), progress: Progress = SILENT) -> Adjustment:  # noqa: B008
+    run = _Run(model, options, progress)
+    progress.update(0.5)
+    earlier = np.full(len(model.sd), np.nan)
+    if options.estimate_variances:
+        run.balance_groups()
+    if options.outliers != "flag":
+        earlier = run.snoop() if options.outliers == "snooping" else run.reweight()
+        if options.estimate_variances:
+            run.balance_groups()
+    solution, sd = run.solution, run.sd * run.unit()
+    tests = np.where(np.isnan(earlier), _standardised(solution.residual, sd, solution.redundancy), earlier)
+    m0, critical = _m0(solution), _critical(options, solution.dof)
+    components, group_redundancy = _components(model, solution)
+    return Adjustment(
+        solution=solution,
+        m0=m0,
+        scale=m0 if options.a_posteriori and solution.dof else 1.0,
+        critical=critical,
+        w_test=tests,
+        mdb=detectable_error(sd, solution.redundancy, options.significance),
+        outlier=(np.abs(tests) > critical) | (run.removed > 0),
+        removed=run.removed,
+        weight_factor=run.factor,
+        components=components * run.group_scale,
+        group_redundancy=group_redundancy,
+    )

@@ -1,0 +1,80 @@
+"""From readings to observations between the marks (Wunderlich 1985, 2.1.2.4)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, divide, fill
+from ..formats.angles import first_face
+from ..means import weighted_means
+
+
+@dataclass(frozen=True)
+class FaceMeans:
+    """Per group. `index_error` is what both faces read too much; NaN without both.
+    `scatter` is the standard deviation of one reading about its face's mean; NaN without repeats."""
+
+    zenith: Array
+    sd: Array
+    index_error: Array
+    scatter: Array
+    count: Array
+
+
+def face_means(group: Array, readings: Array, sd: Array) -> FaceMeans:
+    """Each face counts half, however often it was read, so that the index error cancels."""
+    size, zenith, second = int(group.max()) + 1, first_face(readings), readings > np.pi
+    faces = [
+        weighted_means(group, np.where(second == face, zenith, np.nan), sd, size) for face in (False, True)
+    ]
+    one, two = faces
+    deviation = zenith - np.where(second, two.mean[group], one.mean[group])
+    spare = sum(np.maximum(face.count - 1, 0) for face in faces)
+    return FaceMeans(
+        zenith=fill((one.mean + two.mean) / 2, np.fmax(one.mean, two.mean)),
+        sd=fill(np.hypot(one.formal, two.formal) / 2, np.fmax(one.formal, two.formal)),
+        index_error=(one.mean - two.mean) / 2,
+        scatter=np.sqrt(divide(np.bincount(group, fill(deviation, 0) ** 2, size), spare)),
+        count=one.count + two.count,
+    )
+
+
+def correct_distance(reading: Array, air_ppm: Array, additive_constant: Array, scale_ppm: Array) -> Array:
+    """`air_ppm` is the refractivity that the instrument assumes, less the true one."""
+    return reading * (1 + 1e-6 * air_ppm) * (1 + 1e-6 * scale_ppm) + additive_constant
+
+
+def effective_target_height(target_height: Array, eccentricity: Array, zenith: Array) -> Array:
+    """(2,20): a target's face stands `eccentricity` nearer the observer than its mark."""
+    return target_height + eccentricity / np.tan(zenith)
+
+
+def distance_between_marks(
+    slope: Array, zenith: Array, instrument: Array, target: Array, radius: Array
+) -> Array:
+    """Exact on the sphere; `zenith` is that of the measured line."""
+    across, up = slope * np.sin(zenith), slope * np.cos(zenith)
+    angle = np.arctan2(across, radius + up)
+    return np.hypot(across - target * np.sin(angle), up + instrument - target * np.cos(angle))
+
+
+def zenith_between_marks(
+    zenith: Array, mark_distance: Array, instrument: Array, target: Array, radius: Array
+) -> Array:
+    """(2,14), with the convergence of the two plumb lines. The refraction angle stays as it was."""
+    angle = mark_distance * np.sin(zenith) / radius
+    sine = (target * np.sin(zenith - angle) - instrument * np.sin(zenith)) / mark_distance
+    return zenith + np.arcsin(np.where(np.abs(sine) < 1, sine, np.nan))
+
+
+def zenith_from_heights(slope: Array, rise: Array, radius: Array) -> Array:
+    """Of a straight line of length `slope` that climbs `rise`; NaN if it cannot."""
+    cosine = (rise * (2 * radius + rise) - slope**2) / (2 * radius * slope)
+    return np.arccos(np.where(np.abs(cosine) <= 1, cosine, np.nan))
+
+
+def centring_errors(zenith: Array, distance: Array, sd_marks: Array) -> tuple[Array, Array]:
+    """What the error of the two heights adds to the zenith distance (2,17) and to the distance (2,19)."""
+    return sd_marks * np.sin(zenith) / distance, sd_marks * np.abs(np.cos(zenith))
