@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .arrays import Array
 from .positions import Positions
 from .terrain.zones import Zones
 
@@ -31,6 +32,13 @@ def sector_polygons(zones: Zones, positions: Positions, station: int) -> list[Po
             else:
                 polygons.append(Polygon(np.r_[outside, inside[::-1] if inner else inside[:1]]))
     return polygons
+
+
+def readable_magnification(semi_axes: Array, sight_length: float) -> float:
+    """1, 2 or 5 times a power of ten that makes a usual ellipse about a tenth of a usual sight."""
+    wanted = 0.1 * sight_length / max(float(np.median(semi_axes)) if len(semi_axes) else 1, 1e-6)
+    power = 10 ** np.floor(np.log10(max(wanted, 1)))
+    return float(power * max(step for step in (1, 2, 5) if step == 1 or step * power <= wanted))
 
 
 def ellipse_polygon(

@@ -89,6 +89,22 @@ class Positions:
     def __getitem__(self, index: Array) -> Positions:
         return Positions(self.x[index], self.y[index], self.crs, self.longitude[index], self.latitude[index])
 
+    def updated(self, index: Array, others: Positions) -> Positions:
+        """With `others` in place of the points `index`."""
+        arrays = {name: values.copy() for name, values in vars(self).items() if name != "crs"}
+        for name, values in arrays.items():
+            values[index] = getattr(others, name)
+        return Positions(crs=self.crs, **arrays)
+
+    def grid_unit(self) -> float | None:
+        """Metres per unit if this is a survey grid here: conformal, and true to scale within 0.2%."""
+        if self.crs is None:
+            return 1.0
+        unit, first = metres_per_unit(self.crs), np.flatnonzero(self.known)[:1]
+        steps = self.moved(first, np.radians([0, 45, 90]), 100.0)
+        scale = np.hypot(steps.x - self.x[first], steps.y - self.y[first]) * (unit or 0) / 100
+        return unit if np.ptp(scale) < 1e-5 and abs(scale[0] - 1) < 0.002 else None
+
     def between(self, start: Array, end: Array) -> tuple[Array, Array]:
         """Distance at sea level and true azimuth; on a local grid, plane distance and bearing."""
         if self.crs is None:

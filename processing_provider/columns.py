@@ -16,6 +16,7 @@ LAT = Column("lat", "Latitude, WGS84", "°", aliases="latitude breite")
 EASTING = Column("easting", "Easting in the CRS", aliases="east e rechtswert rechts ostwert ost x")
 NORTHING = Column("northing", "Northing in the CRS", aliases="north n hochwert hoch nordwert nord y")
 FIXED = Column("fixed", "1 for a known point, 0 for a new one", kind=int, aliases="fix known fest festpunkt")
+IN_DATUM = Column("in_datum", "1 for the points whose mean height a free network keeps", kind=int)
 SD_HEIGHT = Column("sd_height", "Error of a known height", "m", aliases="sigma_height m_höhe")
 GRAVITY = Column("gravity", "Observed gravity", "mGal", aliases="g_obs schwere g")
 XI = Column("xi", "Deflection of the vertical, north", "″", aliases="ξ")
@@ -43,6 +44,7 @@ ZENITH = Column(
 )
 SD_ZENITH = Column("sd_zenith", "Error of the zenith distance", SMALL_ANGLE, aliases="sigma_zenith sd_z m_z")
 DIRECTION = Column("direction", "Horizontal direction", ANGLE, aliases="richtung hz bearing")
+SD_DIR = Column("sd_dir", "Error of the direction", SMALL_ANGLE, aliases="sd_direction m_r")
 ANGLE_UNIT = Column("angle_unit", "Unit of the angles", kind=str, aliases="winkeleinheit")
 SLOPE_DIST = Column(
     "slope_dist", "Slope distance", "m", aliases="slope_distance schrägdistanz schrägstrecke schrägentfernung"

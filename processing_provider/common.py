@@ -95,6 +95,9 @@ SD_ZENITH = Number(
 SD_DIST = Number(
     "SD_DIST", "Error of a distance [m]", 0.002, "Where no sd_dist column gives it.", least=1e-6, most=100
 )
+SD_PPM = Number(
+    "SD_PPM", "Error of a distance, proportional part [ppm]", 2, "It is added to SD_DIST.", least=0, most=1000
+)
 SD_MARK = Number(
     "SD_MARK",
     "Error of an instrument or target height [m]",

@@ -23,15 +23,15 @@ from .notes import Notes
 from .reports.colours import RED
 
 ESTIMATED = ("per_set", "per_station", "common", "hradilek")
-IN_DATUM = Column("datum", "1 for the points whose mean height a free network keeps", kind=int)
-DATUM_COLUMNS = (columns.FIXED, columns.SD_HEIGHT, IN_DATUM)
+WEAK_K = 1.0  # an error beyond all that k ever does
+DATUM_COLUMNS = (columns.FIXED, columns.SD_HEIGHT, columns.IN_DATUM)
 DATUM = Choice(
     "DATUM",
     "Datum",
     ("auto", "fixed", "weighted", "free"),
     "fixed: stations with fixed = 1 keep their heights. weighted: they are held within sd_height. free: "
     "only the mean "
-    "height of the datum points is kept. auto: by the columns fixed, sd_height and datum.",
+    "height of the datum points is kept. auto: by the columns fixed, sd_height and in_datum.",
 )
 REFRACTION = Choice(
     "REFRACTION",
@@ -49,6 +49,9 @@ K_PRIOR_SD = OptionalNumber(
     "Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.",
     least=1e-6,
     most=100,
+)
+SD_K = Number(
+    "SD_K", "Error of a k that is not estimated", 0, "It lowers the weights of long sights.", least=0, most=50
 )
 SIGNIFICANCE = Number(
     "SIGNIFICANCE",
@@ -102,13 +105,14 @@ def options(job: Job, relative: bool) -> Options:
     )
 
 
-def read_datum(job: Job, stations: Stations, height: Array) -> Datum:
+def read_datum(job: Job, stations: Stations, height: Array, planning: bool = False) -> Datum:
+    """A plan may do without a fixed station: its network is then free."""
     table, mode, has_height = stations.table, job[DATUM], np.isfinite(height)
-    known, chosen = table.flags(columns.FIXED) == 1, table.flags(IN_DATUM) == 1
+    known, chosen = table.flags(columns.FIXED) == 1, table.flags(columns.IN_DATUM) == 1
     sd = table.numbers(columns.SD_HEIGHT, within=(0, 1000))
     unmarked = table.find(columns.FIXED) is None
     if mode == "free" or (
-        mode == "auto" and not known.any() and (chosen.any() or (unmarked and has_height.all()))
+        mode == "auto" and not known.any() and (planning or chosen.any() or (unmarked and has_height.all()))
     ):
         known = next((each for each in (chosen, known, has_height) if each.any()), ~has_height)
         if (known & has_height).any():

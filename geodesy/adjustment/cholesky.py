@@ -161,7 +161,8 @@ class Factor:
     def inverse(self) -> Array:
         """The inverse's entries at the pattern's own positions."""
         pattern = self._pattern
-        entries, borders = np.empty(len(pattern.rows)), {}
+        entries = np.empty(len(pattern.rows))
+        borders: dict[int, Array] = {}
         for number in reversed(range(len(pattern.fronts))):
             self._progress.check()
             front, (inverse, coupling) = pattern.fronts[number], self._blocks[number]

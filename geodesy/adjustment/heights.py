@@ -105,12 +105,14 @@ class HeightNetwork(Model):
                 f"The heights of {self._stations(np.flatnonzero(self.observed))} are undetermined: "
                 "none of them is fixed. Fix one."
             )
+        if datum.free:
+            self.anchors = self.anchors[~self.detached()[self.anchors]]
         self._sd_known = fill(floats(datum.sd, count), 0) * (not datum.free)
         self.weighted = self.anchors[self._sd_known[self.anchors] > 0]
         held = self.anchors[:1] if datum.free else np.setdiff1d(self.anchors, self.weighted)
         self.adjusted = np.setdiff1d(np.flatnonzero(self.observed), held)
-        self._number = np.full(count, -1)
-        self._number[self.adjusted] = np.arange(len(self.adjusted))
+        self.number = np.full(count, -1)
+        self.number[self.adjusted] = np.arange(len(self.adjusted))
         self._approximate = fill(datum.height, fill(datum.height[self.anchors], 0).mean())
 
         terms = (
@@ -130,20 +132,24 @@ class HeightNetwork(Model):
             lines = listing(f"{names[start]} → {names[end]}" for start, end in self.ends.T[faulty])
             raise InputError(f"The observations {lines} have a zero error. Give each a positive one.")
         unknowns = np.full((len(self.sd), 2 + terms.shape[1]), -1)
-        unknowns[self.group < 2, :2] = self._number[self.ends.T]
+        unknowns[self.group < 2, :2] = self.number[self.ends.T]
         unknowns[self.group == 0, 2:] = terms + len(self.adjusted)
-        unknowns[self.group >= 2, 1] = np.r_[self._number[self.weighted], self._priors + len(self.adjusted)]
+        unknowns[self.group >= 2, 1] = np.r_[self.number[self.weighted], self._priors + len(self.adjusted)]
         self.design = Design(unknowns, len(self.adjusted) + len(refraction.names))
         self.start = np.r_[self._approximate[self.adjusted], np.zeros(len(refraction.names))]
 
     def _stations(self, stations: Array) -> str:
         return listing(f"'{self.names[each]}'" for each in stations)
 
-    def check_connected(self) -> None:
+    def detached(self) -> Array:
+        """The observed stations from which no observations lead to the datum."""
         links = coo_matrix((np.ones(self.ends.shape[1]), tuple(self.ends)), (len(self.names),) * 2)
         part = connected_components(links, directed=False)[1]
-        tied = [np.bincount(part).argmax()] if self.datum.free else part[self.anchors]
-        if (loose := self.observed & ~np.isin(part, tied)).any():
+        tied = [np.bincount(part[self.anchors]).argmax()] if self.datum.free else part[self.anchors]
+        return self.observed & ~np.isin(part, tied)
+
+    def check_connected(self) -> None:
+        if (loose := self.detached()).any():
             other = "the rest of the network" if self.datum.free else "a fixed station"
             raise InputError(
                 f"The heights of {self._stations(np.flatnonzero(loose))} are undetermined: "
@@ -204,7 +210,7 @@ class HeightNetwork(Model):
         variance = fill(spread(solution.covariance(own, own), self.adjusted, count), 0)
         if self.datum.free:  # the S-transformation from one held station to the mean of all
             share = np.zeros(self.design.size)
-            share[self._number[self.anchors[1:]]] = 1 / len(self.anchors)
+            share[self.number[self.anchors[1:]]] = 1 / len(self.anchors)
             with_mean = solution.factor.solve(share)
             variance += share @ with_mean - 2 * fill(spread(with_mean[own], self.adjusted, count), 0)
         of_k = np.zeros(self.design.unknowns.shape)

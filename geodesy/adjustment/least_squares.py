@@ -123,7 +123,7 @@ def linearise(model: Model, progress: Progress) -> Solution:
 
 def solve(model: Model, weight: Array, start: Array, progress: Progress) -> Solution:
     """Gauss-Newton. Raises InputError, naming the unknowns, unless it has converged on all of them."""
-    design, values, factor, factored = model.design, start, None, None
+    design, values, factor, factored = model.design, start, None, np.zeros(0)
     unsettled = np.ones(len(weight), dtype=bool)
     for _ in range(MOST_ITERATIONS):
         residual, coefficients = model.evaluate(values)

@@ -50,6 +50,7 @@ def _sheet(
     blocks: Blocks, up: Array | None, spread: Array | float, tilt: Array | None
 ) -> tuple[Array, Array]:
     """Mean of 1/distance over sheets `up` above the point, and 1/distance of their centroids."""
+    term: Array
     if up is None:
         inverse2 = 1 / blocks.distance2
         term = (
@@ -75,7 +76,7 @@ def _sheet(
     return term, inverse
 
 
-def _column_potential(blocks: Blocks, up: Array, inverse: Array, moment: Array) -> Array:
+def _column_potential(blocks: Blocks, up: Array, inverse: Array, moment: Array | float) -> Array:
     """Mean over the sheet of asinh(up / horizontal distance), up to a term that cancels between ends."""
     reach = np.abs(up) + 1 / inverse
     reach = np.where(up < 0, blocks.distance2 / reach, reach)
@@ -113,7 +114,7 @@ def block_pulls(blocks: Blocks, height: Array | None, nearest: float) -> list[Ar
         )
         potential += _column_potential(blocks, ground, inverse, moment)
         level_up = np.zeros_like(depth) if drop is None else -drop
-        potential -= _column_potential(blocks, level_up, 1 / np.sqrt(blocks.distance2), np.float32(0))
+        potential -= _column_potential(blocks, level_up, 1 / np.sqrt(blocks.distance2), 0.0)
         mean[tall] = _dot(potential, area)[tall] / height[tall]
     cube = inverse * inverse * inverse
     radial = ground * inverse if drop is None else ground * inverse + drop / np.sqrt(blocks.distance2)

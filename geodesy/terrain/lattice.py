@@ -13,26 +13,34 @@ _FIT = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 
 class Lattice:
-    """A bicubic stand-in for `exact(first, second)` over a rectangle of its two arguments."""
+    """A bicubic stand-in for `exact(first, second)` over the rectangle that holds `points`, [2, n]."""
 
-    def __init__(self, exact: Callable[[Array, Array], Sequence[Array]], first: Array, second: Array) -> None:
-        self._frames = [
-            ((axis.min() + axis.max()) / 2, max(np.ptp(axis) / 2, 1.0)) for axis in (first, second)
-        ]
-        nodes = np.meshgrid(*(middle + half * _NODES for middle, half in self._frames), indexing="ij")
-        self._coefficients = _FIT @ np.array(exact(*nodes)) @ _FIT.T
+    def __init__(
+        self, exact: Callable[[Array, Array], Sequence[Array]], points: Array, margin: Array | float = 1
+    ) -> None:
+        self._middle, self._half = (
+            (points.min(axis=1) + points.max(axis=1)) / 2,
+            np.ptp(points, axis=1) / 2 + margin,
+        )
+        first, second = self._middle[:, None] + self._half[:, None] * _NODES
+        self._coefficients = (
+            _FIT @ np.array(exact(first[:, None] + 0 * second, second + 0 * first[:, None])) @ _FIT.T
+        )
 
-    def _powers(self, axis: int, values: Array, derivative: bool = False) -> Array:
-        middle, half = self._frames[axis]
-        powers = np.vander((values - middle) / half, 4, increasing=True)
-        return np.roll(powers, 1, axis=1) * np.arange(4) / half if derivative else powers
+    def _powers(self, axis: int, values: Array, derivative: bool) -> Array:
+        x = (values - self._middle[axis]) / self._half[axis]
+        if derivative:
+            return np.array([0 * x, np.ones_like(x), 2 * x, 3 * x * x]) / self._half[axis]
+        return np.array([np.ones_like(x), x, x * x, x * x * x])
 
-    def on_grid(self, first: Array, second: Array, along: int | None = None, dtype: type = float) -> Array:
+    def on_grid(
+        self, first: Array, second: Array, along: int | None = None, dtype: type = np.float32
+    ) -> Array:
         """Values at every pair of the two axes' values, or their derivatives `along` one axis."""
-        left = (self._powers(0, first, along == 0) @ self._coefficients).astype(dtype)
-        return np.einsum("cik,kj->cij", left, self._powers(1, second, along == 1).T.astype(dtype, order="C"))
+        left = (self._powers(0, first, along == 0).T @ self._coefficients).astype(dtype)
+        return np.einsum("cik,kj->cij", left, self._powers(1, second, along == 1).astype(dtype))
 
-    def at(self, first: Array, second: Array, along: int | None = None) -> Array:
+    def at(self, points: Array, along: int | None = None) -> Array:
         """Values at single points."""
-        left = self._powers(0, first, along == 0) @ self._coefficients
-        return (left * self._powers(1, second, along == 1)).sum(axis=-1)
+        right = np.einsum("cik,kn->cin", self._coefficients, self._powers(1, points[1], along == 1))
+        return np.einsum("cin,in->cn", right, self._powers(0, points[0], along == 0))

@@ -54,7 +54,7 @@ class NearZone:
         corners = np.array([[-0.5, 0.5, 0.5, -0.5], [-0.5, -0.5, 0.5, 0.5]])
         if np.linalg.det(self._steps[0]) < 0:
             corners = corners[:, ::-1]
-        sums = []
+        sums: list[list[Array]] = []
         for batch in batches(np.arange(len(height)), _BATCH):
             row, column = (self._first - self._pixel)[:, batch, None] + self._offsets
             inside = np.hypot(*self._on_ground(batch, row, column)) <= radius
@@ -74,7 +74,7 @@ class NearZone:
         outward, along = (root**2).astype(np.float32), ((_ALONG + 1) / 2).astype(np.float32)
         weights = np.outer(_ALONG_WEIGHTS / 2, _OUTWARD_WEIGHTS * root**3).astype(np.float32)
         outline = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]]) * 2 * self._half[:, None] - 0.5
-        sums = []
+        sums: list[list[Array]] = []
         for batch in batches(np.arange(len(height)), _BATCH):
             corners = ((self._first - self._pixel)[:, batch, None] + outline[:, None]).astype(np.float32)
             start, side = corners[..., :-1], np.diff(corners)
@@ -87,12 +87,12 @@ class NearZone:
             area = ((doubled[..., None] * cut**2)[..., None] * weights).reshape(len(batch), -1)
             east, north = self._on_ground(batch, row, column)
             own_row, own_column = self._pixel[:, batch, None].astype(np.float32)
-            rise = self._surface_height(own_row + row, own_column + column) - height[batch, None].astype(
-                np.float32
-            )
+            rise: Array = self._surface_height(own_row + row, own_column + column) - height[
+                batch, None
+            ].astype(np.float32)
             taper = np.maximum(1 - np.sqrt(east * east + north * north) / np.float32(bend_radius), 0)
             rise += taper * bend[batch, None].astype(np.float32)
-            void = np.isnan(rise)
+            void: Array = np.isnan(rise)
             rise[void] = 0
             pulls = kernels.point_pulls(east, north, rise, area, height[batch] if plumb_line else None)
             sums.append([*pulls, (area * ~void).sum(axis=1), area.sum(axis=1)])

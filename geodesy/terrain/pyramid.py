@@ -8,7 +8,7 @@ the height's covariances with row and with column.
 from __future__ import annotations
 
 import threading
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def _block_sums(values: Array, factor: int, first_moments: bool = True) -> tuple
 
     def along_rows(array: Array, weights: Array | None = None) -> Array:
         parts = [array[part::factor] for part in range(factor)]
-        return sum(parts[1:], parts[0]) if weights is None else sum(map(np.multiply, parts, weights))
+        return reduce(np.add, parts if weights is None else map(np.multiply, parts, weights))
 
     scale, by_row = 1 / factor**2, along_rows(values)
     mean = along_rows(by_row.T).T * scale
@@ -69,12 +69,14 @@ def single_cells(heights: Array, sloping: bool) -> Array:
     summary = np.zeros((7, *inner.shape), np.float32)
     summary[SHARE], summary[HEIGHT] = np.isfinite(inner), inner
     if sloping:
-        down, right = (
-            (heights[2:, 1:-1] - heights[:-2, 1:-1]) / 2,
-            (heights[1:-1, 2:] - heights[1:-1, :-2]) / 2,
-        )
-        summary[VARIANCE:] = (down * down + right * right) / 12, down / 12, right / 12
-    summary[HEIGHT:][np.isnan(summary[HEIGHT:])] = 0
+        # A slope s gives a cell the covariance s / 12 and the variance s² / 12.
+        covariances = summary[ROW_COVARIANCE:]
+        np.subtract(heights[2:, 1:-1], heights[:-2, 1:-1], out=covariances[0])
+        np.subtract(heights[1:-1, 2:], heights[1:-1, :-2], out=covariances[1])
+        covariances *= 1 / 24
+        np.multiply(np.einsum("kij,kij->ij", covariances, covariances), 12, out=summary[VARIANCE])
+    if np.isnan(heights).any():
+        np.copyto(summary[HEIGHT:], 0, where=np.isnan(summary[HEIGHT:]))
     return summary
 
 
@@ -122,7 +124,9 @@ class Pyramid:
                 (start + np.arange(count) + 0.5) * 2**level - 0.5
                 for start, count in zip((row, column), shape)
             ]
-            far_row, far_column = Lattice(far_pixel, *axes).on_grid(*axes)
+            far_row, far_column = Lattice(far_pixel, np.array([axis[[0, -1]] for axis in axes])).on_grid(
+                axes[0], axes[1], dtype=float
+            )
             heights[void] = far.interpolate(far_row[void], far_column[void])
         return heights
 

@@ -135,10 +135,8 @@ def sector_rose(
         distance = inner + (outer - inner) * (np.arange(outward) + 0.5) / outward
         azimuth = (zones.start[ring, None] + width * (np.arange(around) + 0.5) / around)[..., None]
         east, north = distance * np.sin(azimuth), distance * np.cos(azimuth)
-        bounds = np.array([-outer, outer])
-        ground = dem.interpolate(*Lattice(pixel, bounds, bounds).at(east.ravel(), north.ravel())).reshape(
-            east.shape
-        )
+        points = np.array([east.ravel(), north.ravel()])
+        ground = dem.interpolate(*Lattice(pixel, points).at(points)).reshape(east.shape)
         known = (np.isfinite(ground) * distance).sum(axis=(1, 2))
         mean[ring] = divide((np.nan_to_num(ground - height) * distance).sum(axis=(1, 2)), known)
         coverage[ring] = (known / (around * distance.sum())).round(9)

@@ -15,7 +15,7 @@ from ..framework import styles
 from ..framework.algorithm import Algorithm
 from ..framework.job import Job
 from ..framework.outputs import LINES, POINTS, LayerOutput, Result
-from ..framework.parameters import Choice, Number
+from ..framework.parameters import Choice
 from ..inputs import geometry, weather
 from ..inputs.dem import DemInput, place
 from ..inputs.distances import distances_input
@@ -23,13 +23,12 @@ from ..inputs.levelling import Levelling, levelling_input, read_levelling
 from ..inputs.sight_rays import sight_rays
 from ..inputs.sights import Sights, SightsInput
 from ..inputs.stations import StationsInput
-from ..networks import ESTIMATED, OUTPUT_LEVELLING, REFRACTION
+from ..networks import ESTIMATED, OUTPUT_LEVELLING, REFRACTION, SD_K, WEAK_K
 from ..notes import Notes
 from ..reports import adjustment as statistics
 from ..reports.refraction import refraction_course
 from ..reports.report import Report
 
-WEAK_K = 1.0
 STATIONS = StationsInput(
     *networks.DATUM_COLUMNS, *columns.DEFLECTION, help_text="At least one has a height and fixed = 1."
 )
@@ -56,10 +55,6 @@ WEIGHTS = Choice(
     "the weight "
     "column, where 1 stands for an error of 1 m. auto: the column if there is one, else errors.",
 )
-SD_K = Number(
-    "SD_K", "Error of a k that is not estimated", 0, "It lowers the weights of long sights.", least=0, most=50
-)
-
 OUTPUT = LayerOutput(
     "OUTPUT",
     "Adjusted heights",
@@ -183,7 +178,9 @@ class HeightNetworkAdjustment(Algorithm):
             report.heading(f"Refraction: {job[REFRACTION]}")
             refraction_course(report, sights, heights.k, heights.sd_k, "k")
             if np.isfinite(air[columns.GRADIENT]).any():
-                refraction_course(report, sights, *air.values(), "Temperature gradient [K/m]")
+                refraction_course(
+                    report, sights, air[columns.GRADIENT], air[columns.SD_GRAD], "Temperature gradient [K/m]"
+                )
             if job[REFRACTION] in ESTIMATED:
                 constant = HeightNetwork(
                     stations.ids, datum, replace(observed, refraction=Refraction(job[K])), differences

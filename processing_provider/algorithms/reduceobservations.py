@@ -300,7 +300,7 @@ def _means(reduced: _Reduced) -> tuple[Array, dict[Column, Array]]:
     rows = np.flatnonzero(angled | (np.bincount(line, angled)[line] == 0))
     group = number_keys(zip(line[rows].tolist(), np.where(angled, sights.start, -1)[rows].tolist()))[0]
     first = rows[np.unique(group, return_index=True)[1]]
-    angles = weighted_means(group, *(values[column][rows] for column in ANGLES))
+    angles = weighted_means(group, values[columns.ZENITH][rows], values[columns.SD_ZENITH][rows])
     means = (
         angles.mean,
         angles.cautious_error,

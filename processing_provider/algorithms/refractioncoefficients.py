@@ -213,7 +213,8 @@ def _malkovskij(
             raise sights.table.error(
                 [row], columns.SET_ID, "this sight is repeated. Give each round its own set_id at both ends."
             )
-    figures, used, off_line = [], set(), []
+    used: set[int] = set()
+    figures, off_line = [], []
     for (name, first), own in seen.items():
         for second, there in own.items():
             other = seen.get((name, second), {})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
@@ -170,28 +171,32 @@ class Algorithm(QgsProcessingAlgorithm):
                 )
         progress = Progress(lambda share: feedback.setProgress(100 * share), feedback.isCanceled)
         loaded = {each.name: each.load(prepared[each.name], progress) for each in self.inputs}
+        job = Job(
+            loaded,
+            wanted,
+            progress,
+            lambda text, warn: (feedback.pushWarning if warn else feedback.pushInfo)(text),
+        )
+        return self.execute(call, job)
 
+    def execute(self, call: Call, job: Job) -> dict[str, Any]:
         def work(progress: Progress, say: Say) -> tuple[Result, str]:
-            job, report = Job(loaded, wanted, progress, say), Report(self.displayName())
-            with job.cleanup:
-                result = self.compute(job)
-                if REPORT in wanted:
+            own, report = replace(job, progress=progress, say=say), Report(self.displayName())
+            with own.cleanup:
+                result = self.compute(own)
+                if REPORT in own.wanted:
                     result.report(report)
-            return result, report.html(job) if REPORT in wanted else ""
+            return result, report.html(own) if REPORT in own.wanted else ""
 
-        result, html = in_python_thread(work, feedback, progress.part(0.03, 0.9))
-        return self._write(call, result, html, files, progress.part(0.9, 1))
+        result, html = in_python_thread(work, job.say, job.progress.part(0.03, 0.9))
+        return self._write(call, result, html, job.progress.part(0.9, 1))
 
-    def _write(
-        self, call: Call, result: Result, html: str, files: dict[str, Path], progress: Progress
-    ) -> dict[str, Any]:
-        layers = {
-            output: build_features(
-                output, rows, progress, files.get(output.name, Path()).suffix.lower() == ".csv"
-            )
-            for output, rows in result.layers.items()
-            if call.is_set(output.name)
-        }
+    def _write(self, call: Call, result: Result, html: str, progress: Progress) -> dict[str, Any]:
+        layers = {}
+        for output, rows in result.layers.items():
+            if call.is_set(output.name):
+                is_csv = (destination_file(call, output.name) or Path()).suffix.lower() == ".csv"
+                layers[output] = build_features(output, rows, progress, is_csv)
         progress.check()
         results: dict[str, Any] = {
             output.name: None if value != value else value for output, value in result.values.items()

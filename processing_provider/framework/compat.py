@@ -17,6 +17,13 @@ def new_field(name: str, kind: type) -> QgsField:
     return QgsField(name, getattr(QVariant, legacy))
 
 
+def field_kind(field: QgsField) -> type | None:
+    """str, float or int; None for dates and the like."""
+    if field.isNumeric():
+        return float if field.type() == new_field("", float).type() else int
+    return str if field.type() == new_field("", str).type() else None
+
+
 def plain(value: Any) -> Any:
     """An attribute as a Python value: NULL is None, and Qt's dates and times are ISO text."""
     if isinstance(value, QVariant):

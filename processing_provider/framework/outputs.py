@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
 )
 
+from ...geodesy.arrays import Array
 from .column import Column
 from .compat import tr
 from .shapes import Shapes
@@ -70,6 +72,24 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.source if self.source is not None else next(iter(self.values.values()), ()))
+
+    def only(self, rows: Array) -> Rows:
+        values = {column: np.asarray(each)[rows] for column, each in self.values.items()}
+        shapes = self.shapes and replace(self.shapes, wkb=[self.shapes.wkb[row] for row in rows])
+        return Rows(values, self.source and self.source.take(rows), shapes)
+
+    def extended(self, values: Mapping[Column, Array], shapes: Shapes | None) -> Rows:
+        """With more rows, whose other attributes are NULL."""
+        count = len(next(iter(values.values())))
+        if not count:
+            return self
+        joined = {column: [*each, *values[column]] for column, each in self.values.items()}
+        source = self.source and replace(
+            self.source, rows=self.source.rows + [[None] * len(self.source.fields)] * count
+        )
+        return Rows(
+            joined, source, self.shapes and shapes and replace(shapes, wkb=[*self.shapes.wkb, *shapes.wkb])
+        )
 
 
 @dataclass(frozen=True)

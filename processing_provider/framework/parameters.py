@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Generic, Optional, TypeVar
 
@@ -52,11 +53,13 @@ def described(definition: Definition, help_text: str = "", advanced: bool = True
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
+    """None for a local grid, which a GeoPackage stores as an 'undefined' CRS."""
     if not crs.isValid():
         return None
     if crs.authid().startswith("EPSG:"):
         return crs.authid()
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    return None if re.match(r'ENGCRS|\w+\["Undefined ', wkt) else wkt
 
 
 class Input(Generic[Value]):

@@ -25,11 +25,12 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..columns import ID
-from ..reports.colours import BLUE, GREY
+from ..reports.colours import BLUE, GREY, RED
 from .column import Column
 from .compat import plain, tr
 
 Style = Callable[[QgsVectorLayer], None]
+Rule = tuple[str, str, Any]  # label, filter, symbol
 _RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")
 _MOST_LABELS = 2000
 
@@ -63,8 +64,8 @@ def _label_stations(layer: QgsVectorLayer) -> None:
     layer.setLabelsEnabled(layer.featureCount() <= _MOST_LABELS)
 
 
-def _set_rules(layer: QgsVectorLayer, rules: list[tuple[str, str, QgsSymbol]]) -> None:
-    """Rules as (label, filter, symbol). Later ones are drawn on top."""
+def _set_rules(layer: QgsVectorLayer, rules: list[Rule]) -> None:
+    """Later rules are drawn on top."""
     root = QgsRuleBasedRenderer.Rule(None)
     for level, (label, expression, made) in enumerate(rules):
         made.symbolLayer(0).setRenderingPass(level)
@@ -93,9 +94,11 @@ def single(colour: str = BLUE) -> Style:
     return by_rule(("", "", colour, 1.0, False))
 
 
-def _class_limits(layer: QgsVectorLayer, name: str) -> list[float]:
+def _class_limits(layer: QgsVectorLayer, name: str, where: str) -> list[float]:
     """Quantiles, rounded to as few digits as keeps them apart."""
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(50_000)
+    if where:
+        request.setFilterExpression(where)
     values = np.array([plain(each[name]) for each in layer.getFeatures(request)], dtype=float)
     values = values[np.isfinite(values)]
     if not len(values):
@@ -110,31 +113,69 @@ def _class_limits(layer: QgsVectorLayer, name: str) -> list[float]:
     return [float(f"{limit:.12g}") for limit in np.unique(rounded) * step]
 
 
-def by_value(column: Column, grow: bool = False, on_top: tuple[str, str, str] | None = None) -> Style:
-    """Classes of equal count from yellow to violet. `on_top` is a (label, filter, colour) that stands out."""
+def _value_rules(layer: QgsVectorLayer, column: Column, where: str = "", grow: bool = False) -> list[Rule]:
+    """Classes of equal count from yellow to violet."""
+    stops = [QgsGradientStop(place / 4, QColor(_RAMP[place])) for place in (1, 2, 3)]
+    ramp = QgsGradientColorRamp(QColor(_RAMP[0]), QColor(_RAMP[-1]), False, stops)
+    name, limits, rules = column.name, _class_limits(layer, column.name, where), []
+    unit = column.unit if len(column.unit) < 6 else ""
+    for number, (low, high) in enumerate(zip(limits, limits[1:])):
+        share = number / (len(limits) - 2) if len(limits) > 2 else 0.5
+        tests = [f'"{name}" >= {low!r}' if number else where or f'"{name}" IS NOT NULL']
+        tests += [f'"{name}" < {high!r}'] * (high < limits[-1])
+        made = symbol(
+            layer, ramp.color(0.3 + 0.7 * share if grow else share), 1 + 2.5 * share if grow else 1.2
+        )
+        rules.append((f"{name} {low:.10g} – {high:.10g} {unit}".strip(), " AND ".join(tests), made))
+    return rules
+
+
+def by_value(
+    column: Column, on_top: tuple[str, str, str] | None = None, empty: str | None = "no value"
+) -> Style:
+    """`on_top` is a (label, filter, colour) that stands out. Without `empty`, NULLs are not drawn."""
 
     def apply(layer: QgsVectorLayer) -> None:
-        if not layer.isSpatial():
-            return
-        stops = [QgsGradientStop(place / 4, QColor(_RAMP[place])) for place in (1, 2, 3)]
-        ramp = QgsGradientColorRamp(QColor(_RAMP[0]), QColor(_RAMP[-1]), False, stops)
-        name, limits = column.name, _class_limits(layer, column.name)
-        unit = column.unit if len(column.unit) < 6 else ""
-        rules = [(tr("no value"), f'"{name}" IS NULL', symbol(layer, GREY, 0.7, dashed=True))]
-        for number, (low, high) in enumerate(zip(limits, limits[1:])):
-            share = number / (len(limits) - 2) if len(limits) > 2 else 0.5
-            tests = [f'"{name}" >= {low!r}'] * (number > 0) + [f'"{name}" < {high!r}'] * (high < limits[-1])
-            made = symbol(layer, ramp.color(share), 0.8 + 2.2 * share if grow else 1.2)
-            rules.append(
-                (
-                    f"{name} {low:.10g} – {high:.10g} {unit}",
-                    " AND ".join(tests) or f'"{name}" IS NOT NULL',
-                    made,
-                )
+        if layer.isSpatial():
+            rules = (
+                [(tr(empty), f'"{column.name}" IS NULL', symbol(layer, GREY, 0.7, dashed=True))]
+                if empty
+                else []
             )
-        if on_top:
-            rules.append((tr(on_top[0]), on_top[1], symbol(layer, on_top[2], 2.6)))
-        _set_rules(layer, rules)
+            rules += _value_rules(layer, column)
+            rules += [(tr(on_top[0]), on_top[1], symbol(layer, on_top[2], 2.2))] if on_top else []
+            _set_rules(layer, rules)
+
+    return apply
+
+
+def by_weight(weight: Column, visible: Column) -> Style:
+    def apply(layer: QgsVectorLayer) -> None:
+        unused = [
+            (tr("blocked"), f'"{visible.name}" = 0', symbol(layer, RED, 0.4, dashed=True)),
+            (
+                tr("not needed"),
+                f'"{weight.name}" = 0 AND "{visible.name}" IS NOT 0',
+                symbol(layer, GREY, 0.4),
+            ),
+        ]
+        _set_rules(layer, unused + _value_rules(layer, weight, f'"{weight.name}" > 0', grow=True))
+
+    return apply
+
+
+def best_first(rank: Column) -> Style:
+    return by_rule(
+        ("others", f'"{rank.name}" > 1', BLUE, 0.8, False), ("best", f'"{rank.name}" = 1', RED, 1.6, False)
+    )
+
+
+def magnified(colour: str, factor: Column) -> Style:
+    """The legend says how many times too large the shapes are drawn."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        times = plain(layer.maximumValue(layer.fields().indexOf(factor.name))) or 1
+        _set_rules(layer, [(f"× {times:,.0f}", "", symbol(layer, colour))])
 
     return apply
 

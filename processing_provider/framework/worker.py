@@ -12,17 +12,13 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from queue import SimpleQueue
 from typing import TypeVar
 
-from qgis.core import QgsProcessingFeedback
-
 from ...geodesy.progress import Progress
 
 Outcome = TypeVar("Outcome")
 Say = Callable[[str, bool], None]
 
 
-def in_python_thread(
-    work: Callable[[Progress, Say], Outcome], feedback: QgsProcessingFeedback, progress: Progress
-) -> Outcome:
+def in_python_thread(work: Callable[[Progress, Say], Outcome], say: Say, progress: Progress) -> Outcome:
     messages: SimpleQueue[tuple[str, bool]] = SimpleQueue()
     stop, done = threading.Event(), [0.0]
 
@@ -37,8 +33,7 @@ def in_python_thread(
             while True:
                 finished = wait([future], timeout=0.05).done
                 while not messages.empty():
-                    text, is_warning = messages.get()
-                    (feedback.pushWarning if is_warning else feedback.pushInfo)(text)
+                    say(*messages.get())
                 progress.update(done[0])
                 if finished:
                     return future.result()

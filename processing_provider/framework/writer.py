@@ -150,6 +150,8 @@ class Writer:
         done = sink.addFeatures(layer.features, QgsFeatureSink.Flag.FastInsert) and sink.flushBuffer()
         problem = sink.lastError()
         del sink  # closes the file, which the next output may share
+        if not layer.crs.isValid() and (stored := call.context.temporaryLayerStore().mapLayer(destination)):
+            stored.setCrs(layer.crs)  # a memory layer without a CRS would claim to be in WGS84
         if not done and layer.features:
             raise InputError(
                 f"{name} could not be written: {problem} Choose another destination, such as a GeoPackage."

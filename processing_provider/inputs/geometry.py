@@ -56,7 +56,7 @@ def mark_errors(job: Job, instrument_height: Array, target_height: Array) -> Arr
 
 
 def horizontal_distance(sights: Sights) -> tuple[Array, Array, Array]:
-    """Distance, its kind, and whether it was observed: a grid distance, else horiz_dist, else the positions'."""
+    """Distance, kind, and whether it was observed. From grid_dist, else horiz_dist, else the positions."""
     positions, grid = sights.stations.positions, sights.table.positive(GRID_DIST)
     if np.isfinite(grid).any():
         unit = metres_per_unit(positions.crs) if positions.crs else None

@@ -11,7 +11,7 @@ from ...geodesy.arrays import Array, fill
 from ...geodesy.heighting import air
 from ...geodesy.heighting.reductions import correct_distance
 from .. import columns
-from ..common import SD_DIST
+from ..common import SD_DIST, SD_PPM
 from ..framework.column import Column
 from ..framework.job import Job
 from ..framework.parameters import Choice, Number, OptionalNumber
@@ -57,9 +57,6 @@ ADD_CONST = Number(
 )
 SCALE_PPM = Number(
     "SCALE_PPM", "Scale correction [ppm]", 0, "Where no scale_ppm column gives it.", least=-1000, most=1000
-)
-SD_PPM = Number(
-    "SD_PPM", "Error of a distance, proportional part [ppm]", 2, "It is added to SD_DIST.", least=0, most=1000
 )
 INSTRUMENT_INPUTS = (AIR, WAVELENGTH, REF_INDEX, ADD_CONST, SCALE_PPM, SD_PPM, weather.PRESSURE_UNIT)
 

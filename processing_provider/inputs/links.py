@@ -11,6 +11,7 @@ import numpy as np
 
 from ...geodesy.arrays import Array
 from ...geodesy.errors import InputError, listing
+from ...geodesy.positions import Positions
 from .. import columns
 from ..framework import shapes
 from ..framework.column import Column
@@ -103,7 +104,7 @@ class Links:
         computed = self.stations.positions.radius(self.start, self.end, self.azimuth)
         return self.table.numbers(columns.RADIUS, computed, within=(6.3e6, 6.45e6))
 
-    def rows(self, values: Mapping[Column, Any]) -> Rows:
+    def rows(self, values: Mapping[Column, Any], positions: Positions | None = None) -> Rows:
         """The whole table with result columns, as lines where the stations have positions."""
         spread: dict[Column, Sequence[Any] | Array] = dict(values)
         if len(self) < len(self._whole):
@@ -116,8 +117,10 @@ class Links:
                 whole[self._kept] = values.get(column)
                 if column is columns.ANGLE_UNIT:  # it holds for the readings that were set aside too
                     whole[:] = values[column][0]
+                elif column in (columns.FROM_ID, columns.TO_ID):
+                    whole[:] = self._whole.ids(column)
                 spread[column] = whole
-        return Rows(spread, self._whole, shapes.lines(self.stations.positions, *self._ends))
+        return Rows(spread, self._whole, shapes.lines(positions or self.stations.positions, *self._ends))
 
 
 class LinksInput(TableInput[Links]):

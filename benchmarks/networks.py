@@ -1,0 +1,85 @@
+"""The adjustment against a dense Cholesky inverse, with all errors and redundancy numbers."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+from measure import best_time, peak_gigabytes, show
+from scipy.linalg.lapack import dpotrf, dpotri
+from scipy.spatial import Delaunay, cKDTree
+
+from plumbline.geodesy.adjustment.heights import (
+    Datum,
+    Differences,
+    HeightNetwork,
+    Heights,
+    Refraction,
+    ZenithSights,
+    adjust_heights,
+)
+from plumbline.geodesy.heighting.formulas import SLOPE, SightGeometry, true_zenith
+
+random = np.random.default_rng(1)
+
+
+def trigonometric_seconds(count: int) -> float:
+    """Each station sights its ten nearest, in two sets with a k each."""
+    places, height = random.uniform(0, 2000 * np.sqrt(count), (count, 2)), random.uniform(500, 900, count)
+    arc, end = (each[:, 1:].ravel() for each in cKDTree(places).query(places, 11))
+    start, radius = np.repeat(np.arange(count), 10), np.full(10 * count, 6.38e6)
+    term = 2 * start + np.arange(10 * count) % 2
+    zenith, chord = true_zenith(height[end] - height[start], arc, radius, height[start])
+    zenith += random.normal(0, 5e-6, len(arc)) - random.normal(0.13, 0.1, 2 * count)[term] * chord / (
+        2 * radius
+    )
+    refraction = Refraction(terms=term[:, None], names=[str(each) for each in range(2 * count)])
+    sights = ZenithSights(
+        start, end, SightGeometry(zenith, chord, SLOPE, radius), 5e-6 * arc + 1e-3, refraction
+    )
+    known = np.arange(count) == 0
+    datum, names = Datum(np.where(known, height, np.nan), known), [str(each) for each in range(count)]
+    return best_time(lambda: adjust_heights(HeightNetwork(names, datum, sights)))
+
+
+small, large = trigonometric_seconds(1000), trigonometric_seconds(10_000)
+show("10,000 stations, 100,000 sights, 20,000 coefficients", large, "s")
+show("  peak memory", peak_gigabytes(), "GB", "under 2")
+show("  over a tenth of that size", large / small, "times", "at most 40")
+
+COUNT = 10_000
+places = random.uniform(0, 100_000, (COUNT, 2))
+triangles = Delaunay(places).simplices
+start, end = np.unique(
+    np.sort(np.column_stack([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()])), axis=0
+).T
+sd = 0.001 * np.sqrt(np.linalg.norm(places[end] - places[start], axis=1) / 1000)
+levelling = Differences(start, end, random.normal(0, sd), sd)
+
+
+def sparse() -> Heights:
+    datum = Datum(np.zeros(COUNT), np.arange(COUNT) == 0)
+    heights, adjustment = adjust_heights(
+        HeightNetwork([str(each) for each in range(COUNT)], datum, levelling=levelling)
+    )
+    return Heights(heights.height, heights.sd_height / adjustment.scale, heights.k, heights.sd_k)
+
+
+own, processor = best_time(sparse), time.process_time()
+found = sparse()
+processor = time.process_time() - processor
+normal = np.zeros((COUNT, COUNT))
+for first, second, sign in ((start, start, 1), (end, end, 1), (start, end, -1), (end, start, -1)):
+    np.add.at(normal, (first, second), sign / sd**2)
+normal, began = np.asfortranarray(normal[1:, 1:]), time.perf_counter()
+inverse = dpotri(dpotrf(normal, overwrite_a=True)[0], overwrite_c=True)[0]
+dense = time.perf_counter() - began
+show(f"Levelling: {COUNT:,} points, {len(sd):,} differences", own, "s")
+show("  processor time", processor, "s", "at most 2.4")
+show("Dense Cholesky inverse alone", dense, "s")
+show("  ratio", dense / own, "times", "at least 20")
+show(
+    "  largest difference between their errors",
+    1e9 * np.abs(np.sqrt(inverse.diagonal()) - found.sd_height[1:]).max(),
+    "nm",
+)

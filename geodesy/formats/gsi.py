@@ -1,0 +1,156 @@
+"""Leica GSI-8 and GSI-16, from total stations and digital levels.
+
+A line is a block of words. A word has an index in its first two or three characters, a unit in the sixth,
+a sign in the seventh, and then 8 or 16 characters of data.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from ..constants import DEGREE, GON
+from .angles import AngleUnit
+from .survey import FOOT, MIL, NAN, UNNAMED, FieldBook, Skip, Survey, number, plain_id
+
+RECOGNISE = re.compile(r"^\*?\d\d[\d.]{4}[+-].{8}", re.MULTILINE | re.ASCII)
+STATION_CODES = ("2", "20", "21")
+_WORD = re.compile(r"(\d\d)([\d.])[\d.]{2}([\d.])([+-])(.+)", re.ASCII)
+_METRES = {"0": 1e-3, ".": 1e-3, "1": FOOT * 1e-3, "6": 1e-4, "7": FOOT * 1e-4, "8": 1e-5}
+_RADIANS = {"2": GON * 1e-5, "3": DEGREE * 1e-5, "5": MIL * 1e-4}
+_BACK, _FORE, _SIDE = (331, 335), (332, 336), (333, 334)
+
+
+class _Block:
+    def __init__(self, line: str, survey: Survey) -> None:
+        self._words: dict[int, tuple[str, str, str]] = {}
+        self._survey, body = survey, line.lstrip("*")
+        texts = body.split()
+        if not all(_WORD.fullmatch(text) for text in texts):  # then an id or a remark holds a space
+            width = 24 if line.startswith("*") else 16
+            texts = [body[start : start + width].rstrip() for start in range(0, len(body), width)]
+        for text in texts:
+            if not (word := _WORD.fullmatch(text)):
+                raise Skip("the line is not a GSI block")
+            index = word[1] + ("" if word[1] in ("11", "41") else word[2].strip("."))
+            self._words[int(index)] = word[3], word[4], word[5]
+
+    def has(self, *indices: int) -> bool:
+        return any(index in self._words for index in indices)
+
+    def text(self, index: int) -> str:
+        return plain_id(self._words[index][2]) if self.has(index) else ""
+
+    def _value(self, index: int) -> float:
+        _, sign, data = self._words[index]
+        if len(data) not in (8, 16):
+            raise Skip("a word is cut short")
+        return NAN if data.endswith("-") else number(sign + data)
+
+    def length(self, index: int) -> float:
+        if not self.has(index):
+            return NAN
+        unit, _, data = self._words[index]
+        if unit not in _METRES:
+            raise Skip("a length has an unknown unit")
+        typed = "." in data  # a height typed into a code block carries its own decimal point
+        return self._value(index) * ((FOOT if unit in "17" else 1) if typed else _METRES[unit])
+
+    def angle(self, index: int) -> float:
+        if not self.has(index):
+            return NAN
+        unit, value = self._words[index][0], self._value(index)
+        angle = (
+            float(AngleUnit.PACKED.to_radians(np.array(value / 1e5)))
+            if unit == "4"
+            else value * _RADIANS.get(unit, NAN)
+        )
+        if math.isnan(angle) and not math.isnan(value):
+            raise Skip("an angle has an unknown unit or impossible minutes")
+        self._survey.in_gon &= unit == "2"
+        return angle
+
+
+class _Reader:
+    def __init__(self, station_codes: Collection[str]) -> None:
+        self.book, self.station_codes = FieldBook("Leica GSI"), station_codes
+        self.station_place: list[float] = []
+        self.level_started = False
+
+    def record(self, line: str) -> None:
+        book = self.book
+        block = _Block(line.strip(), book.survey)
+        name = block.text(11)
+        if block.has(41):
+            self._code(block)
+        elif block.has(*_BACK, *_FORE, *_SIDE):
+            index = next(each for each in (*_BACK, *_FORE, *_SIDE) if block.has(each))
+            if index in _SIDE:
+                book.side_shot(name, block.length(index), block.length(32))
+            else:
+                book.staff(index in _BACK, name, block.length(index), block.length(32), index)
+        elif block.has(571, 572, 573, 574):
+            book.end_level_setup()
+            raise Skip("a level's own result, which is computed anew from the readings")
+        elif block.has(21, 22, 31, 84, 85, 86, 16, 87, 88):
+            self._total_station(block, name)
+        elif block.has(81, 82):
+            book.point(name, block.length(81), block.length(82), block.length(83))
+        elif block.has(83) and not self.level_started:
+            self.level_started = True
+            book.point(name, height=block.length(83))
+        else:
+            raise Skip(
+                "a level's running height"
+                if block.has(83)
+                else "the block has no observation and no coordinates"
+            )
+
+    def _code(self, block: _Block) -> None:
+        code = block.text(41)
+        if code.startswith("?"):
+            self.book.start_level_line()
+        elif code in self.station_codes and block.has(42):
+            self.book.setup(block.text(42), block.length(43))
+        else:
+            raise Skip("a code block that is not a station code")
+
+    def _total_station(self, block: _Block, name: str) -> None:
+        book, observed = self.book, block.has(21, 22, 31)
+        angles = {"zenith": block.angle(22), "direction": block.angle(21)}
+        place, target = (
+            [block.length(index) for index in indices] for indices in ((84, 85, 86), (81, 82, 83))
+        )
+        distances = {
+            "slope_distance": block.length(31),
+            "horizontal_distance": NAN if block.has(31) else block.length(32),
+        }
+        station = block.text(16) or (name if not observed and block.has(84, 85, 86, 88) else "")
+        if not station and block.has(84, 85) and place[:2] != self.station_place[:2]:
+            same = (
+                key
+                for key, point in book.survey.points.items()
+                if [point.easting, point.northing] == place[:2]
+            )
+            station = next(same, f"{UNNAMED}{book.setups + 1}")
+        if station and not (observed and station == book.station):
+            book.setup(station)
+            book.point(station, *place)
+            self.station_place = place
+        if block.has(88):
+            book.instrument_height = block.length(88)
+        if block.has(87):
+            book.target_height = block.length(87)
+        if observed:
+            book.sight(name, **angles, **distances)
+        if name and block.has(81, 82, 83):
+            book.point(name, *target)
+
+
+def read_gsi(lines: list[str], station_codes: Collection[str] = STATION_CODES) -> Survey:
+    """`station_codes` are the codes whose block names a station (word 42) and its height (word 43)."""
+    reader = _Reader(station_codes)
+    return reader.book.read(lines, reader.record)
