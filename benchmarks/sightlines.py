@@ -5,12 +5,12 @@ from __future__ import annotations
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from headless import CONTEXT, run
+from headless import layers
 from measure import best_time, on_ground, show, write_stations
 from osgeo import gdal
-from qgis.core import QgsProcessingUtils
 
 from plumbline.geodesy.positions import WGS84, transform
 from plumbline.geodesy.terrain.dem import Dem
@@ -32,17 +32,22 @@ def viewsheds() -> None:
         )
 
 
-def check(source: Path, output: object, reach: float = REACH) -> str:
-    return run("sightlines", STATIONS=source, DEM=path, MAX_DISTANCE=reach, OUTPUT=output)["OUTPUT"]
+def check(source: Path, output: object) -> Any:
+    return layers("sightlines", STATIONS=source, DEM=path, MAX_DISTANCE=REACH, OUTPUT=output)["OUTPUT"]
 
 
 peer, own = best_time(viewsheds), best_time(lambda: check(stations, folder / "out.gpkg"))
-pairs = QgsProcessingUtils.mapLayerFromString(check(stations, "memory:"), CONTEXT).featureCount()
+pairs = check(stations, "memory:").featureCount()
 show(f"{pairs:,} sights among 1,000 stations, to a GeoPackage", own, "s")
 show("1,000 GDAL viewsheds in memory, not read or written", peer, "s")
 show("  ratio", peer / own, "times", "at least 3")
+show(
+    "  ratio, to a temporary layer as the toolbox does",
+    peer / best_time(lambda: check(stations, "memory:")),
+    "times",
+)
 tenth = np.argsort(latitude)[:125]  # a strip of the same density that has about a tenth of the sights
 fewer = write_stations(folder / "fewer.gpkg", longitude[tenth], latitude[tenth])
-few_pairs = QgsProcessingUtils.mapLayerFromString(check(fewer, "memory:"), CONTEXT).featureCount()
+few_pairs = check(fewer, "memory:").featureCount()
 growth = own / best_time(lambda: check(fewer, folder / "out.gpkg")) * 10 * few_pairs / pairs
 show("Ten times the sights", growth, "times", "at most 11")

@@ -41,12 +41,17 @@ def readable_magnification(semi_axes: Array, sight_length: float) -> float:
     return float(power * max(step for step in (1, 2, 5) if step == 1 or step * power <= wanted))
 
 
-def ellipse_polygon(
-    positions: Positions, station: int, major: float, minor: float, bearing: float
-) -> Polygon:
-    from shapely.geometry import Polygon
-
+def ellipse_outline(positions: Positions, station: int, major: Array, minor: Array, bearing: Array) -> Array:
+    """Its corners, one row each."""
     turn = np.arange(96) * _ARC_STEP
     offset = major * np.cos(turn) + 1j * minor * np.sin(turn)
     corners = positions.moved(np.array(station), bearing + np.angle(offset), np.abs(offset))
-    return Polygon(np.column_stack([corners.x, corners.y]))
+    return np.column_stack([corners.x, corners.y])
+
+
+def ellipse_polygon(
+    positions: Positions, station: int, major: Array, minor: Array, bearing: Array
+) -> Polygon:
+    from shapely.geometry import Polygon
+
+    return Polygon(ellipse_outline(positions, station, major, minor, bearing))

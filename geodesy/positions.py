@@ -160,5 +160,11 @@ class Positions:
         check_size(count, MOST_PAIRS, "pairs of stations", "Lower the greatest distance.")
         pairs = known[tree.query_pairs(distance, output_type="ndarray")]
         start, end = pairs[np.lexsort(pairs.T[::-1])].T
-        within = self.between(start, end)[0] <= distance
+        # The tree measures chords, which are shorter than the lines on the ground.
+        places, within = self.in_space(), np.ones(len(start), dtype=bool)
+        doubtful = (
+            np.linalg.norm(places[start] - places[end], axis=1)
+            > distance * (1 - (distance / MEAN_RADIUS) ** 2) - 1e-6
+        )
+        within[doubtful] = self.between(start[doubtful], end[doubtful])[0] <= distance
         return start[within], end[within]

@@ -5,14 +5,25 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
 
+from ..processing_provider.framework.compat import tr
+from ..processing_provider.libraries import ROOT, install_advice, missing
 from ..processing_provider.provider import PlumblineProvider
+from .messages import Messages
 
 
 class PlumblinePlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: PlumblineProvider | None = None
+        self.action: Any = None
+        self.dock: Any = None
+        self.translator = QTranslator()
+        if self.translator.load(f"plumbline_{QgsApplication.locale()}", str(ROOT / "plugin" / "i18n")):
+            QCoreApplication.installTranslator(self.translator)
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -21,8 +32,43 @@ class PlumblinePlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self.messages = Messages(self.iface)
+        self.action = self._new_action()
+        self.iface.addToolBarIcon(self.action)
+        self.iface.addPluginToMenu("&Plumbline", self.action)
+        if lacking := missing():
+            self.messages.warn(install_advice(lacking))
+
+    def _new_action(self) -> Any:
+        action = QAction(
+            QIcon(str(ROOT / "icons" / "plumbline.svg")), tr("Plumbline panel"), self.iface.mainWindow()
+        )
+        action.setObjectName("plumblinePanel")
+        action.triggered.connect(self.messages.guarded(self.toggle_dock, 0))
+        return action
+
+    def toggle_dock(self) -> None:
+        if self.dock is not None:
+            self.dock.toggleUserVisible()
+        elif lacking := missing(("scipy", "pyproj", "matplotlib")):
+            self.messages.fail(install_advice(lacking))
+        else:
+            from .dock import Dock  # only now, so that QGIS starts as quickly as without it
+
+            self.dock = Dock(self.iface, self.messages)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            self.dock.setUserVisible(True)
 
     def unload(self) -> None:
+        if self.dock is not None:
+            self.dock.shut_down()
+            self.iface.removeDockWidget(self.dock)
+            self.dock.deleteLater()
+        if self.action is not None:
+            self.iface.removeToolBarIcon(self.action)
+            self.iface.removePluginMenu("&Plumbline", self.action)
+            self.action.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None
+        QCoreApplication.removeTranslator(self.translator)
+        self.dock = self.action = self.provider = None

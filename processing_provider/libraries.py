@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-LIBRARIES = ("numpy", "scipy", "pyproj", "shapely", "matplotlib")
+LIBRARIES = ("scipy", "pyproj", "shapely", "matplotlib")
 
 
 def missing(names: Iterable[str] = LIBRARIES) -> list[str]:

@@ -21,3 +21,12 @@ def run(name: str, feedback: QgsProcessingFeedback | None = None, **parameters: 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{name}")
     values = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
     return algorithm.run(values, CONTEXT, feedback or QgsProcessingFeedback(), {}, False)[0]
+
+
+def layers(name: str, **parameters: Any) -> dict[str, Any]:
+    """As `run`, with the outputs that went to memory opened."""
+    results, store = run(name, **parameters), CONTEXT.temporaryLayerStore()
+    return {
+        key: store.mapLayer(value) if parameters.get(key) == "memory:" else value
+        for key, value in results.items()
+    }

@@ -1,6 +1,9 @@
 """Builders of test data, and a runner that goes through QGIS's Processing registry."""
 
 import csv
+import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -175,3 +178,33 @@ def failure(name, **parameters):
         run(name, **parameters)
     assert "Traceback" not in str(caught.value), str(caught.value)
     return str(caught.value)
+
+
+def qgis_environment(folder, plugin=ROOT):
+    """For a QGIS of its own, with an empty profile in `folder` that has the plugin turned on."""
+    profile = folder / "profiles" / "default"
+    (profile / "QGIS").mkdir(parents=True)
+    (profile / "python" / "plugins").mkdir(parents=True)
+    settings = ["[PythonPlugins]", "processing=true", "plumbline=true"]
+    settings += ["[core]", r"NewsFeed\httpsfeedqgisorg\disabled=true"]
+    settings += ["[app]", r"news-feed\items\httpsfeedqgisorg\disabled=true"]
+    (profile / "QGIS" / "QGIS3.ini").write_text("\n".join(settings))
+    if plugin:
+        (profile / "python" / "plugins" / "plumbline").symlink_to(plugin)
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("PYTHONPATH", "QGIS_PLUGINPATH", "VIRTUAL_ENV")
+    }
+    own = {"QGIS_CUSTOM_CONFIG_PATH": str(folder), "QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
+    return kept | own | {"PATH": "/usr/bin:/bin"}  # QGIS takes the first python3 that it finds for its own
+
+
+def qgis_process(environment, name, **parameters):
+    arguments = [f"--{key}={value}" for key, value in parameters.items()]
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    ended = subprocess.run(
+        [program, "run", f"plumbline:{name}", *arguments], env=environment, capture_output=True, text=True
+    )
+    assert ended.returncode == 0, ended.stdout + ended.stderr
+    return ended.stdout

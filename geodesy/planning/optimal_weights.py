@@ -7,7 +7,6 @@ unknown orientation; the others are oriented. Both goals are solved to the globa
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from ..arrays import Array
 
@@ -41,31 +40,37 @@ def _cleaned(weights: Array) -> Array:
 def least_error(slopes: Array, inner: Array) -> Array | None:
     """The shares with the least mean point error, or None if no shares fix the point.
 
-    The problem is convex. Trace plus total weight is minimised along the central path of a barrier.
+    Elfving's dual problem has five unknowns: the symmetric B of greatest trace, and a shift c, such that
+    |B a - c| ≤ 1 for inner slopes a and |B a| ≤ 1 for outer ones. Its multipliers are the shares, and
+    its trace is a bound on the error, which proves them optimal.
     """
     count = len(slopes)
-    start = covariance(slopes, inner, np.ones(count))[:2].sum() if count > 1 else np.nan
-    if np.isnan(start):
+    equal = covariance(slopes, inner, np.ones(count))[:2].sum() if count > 1 else np.nan
+    if np.isnan(equal):
         return None
-    rows = slopes * np.sqrt(start / count)
-    rows = np.column_stack([rows, inner]) if inner.any() else rows
-    weights, slack = np.ones(count), np.ones(count)
+    scaled = slopes * np.sqrt(equal * count)
+    (east, north), zero, shift = scaled.T, np.zeros(count), -1.0 * inner
+    maps = np.array([[east, zero, north, shift, zero], [zero, north, east, zero, shift]])[
+        :, : 5 if inner.any() else 3
+    ]
+    squares, trace = np.einsum("ain,ajn->ijn", maps, maps), np.array([1.0, 1, 0, 0, 0])[: maps.shape[1]]
+    unknowns, weights, length = 0 * trace, np.full(count, 1 / count), 0.0
     for _ in range(200):
-        solved = rows @ np.linalg.inv((rows.T * weights) @ rows)
-        gains = solved[:, :2] @ solved[:, :2].T
-        gradient, gap = 1 - gains.diagonal(), weights @ slack / weights.sum()
-        if gap < 1e-10 and np.abs(gradient - slack).max() < 1e-7:
+        image = unknowns @ maps
+        room, slope = 1 - (image**2).sum(axis=0), 2 * np.einsum("an,ain->in", image, maps)
+        gap = weights @ room
+        if gap < 1e-9 * weights.sum() and np.abs(slope @ weights - trace).max() < 1e-7:
             break
-        # The barrier falls only as fast as the steps keep up with it.
-        barrier = weights @ slack / count * np.clip(np.abs(gradient - slack).max(), 0.1, 0.7)
-        hessian = 2 * (solved @ rows.T) * gains
-        hessian[np.diag_indices(count)] += slack / weights
-        _, step, failed = dposv(hessian, barrier / weights - gradient)
-        if failed:
-            break
-        slack_step = barrier / weights - slack - slack / weights * step
-        length = 0.95 / max(0.95, (-step / weights).max(), (-slack_step / slack).max())
-        weights, slack = weights + length * step, slack + length * slack_step
+        pull = gap / count * (0.1 if length > 0.7 else 0.7) / room
+        step = np.linalg.solve(
+            2 * squares @ weights + (slope * (weights / room)) @ slope.T, trace - slope @ pull
+        )
+        outward, bend = step @ slope, ((step @ maps) ** 2).sum(axis=0)
+        change = pull - weights + weights / room * outward
+        # No step may use up more than nine tenths of any room or weight.
+        crowding = (outward + np.sqrt(outward**2 + 3.6 * bend * room)) / (1.8 * room)
+        length = 1 / max(1, crowding.max(), (-change / weights).max() / 0.9)
+        unknowns, weights = unknowns + length * step, weights + length * change
     return _cleaned(weights)
 
 
@@ -108,9 +113,10 @@ def _maximise(gain: Array, limits: Array) -> tuple[Array, Array]:
 
 def _bounds(points: Array, inner: Array, centres: Array, half: Array) -> tuple[Array, Array]:
     """The best near-circle whose inner slopes have their mean in a box: a bound on true circles there."""
-    offset, half = points - centres[:, None] * inner, half[:, None]
+    offset: Array = points - centres[:, None] * inner
+    half = half[:, None]
     square, room = offset**2, inner * half
-    conditions = [(square.real, room * half), (square.imag, 2 * room * half)]
+    conditions: list[tuple[Array, Array]] = [(square.real, room * half), (square.imag, 2 * room * half)]
     conditions += [(offset.real * inner, room), (offset.imag * inner, room)] * bool(inner.any())
     limits = np.stack([side * value - allowed for value, allowed in conditions for side in (1, -1)], axis=1)
     return _maximise(np.abs(square), limits)

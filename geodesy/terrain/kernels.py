@@ -51,6 +51,7 @@ def _sheet(
 ) -> tuple[Array, Array]:
     """Mean of 1/distance over sheets `up` above the point, and 1/distance of their centroids."""
     term: Array
+    inverse2: Array
     if up is None:
         inverse2 = 1 / blocks.distance2
         term = (
@@ -61,13 +62,13 @@ def _sheet(
     else:
         inverse2 = up * up + blocks.distance2
         np.divide(1, inverse2, out=inverse2)
-        term = up * (1.5 * spread)
+        term = np.multiply(up, 1.5 * spread)
         if tilt is not None:
             term += tilt
         term *= up
         if blocks.oblong is not None:
-            term = term + 1.5 * blocks.oblong
-        term = term * inverse2
+            term = np.add(term, 1.5 * blocks.oblong)
+        term = np.multiply(term, inverse2)
         term -= 0.5 * spread
         term *= inverse2
     inverse = np.sqrt(inverse2, out=inverse2)

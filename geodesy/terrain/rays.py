@@ -41,9 +41,11 @@ class Rays:
         start_height: Array,
         end_height: Array,
         k: Array | float,
+        lines: tuple[Array, Array] | None = None,
     ) -> Rays:
-        """Rays from the points `start` to the points `end`. The heights include instrument and target."""
-        length, azimuth = positions.between(start, end)
+        """Rays from the points `start` to the points `end`. The heights include instrument and target.
+        `lines` are their lengths and azimuths, if the caller has them already."""
+        length, azimuth = lines or positions.between(start, end)
         rise, k = end_height - start_height, floats(k, len(length))
         refuse(~(length >= SHORTEST_SIGHT) | np.isnan(rise + k), "a sight needs two positions and heights.")
         radius = positions.radius(start, end, azimuth)

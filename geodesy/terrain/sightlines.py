@@ -25,7 +25,7 @@ _LEG_METRES = 20_000  # a cubic follows the geodesic to a millimetre over this l
 _STRETCH_CELLS = 4
 _STRETCH_METRES = 200  # and a straight line to about a millimetre over this one
 _WINDOW_STEP = 1024
-_BATCH_STRETCHES = 24_000
+_BATCH_STRETCHES = 48_000
 _CUBIC_NODES = np.linspace(0, 1, 4)
 _CUBIC_FIT = np.linalg.inv(np.vander(_CUBIC_NODES, increasing=True)).T
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -68,7 +68,12 @@ def mark_shares(dem: Dem, rays: Rays, mark_radius: float | None) -> Array:
 
 
 def _pixels(dem: Dem, rays: Rays, ray: Array, t: Array) -> tuple[Array, Array]:
-    rows, columns = dem.pixel(*rays.position(ray[:, None], t))
+    def part(rows: Array) -> tuple[Array, Array]:
+        return dem.pixel(*rays.position(ray[rows, None], t[rows]))
+
+    rows, columns = np.concatenate(
+        [np.zeros((2, 0, 4)), *SILENT.in_threads(part, batches(np.arange(len(ray)), 15_000))], axis=1
+    )
     return rows, dem.unwrapped(columns, columns[:, :1])
 
 
@@ -105,24 +110,40 @@ class _Window:
         self.top, self.left = int(rows.min()) - pad, int(columns.min()) - pad
         shape = (int(rows.max()) + pad - self.top) // 2 * 2, (int(columns.max()) + pad - self.left) // 2 * 2
         nodes = dem.read_nodes(self.top, self.left, *shape)
+        self.crosses_edge = not dem.contains(
+            self.top + np.array([0, shape[0]]), self.left + np.array([0, shape[1]])
+        ).all()
         self.nodes, self.width = nodes.ravel(), shape[1]
         # A stretch touches only nodes within two 2 x 2 blocks of its middle. A void may be any height.
-        pairs = np.maximum(nodes[::2], nodes[1::2])
-        blocks = np.maximum(pairs[:, ::2], pairs[:, 1::2])
-        blocks[np.isnan(blocks)] = np.inf
-        self.summits = maximum_filter(blocks, size=4, origin=-1).ravel()
+        nodes = np.where(np.isnan(nodes), np.float32("inf"), nodes)
+        pairs = np.maximum(nodes[:-1], nodes[1:])
+        cells = np.pad(np.maximum(pairs[:, :-1], pairs[:, 1:]), (0, 1), constant_values=np.inf)
+        self.cell_tops = cells.ravel()
+        self.summits = maximum_filter(cells[::2, ::2], size=4, origin=-1).ravel()
+
+    def _hide_outside(self, values: Array, row: Array, column: Array) -> None:
+        if self.crosses_edge:
+            values[~self.dem.contains(row + self.top, column + self.left)] = np.nan
 
     def _cell(self, row: Array, column: Array) -> tuple[Array, ...]:
         """The bilinear surface of each point's cell: height, slopes down and right, and twist."""
         top, left = row.astype(np.intp), column.astype(np.intp)
         index = top * self.width + left
-        corner = self.nodes[index]
-        below = self.nodes[index + self.width] - corner
-        beside = self.nodes[index + 1] - corner
-        twist = self.nodes[index + (self.width + 1)] - corner - below - beside
-        down, right = row - top, column - left
+        corner, beside, below, twist = (
+            self.nodes[shift:].take(index) for shift in (0, 1, self.width, self.width + 1)
+        )
+        beside -= corner
+        below -= corner
+        twist -= corner
+        twist -= below + beside
+        down, right = (row - top).astype(np.float32), (column - left).astype(np.float32)
         slope_down = below + twist * right
-        return corner + beside * right + slope_down * down, slope_down, beside + twist * down, twist
+        return (
+            corner.astype(float) + (beside * right + slope_down * down),
+            slope_down,
+            beside + twist * down,
+            twist,
+        )
 
     def scan(self, legs: _Legs, chosen: Array, stretches: int) -> Array:
         """Per leg: the four least ratios, where the first is, the share in voids, and ∫(1 - t)/clearance."""
@@ -132,62 +153,60 @@ class _Window:
         column = np.einsum("ij,jk->ik", legs.columns[chosen] - self.left, basis)
         ray, t = legs.ray[chosen], legs.start[chosen, None] + legs.span[chosen, None] * share
         height = self.rays.height(ray[:, None], t)
-        leg, step = np.nonzero(self._doubtful(row, column, t, height))
-        ends = [(values[leg, step], values[leg, step + 1]) for values in (row, column, t)]
+        floor, doubtful = self._doubtful(row, column, t, height)
+        leg, step = np.nonzero(doubtful)
+        index = leg * (stretches + 1) + step
+        ends = [(values.take(index), values.take(index + 1)) for values in (row, column, t, height - floor)]
         stretch, *parabola = self._parabolas(ray[leg], *ends)
         return _reduce(leg[stretch], len(chosen), *parabola)
 
-    def _doubtful(self, row: Array, column: Array, t: Array, height: Array) -> Array:
-        """The stretches that may hold an extreme or a void, and all those of legs that may be clear."""
+    def _doubtful(self, row: Array, column: Array, t: Array, height: Array) -> tuple[Array, Array]:
+        """The clearance below which a place can hold an extreme, and the stretches that may reach it or a
+        void. Legs that may be clear are doubtful throughout."""
         sampled = height - self._cell(row, column)[0]
-        sampled[~self.dem.contains(row + self.top, column + self.left)] = np.nan
-        block_row = ((row[:, 1:] + row[:, :-1]) / 4).astype(np.intp)
-        block_column = ((column[:, 1:] + column[:, :-1]) / 4).astype(np.intp)
-        summit = self.summits[block_row * (self.width // 2) + block_column]
-        lowest = np.minimum(height[:, 1:], height[:, :-1]) - summit - 0.05
+        self._hide_outside(sampled, row, column)
         # A blocked leg's extremes are negative, so the ray must dip below this much to hold one.
         floor = np.full(t.shape, -np.inf)
-        for ratio, weight in zip(_ratios(sampled, t), (1, t, 1 - t, t * (1 - t))):
-            floor = np.maximum(floor, np.fmin.reduce(ratio, axis=1, keepdims=True, initial=np.inf) * weight)
-        floor[floor >= 0] = np.inf
-        return (lowest <= np.maximum(floor[:, 1:], floor[:, :-1])) | np.isnan(
-            sampled[:, 1:] + sampled[:, :-1]
-        )
+        for weight in (1, t, 1 - t, t * (1 - t)):
+            least = np.fmin.reduce(sampled / weight, axis=1, keepdims=True, initial=np.inf)
+            np.maximum(floor, least * weight, out=floor)
+        floor = np.where((floor >= 0) | np.isnan(sampled), 1e9, floor + 0.05)
+        block_row = ((row[:, 1:] + row[:, :-1]) / 4).astype(np.intp)
+        block_column = ((column[:, 1:] + column[:, :-1]) / 4).astype(np.intp)
+        summit, needed = self.summits.take(block_row * (self.width // 2) + block_column), height - floor
+        return floor, np.minimum(needed[:, 1:], needed[:, :-1]) <= summit
 
     def _parabolas(self, ray: Array, *ends: tuple[Array, Array]) -> tuple[Array, ...]:
-        """Cut stretches at the grid lines. Per piece: stretch, middle t, half length, and the clearance
-        with its slope and curvature in the middle."""
-        (row, row_end), (column, column_end), (t, t_end) = ends
+        """Cut stretches at the grid lines, and keep the pieces whose cell is high enough to matter.
+
+        Per piece: stretch, middle t, half length, and the clearance with its slope and curvature there.
+        """
+        (row, row_end), (column, column_end), (t, t_end), needed = ends
         d_row, d_column, d_t = row_end - row, column_end - column, t_end - t
-        knots = np.ones((len(ray), 2 * _STRETCH_CELLS + 2))
+        knots = np.ones((len(ray), 2 * _STRETCH_CELLS + 2), np.float32)
         knots[:, 0] = 0
         for offset, (start, step) in enumerate(((row, d_row), (column, d_column))):
             first = np.where(step > 0, np.ceil(start) - start, start - np.floor(start))
-            crossings = (first[:, None] + np.arange(_STRETCH_CELLS)) / (np.abs(step)[:, None] + 1e-12)
-            knots[:, 1 + offset : -1 : 2] = np.minimum(crossings, 1)
+            per_cell = 1 / (np.abs(step) + 1e-12)
+            for line in range(_STRETCH_CELLS):
+                np.minimum(
+                    (first + line) * per_cell, 1, out=knots[:, 1 + offset + 2 * line], casting="unsafe"
+                )
         knots.sort(axis=1)
-        lengths = np.diff(knots)
-        pieces = lengths > 1e-9
-        stretch, half = np.nonzero(pieces)[0], lengths[pieces] / 2
-        middle = knots[:, :-1][pieces] + half
-        d_row, d_column, d_t, ray = d_row[stretch], d_column[stretch], d_t[stretch], ray[stretch]
-        row, column, t = (
-            row[stretch] + middle * d_row,
-            column[stretch] + middle * d_column,
-            t[stretch] + middle * d_t,
-        )
+        index = np.flatnonzero(np.diff(knots.ravel()) > 0)
+        stretch, before, after = index // knots.shape[1], knots.take(index), knots.take(index + 1)
+        middle = (before + after.astype(float)) / 2
+        row, column = row[stretch] + middle * d_row[stretch], column[stretch] + middle * d_column[stretch]
+        tops = self.cell_tops.take(row.astype(np.intp) * self.width + column.astype(np.intp))
+        kept = np.flatnonzero(tops >= np.minimum(*needed)[stretch])
+        stretch, middle, row, column = stretch[kept], middle[kept], row[kept], column[kept]
+        ray, d_t = ray[stretch], d_t[stretch]
+        t, half = t[stretch] + middle * d_t, (after[kept] - middle) * d_t
         ground, slope_down, slope_right, twist = self._cell(row, column)
-        ground[~self.dem.contains(row + self.top, column + self.left)] = np.nan
-        d_row, d_column, sag = d_row / d_t, d_column / d_t, self.rays.sag[ray]
+        self._hide_outside(ground, row, column)
+        d_row, d_column, sag = d_row[stretch] / d_t, d_column[stretch] / d_t, self.rays.sag[ray]
         slope = self.rays.rise[ray] - sag * (1 - 2 * t) - slope_down * d_row - slope_right * d_column
-        return (
-            stretch,
-            t,
-            half * d_t,
-            self.rays.height(ray, t) - ground,
-            slope,
-            sag - twist * d_row * d_column,
-        )
+        return stretch, t, half, self.rays.height(ray, t) - ground, slope, sag - twist * d_row * d_column
 
 
 def _reduce(leg: Array, legs: int, t: Array, half: Array, value: Array, slope: Array, bend: Array) -> Array:
@@ -195,31 +214,36 @@ def _reduce(leg: Array, legs: int, t: Array, half: Array, value: Array, slope: A
     void = np.isnan(value)
     outcome = np.full((legs, 7), np.inf)
     outcome[:, 5] = np.bincount(leg, 2 * half * void, legs)
-    leg, t, half, value, slope, bend = (values[~void] for values in (leg, t, half, value, slope, bend))
+    if void.any():
+        leg, t, half, value, slope, bend = (values[~void] for values in (leg, t, half, value, slope, bend))
     outcome[:, 6] = 0
     if not len(leg):
         return outcome
 
-    def clearance(u: Array, piece: Array | slice) -> Array:
+    def clearance(u: Array, piece: Array) -> Array:
         return value[piece] + u * (slope[piece] + u * bend[piece])
 
-    before, after = clearance(-half, slice(None)), clearance(half, slice(None))
+    tilt: Array = slope * half
+    bulge: Array = bend * half * half
+    ends = np.add(value, bulge)
+    before, after = ends - tilt, ends + tilt
     least = [np.minimum(*pair) for pair in zip(_ratios(before, t - half), _ratios(after, t + half))]
-    where = t + np.where(before < after, -half, half)
-    # Only a piece that is convex can have an extreme inside it.
-    convex = np.flatnonzero(bend > 1e-9)
+    where, starts = np.subtract(t, np.sign(tilt) * half), np.flatnonzero(np.diff(leg, prepend=-1))
+    # A piece can hold an extreme only if it is convex, and sags far enough to beat the best of the ends.
+    hopeful = np.zeros(len(leg), dtype=bool)
+    for which, (ratio, dip) in enumerate(zip(least, _ratios(bulge, t))):
+        outcome[leg[starts], which] = np.minimum.reduceat(ratio, starts)
+        hopeful |= ratio - 2 * dip <= outcome[:, which].take(leg)
+    convex = np.flatnonzero(hopeful & (bend > 1e-9))
     middle, reach, curve = t[convex], half[convex], bend[convex]
     root0, root1 = (np.sqrt(np.maximum(clearance(end - middle, convex), 1e-30)) for end in (0, 1))
     inner = middle - slope[convex] / (2 * curve), root0 / np.sqrt(curve), 1 - root1 / np.sqrt(curve)
     for which, stationary in enumerate((*inner, root0 / (root0 + root1))):
         at = np.clip(stationary, middle - reach, middle + reach)
         ratio = _ratios(clearance(at - middle, convex), at)[which]
-        least[which][convex] = np.minimum(least[which][convex], ratio)
+        np.minimum.at(outcome[:, which], leg[convex], ratio)
         if which == 0:
-            where[convex] = at
-    starts = np.flatnonzero(np.diff(leg, prepend=-1))
-    for which, ratio in enumerate(least):
-        outcome[leg[starts], which] = np.minimum.reduceat(ratio, starts)
+            where[convex], least[0][convex] = at, np.minimum(least[0][convex], ratio)
     lowest = least[0] == outcome[leg, 0]
     outcome[leg[lowest], 4] = where[lowest]
     clear = np.flatnonzero(outcome[leg, 0] > -1e-3)

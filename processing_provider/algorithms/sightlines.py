@@ -126,7 +126,7 @@ class SightLines(Algorithm):
             "blocked by known ground; a void may hide more"
         )
         values = dict(zip(FIGURES, map(lines.spread, vars(found).values())))
-        values.update({LENGTH: placed.positions.between(start, end)[0], columns.NOTE: notes})
+        values.update({LENGTH: lines.length, columns.NOTE: notes})
         values.update(zip(ENDS, (ids[start], ids[end])))
         if unknown := np.isnan(values[columns.VISIBLE]).sum():
             job.warn(f"{unknown} of {len(start)} sights are unknown; the column 'note' says why.")

@@ -25,7 +25,7 @@ from ...geodesy.progress import Progress
 from ..inputs.layers import text_file
 from ..inputs.table_input import TableInput
 from ..libraries import ROOT, install_advice
-from ..reports.report import Report
+from ..reports.report import Chart, Report
 from .compat import tr
 from .job import Job
 from .outputs import LayerOutput, Result, ValueOutput
@@ -69,6 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
     inputs: ClassVar[tuple[Input[Any], ...]]
     outputs: ClassVar[tuple[LayerOutput, ...]]
     values: ClassVar[tuple[ValueOutput, ...]] = ()
+    charts: list[tuple[str, Chart]]  # those of the last run's report, for the dock
 
     def compute(self, job: Job) -> Result:
         """Runs in a Python thread, and may use pyproj but no layer."""
@@ -186,6 +187,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 result = self.compute(own)
                 if REPORT in own.wanted:
                     result.report(report)
+            self.charts = report.charts
             return result, report.html(own) if REPORT in own.wanted else ""
 
         result, html = in_python_thread(work, job.say, job.progress.part(0.03, 0.9))

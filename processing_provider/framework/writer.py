@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -44,10 +43,11 @@ class Features:
 def _attribute_values(values: Any, column: Column) -> list[Any]:
     if column.kind is str:
         return [None if value is None or value == "" else str(value) for value in values]
-    numbers = np.asarray(values, dtype=float).tolist()
-    if column.kind is int:
-        return [int(number) if math.isfinite(number) else None for number in numbers]
-    return [number + 0.0 if math.isfinite(number) else None for number in numbers]
+    numbers = np.asarray(values, dtype=float) + 0.0  # turns -0.0 into 0.0
+    known = np.isfinite(numbers)
+    cells = np.where(known, numbers, 0).astype(np.int64 if column.kind is int else float).astype(object)
+    cells[~known] = None
+    return cells.tolist()
 
 
 def _geometry(wkb: bytes | None) -> QgsGeometry:
@@ -84,10 +84,10 @@ def build_features(
     elif source and source.geometries is not None:
         wkb_type, crs, geometries = source.wkb_type, source.crs, iter(source.geometries)  # type: ignore[assignment]
     features = []
-    for row, values in enumerate(zip(*results)):
+    kept = [[row[index] for row in source.rows] for index in carried if source]
+    for row, attributes in enumerate(map(list, zip(*kept, *results))):
         if not row % 2000:
             progress.update(row / count)
-        attributes = [*(source.rows[row][index] for index in carried), *values] if source else list(values)
         if for_spreadsheet:
             attributes = [
                 spreadsheet_safe(value) if isinstance(value, str) else value for value in attributes

@@ -19,6 +19,7 @@ class SightRays:
     usable: Array
     instrument_height: Array
     target_height: Array
+    length: Array
     notes: Array
 
     def spread(self, values: Array) -> Array:
@@ -35,7 +36,8 @@ def sight_rays(
     k: Array | float,
 ) -> SightRays:
     placeless = ~(placed.usable[start] & placed.usable[end])
-    coincident = placed.positions.between(start, end)[0] < SHORTEST_SIGHT
+    length, azimuth = placed.positions.between(start, end)
+    coincident = length < SHORTEST_SIGHT
     notes = placed.notes.texts[np.where(placed.usable[start], end, start)]
     notes[~placeless] = None
     notes[coincident] = "the two stations have the same position"
@@ -45,6 +47,12 @@ def sight_rays(
     )
     start, end = start[usable], end[usable]
     rays = Rays.between(
-        placed.positions, start, end, placed.height[start] + instrument, placed.height[end] + target, k
+        placed.positions,
+        start,
+        end,
+        placed.height[start] + instrument,
+        placed.height[end] + target,
+        k,
+        (length[usable], azimuth[usable]),
     )
-    return SightRays(rays, usable, instrument, target, notes)
+    return SightRays(rays, usable, instrument, target, length, notes)

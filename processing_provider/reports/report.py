@@ -108,6 +108,10 @@ class Report:
     def chart(self, description: str, draw: Chart, height: float = 3.2) -> None:
         self._parts.append((description, draw, height))
 
+    @property
+    def charts(self) -> list[tuple[str, Chart]]:
+        return [part[:2] for part in self._parts if not isinstance(part, str)]
+
     def html(self, job: Job) -> str:
         if no_charts := missing(["matplotlib"]):
             job.warn(f"The report has no charts. {install_advice(no_charts)}")

@@ -1,0 +1,173 @@
+"""Work off the window's thread: algorithms as QGIS tasks, and quick answers that follow the mouse."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsTask,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..geodesy.errors import Cancelled
+from ..geodesy.progress import Progress
+from .messages import Messages
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.warnings: list[str] = []
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+
+class AlgorithmTask(QgsTask):
+    """Inputs are copied when it is made, so it survives whatever happens to the project meanwhile."""
+
+    def __init__(self, name: str, parameters: dict[str, Any], done: Callable[[AlgorithmTask], None]) -> None:
+        self.algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{name}")
+        super().__init__(f"Plumbline: {self.algorithm.displayName()}")
+        self.parameters, self._done = parameters, done
+        self.context, self.feedback = QgsProcessingContext(), _Feedback()
+        self.context.setProject(QgsProject.instance())
+        self.results: dict[str, Any] = {}
+        self.error: Exception | None = None
+        self.layers: dict[str, QgsVectorLayer] = {}
+        self.feedback.progressChanged.connect(self.setProgress)
+        self.algorithm.prepare(parameters, self.context, self.feedback)
+
+    def run(self) -> bool:
+        try:
+            self.results = self.algorithm.runPrepared(self.parameters, self.context, self.feedback)
+        except Exception as error:
+            self.error = error
+        return self.error is None
+
+    def cancel(self) -> None:
+        self.feedback.cancel()
+        super().cancel()
+
+    def finished(self, succeeded: bool) -> None:
+        if succeeded and not self.feedback.isCanceled():
+            self.algorithm.postProcess(self.context, self.feedback)
+            outputs = [each.name for each in self.algorithm.outputs if each.name in self.results]
+            self.layers = {name: self.context.takeResultLayer(self.results[name]) for name in outputs}
+        self._done(self)
+
+
+class Runner(QObject):
+    """Runs one algorithm at a time. Starting another cancels the last."""
+
+    busy = pyqtSignal(bool)
+    progress = pyqtSignal(float)
+
+    def __init__(self, messages: Messages) -> None:
+        super().__init__()
+        self._messages = messages
+        self._current: AlgorithmTask | None = None
+        self._alive: list[AlgorithmTask] = []  # QGIS does not keep their Python halves
+
+    @property
+    def is_busy(self) -> bool:
+        return self._current is not None
+
+    def start(self, name: str, parameters: dict[str, Any], deliver: Callable[[AlgorithmTask], None]) -> None:
+        self.cancel()
+
+        def done(task: AlgorithmTask) -> None:
+            self._alive.remove(task)
+            if task is not self._current:
+                return
+            self._current = None
+            self.busy.emit(False)
+            if task.feedback.isCanceled():
+                return
+            if task.error is not None:
+                raise task.error
+            if task.feedback.warnings:
+                self._messages.warn(" ".join(task.feedback.warnings))
+            deliver(task)
+
+        self._current = AlgorithmTask(name, parameters, self._messages.guarded(done))
+        self._alive.append(self._current)
+        self._current.progressChanged.connect(self.progress)
+        self.busy.emit(True)
+        QgsApplication.taskManager().addTask(self._current)
+
+    def cancel(self) -> None:
+        task, self._current = self._current, None
+        if task is not None:
+            task.cancel()
+            self.busy.emit(False)
+
+    def shut_down(self) -> None:
+        """Waits, because the code of a running task is about to be unloaded."""
+        self.cancel()
+        for task in list(self._alive):
+            task.waitForFinished(10_000)
+
+
+class Live(QObject):
+    """One Python thread, in which pyproj is safe. Of the questions on one topic, only the latest waits."""
+
+    _answered = pyqtSignal(object)
+
+    def __init__(self, messages: Messages) -> None:
+        super().__init__()
+        self._messages, self._pool, self._lock = messages, ThreadPoolExecutor(1), threading.Lock()
+        self._waiting: dict[object, Callable[[], None]] = {}
+        self._era = self._open = 0
+        self._answered.connect(self._deliver)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._open)
+
+    def ask(self, topic: object, work: Callable[[Progress], Any], answer: Callable[[Any], None]) -> None:
+        era = self._era
+
+        def run() -> None:
+            try:
+                outcome = work(Progress(is_cancelled=lambda: era != self._era))
+            except Exception as error:
+                outcome = error
+            self._answered.emit((era, answer, outcome))
+
+        def run_latest() -> None:
+            with self._lock:
+                latest = self._waiting.pop(topic)
+            latest()
+
+        with self._lock:
+            queued, self._waiting[topic] = topic in self._waiting, run
+        if not queued:
+            self._open += 1
+            self._pool.submit(run_latest)
+
+    def _deliver(self, message: tuple[int, Callable[[Any], None], Any]) -> None:
+        era, answer, outcome = message
+        self._open -= 1
+        if era != self._era or isinstance(outcome, Cancelled):
+            return
+        if isinstance(outcome, Exception):
+            self._messages.fail(outcome)
+        else:
+            self._messages.guarded(answer)(outcome)
+
+    def forget(self) -> None:
+        """Answers that are under way will not be delivered."""
+        self._era += 1
+
+    def shut_down(self) -> None:
+        self.forget()
+        self._pool.shutdown(cancel_futures=True)

@@ -1,0 +1,106 @@
+"""A chart that is drawn off the window's thread, in the colours of the theme."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from qgis.PyQt.QtCore import QEvent, QRectF, pyqtSignal
+from qgis.PyQt.QtGui import QImage, QPainter, QPalette
+from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+
+from ..processing_provider.reports.report import Chart, chart_style
+from .background import Live
+
+_DPI = 88
+
+
+class ChartView(QWidget):
+    """`hovered` gives the first axes' x under the mouse, or None."""
+
+    hovered = pyqtSignal(object)
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self._live = live
+        self.chart: Chart | None = None
+        self.image: QImage | None = None
+        self._frame: tuple[QRectF, float, float] | None = None
+        self._cursor: int | None = None
+        self.setMinimumHeight(170)
+        self.setMouseTracking(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def show_chart(self, chart: Chart | None) -> None:
+        self.chart = chart
+        if chart is None:
+            self.image = self._frame = None
+            self.update()
+            return
+        width, height, ratio = self.width(), self.height(), self.devicePixelRatioF()
+        ink, paper = (
+            self.palette().color(role).name()
+            for role in (QPalette.ColorRole.WindowText, QPalette.ColorRole.Window)
+        )
+
+        def render(_: object) -> tuple[QImage, tuple[QRectF, float, float]]:
+            with chart_style(ink, paper):
+                figure = Figure(
+                    (max(width, 200) / _DPI, max(height, 150) / _DPI), _DPI * ratio, constrained_layout=True
+                )
+                canvas = FigureCanvasAgg(figure)
+                chart(figure)
+                canvas.draw()
+            pixels, box = canvas.buffer_rgba(), figure.axes[0].get_position()
+            image = QImage(
+                bytes(pixels), pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888
+            ).copy()
+            image.setDevicePixelRatio(ratio)
+            frame = QRectF(box.x0 * width, (1 - box.y1) * height, box.width * width, box.height * height)
+            return image, (frame, *figure.axes[0].get_xlim())
+
+        self._live.ask(self, render, self._rendered)
+
+    def _rendered(self, outcome: tuple[QImage, tuple[QRectF, float, float]]) -> None:
+        if self.chart is not None:
+            self.image, self._frame = outcome
+            self.update()
+
+    def save(self, path: str) -> None:
+        """At the size of a page and in light colours. The file's suffix gives the format."""
+        with chart_style():
+            figure = Figure((8, 3.6), constrained_layout=True)
+            if self.chart is not None:
+                self.chart(figure)
+            figure.savefig(path, dpi=200)
+
+    def paintEvent(self, event: Any) -> None:
+        if self.image is not None:
+            painter = QPainter(self)
+            painter.drawImage(0, 0, self.image)
+            if self._cursor is not None and self._frame:
+                painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+                painter.drawLine(
+                    self._cursor, int(self._frame[0].top()), self._cursor, int(self._frame[0].bottom())
+                )
+
+    def resizeEvent(self, event: Any) -> None:
+        self.show_chart(self.chart)
+
+    def changeEvent(self, event: Any) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            self.show_chart(self.chart)
+
+    def mouseMoveEvent(self, event: Any) -> None:
+        if self._frame and self.receivers(self.hovered):
+            frame, low, high = self._frame
+            share = (event.pos().x() - frame.left()) / frame.width()
+            self._cursor = event.pos().x() if 0 <= share <= 1 else None
+            self.hovered.emit(None if self._cursor is None else low + share * (high - low))
+            self.update()
+
+    def leaveEvent(self, event: Any) -> None:
+        self._cursor = None
+        self.hovered.emit(None)
+        self.update()

@@ -1,0 +1,109 @@
+"""The example: a simulated survey on the real terrain of the Jacksboro fault, Tennessee."""
+
+from __future__ import annotations
+
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import (
+    QgsApplication,
+    QgsBilinearRasterResampler,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsHillshadeRenderer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QTimer
+
+from ..geodesy.errors import InputError
+from ..processing_provider.framework import styles
+from ..processing_provider.framework.compat import tr
+from ..processing_provider.libraries import ROOT
+from ..processing_provider.reports.colours import BLUE, RED
+
+MAP_CRS = "EPSG:32616"
+TABLES = ("stations", "sights", "distances", "levelling")
+
+
+def write_dem(path: Path) -> Path:
+    """The 3″ DEM in matplotlib's sample data, as a GeoTIFF."""
+    from matplotlib.cbook import get_sample_data
+
+    try:
+        data = np.load(get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))
+    except OSError as error:
+        raise InputError(
+            tr("This matplotlib came without its sample data, which hold the example's DEM.")
+        ) from error
+    heights, crs = data["elevation"].astype("<i2"), osr.SpatialReference()
+    crs.ImportFromEPSG(4326)
+    file = gdal.GetDriverByName("GTiff").Create(
+        str(path), heights.shape[1], heights.shape[0], 1, gdal.GDT_Int16
+    )
+    north = max(float(data["ymin"]), float(data["ymax"]))  # the file has the two swapped
+    file.SetGeoTransform((float(data["xmin"]), float(data["dx"]), 0, north, 0, -float(data["dy"])))
+    file.SetProjection(crs.ExportToWkt())
+    file.GetRasterBand(1).WriteRaster(0, 0, heights.shape[1], heights.shape[0], heights.tobytes())
+    file.FlushCache()
+    return path
+
+
+def write_tables(path: Path) -> Path:
+    for name in TABLES:
+        is_stations = name == "stations"
+        options = ["AUTODETECT_TYPE=YES"] + [
+            "X_POSSIBLE_NAMES=lon",
+            "Y_POSSIBLE_NAMES=lat",
+            "KEEP_GEOM_COLUMNS=NO",
+        ] * is_stations
+        source = gdal.OpenEx(
+            str(ROOT / "examples" / "jacksboro" / f"{name}.csv"), gdal.OF_VECTOR, open_options=options
+        )
+        arguments = ["-f", "GPKG", "-nln", name] + (
+            ["-a_srs", "EPSG:4326", "-nlt", "POINT"] if is_stations else ["-update"]
+        )
+        gdal.VectorTranslate(str(path), source, options=arguments)
+    return path
+
+
+def hillshade(path: Path) -> QgsRasterLayer:
+    layer = QgsRasterLayer(str(path), "Jacksboro DEM")
+    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50)
+    renderer.setZFactor(1e-5)  # its cells are in degrees
+    renderer.setOpacity(0.6)
+    layer.setRenderer(renderer)
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    return layer
+
+
+def load_example(iface: Any) -> None:
+    """Into a new folder each time, so that what a user wrote into an earlier copy stays."""
+    base, project = Path(QgsApplication.qgisSettingsDirPath()) / "plumbline", QgsProject.instance()
+    folder = next(path for path in (base / f"example_{number}" for number in count(1)) if not path.exists())
+    folder.mkdir(parents=True)
+    dem, tables = hillshade(write_dem(folder / "dem.tif")), write_tables(folder / "survey.gpkg")
+    titles = tr("Stations"), tr("Sights"), tr("Distances"), tr("Levelling")
+    layers = [
+        QgsVectorLayer(f"{tables}|layername={name}", title, "ogr") for name, title in zip(TABLES, titles)
+    ]
+    styles.by_rule(
+        ("station", '"fixed" IS NOT 1', BLUE, 1, False), ("fixed height", '"fixed" = 1', RED, 1.2, False)
+    )(layers[0])
+    for layer in (dem, *reversed(layers)):
+        project.addMapLayer(layer)
+
+    def frame() -> None:
+        project.setCrs(QgsCoordinateReferenceSystem(MAP_CRS))
+        box = QgsCoordinateTransform(
+            QgsCoordinateReferenceSystem("EPSG:4326"), project.crs(), project
+        ).transformBoundingBox(extent)
+        iface.mapCanvas().setExtent(box.buffered(2000))
+        iface.mapCanvas().refresh()
+
+    extent = layers[0].extent()
+    QTimer.singleShot(50, frame)  # after QGIS has given the project its first layer's CRS

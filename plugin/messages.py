@@ -1,0 +1,50 @@
+"""Everything that the dock has to say goes to the message bar, and never as a traceback."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
+
+from ..geodesy.errors import InputError
+from ..processing_provider.framework.compat import tr
+
+
+class Messages:
+    def __init__(self, iface: Any) -> None:
+        self._bar = iface.messageBar()
+        self._last = ""
+
+    def _push(self, text: str, level: Any, seconds: int) -> None:
+        if text != self._last or self._bar.currentItem() is None:  # a moving mouse would repeat it
+            self._bar.pushMessage("Plumbline", escape(text, quote=False), level, seconds)
+        self._last = text
+
+    def tell(self, text: str) -> None:
+        self._push(text, Qgis.MessageLevel.Success, 6)
+
+    def warn(self, text: str) -> None:
+        self._push(text, Qgis.MessageLevel.Warning, 20)
+
+    def fail(self, problem: BaseException | str) -> None:
+        text, expected = str(problem), isinstance(problem, (InputError, QgsProcessingException, OSError))
+        if isinstance(problem, BaseException) and ("Traceback" in text or not expected):
+            details = "".join(traceback.format_exception(type(problem), problem, problem.__traceback__))
+            QgsMessageLog.logMessage(details, "Plumbline", Qgis.MessageLevel.Critical, False)
+            cause = (text.strip().splitlines() or [type(problem).__name__])[-1]
+            text = tr("Something unexpected went wrong: {}. The log panel has the details.").format(cause)
+        self._push(text, Qgis.MessageLevel.Critical, 0)
+
+    def guarded(self, slot: Callable[..., Any], arguments: int | None = None) -> Callable[..., None]:
+        """A slot whose failure becomes a message. It is passed only the first `arguments` of a signal."""
+
+        def call(*given: Any) -> None:
+            try:
+                slot(*given[:arguments])
+            except Exception as error:
+                self.fail(error)
+
+        return call

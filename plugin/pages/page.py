@@ -1,0 +1,89 @@
+"""What the dock's tabs have in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+
+from ...processing_provider.framework.compat import tr
+from .. import widgets
+from ..canvas import Overlay
+from ..scene import Click
+
+if TYPE_CHECKING:
+    from ..dock import Dock
+
+
+def algorithm(name: str) -> Any:
+    return QgsApplication.processingRegistry().algorithmById(f"plumbline:{name}")
+
+
+def fill_table(table: QTableWidget, rows: list[tuple[str, ...]]) -> None:
+    table.setRowCount(len(rows))
+    for row, texts in enumerate(rows):
+        for column, text in enumerate(texts):
+            table.setItem(row, column, QTableWidgetItem(text))
+    table.resizeColumnsToContents()
+
+
+def new_table(*headings: str) -> QTableWidget:
+    table = widgets.compact(QTableWidget(0, len(headings)))
+    table.setHorizontalHeaderLabels(headings)
+    return table
+
+
+class Page(QWidget):
+    """A page with a `hint` has a button for the map tool, whose events it then receives.
+    Its `controls` are saved with the project."""
+
+    def __init__(self, dock: Dock, hint: str = "") -> None:
+        super().__init__()
+        self.dock, self.overlay, self.box = dock, Overlay(dock.canvas), QVBoxLayout(self)
+        self.box.setContentsMargins(4, 4, 4, 4)
+        self.box.setSpacing(4)
+        self.controls: dict[str, Any] = {}
+        self.status, self._hint = widgets.text_label(hint), hint
+        self.pick_button: QPushButton | None = None
+        if hint:
+            self.pick_button = QPushButton(
+                QgsApplication.getThemeIcon("/mActionIdentify.svg"), tr("Pick on the map")
+            )
+            self.pick_button.setCheckable(True)
+            dock.on(
+                self.pick_button.clicked,
+                lambda on: dock.take_tool() if on else dock.canvas.unsetMapTool(dock.tool),
+                1,
+            )
+            self.top_row = widgets.side_by_side(self.pick_button)
+            self.box.addLayout(self.top_row)
+
+    def add_controls(self, controls: dict[str, Any]) -> None:
+        """By label."""
+        self.box.addLayout(widgets.form(controls))
+        self.controls.update({each.objectName(): each for each in controls.values()})
+
+    def settings(self) -> dict[str, Any]:
+        return {name: widgets.value_of(each) for name, each in self.controls.items()}
+
+    def leave_canvas(self) -> None:
+        self.overlay.clear()
+
+    def reset(self) -> None:
+        """The data have changed, so what is shown no longer holds."""
+        self.status.setText(self._hint)
+
+    def pressed(self, click: Click) -> None:
+        pass
+
+    def moved(self, click: Click) -> None:
+        pass
+
+    def released(self, click: Click, dragged: bool) -> None:
+        pass
+
+    def escaped(self) -> None:
+        self.dock.live.forget()
+        self.leave_canvas()
+        self.reset()

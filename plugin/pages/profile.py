@@ -1,0 +1,188 @@
+"""A sight over the terrain, following the mouse."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
+
+from ...geodesy.arrays import groups
+from ...geodesy.progress import Progress
+from ...geodesy.terrain.profiles import Profile, profile
+from ...geodesy.terrain.rays import Rays
+from ...geodesy.terrain.sightlines import Clearances, check_sights
+from ...processing_provider.common import INST_H, TARGET_H, K
+from ...processing_provider.framework.compat import tr
+from ...processing_provider.reports.colours import BLUE, ORANGE, RED
+from ...processing_provider.reports.profiles import draw_profile
+from ...processing_provider.reports.report import number
+from .. import canvas, widgets
+from ..chart_view import ChartView
+from ..scene import Click, Scene, Spot, positions_of
+from .page import Page
+
+if TYPE_CHECKING:
+    from ..dock import Dock
+
+_MOST_POINTS = 1500
+_LEAST_LIKELY_K = -5
+
+
+@dataclass(frozen=True)
+class _Sight:
+    ends: list[Spot]
+    profile: Profile
+    found: Clearances
+
+
+def _sight(
+    scene: Scene, clicks: tuple[Click, Click], settings: dict[str, Any], progress: Progress
+) -> _Sight | str:
+    dem, ends = scene.require_dem(), [scene.spot(click) for click in clicks]
+    above, positions, first = (
+        (settings[INST_H.name], settings[TARGET_H.name]),
+        positions_of(ends),
+        np.array([0]),
+    )
+    if np.isnan([end.height for end in ends]).any():
+        return tr("The DEM has no height here.")
+    if positions.between(first, first + 1)[0][0] < 1:
+        return tr("Now click the target.")
+    heights = [np.array([end.height + each]) for end, each in zip(ends, above)]
+    rays = Rays.between(positions, first, first + 1, heights[0], heights[1], settings[K.name])
+    found = check_sights(dem, rays, *above, None, progress)
+    return _Sight(ends, profile(dem, rays, 0, found.clear_at[0], most_points=_MOST_POINTS), found)
+
+
+class ProfilePage(Page):
+    def __init__(self, dock: Dock) -> None:
+        super().__init__(dock, tr("Click two stations on the map, or drag a line."))
+        self.chart, self.export_button, self.marker = (
+            ChartView(dock.live),
+            QPushButton(tr("Export…")),
+            canvas.Overlay(dock.canvas),
+        )
+        self.add_controls(
+            {
+                tr(each.label): widgets.control(each, step)
+                for each, step in ((K, 0.05), (INST_H, 0.5), (TARGET_H, 0.5))
+            }
+        )
+        self.box.addWidget(self.status)
+        self.box.addWidget(self.chart, 1)
+        self.top_row.addWidget(self.export_button)
+        self.sight: _Sight | None = None
+        self._clicks: tuple[Click, Click] | None = None
+        self._following = False
+        for control in self.controls.values():
+            dock.on(widgets.changed(control), self._update)
+        dock.on(self.chart.hovered, self._mirror, 1)
+        dock.on(self.export_button.clicked, self._choose_file)
+
+    def pressed(self, click: Click) -> None:
+        self._clicks = (self._clicks[0] if self._following and self._clicks else click, click)
+        self._following = not self._following
+        self._update()
+
+    def moved(self, click: Click) -> None:
+        if self._following and self._clicks:
+            self._clicks = self._clicks[0], click
+            self._update()
+
+    def released(self, click: Click, dragged: bool) -> None:
+        if dragged:
+            self.moved(click)
+            self._following = False
+
+    def _update(self) -> None:
+        if clicks := self._clicks:
+            settings = self.settings()
+            self.dock.ask(self, lambda scene, progress: _sight(scene, clicks, settings, progress), self._show)
+
+    def _show(self, sight: _Sight | str) -> None:
+        self.overlay.clear()
+        self.sight = None if isinstance(sight, str) else sight
+        self.export_button.setEnabled(self.sight is not None)
+        if isinstance(sight, str):
+            self.status.setText(sight)
+            self.chart.show_chart(None)
+            return
+        line, found = sight.profile, sight.found
+        points, blocked = np.column_stack([line.longitude, line.latitude]), np.flatnonzero(line.blocked)
+        self.overlay.add(canvas.line(points[np.linspace(0, len(points) - 1, 30).astype(int)]), BLUE, 3)
+        for stretch in groups(blocked - np.arange(len(blocked))):
+            self.overlay.add(
+                canvas.line(points[[max(blocked[stretch[0]] - 1, 0), blocked[stretch[-1]]]]), RED, 5
+            )
+        names = " → ".join(end.name or tr("map") for end in sight.ends)
+        if np.isnan(found.visible[0]):
+            verdict = tr("Unknown: the DEM has a void or ends on the way.")
+        elif found.visible[0]:
+            verdict = tr("Clear by {:.2f} m.").format(found.clearance[0])
+            if found.k_limit[0] > _LEAST_LIKELY_K:
+                verdict += " " + tr("It closes below k = {:.2f}.").format(found.k_limit[0])
+        else:
+            verdict = tr("Blocked by {:.2f} m. The target needs {:.1f} m more.").format(
+                -found.clearance[0], found.target_mast[0]
+            )
+        self.status.setText(f"{names}, {line.distance[-1]:.0f} m\n{verdict}")
+        self.chart.show_chart(
+            lambda figure: draw_profile(figure.subplots(), line, found.clear_at[0], found.clearance[0])
+        )
+
+    def _mirror(self, distance: float | None) -> None:
+        self.marker.clear()
+        if distance is not None and self.sight:
+            line = self.sight.profile
+            self.marker.add(
+                canvas.dot(
+                    *(
+                        float(np.interp(distance, line.distance, each))
+                        for each in (line.longitude, line.latitude)
+                    )
+                ),
+                ORANGE,
+                4,
+            )
+
+    def _choose_file(self) -> None:
+        path, kind = QFileDialog.getSaveFileName(
+            self, tr("Export the profile"), "", "PNG (*.png);;SVG (*.svg);;CSV (*.csv)"
+        )
+        if path:
+            self.export(
+                Path(
+                    path
+                    if Path(path).suffix.lower() in (".png", ".svg", ".csv")
+                    else f"{path}.{kind[:3].lower()}"
+                )
+            )
+
+    def export(self, path: Path) -> None:
+        if self.sight and path.suffix.lower() == ".csv":
+            line = self.sight.profile
+            places = {"distance": 2, "longitude": 7, "latitude": 7, "ground": 3, "ray": 3, "clearance": 3}
+            with path.open("w", encoding="utf-8", newline="") as file:
+                cells = (
+                    [number(value, decimals) for value in getattr(line, name)]
+                    for name, decimals in places.items()
+                )
+                csv.writer(file).writerows([list(places), *zip(*cells)])
+        else:
+            self.chart.save(str(path))
+        self.dock.messages.tell(tr("Saved {}").format(path))
+
+    def leave_canvas(self) -> None:
+        super().leave_canvas()
+        self.marker.clear()
+        self._following = False
+
+    def reset(self) -> None:
+        super().reset()
+        self.sight = self._clicks = None
+        self.chart.show_chart(None)
+        self.export_button.setEnabled(False)

@@ -1,0 +1,102 @@
+"""Controls made from the algorithms' own declarations, and narrow enough for a dock."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QSizePolicy,
+    QTableView,
+    QWidget,
+)
+
+from ..processing_provider.framework.compat import tr
+from ..processing_provider.framework.parameters import Choice, Number
+
+
+def narrow(combo: Any) -> Any:
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(6)
+    combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return combo
+
+
+def text_label(text: str = "") -> QLabel:
+    """Plain, so that a station's name is never taken as markup."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    return label
+
+
+def fill_choices(combo: QComboBox, choice: Choice) -> None:
+    combo.clear()
+    combo.setToolTip(tr(choice.help_text))
+    for option in choice.options:
+        combo.addItem(tr(option.replace("_", " ")), option)
+
+
+def control(parameter: Choice | Number, step: float = 1, decimals: int = 2) -> Any:
+    if isinstance(parameter, Choice):
+        widget = narrow(QComboBox())
+        fill_choices(widget, parameter)
+    else:
+        widget = QDoubleSpinBox()
+        widget.setDecimals(decimals)
+        widget.setRange(
+            max(parameter.least, 10**-decimals) if parameter.least > 0 else parameter.least,
+            min(parameter.most, 99_999),
+        )
+        widget.setSingleStep(step)
+        widget.setValue(parameter.default)
+        widget.setToolTip(tr(parameter.help_text))
+    widget.setObjectName(parameter.name)
+    return widget
+
+
+def value_of(widget: Any) -> Any:
+    return widget.currentData() if isinstance(widget, QComboBox) else widget.value()
+
+
+def set_value(widget: Any, value: Any) -> None:
+    if isinstance(widget, QComboBox):
+        widget.setCurrentIndex(max(widget.findData(value), 0))
+    elif isinstance(value, (int, float)):
+        widget.setValue(value)
+
+
+def changed(widget: Any) -> Any:
+    return widget.currentIndexChanged if isinstance(widget, QComboBox) else widget.valueChanged
+
+
+def form(rows: dict[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setVerticalSpacing(3)
+    for label, widget in rows.items():
+        layout.addRow(label, widget)
+    return layout
+
+
+def side_by_side(*widgets: QWidget) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def compact(view: QTableView) -> Any:
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 4)
+    view.horizontalHeader().setStretchLastSection(True)
+    view.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    view.setWordWrap(False)
+    view.setMinimumHeight(100)
+    return view

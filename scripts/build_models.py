@@ -1,0 +1,124 @@
+"""Writes the ready-made models. Run it with the oldest QGIS, whose files the newer ones also open."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from headless import ROOT
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterVectorLayer,
+)
+from qgis.PyQt.QtCore import QPointF
+
+Source = QgsProcessingModelChildParameterSource
+ANY_TABLE = [QgsProcessing.SourceType.TypeVector]
+
+
+class Model:
+    def __init__(self, name: str, description: str, *parameters: Any) -> None:
+        self.model = QgsProcessingModelAlgorithm(name, "Ready-made models", "models")
+        self.model.setHelpContent({"ALG_DESC": description, "SHORT_DESCRIPTION": description})
+        self.names, self.steps = [each.name() for each in parameters], 0
+        for place, definition in enumerate(parameters):
+            component = QgsProcessingModelParameter(definition.name())
+            component.setPosition(QPointF(130 + 240 * place, 50))
+            self.model.addModelParameter(definition, component)
+        self.model.setParameterOrder(self.names)
+
+    def step(self, name: str, results: dict[str, str], **inputs: Any) -> None:
+        """An input is a model parameter's name, a (step, output) pair, or a plain value."""
+        child, self.steps = QgsProcessingModelChildAlgorithm(f"plumbline:{name}"), self.steps + 1
+        child.setChildId(name)
+        child.setDescription(child.algorithm().displayName())
+        child.setPosition(QPointF(160 + 90 * self.steps, 40 + 140 * self.steps))
+        for key, value in inputs.items():
+            if isinstance(value, tuple):
+                source = Source.fromChildOutput(*value)
+            else:
+                source = (
+                    Source.fromModelParameter(value) if value in self.names else Source.fromStaticValue(value)
+                )
+            child.addParameterSources(key, [source])
+        outputs = {}
+        for place, (output, label) in enumerate(results.items()):
+            outputs[label] = QgsProcessingModelOutput(label, label)
+            outputs[label].setChildId(name)
+            outputs[label].setChildOutputName(output)
+            outputs[label].setPosition(child.position() + QPointF(380, 45 * place - 20))
+        child.setModelOutputs(outputs)
+        self.model.addChildAlgorithm(child)
+
+    def save(self) -> None:
+        self.model.updateDestinationParameters()
+        name = self.model.name().lower().replace(" ", "_").replace("-", "")
+        self.model.toFile(str(ROOT / "processing_provider" / "models" / f"{name}.model3"))
+
+
+def number(name: str, label: str, default: float | None) -> QgsProcessingParameterNumber:
+    return QgsProcessingParameterNumber(
+        name, label, QgsProcessingParameterNumber.Type.Double, default, default is None, 0
+    )
+
+
+model = Model(
+    "Instrument file to heights",
+    "Imports a total station's file, reduces the readings, adjusts the heights with k = 0.13, and writes "
+    "h_adj and sd_h "
+    "to your stations. They need the file's ids, and at least one a height with fixed = 1.",
+    QgsProcessingParameterFile("INPUT", "Instrument file"),
+    QgsProcessingParameterVectorLayer("STATIONS", "Stations, which are changed in place", ANY_TABLE),
+)
+model.step("importobservations", {}, INPUT="INPUT")
+model.step("reduceobservations", {}, STATIONS="STATIONS", SIGHTS=("importobservations", "OUTPUT_SIGHTS"))
+results = {"OUTPUT_SIGHTS": "Adjusted sights", "REPORT": "Report"}
+model.step(
+    "heightnetwork",
+    results,
+    STATIONS="STATIONS",
+    SIGHTS=("reduceobservations", "OUTPUT"),
+    REFRACTION="constant",
+)
+model.step("writeback", {}, SOURCE=("heightnetwork", "OUTPUT"), TARGET="STATIONS", FIELDS="h_adj;sd_h")
+model.save()
+
+model = Model(
+    "Benchmarks to orthometric heights",
+    "Computes the terrain's pull along each benchmark's plumb line, and from it Niethammer's orthometric "
+    "heights. "
+    "The benchmarks stand in line order, with levelled heights and gravity.",
+    QgsProcessingParameterFeatureSource("STATIONS", "Benchmarks", ANY_TABLE),
+    QgsProcessingParameterRasterLayer("DEM", "DEM"),
+    number("DENSITY", "Rock density [kg/m³]", 2670),
+    number("SNAP", "Snap distance [m]", 0),
+)
+model.step("terraincorrection", {}, STATIONS="STATIONS", DEM="DEM", DENSITY="DENSITY", SNAP="SNAP")
+results = {"OUTPUT": "Orthometric heights", "REPORT": "Report"}
+model.step(
+    "orthometric", results, STATIONS=("terraincorrection", "OUTPUT"), METHOD="niethammer", DENSITY="DENSITY"
+)
+model.save()
+
+model = Model(
+    "Stations to pre-analysis",
+    "Finds the clear sights among candidate stations, and predicts the errors of the heights if all are "
+    "observed both ways.",
+    QgsProcessingParameterFeatureSource("STATIONS", "Candidate stations", ANY_TABLE),
+    QgsProcessingParameterRasterLayer("DEM", "DEM"),
+    number("MAX_DISTANCE", "Longest sight [m]", 10_000),
+)
+model.step(
+    "sightlines", {"OUTPUT": "Sight lines"}, STATIONS="STATIONS", DEM="DEM", MAX_DISTANCE="MAX_DISTANCE"
+)
+results = {"OUTPUT": "Predicted errors", "REPORT": "Report"}
+model.step("preanalysis", results, STATIONS="STATIONS", SIGHTS=("sightlines", "OUTPUT"), DEM="DEM")
+model.save()

@@ -1,0 +1,88 @@
+"""Lists the translatable strings in each .ts file, keeping the translations that it has.
+
+Qt's own collector cannot see the labels that algorithms declare, since they are translated when shown.
+"""
+
+from __future__ import annotations
+
+import ast
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).resolve().parent.parent
+# Functions that translate some of their literal arguments, and which.
+TRANSLATORS = {
+    "tr": [0],
+    "chart": [0],
+    "by_name": [2],
+    "curves": [2, 3],
+    "scatter": [2, 3],
+    "refraction_course": [4],
+}
+
+
+def _literals(node: ast.AST) -> list[ast.expr]:
+    if not isinstance(node, ast.Call):
+        return []
+    name = getattr(node.func, "id", getattr(node.func, "attr", ""))
+    found = [node.args[index] for index in TRANSLATORS.get(name, ()) if index < len(node.args)]
+    if name in ("by_rule", "by_value"):
+        labelled = [*node.args, *(each.value for each in node.keywords)]
+        found += [each.elts[0] if isinstance(each, ast.Tuple) else each for each in labelled]
+    return found
+
+
+def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
+    """The labels, which every language must have, and the help texts."""
+    labels, help_texts = {"no value"}, set()
+    for path in (*ROOT.glob("plugin/**/*.py"), *ROOT.glob("processing_provider/**/*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            labels |= {
+                each.value for each in _literals(node) if isinstance(each, ast.Constant) and each.value
+            }
+    for algorithm in (each for each in algorithms if hasattr(each, "inputs")):
+        labels |= {algorithm.title, algorithm.group()}
+        labels |= {each.label for each in (*algorithm.inputs, *algorithm.outputs)}
+        labels |= {each.z_factor.label for each in algorithm.inputs if hasattr(each, "z_factor")}
+        labels |= {
+            option.replace("_", " ")
+            for each in algorithm.inputs
+            if each.main
+            for option in getattr(each, "options", ())
+        }
+        help_texts |= {each.help_text for each in algorithm.inputs if each.help_text}
+    return labels | {"CRS of easting and northing", "auto", "gon", "degrees", "dms", "packed"}, help_texts
+
+
+def translations(path: Path) -> dict[str, str]:
+    return {
+        each.findtext("source", ""): each.findtext("translation", "")
+        for each in ElementTree.parse(path).iter("message")
+    }
+
+
+def update(path: Path, strings: set[str]) -> None:
+    known, root = (
+        translations(path),
+        ElementTree.Element("TS", version="2.1", language=path.stem.split("_", 1)[1]),
+    )
+    context = ElementTree.SubElement(root, "context")
+    ElementTree.SubElement(context, "name").text = "Plumbline"
+    for text in sorted(strings):
+        message = ElementTree.SubElement(context, "message")
+        ElementTree.SubElement(message, "source").text = text
+        ElementTree.SubElement(
+            message, "translation", {} if known.get(text) else {"type": "unfinished"}
+        ).text = known.get(text)
+    ElementTree.indent(root, " ")
+    path.write_text(
+        f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n', encoding="utf-8"
+    )
+
+
+if __name__ == "__main__":
+    from headless import PLUGIN
+
+    for file in ROOT.glob("plugin/i18n/*.ts"):
+        update(file, set.union(*collect(PLUGIN.provider.algorithms())))

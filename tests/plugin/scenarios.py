@@ -1,0 +1,365 @@
+"""A user's way through the dock. It runs inside QGIS; test_desktop.py starts it."""
+
+import csv
+import time
+
+import qgis.utils
+from desktop import (
+    FOLDER,
+    at_station,
+    bands,
+    canvas,
+    click,
+    dock,
+    iface,
+    messages,
+    modal,
+    move,
+    on_map,
+    open_tab,
+    pause,
+    pick,
+    project,
+    screenshot,
+    settled,
+    until,
+    xdotool,
+)
+from qgis import processing
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox, QDockWidget, QScrollArea, QToolButton
+
+OK = QDialogButtonBox.StandardButton.Ok
+
+
+def layer_named(name):
+    return project.mapLayersByName(name)[0]
+
+
+def load_example():
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    action = qgis.utils.plugins["plumbline"].action
+    assert any(action in each.menu().actions() for each in iface.pluginMenu().actions() if each.menu())
+    yield from pause(0.5)
+    yield from click(
+        next(each for each in iface.mainWindow().findChildren(QToolButton) if each.defaultAction() is action)
+    )
+    iface.mainWindow().resizeDocks([dock()], [360], Qt.Orientation.Horizontal)
+    yield from screenshot("empty")
+    yield from click(dock().example_button)
+    yield from pause(0.5)
+    assert all(dock().data.layer(role) is not None for role in dock().data.combos)
+    assert project.crs().authid() == "EPSG:32616" and not dock().example_button.isVisible()
+
+
+def fits_360_pixels():
+    for page in (*dock().pages[1:], dock().profile):
+        yield from open_tab(page)
+        area = dock().findChild(QScrollArea)
+        assert dock().width() <= 360 and area.widget().width() <= area.viewport().width()
+
+
+def profile_by_two_clicks():
+    page = dock().profile
+    yield from click(*at_station("S3"))
+    yield from move(*at_station("S6"))
+    yield from settled()
+    assert page.status.text().startswith("S3 → S6")
+    yield from click(*at_station("S11"))
+    yield from move(page.chart, QPoint(200, 80))
+    yield from screenshot("profile")
+    sights = processing.run(
+        "plumbline:sightlines",
+        {"STATIONS": dock().data.layer("STATIONS"), "DEM": dock().data.layer("DEM"), "OUTPUT": "memory:"},
+    )["OUTPUT"]
+    expected = next(
+        each for each in sights.getFeatures() if (each["from_id"], each["to_id"]) == ("S3", "S11")
+    )
+    assert f"{abs(expected['clearance']):.2f} m" in page.status.text()
+    marks = [each.asGeometry().centroid().asPoint() for each in bands() if each.numberOfVertices() == 1]
+    yield from move(page.chart, QPoint(300, 80))
+    later = [each.asGeometry().centroid().asPoint() for each in bands() if each.numberOfVertices() == 1]
+    assert len(marks) == len(later) == 1 and later[0].y() < marks[0].y() - 1000
+
+
+def profile_by_dragging_and_export():
+    page = dock().profile
+    yield from move(*on_map(-84.31, 36.61))
+    yield from xdotool("mousedown", 1)
+    yield from move(*on_map(-84.22, 36.60))
+    yield from xdotool("mouseup", 1)
+    yield from screenshot("blocked")
+    assert "Blocked" in page.status.text()
+    before = page.sight.found.clearance[0]
+    box = page.controls["INST_H"]
+    yield from click(box, QPoint(box.width() - 7, 5))
+    assert box.value() == 2 and 0 < page.sight.found.clearance[0] - before < 0.5
+    for suffix in ("png", "svg", "csv"):
+        page.export(FOLDER / f"export.{suffix}")
+    assert (FOLDER / "export.png").read_bytes().startswith(b"\x89PNG") and "<svg" in (
+        FOLDER / "export.svg"
+    ).read_text()
+    rows = list(csv.DictReader((FOLDER / "export.csv").read_text().splitlines()))
+    assert abs(min(float(row["clearance"]) for row in rows) - page.sight.found.clearance[0]) < 0.002
+
+
+def sectors():
+    yield from open_tab(dock().sectors)
+    assert not bands()
+    yield from click(*at_station("S6"))
+    iface.messageBar().clearWidgets()
+    yield from screenshot("sectors")
+    assert (
+        len(bands()) == 192
+        and dock().sectors.table.rowCount() == 12
+        and "rigorously" in dock().sectors.status.text()
+    )
+
+
+def compute_and_write():
+    page, stations = dock().compute, dock().data.layer("STATIONS")
+    yield from open_tab(page)
+    yield from click(page.run_button)
+    assert page.table.rowCount() == 14
+    for row in map(page.table.feature, range(14)):
+        assert abs(row["h_adj"] - row["h_true"]) <= 4 * row["sd_h"] + 1e-9
+    yield from click(page.view.viewport(), page.view.visualRect(page.table.index(2, 0)).center())
+    assert [each["id"] for each in stations.selectedFeatures()] == ["S3"]
+    stations.selectByExpression("id = 'S2'")
+    assert [each.row() for each in page.view.selectionModel().selectedRows()] == [1]
+    yield from screenshot("compute")
+
+    stations.startEditing()
+    stations.editBuffer().changeAttributeValue(1, stations.fields().indexOf("gravity"), 979_700.0)
+    yield from click(page.write_button)
+    dialog = yield from modal()
+    yield from click(dialog.buttons.button(OK))
+    assert abs(stations.getFeature(3)["h_adj"] - 957.17) < 0.05
+    yield from pick(page.method, "constant")
+    yield from click(page.run_button)
+    yield from click(page.write_button)
+    dialog = yield from modal()
+    yield from screenshot("write", dialog)
+    assert "13 values overwritten" in dialog.tree.topLevelItem(0).text(1)
+    yield from click(dialog.buttons.button(QDialogButtonBox.StandardButton.Cancel))
+    stations.undoStack().undo()
+    assert stations.fields().indexOf("h_adj") < 0 and stations.getFeature(1)["gravity"] == 979_700
+    stations.undoStack().redo()
+    assert stations.commitChanges()
+    assert abs(QgsVectorLayer(stations.source()).getFeature(3)["h_adj"] - 957.17) < 0.05
+
+
+def every_computation():
+    page = dock().compute
+    for index in range(page.computation.count()):
+        page.computation.setCurrentIndex(index)
+        iface.messageBar().clearWidgets()
+        yield from click(page.run_button)
+        name = page.computation.currentData()
+        if name == "verticaltriangle":  # the example's distances join four stations
+            assert page.table is None and "CORNERS" in messages()[0]
+            dock().data.layer("STATIONS").selectByExpression("id IN ('S8', 'S11', 'V1')")
+            yield from click(page.selected_only)
+            yield from click(page.run_button)
+            yield from click(page.selected_only)
+            assert page.table.rowCount() == 3
+        assert page.table is not None and page.chart.image is not None, (name, messages())
+        yield from screenshot(f"compute_{name}", dock())
+    page.computation.setCurrentIndex(1)
+    yield from click(page.run_button)
+    yield from click(page.add_button)
+    assert layer_named("Refraction coefficients").renderer().type() == "RuleRenderer"
+    project.removeMapLayer(layer_named("Refraction coefficients"))
+
+
+def plan():
+    page = dock().plan
+    dock().data.layer("STATIONS").removeSelection()
+    yield from open_tab(page)
+    yield from move(*on_map(-84.235, 36.60))
+    yield from settled()
+    first = page.status.text()
+    yield from move(*on_map(-84.215, 36.585))
+    yield from screenshot("plan")
+    assert "Point error" in page.status.text() and page.status.text() != first and len(bands()) == 15
+    yield from click(*on_map(-84.215, 36.585))
+    (point,) = layer_named("Planned points").getFeatures()
+    assert f"Point error {1000 * point['point_err']:.1f} mm" in page.status.text()
+    yield from click(*on_map(-84.21, 36.61))
+    assert [each["id"] for each in layer_named("Planned points").getFeatures()] == ["N1", "N2"]
+    yield from open_tab(dock().compute)
+    yield from screenshot("kept")
+    project.removeMapLayers(
+        [each.id() for each in project.mapLayers().values() if each.providerType() == "memory"]
+    )
+
+
+def choices_are_saved_with_the_project():
+    yield from click(dock().data.columns_button)
+    dialog = yield from modal()
+    yield from pick(dialog.findChild(QComboBox, "STATIONS.height"), "h_true")
+    yield from screenshot("columns", dialog)
+    yield from click(dialog.findChild(QDialogButtonBox).button(OK))
+    dock().data.choose("LEVELLING", None)
+    dock().profile.controls["K"].setValue(-0.5)
+    assert project.write(str(FOLDER / "saved.qgs"))
+    project.clear()
+    yield from settled()
+    assert dock().data.layer("STATIONS") is None and dock().example_button.isVisible()
+    dock().profile.controls["K"].setValue(0.13)
+    assert project.read(str(FOLDER / "saved.qgs"))
+    yield from settled()
+    assert dock().data.fields == {"STATIONS": {"height": "h_true"}} and dock().data.layer("LEVELLING") is None
+    assert dock().data.layer("SIGHTS").name() == "Sights" and dock().profile.controls["K"].value() == -0.5
+
+
+def problems_go_to_the_message_bar():
+    page, stations = dock().compute, dock().data.layer("STATIONS")
+    stations.startEditing()
+    stations.changeAttributeValue(1, stations.fields().indexOf("id"), "<b>S2</b>")
+    page.computation.setCurrentIndex(0)
+    yield from click(page.run_button)
+    yield from screenshot("problem")
+    assert "unknown station 'S1'" in messages()[0] and "Traceback" not in messages()[0]
+    stations.rollBack()
+    stations.setReadOnly(True)
+    yield from click(page.run_button)
+    yield from click(page.write_button)
+    assert "read-only" in " ".join(messages())
+    stations.setReadOnly(False)
+
+
+def dark_theme():
+    QgsApplication.setUITheme("Night Mapping")
+    yield from pause(1)
+    yield from open_tab(dock().profile)
+    yield from click(*at_station("S3"))
+    yield from click(*at_station("S11"))
+    yield from screenshot("dark")
+    corner = dock().profile.chart.image.pixelColor(1, 1)
+    QgsApplication.setUITheme("default")
+    yield from pause(1)
+    assert corner.lightness() < 110
+
+
+def start_long_run():
+    """Shows a profile, then starts the terrain correction of many stations."""
+    project.clear()
+    assert project.read(str(FOLDER / "saved.qgs"))
+    yield from settled()
+    many = QgsVectorLayer("Point?crs=EPSG:4326&field=id:string", "many", "memory")
+    features = [QgsFeature() for _ in range(90_000)]
+    for number, feature in enumerate(features):
+        feature.setAttributes([str(number)])
+        feature.setGeometry(
+            QgsGeometry.fromPointXY(QgsPointXY(-84.3 + number % 300 / 3000, 36.55 + number // 300 / 3000))
+        )
+    many.dataProvider().addFeatures(features)
+    project.addMapLayer(many, False)
+    dock().data.choose("STATIONS", many)
+    yield from open_tab(dock().profile)
+    yield from click(*on_map(-84.31, 36.61))
+    yield from click(*on_map(-84.22, 36.60))
+    assert bands()
+    dock().compute.computation.setCurrentIndex(dock().compute.computation.findData("terraincorrection"))
+    dock().compute.run_button.click()
+    yield from until(lambda: dock().progress_bar.value() > 3)
+    return many
+
+
+def is_idle():
+    return not QgsApplication.taskManager().countActiveTasks()
+
+
+def cancel_and_stay_responsive():
+    yield from start_long_run()
+    longest, last = 0, time.monotonic()
+    for _ in pause(1):
+        longest, last = max(longest, time.monotonic() - last), time.monotonic()
+        yield
+    yield from screenshot_now("busy")
+    yield from click(dock().cancel_button)
+    yield from until(is_idle, 5)
+    assert (
+        longest < 0.9 and dock().compute.table is None and not dock().busy_row.isVisible() and not messages()
+    )
+
+
+def screenshot_now(name):
+    dock().grab().save(str(FOLDER / f"{name}.png"))
+    yield
+
+
+def remove_a_layer_during_a_run():
+    project.removeMapLayer((yield from start_long_run()))
+    project.removeMapLayer(dock().data.layer("DEM"))
+    yield from until(is_idle)
+    yield from settled()
+    assert not bands() and dock().data.layer("STATIONS").name() == "Stations"
+
+
+def change_the_crs_during_a_run():
+    yield from start_long_run()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    yield from settled()
+    assert not bands() and dock().compute.table.rowCount() == 90_000
+
+
+def open_another_project_during_a_run():
+    yield from start_long_run()
+    assert project.read(str(FOLDER / "saved.qgs"))
+    yield from until(is_idle)
+    yield from settled()
+    assert not bands() and dock().compute.table is None
+
+
+def every_dialog_opens():
+    for algorithm in QgsApplication.processingRegistry().providerById("plumbline").algorithms():
+        dialog = processing.createAlgorithmDialog(algorithm.id())
+        dialog.resize(1000, 720)
+        dialog.show()
+        yield from pause(0.2)
+        dialog.grab().save(str(FOLDER / f"dialog_{algorithm.name()}.png"))
+        if algorithm.name() == "sightlines":
+            dialog.setParameters({"STATIONS": dock().data.layer("STATIONS"), "DEM": dock().data.layer("DEM")})
+            yield from click(dialog.runButton())
+            yield from until(lambda: project.mapLayersByName("Sight lines"))
+            assert layer_named("Sight lines").renderer().type() == "RuleRenderer"
+        assert not dialog.messageBar().items()
+        dialog.close()
+    yield from screenshot("toolbox_result")
+
+
+def unload_during_a_run():
+    yield from start_long_run()
+    tool = dock().tool
+    assert canvas.mapTool() is tool and qgis.utils.unloadPlugin("plumbline")
+    yield from until(is_idle)
+    yield from pause(0.5)
+    project.clear()
+    yield from pause(0.5)
+    assert (
+        not bands()
+        and canvas.mapTool() is not tool
+        and iface.mainWindow().findChild(QDockWidget, "plumblineDock") is None
+    )
+    assert QgsApplication.processingRegistry().providerById("plumbline") is None
+
+
+def german():
+    assert [dock().tabs.tabText(each) for each in range(4)] == ["Profil", "Sektoren", "Berechnen", "Planen"]
+    yield from click(*at_station("S3"))
+    yield from click(*at_station("S11"))
+    yield from screenshot("german")
+    assert "Bodenabstand" in dock().profile.status.text() or "Verdeckt" in dock().profile.status.text()
+    yield from open_tab(dock().plan)
+    yield from move(*on_map(-84.215, 36.585))
+    yield from screenshot("german_plan")

@@ -1,0 +1,63 @@
+"""The dock in the real QGIS desktop under Xvfb. PLUMBLINE_SCREENSHOTS names a folder for its screenshots."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import qgis_environment
+
+SESSIONS = {
+    "en": (
+        "load_example",
+        "fits_360_pixels",
+        "profile_by_two_clicks",
+        "profile_by_dragging_and_export",
+        "sectors",
+        "compute_and_write",
+        "every_computation",
+        "plan",
+        "choices_are_saved_with_the_project",
+        "problems_go_to_the_message_bar",
+        "dark_theme",
+        "every_dialog_opens",
+        "cancel_and_stay_responsive",
+        "remove_a_layer_during_a_run",
+        "change_the_crs_during_a_run",
+        "open_another_project_during_a_run",
+        "unload_during_a_run",
+    ),
+    "de": ("load_example", "fits_360_pixels", "german"),
+}
+
+
+@pytest.fixture(scope="module")
+def session(request, tmp_path_factory):
+    language, scratch = request.param, tmp_path_factory.mktemp("desktop")
+    folder = Path(os.environ.get("PLUMBLINE_SCREENSHOTS", scratch)).resolve() / language
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "outcomes.json").write_text("{}")
+    script, steps = scratch / "start.py", ", ".join(f"scenarios.{name}" for name in SESSIONS[language])
+    script.write_text(
+        f"import sys\nsys.path.insert(0, {str(Path(__file__).parent)!r})\nimport desktop, "
+        f"scenarios\ndesktop.play({steps})\n"
+    )
+    environment = qgis_environment(scratch) | {"PLUMBLINE_TEST_FOLDER": str(folder)}
+    del environment["QT_QPA_PLATFORM"]
+    desktop = ["qgis", "--nologo", "--noversioncheck", "--lang", language, "--code", script]
+    command = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "600", *desktop]
+    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+    return json.loads((folder / "outcomes.json").read_text()), ended.stderr[-3000:]
+
+
+@pytest.mark.parametrize(
+    ("session", "scenario"),
+    [(language, name) for language, names in SESSIONS.items() for name in names],
+    indirect=["session"],
+    scope="module",
+)
+def test_scenario(session, scenario):
+    outcomes, errors = session
+    assert outcomes.get(scenario) == "passed", outcomes.get(scenario, f"QGIS ended early: {errors}")
