@@ -7,12 +7,13 @@ from typing import Any
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QEvent, QRectF, pyqtSignal
-from qgis.PyQt.QtGui import QImage, QPainter, QPalette
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPalette
+from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from ..processing_provider.reports.report import Chart, chart_style
 from .background import Live
 
+LEAST_HEIGHT = 170
 _DPI = 88
 
 
@@ -28,9 +29,16 @@ class ChartView(QWidget):
         self.image: QImage | None = None
         self._frame: tuple[QRectF, float, float] | None = None
         self._cursor: int | None = None
-        self.setMinimumHeight(170)
+        self._label = QLabel(self)
+        self._label.hide()
+        self.setMinimumHeight(LEAST_HEIGHT)
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def ink(self) -> QColor:
+        """The colour of text. A theme's style sheet gives it to labels, but not to plain widgets."""
+        self._label.ensurePolished()
+        return self._label.palette().color(QPalette.ColorRole.WindowText)
 
     def show_chart(self, chart: Chart | None) -> None:
         self.chart = chart
@@ -39,13 +47,10 @@ class ChartView(QWidget):
             self.update()
             return
         width, height, ratio = self.width(), self.height(), self.devicePixelRatioF()
-        ink, paper = (
-            self.palette().color(role).name()
-            for role in (QPalette.ColorRole.WindowText, QPalette.ColorRole.Window)
-        )
+        ink = self.ink().name()
 
         def render(_: object) -> tuple[QImage, tuple[QRectF, float, float]]:
-            with chart_style(ink, paper):
+            with chart_style(ink, "none"):
                 figure = Figure(
                     (max(width, 200) / _DPI, max(height, 150) / _DPI), _DPI * ratio, constrained_layout=True
                 )
@@ -80,7 +85,7 @@ class ChartView(QWidget):
             painter = QPainter(self)
             painter.drawImage(0, 0, self.image)
             if self._cursor is not None and self._frame:
-                painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+                painter.setPen(self.ink())
                 painter.drawLine(
                     self._cursor, int(self._frame[0].top()), self._cursor, int(self._frame[0].bottom())
                 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
@@ -22,7 +22,8 @@ class PlumblinePlugin:
         self.action: Any = None
         self.dock: Any = None
         self.translator = QTranslator()
-        if self.translator.load(f"plumbline_{QgsApplication.locale()}", str(ROOT / "plugin" / "i18n")):
+        language = QgsSettings().value("locale/userLocale") or QgsApplication.locale()
+        if self.translator.load(f"plumbline_{language}", str(ROOT / "plugin" / "i18n")):
             QCoreApplication.installTranslator(self.translator)
 
     def initProcessing(self) -> None:

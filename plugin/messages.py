@@ -12,6 +12,8 @@ from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
 from ..geodesy.errors import InputError
 from ..processing_provider.framework.compat import tr
 
+_FITS = 140
+
 
 class Messages:
     def __init__(self, iface: Any) -> None:
@@ -20,7 +22,14 @@ class Messages:
 
     def _push(self, text: str, level: Any, seconds: int) -> None:
         if text != self._last or self._bar.currentItem() is None:  # a moving mouse would repeat it
-            self._bar.pushMessage("Plumbline", escape(text, quote=False), level, seconds)
+            # The bar shows two lines. A long message leads with its cause, and keeps the whole behind a button.
+            where, _, cause = text.partition(": ")
+            if len(text) > _FITS and where.startswith("Layer '") and cause:
+                self._bar.pushMessage(
+                    "Plumbline", escape(cause, quote=False), escape(text, quote=False), level, seconds
+                )
+            else:
+                self._bar.pushMessage("Plumbline", escape(text, quote=False), level, seconds)
         self._last = text
 
     def tell(self, text: str) -> None:

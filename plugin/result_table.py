@@ -22,7 +22,10 @@ class ResultTable(QAbstractTableModel):
 
     def __init__(self, layer: QgsVectorLayer, keys: list[str], results: tuple[Column, ...]) -> None:
         super().__init__()
-        self.layer, self.keys, self._fids = layer, keys, sorted(layer.allFeatureIds())
+        self.layer, self.keys = layer, keys
+        without = QgsFeatureRequest().setFilterExpression(f'"{results[0].name}" IS NULL').setNoAttributes()
+        last = {each.id() for each in layer.getFeatures(without)}  # rows without a result
+        self._fids = sorted(layer.allFeatureIds(), key=lambda fid: (fid in last, fid))
         self.feature = lru_cache(500)(lambda row: layer.getFeature(self._fids[row]))
         sample = [self.feature(row) for row in range(0, len(self._fids), len(self._fids) // 200 + 1)]
         filled = [
@@ -38,7 +41,11 @@ class ResultTable(QAbstractTableModel):
     @cached_property
     def stations(self) -> list[list[str]]:
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-        return [[id_text(each[key]) for key in self.keys[:2]] for each in self.layer.getFeatures(request)]
+        ends = {
+            each.id(): [id_text(each[key]) for key in self.keys[:2]]
+            for each in self.layer.getFeatures(request)
+        }
+        return [ends[fid] for fid in self._fids]
 
     def rowCount(self, parent: Any = None) -> int:
         return len(self._fids)

@@ -20,7 +20,7 @@ from ...processing_provider.reports.colours import ORANGE
 from ...processing_provider.writing_back import apply_changes, plan_changes
 from .. import widgets
 from ..background import AlgorithmTask
-from ..chart_view import ChartView
+from ..chart_view import LEAST_HEIGHT, ChartView
 from ..data_box import ROLES
 from ..result_table import ResultTable, id_text
 from ..write_dialog import WriteDialog
@@ -135,13 +135,15 @@ class ComputePage(Page):
         self.task = task
         for output in (each for each in task.algorithm.outputs if each.name in task.layers):
             self.output.addItem(tr(output.label), output.name)
-        self.charts.addItems([tr(description) for description, _ in task.algorithm.charts])
+        self.charts.addItems([tr(description) for description, *_ in task.algorithm.charts])
         self._show_output()
         self._show_chart()
 
     def _show_chart(self) -> None:
         if self.task and self.charts.count():
-            self.chart.show_chart(self.task.algorithm.charts[self.charts.currentIndex()][1])
+            _, draw, inches = self.task.algorithm.charts[self.charts.currentIndex()]
+            self.chart.setMinimumHeight(max(LEAST_HEIGHT, round(53 * inches)))
+            self.chart.show_chart(draw)
 
     def _shown(self) -> tuple[LayerOutput, str | None]:
         """The output in the table, and the role of the layer that it belongs to."""

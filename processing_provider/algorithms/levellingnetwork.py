@@ -25,6 +25,7 @@ from ..inputs.stations import StationsInput
 from ..networks import OUTPUT_LEVELLING
 from ..notes import Notes
 from ..reports import adjustment as statistics
+from ..reports import charts
 from ..reports.report import Report
 
 STATIONS = StationsInput(
@@ -131,6 +132,9 @@ class LevellingNetwork(Algorithm):
                     "Station": stations.ids,
                     **{f"{column.name} [{column.unit}]": (each, 4) for column, each in values.items()},
                 }
+            )
+            report.chart(
+                "Heights", charts.by_name(stations.ids, 1000 * heights.sd_height, "Error of the height [mm]")
             )
             statistics.residuals(report, network, adjustment)
             loops = (layers[LOOPS] if LOOPS in layers else _loops(job, levelling, field)).values

@@ -69,7 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
     inputs: ClassVar[tuple[Input[Any], ...]]
     outputs: ClassVar[tuple[LayerOutput, ...]]
     values: ClassVar[tuple[ValueOutput, ...]] = ()
-    charts: list[tuple[str, Chart]]  # those of the last run's report, for the dock
+    charts: list[tuple[str, Chart, float]]  # those of the last run's report, for the dock
 
     def compute(self, job: Job) -> Result:
         """Runs in a Python thread, and may use pyproj but no layer."""

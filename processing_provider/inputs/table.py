@@ -99,8 +99,8 @@ class Table:
         parts = [f"Layer '{self.title}' ({self.parameter})"]
         if rows := list(rows):
             numbers = [self.row_numbers[row] if self.row_numbers else row + 1 for row in rows]
-            parts.append(f"row {numbers[0]}" if len(rows) == 1 else f"rows {listing(numbers)}")
-            details = [listing(label for row in rows[:8] if (label := self._label(row)))]
+            parts.append(f"row {numbers[0]}" if len(rows) == 1 else f"rows {listing(numbers, 5)}")
+            details = [listing(label for row in rows[:5] if (label := self._label(row)))]
             details += [f"line {self.lines[rows[0]]} of the file"] if self.lines and len(rows) == 1 else []
             parts[-1] += f" ({'; '.join(filter(None, details))})" if any(details) else ""
         if column:

@@ -104,7 +104,8 @@ def residuals(report: Report, network: HeightNetwork, adjustment: Adjustment) ->
         "The detectable "
         "error is the least gross error that the test finds four times in five. The worst come first."
     )
-    report.chart("Standardised residuals", draw)
+    if np.isfinite(tests).any():
+        report.chart("Standardised residuals", draw)
     worst = np.argsort(-np.nan_to_num(np.abs(tests)), kind="stable")[: MOST_ROWS // 5]
     report.table(
         {

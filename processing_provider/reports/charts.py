@@ -12,13 +12,17 @@ from ..framework.compat import tr
 from .colours import BLUE, GREY, RED
 from .report import Chart
 
-MOST_TICKS = 30
+TICKS_PER_INCH = 3.5
 
 
 def name_ticks(axes: Any, names: Sequence[str] | Array) -> None:
-    step = -(-len(names) // MOST_TICKS)
+    step = int(np.ceil(len(names) / (TICKS_PER_INCH * axes.figure.get_figwidth())))
     labels = [name[:24] for name in names[::step]]
-    axes.set_xticks(range(0, len(names), step), labels, rotation=90 if sum(map(len, labels)) > 40 else 0)
+    axes.set_xticks(
+        range(0, len(names), step),
+        labels,
+        rotation=90 if sum(map(len, labels)) > 8 * axes.figure.get_figwidth() else 0,
+    )
 
 
 def by_name(
@@ -33,7 +37,16 @@ def by_name(
     def draw(figure: Any) -> None:
         axes, place, few = figure.subplots(), np.arange(len(values)), len(values) < 400
         bars = np.nan_to_num(errors) if errors is not None and few else None
-        axes.errorbar(place, values, bars, fmt="o", color=BLUE, ecolor=GREY, markersize=4 if few else 1)
+        axes.errorbar(
+            place,
+            values,
+            bars,
+            fmt="o",
+            color=BLUE,
+            ecolor=GREY,
+            elinewidth=0.6,
+            markersize=4 if len(values) < 60 else 1.5,
+        )
         if marked is not None and marked.any():
             axes.plot(place[marked], values[marked], "o", color=RED, markersize=6, zorder=3)
         name_ticks(axes, names)

@@ -25,7 +25,15 @@ def draw_profile(axes: Any, profile: Profile, clear_at: float, clearance: float)
         )
     if profile.blocked.any():
         axes.fill_between(
-            distance, ray, ground, profile.blocked, interpolate=True, color=RED, label=tr("blocked")
+            distance,
+            ray,
+            ground,
+            profile.blocked,
+            interpolate=True,
+            color=RED,
+            alpha=0.55,
+            linewidth=0,
+            label=tr("blocked"),
         )
     if np.isfinite(clear_at):
         label = tr("least clearance {:.2f} m").format(clearance)

@@ -109,8 +109,8 @@ class Report:
         self._parts.append((description, draw, height))
 
     @property
-    def charts(self) -> list[tuple[str, Chart]]:
-        return [part[:2] for part in self._parts if not isinstance(part, str)]
+    def charts(self) -> list[tuple[str, Chart, float]]:
+        return [part for part in self._parts if not isinstance(part, str)]
 
     def html(self, job: Job) -> str:
         if no_charts := missing(["matplotlib"]):

@@ -244,10 +244,17 @@ def dark_theme():
     yield from click(*at_station("S3"))
     yield from click(*at_station("S11"))
     yield from screenshot("dark")
-    corner = dock().profile.chart.image.pixelColor(1, 1)
-    QgsApplication.setUITheme("default")
-    yield from pause(1)
-    assert corner.lightness() < 110
+    whole = (
+        iface.mainWindow()
+        .grab()
+        .toImage()
+        .pixelColor(dock().profile.chart.mapTo(iface.mainWindow(), QPoint(1, 1)))
+    )
+    assert whole.lightness() < 110 and dock().profile.chart.ink().lightness() > 140
+    for page in (dock().sectors, dock().compute):
+        yield from open_tab(page)
+        yield from click(page.run_button) if page is dock().compute else click(*at_station("S6"))
+        yield from screenshot(f"dark_{type(page).__name__}")
 
 
 def start_long_run():

@@ -21,7 +21,6 @@ SESSIONS = {
         "plan",
         "choices_are_saved_with_the_project",
         "problems_go_to_the_message_bar",
-        "dark_theme",
         "every_dialog_opens",
         "cancel_and_stay_responsive",
         "remove_a_layer_during_a_run",
@@ -29,7 +28,7 @@ SESSIONS = {
         "open_another_project_during_a_run",
         "unload_during_a_run",
     ),
-    "de": ("load_example", "fits_360_pixels", "german"),
+    "de": ("load_example", "fits_360_pixels", "german", "dark_theme"),
 }
 
 

@@ -1,0 +1,113 @@
+"""One small, valid case for every algorithm, on the example. Tests damage it in one way at a time."""
+
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from qgis.core import QgsApplication
+
+import earth
+from plumbline.plugin.example import write_dem
+from support import EXAMPLES, read_csv, table
+
+_FOLDER = TemporaryDirectory()
+CORNERS = ("S8", "S11", "V1", "V2")
+
+
+@cache
+def dem():
+    return str(write_dem(Path(_FOLDER.name) / "jacksboro.tif"))
+
+
+def _tables():
+    stations, sights, distances, levelling = (
+        read_csv(EXAMPLES / f"jacksboro/{name}.csv")
+        for name in ("stations", "sights", "distances", "levelling")
+    )
+    marks = [
+        row | {"fixed": int(row["id"] != "V2"), "xi": "1.5", "eta": "-2.5"}
+        for row in stations
+        if row["id"] in CORNERS
+    ]
+    places = {row["id"]: (float(row["lon"]), float(row["lat"])) for row in marks}
+    sights = [row for row in sights[:144] if row["from_id"] in CORNERS and row["to_id"] in CORNERS]
+    for row in sights:
+        row["direction"] = (
+            f"{earth.GEOD.inv(*places[row['from_id']], *places[row['to_id']])[0] % 360 / 0.9:.5f}"
+        )
+    return {"STATIONS": marks, "SIGHTS": sights, "DISTANCES": distances, "LEVELLING": levelling}
+
+
+_USES = {
+    "sightlines": ("STATIONS SIGHTS DEM", {}),
+    "terrainsectors": ("STATIONS DEM", {"ZONES": "custom", "RINGS": "0 300 900"}),
+    "terraincorrection": ("STATIONS DEM", {"RADIUS": 2000}),
+    "orthometric": ("STATIONS DEM", {"METHOD": "niethammer", "RADIUS": 2000}),
+    "levellingnetwork": ("STATIONS LEVELLING DEM", {"METHOD": "niethammer", "RADIUS": 2000}),
+    "astrolevelling": ("STATIONS", {}),
+    "reduceobservations": ("STATIONS SIGHTS", {}),
+    "trigheights": ("STATIONS SIGHTS", {}),
+    "refractioncoefficients": ("STATIONS SIGHTS", {}),
+    "refractionmodel": ("STATIONS SIGHTS DEM", {"MODEL": "power_law"}),
+    "heightnetwork": ("STATIONS SIGHTS LEVELLING", {}),
+    "verticalquadrangle": ("STATIONS SIGHTS DISTANCES LEVELLING", {}),
+    "verticaltriangle": ("STATIONS SIGHTS DISTANCES", {}),
+    "intersection": ("STATIONS SIGHTS", {}),
+    "observationplan": ("STATIONS DEM", {"MODE": "combined"}),
+    "preanalysis": ("STATIONS SIGHTS DEM", {"TARGET_ERROR": 0.01}),
+    "quadranglesites": ("STATIONS DEM", {"COUNT": 2}),
+}
+ALGORITHMS = list(_USES)
+WITH_DEM = [name for name, (uses, _) in _USES.items() if "DEM" in uses]
+WITH_SIGHTS = [name for name, (uses, _) in _USES.items() if "SIGHTS" in uses]
+
+
+def tables(name):
+    """The case's tables, as lists of rows."""
+    found = {key: rows for key, rows in _tables().items() if key in _USES[name][0].split()}
+    if name == "quadranglesites":
+        found["STATIONS"] = found["STATIONS"][:2]
+    if name == "verticaltriangle":
+        found["DISTANCES"] = [row for row in found["DISTANCES"] if "V2" not in row.values()]
+    if name in ("intersection", "observationplan"):  # the four lie in one plane, so one is seen from the side
+        new = next(row for row in found["STATIONS"] if row["id"] == "V2")
+        new["lon"], new["lat"] = "-84.3", "36.567"
+        for row in (each for each in found.get("SIGHTS", ()) if "V2" in (each["from_id"], each["to_id"])):
+            start, end = (
+                [float(each[axis]) for axis in ("lon", "lat")]
+                for key in ("from_id", "to_id")
+                for each in found["STATIONS"]
+                if each["id"] == row[key]
+            )
+            row["direction"] = (
+                f"{earth.GEOD.inv(*start, *end)[0] % 360 / 0.9 + 1e-4 * len(row['from_id']):.5f}"
+            )
+    return found
+
+
+def settings(name):
+    uses, extra = _USES[name]
+    masts = {"INST_H": 40, "TARGET_H": 40} if name == "observationplan" else {}
+    return ({"DEM": dem()} if "DEM" in uses else {}) | extra | masts
+
+
+def case(name, **changes):
+    return (
+        {key: table(rows, name=key.lower()) for key, rows in tables(name).items()} | settings(name) | changes
+    )
+
+
+def results(done, name):
+    """Every number that the algorithm computed."""
+    outputs = QgsApplication.processingRegistry().algorithmById(f"plumbline:{name}").outputs
+    columns = [
+        done.column(each.name, output.name)
+        for output in outputs
+        if output.name in done.results
+        for each in output.columns
+        if each.kind is not str
+    ]
+    numbers = np.concatenate(columns)
+    assert np.isfinite(numbers).sum() > 3
+    return numbers

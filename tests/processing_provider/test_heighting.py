@@ -1,0 +1,435 @@
+import numpy as np
+import pyproj
+import pytest
+from scipy.integrate import quad
+
+import earth
+from support import EXAMPLES, column, failure, read_csv, run, shared, stations, table, write_dem
+
+WAND = EXAMPLES / "hohe_wand"
+PLACES = [(16.0, 47.8), (-70.3, -33.2), (179.995, -44.0), (-105.0, 64.0)]
+
+
+def raised(point, by):
+    return (*point[:2], point[2] + by)
+
+
+def sight(names, start, end, k, deflection=(0, 0), above=(0, 0), **extra):
+    zenith, distance = earth.observe(raised(start, above[0]), raised(end, above[1]), k, *deflection)
+    reading = {"zenith": np.degrees(zenith), "slope_dist": distance, "inst_h": above[0], "target_h": above[1]}
+    return {"from_id": names[0], "to_id": names[1], **reading, "angle_unit": "degrees", **extra}
+
+
+def points(places, deflections=None, heights=True):
+    rows = [
+        {"id": name, "lon": lon, "lat": lat, "height": height if heights else None}
+        for name, (lon, lat, height) in places.items()
+    ]
+    return table([row | dict(zip(("xi", "eta"), (deflections or {}).get(row["id"], ()))) for row in rows])
+
+
+@pytest.mark.parametrize("origin", PLACES)
+@pytest.mark.parametrize("azimuth", [20, 115, 200, 310])
+def test_signs_against_a_simulation_in_space(origin, azimuth):
+    start = (*origin, 800.0)
+    end, tilt = earth.offset(start, azimuth, 4000, 2100.0), {"A": (12, -20), "B": (-7, 15)}
+    rows = [
+        sight("AB", start, end, -0.4, tilt["A"], (1.6, 2.5)),
+        sight("BA", end, start, -0.4, tilt["B"], (1.4, 0.3)),
+    ]
+    given = {"STATIONS": points({"A": start, "B": end}, tilt), "SIGHTS": table(rows)}
+    assert run("trigheights", **given, K=-0.4).column("dh") == pytest.approx([1300, -1300], abs=1e-4)
+    by_position = table([dict(row, slope_dist=None) for row in rows])
+    assert run("trigheights", **given | {"SIGHTS": by_position}, K=-0.4).column("dh") == pytest.approx(
+        [1300, -1300], abs=1e-4
+    )
+    for method in ("reciprocal", "known_heights"):
+        found = run("refractioncoefficients", **given, METHOD=method)
+        assert found.column("k_adj") == pytest.approx(-0.4, abs=1e-4)
+        assert found.column("dh") == pytest.approx([1300, -1300], abs=1e-4)
+        assert found.column("delta")[0] == pytest.approx(
+            -0.4 * rows[0]["slope_dist"] / 2 / 6.375e6 / earth.ARCSECOND, rel=0.005
+        )
+    reduced = run("reduceobservations", **given)
+    zenith, distance = earth.observe(start, end, -0.4, *tilt["A"])
+    assert reduced.column("zenith")[0] == pytest.approx(np.degrees(zenith), abs=0.01 / 3600)
+    assert reduced.column("slope_dist") == pytest.approx(distance, abs=3e-4)
+    network = run("heightnetwork", STATIONS=given["STATIONS"], SIGHTS=reduced.layer(), REFRACTION="common")
+    assert (
+        np.diff(network.column("h_adj")) == pytest.approx(1300, abs=2e-4)
+        and network.results["HEIGHT_SYSTEM"] == "ellipsoidal"
+    )
+
+
+def test_haidls_example_and_tables():
+    rows, marks = read_csv(EXAMPLES / "haidl/expected.csv"), table([{"id": "A"}, {"id": "B"}])
+    for formula, quantity in (
+        ("haidl", "h_strict"),
+        ("haidl_short", "h_formula2"),
+        ("classic", "h_formula1"),
+    ):
+        (row,) = (dict(each, from_id="A", to_id="B") for each in rows if each["quantity"] == quantity)
+        assert run("trigheights", STATIONS=marks, SIGHTS=table([row]), FORMULA=formula).column(
+            "dh"
+        ) == pytest.approx(float(row["printed"]), abs=0.001)
+    level = [
+        dict(row, from_id="A", to_id="B", zenith="90 00 00") for row in rows if row["quantity"] == "delta"
+    ]
+    found = run("trigheights", STATIONS=marks, SIGHTS=table(level), FORMULA="haidl_short")
+    miss = np.arctan(found.column("dh") / column(level, "horiz_dist")) / earth.ARCSECOND - column(
+        level, "recomputed"
+    )
+    assert len(level) > 116 and (np.abs(miss) <= column(level, "tolerance")).all()
+    weighted = [
+        dict(row, from_id="A", to_id="B", zenith="90 00 00") for row in rows if row["quantity"] == "m_height"
+    ]
+    fixed = table([{"id": "A", "height": 0, "fixed": 1}, {"id": "B"}])
+    found = run(
+        "heightnetwork", STATIONS=fixed, SIGHTS=table(weighted), REFRACTION="constant", WEIGHTS="haidl"
+    )
+    assert found.column("sd_obs", "OUTPUT_SIGHTS") == pytest.approx(column(weighted, "recomputed"), abs=1e-4)
+
+
+def test_the_error_budget_of_the_thesis():
+    """Section 2.1.2.6: 10.3 mm over 3 km at 80 gon."""
+    marks = table(
+        [
+            {"id": "A", "easting": 0, "northing": 0, "xi": 0, "eta": 0, "sd_xi": 0.324},
+            {"id": "B", "easting": 0, "northing": 2853},
+        ]
+    )
+    row = {
+        "from_id": "A",
+        "to_id": "B",
+        "zenith": 80,
+        "sd_zenith": 2,
+        "slope_dist": 3000,
+        "sd_dist": 0.005,
+        "inst_h": 1.5,
+        "target_h": 1.5,
+    }
+    assert run("trigheights", STATIONS=marks, SIGHTS=table([row]), ANGLE_UNIT="gon", SD_K=0).column(
+        "sd_dh"
+    ) == pytest.approx(0.0103, abs=1e-4)
+
+
+def test_k_by_hartl_and_by_haidl():
+    marks = table([{"id": "A", "height": 1000}, {"id": "B"}])
+    rows = table(
+        [
+            {"from_id": "A", "to_id": "B", "zenith": "80 00 00", "slope_dist": 5759, "time": time}
+            for time in ("12:00", "1.7.1924 08:20", "22:00")
+        ]
+    )
+    assert run("trigheights", STATIONS=marks, SIGHTS=rows, REFRACTION="hartl").column(
+        "k_used"
+    ) == pytest.approx(0.135, abs=2e-5)
+    done = run("trigheights", STATIONS=marks, SIGHTS=rows, REFRACTION="haidl")
+    assert done.column("k_used")[:2] == pytest.approx([0.10, 0.13]) and done.rows()[2]["dh"] is None
+
+
+def test_grid_distances_are_reduced_for_projection_and_height():
+    start = (11.2, 47.0, 2000.0)
+    end, to_grid = (
+        earth.offset(start, 70, 3000, 2900.0),
+        pyproj.Transformer.from_crs(4326, 32633, always_xy=True),
+    )
+    a, b = np.array(to_grid.transform(*start[:2])), np.array(to_grid.transform(*end[:2]))
+    marks = table(
+        [
+            {"id": "A", "easting": a[0], "northing": a[1]},
+            {"id": "B", "easting": b[0], "northing": b[1] + 2, "height": 2900},
+        ]
+    )
+    row = dict(sight("AB", start, end, 0.13), slope_dist=None, grid_dist=np.linalg.norm(b - a))
+    assert run("trigheights", STATIONS=marks, CRS="EPSG:32633", SIGHTS=table([row])).column(
+        "dh"
+    ) == pytest.approx(900, abs=2e-4)
+
+
+def test_heights_from_two_distances():
+    summit = (13.0, 47.0, 2000.0)
+    places = {
+        "S": summit,
+        "A": earth.offset(summit, 10, 1500, 900.0),
+        "B": earth.offset(summit, 80, 2000, 1000.0),
+        "F": earth.offset(summit, 0, 5000, 1500.0),
+    }
+    rows = [
+        dict(sight(pair, places[pair[0]], places[pair[1]], 0, above=(1.5, 0.4)), zenith=None)
+        for pair in ("AS", "BS", "SA", "FS")
+    ]
+    rows[1]["slope_dist"] += 0.004
+    done = run("trigheights", STATIONS=points(places), SIGHTS=table(rows))
+    (first, second, back, _), errors = done.column("dh"), done.column("sd_dh")
+    assert (first, second, back) == pytest.approx((1100, 1000 + 0.004 * 5**0.5, -1100), abs=2e-4)
+    assert errors[1] == pytest.approx(np.sqrt(0.002**2 * (5 + 4) + 2e-6), rel=0.01)
+    assert done.column("h_target")[0] == pytest.approx(
+        np.average([900 + first, 1000 + second], weights=errors[:2] ** -2)
+    )
+    assert done.rows()[3]["dh"] is None and "too flat" in done.rows()[3]["note"]
+
+
+def malkovskij(sideways):
+    start = (13.0, 47.0, 700.0)
+    places = {
+        "A": start,
+        "B": earth.offset(start, 40, 4000, 900.0),
+        "Z": earth.offset(start, 40 + sideways, 1900, 760.0),
+    }
+    rows = [
+        sight(pair, places[pair[0]], places[pair[1]], 0.3 if pair[0] == "A" else -0.1)
+        for pair in ("AB", "AZ", "BA", "BZ")
+    ]
+    return {"STATIONS": points(places, heights=False), "SIGHTS": table(rows), "METHOD": "malkovskij"}
+
+
+def test_malkovskij_finds_a_k_for_each_end():
+    done = run("refractioncoefficients", **malkovskij(0))
+    assert done.column("k_adj") == pytest.approx([0.3, 0.3, -0.1, -0.1], abs=5e-4)
+    assert done.column("dh") == pytest.approx([200, 60, -200, -140], abs=5e-4)
+    assert "off the line" in failure("refractioncoefficients", **malkovskij(15))
+
+
+def test_dispersion_and_the_gradient():
+    """Edlén's refractivities give the two colours' angles. Table 1 pairs k = 0.13 with -1.19 K per 100 m."""
+    own, blue, red = (
+        8342.13 + 2406030 / (130 - each**-2) + 15997 / (38.9 - each**-2) for each in (0.55, 0.44, 0.64)
+    )
+    delta = 0.13 * 5000 / (2 * 6_371_000) / earth.ARCSECOND
+    row = {
+        "from_id": "A",
+        "to_id": "B",
+        "zenith": "90 00 00",
+        "slope_dist": 5000,
+        "dispersion": delta * (blue - red) / own,
+        "sd_disp": 0.01,
+        "temp": 15,
+        "pres": 720,
+    }
+    given = {
+        "STATIONS": table([{"id": "A", "height": 450}, {"id": "B"}]),
+        "SIGHTS": table([row]),
+        "METHOD": "dispersion",
+    }
+    (found,) = run("refractioncoefficients", **given).rows()
+    assert found["k_adj"] == pytest.approx(0.13, rel=0.005) and found["gradient"] == pytest.approx(
+        -0.0119, abs=1.5e-4
+    )
+    assert found["sd_k"] == pytest.approx(0.13 * 0.01 / row["dispersion"], rel=0.005)
+    assert "pressure is impossible" in failure("refractioncoefficients", **given, PRESSURE_UNIT="hpa")
+
+
+def test_errors_of_reciprocal_sights_match_their_scatter():
+    start, random = (13.0, 47.0, 700.0), np.random.default_rng(1)
+    end = earth.offset(start, 40, 2000, 1500.0)
+    there, back = sight("AB", start, end, 0.2), sight("BA", end, start, 0.2)
+    rows = [
+        dict(row, set_id=str(each), sd_zenith=2, zenith=row["zenith"] + random.normal(0, 2 / 3600))
+        for each in range(600)
+        for row in (there, back)
+    ]
+    done = run(
+        "refractioncoefficients", STATIONS=points({"A": start, "B": end}), SIGHTS=table(rows), SD_DIST=1e-6
+    )
+    assert done.column("k_adj").std() == pytest.approx(done.column("sd_k")[0], rel=0.07)
+    assert done.column("dh")[::2].std() == pytest.approx(done.column("sd_dh")[0], rel=0.07)
+
+
+def test_hohe_wand_distances_from_the_readings():
+    rows = [
+        dict(row, ref_index=1.000273 if "DOKW" in row["instrument"] else None)
+        for row in read_csv(WAND / "distances_raw.csv")
+    ]
+    done = run("reduceobservations", STATIONS=WAND / "stations.csv", SIGHTS=table(rows), AIR="barrell_sears")
+    miss, is_ma100 = (
+        np.abs(done.column("dist_air") - column(rows, "printed_atm")),
+        np.array(["MA100" in row["instrument"] for row in rows]),
+    )
+    assert miss[is_ma100].max() < 0.0006 and miss[~is_ma100].max() < 0.0032
+    modern = run("reduceobservations", STATIONS=WAND / "stations.csv", SIGHTS=table(rows))
+    assert modern.column("dist_air") == pytest.approx(done.column("dist_air"), abs=5e-5)
+    corrected = [dict(row, slope_dist=row["printed_atm"], add_const=0, scale_ppm=0) for row in rows]
+    centred = run(
+        "reduceobservations", STATIONS=WAND / "stations.csv", SIGHTS=table(corrected), AIR="corrected"
+    )
+    assert centred.column("slope_dist") == pytest.approx(column(rows, "printed_mark"), abs=0.0006)
+    at_marks = [
+        dict(row, slope_dist=row["printed_mark"], inst_h=0, target_h=0, sd_dist=sd)
+        for row, sd in zip(corrected, centred.column("sd_dist"))
+    ]
+    means = run(
+        "reduceobservations",
+        STATIONS=WAND / "stations.csv",
+        SIGHTS=table(at_marks),
+        AIR="corrected",
+        OUTPUT_MEANS="memory:",
+    )
+    found = {
+        frozenset((row["from_id"], row["to_id"])): (row["slope_dist"], row["sd_dist"])
+        for row in means.rows("OUTPUT_MEANS")
+    }
+    for row in read_csv(WAND / "distances.csv"):
+        assert found[frozenset((row["from_id"], row["to_id"]))] == pytest.approx(
+            (float(row["slope_dist"]), float(row["sd_dist"])), abs=1e-4
+        )
+
+
+def test_hohe_wand_from_raw_readings_to_heights(tmp_path):
+    marks = WAND / "stations.csv"
+    angles = run(
+        "reduceobservations",
+        STATIONS=marks,
+        SIGHTS=WAND / "zeniths_raw.csv",
+        DISTANCES=WAND / "distances.csv",
+        REPORT=tmp_path / "r.html",
+    )
+    miss = np.sort(np.abs(angles.column("zenith") - column(read_csv(WAND / "zeniths.csv"), "zenith")))
+    assert miss[-2] < 0.1e-4 and miss[-1] == pytest.approx(3.2e-4, abs=1e-5)  # the one known misprint
+    again = run("reduceobservations", STATIONS=marks, SIGHTS=angles.layer(), DISTANCES=WAND / "distances.csv")
+    assert again.layer().fields().names() == angles.layer().fields().names() and again.column(
+        "zenith"
+    ) == pytest.approx(angles.column("zenith"), abs=1e-9)
+    lengths = run("reduceobservations", STATIONS=marks, SIGHTS=WAND / "distances_raw.csv")
+    figure = run(
+        "verticalquadrangle",
+        STATIONS=marks,
+        DISTANCES=lengths.layer(),
+        SIGHTS=angles.layer(),
+        LEVELLING=WAND / "levelling.csv",
+    )
+    assert figure.column("h_level") == pytest.approx(figure.column("height"), abs=0.005)
+    network = run("heightnetwork", STATIONS=marks, SIGHTS=angles.layer())
+    assert np.diff(network.column("h_adj"))[1] == pytest.approx(283.3138, abs=0.03)
+
+
+def test_faces_and_sets():
+    readings = [
+        ("1", 95.0012),
+        ("1", 305.0008),
+        ("1", 95.0016),
+        ("1", 305.0012),
+        ("2", 95.0020),
+        ("2", 305.0000),
+    ]
+    rows = table(
+        [
+            {"from_id": "A", "to_id": "B", "set_id": name, "zenith": zenith, "sd_zenith": 4}
+            for name, zenith in readings
+        ]
+    )
+    done = run(
+        "reduceobservations",
+        STATIONS=table([{"id": "A"}, {"id": "B"}]),
+        SIGHTS=rows,
+        ANGLE_UNIT="gon",
+        OUTPUT_MEANS="memory:",
+    )
+    assert done.column("zenith") == pytest.approx([95.0002, 95.0010], abs=1e-9)
+    assert done.column("index_err") == pytest.approx([12, 10]) and done.column("scatter")[0] == pytest.approx(
+        8**0.5
+    )
+    assert done.column("sd_zenith") == pytest.approx([2, 8**0.5]) and list(done.column("count")) == [4, 2]
+    assert done.column("zenith", "OUTPUT_MEANS") == pytest.approx(95.0002 + 0.0008 / 3, abs=1e-9)
+
+
+def test_the_air_by_the_iag_reference_and_its_pitfalls():
+    """Leica's constants: 658 nm and 1.0002863 need no correction at 12 °C, 1013.25 hPa and 60%."""
+    row = {"from_id": "A", "to_id": "B", "slope_dist": 1000, "temp": 12, "pres": 1013.25, "humidity": 60}
+    given = {"STATIONS": table([{"id": "A"}, {"id": "B"}]), "WAVELENGTH": 0.658, "REF_INDEX": 1.00028634}
+    found = run("reduceobservations", **given, SIGHTS=table([row, dict(row, temp=22, humidity=32)]))
+    assert found.column("dist_air") == pytest.approx([1000, 1000.0097], abs=5e-5)
+    assert "WAVELENGTH" in failure("reduceobservations", STATIONS=given["STATIONS"], SIGHTS=table([row]))
+    for change, problem in (
+        ({"pres": 101.3}, "impossible"),
+        ({"pres": 720}, "PRESSURE_UNIT"),
+        ({"temp": 285}, "outside"),
+        ({"wet": 20}, "wet bulb"),
+    ):
+        assert problem in failure("reduceobservations", **given, SIGHTS=table([row | change]))
+
+
+@pytest.fixture
+def plain(tmp_path):
+    """A level sight of 300 m, 2 m above a plain, in the air of the thesis's Table 1."""
+    rows = [
+        {"from_id": "A", "to_id": "B", "inst_h": 2, "target_h": 2, "temp": 15, "pres": 720, "time": time}
+        for time in ("12:00", "01:00")
+    ]
+    return {
+        "STATIONS": stations((100, 100), (400, 100)),
+        "SIGHTS": table(rows),
+        "DEM": write_dem(tmp_path / "dem.tif", np.full((9, 20), 450.0)),
+    }
+
+
+@pytest.mark.parametrize(
+    ("gradient", "k"), [(-3.42, 0), (-0.98, 0.14), (-0.65, 0.16), (0, 0.20), (-1.19, 0.13), (-1.71, 0.10)]
+)
+def test_table_1(plain, gradient, k):
+    assert run("refractionmodel", **plain, GRADIENT=gradient / 100).column("k") == pytest.approx(k, abs=0.005)
+
+
+def test_the_models_near_the_ground(plain):
+    per_gradient = 671 * 720 / 288.15**2
+    power = run(
+        "refractionmodel", **plain, MODEL="power_law", GRADIENT=0, DAY_GRADIENT=-0.4, NIGHT_GRADIENT=0.2
+    )
+    assert power.column("k") == pytest.approx(per_gradient * (0.0342 + np.array([-0.2, 0.1])), rel=0.002)
+    convection = run("refractionmodel", **plain, MODEL="free_convection", HEAT_FLUX=200)
+    excess = (200 / (1.2 * 1005)) ** (2 / 3) * (290 / 9.81) ** (1 / 3) * 2 ** (-4 / 3)
+    assert convection.column("k") == pytest.approx(
+        per_gradient * (0.0342 - 0.0098 - np.array([excess, 0])), rel=0.01
+    )
+
+    def temperature(height, hour):  # (3,29), differentiated numerically below
+        def wave(time):
+            return 4 * (np.cos((time - 13.5) * np.pi / 12) - np.cos(3.5 * np.pi / 12))
+
+        return -0.0065 * height + np.exp(-(2 - 0.2 * wave(hour)) * height / 1000) * wave(hour - height / 400)
+
+    slopes = np.array([temperature(2.5, hour) - temperature(1.5, hour) for hour in (12, 1)])
+    assert run("refractionmodel", **plain, MODEL="daily_wave").column("k") == pytest.approx(
+        per_gradient * (0.0342 + slopes), rel=0.001
+    )
+
+
+def test_fearnleys_weights_favour_the_observer_and_k_feeds_on(plain):
+    rows = [
+        {"from_id": "A", "to_id": "B", "inst_h": low, "target_h": high, "zenith": "90 00 00", "grad_1m": -0.3}
+        for low, high in ((2, 12), (12, 2))
+    ]
+    done = run("refractionmodel", **plain | {"SIGHTS": table(rows)}, MODEL="power_law", GRADIENT=-0.0342)
+    means = [
+        quad(lambda t, row=row: 2 * (1 - t) / (row["inst_h"] + (row["target_h"] - row["inst_h"]) * t), 0, 1)[
+            0
+        ]
+        for row in rows
+    ]
+    assert done.column("k") == pytest.approx(-0.3 * 671 * 720.3 / 285.2**2 * np.array(means), rel=0.003)
+    assert run("trigheights", STATIONS=plain["STATIONS"], SIGHTS=done.layer()).column(
+        "k_used"
+    ) == pytest.approx(done.column("k"))
+    marks = stations((100, 100), (400, 100), height=[450, None], fixed=[1, 0])
+    assert run("heightnetwork", STATIONS=marks, SIGHTS=done.layer(), REFRACTION="column").column(
+        "k_adj", "OUTPUT_SIGHTS"
+    ) == pytest.approx(done.column("k"))
+
+
+@pytest.mark.parametrize(
+    ("model", "misfit"),
+    [("constant", 9.6), ("power_law", 8.9), ("daily_wave", 8.4), ("free_convection", 10.4)],
+)
+def test_the_manuals_misfits_at_the_hohe_wand(model, misfit):
+    done = run(
+        "refractionmodel",
+        STATIONS=WAND / "stations.csv",
+        SIGHTS=WAND / "zeniths_raw.csv",
+        DEM=shared("terrain/hohe_wand_10m.tif"),
+        MODEL=model,
+    )
+    measured = column(read_csv(WAND / "expected_refraction.csv"), "delta_cc")
+    assert np.sqrt(np.mean((done.column("delta") - measured) ** 2)) == pytest.approx(misfit, abs=0.06)
+    assert np.sqrt(
+        np.mean((done.column("delta") / done.column("k") * 0.13 - measured) ** 2)
+    ) == pytest.approx(10.5, abs=0.06)
