@@ -22,7 +22,7 @@ class Messages:
 
     def _push(self, text: str, level: Any, seconds: int) -> None:
         if text != self._last or self._bar.currentItem() is None:  # a moving mouse would repeat it
-            # The bar shows two lines. A long message leads with its cause, and keeps the whole behind a button.
+            # The bar shows two lines, so a long message leads with its cause; a button has the whole.
             where, _, cause = text.partition(": ")
             if len(text) > _FITS and where.startswith("Layer '") and cause:
                 self._bar.pushMessage(

@@ -145,7 +145,7 @@ def _field_for(given: QgsField, target: QgsVectorLayer) -> QgsField:
                     given.name()
                 )
             )
-        length, precision = {float: (24, 10), int: (18, 0)}.get(field_kind(made), (_SHAPEFILE_TEXT, 0))  # type: ignore[arg-type]
+        length, precision = {float: (20, 9), int: (10, 0)}.get(field_kind(made), (_SHAPEFILE_TEXT, 0))  # type: ignore[arg-type]
         made.setLength(length)
         made.setPrecision(precision)
     return made

@@ -162,7 +162,6 @@ def run(name, feedback=None, **parameters):
         if each.type() == "sink" and each.createByDefault():
             parameters.setdefault(each.name(), "memory:")
     assert all(algorithm.parameterDefinition(key) for key in parameters), parameters
-    parameters = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
     context, feedback = QgsProcessingContext(), feedback or Feedback()
     context.setProject(QgsProject.instance())
     valid, message = algorithm.checkParameterValues(parameters, context)

@@ -86,6 +86,12 @@ def _components(model: Model, solution: Solution) -> tuple[Array, Array]:
     return np.sqrt(squares / np.where(redundancy > 0.01, redundancy, np.nan)), redundancy
 
 
+def _robust_scale(tests: Array) -> float:
+    """The root mean square, with gross values cut to three times the median's estimate of it."""
+    size = np.abs(tests[np.isfinite(tests)])
+    return max(float(np.sqrt(np.mean(np.minimum(size, 3 * 1.4826 * np.median(size)) ** 2))), 1e-9)
+
+
 class _Run:
     def __init__(self, model: Model, options: Options, progress: Progress) -> None:
         self.model, self.options, self.progress = model, options, progress
@@ -138,7 +144,7 @@ class _Run:
             for _ in range(200):
                 tests = _standardised(self.solution.residual, self.sd, redundancy)
                 if self.options.relative and not power and np.isfinite(tests).any():
-                    unit = max(1.4826 * np.nanmedian(np.abs(tests)), 1e-9)
+                    unit = _robust_scale(tests)
                 elif not power:
                     unit = 1.0
                 size = np.fmax(np.abs(tests) / unit, 1e-9)
@@ -154,7 +160,8 @@ class _Run:
                 touched = np.unique(self.model.design.unknowns[moving])
                 where = self.model.describe(touched[touched >= 0])
                 raise InputError(f"The robust weights do not converge at {where}. Use data snooping instead.")
-        return tests / unit
+        # An observation that has lost its weight shows its whole misfit, not only the share r.
+        return tests / unit * (redundancy + self.factor * (1 - redundancy))
 
 
 def adjust(model: Model, options: Options = Options(), progress: Progress = SILENT) -> Adjustment:  # noqa: B008

@@ -112,7 +112,7 @@ class HeightNetworkAdjustment(Algorithm):
     values = (networks.PVV, networks.M0, networks.DOF, networks.HEIGHT_SYSTEM)
 
     def compute(self, job: Job) -> Result:
-        stations, sights = job[STATIONS], job[SIGHTS].with_zenith()
+        stations, sights = job[STATIONS], geometry.measurable(job, job[SIGHTS], DISTANCES)
         datum, measured = (
             networks.read_datum(job, stations, stations.height),
             geometry.measure(job, sights, DISTANCES),

@@ -96,6 +96,7 @@ class QuadrangleSites(Algorithm):
             raise stations.table.error(
                 [], None, f"it has {len(stations)} stations. Give or select exactly two summits."
             )
+        stations.check_ids()
         placed = place(job, stations, job[DEM])
         stations.table.refuse(
             ~placed.usable | placed.outside,

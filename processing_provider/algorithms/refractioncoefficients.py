@@ -107,7 +107,7 @@ class RefractionCoefficients(Algorithm):
     outputs = (OUTPUT,)
 
     def compute(self, job: Job) -> Result:
-        sights = job[SIGHTS].with_zenith()
+        sights = geometry.measurable(job, job[SIGHTS], DISTANCES)
         measured, notes = geometry.measure(job, sights, DISTANCES), Notes(job, sights.table)
         shape = measured.geometry
         height = geometry.observer_heights(

@@ -91,9 +91,12 @@ class TrigHeights(Algorithm):
         if not sights.table.has(columns.SLOPE_DIST):
             sights.table.require(columns.ZENITH)
         rise, sd, k = np.full((3, len(sights)), np.nan)
-        if angled.any():
-            rise[angled], sd[angled], k[angled] = _from_angles(job, sights.without(~angled, "", warn=False))
-            notes.add(angled & np.isnan(k), "Haidl's k holds only from 5 to 19 h")
+        if (usable := angled.copy()).any():
+            with_angle = sights.without(~angled, "", warn=False)
+            usable[angled] = ~geometry.lacks_distance(job, with_angle, DISTANCES)
+            notes.add(angled & ~usable, geometry.NO_DISTANCE, geometry.DISTANCE_REMEDY)
+            rise[usable], sd[usable], k[usable] = _from_angles(job, sights.without(~usable, "", warn=False))
+            notes.add(usable & np.isnan(k), "Haidl's k holds only from 5 to 19 h")
         if not angled.all():
             rise[~angled], sd[~angled] = (
                 each[~angled] for each in _from_distances(job, sights, ~angled, notes)

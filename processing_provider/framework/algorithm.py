@@ -29,7 +29,7 @@ from ..reports.report import Chart, Report
 from .compat import tr
 from .job import Job
 from .outputs import LayerOutput, Result, ValueOutput
-from .parameters import Call, Input
+from .parameters import Call, Input, readable
 from .styles import style_when_loaded
 from .worker import Say, in_python_thread
 from .writer import Writer, build_features, check_destination, destination_file
@@ -133,14 +133,14 @@ class Algorithm(QgsProcessingAlgorithm):
         tables = {each.name for each in self.inputs if isinstance(each, TableInput)}
         checked = {
             name: stand_in if name in tables and text_file(value) else value
-            for name, value in parameters.items()
+            for name, value in readable(parameters).items()
         }
         return super().checkParameterValues(checked, context)
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        call = Call(self, parameters, context)
+        call = Call(self, readable(parameters), context)
         # An error raised here would reach scripts as "There were errors", so it waits for the run.
         self._prepared: dict[str, Any] | InputError
         try:
@@ -156,7 +156,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         with plain_errors():
-            return self._run(Call(self, parameters, context), feedback or QgsProcessingFeedback())
+            return self._run(Call(self, readable(parameters), context), feedback or QgsProcessingFeedback())
 
     def _run(self, call: Call, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         prepared, self._prepared = self._prepared, {}

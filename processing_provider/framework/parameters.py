@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, Optional, TypeVar
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
@@ -43,6 +45,18 @@ class Call:
     def is_set(self, name: str) -> bool:
         value = plain(self.parameters.get(name))
         return value is not None and not (isinstance(value, str) and not value)
+
+
+def readable(parameters: dict[str, Any]) -> dict[str, Any]:
+    """QGIS silently takes the default for a numpy number or a Path, which scripts often pass."""
+    return {
+        name: value.item()
+        if isinstance(value, np.generic)
+        else str(value)
+        if isinstance(value, Path)
+        else value
+        for name, value in parameters.items()
+    }
 
 
 def described(definition: Definition, help_text: str = "", advanced: bool = True) -> Definition:

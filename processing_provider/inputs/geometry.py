@@ -31,6 +31,8 @@ DEFLECTIONS = Switch(
     True,
     "Where the stations have xi and eta. Heights are then ellipsoidal.",
 )
+NO_DISTANCE = "there is no distance"
+DISTANCE_REMEDY = "Give 'slope_dist' or 'horiz_dist', or positions for both stations."
 GEOMETRY_COLUMNS = (*ZENITH_COLUMNS, *DISTANCE_COLUMNS, GRID_DIST, *HEIGHT_COLUMNS)
 GEOMETRY_INPUTS = (ANGLE_UNIT, DEFLECTIONS, SD_ZENITH, SD_DIST, SD_MARK)
 
@@ -73,8 +75,26 @@ def horizontal_distance(sights: Sights) -> tuple[Array, Array, Array]:
     return fill(given, sights.datum_distance), np.where(on_datum, DATUM, LEVEL), np.isfinite(given)
 
 
+def lacks_distance(job: Job, sights: Sights, distances: LinksInput) -> Array:
+    """The sights for which no input gives a distance. Instruments often record some without."""
+    slope = sights.slope_distance
+    lacking = np.isnan(slope) & np.isnan(horizontal_distance(sights)[0])
+    if lacking.any():
+        known = line_means(sights.start, sights.end, slope, np.ones(len(slope)))
+        known.update(read_distances(job, job[distances]) if job.given(distances) else {})
+        lacking &= np.isnan(look_up(known, sights)[0])
+    if lacking.all():
+        sights.table.refuse(lacking, columns.HORIZ_DIST, f"{NO_DISTANCE}. {DISTANCE_REMEDY}")
+    return lacking
+
+
+def measurable(job: Job, sights: Sights, distances: LinksInput) -> Sights:
+    sights = sights.with_zenith()
+    return sights.without(lacks_distance(job, sights, distances), NO_DISTANCE)
+
+
 def measure(job: Job, sights: Sights, distances: LinksInput) -> Measured:
-    """For sights that all have a zenith distance."""
+    """For sights that all have a zenith distance and some distance."""
     table, zenith, radius = sights.table, sights.zenith, sights.radius
     instrument, target = sights.instrument_height, sights.target_height
     level, kind, observed = horizontal_distance(sights)
@@ -118,8 +138,6 @@ def measure(job: Job, sights: Sights, distances: LinksInput) -> Measured:
 
 def _check_positions(job: Job, sights: Sights, rows: Array, distance: Array) -> None:
     table = sights.table
-    problem = "there is no distance. Give 'slope_dist' or 'horiz_dist', or positions for both stations."
-    table.refuse(rows & np.isnan(distance), columns.HORIZ_DIST, problem)
     table.refuse(
         rows & (distance < SHORTEST_SIGHT), None, "the two stations are coincident. Check their positions."
     )

@@ -202,7 +202,9 @@ def _typed(table: Table, header: Sequence[str], cells: list[list[str]]) -> Table
         kind, parsed = (str, None) if is_id[number] else _numbers(column, marks)
         fields.append(new_field(name, kind))
         values.append(parsed or [cell or None for cell in column])
-    return replace(table, fields=fields, rows=[list(row) for row in zip(*values)])
+    return replace(
+        table, fields=fields, rows=[list(row) for row in zip(*values)], marks_seen=frozenset(marks)
+    )
 
 
 def _numbers(cells: Sequence[str], marks: set[str]) -> tuple[type, list[Any] | None]:

@@ -44,6 +44,7 @@ class Table:
     chosen: dict[str, str] = field(default_factory=dict)  # column name -> the user's field
     choosers: dict[str, str] = field(default_factory=dict)  # column name -> the parameter for choosing it
     remarks: tuple[str, ...] = ()
+    marks_seen: frozenset[str] = frozenset()  # decimal marks of the columns that are no longer text
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,7 +62,8 @@ class Table:
                 text.find([name]) for text in (columns.ID, columns.NAME, columns.FROM_ID, columns.TO_ID)
             )
         ]
-        return typed.decimal_marks(row[index] for row in self.rows[:5000] for index in numeric)
+        cells = (row[index] for row in self.rows[:5000] for index in numeric)
+        return typed.decimal_marks(cells) | self.marks_seen
 
     def take(self, keep: Array) -> Table:
         def some(items: Any) -> Any:

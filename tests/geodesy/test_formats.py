@@ -90,7 +90,8 @@ GAMA = """<?xml version="1.0"?><!DOCTYPE gama-xml SYSTEM "gama-xml.dtd">
 <points-observations zenith-angle-stdev="10" distance-stdev="3 2">
 <point id="K&#246;pfl" x="10" y="20" z="5" fix="XYZ"/> <point id='B&amp;C' adj="xyZ"/>
 <obs from="K&#246;pfl" from_dh="1.5">
- <z-angle to="B&amp;C" val="89-09-57.3" stdev="2" to_dh="1.2"/> <s-distance to="B&amp;C" val="500" to_dh="1.2"/>
+ <z-angle to="B&amp;C" val="89-09-57.3" stdev="2" to_dh="1.2"/>
+ <s-distance to="B&amp;C" val="500" to_dh="1.2"/>
  <angle bs="x" fs="y" val="1"/>
 </obs>
 <height-differences><dh from="B&amp;C" to="D" val="1.5" dist="4"/></height-differences>
@@ -174,7 +175,7 @@ def test_gama():
     )
     assert (sight.slope_distance, sight.instrument_height, sight.target_height) == (500, 1.5, 1.2)
     assert [each.sd for each in survey.differences] == pytest.approx([0.004, 0.003, 0.004])
-    assert list(survey.skipped.values()) == [[7]] and "no" not in survey.points
+    assert list(survey.skipped.values()) == [[8]] and "no" not in survey.points
 
 
 def test_an_entity_of_the_files_own_stays_text():

@@ -62,7 +62,8 @@ def crs_set_in_qgis(folder, heights):
 def not_a_file(folder, heights):
     source, box = geotiff(folder, heights), QgsRasterLayer(cases.dem()).extent()
     extent = ",".join(map(repr, (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())))
-    uri = f'?crs=EPSG:4326&extent={extent}&width={heights.shape[1]}&height={len(heights)}&formula="a@1"&a:uri={source}&a:provider=gdal'
+    grid = f"crs=EPSG:4326&extent={extent}&width={heights.shape[1]}&height={len(heights)}"
+    uri = f'?{grid}&formula="a@1"&a:uri={source}&a:provider=gdal'
     return {"DEM": QgsRasterLayer(uri, "virtual", "virtualraster")}
 
 
@@ -141,7 +142,7 @@ def test_stations_outside_on_the_last_row_and_on_a_void(tmp_path, name):
     done = run(name, STATIONS=points, DEM=write_dem(tmp_path / "dem.tif", heights))
     last_row, void, outside = done.rows()[:3] if name == "sightlines" else done.rows()[1:]
     figure = "visible" if name == "sightlines" else "tc"
-    assert last_row[figure] == pytest.approx(name == "sightlines", abs=1e-3)
+    assert last_row[figure] == pytest.approx(float(name == "sightlines"), abs=1e-3)
     assert (
         (void[figure], outside[figure]) == (None, None)
         and "void" in void["note"]

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -171,3 +172,11 @@ def test_geodesy_imports_nothing_above_it():
         assert not re.search(
             r"^\s*(from|import) +(qgis|PyQt|\.+(plugin|processing_provider))", path.read_text(), re.MULTILINE
         ), path
+
+
+def test_a_numpy_number_is_not_taken_for_the_default():
+    usual, light = (
+        run("terraincorrection", **cases.case("terraincorrection", DENSITY=density)).column("tc")
+        for density in (2670, np.float32(1335))
+    )
+    assert light == pytest.approx(usual / 2)

@@ -75,7 +75,7 @@ class Network:
             ]
         )
 
-    def sights(self, k, random=None, **extra):
+    def sights(self, k, random=None, /, **extra):
         zenith, chord = self.straight.T
         zenith = (
             zenith
@@ -139,7 +139,7 @@ def test_hradilek_takes_the_equivalent_height_from_a_dem(tmp_path):
 def test_simulations_agree_with_the_stated_and_the_predicted_errors():
     random, k = np.random.default_rng(1), 0.05 * NET.start
     runs = [
-        run("heightnetwork", STATIONS=NET.stations(), SIGHTS=table(NET.sights(k, random))) for _ in range(150)
+        run("heightnetwork", STATIONS=NET.stations(), SIGHTS=table(NET.sights(k, random))) for _ in range(500)
     ]
     of_heights, sd = (np.array([each.column(name)[1:] for each in runs]) for name in ("h_adj", "sd_h"))
     of_k, sd_k = (
@@ -152,7 +152,7 @@ def test_simulations_agree_with_the_stated_and_the_predicted_errors():
         STATIONS=NET.stations(height=NET.height),
         SIGHTS=table([{"from_id": f"P{a}", "to_id": f"P{b}"} for a, b in NET.pairs]),
     )
-    assert plan.column("sd_h")[1:] == pytest.approx(of_heights.std(axis=0), rel=0.17)
+    assert plan.column("sd_h")[1:] == pytest.approx(of_heights.std(axis=0), rel=0.1)
     assert plan.column("sd_h")[1:] == pytest.approx(sd[0] / runs[0].results["M0"], rel=1e-3)
     for name in ("redundancy", "mdb"):
         assert plan.column(name, "OUTPUT_SIGHTS") == pytest.approx(
@@ -183,9 +183,10 @@ def test_levelling_joins_in_and_a_mix_of_systems_is_named(tmp_path):
         done.column("h_adj")[1] == pytest.approx(NET.height[1] + 0.004, abs=2e-5)
         and "mix" not in done.warnings
     )
-    assert done.results["HEIGHT_SYSTEM"].startswith("levelled") and np.all(
-        np.abs(done.column("gradient", "OUTPUT_SIGHTS") + 0.01) < 0.006
-    )
+    assert done.results["HEIGHT_SYSTEM"].startswith("levelled")
+    k, pressure, zenith = (done.column(name, "OUTPUT_SIGHTS") for name in ("k_adj", "pres", "zenith"))
+    textbook = k * 283.15**2 / (503 * pressure * np.sin(np.radians(zenith))) - 0.0343
+    assert done.column("gradient", "OUTPUT_SIGHTS") == pytest.approx(textbook, abs=5e-4)
     tilted = NET.stations(xi=[0] + [None] * 8, eta=[0] + [None] * 8)
     assert (
         "mix two height systems"

@@ -290,15 +290,20 @@ def test_hohe_wand_from_raw_readings_to_heights(tmp_path):
     assert again.layer().fields().names() == angles.layer().fields().names() and again.column(
         "zenith"
     ) == pytest.approx(angles.column("zenith"), abs=1e-9)
+    given = {"STATIONS": marks, "SIGHTS": angles.layer(), "LEVELLING": WAND / "levelling.csv"}
     lengths = run("reduceobservations", STATIONS=marks, SIGHTS=WAND / "distances_raw.csv")
-    figure = run(
-        "verticalquadrangle",
-        STATIONS=marks,
-        DISTANCES=lengths.layer(),
-        SIGHTS=angles.layer(),
-        LEVELLING=WAND / "levelling.csv",
+    figure = run("verticalquadrangle", DISTANCES=lengths.layer(), **given)
+    # The ME3000's printed constants miss the thesis's own distances by up to 3 mm.
+    assert np.all(
+        np.abs(figure.column("h_level") - figure.column("height")) <= 2 * figure.column("sd_h") + 1e-4
     )
-    assert figure.column("h_level") == pytest.approx(figure.column("height"), abs=0.005)
+    corrected = [
+        dict(row, slope_dist=row["printed_atm"], add_const=0, scale_ppm=0)
+        for row in read_csv(WAND / "distances_raw.csv")
+    ]
+    lengths = run("reduceobservations", STATIONS=marks, SIGHTS=table(corrected), AIR="corrected")
+    figure = run("verticalquadrangle", DISTANCES=lengths.layer(), **given)
+    assert figure.column("h_level") == pytest.approx(figure.column("height"), abs=0.002)
     network = run("heightnetwork", STATIONS=marks, SIGHTS=angles.layer())
     assert np.diff(network.column("h_adj"))[1] == pytest.approx(283.3138, abs=0.03)
 

@@ -173,12 +173,12 @@ def differences(rows, **extra):
 def test_a_network_with_gravity_gives_the_heights_of_orthometric(tmp_path):
     rows = [dict(row, fixed=int(row["id"] == "1")) for row in BENCHMARKS[:80]]
     line, network = (
-        run("orthometric", STATIONS=table(rows)),
-        run("levellingnetwork", STATIONS=table(rows), LEVELLING=table(differences(rows))),
+        run("orthometric", STATIONS=table(rows), **MADER),
+        run("levellingnetwork", STATIONS=table(rows), LEVELLING=table(differences(rows)), **MADER),
     )
     for name in ("geopot", "h_dynamic", "h_normal", "h_ortho"):
         assert network.column(name) == pytest.approx(line.column(name), abs=1e-6)
-    assert network.column("h_adj")[59] - float(rows[59]["height"]) == pytest.approx(0.35, abs=0.003)
+    assert network.column("h_adj")[59] - float(rows[59]["height"]) == pytest.approx(0.35056, abs=0.0005)
     assert network.results["HEIGHT_SYSTEM"] == "orthometric" and "no redundancy" in network.warnings
 
 
@@ -226,7 +226,11 @@ def test_failures_name_their_stations():
 def test_tables_29_and_30(source):
     rows = read_csv(EXAMPLES / "hohe_wand/stations.csv")
     done = run("astrolevelling", STATIONS=table([rows[each] for each in (1, 0, 3, 2)]), **source)
-    assert done.column("eps") / 0.324 == pytest.approx([-31.67, -36.38, -43.88, -48.07], abs=0.05)
+    # The thesis rounds the azimuth to 327 gon; the positions give 326.7.
+    xi, eta, azimuth = done.column("xi"), done.column("eta"), np.radians(0.9 * 327)
+    rounding = (xi * np.sin(azimuth) - eta * np.cos(azimuth)) * np.radians(0.9 * 0.3)
+    printed = np.array([-31.67, -36.38, -43.88, -48.07])
+    assert done.column("eps") / 0.324 == pytest.approx(printed + rounding / 0.324, abs=0.05)
     assert done.column("sd_eps") / 0.324 == pytest.approx([1.01, 0.60, 0.66, 0.20], abs=0.01)
     assert np.diff(done.column("dn")) == pytest.approx([0.0530, 0.0256, 0.0655], abs=0.0002)
     assert done.column("dh_ell")[3] == pytest.approx(283.3138, abs=0.0003)

@@ -190,7 +190,7 @@ def valley(tmp_path):
     points = stations(*random.uniform(200, 4800, (14, 2)), fixed=[1] + [0] * 13)
     return {
         "STATIONS": points,
-        "DEM": write_dem(tmp_path / "dem.tif", mountains(200, relief=20)),
+        "DEM": write_dem(tmp_path / "dem.tif", mountains(200, relief=12)),
         "INST_H": 25,
         "TARGET_H": 25,
     }

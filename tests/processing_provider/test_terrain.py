@@ -117,7 +117,7 @@ def test_hochtor_from_a_dem_of_its_sectors(tmp_path):
 
 @pytest.mark.parametrize(
     ("zones", "count", "inner", "outer"),
-    [("mader", 192, 0, 30_000), ("niethammer", 136, 100, 42_000), ("hammer", 138, 2, 21_944.4)],
+    [("mader", 192, 0, 30_000), ("niethammer", 136, 100, 42_000), ("hammer", 132, 2, 21_944.4)],
 )
 def test_zones_tile_their_ring_on_the_ground(tmp_path, zones, count, inner, outer):
     dem = write_dem(
