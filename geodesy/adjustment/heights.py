@@ -232,6 +232,7 @@ def adjust_heights(
     options: Options = Options(),  # noqa: B008 - it is frozen
     progress: Progress = SILENT,
 ) -> tuple[Heights, Adjustment]:
+    """Heights and coefficients with their errors, and the tests of every observation."""
     network.check_connected()
     adjustment = adjust(network, options, progress)
     return network.results(adjustment.solution, adjustment.scale), adjustment

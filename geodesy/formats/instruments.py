@@ -31,6 +31,7 @@ def _text(data: bytes) -> str:
 def read_survey(
     data: bytes, station_codes: Collection[str] = gsi.STATION_CODES, turning_points: str = "auto"
 ) -> Survey:
+    """The points, sights and differences in the bytes of a GSI, M5, SDR or Gama file."""
     text = re.sub(r"\r\n?", "\n", _text(data))
     lines, top = text.split("\n"), text[:20_000]
     if gama.RECOGNISE.search(top):

@@ -82,6 +82,7 @@ class PlumbLines:
 
 
 def normal_height(geopotential: Array, latitude: Array) -> Array:
+    """On GRS80, from geopotential numbers in m²/s²."""
     height = np.zeros_like(geopotential)
     for _ in range(4):
         height = geopotential / (mean_normal_gravity(latitude, height) * MGAL)

@@ -31,6 +31,7 @@ def spherical_cap(height: Array, density: float) -> Array:
 
 
 def free_air_anomaly(gravity: Array, latitude: Array, height: Array) -> Array:
+    """Gravity minus GRS80's normal gravity at that height."""
     return gravity - normal_gravity(latitude, height)
 
 

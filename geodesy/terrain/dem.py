@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyproj
@@ -13,10 +13,11 @@ from ..arrays import Array, groups
 from ..ellipsoid import principal_radii
 from ..errors import InputError
 from ..positions import WGS84, metres_per_unit, transform
+from ..progress import SILENT, Progress
 from .rasters import ArrayRaster, Raster, open_raster
 
 TILE = 512
-_CACHED_TILES = 96
+_CACHED_TILES = 64
 _SENTINELS = (-9999, -32767, -32768, -99999, 32767, 65535)
 _FOOT, _SURVEY_FOOT = 0.3048, 1200 / 3937
 _HEIGHT_UNITS = {
@@ -33,7 +34,7 @@ class Dem:
     """Cell (row, column) has its centre at the whole pixel coordinates; the ground between is bilinear.
 
     `crs` replaces the raster's own, `z_factor` its height unit; `voids` are ranges of heights to ignore.
-    `cautions` collects what had to be assumed.
+    `cautions` collects what had to be assumed. `before_reading` may raise, to cancel whatever reads.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Dem:
         if not self.crs:
             raise InputError("The DEM has no CRS. Assign one in the layer's properties, under Source.")
         self.cautions: list[str] = []
+        self.before_reading: Callable[[], None] = SILENT.check
         self.z_factor = z_factor or self._declared_z_factor()
         x0, x_column, x_row, y0, y_column, y_row = raster.info.transform
         self._to_map = np.array([[x_column, x_row], [y_column, y_row]])
@@ -153,6 +155,7 @@ class Dem:
     def _tile(self, key: tuple[int, int]) -> Array:
         with self._lock:
             if key not in self._tiles:
+                self.before_reading()
                 row, column = key[0] * TILE, key[1] * TILE
                 size = min(TILE, self.rows - row), min(TILE, self.columns - column)
                 self._tiles[key] = self._metres(self._raster.read(row, column, *size))
@@ -187,12 +190,12 @@ class Dem:
                     lines[outer - start + 1] = lines[inner - start + 1]
         return np.ascontiguousarray(window[1:-1, 1:-1])
 
-    def interpolate(self, row: Array, column: Array) -> Array:
+    def interpolate(self, row: Array, column: Array, progress: Progress = SILENT) -> Array:
         """Bilinear height at pixel coordinates; NaN outside, or where a void has a share in it."""
         heights = np.full(row.size, np.nan)
         inside = np.flatnonzero(self.contains(row, column) & np.isfinite(column))
         rows, columns = row.ravel()[inside], column.ravel()[inside]
-        for group in groups((rows // TILE) * 2**20 + columns // TILE):
+        for group in progress.each(groups((rows // TILE) * 2**20 + columns // TILE)):
             r, c = rows[group], columns[group]
             top, left = int(np.floor(r.min())), int(np.floor(c.min()))
             nodes = self.read_nodes(top, left, int(r.max() - top) + 2, int(c.max() - left) + 2)

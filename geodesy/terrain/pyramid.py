@@ -8,7 +8,7 @@ the height's covariances with row and with column.
 from __future__ import annotations
 
 import threading
-from functools import lru_cache, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from ..arrays import Array
 from ..progress import Progress
 from .dem import TILE, Dem
 from .lattice import Lattice
+from .tile_cache import TileCache
 
 SHARE, ROW, COLUMN, HEIGHT, VARIANCE, ROW_COVARIANCE, COLUMN_COVARIANCE = range(7)
 _FIRST_KEPT = 3  # finer levels cost less to make again than to keep
-_KEPT_TILES = {3: 768, 4: 2048, 5: 4096}
+_KEPT_TILES = {3: 384, 4: 1024, 5: 2048}
 
 
 def _block_sums(values: Array, factor: int, first_moments: bool = True) -> tuple[Array, ...]:
@@ -102,7 +103,11 @@ class Pyramid:
         self._sloping, self._progress = sloping, progress
         self._locks = [threading.Lock() for _ in range(64)]
         self._kept = {
-            level: lru_cache(_KEPT_TILES.get(level, 8192))(partial(self._make_tile, level))
+            level: TileCache(
+                partial(self._make_tile, level),
+                (7, *[self._tile_side(level)] * 2),
+                _KEPT_TILES.get(level, 8192),
+            )
             for level in range(_FIRST_KEPT, 32)
         }
 
@@ -161,9 +166,9 @@ class Pyramid:
 
     def _tile(self, level: int, row: int, column: int) -> Array:
         if level > _FIRST_KEPT:
-            return self._kept[level](row, column)
+            return self._kept[level].get(row, column)
         with self._locks[(row * 8 + column) % len(self._locks)]:  # so that two threads do not both read it
-            return self._kept[level](row, column)
+            return self._kept[level].get(row, column)
 
     def window(self, level: int, row: int, column: int, rows: int, columns: int) -> Array:
         if level < _FIRST_KEPT:

@@ -39,6 +39,11 @@ class Job:
     def wants(self, output: LayerOutput) -> bool:
         return output.name in self.wanted
 
+    def step(self, share: float) -> Progress:
+        """The progress of a first step. `progress` then stands for what remains."""
+        first, self.progress = self.progress.part(0, share), self.progress.part(share, 1)
+        return first
+
     def info(self, text: str) -> None:
         self.say(text, False)
 

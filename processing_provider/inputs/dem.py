@@ -129,6 +129,7 @@ class DemInput(Input[Dem]):
 
     def open(self, loaded: tuple[Callable[[], Dem], list[str]], job: Job) -> Dem:
         dem = loaded[0]()
+        dem.before_reading = job.progress.check
 
         def close() -> None:
             dem.close()
@@ -161,7 +162,10 @@ def place(job: Job, stations: Stations, dem: Dem, far: Dem | None = None) -> Pla
     ground, outside = np.full(len(stations), np.nan), positions.known
     for each in filter(None, (dem, far)):
         pixel = each.pixel(positions.longitude, positions.latitude)
-        ground, outside = fill(ground, each.interpolate(*pixel)), outside & ~each.contains(*pixel)
+        ground, outside = (
+            fill(ground, each.interpolate(*pixel, job.step(0.06))),
+            outside & ~each.contains(*pixel),
+        )
     if (outside | ~positions.known).all():
         raise InputError(
             f"{where()}: every station lies outside the DEM. "
