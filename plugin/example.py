@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, osr
 from qgis.core import (
+    Qgis,
     QgsApplication,
-    QgsBilinearRasterResampler,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsHillshadeRenderer,
     QgsProject,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -77,7 +78,8 @@ def hillshade(path: Path) -> QgsRasterLayer:
     renderer.setZFactor(1e-5)  # its cells are in degrees
     renderer.setOpacity(0.6)
     layer.setRenderer(renderer)
-    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+    layer.dataProvider().setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.CubicSpline)
     return layer
 
 

@@ -60,7 +60,8 @@ class Scene:
         }
         self.dem: Dem | None = None
         self.ids: list[str] = []
-        self.longitude = self.latitude = self.height = self.known = np.zeros(0)
+        nothing: Array = np.zeros(0)
+        self.longitude = self.latitude = self.height = self.known = nothing
         self.warnings: list[str] = []
 
     def load(self, progress: Progress) -> Scene:

@@ -45,10 +45,8 @@ def _gather(size: int, rows: Array, columns: Array) -> tuple[Array, Array]:
     factors = splu(stand_in, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     lower = factors.L
     later = np.where(lower.indices > np.repeat(np.arange(size), np.diff(lower.indptr)), lower.indices, size)
-    parent, border = (
-        np.minimum.reduceat(later, lower.indptr[:-1]).tolist(),
-        (np.diff(lower.indptr) - 1).tolist(),
-    )
+    parent = np.minimum.reduceat(later, lower.indptr[:-1]).tolist()
+    border = [int(count) - 1 for count in np.diff(lower.indptr)]
     members, head = [1] * size, list(range(size))
     for node, above in enumerate(parent):
         if above < size:

@@ -123,8 +123,9 @@ def linearise(model: Model, progress: Progress) -> Solution:
 
 def solve(model: Model, weight: Array, start: Array, progress: Progress) -> Solution:
     """Gauss-Newton. Raises InputError, naming the unknowns, unless it has converged on all of them."""
-    design, values, factor, factored = model.design, start, None, np.zeros(0)
-    unsettled = np.ones(len(weight), dtype=bool)
+    design, values, factor = model.design, start, None
+    factored: Array = np.zeros(0)
+    unsettled: Array = np.ones(len(weight), dtype=bool)
     for _ in range(MOST_ITERATIONS):
         residual, coefficients = model.evaluate(values)
         if (lost := ~np.isfinite(residual + coefficients.sum(axis=1))).any():

@@ -167,7 +167,7 @@ class _Run:
 def adjust(model: Model, options: Options = Options(), progress: Progress = SILENT) -> Adjustment:  # noqa: B008
     run = _Run(model, options, progress)
     progress.update(0.5)
-    earlier = np.full(len(model.sd), np.nan)
+    earlier: Array = np.full(len(model.sd), np.nan)
     if options.estimate_variances:
         run.balance_groups()
     if options.outliers != "flag":

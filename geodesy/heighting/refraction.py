@@ -46,7 +46,7 @@ class Observed:
 
     def solve(self, step: Callable[[Array], Array]) -> Array:
         """Newton's method; `step` turns the height differences at the present k into its correction."""
-        k = np.full(len(self.sd), STANDARD_K)
+        k: Array = np.full(len(self.sd), STANDARD_K)
         for _ in range(4):
             k = k + step(self.rise(np.nan_to_num(k, nan=STANDARD_K)))
         return k

@@ -87,7 +87,8 @@ def _maximise(gain: Array, limits: Array) -> tuple[Array, Array]:
     basis, live = np.tile(np.arange(count + 1) + size, (cases, 1)), np.arange(cases)
     values, shares = np.zeros(cases), np.zeros((cases, size + count + 1))
     for turn in range(500):
-        entering, case = table[:, -1, :-1].argmin(axis=1), np.arange(len(live))
+        entering = table[:, -1, :-1].argmin(axis=1)
+        case: Array = np.arange(len(live))
         column = table[case, :, entering]
         done = (column[:, -1] > -1e-11) | (column[:, :-1].max(axis=1) <= 1e-10) | (turn == 499)
         if done.any():

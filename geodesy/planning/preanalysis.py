@@ -66,7 +66,7 @@ def improve(
     np.add.at(normal, (slots[:, :, None], slots[:, None]), terms[:, :, None] * terms[:, None])
     covariance = np.linalg.inv(normal[:-1, :-1])
     # A free network counts each height from the mean of its datum points.
-    centre = np.zeros(design.size + 1)
+    centre: Array = np.zeros(design.size + 1)
     centre[network.number[network.anchors]] = network.datum.free / len(network.anchors)
     centre, reachable = centre[:-1], np.flatnonzero(best <= target)
     taken: list[int] = []

@@ -116,7 +116,7 @@ def find_sites(
             "The sight between the summits is blocked or crosses a void. "
             "Choose other summits, or higher masts."
         )
-    points = np.arange(2, len(along))
+    points: Array = np.arange(2, len(along))
     to_summits = np.r_[
         np.nan, np.nan, np.minimum(*(clearance(points, np.full(len(points), each)) for each in (0, 1)))
     ]

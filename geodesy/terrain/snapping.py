@@ -59,7 +59,7 @@ def snap(
     steps, moved = dem.ground_steps(*pixel), pixel.copy()
     off_ground = ~(np.abs(dem.interpolate(*pixel) - height) < 1e-3)
     for station in progress.each(
-        np.flatnonzero(dem.contains(*pixel) & np.isfinite(height) & off_ground).tolist()
+        list(np.flatnonzero(dem.contains(*pixel) & np.isfinite(height) & off_ground))
     ):
         moved[:, station] = _snap_one(dem, pixel[:, station], steps[station], height[station], distance)
     stays = (moved == pixel).all(axis=0)

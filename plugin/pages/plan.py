@@ -58,7 +58,7 @@ def _candidate(
         np.arange(len(known)),
         np.full(len(known), len(known)),
     )
-    visible = np.ones((2, len(known)))
+    visible: Array = np.ones((2, len(known)))
     if scene.dem:
         rules = SightRules(
             settings[INST_H.name], settings[TARGET_H.name], least_clearance=settings[MIN_CLEARANCE.name]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...geodesy.arrays import Array
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.levelling.astronomical import Deflections, from_coordinates, level_profile
 from .. import columns
@@ -86,7 +87,9 @@ class AstroLevelling(Algorithm):
             _deflections(job, stations),
             Notes(job, stations.table),
         )
-        values = {column: np.zeros(len(stations)) for column in (*FIGURES, DH_LEVEL, DH_ELL)}
+        values: dict[Column, Array] = {
+            column: np.zeros(len(stations)) for column in (*FIGURES, DH_LEVEL, DH_ELL)
+        }
         along, lines = np.zeros(len(stations)), []
         for rows in job.progress.each(stations.lines()):
             if len(rows) < 2:

@@ -219,7 +219,8 @@ def _errors(job: Job, sights: Sights, measured: geometry.Measured) -> tuple[Arra
 
 
 def _refraction(job: Job, sights: Sights) -> Refraction:
-    table, model, above_ground = sights.table, job[REFRACTION], np.ones(len(sights))
+    table, model = sights.table, job[REFRACTION]
+    above_ground: Array = np.ones(len(sights))
     if model == "column":
         table.numbers(columns.K, required=True)
     elif model != "constant" and table.has(columns.K):

@@ -85,7 +85,7 @@ class Orthometric(Algorithm):
             _line(job, stations, names[rows[0]], rows, notes) for rows in job.progress.each(stations.lines())
         ]
         figures = (DYN_CORR, ORTH_CORR, gravity.G_MEAN, gravity.GEOPOT, gravity.H_DYNAMIC, gravity.H_ORTHO)
-        values = {column: np.zeros(len(stations)) for column in (*figures, LOOP_CORR)}
+        values: dict[Column, Array] = {column: np.zeros(len(stations)) for column in (*figures, LOOP_CORR)}
         for line in lines:
             rows = line.rows
             if job[SPREAD] and line.misclosures:

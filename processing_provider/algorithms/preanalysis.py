@@ -149,7 +149,9 @@ class PreAnalysis(Algorithm):
             )
         height = place(job, stations, job[DEM]).height if job.given(DEM) else stations.height
         design = _design(job, sights, height)
-        datum = networks.read_datum(job, stations, fill(height, np.nanmean(np.r_[height, 0])), planning=True)
+        datum = networks.read_datum(
+            job, stations, fill(height, float(np.nanmean(np.r_[height, 0]))), planning=True
+        )
 
         def build(chosen: Array) -> HeightNetwork:
             start, k = design.start[chosen], np.full(chosen.sum(), job[K])

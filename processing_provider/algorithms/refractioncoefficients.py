@@ -148,10 +148,8 @@ def _reciprocal(
     job: Job, sights: Sights, measured: geometry.Measured, observed: Observed, notes: Notes
 ) -> Coefficients:
     line, forward = number_lines(sights.start, sights.end)[0].tolist(), sights.start < sights.end
-    taken = set(zip(line, sights.set_id, forward.tolist()))
-    together = np.array(
-        [(*key, not way) in taken for *key, way in zip(line, sights.set_id, forward.tolist())]
-    )
+    taken = set(zip(line, sights.set_id, forward))
+    together = np.array([(*key, not way) in taken for *key, way in zip(line, sights.set_id, forward)])
     pair = number_keys(zip(line, together.tolist(), np.where(together, sights.set_id, "")))[0]
     zero = np.zeros(len(sights))
     shared = measured.geometry.error(replace(measured.errors, angle=zero, marks=zero))

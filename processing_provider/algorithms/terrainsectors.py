@@ -96,7 +96,7 @@ class TerrainSectors(Algorithm):
                 dem, positions.longitude[row], positions.latitude[row], placed.height[row], zones, density
             )
 
-        roses = job.progress.part(0, 0.8).in_threads(rose_of, usable.tolist())
+        roses = job.progress.part(0, 0.8).in_threads(rose_of, list(usable))
         shares = {
             column: np.reshape([getattr(rose.pulls, name) for rose in roses], (-1, len(zones)))
             for column, name in zip(columns.TERRAIN_PULLS, ("surface", "half", "foot", "mean"))

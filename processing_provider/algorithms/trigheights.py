@@ -139,7 +139,8 @@ def _from_angles(job: Job, sights: Sights) -> tuple[Array, Array, Array]:
     observer = geometry.observer_heights(job, sights, rough, np.equal(shape.kind, formulas.DATUM))[
         sights.start
     ]
-    k, sd_k = sights.k(job[K]), np.full(len(sights), job[SD_K])
+    k = sights.k(job[K])
+    sd_k: Array = np.full(len(sights), job[SD_K])
     if job[REFRACTION] == "hartl":
         table.refuse(np.isnan(observer), None, "Hartl's k needs heights. Give one of the stations a height.")
         k = formulas.hartl_k(observer + rough / 2)

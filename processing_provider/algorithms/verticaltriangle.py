@@ -107,7 +107,7 @@ class VerticalTriangle(Algorithm):
 def _members(job: Job, distances: LineDistances) -> list[int]:
     stations = job[STATIONS]
     if job[CORNERS]:
-        members = stations.find(re.split(r"\s*[,;]\s*", job[CORNERS])).tolist()
+        members = [int(each) for each in stations.find(re.split(r"\s*[,;]\s*", job[CORNERS]))]
         if len(members) != 3 or len(set(members)) != 3 or min(members) < 0:
             raise InputError(
                 f"CORNERS is '{job[CORNERS]}'. Give the ids of three stations, separated by commas."

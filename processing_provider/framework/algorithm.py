@@ -104,7 +104,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         parts = [escape(paragraph) for paragraph in self.paragraphs()]
-        for table in [each for each in self.inputs if isinstance(each, TableInput)]:
+        for table in [each for each in self.inputs if isinstance(each, TableInput) and each.columns]:
             names = ", ".join(column.name for column in table.columns)
             parts.append(f"<b>{escape(tr(table.label))}</b>: {names}")
         for output in self.outputs:

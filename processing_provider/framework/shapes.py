@@ -22,7 +22,7 @@ class Shapes:
 
 
 def _encode(header: bytes, coordinates: Array) -> list[bytes | None]:
-    known = np.isfinite(coordinates).all(axis=1).tolist()
+    known: Any = np.isfinite(coordinates).all(axis=1).tolist()
     data, size = coordinates.astype("<f8").tobytes(), 8 * coordinates.shape[1]
     return [header + data[row * size : (row + 1) * size] if ok else None for row, ok in enumerate(known)]
 

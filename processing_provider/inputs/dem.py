@@ -159,7 +159,8 @@ def place(job: Job, stations: Stations, dem: Dem, far: Dem | None = None) -> Pla
     positions, where = stations.require_positions(every=False), stations.table.where
     if positions.crs is None:
         positions = _in_dem_crs(job, stations, dem)
-    ground, outside = np.full(len(stations), np.nan), positions.known
+    ground: Array = np.full(len(stations), np.nan)
+    outside = positions.known
     for each in filter(None, (dem, far)):
         pixel = each.pixel(positions.longitude, positions.latitude)
         ground, outside = (

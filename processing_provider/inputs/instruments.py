@@ -84,7 +84,7 @@ def corrected_distances(job: Job, links: Links, notes: Notes) -> tuple[Array, Ar
     table, reading = links.table, links.table.positive(columns.SLOPE_DIST)
     meters = [tuple(vars(_meter(name)).values()) for name in table.ids(INSTRUMENT)]
     wavelength, index, sd_constant, sd_ppm, senses_air = np.array(meters, dtype=float).T
-    air_ppm = np.zeros(len(table))
+    air_ppm: Array = np.zeros(len(table))
     if job[AIR] != "corrected" and np.isfinite(reading).any():
         wavelength = table.numbers(CARRIER, job[WAVELENGTH] or wavelength, within=_WAVELENGTHS)
         index = table.numbers(INDEX, job[REF_INDEX] or index, within=_INDICES)

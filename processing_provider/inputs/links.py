@@ -36,7 +36,8 @@ class Links:
             "it leads to its own start. Correct the id.",
         )
         self._whole, self._ends = table, (self.start, self.end)
-        self._kept, self._reasons = np.arange(len(table)), np.full(len(table), None, dtype=object)
+        self._kept: Array = np.arange(len(table))
+        self._reasons: Array = np.full(len(table), None, dtype=object)
 
     def __len__(self) -> int:
         return len(self.table)

@@ -328,23 +328,6 @@ def open_another_project_during_a_run():
     assert not bands() and dock().compute.table is None
 
 
-def every_dialog_opens():
-    for algorithm in QgsApplication.processingRegistry().providerById("plumbline").algorithms():
-        dialog = processing.createAlgorithmDialog(algorithm.id())
-        dialog.resize(1000, 720)
-        dialog.show()
-        yield from pause(0.2)
-        dialog.grab().save(str(FOLDER / f"dialog_{algorithm.name()}.png"))
-        if algorithm.name() == "sightlines":
-            dialog.setParameters({"STATIONS": dock().data.layer("STATIONS"), "DEM": dock().data.layer("DEM")})
-            yield from click(dialog.runButton())
-            yield from until(lambda: project.mapLayersByName("Sight lines"))
-            assert layer_named("Sight lines").renderer().type() == "RuleRenderer"
-        assert not dialog.messageBar().items()
-        dialog.close()
-    yield from screenshot("toolbox_result")
-
-
 def unload_during_a_run():
     yield from start_long_run()
     tool = dock().tool

@@ -21,7 +21,7 @@ SESSIONS = {
         "plan",
         "choices_are_saved_with_the_project",
         "problems_go_to_the_message_bar",
-        "every_dialog_opens",
+        "every_dialog_runs",
         "cancel_and_stay_responsive",
         "remove_a_layer_during_a_run",
         "change_the_crs_during_a_run",
@@ -38,10 +38,10 @@ def session(request, tmp_path_factory):
     folder = Path(os.environ.get("PLUMBLINE_SCREENSHOTS", scratch)).resolve() / language
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "outcomes.json").write_text("{}")
-    script, steps = scratch / "start.py", ", ".join(f"scenarios.{name}" for name in SESSIONS[language])
+    script, steps = scratch / "start.py", ", ".join(SESSIONS[language])
     script.write_text(
-        f"import sys\nsys.path.insert(0, {str(Path(__file__).parent)!r})\nimport desktop, "
-        f"scenarios\ndesktop.play({steps})\n"
+        f"import sys\nsys.path.insert(0, {str(Path(__file__).parent)!r})\nimport desktop\n"
+        f"from dialogs import *\nfrom scenarios import *\ndesktop.play({steps})\n"
     )
     environment = qgis_environment(scratch) | {"PLUMBLINE_TEST_FOLDER": str(folder)}
     del environment["QT_QPA_PLATFORM"]

@@ -1,0 +1,75 @@
+"""Each algorithm's dialog, run with nothing but its layers. It runs inside QGIS, on the example."""
+
+from pathlib import Path
+
+from desktop import FOLDER, click, dock, pause, project, screenshot, until
+from qgis import processing
+from qgis.core import QgsApplication, QgsFeatureRequest, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QTextEdit
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def inputs_of(name):
+    """The example's layers, or others where it does not suit."""
+    layers = {role: dock().data.layer(role) for role in ("STATIONS", "DEM", "SIGHTS")}
+    layers |= {role.upper(): project.mapLayersByName(role)[0] for role in ("Distances", "Levelling")}
+
+    def only(*ids, role="STATIONS", keys=("id",)):
+        request = QgsFeatureRequest().setFilterExpression(" AND ".join(f"{key} IN {ids}" for key in keys))
+        return project.addMapLayer(layers[role].materialize(request), False)
+
+    def file(path):
+        return project.addMapLayer(QgsVectorLayer(str(EXAMPLES / path), path), False)
+
+    if name in ("intersection", "observationplan"):
+        return {
+            "STATIONS": file("ecker/resection_points.csv"),
+            "SIGHTS": file("ecker/resection_directions.csv"),
+        }
+    if name == "astrolevelling":
+        return {"STATIONS": file("hohe_wand/stations.csv")}
+    if name == "quadranglesites":
+        return layers | {"STATIONS": only("S8", "S11")}
+    if name == "verticaltriangle":
+        return layers | {"DISTANCES": only("S8", "S11", "V1", role="DISTANCES", keys=("from_id", "to_id"))}
+    if name == "writeback":
+        return {"SOURCE": project.mapLayersByName("Adjusted heights")[0], "TARGET": only("S8", "S11")}
+    if name in ("importobservations", "Instrument file to heights"):
+        record = "110002+000000V2 22.322+08500000 31..00+00472700 87..10+00000000"
+        (FOLDER / "field.gsi").write_text(f"410001+00000002 42....+000000V1 43....+00000000\n{record}\n")
+        return {"INPUT": str(FOLDER / "field.gsi"), "STATIONS": only("V1", "V2")}
+    return layers
+
+
+def every_dialog_runs():
+    before = set(project.mapLayers())
+    algorithms = QgsApplication.processingRegistry().providerById("plumbline").algorithms()
+    for algorithm in sorted(algorithms, key=lambda each: each.name()):
+        name, given = algorithm.name(), inputs_of(algorithm.name())
+        required = [
+            each.name() for each in algorithm.parameterDefinitions() if not each.flags() & each.FlagOptional
+        ]
+        dialog = processing.createAlgorithmDialog(
+            algorithm.id(), {key: given[key] for key in required if key in given}
+        )
+        dialog.resize(1000, 720)
+        dialog.show()
+        yield from pause(0.2)
+        dialog.grab().save(str(FOLDER / f"dialog_{name}.png"))
+        ended = []
+        dialog.algorithmFinished.connect(lambda succeeded, _, ended=ended: ended.append(succeeded))
+        yield from click(dialog.runButton())
+        assert not dialog.messageBar().items(), name
+        yield from until(lambda ended=ended: ended)
+        assert ended == [True], (name, dialog.findChild(QTextEdit, "txtLog").toPlainText())
+        yield from pause(0.2)
+        dialog.close()
+        added = [each for each in project.layerTreeRoot().findLayers() if each.layerId() not in before]
+        shown = [each for each in added if each.itemVisibilityChecked()]
+        if shown:
+            yield from screenshot(f"result_{name}")
+        for node in shown:
+            node.setItemVisibilityChecked(False)
+    assert project.mapLayersByName("Sight lines")[-1].renderer().type() == "RuleRenderer"
+    project.removeMapLayers(list(set(project.mapLayers()) - before))
