@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import sys
@@ -21,4 +22,5 @@ spec.loader.exec_module(sys.modules["plumbline"])
 def plugin(qgis_app, qgis_processing):
     loaded = sys.modules["plumbline"].classFactory(None)
     loaded.initProcessing()
-    return loaded
+    yield loaded
+    gc.collect()  # a layer that a caught exception keeps alive beyond QGIS's exit would crash it

@@ -45,12 +45,8 @@ def group_refractivity(
 
 
 def k_per_gradient(temperature: Array, pressure: Array, zenith: Array | float) -> Array:
+    """The local coefficient (3,23) is this times the gradient's excess over AUTOCONVECTIVE."""
     return 671 * pressure / TORR / (temperature + ZERO_CELSIUS) ** 2 * np.sin(zenith)
-
-
-def local_k(gradient: Array, temperature: Array, pressure: Array, zenith: Array | float) -> Array:
-    """Wunderlich's (3,23)."""
-    return k_per_gradient(temperature, pressure, zenith) * (gradient - AUTOCONVECTIVE)
 
 
 def implied_gradient(

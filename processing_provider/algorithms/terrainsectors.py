@@ -60,7 +60,7 @@ SECTORS = LayerOutput(
     "Sectors",
     POLYGONS,
     (columns.ID, RING, SECTOR, R_INNER, R_OUTER, REL_HEIGHT, *columns.TERRAIN_PULLS, columns.COVERAGE),
-    styles.by_value(columns.TC),
+    styles.rose(columns.TC, R_OUTER),
 )
 
 

@@ -149,6 +149,22 @@ def by_value(
     return apply
 
 
+def rose(value: Column, radius: Column) -> Style:
+    """Inner rings lie on top, so that one station's far sectors do not hide another's near ones."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        by_value(value)(layer)
+        renderer = layer.renderer()
+        for rule in renderer.rootRule().children():
+            rule.symbol().symbolLayer(0).setRenderingPass(0)
+        renderer.setOrderBy(
+            QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(f'"{radius.name}"', False)])
+        )
+        renderer.setOrderByEnabled(True)
+
+    return apply
+
+
 def by_weight(weight: Column, visible: Column) -> Style:
     def apply(layer: QgsVectorLayer) -> None:
         unused = [

@@ -22,11 +22,14 @@ _CSS = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em;
        color: #222; background: #fff }
 h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #ccc }
-table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+.table { margin: 1em 0; overflow: auto } @media screen { .table { max-height: 32em } }
 th, td { padding: .15em .7em; border-bottom: 1px solid #e4e4e4; text-align: left }
-th { background: #f3f3f3 } .number { text-align: right; white-space: nowrap } img { max-width: 100% }
+th { background: #f3f3f3; position: sticky; top: 0 } td { white-space: nowrap }
+.prose { white-space: normal; min-width: 18em } .number { text-align: right } img { max-width: 100% }
 .warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .4em .8em }
 """
+_PROSE = ' class="prose"'
 _chart_lock = threading.RLock()
 
 
@@ -98,10 +101,10 @@ class Report:
             texts = (
                 str(each or "") if decimals is None else number(each, decimals) for each in values[:MOST_ROWS]
             )
-            cells.append([f"<td{kind}>{escape(text)}</td>" for text in texts])
+            cells.append([f"<td{_PROSE if len(text) > 30 else kind}>{escape(text)}</td>" for text in texts])
             heads.append(f"<th{kind}>{escape(heading)}</th>")
         rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in (heads, *zip(*cells)))
-        self._parts.append(f"<table>\n{rows}\n</table>")
+        self._parts.append(f'<div class="table"><table>\n{rows}\n</table></div>')
         if count > MOST_ROWS:
             self.text(f"These are the first {MOST_ROWS} of {count:,} rows.")
 

@@ -10,10 +10,8 @@ from qgis.PyQt.QtWidgets import QTextEdit
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def inputs_of(name):
+def inputs_of(name, layers):
     """The example's layers, or others where it does not suit."""
-    layers = {role: dock().data.layer(role) for role in ("STATIONS", "DEM", "SIGHTS")}
-    layers |= {role.upper(): project.mapLayersByName(role)[0] for role in ("Distances", "Levelling")}
 
     def only(*ids, role="STATIONS", keys=("id",)):
         request = QgsFeatureRequest().setFilterExpression(" AND ".join(f"{key} IN {ids}" for key in keys))
@@ -43,10 +41,12 @@ def inputs_of(name):
 
 
 def every_dialog_runs():
-    before = set(project.mapLayers())
+    before, example = set(project.mapLayers()), {"DEM": dock().data.layer("DEM")}
+    for name in ("Stations", "Sights", "Distances", "Levelling"):
+        example[name.upper()] = project.mapLayersByName(name)[0]
     algorithms = QgsApplication.processingRegistry().providerById("plumbline").algorithms()
     for algorithm in sorted(algorithms, key=lambda each: each.name()):
-        name, given = algorithm.name(), inputs_of(algorithm.name())
+        name, given = algorithm.name(), inputs_of(algorithm.name(), example)
         required = [
             each.name() for each in algorithm.parameterDefinitions() if not each.flags() & each.FlagOptional
         ]
