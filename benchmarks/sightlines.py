@@ -36,14 +36,16 @@ def check(source: Path, output: object) -> Any:
     return layers("sightlines", STATIONS=source, DEM=path, MAX_DISTANCE=REACH, OUTPUT=output)["OUTPUT"]
 
 
-peer, own = best_time(viewsheds), best_time(lambda: check(stations, folder / "out.gpkg"))
+# They take turns, so that a slow spell of the machine hits all three.
+works = viewsheds, lambda: check(stations, folder / "out.gpkg"), lambda: check(stations, "memory:")
+peer, own, in_memory = np.min([[best_time(work, 1) for work in works] for _ in range(5)], axis=0)
 pairs = check(stations, "memory:").featureCount()
 show(f"{pairs:,} sights among 1,000 stations, to a GeoPackage", own, "s")
 show("1,000 GDAL viewsheds in memory, not read or written", peer, "s")
 show("  ratio", peer / own, "times", "at least 3")
 show(
     "  ratio, to a temporary layer as the toolbox does",
-    peer / best_time(lambda: check(stations, "memory:")),
+    peer / in_memory,
     "times",
 )
 tenth = np.argsort(latitude)[:125]  # a strip of the same density that has about a tenth of the sights

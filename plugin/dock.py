@@ -35,6 +35,7 @@ from .scene import Scene
 
 SETTINGS_VERSION = 1
 _ENTRY = "plumbline", "dock"
+_PAGE_KEYS = "profile", "sectors", "compute", "plan"
 
 
 class Dock(QgsDockWidget):
@@ -48,6 +49,7 @@ class Dock(QgsDockWidget):
         self._layer_connections: list[Any] = []
         self._restoring = False
         self._build()
+        self._defaults = self._values()
         self._connect()
         self._restore()
 
@@ -194,17 +196,27 @@ class Dock(QgsDockWidget):
 
     def _controls(self) -> dict[str, Any]:
         own = {
-            f"{type(page).__name__}.{name}": each
-            for page in self.pages
+            f"{key}.{name}": each
+            for key, page in zip(_PAGE_KEYS, self.pages)
             for name, each in page.controls.items()
         }
         return {"ANGLE_UNIT": self.data.angle_unit, **own}
 
+    def _values(self) -> dict[str, Any]:
+        return {name: widgets.value_of(each) for name, each in self._controls().items()}
+
+    def _stored(self) -> dict[str, Any]:
+        try:
+            state = json.loads(QgsProject.instance().readEntry(*_ENTRY)[0] or "{}")
+            return {key: dict(state.get(key, {})) for key in ("layers", "fields", "controls")}
+        except (ValueError, TypeError, AttributeError):
+            self.messages.warn(
+                tr("The panel's settings in this project could not be read. Choose them again.")
+            )
+            return {"controls": {}}
+
     def _save(self) -> None:
-        project, controls = (
-            QgsProject.instance(),
-            {name: widgets.value_of(each) for name, each in self._controls().items()},
-        )
+        project, controls = QgsProject.instance(), self._values()
         text = json.dumps({"version": SETTINGS_VERSION, **self.data.state(), "controls": controls})
         if not self._restoring and project.count() and text != project.readEntry(*_ENTRY)[0]:
             project.writeEntry(*_ENTRY, text)
@@ -212,12 +224,9 @@ class Dock(QgsDockWidget):
     def _restore(self) -> None:
         self._restoring = True
         try:
-            state = json.loads(QgsProject.instance().readEntry(*_ENTRY)[0] or "{}")
+            state = self._stored()
             for name, control in self._controls().items():
-                if name in state.get("controls", {}):
-                    widgets.set_value(control, state["controls"][name])
-            # An angle unit that was set for another project's data must not carry over.
-            widgets.set_value(self.data.angle_unit, state.get("controls", {}).get("ANGLE_UNIT"))
+                widgets.set_value(control, state["controls"].get(name, self._defaults[name]))
             self.data.restore(state)
             self._data_changed()
             self._refresh()

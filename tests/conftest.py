@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
+from qgis.PyQt import sip
 
 ROOT = Path(__file__).parent.parent
+_OWNERS_OF_DATA = QgsMapLayer, QgsProcessingContext, QgsProject
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -23,4 +26,7 @@ def plugin(qgis_app, qgis_processing):
     loaded = sys.modules["plumbline"].classFactory(None)
     loaded.initProcessing()
     yield loaded
-    gc.collect()  # a layer that a caught exception keeps alive beyond QGIS's exit would crash it
+    # pytest keeps fixtures and tracebacks, and a layer in them that outlived QGIS would crash it.
+    for each in gc.get_objects():
+        if issubclass(type(each), _OWNERS_OF_DATA) and not sip.isdeleted(each) and sip.ispyowned(each):
+            sip.delete(each)

@@ -299,10 +299,10 @@ def check_sights(
     count, margin = len(rays), mark_shares(dem, rays, mark_radius)
     least, where = np.full((count, 4), np.inf), np.zeros(count)
     void, integral = np.zeros(count), np.zeros(count)
-    parts = batches(np.arange(count), 60_000)
+    parts, scanning = batches(np.arange(count), 60_000), progress.part(0, 0.85)
     for done, chosen in enumerate(parts):
         legs = _legs(dem, rays, margin, chosen)
-        outcome = _scan_legs(dem, rays, legs, progress.part(done / len(parts), (done + 1) / len(parts)))
+        outcome = _scan_legs(dem, rays, legs, scanning.part(done / len(parts), (done + 1) / len(parts)))
         starts = np.flatnonzero(np.diff(legs.ray, prepend=-1))
         least[chosen] = np.minimum.reduceat(outcome[:, :4], starts)
         void[chosen], integral[chosen] = np.add.reduceat(outcome[:, 5:], starts).T
@@ -314,11 +314,11 @@ def check_sights(
     least[np.isnan(visible)], where[np.isnan(visible)] = np.nan, np.nan
     clear = np.flatnonzero(visible == 1)
     share = margin[clear]
-    for t, above_mark, weight in (
-        (share, instrument_height, 1 - share / 2),
-        (1 - share, target_height, share / 2),
+    edges = np.array([share, 1 - share])
+    ground = dem.interpolate(*dem.pixel(*rays.position(clear, edges)), progress.part(0.85, 1))
+    for at_edge, above_mark, weight in zip(
+        rays.height(clear, edges) - ground, (instrument_height, target_height), (1 - share / 2, share / 2)
     ):
-        at_edge = rays.height(clear, t) - dem.height(*rays.position(clear, t))
         above_mark = floats(above_mark, count)[clear]
         integral[clear] += weight * _end_integral(share, above_mark, fill(at_edge, above_mark))
     return Clearances(

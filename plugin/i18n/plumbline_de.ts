@@ -1175,6 +1175,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>The panel's settings in this project could not be read. Choose them again.</source>
+   <translation>Die Einstellungen des Bedienfelds in diesem Projekt sind nicht lesbar. Bitte neu wählen.</translation>
+  </message>
+  <message>
    <source>The point is kept in temporary layers. Make them permanent to save it.</source>
    <translation>Der Punkt liegt in temporären Layern. Speichern Sie diese, um ihn zu behalten.</translation>
   </message>

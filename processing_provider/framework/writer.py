@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,11 +50,13 @@ def _attribute_values(values: Any, column: Column) -> list[Any]:
     return cells.tolist()
 
 
-def _geometry(wkb: bytes | None) -> QgsGeometry:
+def _geometries(shapes: Iterable[bytes | None]) -> Iterator[QgsGeometry]:
+    """One object serves for all: a feature takes a copy."""
     geometry = QgsGeometry()
-    if wkb:
-        geometry.fromWkb(wkb)
-    return geometry
+    for wkb in shapes:
+        if wkb:
+            geometry.fromWkb(wkb)
+        yield geometry if wkb else QgsGeometry()
 
 
 def build_features(
@@ -80,9 +82,9 @@ def build_features(
     ]
     wkb_type, crs, geometries = QgsWkbTypes.Type.NoGeometry, None, None
     if rows.shapes:
-        wkb_type, crs, geometries = rows.shapes.wkb_type, rows.shapes.crs, map(_geometry, rows.shapes.wkb)
+        wkb_type, crs, geometries = rows.shapes.wkb_type, rows.shapes.crs, _geometries(rows.shapes.wkb)
     elif source and source.geometries is not None:
-        wkb_type, crs, geometries = source.wkb_type, source.crs, iter(source.geometries)  # type: ignore[assignment]
+        wkb_type, crs, geometries = source.wkb_type, source.crs, iter(source.geometries)
     features = []
     kept = [[row[index] for row in source.rows] for index in carried if source]
     for row, attributes in enumerate(map(list, zip(*kept, *results))):

@@ -1,6 +1,7 @@
 """A user's way through the dock. It runs inside QGIS; test_desktop.py starts it."""
 
 import csv
+import json
 import time
 
 import qgis.utils
@@ -38,6 +39,7 @@ from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox, QDockWidget, QScrollArea, QToolButton
 
 OK = QDialogButtonBox.StandardButton.Ok
+CONTROLS = {"ANGLE_UNIT": "gon", "profile.K": 0.2}
 
 
 def layer_named(name):
@@ -219,6 +221,26 @@ def choices_are_saved_with_the_project():
     yield from settled()
     assert dock().data.fields == {"STATIONS": {"height": "h_true"}} and dock().data.layer("LEVELLING") is None
     assert dock().data.layer("SIGHTS").name() == "Sights" and dock().profile.controls["K"].value() == -0.5
+
+
+def stored_settings_open():
+    """Format version 1 as it was released, then one from the future, then a damaged one."""
+    ids = {"STATIONS": layer_named("Stations").id(), "SIGHTS": layer_named("Distances").id()}
+    released = {"version": 1, "layers": ids, "fields": {"STATIONS": {"id": "h_true"}}, "controls": CONTROLS}
+    for text in (json.dumps(released), json.dumps(released | {"version": 9, "more": 1}), "{damaged"):
+        project.writeEntry("plumbline", "dock", text)
+        assert project.write(str(FOLDER / "stored.qgs")) and project.read(str(FOLDER / "stored.qgs"))
+        yield from settled()
+        if text != "{damaged":
+            assert (
+                dock().data.layer("SIGHTS").name() == "Distances" and dock().data.fields == released["fields"]
+            )
+            assert (
+                dock().profile.controls["K"].value() == 0.2 and dock().data.angle_unit.currentData() == "gon"
+            )
+    assert dock().data.layer("SIGHTS").name() == "Sights" and "could not be read" in messages()[0]
+    assert project.read(str(FOLDER / "saved.qgs"))
+    yield from settled()
 
 
 def problems_go_to_the_message_bar():

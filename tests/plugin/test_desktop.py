@@ -20,6 +20,7 @@ SESSIONS = {
         "every_computation",
         "plan",
         "choices_are_saved_with_the_project",
+        "stored_settings_open",
         "problems_go_to_the_message_bar",
         "every_dialog_runs",
         "cancel_and_stay_responsive",
