@@ -60,6 +60,14 @@ DIST_MEAN = Column("dist_mean", "Weighted mean of all distances on the line", "m
 SD_MEAN = Column("sd_mean", "Its error: from the scatter of three or more, else from their errors", "m")
 ENDS = (columns.FROM_ID, columns.TO_ID)
 ANGLES, LENGTHS = (columns.ZENITH, columns.SD_ZENITH), (columns.SLOPE_DIST, columns.SD_DIST)
+_NEEDS_SLOPE = (
+    "centring needs the slope of this distance",
+    "Give a zenith distance on the line, or both stations' heights.",
+)
+_NEEDS_DISTANCE = (
+    "centring needs this sight's distance",
+    "Give one, the table DISTANCES, or the stations' positions.",
+)
 OUTPUT = LayerOutput(
     "OUTPUT",
     "Reduced sights",
@@ -248,11 +256,6 @@ def _centre(job: Job, reduced: _Reduced) -> None:
     between = np.where(
         at_marks, slope, reductions.distance_between_marks(slope, incline, instrument, target, radius)
     )
-    problem = (
-        "centring needs the slope of this distance. Give a zenith distance on the line, or both stations' "
-        "heights."
-    )
-    sights.table.refuse(np.isfinite(slope) & np.isnan(between), columns.SLOPE_DIST, problem)
     sd_marks = mark_errors(job, instrument, target)
     sd_between = np.hypot(
         values[RAW[columns.SD_DIST]], fill(reductions.centring_errors(incline, slope, sd_marks)[1], 0)
@@ -269,22 +272,25 @@ def _centre(job: Job, reduced: _Reduced) -> None:
         zenith,
         reductions.zenith_between_marks(zenith, distance, instrument, aimed, radius),
     )
-    problem = (
-        "centring needs this sight's distance. Give one, the table DISTANCES, or the stations' positions."
-    )
-    sights.table.refuse(np.isfinite(zenith) & np.isnan(centred), columns.SLOPE_DIST, problem)
-    by_position = np.isnan(mean) & np.isnan(sights.level_distance) & ~at_marks
+    for failed, problem, remedy in (
+        (np.isfinite(slope) & np.isnan(between), *_NEEDS_SLOPE),
+        (np.isfinite(zenith) & np.isnan(centred), *_NEEDS_DISTANCE),
+    ):
+        if np.isnan(between).all() and np.isnan(centred).all():
+            sights.table.refuse(failed, columns.SLOPE_DIST, f"{problem}. {remedy}")
+        notes.add(failed, problem, remedy)
+    by_position = np.isnan(mean) & np.isnan(sights.level_distance) & ~at_marks & np.isfinite(centred)
     notes.add(by_position, "centred with the distance between the positions", warn=False)
     zero = np.zeros(len(sights))
+    sd_centred = np.hypot(
+        values[RAW[columns.SD_ZENITH]], fill(reductions.centring_errors(zenith, distance, sd_marks)[0], 0)
+    )
     values.update(
         {
             columns.ZENITH: centred,
-            columns.SD_ZENITH: np.hypot(
-                values[RAW[columns.SD_ZENITH]],
-                fill(reductions.centring_errors(zenith, distance, sd_marks)[0], 0),
-            ),
+            columns.SD_ZENITH: np.where(np.isnan(centred), np.nan, sd_centred),
             columns.SLOPE_DIST: fill(between, look_up(known, sights)[0]),
-            columns.SD_DIST: fill(sd_between, look_up(known, sights)[1]),
+            columns.SD_DIST: np.where(np.isnan(between), look_up(known, sights)[1], sd_between),
             **dict.fromkeys((*HEIGHT_COLUMNS, TARGET_ECC), zero),
             DIST_MEAN: mean,
             SD_MEAN: sd_mean,

@@ -122,3 +122,23 @@ def test_the_air_by_the_iag_reference_and_its_pitfalls():
         ({"wet": 20}, "wet bulb"),
     ):
         assert problem in failure("reduceobservations", **given, SIGHTS=table([row | change]))
+
+
+def test_a_reading_that_cannot_be_centred_stays_with_a_note():
+    given = {"STATIONS": table([{"id": name} for name in "ABCD"]), "ANGLE_UNIT": "gon"}
+    rows = [
+        {"from_id": "A", "to_id": "B", "zenith": 100, "slope_dist": 100, "inst_h": 1.5, "target_h": 0.5},
+        {"from_id": "A", "to_id": "C", "zenith": 99, "inst_h": 1.5},
+        {"from_id": "A", "to_id": "D", "slope_dist": 50, "inst_h": 1.5},
+    ]
+    reduced = run("reduceobservations", **given, SIGHTS=table(rows))
+    _, angle, distance = reduced.rows()
+    assert (angle["zenith"], angle["raw_zenith"]) == (None, pytest.approx(99)) and "centring needs" in angle[
+        "note"
+    ]
+    assert (distance["slope_dist"], distance["sd_dist"]) == (None, None) and "A → D" in reduced.warnings
+    heights = run(
+        "heightnetwork", **given, SIGHTS=reduced.layer(), REFRACTION="constant", DATUM="free"
+    ).column("h_adj")
+    assert heights[1] - heights[0] == pytest.approx(1 + 0.87 * 100**2 / (2 * 6_371_000), abs=1e-4)
+    assert "row 1 (A → C)" in failure("reduceobservations", **given, SIGHTS=table(rows[1:2]))
