@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyproj
@@ -34,7 +34,7 @@ class Dem:
     """Cell (row, column) has its centre at the whole pixel coordinates; the ground between is bilinear.
 
     `crs` replaces the raster's own, `z_factor` its height unit; `voids` are ranges of heights to ignore.
-    `cautions` collects what had to be assumed. `before_reading` may raise, to cancel whatever reads.
+    `cautions` collects what had to be assumed.
     """
 
     def __init__(
@@ -50,7 +50,6 @@ class Dem:
         if not self.crs:
             raise InputError("The DEM has no CRS. Assign one in the layer's properties, under Source.")
         self.cautions: list[str] = []
-        self.before_reading: Callable[[], None] = SILENT.check
         self.z_factor = z_factor or self._declared_z_factor()
         x0, x_column, x_row, y0, y_column, y_row = raster.info.transform
         self._to_map = np.array([[x_column, x_row], [y_column, y_row]])
@@ -155,7 +154,6 @@ class Dem:
     def _tile(self, key: tuple[int, int]) -> Array:
         with self._lock:
             if key not in self._tiles:
-                self.before_reading()
                 row, column = key[0] * TILE, key[1] * TILE
                 size = min(TILE, self.rows - row), min(TILE, self.columns - column)
                 self._tiles[key] = self._metres(self._raster.read(row, column, *size))

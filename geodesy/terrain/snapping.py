@@ -57,8 +57,8 @@ def snap(
     """New longitudes and latitudes. A station without a height, or with no such ground near, stays."""
     pixel = np.array(dem.pixel(longitude, latitude))
     steps, moved = dem.ground_steps(*pixel), pixel.copy()
-    off_ground = ~(np.abs(dem.interpolate(*pixel) - height) < 1e-3)
-    for station in progress.each(
+    off_ground = ~(np.abs(dem.interpolate(pixel[0], pixel[1], progress.part(0, 0.2)) - height) < 1e-3)
+    for station in progress.part(0.2, 1).each(
         list(np.flatnonzero(dem.contains(*pixel) & np.isfinite(height) & off_ground))
     ):
         moved[:, station] = _snap_one(dem, pixel[:, station], steps[station], height[station], distance)

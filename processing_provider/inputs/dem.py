@@ -129,7 +129,6 @@ class DemInput(Input[Dem]):
 
     def open(self, loaded: tuple[Callable[[], Dem], list[str]], job: Job) -> Dem:
         dem = loaded[0]()
-        dem.before_reading = job.progress.check
 
         def close() -> None:
             dem.close()
