@@ -138,8 +138,8 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         self._wanted, self.fields = dict(state.get("layers", {})), dict(state.get("fields", {}))
         self.refresh()
 
-    def field_name(self, role: str, column: Column) -> str | None:
-        names = self.layer(role).fields().names()
+    def field_name(self, role: str, column: Column, names: list[str]) -> str | None:
+        """The field chosen for a column, else the one found among `names`."""
         return self.fields.get(role, {}).get(column.name) or next(
             (names[index] for index in column.find(names)), None
         )

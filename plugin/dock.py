@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import (
@@ -28,6 +28,7 @@ from .data_box import DataBox
 from .example import load_example
 from .messages import Messages
 from .pages.compute import ComputePage
+from .pages.page import algorithm
 from .pages.plan import PlanPage
 from .pages.profile import ProfilePage
 from .pages.sectors import SectorsPage
@@ -125,11 +126,7 @@ class Dock(QgsDockWidget):
     ) -> None:
         """Have the live thread work on the chosen stations and DEM."""
         if self._scene is None:
-            self._scene = Scene(
-                self.data.parameters(
-                    QgsApplication.processingRegistry().algorithmById("plumbline:observationplan")
-                )
-            )
+            self._scene = Scene(self.data.parameters(algorithm("observationplan")))
         scene = self._scene
 
         def answered(outcome: Any) -> None:

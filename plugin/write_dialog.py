@@ -33,8 +33,7 @@ class WriteDialog(QDialog):
             else:
                 outcome = tr("no change")
             item = QTreeWidgetItem(self.tree, [change.name, outcome])
-            # A column of notes may be the user's own.
-            wanted = bool(change.values) and not (change.name.lower() == "note" and change.overwritten)
+            wanted = bool(change.values) and not change.replaces_notes
             item.setCheckState(0, Qt.CheckState.Checked if wanted else Qt.CheckState.Unchecked)
             for key, old, new in change.examples:
                 QTreeWidgetItem(item, [key, f"{_shown(old)} → {_shown(new)}"])

@@ -87,7 +87,7 @@ SNAP = Number(
 SD_ZENITH = Number(
     "SD_ZENITH",
     "Error of a zenith distance [″]",
-    STANDARD_SETUP,
+    1.5,
     "Where no sd_zenith column gives it.",
     least=1e-4,
     most=3600,

@@ -231,13 +231,15 @@ class FigureResult:
         order = np.argsort(members)
         pairs = tuple(order[each] for each in np.nonzero(~np.eye(len(members), dtype=bool)))
         tables = (
-            *(
-                lines.distance,
-                errors.distance,
-                self.unit.from_radians(lines.zenith),
-                errors.zenith / self.unit.small,
-            ),
-            *(lines.rise, errors.rise, lines.level_rise, lines.levelled, errors.levelled),
+            lines.distance,
+            errors.distance,
+            self.unit.from_radians(lines.zenith),
+            errors.zenith / self.unit.small,
+            lines.rise,
+            errors.rise,
+            lines.level_rise,
+            lines.levelled,
+            errors.levelled,
         )
         start, end, ids = members[pairs[0]], members[pairs[1]], np.array(stations.ids, dtype=object)
         values = {

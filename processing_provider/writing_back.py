@@ -41,6 +41,11 @@ class ColumnChange:
     overwritten: int
     examples: list[tuple[str, Any, Any]] = field(default_factory=list)
 
+    @property
+    def replaces_notes(self) -> bool:
+        """A column of notes may be the user's own, so it is overwritten only on request."""
+        return self.name.lower() == columns.NOTE.name and self.overwritten > 0
+
 
 @dataclass(frozen=True)
 class Changes:

@@ -17,6 +17,7 @@ from .statistics import Adjustment, Options, adjust
 
 # How many times less certain a point is than one seen by two rays at right angles.
 WEAK_GEOMETRY, HOPELESS_GEOMETRY = 20.0, 500.0
+_TOO_FEW = "too few directions. A new point needs two outer ones, three inner ones, or one and two."
 
 
 @dataclass(frozen=True)
@@ -218,10 +219,7 @@ def _starting_positions(
         if not found.known[waiting].any():
             if not given.known[waiting].all():
                 lacking = listing(f"'{names[each]}'" for each in waiting[~given.known[waiting]])
-                raise InputError(
-                    f"{lacking}: too few directions. A new point needs two outer ones, three inner ones, or "
-                    "one and two."
-                )
+                raise InputError(f"{lacking}: {_TOO_FEW}")
             found = found.updated(waiting, given[waiting])
     return found
 
@@ -239,10 +237,7 @@ def locate_points(
     if few := [
         f"'{names[each]}'" for each, (outer, inner) in zip(new, rays) if outer + max(inner - 1, 0) < 2
     ]:
-        raise InputError(
-            f"{listing(few)}: too few directions. A new point needs two outer ones, three inner ones, or "
-            "one and two."
-        )
+        raise InputError(f"{listing(few)}: {_TOO_FEW}")
     network = _Network(
         names, _starting_positions(names, positions, new, directions, progress.part(0, 0.5)), new, directions
     )

@@ -12,9 +12,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..constants import DEGREE, GON
+from ..constants import DEGREE, FOOT, GON
 from .angles import AngleUnit
-from .survey import FOOT, MIL, NAN, UNNAMED, FieldBook, Skip, Survey, number, plain_id
+from .survey import MIL, NAN, UNNAMED, FieldBook, Skip, Survey, number, plain_id
 
 RECOGNISE = re.compile(r"^\*?\d\d[\d.]{4}[+-].{8}", re.MULTILINE | re.ASCII)
 STATION_CODES = ("2", "20", "21")

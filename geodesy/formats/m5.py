@@ -10,9 +10,9 @@ import re
 
 import numpy as np
 
-from ..constants import DEGREE, GON
+from ..constants import DEGREE, FOOT, GON
 from .angles import AngleUnit
-from .survey import FOOT, MIL, NAN, UNNAMED, FieldBook, Skip, Survey, number
+from .survey import MIL, NAN, UNNAMED, FieldBook, Skip, Survey, number
 
 RECOGNISE = re.compile(r"^For[ _]M5\|", re.MULTILINE)
 _METRES = {"m": 1.0, "ft": FOOT, "in": FOOT / 12}

@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 import re
 
-from ..constants import DEGREE, GON
+from ..constants import DEGREE, FOOT, GON, SURVEY_FOOT
 from ..errors import InputError
-from .survey import FOOT, MIL, FieldBook, Skip, Survey, number, plain_id
+from .survey import MIL, FieldBook, Skip, Survey, number, plain_id
 
 RECOGNISE = re.compile(r"^\x02?00..SDR[23]", re.MULTILINE)
 _RADIANS = {"1": DEGREE, "2": GON, "3": MIL, "4": DEGREE}
-_METRES = {"1": 1.0, "2": FOOT, "3": 1200 / 3937}
+_METRES = {"1": 1.0, "2": FOOT, "3": SURVEY_FOOT}
 _UNUSED = {
     "04": "a collimation record; two faces remove that error",
     "05": "an atmosphere record; check that the instrument applied it",

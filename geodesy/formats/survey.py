@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from .values import parse_number
 
 NAN = math.nan
-FOOT = 0.3048
 MIL = math.pi / 3200
 UNNAMED = "STATION"
 

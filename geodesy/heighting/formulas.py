@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from ..constants import STANDARD_K
 
 FORMULAS = ("exact", "helmert", "haidl", "classic", "haidl_short")
 SLOPE, LEVEL, DATUM = range(3)
@@ -92,7 +93,7 @@ class SightGeometry:
         more, less = (self.height_difference(k + step, observer_height, formula) for step in (0.5, -0.5))
         return more - less
 
-    def error(self, errors: SightErrors, k: Array | float = 0.13, sd_k: Array | float = 0.0) -> Array:
+    def error(self, errors: SightErrors, k: Array | float = STANDARD_K, sd_k: Array | float = 0.0) -> Array:
         """The height difference's standard deviation: Wunderlich's budget (2,22)."""
         rise = self.height_difference(k)
         per_angle = (replace(self, zenith=self.zenith + 1e-7).height_difference(k) - rise) / 1e-7

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, divide
+from ..arrays import Array, divide, spread
 from ..constants import STANDARD_K
 from ..means import weighted_means
 from .air import phase_refractivity
@@ -85,9 +85,7 @@ def from_middle_point(sights: Observed, figures: Array) -> Coefficients:
     gain = ends @ np.linalg.inv((conditions * lever[:, None]) @ ends) @ conditions
 
     def per_sight(values: Array) -> Array:
-        whole = np.full(len(sights.sd), np.nan)
-        whole[figures] = values
-        return whole
+        return spread(values, figures, len(sights.sd))
 
     k = sights.solve(lambda rise: per_sight((gain @ rise[figures, None])[..., 0]))
     sd_k, sd_rise = (

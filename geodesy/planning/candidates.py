@@ -42,9 +42,8 @@ def check_candidates(
     rules: SightRules,
     progress: Progress = SILENT,
 ) -> Checked:
-    rows = np.flatnonzero(
-        (positions.between(start, end)[0] >= SHORTEST_SIGHT) & np.isfinite(height[start] + height[end])
-    )
+    length, azimuth = positions.between(start, end)
+    rows = np.flatnonzero((length >= SHORTEST_SIGHT) & np.isfinite(height[start] + height[end]))
     above = rules.instrument_height, rules.target_height
     rays = Rays.between(
         positions,
@@ -53,6 +52,7 @@ def check_candidates(
         height[start[rows]] + above[0],
         height[end[rows]] + above[1],
         rules.k,
+        (length[rows], azimuth[rows]),
     )
     found = check_sights(dem, rays, *above, rules.mark_radius, progress)
     visible = np.where(found.clearance < rules.least_clearance - 1e-4, 0, found.visible)

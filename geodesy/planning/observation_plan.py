@@ -10,6 +10,7 @@ import numpy as np
 
 from ..adjustment.directions import Ellipses, direction_slopes
 from ..arrays import Array
+from ..constants import ARCSECOND
 from ..errors import check_size
 from ..progress import SILENT, Progress
 from .optimal_weights import best_circle, covariance, least_error
@@ -27,7 +28,7 @@ class PlanSettings:
     mode: str = "intersection"
     goal: str = "least_error"
     effort: float = 24
-    sd_direction: float = np.pi / 648_000
+    sd_direction: float = ARCSECOND
     station_cost: float = 0
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyproj
 
 from ..arrays import Array, groups
+from ..constants import FOOT, SURVEY_FOOT
 from ..ellipsoid import principal_radii
 from ..errors import InputError
 from ..positions import WGS84, metres_per_unit, transform
@@ -19,11 +20,10 @@ from .rasters import ArrayRaster, Raster, open_raster
 TILE = 512
 _CACHED_TILES = 64
 _SENTINELS = (-9999, -32767, -32768, -99999, 32767, 65535)
-_FOOT, _SURVEY_FOOT = 0.3048, 1200 / 3937
 _HEIGHT_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), _FOOT),
-    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), _SURVEY_FOOT),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), FOOT),
+    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), SURVEY_FOOT),
     "dm": 0.1,
     "cm": 0.01,
     "mm": 0.001,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, divide, fill, ragged
-from ..constants import G
+from ..constants import FOOT, G
 from ..errors import InputError, check_size
 from ..positions import travel
 from .attraction import GREATEST_RADIUS, Pulls
@@ -67,7 +67,7 @@ SCHEMES = {
         [100, 200, 300, 400, *(1000 * km for km in (*_KILOMETRES, 26, 33, 42))], [8], [*"abcd", *_ROMAN]
     ),
     "hammer": Zones.of(
-        [0.3048 * feet for feet in _HAMMER_FEET], [4, 6, 6, 8, 8, 12, 12, 12, 16, 16, 16, 16], "BCDEFGHIJKLM"
+        [FOOT * feet for feet in _HAMMER_FEET], [4, 6, 6, 8, 8, 12, 12, 12, 16, 16, 16, 16], "BCDEFGHIJKLM"
     ),
 }
 

@@ -156,14 +156,10 @@ class ComputePage(Page):
     def _keys(self, role: str | None, names: list[str]) -> list[str]:
         """The key fields, under the names that the result has."""
         wanted = (columns.ID,) if role == "STATIONS" else (columns.FROM_ID, columns.TO_ID, columns.SET_ID)
-        if role == "STATIONS" and not self.dock.data.field_name(role, columns.ID):
+        data = self.dock.data
+        if role == "STATIONS" and not data.field_name(role, columns.ID, data.layer(role).fields().names()):
             wanted = (columns.NAME,)
-        chosen = self.dock.data.fields.get(role or "", {})
-        found = (
-            chosen.get(each.name) or next((names[index] for index in each.find(names)), None)
-            for each in wanted
-        )
-        return [name for name in found if name]
+        return [name for each in wanted if (name := data.field_name(role or "", each, names))]
 
     def _show_output(self) -> None:
         if not self.task:

@@ -34,14 +34,12 @@ STATIONS = StationsInput(
 )
 SIGHTS = SightsInput(
     STATIONS,
-    *(
-        *geometry.GEOMETRY_COLUMNS,
-        columns.WEIGHT,
-        columns.K,
-        columns.SD_K,
-        columns.EQUIV_H,
-        *weather.AT_INSTRUMENT,
-    ),
+    *geometry.GEOMETRY_COLUMNS,
+    columns.WEIGHT,
+    columns.K,
+    columns.SD_K,
+    columns.EQUIV_H,
+    *weather.AT_INSTRUMENT,
     help_text="One-way or reciprocal zenith distances, with slope or horizontal distances.",
 )
 LEVELLING = levelling_input(STATIONS, "Levelled differences to adjust with the sights.", optional=True)
@@ -93,20 +91,21 @@ class HeightNetworkAdjustment(Algorithm):
     title = "Height network"
     group_id = "heighting"
     inputs = (
-        *(
-            STATIONS,
-            SIGHTS,
-            LEVELLING,
-            REFRACTION,
-            DISTANCES,
-            DEM,
-            K,
-            networks.K_PRIOR_SD,
-            SD_K,
-            FORMULA,
-            WEIGHTS,
-        ),
-        *(*networks.STATISTICS_INPUTS, *geometry.GEOMETRY_INPUTS, SD_LEVELLING, weather.PRESSURE_UNIT),
+        STATIONS,
+        SIGHTS,
+        LEVELLING,
+        REFRACTION,
+        DISTANCES,
+        DEM,
+        K,
+        networks.K_PRIOR_SD,
+        SD_K,
+        FORMULA,
+        WEIGHTS,
+        *networks.STATISTICS_INPUTS,
+        *geometry.GEOMETRY_INPUTS,
+        SD_LEVELLING,
+        weather.PRESSURE_UNIT,
     )
     outputs = (OUTPUT, OUTPUT_SIGHTS, OUTPUT_LEVELLING)
     values = (networks.PVV, networks.M0, networks.DOF, networks.HEIGHT_SYSTEM)

@@ -17,10 +17,11 @@ from ...geodesy.positions import Positions, metres_per_unit
 from .. import columns
 from ..framework import shapes, styles
 from ..framework.algorithm import Algorithm
-from ..framework.column import ANGLE, SMALL_ANGLE, Column
+from ..framework.column import Column
 from ..framework.job import Job
 from ..framework.outputs import LINES, POINTS, LayerOutput, Result, Rows, ValueOutput
 from ..framework.parameters import Choice, Crs, File, Text
+from ..inputs.angles import in_unit
 from ..reports.report import Report
 
 INPUT = File(
@@ -113,9 +114,8 @@ class ImportObservations(Algorithm):
                 )
                 for column, field in fields.items()
             }
-            convert = {ANGLE: unit.from_radians, SMALL_ANGLE: lambda angles: angles / unit.small}
             return {
-                column: each if column.kind is str else convert.get(column.unit, np.asarray)(each).round(9)
+                column: each if column.kind is str else in_unit(unit, column, each).round(9)
                 for column, each in values.items()
             }
 

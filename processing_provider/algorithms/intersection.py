@@ -30,7 +30,12 @@ STATIONS = StationsInput(
 )
 SIGHTS = SightsInput(
     STATIONS,
-    *(columns.SET_ID, columns.DIRECTION, columns.SD_DIR, columns.WEIGHT, columns.ZENITH, columns.ANGLE_UNIT),
+    columns.SET_ID,
+    columns.DIRECTION,
+    columns.SD_DIR,
+    columns.WEIGHT,
+    columns.ZENITH,
+    columns.ANGLE_UNIT,
     help_text="Horizontal directions to and from the new points.",
 )
 EAST_ADJ = Column("east_adj", "Adjusted easting, in the stations' CRS")

@@ -39,7 +39,12 @@ STATIONS = StationsInput(
 )
 SIGHTS = SightsInput(
     STATIONS,
-    *(*ZENITH_COLUMNS, *DISTANCE_COLUMNS, *HEIGHT_COLUMNS, columns.VISIBLE, columns.EQUIV_H, PLANNED),
+    *ZENITH_COLUMNS,
+    *DISTANCE_COLUMNS,
+    *HEIGHT_COLUMNS,
+    columns.VISIBLE,
+    columns.EQUIV_H,
+    PLANNED,
     help_text="The intended sights, without readings. The output of 'Sight lines' will do as it is.",
 )
 DEM = DemInput(
@@ -117,26 +122,22 @@ class PreAnalysis(Algorithm):
     title = "Pre-analysis"
     group_id = "planning"
     inputs = (
-        *(
-            STATIONS,
-            SIGHTS,
-            DEM,
-            REFRACTION,
-            TARGET_ERROR,
-            DIRECTIONS,
-            MAX_DISTANCE,
-            networks.K_PRIOR_SD,
-            SD_K,
-        ),
-        *(
-            networks.DATUM,
-            networks.SIGNIFICANCE,
-            SD_ZENITH,
-            SD_DIST,
-            SD_MARK,
-            ANGLE_UNIT,
-            *planning.SIGHT_INPUTS,
-        ),
+        STATIONS,
+        SIGHTS,
+        DEM,
+        REFRACTION,
+        TARGET_ERROR,
+        DIRECTIONS,
+        MAX_DISTANCE,
+        networks.K_PRIOR_SD,
+        SD_K,
+        networks.DATUM,
+        networks.SIGNIFICANCE,
+        SD_ZENITH,
+        SD_DIST,
+        SD_MARK,
+        ANGLE_UNIT,
+        *planning.SIGHT_INPUTS,
     )
     outputs = (OUTPUT, OUTPUT_SIGHTS)
     values = (WORST, TARGET_MET, networks.DOF)

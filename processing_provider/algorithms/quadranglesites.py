@@ -85,8 +85,19 @@ class QuadrangleSites(Algorithm):
     title = "Quadrangle sites"
     group_id = "planning"
     inputs = (
-        *(STATIONS, DEM, MAX_LENGTH, MIN_LENGTH, MAX_SLOPE, RANKING, COUNT, *planning.SIGHT_INPUTS),
-        *(SD_DIST, SD_PPM, SD_LEVELLING, SD_DEFLECTION, SD_ZENITH),
+        STATIONS,
+        DEM,
+        MAX_LENGTH,
+        MIN_LENGTH,
+        MAX_SLOPE,
+        RANKING,
+        COUNT,
+        *planning.SIGHT_INPUTS,
+        SD_DIST,
+        SD_PPM,
+        SD_LEVELLING,
+        SD_DEFLECTION,
+        SD_ZENITH,
     )
     outputs = (OUTPUT, OUTPUT_POINTS)
 

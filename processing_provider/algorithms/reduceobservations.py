@@ -17,7 +17,7 @@ from ..framework.column import ANGLE, SMALL_ANGLE, Column
 from ..framework.job import Job
 from ..framework.outputs import LINES, LayerOutput, Result, Rows
 from ..inputs import instruments
-from ..inputs.angles import ANGLE_UNIT
+from ..inputs.angles import ANGLE_UNIT, in_unit
 from ..inputs.distances import distances_input, line_means, look_up, read_distances
 from ..inputs.geometry import mark_errors
 from ..inputs.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights, SightsInput
@@ -31,14 +31,12 @@ TARGET_ECC = Column("target_ecc", "How much nearer the observer the target's fac
 STATIONS = StationsInput()
 SIGHTS = SightsInput(
     STATIONS,
-    *(
-        *ZENITH_COLUMNS,
-        *DISTANCE_COLUMNS,
-        *HEIGHT_COLUMNS,
-        TARGET_ECC,
-        columns.TIME,
-        *instruments.INSTRUMENT_COLUMNS,
-    ),
+    *ZENITH_COLUMNS,
+    *DISTANCE_COLUMNS,
+    *HEIGHT_COLUMNS,
+    TARGET_ECC,
+    columns.TIME,
+    *instruments.INSTRUMENT_COLUMNS,
     help_text="The readings: zenith distances in either face, slope distances, or both.",
 )
 DISTANCES = distances_input(STATIONS, optional=True)
@@ -133,8 +131,7 @@ class ReduceObservations(Algorithm):
         sights, unit = reduced.sights, reduced.sights.unit.numeric
 
         def in_units(values: dict[Column, Array]) -> dict[Column, Array]:
-            convert = {ANGLE: unit.from_radians, SMALL_ANGLE: lambda angles: angles / unit.small}
-            shown = {column: convert.get(column.unit, np.asarray)(each) for column, each in values.items()}
+            shown = {column: in_unit(unit, column, each) for column, each in values.items()}
             return {**shown, columns.ANGLE_UNIT: np.full(len(values[COUNT]), unit.value)}
 
         values, (first, means) = in_units(reduced.values), _means(reduced)
@@ -281,7 +278,7 @@ def _centre(job: Job, reduced: _Reduced) -> None:
         notes.add(failed, problem, remedy)
     by_position = np.isnan(mean) & np.isnan(sights.level_distance) & ~at_marks & np.isfinite(centred)
     notes.add(by_position, "centred with the distance between the positions", warn=False)
-    zero = np.zeros(len(sights))
+    zero, (given, sd_given) = np.zeros(len(sights)), look_up(known, sights)
     sd_centred = np.hypot(
         values[RAW[columns.SD_ZENITH]], fill(reductions.centring_errors(zenith, distance, sd_marks)[0], 0)
     )
@@ -289,8 +286,8 @@ def _centre(job: Job, reduced: _Reduced) -> None:
         {
             columns.ZENITH: centred,
             columns.SD_ZENITH: np.where(np.isnan(centred), np.nan, sd_centred),
-            columns.SLOPE_DIST: fill(between, look_up(known, sights)[0]),
-            columns.SD_DIST: np.where(np.isnan(between), look_up(known, sights)[1], sd_between),
+            columns.SLOPE_DIST: fill(between, given),
+            columns.SD_DIST: np.where(np.isnan(between), sd_given, sd_between),
             **dict.fromkeys((*HEIGHT_COLUMNS, TARGET_ECC), zero),
             DIST_MEAN: mean,
             SD_MEAN: sd_mean,

@@ -135,9 +135,27 @@ class RefractionModel(Algorithm):
     title = "Refraction model"
     group_id = "heighting"
     inputs = (
-        *(STATIONS, SIGHTS, DEM, MODEL, GRADIENT, DAY, NIGHT, EXPONENT, HEAT_FLUX, SUNRISE, SUNSET),
-        *(AMPLITUDE, WAVE_START, WAVE_END, SD_GRADIENT, SD_GROUND, INST_H, TARGET_H, MARK_RADIUS),
-        *(ANGLE_UNIT, weather.PRESSURE_UNIT),
+        STATIONS,
+        SIGHTS,
+        DEM,
+        MODEL,
+        GRADIENT,
+        DAY,
+        NIGHT,
+        EXPONENT,
+        HEAT_FLUX,
+        SUNRISE,
+        SUNSET,
+        AMPLITUDE,
+        WAVE_START,
+        WAVE_END,
+        SD_GRADIENT,
+        SD_GROUND,
+        INST_H,
+        TARGET_H,
+        MARK_RADIUS,
+        ANGLE_UNIT,
+        weather.PRESSURE_UNIT,
     )
     outputs = (OUTPUT,)
 

@@ -14,7 +14,6 @@ from qgis.core import (
 )
 
 from ...geodesy.errors import InputError, listing
-from .. import columns
 from ..framework.algorithm import REPORT, Algorithm
 from ..framework.compat import tr
 from ..framework.job import Job
@@ -89,11 +88,7 @@ class WriteBack(Algorithm):
         if not names:
             raise InputError(f"{source.where()}: it has no result columns. Choose some with FIELDS.")
         changes = plan_changes(source, target, names, job[SOURCE_KEY], job[TARGET_KEY])
-        wanted = [
-            each
-            for each in changes.columns
-            if job[FIELDS] or each.name.lower() != columns.NOTE.name or not each.overwritten
-        ]
+        wanted = [each for each in changes.columns if job[FIELDS] or not each.replaces_notes]
         if len(wanted) < len(changes.columns):
             job.warn("The layer's own notes were kept. To replace them, name 'note' in FIELDS.")
         if changes.unmatched:

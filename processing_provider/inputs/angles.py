@@ -12,7 +12,7 @@ from ...geodesy.constants import DEGREE
 from ...geodesy.errors import InputError
 from ...geodesy.formats.angles import UNIT_NAMES, AngleUnit, Evidence, fitting_units, parse_dms
 from .. import columns
-from ..framework.column import Column
+from ..framework.column import ANGLE, SMALL_ANGLE, Column
 from ..framework.job import Job
 from ..framework.parameters import Choice
 from .table import Table
@@ -44,6 +44,13 @@ def stated_unit(job: Job, table: Table, column: Column) -> AngleUnit | None:
             f"units ({', '.join(sorted({unit.value for unit in units}))}). Use one unit throughout."
         )
     return units[0] if units else None
+
+
+def in_unit(unit: AngleUnit, column: Column, values: Array) -> Array:
+    """Values in the column's own unit, if they are angles in radians; others as they are."""
+    if column.unit == ANGLE:
+        return unit.from_radians(values)
+    return values / unit.small if column.unit == SMALL_ANGLE else values
 
 
 def read_angles(

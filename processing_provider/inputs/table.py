@@ -13,6 +13,7 @@ import numpy as np
 from qgis.core import QgsField, QgsGeometry
 
 from ...geodesy.arrays import Array, fill
+from ...geodesy.constants import FOOT
 from ...geodesy.errors import InputError, ItemError, listing
 from ...geodesy.formats import values as typed
 from ...geodesy.formats.angles import parse_dms
@@ -20,7 +21,7 @@ from .. import columns
 from ..framework.column import Column
 from ..framework.compat import plain
 
-_METRES = {"m": 1.0, "mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+_METRES = {"m": 1.0, "mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": FOOT, "feet": FOOT}
 _FLAGS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "fixed", "fix", "fest"), 1.0),
     **dict.fromkeys(("0", "false", "f", "no", "n", "nein", "falsch", "new", "neu", "free", "frei"), 0.0),

@@ -40,11 +40,10 @@ def station_terrain(job: Job, stations: Stations, dem_input: DemInput, model: Te
     placed = place(job, stations, dem, far)
     usable = np.flatnonzero(placed.usable & ~placed.outside)
     position = given = placed.positions.longitude[usable], placed.positions.latitude[usable]
-    share = 0.3 if job[SNAP] else 0
     if job[SNAP]:
-        lon, lat = snap(dem, *given, stations.height[usable], job[SNAP], job.progress.part(0, share))
+        lon, lat = snap(dem, *given, stations.height[usable], job[SNAP], job.step(0.3))
         position = lon, lat
-    found = terrain_effects(dem, *position, placed.height[usable], model, far, job.progress.part(share, 1))
+    found = terrain_effects(dem, *position, placed.height[usable], model, far, job.progress)
 
     def whole(values: Array) -> Array:
         return spread(values, usable, len(stations))
