@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
     del sys.modules[_name]
 
+import_module(f"{__name__}.released.forwards").install()
+
 
 def classFactory(iface: QgisInterface | None) -> PlumblinePlugin:
     """Entry point of QGIS. `iface` is None under qgis_process."""
@@ -26,6 +28,6 @@ def classFactory(iface: QgisInterface | None) -> PlumblinePlugin:
 
 def __getattr__(name: str) -> ModuleType:
     """They load only when they are asked for, so that the plugin starts even without their libraries."""
-    if name not in ("computations", "geodesy"):
+    if name not in ("computations", "fieldfiles", "geodesy"):
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
     return import_module(f"{__name__}.{name}")

@@ -5,8 +5,8 @@ No QGIS is needed. Bad input raises `InputError`. `help(heightnetwork)` lists th
 
 from ..geodesy.errors import InputError
 from ..reports.libraries import ROOT as _ROOT
-from ..tables.findings import Finding, Severity
-from ..tables.table import Table
+from ..tables.model.findings import Finding, Severity
+from ..tables.model.table import Table
 from .framework.functions import PlumblineWarning
 from .framework.functions import function_of as _function_of
 from .framework.result import Result

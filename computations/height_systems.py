@@ -19,13 +19,13 @@ from ..geodesy.geoid.systems import (
 )
 from ..geodesy.positions import WGS84
 from ..geodesy.terrain.dem import Dem
-from ..tables import columns
-from ..tables.astronomy import from_astronomy
-from ..tables.column import Column
-from ..tables.findings import Findings, Refusal
-from ..tables.notes import Notes
-from ..tables.ownership import own_name
-from ..tables.stations import HEIGHT_RANGE, Stations
+from ..tables.model import columns
+from ..tables.model.column import Column
+from ..tables.model.findings import Findings, Refusal
+from ..tables.model.notes import Notes
+from ..tables.model.ownership import own_name
+from ..tables.records.astronomy import from_astronomy
+from ..tables.records.stations import HEIGHT_RANGE, Stations
 
 H_ELL = Column(
     "h_ell",

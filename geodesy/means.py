@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, divide, number_keys
+from .arrays import Array, divide
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,3 @@ def is_farthest(group: Array, distance: Array) -> Array:
     farthest = np.zeros(group.max(initial=-1) + 1)
     np.maximum.at(farthest, group, np.nan_to_num(distance))
     return distance > 0.999 * farthest[group]
-
-
-def number_lines(start: Array, end: Array) -> tuple[Array, list[tuple[int, int]]]:
-    """Number the pairs of stations, whichever way they are observed."""
-    lower = np.minimum(start, end).tolist()
-    higher = np.maximum(start, end).tolist()
-    return number_keys(zip(lower, higher))

@@ -8,35 +8,12 @@ import numpy as np
 
 from .arrays import Array
 from .positions import Positions
-from .terrain.zones import Zones
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
 _CORNERS = 96  # of a full circle
 _ARC_STEP = 2 * np.pi / _CORNERS
-
-
-def sector_polygons(zones: Zones, positions: Positions, station: int) -> list[Polygon]:
-    """One polygon for each sector of `zones` around the point `station`, ring by ring."""
-    from shapely.geometry import Polygon  # only here, so that everything else works without shapely
-
-    polygons = []
-    for first in np.flatnonzero(zones.number == 1):
-        width = zones.width[first]
-        inner = zones.inner[first]
-        outer = zones.outer[first]
-        steps = int(np.ceil(width / _ARC_STEP - 1e-9))
-        arcs = zones.start[zones.outer == outer, None] + np.linspace(0, width, steps + 1)
-        corners = positions.moved(np.array(station), arcs[:, None], np.array([[outer], [inner]]))
-        for outside, inside in np.stack([corners.x, corners.y], axis=-1):
-            if len(arcs) == 1:  # a whole ring or disc
-                holes = [inside[:-1]] if inner else None
-                polygons.append(Polygon(outside[:-1], holes))
-            else:
-                way_back = inside[::-1] if inner else inside[:1]
-                polygons.append(Polygon(np.r_[outside, way_back]))
-    return polygons
 
 
 def readable_magnification(semi_axes: Array, sight_length: float) -> float:

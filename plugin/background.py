@@ -20,7 +20,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..computations.framework.job import Amendment, Step
 from ..geodesy.errors import Cancelled
 from ..geodesy.progress import Progress
-from ..tables.findings import Severity
+from ..tables.model.findings import Severity
 from .messages import Messages
 
 

@@ -35,10 +35,10 @@ from ..computations.framework.lengths import LENGTH_UNIT
 from ..computations.framework.table_parameters import ANGLE_UNIT
 from ..computations.framework.water_parameters import SEA, WATER
 from ..computations.registry import COMPUTATIONS
-from ..geodesy.formats.values import parse_id
+from ..fieldfiles.text.values import parse_id
 from ..processing_provider.compat import plain, tr
-from ..tables import columns
-from ..tables.column import Column
+from ..tables.model import columns
+from ..tables.model.column import Column
 from . import widgets
 from .state import PanelState
 

@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ..processing_provider.compat import tr
 from ..processing_provider.help_pages import help_address
 from ..processing_provider.saving.places import WORKBOOK_SUFFIXES, Place
-from ..tables.text_files import TEXT_SUFFIXES
+from ..tables.io.text_files import TEXT_SUFFIXES
 from . import widgets
 from .data_box import ROLES
 from .example import load_example

@@ -11,8 +11,8 @@ from qgis.core import QgsProject, QgsVectorLayer
 from ..computations.heighting.measuring import STRAY_ROUND
 from ..computations.registry import COMPUTATIONS
 from ..processing_provider.compat import tr
-from ..tables import columns
-from ..tables.findings import Severity
+from ..tables.model import columns
+from ..tables.model.findings import Severity
 from .background import AlgorithmTask
 from .job_files import Origin, fingerprints, new_package
 from .results.shown_result import ShownOutput

@@ -19,7 +19,7 @@ from ..geodesy.errors import InputError, listing
 from ..processing_provider.compat import tr
 from ..processing_provider.saving.places import Place
 from ..reports.report import Report
-from ..tables.findings import Finding, Findings, Severity
+from ..tables.model.findings import Finding, Findings, Severity
 
 _ORIGIN = "plumbline/origin"
 _LAST_FOLDER = "plumbline/fieldFolder"

@@ -15,10 +15,10 @@ from ..computations.levelling.tolerances import RUNS_DIFFER
 from ..computations.registry import COMPUTATIONS
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
-from ..tables import columns
-from ..tables.amendments import with_known_height, with_use
-from ..tables.field_points import with_field_points
-from ..tables.findings import Finding, Severity
+from ..tables.model import columns
+from ..tables.model.findings import Finding, Severity
+from ..tables.records.amendments import with_known_height, with_use
+from ..tables.records.field_points import with_field_points
 from .background import AlgorithmTask
 from .data_box import ROLES
 from .field_files import POINTS

@@ -28,8 +28,8 @@ from ..geodesy.terrain.dem import Dem
 from ..processing_provider.arguments import Arguments
 from ..processing_provider.call import Call
 from ..processing_provider.compat import tr
-from ..tables import columns
-from ..tables.stations import Stations
+from ..tables.model import columns
+from ..tables.records.stations import Stations
 
 # The part of a computation that the scene shares with it, and so reads with the same checks.
 SCENE = Declaration("observationplan", "", "planning", "", (STATIONS, DEM), (), ())

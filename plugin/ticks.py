@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ..processing_provider.compat import plain
-from ..tables import columns
-from ..tables.amendments import row_keys
-from ..tables.input_table import says_no
+from ..tables.model import columns
+from ..tables.model.input_table import says_no
+from ..tables.records.amendments import row_keys
 from .job_files import Origin
 from .results.shown_result import ShownOutput
 from .results.use_column import features_by_key

@@ -26,7 +26,7 @@ from ..processing_provider.layers import LayerSource
 from ..processing_provider.writing_back.editing import apply_changes
 from ..processing_provider.writing_back.plan import ColumnChange, Pairing, shown
 from ..processing_provider.writing_back.storing import check_room
-from ..tables.sources import Vocabulary
+from ..tables.io.sources import Vocabulary
 from .widgets import text_label
 
 _OPEN_AT_FIRST = 20  # overwritten values of a column

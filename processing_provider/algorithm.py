@@ -29,8 +29,8 @@ from ..geodesy.progress import Progress
 from ..reports.libraries import ROOT, install_advice
 from ..reports.report import Picture
 from ..reports.verdict import Verdict
-from ..tables.findings import Finding, Findings, Refusal, Severity
-from ..tables.table import Table
+from ..tables.model.findings import Finding, Findings, Refusal, Severity
+from ..tables.model.table import Table
 from . import definitions
 from .arguments import Arguments
 from .call import Call, readable

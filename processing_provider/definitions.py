@@ -34,7 +34,7 @@ from ..computations.framework.parameters import Choice, Crs, File, Numeric, Swit
 from ..computations.framework.raster_parameter import RasterInput
 from ..computations.framework.table_parameters import FieldChoice, TableInput
 from ..computations.framework.water_parameters import WaterInput
-from ..tables.shapes import Geometry
+from ..tables.model.shapes import Geometry
 from .compat import tr
 
 ANY_TABLE = [QgsProcessing.SourceType.TypeVector]

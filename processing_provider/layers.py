@@ -17,15 +17,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ..fieldfiles.text.text_table import known_names
 from ..geodesy.arrays import Array
 from ..geodesy.errors import InputError
-from ..geodesy.formats.text_table import known_names
 from ..geodesy.progress import Progress
-from ..tables.column import Column
-from ..tables.input_table import InputTable, Remark
-from ..tables.sources import Source, Vocabulary, with_real_header, with_text
-from ..tables.table import Table
-from ..tables.text_files import TEXT_SUFFIXES, TextColumns, read_text
+from ..tables.io.sources import Source, Vocabulary, with_real_header, with_text
+from ..tables.io.text_files import TEXT_SUFFIXES, TextColumns, read_text
+from ..tables.model.column import Column
+from ..tables.model.input_table import InputTable, Remark
+from ..tables.model.table import Table
 from .call import Call, crs_text
 from .saving.places import SERVERS, Place
 from .sheets import likely_sheet, with_times_of_day

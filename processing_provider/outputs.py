@@ -9,10 +9,10 @@ from ..computations.framework.outputs import REPORT, TableOutput
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import InputError
 from ..geodesy.progress import Progress
-from ..tables.findings import Findings
-from ..tables.input_table import InputTable
-from ..tables.shapes import are_straight_lines
-from ..tables.table import Table
+from ..tables.model.findings import Findings
+from ..tables.model.input_table import InputTable
+from ..tables.model.shapes import are_straight_lines
+from ..tables.model.table import Table
 from .call import Call
 from .saving import replacements, saver
 from .saving.changes import Output, TextFile

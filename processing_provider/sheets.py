@@ -11,13 +11,13 @@ from typing import Any
 
 from osgeo import ogr
 
+from ..fieldfiles.text.text_table import HEADER_SEARCH_ROWS
 from ..geodesy.arrays import Array
-from ..geodesy.formats.text_table import HEADER_SEARCH_ROWS
-from ..tables.column import Column
-from ..tables.fields import Field
-from ..tables.input_table import Remark
-from ..tables.sheet_choice import choose_sheet
-from ..tables.table import Table
+from ..tables.io.sheet_choice import choose_sheet
+from ..tables.model.column import Column
+from ..tables.model.fields import Field
+from ..tables.model.input_table import Remark
+from ..tables.model.table import Table
 from .compat import new_field
 from .saving.gdal_calls import open_vector
 from .saving.places import Place

@@ -12,11 +12,11 @@ from qgis.core import QgsFeatureRequest, QgsField, QgsVectorLayer, QgsVectorLaye
 from ..geodesy.arrays import Array
 from ..geodesy.errors import InputError, check_size
 from ..geodesy.progress import Progress
-from ..tables.fields import Field
-from ..tables.geopackage_reader import read_geopackage
-from ..tables.shapes import Shapes
-from ..tables.table import Table
-from ..tables.text_files import MOST_ROWS
+from ..tables.io.geopackage_reader import read_geopackage
+from ..tables.io.text_files import MOST_ROWS
+from ..tables.model.fields import Field
+from ..tables.model.shapes import Shapes
+from ..tables.model.table import Table
 from .compat import field_kind, plain
 from .saving.places import Place
 

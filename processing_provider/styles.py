@@ -27,8 +27,8 @@ from qgis.PyQt.QtGui import QColor
 from ..geodesy.arrays import Array
 from ..reports.colours import GREY, RAMP
 from ..reports.map_styles import ByRule, ByValue, ByWeight, Magnified, Rose, Rule, Style, class_limits
-from ..tables.column import Column
-from ..tables.columns import ID
+from ..tables.model.column import Column
+from ..tables.model.columns import ID
 from .compat import plain, tr
 
 _LENGTH_UNIT = "plumbline/length_unit"

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from ..geodesy.progress import Progress
-from ..tables.findings import Finding
+from ..tables.model.findings import Finding
 
 Outcome = TypeVar("Outcome")
 Listener = Callable[[Finding], None]

@@ -8,7 +8,7 @@ from typing import Union
 import numpy as np
 
 from ..geodesy.arrays import Array
-from ..tables.column import Column
+from ..tables.model.column import Column
 from .colours import BLUE, RED
 
 

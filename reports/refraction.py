@@ -10,8 +10,8 @@ from ..geodesy.adjustment.refraction_models import RefractionModel, Scatter
 from ..geodesy.arrays import Array, groups
 from ..geodesy.constants import ARCSECOND
 from ..geodesy.numbering import number_rows
-from ..tables import columns
-from ..tables.sights import Sights
+from ..tables.model import columns
+from ..tables.records.sights import Sights
 from . import charts
 from .language import tr
 from .report import Numbers, Report

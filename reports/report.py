@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..geodesy.progress import SILENT, Progress
-from ..tables.findings import Finding, Findings, Severity
+from ..tables.model.findings import Finding, Findings, Severity
 from ..tables.staging import replacing
 from .charts import Chart, image_address
 from .libraries import install_advice, missing

@@ -11,28 +11,29 @@ from typing import Any
 
 import numpy as np
 
+from ...fieldfiles.joining import TURNING_POINTS, join_surveys
+from ...fieldfiles.readers import gsi
+from ...fieldfiles.survey import Survey
+from ...fieldfiles.text.angles import AngleUnit
+from ...fieldfiles.text.values import loose_id
 from ...geodesy.arrays import Array
 from ...geodesy.constants import FOOT, SURVEY_FOOT
 from ...geodesy.errors import InputError
-from ...geodesy.formats import gsi
-from ...geodesy.formats.angles import AngleUnit
-from ...geodesy.formats.joining import TURNING_POINTS, join_surveys
-from ...geodesy.formats.survey import Survey
-from ...geodesy.formats.values import loose_id
 from ...geodesy.numbering import positions_in
 from ...geodesy.positions import Positions, metres_per_unit
 from ...reports.map_styles import PLAIN
 from ...reports.report import Numbers, Report, counted
-from ...tables import columns, field_book, shapes
-from ...tables.added_stations import with_stations
-from ...tables.angles import in_unit
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.input_table import InputTable
-from ...tables.levelling import BENCHMARK, SETUPS, SIDE_SHOT
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.input_table import InputTable
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records import field_book
+from ...tables.records.added_stations import with_stations
+from ...tables.records.angles import in_unit
+from ...tables.records.levelling import BENCHMARK, SETUPS, SIDE_SHOT
+from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.file_parameters import FileList, Files
 from ..framework.job import Job

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from ...fieldfiles.instruments import UnknownFormat, check_yield, read_records
+from ...fieldfiles.survey import Survey
+from ...fieldfiles.text.text_table import read_bytes
 from ...geodesy.errors import InputError, listing
-from ...geodesy.formats.instruments import UnknownFormat, check_yield, read_records
-from ...geodesy.formats.survey import Survey
-from ...geodesy.formats.text_table import read_bytes
 from ...geodesy.progress import Progress
 from ...reports.report import counted
-from ...tables import field_book
-from ...tables.findings import Findings, Refusal
-from ...tables.input_table import InputTable
+from ...tables.model.findings import Findings, Refusal
+from ...tables.model.input_table import InputTable
+from ...tables.records import field_book
 from ..framework.file_parameters import files_in
 
 _MOST_DOUBTS = 20  # of a file, that are told one by one

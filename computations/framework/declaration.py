@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...tables.ownership import Layouts
+from ...tables.model.ownership import Layouts
 from .dem_parameter import DemInput
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter

@@ -15,7 +15,7 @@ from ...geodesy.positions import WGS84
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.rasters import Raster
 from ...geodesy.terrain.water import FloodedDem
-from ...tables.findings import Findings, Refusal
+from ...tables.model.findings import Findings, Refusal
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT

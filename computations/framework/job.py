@@ -9,8 +9,8 @@ from typing import Any, Generic, TypeVar
 
 from ...geodesy.progress import SILENT, Progress
 from ...reports.report import Report
-from ...tables.findings import Finding, Findings
-from ...tables.input_table import InputTable
+from ...tables.model.findings import Finding, Findings
+from ...tables.model.input_table import InputTable
 from .outputs import Catalogue, TableOutput
 
 Value = TypeVar("Value")

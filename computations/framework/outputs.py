@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from ...reports.map_styles import Style
 from ...reports.report import Report
-from ...tables.column import Column
-from ...tables.ownership import Layouts
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
+from ...tables.model.column import Column
+from ...tables.model.ownership import Layouts
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
 
 REPORT = "REPORT"
 

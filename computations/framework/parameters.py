@@ -10,7 +10,7 @@ from typing import Any, Optional
 import numpy as np
 
 from ...geodesy.errors import InputError
-from ...tables.crs import crs_text
+from ...tables.model.crs import crs_text
 from .job import Job, Parameter, Value
 
 

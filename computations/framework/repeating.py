@@ -13,8 +13,8 @@ from ...geodesy.datums import LocalCrs
 from ...geodesy.errors import InputError
 from ...geodesy.positions import parsed_crs
 from ...reports.report import Report
-from ...tables.crs import crs_text
-from ...tables.sources import Source
+from ...tables.io.sources import Source
+from ...tables.model.crs import crs_text
 from .declaration import Declaration
 from .dem_parameter import DemInput, DemList
 from .file_parameters import Files

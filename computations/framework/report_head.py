@@ -14,7 +14,7 @@ from ...geodesy.errors import listing
 from ...geodesy.positions import parsed_crs
 from ...reports.libraries import ROOT
 from ...reports.report import counted
-from ...tables.reading import Account
+from ...tables.model.reading import Account
 from .file_parameters import Files
 from .job import Job, Parameter
 from .parameters import Text

@@ -18,12 +18,12 @@ from ...reports import site_map
 from ...reports.report import Report, counted
 from ...reports.site_map import Frame, Site
 from ...reports.verdict import Checks
-from ...tables import columns, shapes
-from ...tables.findings import Findings
-from ...tables.links import Links
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry, Shapes
-from ...tables.sketching import sketched
+from ...tables.model import columns, shapes
+from ...tables.model.findings import Findings
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry, Shapes
+from ...tables.records.links import Links
+from ...tables.records.sketching import sketched
 from .declaration import Declaration
 from .dem_parameter import DemInput
 from .job import Job

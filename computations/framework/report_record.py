@@ -9,7 +9,7 @@ from typing import Any
 
 from ...geodesy.errors import listing
 from ...reports.report import Report, counted
-from ...tables.reading import Account
+from ...tables.model.reading import Account
 from .choice_words import words_for
 from .declaration import SUBJECTS, Declaration
 from .job import Job, Parameter

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...tables.findings import Finding
+from ...tables.model.findings import Finding
 from .choice_words import words_for
 from .declaration import Declaration
 from .parameters import Choice

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.arrays import Array
-from ...geodesy.formats.angles import AngleUnit
 from ...reports.report import Numbers
-from ...tables import columns
-from ...tables.column import ANGLE, SMALL_ANGLE, Column
-from ...tables.input_table import InputTable
+from ...tables.model import columns
+from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
+from ...tables.model.input_table import InputTable
 
 # By the column's name, where its meaning is too long to head a table, or names other columns.
 _HEADINGS = {

@@ -13,14 +13,14 @@ import numpy as np
 from ...geodesy.errors import InputError
 from ...geodesy.progress import SILENT, Progress
 from ...reports.report import Report, counted
-from ...tables import columns
-from ...tables.findings import Finding, Findings
-from ...tables.input_table import InputTable
-from ...tables.reading import Account
-from ...tables.rows import Rows
-from ...tables.sources import NoRows
-from ...tables.suspicions import Review
-from ...tables.table import Table
+from ...tables.checks.suspicions import Review
+from ...tables.io.sources import NoRows
+from ...tables.model import columns
+from ...tables.model.findings import Finding, Findings
+from ...tables.model.input_table import InputTable
+from ...tables.model.reading import Account
+from ...tables.model.rows import Rows
+from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
 from .job import Job, Step

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...geodesy.formats.values import header_key
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Finding
-from ...tables.input_table import InputTable
-from ...tables.python_sources import source_of
-from ...tables.reading import Reading
-from ...tables.sources import Source, Vocabulary
+from ...fieldfiles.text.values import header_key
+from ...tables.io.python_sources import source_of
+from ...tables.io.sources import Source, Vocabulary
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Finding
+from ...tables.model.input_table import InputTable
+from ...tables.model.reading import Reading
 from .job import Job, Parameter, Value
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.input_table import InputTable
-from ...tables.links import Links
-from ...tables.lone_distances import with_lone_distances
-from ...tables.sight_checks import check_differences, check_sights
-from ...tables.sights import Sights
-from ...tables.stations import Stations
+from ...tables.checks.sight_checks import check_differences, check_sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
+from ...tables.records.links import Links
+from ...tables.records.lone_distances import with_lone_distances
+from ...tables.records.sights import Sights
+from ...tables.records.stations import Stations
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .parameters import Choice, Crs, Text

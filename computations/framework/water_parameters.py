@@ -12,8 +12,8 @@ from ...geodesy.errors import InputError
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.shores import FRESH_WATER, WaterBody
 from ...geodesy.terrain.water import SEAS, FloodedDem, Water
-from ...tables.column import Column
-from ...tables.input_table import InputTable
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
 from .job import Job
 from .parameters import Choice
 from .table_input import TableInput

@@ -14,12 +14,12 @@ from ...geodesy.geoid.fitting import FITS
 from ...reports import charts
 from ...reports.map_styles import ByValue, standing_out
 from ...reports.report import Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Refusal
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Refusal
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.geoid_parameter import GeoidInput
 from ..framework.job import Job

@@ -16,11 +16,11 @@ from ...geodesy.geoid.prediction import Prediction, predict_deflections
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..common import DENSITY
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

@@ -13,14 +13,14 @@ from ...geodesy.heighting.figure import line_ends
 from ...geodesy.heighting.lines import LineDistances, mean_of_line
 from ...geodesy.heighting.plane import Plane
 from ...geodesy.means import Estimate
-from ...tables import columns
-from ...tables.astronomy import DEFLECTION_SOURCES
-from ...tables.distances import require_centred
-from ...tables.input_table import InputTable
-from ...tables.levelling import read_levelling
-from ...tables.links import Links
-from ...tables.sights import HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.input_table import InputTable
+from ...tables.records.astronomy import DEFLECTION_SOURCES
+from ...tables.records.distances import require_centred
+from ...tables.records.levelling import read_levelling
+from ...tables.records.links import Links
+from ...tables.records.sights import HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
+from ...tables.records.stations import Stations
 from ..common import (
     SD_DIST,
     SD_LEVELLING,

@@ -7,8 +7,8 @@ from itertools import permutations
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.arrays import Array, spread
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.heighting import plane
 from ...geodesy.heighting.figure import LineErrors, Lines
 from ...geodesy.heighting.pairing import is_unusual
@@ -16,11 +16,11 @@ from ...geodesy.means import Estimate
 from ...reports.map_styles import ByValue
 from ...reports.refraction import refraction_course
 from ...reports.report import Numbers, Report
-from ...tables import columns, shapes
-from ...tables.column import ANGLE, SMALL_ANGLE, Column
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import Sights
+from ...tables.model import columns, shapes
+from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.sights import Sights
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.reporting import by_name
 from .figure_inputs import Figure

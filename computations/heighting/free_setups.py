@@ -10,15 +10,15 @@ import numpy as np
 from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...geodesy.numbering import number_rows
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Findings, Refusal
-from ...tables.input_table import InputTable
-from ...tables.lone_distances import with_lone_distances
-from ...tables.sight_checks import check_sights
-from ...tables.sights import Sights
-from ...tables.stations import Stations
-from ...tables.table import Table
+from ...tables.checks.sight_checks import check_sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings, Refusal
+from ...tables.model.input_table import InputTable
+from ...tables.model.table import Table
+from ...tables.records.lone_distances import with_lone_distances
+from ...tables.records.sights import Sights
+from ...tables.records.stations import Stations
 from ..framework.job import Job
 from ..framework.table_parameters import ANGLE_UNIT, SightsInput
 

@@ -20,14 +20,14 @@ from ...reports import adjustment as pages
 from ...reports.map_styles import ByValue
 from ...reports.refraction import mixed_model, refraction_course
 from ...reports.report import Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.levelling import read_levelling
-from ...tables.links import Links
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import Sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.levelling import read_levelling
+from ...tables.records.links import Links
+from ...tables.records.sights import Sights
 from ..common import FORMULA, PRESSURE_UNIT, SD_LEVELLING
 from ..framework.choice_words import words_for
 from ..framework.declaration import computation

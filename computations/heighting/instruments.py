@@ -10,12 +10,13 @@ from ...geodesy.arrays import Array, fill
 from ...geodesy.heighting import air, meters
 from ...geodesy.heighting.reductions import correct_distance
 from ...geodesy.means import Estimate
-from ...tables import columns, weather
-from ...tables.column import Column
-from ...tables.input_table import InputTable
-from ...tables.notes import Notes
-from ...tables.sights import Sights
-from ...tables.texts import distinct
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
+from ...tables.model.notes import Notes
+from ...tables.model.texts import distinct
+from ...tables.records import weather
+from ...tables.records.sights import Sights
 from ..common import (
     PRESSURE_UNIT,
     SD_DIST,

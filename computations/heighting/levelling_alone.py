@@ -11,7 +11,7 @@ from ...geodesy.adjustment.statistics import Options
 from ...geodesy.progress import Progress
 from ...reports import adjustment as pages
 from ...reports.report import Report
-from ...tables.levelling import Levelling
+from ...tables.records.levelling import Levelling
 from ..framework.outputs import Outcome, TableOutput
 from ..networks import listing
 from ..networks.statistics import (

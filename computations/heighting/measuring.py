@@ -22,11 +22,12 @@ from ...geodesy.heighting.setups import (
 )
 from ...geodesy.means import Estimate
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
-from ...tables import columns, weather
-from ...tables.column import Column
-from ...tables.distances import read_distances
-from ...tables.links import Links
-from ...tables.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.records import weather
+from ...tables.records.distances import read_distances
+from ...tables.records.links import Links
+from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
 from ..common import (
     SD_DIST,
     SD_MARK,

@@ -11,10 +11,10 @@ from ...geodesy.arrays import Array, spread
 from ...geodesy.geoid.level_surface import LevelSurface
 from ...geodesy.geoid.network import BothHeights, TwoSystemNetwork
 from ...reports.report import MOST_LISTED, Numbers, Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.rows import Rows
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.rows import Rows
 from ..framework.outputs import ValueOutput
 from ..height_systems import ELL_GIVEN, H_ELL, H_LEVEL, SD_H_ELL, undulations
 from ..networks import listing

@@ -11,11 +11,12 @@ from ...geodesy.adjustment.refraction_models import RefractionModel
 from ...geodesy.arrays import Array
 from ...geodesy.heighting.lines import LineDistances
 from ...geodesy.levelling.routes import to_ellipsoidal
-from ...tables import columns, weather
-from ...tables.astronomy import DEFLECTION_SOURCES
-from ...tables.findings import Findings
-from ...tables.levelling import Levelling, read_levelling
-from ...tables.sights import Sights
+from ...tables.model import columns
+from ...tables.model.findings import Findings
+from ...tables.records import weather
+from ...tables.records.astronomy import DEFLECTION_SOURCES
+from ...tables.records.levelling import Levelling, read_levelling
+from ...tables.records.sights import Sights
 from ..common import FORMULA, SD_LEVELLING
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job

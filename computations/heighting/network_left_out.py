@@ -13,10 +13,10 @@ from ...geodesy.arrays import Array, fill
 from ...geodesy.heighting.formulas import hartl_k
 from ...geodesy.heighting.lines import LineDistances
 from ...geodesy.levelling.routes import to_ellipsoidal
-from ...tables.findings import Findings
-from ...tables.levelling import read_levelling
-from ...tables.links import Links
-from ...tables.sights import Sights
+from ...tables.model.findings import Findings
+from ...tables.records.levelling import read_levelling
+from ...tables.records.links import Links
+from ...tables.records.sights import Sights
 from ..networks.statistics import Adjusted
 from . import measuring
 from .measuring import Precision

@@ -22,8 +22,8 @@ from ...geodesy.progress import Progress
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.placement import SightRays
 from ...geodesy.terrain.sightlines import check_sights
-from ...tables import columns
-from ...tables.sights import Sights
+from ...tables.model import columns
+from ...tables.records.sights import Sights
 from ..common import STANDARD_SETUP
 from ..terrain.placing import place
 from . import measuring

@@ -18,11 +18,11 @@ from ...geodesy.heighting.lines import LineDistances
 from ...geodesy.heighting.setups import to_the_normal
 from ...geodesy.means import Estimate
 from ...geodesy.progress import Progress
-from ...tables import columns
-from ...tables.levelling import read_levelling
-from ...tables.links import Links
-from ...tables.sights import Sights
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.records.levelling import read_levelling
+from ...tables.records.links import Links
+from ...tables.records.sights import Sights
+from ...tables.records.stations import Stations
 from ..framework.geoid_parameter import GeoidInput
 from ..framework.parameters import Bundle, Choice, Number
 from ..height_systems import H_ELL, SD_H_ELL, declared_heights, given_heights, on_gnss_ellipsoid

@@ -9,28 +9,28 @@ from typing import Any
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.arrays import Array, fill
 from ...geodesy.constants import ARCSECOND
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.heighting import centring
 from ...geodesy.heighting.centring import Centred, Merged
 from ...geodesy.means import Estimate
 from ...reports import charts
 from ...reports.map_styles import PLAIN
 from ...reports.report import MOST_LISTED, Numbers, Report
-from ...tables import columns, shapes
-from ...tables.angles import in_unit
-from ...tables.astronomy import DEFLECTION_SOURCES
-from ...tables.column import ANGLE, SMALL_ANGLE, Column
-from ...tables.distances import are_means, read_distances
-from ...tables.findings import Refusal
-from ...tables.input_table import InputTable
-from ...tables.notes import Notes
-from ...tables.ownership import calculated_name, twin_among
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
+from ...tables.model.findings import Refusal
+from ...tables.model.input_table import InputTable
+from ...tables.model.notes import Notes
+from ...tables.model.ownership import calculated_name, twin_among
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.angles import in_unit
+from ...tables.records.astronomy import DEFLECTION_SOURCES
+from ...tables.records.distances import are_means, read_distances
+from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
+from ...tables.records.stations import Stations
 from ..common import (
     SD_DIST,
     SD_MARK,

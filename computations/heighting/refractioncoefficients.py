@@ -18,12 +18,13 @@ from ...geodesy.means import Estimate
 from ...reports.map_styles import ByValue
 from ...reports.refraction import refraction_course
 from ...reports.report import Report
-from ...tables import columns, weather
-from ...tables.astronomy import DEFLECTION_SOURCES
-from ...tables.column import SMALL_ANGLE, Column
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
-from ...tables.sights import Sights
+from ...tables.model import columns
+from ...tables.model.column import SMALL_ANGLE, Column
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records import weather
+from ...tables.records.astronomy import DEFLECTION_SOURCES
+from ...tables.records.sights import Sights
 from ..common import (
     PRESSURE_UNIT,
 )

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.arrays import Array, groups
 from ...geodesy.constants import ARCSECOND, STANDARD_K
 from ...geodesy.errors import InputError
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.heighting import air, gradients, prediction
 from ...geodesy.heighting.measured_wave import MeasuredWave, covers_the_day, spans_days
 from ...geodesy.heighting.prediction import AirModel, NearGround
@@ -20,11 +20,12 @@ from ...geodesy.terrain.sightlines import check_sights
 from ...reports.map_styles import ByValue
 from ...reports.refraction import refraction_course
 from ...reports.report import Report
-from ...tables import columns, weather
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
-from ...tables.sights import HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records import weather
+from ...tables.records.sights import HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
 from ..common import (
     INST_H,
     MARK_RADIUS,

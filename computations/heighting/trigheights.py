@@ -18,12 +18,12 @@ from ...geodesy.means import Estimate
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import MOST_LISTED, Report
-from ...tables import columns
-from ...tables.astronomy import DEFLECTION_SOURCES
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
-from ...tables.sights import Sights
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records.astronomy import DEFLECTION_SOURCES
+from ...tables.records.sights import Sights
 from ..common import (
     FORMULA,
     K,

@@ -8,8 +8,8 @@ from ...geodesy.errors import InputError
 from ...geodesy.heighting import plane
 from ...geodesy.heighting.quadrangle import solve_quadrangle
 from ...geodesy.means import Estimate
-from ...tables.distances import read_distances
-from ...tables.findings import Refusal
+from ...tables.model.findings import Refusal
+from ...tables.records.distances import read_distances
 from ..common import (
     SD_DIST,
     SD_LEVELLING,

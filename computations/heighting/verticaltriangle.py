@@ -13,11 +13,11 @@ from ...geodesy.heighting.lines import LineDistances
 from ...geodesy.heighting.triangle import HYPOTHESES, TriangleData, orient_by_hypothesis, orient_by_levelling
 from ...geodesy.means import Estimate
 from ...geodesy.numbering import number_rows
-from ...tables.distances import read_distances
-from ...tables.findings import Refusal
-from ...tables.input_table import InputTable
-from ...tables.sights import Sights
-from ...tables.stations import Stations
+from ...tables.model.findings import Refusal
+from ...tables.model.input_table import InputTable
+from ...tables.records.distances import read_distances
+from ...tables.records.sights import Sights
+from ...tables.records.stations import Stations
 from ..common import (
     SD_DIST,
     SD_LEVELLING,

@@ -11,11 +11,11 @@ from ...geodesy.levelling.tolerances import allowed_misclosure, verdict
 from ...geodesy.progress import Progress
 from ...reports.map_styles import ByValue, standing_out
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
-from ...tables import shapes
-from ...tables.column import Column
-from ...tables.levelling import Levelling
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
+from ...tables.model import shapes
+from ...tables.model.column import Column
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.levelling import Levelling
 from ..framework.outputs import TableOutput
 from .tolerances import ALLOWED, PASSED
 

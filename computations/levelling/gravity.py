@@ -14,11 +14,11 @@ from ...geodesy.levelling.orthometric import METHODS, REFERENCE_GRAVITY, PlumbLi
 from ...geodesy.progress import Progress
 from ...geodesy.terrain.attraction import Pulls, TerrainModel
 from ...geodesy.terrain.dem import Dem
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.input_table import InputTable
-from ...tables.notes import Notes
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
+from ...tables.model.notes import Notes
+from ...tables.records.stations import Stations
 from ..common import (
     DENSITY,
     RADIUS,

@@ -19,14 +19,14 @@ from ...reports import adjustment as pages
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import MOST_LISTED, Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.levelling import OWN_COLUMNS, SETUPS, STANDARD_SD_SETUP, Levelling, read_levelling
-from ...tables.levelling import WEIGHTS as WEIGHT_CHOICES
-from ...tables.links import Links
-from ...tables.notes import Notes
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.levelling import OWN_COLUMNS, SETUPS, STANDARD_SD_SETUP, Levelling, read_levelling
+from ...tables.records.levelling import WEIGHTS as WEIGHT_CHOICES
+from ...tables.records.links import Links
 from ..common import SD_LEVELLING
 from ..framework.declaration import computation
 from ..framework.job import Job

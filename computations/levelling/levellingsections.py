@@ -16,13 +16,13 @@ from ...geodesy.levelling.tolerances import FGCS_ORDERS, Tolerances, allowed_mis
 from ...reports.levelling import accumulated_differences
 from ...reports.map_styles import PLAIN
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.levelling import BENCHMARK, RUNS, SETUPS
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.levelling import BENCHMARK, RUNS, SETUPS
+from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput

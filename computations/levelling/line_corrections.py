@@ -12,10 +12,10 @@ from ...geodesy.levelling import orthometric
 from ...geodesy.levelling.orthometric import PlumbLines
 from ...geodesy.levelling.routes import Route
 from ...geodesy.levelling.tolerances import FGCS_ORDERS, allowed_misclosure
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.records.stations import Stations
 from . import gravity
 from .gravity import GravitySettings
 from .lines import Lines

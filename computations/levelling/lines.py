@@ -10,11 +10,11 @@ from ...geodesy.adjustment.heights import Differences
 from ...geodesy.arrays import Array
 from ...geodesy.levelling.chains import chains
 from ...geodesy.levelling.sections import Sections
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Refusal
-from ...tables.links import Links
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Refusal
+from ...tables.records.links import Links
+from ...tables.records.stations import Stations
 from ..height_systems import declared_heights
 
 ORDER = Column(

@@ -14,12 +14,12 @@ from ...geodesy.levelling import orthometric
 from ...geodesy.levelling.orthometric import PlumbLines
 from ...geodesy.progress import Progress
 from ...reports.map_styles import ByValue
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput

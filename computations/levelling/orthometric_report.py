@@ -11,8 +11,8 @@ from ...geodesy.levelling import orthometric
 from ...geodesy.levelling.orthometric import PlumbLines
 from ...reports import charts
 from ...reports.report import Numbers, Report
-from ...tables.column import Column
-from ...tables.stations import Stations
+from ...tables.model.column import Column
+from ...tables.records.stations import Stations
 from ..framework.choice_words import words_for
 from ..framework.reporting import by_name
 from . import gravity

@@ -13,14 +13,14 @@ from ...geodesy.levelling.runs import NAMELESS, Runs, Setups, find_runs, halfway
 from ...geodesy.levelling.sections import Sections
 from ...geodesy.levelling.staves import collimation_correction, rod_correction
 from ...geodesy.levelling.tolerances import Tolerances
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.field_book import BACK_DIST, FORE_DIST, refuse_field_book
-from ...tables.findings import Findings
-from ...tables.input_table import InputTable
-from ...tables.levelling import BENCHMARK, SETUPS, SIDE_SHOT
-from ...tables.links import NOT_USED
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.input_table import InputTable
+from ...tables.records.field_book import BACK_DIST, FORE_DIST, refuse_field_book
+from ...tables.records.levelling import BENCHMARK, SETUPS, SIDE_SHOT
+from ...tables.records.links import NOT_USED
+from ...tables.records.stations import Stations
 from ..framework.parameters import Bundle, Number, OptionalNumber
 
 _PPM = 1e-6

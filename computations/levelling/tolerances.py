@@ -9,8 +9,8 @@ import numpy as np
 from ...geodesy.levelling.tolerances import FGCS_ORDERS
 from ...reports.colours import BLUE, GREY
 from ...reports.map_styles import ByRule, Rule, standing_out
-from ...tables.column import Column
-from ...tables.links import Links
+from ...tables.model.column import Column
+from ...tables.records.links import Links
 from ..framework.parameters import Choice, OptionalNumber
 
 FGCS_ORDER = Choice(

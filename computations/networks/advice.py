@@ -13,7 +13,7 @@ from ...geodesy.errors import listing
 from ...geodesy.heighting.reductions import face_means
 from ...geodesy.numbering import number_rows
 from ...reports.report import counted
-from ...tables.sights import Sights
+from ...tables.records.sights import Sights
 from .statistics import NETWORK, Adjusted
 
 _FAR_BEYOND = 10  # times a first guess, which is held only within a factor of 4

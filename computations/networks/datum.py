@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geodesy.adjustment.heights import Datum
 from ...geodesy.arrays import Array
-from ...tables import columns
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.records.stations import Stations
 from ..framework.parameters import Choice
 
 DATUM_COLUMNS = (columns.FIXED, columns.SD_HEIGHT, columns.IN_DATUM)

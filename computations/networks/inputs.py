@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...tables import distances, levelling
+from ...tables.records import distances, levelling
 from ..framework.table_parameters import LinksInput, StationsInput
 
 

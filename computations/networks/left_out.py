@@ -9,9 +9,9 @@ import numpy as np
 
 from ...geodesy.arrays import Array, spread
 from ...geodesy.errors import InputError
-from ...tables.column import Column
-from ...tables.findings import Refusal
-from ...tables.links import Links
+from ...tables.model.column import Column
+from ...tables.model.findings import Refusal
+from ...tables.records.links import Links
 from .statistics import RESIDUAL
 
 Kind = TypeVar("Kind", bound=Links)

@@ -9,14 +9,14 @@ import numpy as np
 from ...geodesy.adjustment.heights import HeightNetwork
 from ...geodesy.arrays import Array, fill, spread
 from ...reports.report import MOST_LISTED, Numbers, Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.input_table import InputTable
-from ...tables.links import NOT_USED, Links
-from ...tables.rows import Rows
-from ...tables.sights import Sights
-from ...tables.stations import Stations
-from ...tables.texts import as_text
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
+from ...tables.model.rows import Rows
+from ...tables.model.texts import as_text
+from ...tables.records.links import NOT_USED, Links
+from ...tables.records.sights import Sights
+from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.reporting import row_names
 from .statistics import FAILS_ALONE, KEPT, OUTLIER, REMOVED, RESIDUAL, W_TEST

@@ -12,12 +12,12 @@ from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...geodesy.progress import Progress
 from ...reports.map_styles import ByValue, standing_out
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.levelling import BENCHMARK
-from ...tables.notes import Notes
-from ...tables.shapes import Geometry
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.notes import Notes
+from ...tables.model.shapes import Geometry
+from ...tables.records.levelling import BENCHMARK
 from ..framework.outputs import TableOutput, ValueOutput
 from ..framework.parameters import Bundle, Choice, Number, Switch
 from .culprits import where_to_look

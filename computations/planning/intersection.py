@@ -7,26 +7,26 @@ from functools import partial
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.adjustment.direction_sets import DirectionSets, Surface
 from ...geodesy.adjustment.directions import WEAK_GEOMETRY, Directions, NewPoints, locate_points
 from ...geodesy.adjustment.refraction_models import error_of_weight
 from ...geodesy.adjustment.statistics import Adjustment, Options
 from ...geodesy.arrays import Array, fill, spread
 from ...geodesy.constants import ARCSECOND
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.positions import Positions
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import MOST_LISTED, Numbers, Report
-from ...tables import columns, shapes
-from ...tables.angles import read_angles
-from ...tables.column import SMALL_ANGLE, Column
-from ...tables.findings import Findings
-from ...tables.notes import Notes
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import Sights
+from ...tables.model import columns, shapes
+from ...tables.model.column import SMALL_ANGLE, Column
+from ...tables.model.findings import Findings
+from ...tables.model.notes import Notes
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.angles import read_angles
+from ...tables.records.sights import Sights
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput

@@ -10,12 +10,12 @@ from ...geodesy.outlines import ellipse_polygon, readable_magnification
 from ...geodesy.positions import Positions
 from ...reports.colours import ORANGE
 from ...reports.map_styles import Magnified
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.parameters import Number, OptionalNumber
 

@@ -15,12 +15,12 @@ from ...geodesy.planning.observation_plan import GOALS, MODES, PlanSettings
 from ...reports.colours import GREY, RED
 from ...reports.map_styles import ByValue, ByWeight, Rule
 from ...reports.report import Numbers, Report
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..common import (
     SIGHT_RULES,
 )

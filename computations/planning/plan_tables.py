@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.errors import InputError
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.network_plan import NetworkPlan
 from ...geodesy.planning.pointings import Pointings
 from ...geodesy.positions import WGS84, Positions, parsed_crs, transform
 from ...geodesy.progress import SILENT
 from ...reports.report import Numbers, Report, number
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.fields import Field
-from ...tables.findings import Findings
-from ...tables.geopackage_reader import read_geopackage
-from ...tables.shapes import Shapes
-from ...tables.table import Table
+from ...tables.io.geopackage_reader import read_geopackage
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.fields import Field
+from ...tables.model.findings import Findings
+from ...tables.model.shapes import Shapes
+from ...tables.model.table import Table
 from ..framework.job import Job
 from ..framework.outputs import Catalogue
 from .plan_text import plan_as_text, plan_from_text

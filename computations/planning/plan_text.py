@@ -8,7 +8,7 @@ from typing import Any
 
 from ...geodesy.errors import InputError
 from ...geodesy.planning.network_plan import NetworkPlan, Station, pair
-from ...tables.stations import HEIGHT_RANGE
+from ...tables.records.stations import HEIGHT_RANGE
 from .plan_settings import settings_of, values_of
 from .planned_stations import MOST_MAST
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...geodesy.arrays import Array
 from ...geodesy.planning.network_plan import Settings, Station
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.records.stations import Stations
 from ..framework.parameters import Count, Number
 from ..framework.table_parameters import StationsInput
 

@@ -21,12 +21,12 @@ from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...reports import charts
 from ...reports.map_styles import ByValue, standing_out
 from ...reports.report import Numbers, Report
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
-from ...tables.stations import Stations
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
+from ...tables.records.stations import Stations
 from ..common import (
     SIGHT_RULES,
     STANDARD_SETUP,

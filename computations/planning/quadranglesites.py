@@ -16,11 +16,11 @@ from ...geodesy.planning.valley_lines import ValleyLines
 from ...reports.colours import BLUE, EARTH, RED
 from ...reports.map_styles import ByRule, Rule
 from ...reports.report import Report
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.findings import Refusal
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.findings import Refusal
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
 from ..common import (
     SD_DIST,
     SD_LEVELLING,

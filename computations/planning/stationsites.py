@@ -19,12 +19,12 @@ from ...geodesy.positions import WGS84, Positions
 from ...reports.colours import BLUE, RED
 from ...reports.map_styles import ByRule, Rule
 from ...reports.report import Numbers, Report
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.input_table import InputTable
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.input_table import InputTable
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
 from ..common import SIGHT_RULES
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

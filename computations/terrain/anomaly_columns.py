@@ -19,8 +19,8 @@ from ...geodesy.terrain.anomalies import (
 from ...geodesy.terrain.attraction import TerrainModel
 from ...geodesy.terrain.beyond import terrain_beyond
 from ...geodesy.terrain.dem import Dem
-from ...tables.column import Column
-from ...tables.stations import Stations
+from ...tables.model.column import Column
+from ...tables.records.stations import Stations
 from .placing import StationTerrain
 
 _MATTERS = 0.5  # mGal

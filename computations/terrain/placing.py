@@ -16,10 +16,10 @@ from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.placement import Placement, SightRays, effects_at
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...geodesy.terrain.water import in_turn
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.notes import Notes
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.notes import Notes
+from ...tables.records.stations import Stations
 from ..framework.dem_parameter import DEM_FAR as DEM_FAR
 from ..framework.water_parameters import densities
 from ..height_systems import heights_on, sea_level_shift, warn_of_geoid_offset

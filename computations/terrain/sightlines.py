@@ -22,11 +22,11 @@ from ...reports.colours import BLUE, GREY, RED, SKY
 from ...reports.map_styles import ByRule, ByValue, Rule
 from ...reports.profiles import draw_profile
 from ...reports.report import Numbers, Report
-from ...tables import columns, shapes
-from ...tables.column import Column
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry
-from ...tables.sights import HEIGHT_COLUMNS
+from ...tables.model import columns, shapes
+from ...tables.model.column import Column
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry
+from ...tables.records.sights import HEIGHT_COLUMNS
 from ..common import (
     INST_H,
     MARK_RADIUS,

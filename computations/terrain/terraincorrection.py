@@ -16,10 +16,10 @@ from ...geodesy.terrain.water import in_turn
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import Report
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.shapes import Geometry
-from ...tables.stations import Stations
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.shapes import Geometry
+from ...tables.records.stations import Stations
 from ..common import (
     DENSITY,
     RADIUS,

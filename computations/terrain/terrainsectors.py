@@ -21,12 +21,12 @@ from ...reports import map_styles
 from ...reports.map_styles import ByValue
 from ...reports.report import Report
 from ...reports.sectors import draw_rose
-from ...tables import columns
-from ...tables.column import Column
-from ...tables.findings import Findings
-from ...tables.polygon_shapes import polygon_wkb
-from ...tables.rows import Rows
-from ...tables.shapes import Geometry, Shapes
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.findings import Findings
+from ...tables.model.polygon_shapes import polygon_wkb
+from ...tables.model.rows import Rows
+from ...tables.model.shapes import Geometry, Shapes
 from ..common import (
     DENSITY,
 )

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..angles import wrapped
 from ..arrays import Array
 from ..constants import ARCSECOND
-from ..formats.angles import wrapped
 from ..numbering import number_rows
 from ..positions import Positions
 from .directions import Directions, Ellipses

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..angles import wrapped
 from ..arrays import Array, groups
 from ..errors import InputError, listing
-from ..formats.angles import wrapped
 from ..positions import Positions
 from ..progress import SILENT, Progress
 from .least_squares import UNUSED, Design, Model

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..angles import first_face
 from ..arrays import Array, divide, fill
-from ..formats.angles import first_face
 from ..means import weighted_means
 
 

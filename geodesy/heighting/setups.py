@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..angles import first_face
 from ..arrays import Array, divide, fill
 from ..constants import ARCSECOND, DEGREE
 from ..deflections import Deflections
-from ..formats.angles import first_face
 from ..means import Estimate
 from ..numbering import number_rows, positions_in, sight_keys
 from ..positions import Positions, metres_per_unit

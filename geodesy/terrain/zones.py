@@ -9,7 +9,6 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from .. import checks
 from ..arrays import Array, batches, fill, ragged
 from ..constants import FOOT, G
 from ..ellipsoid import gauss_radius
@@ -221,7 +220,12 @@ def sector_roses(
     progress: Progress = SILENT,
     curvature: bool | None = None,
 ) -> list[Rose]:
-    """`sector_rose` for many stations. The positions, `height` and `density` are [stations]."""
+    """Compute the sectors around stations at WGS84 degrees, with `height` in metres and `density` in kg/m³.
+
+    Mean heights come from about one sample per cell, weighted by area. A void is level with the station.
+    Water lies between the mean heights of its bed and of its surface. Without a word on its `curvature`, the
+    Earth is round if any sector holds water, and else flat.
+    """
     layers = mass_layers([dem])
     grounds = [each for (each,) in (layers.bed, *layers.surfaces.values())]
     stations = _Stations.on(dem, longitude, latitude, height, as_densities(density))
@@ -236,24 +240,3 @@ def sector_roses(
     if len(height):
         caution_about_circles([dem], longitude, latitude, zones.outer.max())
     return list(chain.from_iterable(parts))
-
-
-def sector_rose(
-    dem: Dem,
-    longitude: float,
-    latitude: float,
-    height: float,
-    zones: Zones,
-    density: float,
-    curvature: bool | None = None,
-) -> Rose:
-    """The sectors around one station, at WGS84 degrees and `height` in metres. `density` is in kg/m³.
-
-    Mean heights come from about one sample per cell, weighted by area. A void is level with the station.
-    Water lies between the mean heights of its bed and of its surface. Without a word on its `curvature`, the
-    Earth is round if any sector holds water, and else flat.
-    """
-    place = np.array([longitude]), np.array([latitude]), np.array([height])
-    densities = np.array([checks.as_density(density)])
-    (rose,) = sector_roses(dem, *place, zones, densities, curvature=curvature)
-    return rose

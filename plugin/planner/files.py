@@ -23,8 +23,8 @@ from ...computations.planning.planned_stations import STATIONS, planned_stations
 from ...computations.planning.stationsites import DEM
 from ...computations.registry import CATALOGUE
 from ...computations.terrain.placing import place
+from ...fieldfiles.text.angles import AngleUnit
 from ...geodesy.errors import InputError, check_size
-from ...geodesy.formats.angles import AngleUnit
 from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.network_plan import MOST_STATIONS, NetworkPlan
 from ...geodesy.progress import Progress

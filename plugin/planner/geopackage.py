@@ -14,9 +14,9 @@ from osgeo import gdal, ogr, osr
 from ...computations.planning.plan_tables import PLAN_LAYER
 from ...geodesy.errors import InputError
 from ...processing_provider.compat import tr
-from ...tables.geopackage_reader import quoted
+from ...tables.io.geopackage_reader import quoted
+from ...tables.model.table import Table
 from ...tables.staging import replacing
-from ...tables.table import Table
 
 _FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger, str: ogr.OFTString}
 

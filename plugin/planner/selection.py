@@ -25,7 +25,7 @@ from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.plan_lines import line_profile
 from ...processing_provider.compat import tr
 from ...reports.profiles import draw_profile
-from ...tables.stations import HEIGHT_RANGE
+from ...tables.records.stations import HEIGHT_RANGE
 from .. import widgets
 from ..chart_view import ChartView
 from ..workspace import Workspace

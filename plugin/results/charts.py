@@ -8,7 +8,7 @@ from ...geodesy.arrays import Array
 from ...geodesy.numbering import number_rows
 from ...processing_provider.compat import tr
 from ...reports.row_charts import RowChart
-from ...tables import columns
+from ...tables.model import columns
 from .shown_result import ShownOutput
 
 

@@ -8,7 +8,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem
 
-from ...tables.findings import Finding, Severity
+from ...tables.model.findings import Finding, Severity
 
 _ICONS = {
     Severity.ERROR: "/mIconCritical.svg",

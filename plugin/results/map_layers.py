@@ -21,8 +21,8 @@ from ...geodesy.progress import SILENT
 from ...processing_provider.compat import tr
 from ...processing_provider.saving import features
 from ...processing_provider.styles import apply_style
-from ...tables.sketching import lacks_positions, sketched
-from ...tables.table import Table
+from ...tables.model.table import Table
+from ...tables.records.sketching import lacks_positions, sketched
 from ..data_box import RESULT_MARK
 from ..workspace import Workspace
 from .shown_result import ShownOutput

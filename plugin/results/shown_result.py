@@ -11,10 +11,10 @@ from qgis.core import QgsVectorLayer
 from ...computations.framework.lengths import METRES_PER_UNIT
 from ...computations.framework.outputs import TableOutput
 from ...geodesy.arrays import Array
-from ...tables import columns
-from ...tables.amendments import keys_of
-from ...tables.column import Column
-from ...tables.input_table import InputTable
+from ...tables.model import columns
+from ...tables.model.column import Column
+from ...tables.model.input_table import InputTable
+from ...tables.records.amendments import keys_of
 from ..background import AlgorithmTask
 
 # The first of these that an output has is its answer, and so comes first.

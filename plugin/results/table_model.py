@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QColor
 from ...geodesy.arrays import Array
 from ...processing_provider.compat import tr
 from ...reports.colours import GREY, RED
-from ...tables import columns
-from ...tables.column import SMALL_ANGLE, Column
+from ...tables.model import columns
+from ...tables.model.column import SMALL_ANGLE, Column
 from ..widgets import localised
 from .shown_result import ShownOutput, is_in_millimetres
 

@@ -12,8 +12,8 @@ from ...processing_provider.compat import field_kind, new_field, plain
 from ...processing_provider.writing_back.editing import apply_changes
 from ...processing_provider.writing_back.plan import ColumnChange
 from ...processing_provider.writing_back.targets import check_writable
-from ...tables import columns
-from ...tables.amendments import row_keys
+from ...tables.model import columns
+from ...tables.records.amendments import row_keys
 from ..data_box import DataBox, id_text
 
 

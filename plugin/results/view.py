@@ -18,8 +18,8 @@ from ...processing_provider.compat import tr
 from ...reports.colours import GREEN, GREY, ORANGE, RED
 from ...reports.report import Picture
 from ...reports.row_charts import RowChart
-from ...tables import columns
-from ...tables.findings import Finding, Severity
+from ...tables.model import columns
+from ...tables.model.findings import Finding, Severity
 from .. import widgets
 from ..background import AlgorithmTask
 from ..chart_view import ChartView

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...tables.geopackage_reader import quoted
+from ...tables.io.geopackage_reader import quoted
 
 _VALUES_AT_A_TIME = 500  # older SQLite takes 999
 

@@ -15,8 +15,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...geodesy.progress import Progress
+from ...tables.model.table import Table
 from ...tables.staging import Stage
-from ...tables.table import Table
 from ..call import Call
 from . import features, formats, geopackages, workbooks
 from .destinations import Destination

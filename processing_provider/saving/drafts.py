@@ -11,8 +11,8 @@ from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter
 from qgis.PyQt import sip
 
 from ...geodesy.progress import Progress
-from ...tables.csv_writer import write_csv
-from ...tables.table import Table
+from ...tables.model.csv_writer import write_csv
+from ...tables.model.table import Table
 from . import features, formats, geopackage_rows
 from .destinations import Destination
 from .gdal_calls import gdal_failures, open_vector

@@ -17,8 +17,8 @@ from qgis.core import (
 )
 
 from ...geodesy.progress import Progress
-from ...tables.fields import Field
-from ...tables.table import Table
+from ...tables.model.fields import Field
+from ...tables.model.table import Table
 from ..compat import new_field
 
 _FEATURES_AT_A_TIME = 5000

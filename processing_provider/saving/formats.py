@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import Qgis
 
+from ...fieldfiles.text.values import header_unit, spreadsheet_safe
 from ...geodesy.errors import listing
-from ...geodesy.formats.values import header_unit, spreadsheet_safe
-from ...tables.column import Column
-from ...tables.fields import Field
-from ...tables.ownership import LONGEST_NAME, shortened
-from ...tables.table import Table
+from ...tables.model.column import Column
+from ...tables.model.fields import Field
+from ...tables.model.ownership import LONGEST_NAME, shortened
+from ...tables.model.table import Table
 
 LONGEST_SHAPEFILE_TEXT = 254  # bytes
 _EXACT_TIME = re.compile(r"\d\d:\d\d:\d\d(\.\d+Z?|(\.\d+)?[+-]\d\d:\d\d)$")

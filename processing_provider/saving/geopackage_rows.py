@@ -15,10 +15,10 @@ import numpy as np
 
 from ...geodesy.arrays import Array
 from ...geodesy.progress import Progress
-from ...tables.fields import Field
-from ...tables.geopackage_reader import quoted
-from ...tables.shapes import Boxes
-from ...tables.table import Table
+from ...tables.io.geopackage_reader import quoted
+from ...tables.model.fields import Field
+from ...tables.model.shapes import Boxes
+from ...tables.model.table import Table
 from .bulk_insert import insert_columns
 from .spatial_index import fill_index
 

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from ...geodesy.errors import InputError, listing
-from ...tables.ownership import Layouts
+from ...tables.model.ownership import Layouts
 from . import geopackages, workbooks
 from .destinations import Destination
 from .gdal_calls import field_names

@@ -11,7 +11,7 @@ import sqlite3
 import numpy as np
 
 from ...geodesy.arrays import Array
-from ...tables.geopackage_reader import quoted
+from ...tables.io.geopackage_reader import quoted
 from .bulk_insert import insert_columns
 
 _ENTRY = np.dtype([("id", ">i8"), ("low_x", ">f4"), ("high_x", ">f4"), ("low_y", ">f4"), ("high_y", ">f4")])

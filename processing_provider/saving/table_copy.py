@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...geodesy.progress import Progress
-from ...tables.geopackage_reader import quoted
+from ...tables.io.geopackage_reader import quoted
 from .gdal_calls import execute, sql_text
 
 _DRAFT = "plumbline_draft"

@@ -15,9 +15,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...geodesy.formats.values import parse_time
-from ...tables.fields import Field
-from ...tables.table import Table
+from ...fieldfiles.text.values import parse_time
+from ...tables.model.fields import Field
+from ...tables.model.table import Table
 
 MOST_ROWS = 1_048_575
 _LONGEST_SHEET_NAME = 31

@@ -22,7 +22,7 @@ from ...computations.registry import CATALOGUE
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
 from ...reports.report import Numbers, Report
-from ...tables.findings import Findings
+from ...tables.model.findings import Findings
 from ..algorithm import DeclaredAlgorithm
 from ..arguments import Argument, Arguments, take
 from ..call import Call

@@ -9,13 +9,13 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsField, QgsFields, QgsVectorLayer
 
+from ...fieldfiles.text.values import header_key, parse_id, tidy
 from ...geodesy.errors import InputError, listing
-from ...geodesy.formats.values import header_key, parse_id, tidy
 from ...geodesy.progress import Progress
-from ...tables import columns
-from ...tables.fields import Field
-from ...tables.ownership import Layouts, calculated_name, shortened, twin_among
-from ...tables.table import Table
+from ...tables.model import columns
+from ...tables.model.fields import Field
+from ...tables.model.ownership import Layouts, calculated_name, shortened, twin_among
+from ...tables.model.table import Table
 from ..compat import plain, tr
 from ..layers import title_of
 from ..saving.places import Place

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsField, QgsVectorDataProvider, QgsVectorLayer
 
 from ...geodesy.errors import InputError
-from ...tables.ownership import LONGEST_NAME
+from ...tables.model.ownership import LONGEST_NAME
 from ..compat import field_kind, new_field, tr
 from ..saving.formats import LONGEST_SHAPEFILE_TEXT
 

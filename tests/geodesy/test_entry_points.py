@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from plumbline.fieldfiles.instruments import read_survey
 from plumbline.geodesy import checks
 from plumbline.geodesy.adjustment.heights import (
     Datum,
@@ -16,7 +17,6 @@ from plumbline.geodesy.adjustment.heights import (
 from plumbline.geodesy.adjustment.least_squares import Design
 from plumbline.geodesy.adjustment.statistics import Options
 from plumbline.geodesy.errors import InputError
-from plumbline.geodesy.formats.instruments import read_survey
 from plumbline.geodesy.heighting.formulas import FORMULAS, LEVEL, SLOPE, SightErrors, SightGeometry
 from plumbline.geodesy.heighting.quadrangle import solve_quadrangle
 from plumbline.geodesy.levelling.orthometric import PlumbLines, correct_line, normal_height

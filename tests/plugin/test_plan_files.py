@@ -8,7 +8,7 @@ from builders import NORTH, UTM, WEST
 from plumbline.computations import InputError
 from plumbline.computations.planning.plan_tables import plan_tables, read_plan
 from plumbline.computations.registry import CATALOGUE
-from plumbline.geodesy.formats.angles import AngleUnit
+from plumbline.fieldfiles.text.angles import AngleUnit
 from plumbline.geodesy.planning.assessment import assess
 from plumbline.geodesy.planning.network_plan import NetworkPlan
 from plumbline.geodesy.terrain.dem import Dem

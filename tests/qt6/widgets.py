@@ -20,8 +20,8 @@ from builders import EXAMPLES, ROOT
 from plumbline import computations
 from plumbline.computations.framework.parameters import Numeric
 from plumbline.computations.registry import COMPUTATIONS
-from plumbline.tables.findings import Finding, Severity
-from plumbline.tables.input_table import InputTable
+from plumbline.tables.model.findings import Finding, Severity
+from plumbline.tables.model.input_table import InputTable
 
 without_qgis.install()
 APPLICATION = QApplication([])

@@ -16,7 +16,7 @@ INTERFACE, PYTHON, RESULTS, MODELS = (
     json.loads((PINNED / f"{name}.json").read_text(encoding="utf-8"))
     for name in ("interface", "python", "results", "models")
 )
-# Figures that the release had wrong, by run. The tests in tests/formulas hold their right values.
+# Figures that the release had wrong, by run. The tests in tests/computations hold their right values.
 CORRECTED = {
     # Priors counted as observations that fit, so m0 and every error scaled by it were too small.
     "heightnetwork hradilek": ("DOF", "M0", "PVV", "sd_h", "sd_k"),

@@ -67,8 +67,8 @@ def test_pip_gives_the_manuals_examples(source, repository, tmp_path):
         (requirement,) = tmp_path.glob("qgis_plumbline-*.whl")
     call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, requirement, cwd=tmp_path)
     for pattern in (
-        "[cgpr]*/**/*.py",
-        "tables/*.py",
+        "[cfgpr]*/**/*.py",
+        "tables/**/*.py",
         "icons/*",
         "examples/*/*",
         "[gp]*/**/*.model3",

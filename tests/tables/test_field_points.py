@@ -4,11 +4,11 @@ import geopandas
 import numpy as np
 import pytest
 
-from plumbline.tables.field_points import with_field_points
-from plumbline.tables.findings import Findings
-from plumbline.tables.input_table import InputTable
-from plumbline.tables.python_sources import as_table
-from plumbline.tables.stations import Stations
+from plumbline.tables.io.python_sources import as_table
+from plumbline.tables.model.findings import Findings
+from plumbline.tables.model.input_table import InputTable
+from plumbline.tables.records.field_points import with_field_points
+from plumbline.tables.records.stations import Stations
 
 
 @pytest.mark.parametrize(("east", "expected"), [(500_000.2, 500_100), (1000, np.nan)])

@@ -6,8 +6,8 @@ import pytest
 import earth
 from builders import ROOT
 from notebook import failure, run
-from plumbline.geodesy.formats.dates import in_known_order
-from plumbline.geodesy.formats.values import parse_time
+from plumbline.fieldfiles.text.dates import in_known_order
+from plumbline.fieldfiles.text.values import parse_time
 
 FAULTS = ROOT / "tests/faults/tables"
 UNCLEAR = FAULTS / "unclear-refusals"
@@ -171,7 +171,7 @@ def test_sights_that_contradict_themselves(marks, columns, warning):
 
 def test_too_many_rows_are_refused_before_they_are_parsed(tmp_path, monkeypatch):
     (tmp_path / "huge.csv").write_bytes(b"from_id,to_id,dh\n" + b"A,B,1\n" * 5_100_000)
-    monkeypatch.delattr("plumbline.geodesy.formats.text_table.decode")
+    monkeypatch.delattr("plumbline.fieldfiles.text.text_table.decode")
     assert "5,100,000 rows" in failure("levellingnetwork", STATIONS=MARKS, LEVELLING=tmp_path / "huge.csv")
 
 

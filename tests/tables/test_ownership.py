@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plumbline.computations.registry import CATALOGUE
-from plumbline.tables.ownership import LONGEST_NAME, calculated_name, own_name, shortened
+from plumbline.tables.model.ownership import LONGEST_NAME, calculated_name, own_name, shortened
 
 LAYOUTS = CATALOGUE.layouts
 EVERYDAY = sorted(name for name in LAYOUTS.names if not LAYOUTS.is_coined(name))

@@ -8,12 +8,12 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plumbline.geodesy.formats import text_table
+from plumbline.fieldfiles.text import text_table
 from plumbline.geodesy.numbering import number_rows, positions_in
-from plumbline.tables.csv_writer import write_csv
-from plumbline.tables.fields import Field
-from plumbline.tables.text_files import read_text, text_column
-from plumbline.tables.typed_text import typed_fields
+from plumbline.tables.io.text_files import read_text, text_column
+from plumbline.tables.model.csv_writer import write_csv
+from plumbline.tables.model.fields import Field
+from plumbline.tables.model.typed_text import typed_fields
 
 HEADER = ["id", "height", "remark"]
 CELLS = st.text("aZ09.,;-\"' \t\nä€", max_size=6) | st.just("x" * 70) | st.sampled_from(HEADER)
@@ -33,7 +33,7 @@ def test_columns_agree_with_reading_row_by_row(tmp_path_factory, rows, delimiter
     writer.writerows([HEADER, ["A", "1", "first"], *rows])
     path = tmp_path_factory.getbasetemp() / "table.csv"
     path.write_bytes(text.getvalue().encode(encoding))
-    expected = text_table.parse_table(path.read_bytes(), HEADER)
+    expected = text_table.parse_text(*text_table.decode(path.read_bytes()), HEADER)
     found = read_text(path, HEADER)
     assert found.header == expected.header and list(found.lines) == list(expected.lines)
     assert list(map(list, zip(*found.columns))) == list(map(list, expected.rows))

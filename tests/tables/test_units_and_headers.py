@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from builders import ROOT, UTM
 from notebook import failure, run
 from plumbline.computations.registry import COMPUTATIONS
-from plumbline.geodesy.formats.angles import parse_position
-from plumbline.tables import units
+from plumbline.fieldfiles.text.angles import parse_position
+from plumbline.tables.model import units
 
 FAULTS = ROOT / "tests/faults/tables"
 MARKS = {"id": ["A", "B"], "height": [437.596, None]}

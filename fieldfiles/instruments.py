@@ -1,0 +1,104 @@
+"""Recognises an instrument file by its content and reads it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from math import isnan
+
+from ..geodesy import checks
+from ..geodesy.constants import FOOT
+from ..geodesy.errors import InputError
+from .joining import TURNING_POINTS, join_surveys
+from .readers import gama, gsi, m5, sdr
+from .survey import Survey
+from .text.text_table import decode
+from .text.values import parse_id
+
+_TELLING_LENGTH = 20_000  # characters, within which a file shows its format
+_DECLARED_ENCODING = re.compile(
+    rb"""<\?xml[^>]*encoding\s*=\s*["'](iso-8859-\d+|windows-125\d|cp-?125\d)["']""", re.IGNORECASE
+)
+
+
+class UnknownFormat(InputError):
+    """The file is of none of the formats that are read."""
+
+
+def _text(data: bytes) -> str:
+    if declared := _DECLARED_ENCODING.match(data):
+        try:
+            return data.decode(declared[1].decode().lower().replace("cp-", "cp"))
+        except (LookupError, UnicodeDecodeError):
+            pass
+    return decode(data)[0]
+
+
+def _as_codes(station_codes: Collection[str]) -> list[str]:
+    """A single code, and numbers, are taken as well."""
+    codes = station_codes if isinstance(station_codes, Iterable) else [station_codes]
+    if isinstance(codes, str):
+        codes = [codes]
+    return [parse_id(code) for code in codes]
+
+
+def _records(data: bytes, station_codes: Collection[str], foot: float) -> Survey:
+    try:
+        text = re.sub(r"\r\n?", "\n", _text(data))
+    except InputError as error:
+        raise UnknownFormat(str(error)) from error
+    top = text[:_TELLING_LENGTH]
+    lines = text.split("\n")
+    if gama.RECOGNISE.search(top):
+        return gama.read_gama(text)
+    if m5.RECOGNISE.search(top):
+        return m5.m5_records(lines, foot)
+    if sdr.RECOGNISE.search(top):
+        return sdr.read_sdr(lines, foot)
+    if gsi.RECOGNISE.search(top):
+        return gsi.gsi_records(lines, station_codes, foot)
+    raise UnknownFormat(
+        "This is not Leica GSI, Trimble M5, Sokkia SDR or GNU Gama XML. Export it as one of them."
+    )
+
+
+def check_yield(survey: Survey) -> None:
+    """Refuses a file without an observation, unless it is an undamaged list of coordinates."""
+    is_list = not survey.skipped and any(not isnan(each.easting) for each in survey.points.values())
+    if survey.has_observations or is_list:
+        return
+    unused = {**survey.skipped, **survey.remarks}
+    reasons = "; ".join(f"{len(rows)} × {reason}" for reason, rows in unused.items())
+    raise InputError(
+        f"The file looks like {survey.format}, but holds no usable observation. "
+        f"Export it again with the measurements.{f' Not used: {reasons}.' if reasons else ''}"
+    )
+
+
+def read_records(
+    data: bytes, station_codes: Collection[str] = gsi.STATION_CODES, foot: float = FOOT
+) -> Survey:
+    """One file's part for `join_surveys`. `foot` is in metres, for files that do not say which they mean."""
+    if not isinstance(data, (bytes, bytearray, memoryview)):
+        given = type(data).__name__
+        raise InputError(f"`data` is of type {given}. Give the file's bytes: Path(name).read_bytes().")
+    survey = _records(bytes(data), _as_codes(station_codes), foot)
+    check_yield(survey)
+    return survey
+
+
+def read_survey(
+    data: bytes,
+    station_codes: Collection[str] = gsi.STATION_CODES,
+    turning_points: str = "auto",
+    benchmarks: Collection[str] = (),
+) -> Survey:
+    """The points, sights and differences in the bytes of a GSI, M5, SDR or Gama file.
+
+    `station_codes` are the GSI codes that start a setup. `turning_points` says whether a number that a level
+    uses again is the same point ("shared") or another ("separate"); with "auto", those that it counted belong
+    to their line. Each of the `benchmarks` is one point in any case.
+    """
+    checks.check_choice(turning_points, "turning_points", TURNING_POINTS)
+    named = set(_as_codes(benchmarks))
+    return join_surveys([read_records(data, station_codes)], turning_points, named.__contains__)

@@ -1,0 +1,1 @@
+"""Turns a level's staff readings into lines and points."""

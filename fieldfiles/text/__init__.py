@@ -1,0 +1,1 @@
+"""Parsers of what people and instruments write: numbers, angles, dates, delimited text and XML."""

@@ -1,0 +1,187 @@
+"""Delimited text in any usual encoding, with its header wherever it stands."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...geodesy.errors import InputError, check_size
+from .values import header_key, tidy, without_apostrophe
+
+MOST_BYTES = 200_000_000
+HEADER_SEARCH_ROWS = 30
+_DELIMITERS = ",;\t|"
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """Cells as tidy text. `lines` are the rows' line numbers in the file, from 1."""
+
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    encoding: str
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A file's content. Raises InputError if it cannot be read."""
+    try:
+        check_size(Path(path).stat().st_size, MOST_BYTES, "bytes of text", "Split the file.")
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}. Check its path.") from error
+
+
+def decode(data: bytes, stated: str = "") -> tuple[str, str]:
+    """The text and its encoding: what the bytes show, else the `stated` one, UTF-8 or Windows-1252."""
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
+    if stated and not encodings and not data.startswith(codecs.BOM_UTF8):
+        try:
+            return data.decode(stated).rstrip("\0\x1a"), stated
+        except (LookupError, UnicodeDecodeError) as error:
+            raise InputError(f"It cannot be read as {stated}. Choose its true encoding.") from error
+    if not encodings and data[:200].count(0) * 4 > len(data[:200]):
+        encodings = ["utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+    for encoding in encodings or ["utf-8-sig", "cp1252"]:
+        try:
+            text = data.decode(encoding).rstrip("\0\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text, encoding
+    raise InputError("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def known_names(cells: Sequence[object], names: Collection[str]) -> int:
+    """How many of `names`, as `header_key` spells them, are among the cells."""
+    return len({header_key(cell) for cell in cells if isinstance(cell, str)}.intersection(names))
+
+
+def header_row(rows: Sequence[Sequence[object]], names: Collection[str]) -> int:
+    """The first of the top rows with most of the known `names`, else the first of the widest."""
+
+    def rank(index: int) -> tuple[int, int]:
+        known = known_names(rows[index], names)
+        return known, 0 if known > 1 else sum(cell not in (None, "") for cell in rows[index])
+
+    return max(range(min(len(rows), HEADER_SEARCH_ROWS)), key=rank)
+
+
+def _words(cells: list[str]) -> list[str]:
+    """Of a line that is split at spaces. A unit in brackets belongs to the word before it."""
+    words: list[str] = []
+    for cell in cells[cells[:1] == ["#"] :]:
+        if words and (cell.startswith(("[", "(")) or re.search(r"[\[(][^\])]*$", words[-1])):
+            words[-1] += f" {cell}"
+        else:
+            words.append(cell)
+    return words[:-1] if words[-1:] == [""] else words
+
+
+def _split(text: str, delimiter: str, most: int | None = None) -> tuple[list[list[str]], list[int]]:
+    if delimiter == " ":
+        text = text.replace("\t", " ")
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=False
+    )
+    rows, lines, line = [], [], 1
+    try:
+        for cells in reader:
+            row = [without_apostrophe(tidy(cell)) for cell in (_words(cells) if delimiter == " " else cells)]
+            if any(row):
+                rows.append(row)
+                lines.append(line)
+            line = reader.line_num + 1
+            if len(rows) == most:
+                break
+    except csv.Error as error:
+        raise InputError(f"Line {line} cannot be read ({error}). Check its quotation marks.") from error
+    return rows, lines
+
+
+def _delimiter(text: str, names: Collection[str]) -> str:
+    def rank(delimiter: str) -> tuple[int, int]:
+        rows, _ = _split(text[:50_000], delimiter, HEADER_SEARCH_ROWS)
+        header = rows[header_row(rows, names)] if rows else []
+        return known_names(header, names), len(header)
+
+    best = max(_DELIMITERS, key=rank)
+    known, _ = rank(best)
+    return " " if known < 2 and rank(" ") > (max(known, 1), 10**6) else best
+
+
+def with_header(text: str, header: Sequence[str]) -> str:
+    """A point file that has no header, with this one. Its last column is free text."""
+    first_line = text.lstrip().partition("\n")[0]
+    delimiter = next((each for each in ";\t|," if first_line.count(each) >= 2), " ")
+    joined = io.StringIO()
+    writer = csv.writer(joined, lineterminator="\n")
+    last = len(header) - 1
+    rows, _ = _split(text, delimiter)
+    writer.writerows([header, *([*row[:last], delimiter.join(row[last:])] for row in rows)])
+    return joined.getvalue()
+
+
+@dataclass(frozen=True)
+class Header:
+    """`next_line` is the number of the first line after it that is not empty, from 1."""
+
+    cells: list[str]
+    delimiter: str
+    next_line: int
+
+
+def find_header(text: str, names: Collection[str] = ()) -> Header | None:
+    """The header that `parse_text` would take, from the top of the text alone; None if no row follows it."""
+    top_of_text = _without_separator_line(text[:200_000])
+    delimiter = _delimiter(top_of_text, names)
+    rows, lines = _split(top_of_text, delimiter, HEADER_SEARCH_ROWS + 1)
+    top = header_row(rows, names) if rows else 0
+    return Header(rows[top], delimiter, lines[top + 1]) if top + 1 < len(rows) else None
+
+
+def _without_separator_line(text: str) -> str:
+    """Excel's first line, such as sep=;"""
+    return re.sub(r"\Asep=.(?=[\r\n])", "", text)
+
+
+def parse_text(text: str, encoding: str, names: Collection[str] = ()) -> TextTable:
+    """Read a table whose header probably holds some of `names`, given as `header_key` spells them."""
+    text = _without_separator_line(text)
+    delimiter = _delimiter(text, names)
+    rows, lines = _split(text, delimiter)
+    if not rows:
+        raise InputError("The file is empty. It needs a header and at least one row.")
+    top = header_row(rows, names)
+    header = rows[top]
+    body = [
+        (row, line)
+        for row, line in zip(rows[top + 1 :], lines[top + 1 :])
+        if row != header and not (len(row) < len(header) and row[0].startswith("# "))
+    ]
+    for row, line in body:
+        if any(row[len(header) :]):
+            raise InputError(
+                f"Line {line} has {len(row)} cells, but the header has {len(header)}. "
+                f"Put quotation marks around any value that contains {delimiter!r}."
+            )
+        if len(row) < len(header) and delimiter == " ":
+            raise InputError(
+                f"Line {line} has {len(row)} cells, but the header has {len(header)}. "
+                "Spaces cannot show which is empty, so write - there."
+            )
+        if len(row) < len(header) and "\n" in row[-1]:
+            raise InputError(f"Line {line} opens a quotation mark that is not closed. Close or remove it.")
+    cells = [(row + [""] * len(header))[: len(header)] for row, _ in body]
+    return TextTable(header, cells, [line for _, line in body], encoding)

@@ -1,1 +1,0 @@
-"""Angles, text tables and instrument files."""

@@ -1,0 +1,1 @@
+"""Checks that warn of a table which can be read, but is probably wrong."""

@@ -1,0 +1,109 @@
+"""Where input tables come from, and how those that people typed are made regular."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...fieldfiles.text import text_table
+from ...fieldfiles.text.values import is_blank
+from ...geodesy.errors import InputError
+from ...geodesy.progress import Progress
+from ..model.findings import Refusal
+from ..model.input_table import InputTable
+from ..model.table import Table
+from ..model.texts import as_text, distinct
+from ..model.typed_text import typed_fields
+from .text_files import TextColumns, text_column
+from .tidying import without_totals, without_units_row
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """By header key: the columns that show where a header is, and the kind of every column that is known.
+
+    `own` are the table's own columns among those, and `header` is for a text file that has none.
+    """
+
+    sought: Collection[str]
+    kinds: Mapping[str, type]
+    own: Collection[str] = ()
+    header: Sequence[str] = ()
+
+
+class NoRows(Refusal):
+    """A table is empty."""
+
+
+@dataclass(frozen=True)
+class Source(ABC):
+    """A table that is yet to be read. `empty` has all that is known of it but its data."""
+
+    empty: InputTable
+
+    @abstractmethod
+    def load(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
+        """Its errors need not say which table they are about."""
+
+    def read(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
+        try:
+            table = self.load(vocabulary, progress)
+        except InputError as error:
+            kind = NoRows if str(error).startswith("The file is empty") else Refusal
+            raise kind.of(self.empty.where(), str(error)) from error
+        _refuse_headless(table, vocabulary)
+        if not len(table):
+            remedy = "Check its filter and selection." if table.is_subset else "Choose a layer with data."
+            raise NoRows(table.where(), "it is empty, with no rows", remedy)
+        return without_totals(without_units_row(table, vocabulary.kinds))
+
+
+def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
+    cells = table.names[0].split() if len(table.names) == 1 else table.names
+    numbers = sum(re.fullmatch(r"[-+]?\d+([.,]\d*)?_*", each) is not None for each in cells)
+    if numbers >= 2 and text_table.known_names(cells, vocabulary.sought) < 2:
+        remedy = "Add a first line that names the columns"
+        if table.parameter == "STATIONS":
+            remedy += ", or set POINT_ORDER to PNEZD or PENZD"
+        raise table.error([], None, "it has no header: its first row holds numbers", f"{remedy}.")
+
+
+def with_text(table: InputTable, text: TextColumns, vocabulary: Vocabulary) -> InputTable:
+    """`table` with these columns in place of its own."""
+    fields, marks = typed_fields(text.header, text.columns, vocabulary.kinds)
+    data = Table(tuple(fields), table.data.shapes)
+    return replace(table, data=data, lines=text.lines, encoding=text.encoding, marks_seen=frozenset(marks))
+
+
+def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
+    """Drops a sheet's title and empty rows, and takes the row under the title as the header."""
+    first_rows = table.data.take(np.arange(min(len(table), text_table.HEADER_SEARCH_ROWS)))
+    candidates = [table.names, *map(list, zip(*(as_text(each).tolist() for each in first_rows.fields)))]
+    top = text_table.header_row(candidates, vocabulary.sought)
+    scores = [text_table.known_names(candidates[row], vocabulary.sought) for row in (0, top)]
+    if scores[1] <= scores[0]:
+        top = 0
+    kept = table.take(top + np.flatnonzero(~_blank_rows(table.data)[top:]))
+    if top == 0:
+        return kept
+    cells = [text_column(as_text(each).tolist()) for each in kept.data.fields]
+    fields, marks = typed_fields(candidates[top], cells, vocabulary.kinds)
+    return replace(
+        kept, data=Table(tuple(fields), kept.data.shapes), given_rows=None, marks_seen=frozenset(marks)
+    )
+
+
+def _blank_rows(data: Table) -> np.ndarray:
+    blank = np.ones(len(data), dtype=bool)
+    for field in sorted(data.fields, key=lambda each: not each.is_numeric):
+        rows = np.flatnonzero(blank)
+        if field.is_numeric:
+            blank &= field.empty
+        elif len(rows):
+            texts, which = distinct(as_text(field.take(rows)))
+            blank[rows] = np.array([is_blank(text) for text in texts])[which]
+    return blank

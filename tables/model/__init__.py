@@ -1,0 +1,1 @@
+"""What a table is: its columns, units and geometries, and the findings about it."""

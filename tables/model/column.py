@@ -1,0 +1,69 @@
+"""One declaration yields a column's field parameter, output field, help and reference entry."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from ...fieldfiles.text.values import header_key, header_unit, tidy
+from .units import ANGLE, SMALL_ANGLE, unit_named
+
+__all__ = ["ANGLE", "SMALL_ANGLE", "Column"]
+_LAST_WORDS = (
+    re.compile(r"(.+)[\s_]in[\s_]+(.+)", re.I),
+    re.compile(r"(.+?)[\W_]+((?:us|intl?)[\W_]*[a-z]+)", re.I),
+    re.compile(r"(.+)[\s_/]+([^\s_/]+)"),
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`aliases` are other names under which it is found, separated by spaces, the likeliest first.
+
+    `copy_of` names the input column whose values this result keeps.
+    """
+
+    name: str
+    meaning: str
+    unit: str = ""
+    kind: type = float
+    aliases: str = ""
+    copy_of: str = ""
+
+    @cached_property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(header_key(name) for name in (self.name, *self.aliases.split()))
+
+    @property
+    def caption(self) -> str:
+        return f"{self.meaning} [{self.unit}]" if self.unit else self.meaning
+
+    def find(self, names: list[str]) -> list[int]:
+        """Which of `names` match the likeliest of its spellings that occurs, be it with a unit after it."""
+        whole = list(map(_key_of, names))
+        stems = [self.split(name)[0] for name in names]
+        for key in self.keys:
+            for spelt in (whole, stems):
+                if key in spelt:
+                    return [index for index, each in enumerate(spelt) if each == key]
+        return []
+
+    def split(self, name: str) -> tuple[str, str]:
+        """A header's key and its unit, if any: in brackets, or as the last word, as in 'Elevation ft'."""
+        if _key_of(name) in self.keys:
+            return _key_of(name), header_unit(name)
+        return _split(name, "m" if self.name in ("easting", "northing") else self.unit)
+
+
+_key_of = lru_cache(maxsize=4096)(header_key)
+
+
+@lru_cache(maxsize=4096)
+def _split(name: str, declared: str) -> tuple[str, str]:
+    if not header_unit(name):
+        for pattern in _LAST_WORDS:
+            match = pattern.fullmatch(tidy(name))
+            if match and unit_named(match[2], declared):
+                return header_key(match[1]), match[2].lower()
+    return header_key(name), header_unit(name)

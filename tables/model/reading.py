@@ -1,0 +1,86 @@
+"""The record of how a table was read: which column served each role, and what stood in for missing data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...geodesy.arrays import Array
+from ...geodesy.constants import ARCSECOND
+from ...geodesy.errors import listing
+from .column import Column
+
+
+@dataclass(frozen=True)
+class Role:
+    """`source` is the user's column. A length that `is_undeclared` has the unit of the whole job."""
+
+    column: Column
+    source: str
+    unit: str = ""
+    is_undeclared: bool = False
+
+    def __str__(self) -> str:
+        name = self.column.name
+        origin = "" if self.source == name else f" from '{self.source}'"
+        return f"{name}{origin} in {self.unit}" if self.unit else f"{name}{origin}"
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """`rows` count from 0 in the table as it was given."""
+
+    column: Column
+    value: str
+    rows: Array
+
+
+@dataclass
+class Reading:
+    """It is shared by all parts of a table, and fills as the run reads. Each dict is by the column's name.
+
+    `small_angle` gives the radians in the table's unit of small angles.
+    """
+
+    roles: dict[str, Role] = field(default_factory=dict)
+    assumptions: dict[str, Assumption] = field(default_factory=dict)
+    lacking: dict[str, Column] = field(default_factory=dict)
+    small_angle: Callable[[], float] = lambda: ARCSECOND
+
+    def assume(self, column: Column, rows: Array, value: str) -> None:
+        if len(rows):
+            earlier = self.assumptions.get(column.name)
+            if earlier is not None and earlier.value == value and len(earlier.rows) >= len(rows):
+                rows = earlier.rows if np.isin(rows, earlier.rows).all() else np.union1d(earlier.rows, rows)
+            self.assumptions[column.name] = Assumption(column, value, rows)
+
+
+@dataclass(frozen=True)
+class Account:
+    """How one input table was read, once the run is over. `rows` is their number."""
+
+    title: str
+    parameter: str
+    rows: int
+    roles: tuple[Role, ...]
+    unused: tuple[str, ...]
+    assumptions: tuple[Assumption, ...]
+
+    @property
+    def assumed(self) -> list[str]:
+        return [
+            f"{each.column.name} = {each.value}"
+            + ("" if len(each.rows) >= self.rows else f" in {len(each.rows):,} of them")
+            for each in self.assumptions
+        ]
+
+    def __str__(self) -> str:
+        count = "1 row" if self.rows == 1 else f"{self.rows:,} rows"
+        parts = [f"{count}, with {', '.join(map(str, self.roles)) or 'no column'}"]
+        if self.assumptions:
+            parts.append(f"assumed: {', '.join(self.assumed)}")
+        if self.unused:
+            parts.append("not used: " + listing((f"'{name}'" for name in self.unused), 12))
+        return "; ".join(parts)

@@ -1,0 +1,1 @@
+"""Checked tables as arrays in SI units: stations, sights and levelling."""

@@ -1,0 +1,117 @@
+"""A levelling field book as a table."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...fieldfiles.readers.level_book_rows import BookRow
+from ...fieldfiles.readers.level_table import read_level_table
+from ...fieldfiles.survey import Survey
+from ...fieldfiles.text.values import header_key
+from ...geodesy.arrays import Array, fill
+from ..model import columns
+from ..model.column import Column
+from ..model.input_table import InputTable
+from ..model.texts import as_text
+
+_LONGEST_STAFF = 30.0  # metres, with room for a hanging tape
+_INVERTED = re.compile(r"inverted|umgekehrt|invers", re.IGNORECASE)  # a pipe's invert is read upright
+
+POINT = Column(
+    "point",
+    "The point on which the staff stands, or from which the setup leads",
+    kind=str,
+    aliases="id point_id station sta stn punkt punktnummer pnr pkt name from_id from von",
+)
+TARGET = Column("to_id", "Only with a row for each setup: the foresight's point", kind=str, aliases="to nach")
+BACK = Column("bs", "Backsight reading", "m", aliases="backsight back rückblick rück rb r")
+SIDE = Column(
+    "is", "Intermediate reading", "m", aliases="intermediate intermediate_sight ifs zwischenblick zwischen rz"
+)
+FORE = Column("fs", "Foresight reading", "m", aliases="foresight fore vorblick vor rf v")
+BACK_DIST = Column("back_dist", "Length of the backsight", "m", aliases="bs_dist dist_bs backsight_distance")
+FORE_DIST = Column("fore_dist", "Length of the foresight", "m", aliases="fs_dist dist_fs foresight_distance")
+SIGHT_DIST = Column("sight_dist", "Length of each sight in the row", "m", aliases="sight_length zielweite")
+LEVEL = Column("level", "Height as booked", "m", aliases="rl reduced_level height elevation elev höhe hohe h")
+COLUMNS = (POINT, TARGET, BACK, SIDE, FORE, BACK_DIST, FORE_DIST, SIGHT_DIST, LEVEL, columns.LINE_ID)
+
+
+def is_field_book(table: InputTable) -> bool:
+    return bool(BACK.find(table.names) and FORE.find(table.names))
+
+
+def refuse_field_book(table: InputTable) -> None:
+    """For a table that should have differences. There, 'backsight' and 'foresight' may also hold ids."""
+    has_differences = columns.DH.find(table.names) and (
+        TARGET.find(table.names) or not POINT.find(table.names)
+    )
+    if is_field_book(table) and not has_differences:
+        remedy = "Run 'Import observations' on it first, and use the levelling that it gives."
+        raise table.error([], None, "this is a field book of staff readings", remedy)
+
+
+def read_field_book(table: InputTable) -> Survey:
+    """Its records are the lines of a text file, or else the rows, from 1."""
+    table = _with_german_sides(table)
+    for column in (POINT, BACK, FORE):
+        table.require(column)
+    back = table.numbers(BACK)
+    side = table.numbers(SIDE)
+    fore = table.numbers(FORE)
+    records = np.arange(len(table)) + 1 if table.lines is None else table.lines
+    by_setup = table.has(TARGET)
+    if not by_setup and fore[0] == 0:  # a line starts with no foresight, so 0 stands for an empty cell
+        back, side, fore = (np.where(each == 0, np.nan, each) for each in (back, side, fore))
+    if not by_setup and np.isfinite(fore[0]) and np.isfinite(back[0]):
+        problem = "the first row has a foresight, so the rows seem to be setups and not points"
+        raise table.error([0], FORE, problem, "Add a column 'to_id' with each foresight's point.")
+    distance = table.numbers(SIGHT_DIST)
+    values = {
+        "record": records,
+        "point": table.ids(POINT),
+        "target": table.ids(TARGET),
+        "line": table.ids(columns.LINE_ID),
+        "back": back,
+        "side": side,
+        "fore": fore,
+        "back_distance": table.numbers(BACK_DIST, distance),
+        "fore_distance": table.numbers(FORE_DIST, distance),
+        "side_distance": fill(distance, table.numbers(FORE_DIST)),
+        "height": table.numbers(LEVEL),
+    }
+    cells = zip(*(each.tolist() for each in values.values()))
+    rows = [BookRow(**dict(zip(values, row))) for row in cells]
+    survey = read_level_table(rows, by_setup)
+    _check_readings(table, records, survey)
+    is_upright = (back > 0) | (side > 0) | (fore > 0)
+    is_hanging = (back < 0) | (side < 0) | (fore < 0)
+    if len(doubted := records[_is_called_inverted(table) & is_upright & ~is_hanging]):
+        text = "the staff is called inverted, but is taken as upright. Give an inverted reading a minus"
+        survey.doubts[text] += doubted.tolist()
+    return survey
+
+
+def _check_readings(table: InputTable, records: Array, survey: Survey) -> None:
+    """Only those in use, since a sum may be of any size."""
+    used = [shot.record for line in survey.level_lines for setup in line.setups for shot in setup.shots]
+    readings = table.take(np.flatnonzero(np.isin(records, used))).quietly()
+    for column in (BACK, SIDE, FORE):
+        readings.numbers(column, within=(-_LONGEST_STAFF, _LONGEST_STAFF))
+
+
+def _with_german_sides(table: InputTable) -> InputTable:
+    """Between R and V, Z is the Zwischenblick. Elsewhere it is a height."""
+    by_key = {header_key(name): name for name in table.names}
+    if by_key.keys() >= {"r", "z", "v"} and table.find(SIDE) is None:
+        return replace(table, chosen={**table.chosen, SIDE.name: by_key["z"].strip()})
+    return table
+
+
+def _is_called_inverted(table: InputTable) -> Array:
+    found = np.zeros(len(table), dtype=bool)
+    for field in (each for each in table.data.fields if each.kind is str):
+        found |= [bool(_INVERTED.search(cell)) for cell in as_text(field).tolist()]
+    return found

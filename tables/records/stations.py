@@ -1,0 +1,261 @@
+"""The station table as arrays: ids, positions, heights, gravity and deflections."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...fieldfiles.text.values import loose_id
+from ...geodesy.arrays import Array, fill, groups
+from ...geodesy.constants import ARCSECOND, FOOT
+from ...geodesy.errors import InputError, listing
+from ...geodesy.geoid.grid import Geoid
+from ...geodesy.geoid.systems import HeightSystem
+from ...geodesy.levelling.astronomical import Deflections
+from ...geodesy.levelling.gravity_field import in_milligal
+from ...geodesy.numbering import number_rows, positions_in
+from ...geodesy.positions import Positions, metres_per_unit
+from ..model import columns, shapes
+from ..model.column import Column
+from ..model.findings import Findings
+from ..model.input_table import InputTable
+from ..model.notes import Notes
+from ..model.rows import Rows
+from ..model.units import is_feet
+from .astronomy import from_astronomy
+from .station_positions import read_positions, vertical_unit
+
+HEIGHT_RANGE = (-11_000.0, 20_000.0)
+_MOST_DEFLECTION = 300  # arcseconds
+_NO_Z = (0, -9999)
+
+
+class Stations:
+    """Each column is read and checked when it is first asked for. Arrays are [stations], NaN where empty."""
+
+    def __init__(self, table: InputTable, findings: Findings) -> None:
+        self.table = table
+        self.findings = findings
+        self.geoid: Geoid | None = None
+        self.height_system: HeightSystem | None = None  # of all heights, where the CRS no longer tells it
+        self.borrowed_height = np.zeros(len(table), dtype=bool)  # from a DEM
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def notes(self) -> Notes:
+        return Notes(self.table, self.findings)
+
+    # Ids
+
+    @cached_property
+    def _id_column(self) -> Column:
+        has_only_names = not self.table.has(columns.ID) and self.table.has(columns.NAME)
+        return columns.NAME if has_only_names else columns.ID
+
+    @cached_property
+    def ids(self) -> Array:
+        """Numpy strings: the ids; failing them the names; failing those the row numbers."""
+        ids = self.table.ids(self._id_column)
+        if (ids != "").all():
+            return ids
+        return np.where(ids == "", (np.arange(len(self)) + 1).astype(str), ids)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The ids as geodesy takes them for its messages."""
+        return list(self.ids.tolist())
+
+    def named(self, stations: Iterable[int]) -> str:
+        return listing(f"'{self.names[station]}'" for station in stations)
+
+    @cached_property
+    def _duplicates(self) -> Array:
+        """The rows of the first id that occurs twice."""
+        number = number_rows(self.ids).number
+        repeated = np.flatnonzero(np.bincount(number) > 1)
+        return np.flatnonzero(number == repeated[0]) if len(repeated) else repeated
+
+    def check_ids(self, strict: bool = True) -> None:
+        """Refuses duplicate ids or, where results are per row anyway, warns of them."""
+        rows = self._duplicates
+        if not len(rows):
+            return
+        problem = f"duplicate id {self.named(rows[:1])}"
+        remedy = "Give each station its own id."
+        if strict:
+            raise self.table.error(rows, self._id_column, problem, remedy)
+        self.findings.warn(self.table.where(rows, self._id_column), problem, remedy)
+
+    def find(self, ids: Array) -> Array:
+        """The rows of these ids, -1 for unknown ones."""
+        self.table.require(self._id_column)
+        self.check_ids()
+        rows = positions_in(self.ids, ids)
+        if (rows < 0).any() and not self.table.is_subset:
+            unknown, which = np.unique(ids[rows < 0], return_inverse=True)
+            rows[rows < 0] = self._find_loosely(unknown.tolist())[which]
+        return rows
+
+    def _find_loosely(self, ids: list[str]) -> Array:
+        spellings = Counter(map(loose_id, self.names))
+        loose = {loose_id(each): row for row, each in enumerate(self.names) if spellings[loose_id(each)] == 1}
+        rows = [loose.get(loose_id(each), -1) for each in ids]
+        if pairs := [f"'{each}' as '{self.names[row]}'" for each, row in zip(ids, rows) if row >= 0]:
+            text = f"ids that differ only in letter case or leading zeros were matched: {listing(pairs)}"
+            self.findings.warn(self.table.where(), text)
+        return np.array(rows)
+
+    def lines(self) -> list[Array]:
+        """The rows of each line, in the table's order."""
+        return groups(number_rows(self.table.ids(columns.LINE_ID)).number)
+
+    # Positions and heights
+
+    @cached_property
+    def _points(self) -> Array:
+        """[(x, y, z), stations] of the geometries."""
+        if self.table.data.shapes is None:
+            return np.full((3, len(self)), np.nan)
+        with self.table.blame():
+            return shapes.point_coordinates(self.table.data.shapes).T
+
+    @cached_property
+    def has_geometry(self) -> bool:
+        x, _, _ = self._points
+        return bool(np.isfinite(x).any())
+
+    @cached_property
+    def positions(self) -> Positions:
+        x, y, _ = self._points
+        return read_positions(self.table, (x, y) if self.has_geometry else None, self.findings)
+
+    def require_positions(self, georeferenced: bool = False, every: bool = True) -> Positions:
+        missing = ~self.positions.known
+        if missing.all():
+            remedy = "Give them point geometry, or the columns 'lon' and 'lat', or 'easting' and 'northing'."
+            raise self.table.error([], None, "the stations have no position", remedy)
+        if georeferenced and self.positions.crs is None:
+            raise self.table.error([], None, "the positions have no CRS", "Set the parameter CRS.")
+        self.table.refuse(missing & every, None, "the station has no position", "Give it one.")
+        return self.positions
+
+    @cached_property
+    def height(self) -> Array:
+        """The height column, else the points' Z, in metres. A CRS with heights in feet declares both."""
+        table = self.table
+        declared = vertical_unit(table.crs)
+        in_column = replace(table, length_unit=declared) if declared and is_feet(declared) else table
+        height = in_column.numbers(columns.HEIGHT, within=HEIGHT_RANGE)
+        _, _, z = self._points
+        lacks = np.isnan(height) & np.isfinite(z)
+        if not lacks.any():
+            return height
+        # A known point may well lie at 0. A new one has it because its layer must have some Z.
+        is_placeholder = np.isin(z, _NO_Z) & ~(self.marked_fixed & (z == 0) & np.nan_to_num(z).any())
+        if (lacks & is_placeholder).any():
+            self.findings.info(
+                table.where(np.flatnonzero(lacks & is_placeholder)), "a Z of 0 is taken as no height"
+            )
+        if (lacks & ~is_placeholder).any():
+            table.assume(columns.HEIGHT, lacks & ~is_placeholder, "the point's Z")
+            table.reading.lacking.pop(columns.HEIGHT.name, None)
+        return fill(height, np.where(is_placeholder, np.nan, z) * (declared or table.length_unit))
+
+    @cached_property
+    def marked_fixed(self) -> Array:
+        """For checks, where the run itself may have no use for the column and so must not stumble over it."""
+        try:
+            return self.table.quietly().flags(columns.FIXED) == 1
+        except InputError:
+            return np.zeros(len(self), dtype=bool)
+
+    def check_feet(self) -> None:
+        """A CRS in feet suggests a job in feet."""
+        crs = self.table.crs
+        if crs and self.table.length_unit == 1:
+            in_feet = [each for each in (metres_per_unit(crs), vertical_unit(crs)) if each and is_feet(each)]
+            if in_feet:
+                choice = "feet" if abs(in_feet[0] - FOOT) < 1e-9 else "us_feet"
+                problem = "the CRS is in feet, but the results and any lengths without a unit are metres"
+                self.findings.warn(
+                    self.table.where(), problem, f"For a job in feet, set LENGTH_UNIT to {choice}."
+                )
+
+    @property
+    def z(self) -> Array:
+        """The points' own Z in metres; NaN where it stands for none."""
+        _, _, z = self._points
+        return np.where(np.isin(z, _NO_Z), np.nan, z) * (
+            vertical_unit(self.table.crs) or self.table.length_unit
+        )
+
+    def require_heights(self, needed: Array | None = None) -> Array:
+        """Of the stations `needed`, or else of all."""
+        missing = np.isnan(self.height)
+        if missing.all():
+            self.table.require(columns.HEIGHT)
+        remedy = (
+            "Fill it in, or choose 'h_adj' with HEIGHT_FIELD."
+            if "h_adj" in self.table.names
+            else "Fill it in."
+        )
+        if needed is not None:
+            missing &= np.isin(np.arange(len(self)), needed)
+        self.table.refuse(missing, columns.HEIGHT, "the station has no height", remedy)
+        return self.height
+
+    # The gravity field
+
+    @cached_property
+    def gravity(self) -> Array:
+        """In mGal."""
+        given = self.table.numbers(columns.GRAVITY)
+        gravity = in_milligal(given)
+        problem = "this is not gravity on Earth in mGal, Gal, m/s² or µGal"
+        remedy = "Give the whole value, such as 980535.97."
+        self.table.refuse(np.isfinite(given) & np.isnan(gravity), columns.GRAVITY, problem, remedy)
+        return gravity
+
+    def deflections(self) -> Deflections:
+        """From xi and eta or, where those are empty, from astronomical coordinates."""
+        table = self.table
+        typed = self.typed_deflections()
+        if typed.given.all() or not (table.has(columns.ASTRO_LAT) or table.has(columns.ASTRO_LON)):
+            return typed
+        xi, eta = from_astronomy(table, self.positions, ~typed.given, None, self.findings)
+        if typed.given.any() and np.isfinite(xi).any():
+            self.findings.warn(
+                table.where(np.flatnonzero(np.isfinite(xi))),
+                "these deflections come from astronomical coordinates, and the others from xi and eta",
+                "Make sure that xi and eta refer to the same datum as the positions.",
+            )
+        given = typed.given | np.isfinite(xi)
+        return replace(typed, xi=fill(xi, typed.xi), eta=fill(eta, typed.eta), given=given)
+
+    def typed_deflections(self, north: Column = columns.XI, east: Column = columns.ETA) -> Deflections:
+        table = self.table
+        xi = table.numbers(north, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
+        eta = table.numbers(east, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
+        table.refuse(np.isnan(xi) & np.isfinite(eta), north, "it is empty", "Give both components.")
+        table.refuse(np.isnan(eta) & np.isfinite(xi), east, "it is empty", "Give both components.")
+        if np.isnan(xi).all():  # no default stands in for the errors of what is not there
+            table = table.quietly()
+        return Deflections(
+            xi=ARCSECOND * fill(xi, 0),
+            eta=ARCSECOND * fill(eta, 0),
+            sd_xi=ARCSECOND * table.numbers(columns.SD_XI, 0, within=(0, _MOST_DEFLECTION)),
+            sd_eta=ARCSECOND * table.numbers(columns.SD_ETA, 0, within=(0, _MOST_DEFLECTION)),
+            given=np.isfinite(xi),
+        )
+
+    def rows(self, values: Mapping[Column, Any]) -> Rows:
+        """The stations with result columns, as points if only their columns give a position."""
+        if self.has_geometry:
+            return Rows(values, replace(self.table, crs=self.positions.crs))
+        return Rows(values, self.table, shapes.points(self.positions))
