@@ -40,7 +40,7 @@ def _literals(node: ast.AST) -> list[ast.expr]:
 
 
 def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
-    """The labels, which every language must have, and the help texts."""
+    """Return the labels and the help texts that can be translated."""
     labels = {"no value"}
     help_texts = set()
     floors = ("plugin", "processing_provider", "computations", "reports")
@@ -85,8 +85,20 @@ def update(path: Path, strings: set[str]) -> None:
     )
 
 
+def report_missing(path: Path, labels: set[str], help_texts: set[str]) -> None:
+    """Print the texts that have no translation in a .ts file. The plugin shows them in English."""
+    known = translations(path)
+    for kind, texts in (("help texts", help_texts - labels), ("labels", labels)):
+        missing = sorted(text for text in texts if not known.get(text))
+        print(f"{path.name} lacks {len(missing)} of {len(texts)} {kind}.")
+        for text in missing:
+            print(f"  {text}")
+
+
 if __name__ == "__main__":
     from headless import PLUGIN
 
+    labels, help_texts = collect(PLUGIN.provider.algorithms())
     for file in ROOT.glob("plugin/i18n/*.ts"):
-        update(file, set.union(*collect(PLUGIN.provider.algorithms())))
+        update(file, labels | help_texts)
+        report_missing(file, labels, help_texts)

@@ -4,11 +4,13 @@ import ast
 import re
 import sys
 from importlib import import_module
+from string import Formatter
 
-from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QTranslator
+import pytest
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from builders import ROOT
+from plumbline.processing_provider.compat import tr
 
 sys.path.append(str(ROOT / "scripts"))
 SHIPPED = [*ROOT.glob("plugin/**/*.py"), *ROOT.glob("processing_provider/**/*.py")]
@@ -30,15 +32,37 @@ def test_enums_are_scoped_as_qt6_requires():
     assert looked_at > 100 and not unscoped
 
 
-def test_every_label_has_its_german():
-    labels, _ = import_module("collect_strings").collect(
-        QgsApplication.processingRegistry().providerById("plumbline").algorithms()
-    )
-    german = QTranslator()
-    assert german.load(str(ROOT / "plugin/i18n/plumbline_de.qm"))
-    translated = {label: german.translate("Plumbline", label.encode()) for label in labels}
-    assert not [label for label, text in translated.items() if not text]
-    assert all(label.count("{") == text.count("{") for label, text in translated.items())
+GERMAN = ROOT / "plugin/i18n/plumbline_de"
+
+
+@pytest.fixture
+def in_german():
+    translator = QTranslator()
+    assert translator.load(f"{GERMAN}.qm")
+    QCoreApplication.installTranslator(translator)
+    yield
+    QCoreApplication.removeTranslator(translator)
+
+
+def placeholders(text):
+    return [parts[1:] for parts in Formatter().parse(text) if parts[1] is not None]
+
+
+def test_each_german_text_is_compiled_and_has_the_placeholders_of_its_english(in_german):
+    entries = import_module("collect_strings").translations(GERMAN.with_suffix(".ts"))
+    translated = {english: german for english, german in entries.items() if german}
+    assert len(translated) > 100
+    for english, german in translated.items():
+        assert tr(english) == german
+        assert placeholders(german) == placeholders(english), english
+
+
+def test_a_text_without_german_stays_english(in_german):
+    entries = import_module("collect_strings").translations(GERMAN.with_suffix(".ts"))
+    unfinished = [english for english, german in entries.items() if not german]
+    assert tr("Cancel") == "Abbrechen"
+    for english in ("A label that was added today, ± 1″", *unfinished):
+        assert tr(english) == english
 
 
 def test_the_manuals_links_lead_somewhere():
