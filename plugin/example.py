@@ -13,6 +13,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsFeatureRequest,
     QgsHillshadeRenderer,
     QgsProject,
     QgsRasterDataProvider,
@@ -22,11 +23,15 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QTimer
 
 from ..geodesy.errors import InputError
+from ..geodesy.progress import SILENT
 from ..processing_provider.compat import tr
+from ..processing_provider.saving.new_geopackage import save_geopackage
+from ..processing_provider.snapshots import Snapshot
 from ..processing_provider.styles import apply_style
 from ..reports.colours import BLUE, RED
 from ..reports.libraries import ROOT
 from ..reports.map_styles import ByRule, Rule
+from ..tables.model.table import Table
 
 MAP_CRS = "EPSG:32616"
 TABLES = ("stations", "sights", "distances", "levelling")
@@ -59,21 +64,18 @@ def write_dem(path: Path) -> Path:
     return path
 
 
+def _read_table(name: str) -> Table:
+    """Read one of the example's CSV files. The stations become points in WGS84."""
+    options = ("AUTODETECT_TYPE=YES", "X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat", "KEEP_GEOM_COLUMNS=NO")
+    path = ROOT / "examples" / "jacksboro" / f"{name}.csv"
+    layer = QgsVectorLayer("|option:".join([str(path), *options]), name, "ogr")
+    table, _ = Snapshot.of(layer, QgsFeatureRequest()).read("EPSG:4326", SILENT)
+    return table
+
+
 def write_tables(path: Path) -> Path:
-    for name in TABLES:
-        is_stations = name == "stations"
-        options = ["AUTODETECT_TYPE=YES"] + [
-            "X_POSSIBLE_NAMES=lon",
-            "Y_POSSIBLE_NAMES=lat",
-            "KEEP_GEOM_COLUMNS=NO",
-        ] * is_stations
-        source = gdal.OpenEx(
-            str(ROOT / "examples" / "jacksboro" / f"{name}.csv"), gdal.OF_VECTOR, open_options=options
-        )
-        arguments = ["-f", "GPKG", "-nln", name] + (
-            ["-a_srs", "EPSG:4326", "-nlt", "POINT"] if is_stations else ["-update"]
-        )
-        gdal.VectorTranslate(str(path), source, options=arguments)
+    """Save the example's tables as the GeoPackage `path`, and return that path."""
+    save_geopackage(path, {name: _read_table(name) for name in TABLES})
     return path
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ctypes import c_int32
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +13,7 @@ _FIELD_TYPES = {
     str: ("QString", "String"),
     float: ("Double", "Double"),
     int: ("LongLong", "LongLong"),
+    c_int32: ("Int", "Int"),
     datetime: ("QDateTime", "DateTime"),
 }
 

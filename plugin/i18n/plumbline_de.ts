@@ -2191,10 +2191,6 @@
    <translation>Das günstigste Viereck</translation>
   </message>
   <message>
-   <source>The copy cannot be saved as {}: {}</source>
-   <translation>Die Kopie lässt sich nicht als {} speichern: {}</translation>
-  </message>
-  <message>
    <source>The copy is saved in {}.</source>
    <translation>Die Kopie ist in {} gespeichert.</translation>
   </message>

@@ -35,7 +35,7 @@ from .. import widgets
 from ..background import Live
 from ..canvas import WGS84
 from ..workspace import Workspace
-from .geopackage import save_geopackage
+from .geopackage import save_plan
 from .session import PlanSession
 
 # The part of `stationsites` that reads the stations, so that the planner does it with the same checks.
@@ -91,7 +91,7 @@ class PlanFiles:
         if _is_in_project(path):
             text = tr("{} is open in the project. Remove its layers, or choose another name.")
             raise InputError(text.format(path.name))
-        self._write(path, lambda: save_geopackage(path, plan_tables(found, unit)))
+        self._write(path, lambda: save_plan(path, plan_tables(found, unit)))
 
     def save_sheet(self) -> None:
         found = self._assessed()

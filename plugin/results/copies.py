@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
-from ...geodesy.errors import InputError
 from ...processing_provider.compat import tr
+from ...processing_provider.saving.new_geopackage import save_geopackage
 from ...processing_provider.styles import apply_style
 from ..job_files import new_package
 from .shown_result import ShownOutput
@@ -16,24 +16,13 @@ def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
     """In a new GeoPackage, which is added to the project."""
     name = shown.output.label.lower().replace(" ", "_")
     package = new_package(name)
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = "GPKG"
-    options.layerName = name
-    if shown.layer.fields().lookupField("fid") >= 0:  # the input's, which may be empty or repeated
-        options.layerOptions = [f"FID={package.stem}_fid"]
-    project = QgsProject.instance()
-    error, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-        shown.layer, str(package), project.transformContext(), options
-    )
-    if error:
-        package.unlink(missing_ok=True)
-        raise InputError(tr("The copy cannot be saved as {}: {}").format(package, message))
+    save_geopackage(package, {name: shown.table.data})
     layer = QgsVectorLayer(
         f"{package}|layername={name}", tr("{} (copy)").format(tr(shown.output.label)), "ogr"
     )
     layer.setCrs(shown.layer.crs())
     apply_style(shown.output.style, layer, shown.table.length_unit)
-    return project.addMapLayer(layer)
+    return QgsProject.instance().addMapLayer(layer)
 
 
 def first_visits(shown: ShownOutput) -> QgsVectorLayer:

@@ -1,5 +1,8 @@
 """A plan's GeoPackage comes back whole, and saving one never costs a user's data."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
 from osgeo import ogr
@@ -12,8 +15,9 @@ from plumbline.fieldfiles.text.angles import AngleUnit
 from plumbline.geodesy.planning.assessment import assess
 from plumbline.geodesy.planning.network_plan import NetworkPlan
 from plumbline.geodesy.terrain.dem import Dem
-from plumbline.plugin.planner.geopackage import save_geopackage
+from plumbline.plugin.planner.geopackage import save_plan
 from plumbline.plugin.planner.texts import summary
+from plumbline.processing_provider.saving.new_geopackage import save_geopackage
 from support import failure, run
 
 DEM = Dem.from_array(1000 + 0.3 * np.indices((60, 60)).sum(axis=0), (WEST, 25, 0, NORTH, 0, -25), UTM)
@@ -28,7 +32,7 @@ def made_plan():
 
 
 def save(path, plan):
-    save_geopackage(path, plan_tables(assess(DEM, plan), AngleUnit.GON))
+    save_plan(path, plan_tables(assess(DEM, plan), AngleUnit.GON))
     return path
 
 
@@ -61,7 +65,7 @@ def test_it_reopens_with_what_was_edited_in_its_station_layer(tmp_path):
 def test_heights_stay_metres_beside_a_dem_in_feet(tmp_path):
     dem = Dem.from_array(np.full((60, 60), 1000.0), (WEST, 25, 0, NORTH, 0, -25), "EPSG:32633+6360")
     plan = made_plan().changed(["P1"], height=305.5)
-    save_geopackage(tmp_path / "plan.gpkg", plan_tables(assess(dem, plan), AngleUnit.GON))
+    save_plan(tmp_path / "plan.gpkg", plan_tables(assess(dem, plan), AngleUnit.GON))
     assert facts(read_plan(tmp_path / "plan.gpkg", CATALOGUE)) == facts(plan)
 
 
@@ -117,3 +121,34 @@ def test_other_files_are_neither_opened_nor_replaced(tmp_path):
     with pytest.raises(InputError, match="left as it is"):
         save(path, made_plan())
     assert path.read_text() == "my notes"
+
+
+def test_its_layers_keep_the_released_column_types(tmp_path):
+    with closing(sqlite3.connect(save(tmp_path / "plan.gpkg", made_plan()))) as database:
+        query = "SELECT group_concat(name || ' ' || type, ', ') FROM pragma_table_info(?)"
+        layers = ("stations", "sights", "plumbline_plan")
+        declared = [database.execute(query, [layer]).fetchone()[0] for layer in layers]
+    assert declared == [
+        "fid INTEGER, geom POINT, id TEXT, height REAL, fixed MEDIUMINT, in_datum MEDIUMINT, sd_height REAL, "
+        "mast REAL, dem_h REAL, plan_sd REAL",
+        "fid INTEGER, geom LINESTRING, from_id TEXT, to_id TEXT, set_id TEXT, zenith REAL, slope_dist REAL, "
+        "inst_h REAL, target_h REAL, plan_az REAL, plan_zen REAL, plan_unit TEXT, plan_len REAL, "
+        "clearance REAL",
+        "fid INTEGER, plan TEXT",
+    ]
+
+
+def test_a_failure_after_the_swap_brings_the_earlier_file_back(tmp_path):
+    def fail():
+        raise InputError("The last step failed.")
+
+    path = save(tmp_path / "plan.gpkg", made_plan())
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="last step"):
+        save_geopackage(path, plan_tables(assess(DEM, made_plan().without(["P3"])), AngleUnit.GON), fail)
+    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_plan_without_sights_is_saved_too(tmp_path):
+    plan = made_plan().without(["P3", "P4", "007"])
+    assert facts(read_plan(save(tmp_path / "plan.gpkg", plan), CATALOGUE)) == facts(plan)

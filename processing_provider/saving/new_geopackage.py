@@ -1,0 +1,36 @@
+"""Saves tables as a whole GeoPackage outside a Processing run, as safely as a run saves its outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from qgis.core import QgsProcessingContext
+
+from ...geodesy.progress import SILENT
+from ...tables.model.table import Table
+from ...tables.staging import check_may_write, not_written
+from . import saver
+from .changes import LayerFile, Output
+from .destinations import Destination
+from .places import Place
+
+
+def save_geopackage(
+    path: Path, tables: Mapping[str, Table], last_step: Callable[[], None] = lambda: None
+) -> None:
+    """Write a GeoPackage with a layer for each of the `tables`, in place of any file at `path`.
+
+    `last_step` runs once the file is in place. If that or the writing fails, the earlier file is back.
+    """
+    context = QgsProcessingContext()
+    outputs = [
+        Output(Destination(name, Place(path, name), driver="GPKG"), table) for name, table in tables.items()
+    ]
+    change = LayerFile(path, outputs, context.transformContext(), inputs=())
+    change.subject = "The file"
+    try:
+        check_may_write(change.path)
+    except OSError as error:
+        raise not_written(change.subject, path, error) from error
+    saver.save([change], context, SILENT, last_step)
