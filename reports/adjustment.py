@@ -14,38 +14,43 @@ from ..geodesy.arrays import Array
 from .colours import BLUE, GREY, RED
 from .language import tr
 from .report import Numbers, Report, counted, number
-from .verdict import Checks
+from .verdict import Checks, DatumKind, GlobalTest
 
 _PRIORS = " A first guess of k adds only as much as it tells."
 _TEST_WORDS = {
-    "errors too small": "failed: errors too small",
-    "errors too large": "better than the given errors",
+    GlobalTest.PASSED: "passed",
+    GlobalTest.ERRORS_TOO_SMALL: "failed: errors too small",
+    GlobalTest.ERRORS_TOO_LARGE: "better than the given errors",
+    GlobalTest.NOT_POSSIBLE: "not possible",
 }
 _RESIDUAL_CLASSES = 6
 _WORST_OBSERVATIONS = 10
 _MOST_WIDENING = 10  # of estimated errors over the given ones
 
 
-def _datum(network: HeightNetwork) -> str:
+def _datum(network: HeightNetwork) -> DatumKind:
     if network.datum.free:
-        return "free"
+        return DatumKind.FREE
     if not len(network.anchors):
-        return "GNSS heights"
-    return "weighted" if len(network.weighted) else "fixed"
+        return DatumKind.GNSS
+    return DatumKind.WEIGHTED if len(network.weighted) else DatumKind.FIXED
 
 
-def _global_test(adjustment: Adjustment, relative: bool) -> tuple[str, str]:
+def _global_test(adjustment: Adjustment, relative: bool) -> tuple[GlobalTest, str]:
     """Its verdict, and what it asks."""
     if relative or not adjustment.dof:
-        return "not possible", "It needs redundancy and errors, not mere weights."
+        return GlobalTest.NOT_POSSIBLE, "It needs redundancy and errors, not mere weights."
     widening = adjustment.group_scale.max(initial=1)
     if widening > _MOST_WIDENING:
-        return "errors too small", f"m0 fits only because some errors were widened {widening:.0f} times."
+        return (
+            GlobalTest.ERRORS_TOO_SMALL,
+            f"m0 fits only because some errors were widened {widening:.0f} times.",
+        )
     low, high = adjustment.m0_limits
     meaning = f"m0 should lie from {low:.2f} to {high:.2f} in 95% of cases."
     if adjustment.m0 > high:
-        return "errors too small", meaning
-    return "passed" if adjustment.m0 >= low else "errors too large", meaning
+        return GlobalTest.ERRORS_TOO_SMALL, meaning
+    return GlobalTest.PASSED if adjustment.m0 >= low else GlobalTest.ERRORS_TOO_LARGE, meaning
 
 
 def _outlier_rule(network: HeightNetwork, adjustment: Adjustment) -> str:
@@ -66,7 +71,7 @@ def overview(
     test, test_meaning = _global_test(adjustment, relative)
     facts = [
         ("Height system", system, "The kind of height that the observations give."),
-        ("Datum", _datum(network), f"The network is tied to {counted(ties, 'station')}."),
+        ("Datum", _datum(network).value, f"The network is tied to {counted(ties, 'station')}."),
         (
             "Degrees of freedom",
             f"{adjustment.dof:g}",
@@ -78,7 +83,7 @@ def overview(
             number(adjustment.m0, 4),
             "The root of [pvv] per degree of freedom: 1 if the given errors are right.",
         ),
-        ("Global test", _TEST_WORDS.get(test, test), test_meaning),
+        ("Global test", _TEST_WORDS[test], test_meaning),
         (
             "Scale of the errors",
             number(adjustment.scale, 4),
@@ -93,7 +98,7 @@ def overview(
     anchors = tuple(network.names[each] for each in network.anchors)
     outliers = int(np.count_nonzero(adjustment.outlier & (adjustment.removed == 0)))
     report.checks = Checks(
-        _datum(network), anchors, test if adjustment.dof else "unchecked", outliers, int(removed)
+        _datum(network), anchors, test if adjustment.dof else GlobalTest.UNCHECKED, outliers, int(removed)
     )
     figures, values, meanings = zip(*facts)
     report.table({"Figure": figures, "Value": values, "Meaning": meanings})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -169,10 +169,10 @@ class Report:
         self.facts.update(part.facts)
         self._parts += part._parts
 
-    def remarks(self, told: Sequence[str] = ()) -> None:
-        """The run's lesser findings, but for those whose text is `told` elsewhere."""
+    def remarks(self, except_codes: Collection[str] = ()) -> None:
+        """Add a paragraph for each of the run's informative findings, except those with these codes."""
         for finding in self._findings:
-            if finding.severity is Severity.INFO and finding.text not in told:
+            if finding.severity is Severity.INFO and finding.code not in except_codes:
                 self.text(str(self.reword(finding)))
 
     @property
@@ -197,7 +197,7 @@ class Report:
     def _body(self, progress: Progress) -> str:
         lacking = missing(["matplotlib"])
         if lacking:
-            self._findings.warn("The report", "it has no charts", install_advice(lacking))
+            self._findings.warn("The report", "it has no charts", install_advice(lacking), code="no_charts")
         parts = [
             f"<h1>{escape(self._title)}</h1>",
             *self._head(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum
 
 from ..geodesy.errors import listing
 from .language import tr
@@ -10,13 +11,32 @@ from .language import tr
 _NAMED_POINTS = 3
 
 
+class DatumKind(str, Enum):
+    """What ties a network's heights down."""
+
+    FIXED = "fixed"
+    WEIGHTED = "weighted"
+    FREE = "free"
+    GNSS = "GNSS heights"
+
+
+class GlobalTest(str, Enum):
+    """How the global test of an adjustment came out. An unchecked network has no redundancy."""
+
+    PASSED = "passed"
+    ERRORS_TOO_SMALL = "errors too small"
+    ERRORS_TOO_LARGE = "errors too large"
+    NOT_POSSIBLE = "not possible"
+    UNCHECKED = "unchecked"
+
+
 @dataclass(frozen=True)
 class Checks:
-    """Of an adjustment. `datum` is fixed, weighted or free, and `global_test` one of the keys in `line`."""
+    """The datum of an adjustment, the names of its known points, and the results of its tests."""
 
-    datum: str
+    datum: DatumKind
     anchors: tuple[str, ...]
-    global_test: str
+    global_test: GlobalTest
     outliers: int
     left_out: int = 0
 
@@ -35,12 +55,12 @@ class Verdict:
         if self.failed_sections:
             return True
         return self.checks is not None and (
-            self.checks.outliers > 0 or self.checks.global_test == "errors too small"
+            self.checks.outliers > 0 or self.checks.global_test is GlobalTest.ERRORS_TOO_SMALL
         )
 
     @property
     def is_sound(self) -> bool:
-        is_checked = self.checks is None or self.checks.global_test != "unchecked"
+        is_checked = self.checks is None or self.checks.global_test is not GlobalTest.UNCHECKED
         return is_checked and not self.has_failed and not self.warnings
 
     def line(self, decimal_mark: str = ".") -> str:
@@ -57,13 +77,18 @@ class Verdict:
 
 
 def _of_checks(checks: Checks) -> list[str]:
-    datums = {"fixed": tr("fixed on {}"), "weighted": tr("tied to {}"), "free": tr("free network")}
+    datums = {
+        DatumKind.FIXED: tr("fixed on {}"),
+        DatumKind.WEIGHTED: tr("tied to {}"),
+        DatumKind.FREE: tr("free network"),
+        DatumKind.GNSS: tr("tied to {}").format("GNSS"),
+    }
     tests = {
-        "passed": tr("global test passed"),
-        "errors too small": tr("global test failed"),
-        "errors too large": tr("better than the given errors"),
-        "not possible": tr("no global test"),
-        "unchecked": tr("nothing checks it"),
+        GlobalTest.PASSED: tr("global test passed"),
+        GlobalTest.ERRORS_TOO_SMALL: tr("global test failed"),
+        GlobalTest.ERRORS_TOO_LARGE: tr("better than the given errors"),
+        GlobalTest.NOT_POSSIBLE: tr("no global test"),
+        GlobalTest.UNCHECKED: tr("nothing checks it"),
     }
     outliers = {0: tr("no outliers"), 1: tr("1 outlier")}
     if checks.left_out:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import shutil
@@ -14,6 +15,12 @@ from pathlib import Path
 from ..geodesy.errors import InputError
 
 _PROBE = bytes(8192)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_SHARING_VIOLATIONS = (32, 33)  # Windows' codes; its texts are translated
+
+
+class FileInUse(OSError):
+    """Another program has the file open."""
 
 
 def _lock_files(path: Path) -> list[Path]:
@@ -53,11 +60,11 @@ def check_not_open(path: Path) -> None:
         return
     for lock in _lock_files(path):
         if lock.exists():
-            raise OSError(f"another program has it open, as its lock file '{lock.name}' shows")
+            raise FileInUse(f"another program has it open, as its lock file '{lock.name}' shows")
     if program := _holding_program(path):
-        raise OSError(f"another program has it open ({program})")
+        raise FileInUse(f"another program has it open ({program})")
     if _is_locked(path):
-        raise OSError("another program has it open")
+        raise FileInUse("another program has it open")
 
 
 def check_may_write(path: Path) -> None:
@@ -83,9 +90,12 @@ def check_not_cut(path: Path) -> None:
 
 def not_written(subject: str, place: object, cause: BaseException | str) -> InputError:
     reason = str(getattr(cause, "strerror", None) or cause).rstrip(". ")
-    if re.search("space|full|quota|too large", reason, re.IGNORECASE):
+    is_full = getattr(cause, "errno", None) in _NO_ROOM
+    is_in_use = isinstance(cause, FileInUse) or getattr(cause, "winerror", None) in _SHARING_VIOLATIONS
+    # What GDAL and SQLite report comes through QGIS as text alone, without a code.
+    if is_full or re.search("space|full|quota|too large", reason, re.IGNORECASE):
         remedy = "Make room, or choose another disk."
-    elif re.search("another pro|locked", reason, re.IGNORECASE):
+    elif is_in_use or re.search("another pro|locked", reason, re.IGNORECASE):
         remedy = "Close it there, or choose another destination."
     else:
         remedy = "Choose another destination."

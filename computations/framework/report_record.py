@@ -40,7 +40,7 @@ def describe_reading(report: Report, accounts: Sequence[Account], origins: Mappi
             report.table({"Quantity": quantities, "Where it came from": sources})
         if account.unused:
             report.text(f"Columns not used: {listing(account.unused, _MOST_NAMED)}.")
-    report.remarks([str(each) for each in accounts])
+    report.remarks(except_codes=["table_read"])
 
 
 def fingerprint(path: Path) -> str:

@@ -91,7 +91,7 @@ class Result:
                 table.assume(columns.HEIGHT, stations.borrowed_height, "the DEM's")
             review = Review(table, job.catalogue.kinds, job.findings)
             accounts.append(review.account())
-            job.findings.info(table.where(), str(accounts[-1]))
+            job.findings.info(table.where(), str(accounts[-1]), code="table_read")
             review.warn()
             if job.given.get("DEM") or any(
                 columns.DIRECTION in each.columns for each in self._computation.tables

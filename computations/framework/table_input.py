@@ -25,6 +25,8 @@ class TableInput(Parameter[Value]):
 
     is_data = True
 
+    header_remedy = ""  # how the user can state the header of a file that has none
+
     def __init__(
         self,
         name: str,
@@ -62,7 +64,11 @@ class TableInput(Parameter[Value]):
         kinds = {header_key(field): column.kind for column, field in fields.items() if field}
         own_keys = {*(key for column in self.columns for key in column.keys), *kinds}
         vocabulary = Vocabulary(
-            _COMMON_KEYS | own_keys, {**job.catalogue.kinds, **kinds}, own_keys, self._header(job)
+            _COMMON_KEYS | own_keys,
+            {**job.catalogue.kinds, **kinds},
+            own_keys,
+            self._header(job),
+            self.header_remedy,
         )
         table = source.read(vocabulary, job.step(0.04))
         chosen = {name: field for name, field in shared.items() if field in table.names}
@@ -75,8 +81,8 @@ class TableInput(Parameter[Value]):
             job.findings.warn(
                 table.where(), problem, "For another encoding, load it as a layer with that one."
             )
-        for severity, text, remedy in table.remarks:
-            job.findings.add(Finding.about(severity, table.where(), text, remedy))
+        for severity, text, remedy, code in table.remarks:
+            job.findings.add(Finding.about(severity, table.where(), text, remedy, code=code))
         return replace(
             table,
             declared=self.columns,

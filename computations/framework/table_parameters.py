@@ -64,6 +64,8 @@ class PlainTable(TableInput[InputTable]):
 
 
 class StationsInput(TableInput[Stations]):
+    header_remedy = "set POINT_ORDER to PNEZD or PENZD"
+
     def __init__(self, *extra: Column, help_text: str = "A point layer, or a table of stations.") -> None:
         own = (columns.ID, columns.NAME, columns.HEIGHT, *extra, *columns.POSITION)
         super().__init__("STATIONS", "Stations", own, help_text)

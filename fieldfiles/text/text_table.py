@@ -24,6 +24,10 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+class EmptyFile(InputError):
+    """A text file has neither a header nor a row."""
+
+
 @dataclass(frozen=True)
 class TextTable:
     """Cells as tidy text. `lines` are the rows' line numbers in the file, from 1."""
@@ -162,7 +166,7 @@ def parse_text(text: str, encoding: str, names: Collection[str] = ()) -> TextTab
     delimiter = _delimiter(text, names)
     rows, lines = _split(text, delimiter)
     if not rows:
-        raise InputError("The file is empty. It needs a header and at least one row.")
+        raise EmptyFile("The file is empty. It needs a header and at least one row.")
     top = header_row(rows, names)
     header = rows[top]
     body = [

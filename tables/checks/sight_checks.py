@@ -45,7 +45,10 @@ def _check_signs(links: Links, column: Column, rise: Array, noise: Array | float
     if len(rows):
         problem = "the height difference has the same sign there and back"
         links.findings.warn(
-            links.table.where(rows, column), problem, "Check the ids, the signs and the angles."
+            links.table.where(rows, column),
+            problem,
+            "Check the ids, the signs and the angles.",
+            code="same_sign_both_ways",
         )
 
 
@@ -59,7 +62,10 @@ def _check_heights(links: Links, column: Column, rise: Array, noise: Array | flo
     if len(rows):
         problem = f"this misses the stations' heights by up to {miss[rows].max():.1f} m"
         links.findings.warn(
-            links.table.where(rows, column), problem, "Check the ids, the units and the heights."
+            links.table.where(rows, column),
+            problem,
+            "Check the ids, the units and the heights.",
+            code="misses_station_heights",
         )
 
 
@@ -72,4 +78,6 @@ def _check_unit(sights: Sights, column: Column, level: Array) -> None:
         if abs(ratio / expected - 1) < 0.03:
             problem = f"these distances are {ratio:.3g} times those between the positions, as if in {unit}"
             remedy = "State each column's unit in its header, or set LENGTH_UNIT."
-            sights.findings.warn(sights.table.where(column=column), problem, remedy)
+            sights.findings.warn(
+                sights.table.where(column=column), problem, remedy, code="distance_unit_doubtful"
+            )

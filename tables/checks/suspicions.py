@@ -108,9 +108,7 @@ class Review:
         """The unused columns that could be meant for this one."""
         is_height_from_dem = column is columns.HEIGHT and column.name in self.table.reading.assumptions
         strangers = [each for each in self._unused() if not self._is_declared(each)]
-        if column.name not in ("height", "slope_dist") or (
-            column is columns.HEIGHT and not is_height_from_dem
-        ):
+        if not (is_height_from_dem or column is columns.SLOPE_DIST):
             strangers = [each for each in strangers if header_key(each.name) not in self.known]
         if column.kind is float and column is not columns.ZENITH:
             strangers = [each for each in strangers if as_numbers(each) is not None]
@@ -131,13 +129,15 @@ class Review:
             consequence = f", so it is taken as {assumed.value}" if assumed else ""
             names = listing(f"'{name}'" for name in likely)
             problem = f"there is no column '{column.name}'{consequence}, while {names} is not used"
-            self.findings.warn(self.table.where(), problem, self._choose(column))
+            self.findings.warn(self.table.where(), problem, self._choose(column), code="likely_column_unused")
 
     def _check_short_alias(self, column: Column, source: str) -> None:
-        is_open = column.name in ("height", "zenith") and not self.table.chosen.get(column.name)
+        is_open = column in (columns.HEIGHT, columns.ZENITH) and not self.table.chosen.get(column.name)
         if is_open and (likely := self._likely(column)):
             problem = f"it is taken as '{column.name}', while '{likely[0]}' is not used"
-            self.findings.warn(self.table.where(column=source), problem, self._choose(column))
+            self.findings.warn(
+                self.table.where(column=source), problem, self._choose(column), code="short_name_doubtful"
+            )
 
     def _check_gaps(self, column: Column) -> None:
         """An empty cell among heights that are not zero was probably forgotten."""
@@ -148,7 +148,12 @@ class Review:
         is_empty = np.isnan(heights) & _has_reading(self.table)
         if is_empty.any() and np.nan_to_num(heights).any():
             problem = f"it is empty, so it is taken as {reading.assumptions[column.name].value}"
-            self.findings.warn(self.table.where(np.flatnonzero(is_empty), column), problem, "Fill it in.")
+            self.findings.warn(
+                self.table.where(np.flatnonzero(is_empty), column),
+                problem,
+                "Fill it in.",
+                code="mark_height_empty",
+            )
 
     def _used_numbers(self, column: Column) -> Array:
         table = self.table.quietly()
@@ -166,6 +171,7 @@ class Review:
                 self.table.where(column=column),
                 f"read in {unit}, these errors are unusually {size}, perhaps by a factor of a thousand",
                 f"State their unit in the header, as in '{column.name} [{example}]'.",
+                code="error_unit_doubtful",
             )
 
     def _check_tripods(self) -> None:
@@ -175,7 +181,12 @@ class Review:
             if len(heights) and heights.min() > _HIGHEST_TOWER:
                 problem = f"every instrument stands over {_HIGHEST_TOWER} m above its mark"
                 remedy = "State the unit in the header, as in 'inst_h [cm]'."
-                self.findings.warn(self.table.where(column=role.column), problem, remedy)
+                self.findings.warn(
+                    self.table.where(column=role.column),
+                    problem,
+                    remedy,
+                    code="instrument_height_unit_doubtful",
+                )
 
     def _check_adjusted_heights(self) -> None:
         """Gravity needs the best height, and an adjustment leaves the rough one in its place."""
@@ -187,7 +198,12 @@ class Review:
                 columns.HEIGHT.name
             ):
                 problem = f"it is used, though 'h_adj' differs from it by up to {apart[rows].max():.2f} m"
-                self.findings.warn(table.where(rows, columns.HEIGHT), problem, "HEIGHT_FIELD chooses either.")
+                self.findings.warn(
+                    table.where(rows, columns.HEIGHT),
+                    problem,
+                    "HEIGHT_FIELD chooses either.",
+                    code="adjusted_height_unused",
+                )
 
     def check_axes(self) -> None:
         """For a run that a mirrored grid would mislead. Who writes Y before X usually means east by it."""
@@ -198,7 +214,12 @@ class Review:
         ]
         if is_y_first and not self.table.crs and not self.table.chosen.get("easting"):
             remedy = "If Y is east, choose the two with EASTING_FIELD and NORTHING_FIELD."
-            self.findings.warn(self.table.where(), "X is taken as east, though Y comes first", remedy)
+            self.findings.warn(
+                self.table.where(),
+                "X is taken as east, though Y comes first",
+                remedy,
+                code="axis_order_doubtful",
+            )
 
     def _check_kilometres(self) -> None:
         role = self.table.reading.roles.get(columns.LENGTH.name)
@@ -208,7 +229,10 @@ class Review:
                 unit = "feet" if is_feet(self.table.length_unit) else "metres"
                 remedy = "If they are km, call the column 'length [km]'."
                 self.findings.warn(
-                    self.table.where(column=role.column), f"lengths are read as {unit}", remedy
+                    self.table.where(column=role.column),
+                    f"lengths are read as {unit}",
+                    remedy,
+                    code="length_unit_doubtful",
                 )
 
     def _check_feet(self) -> None:
@@ -222,11 +246,16 @@ class Review:
         )
         tell = (
             self.findings.warn
-            if undeclared or any(each.column.name == "easting" for each in in_feet)
+            if undeclared or any(each.column.is_on_grid for each in in_feet)
             else self.findings.info
         )
         examples = f", such as {undeclared}" if undeclared else ""
-        tell(self.table.where(), problem + examples, "For a job in feet, set LENGTH_UNIT.")
+        tell(
+            self.table.where(),
+            problem + examples,
+            "For a job in feet, set LENGTH_UNIT.",
+            code="feet_beside_metres",
+        )
 
 
 def _has_reading(table: InputTable) -> Array:
@@ -239,7 +268,7 @@ def _has_reading(table: InputTable) -> Array:
 
 def _resembles(column: Column, name: str, known: Collection[str]) -> bool:
     key = header_key(name)
-    if key in known and column.name == "slope_dist":
+    if key in known and column is columns.SLOPE_DIST:
         return key in columns.LENGTH.keys
     if re.search(_HINTS.get(column.name, "$^"), key):
         return True

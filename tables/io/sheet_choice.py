@@ -21,5 +21,14 @@ def choose_sheet(
     if others and best > 1:
         names = listing(f"'{name}'" for name in others)
         text = f"only the sheet '{chosen}' is read, though {names} would fit too"
-        return chosen, (Remark(Severity.WARNING, text, f"To use all, copy them into one. {remedy}"),)
-    return chosen, (Remark(Severity.INFO, f"of its {len(tops)} sheets, '{chosen}' is read"),)
+        return chosen, (
+            Remark(
+                Severity.WARNING,
+                text,
+                f"To use all, copy them into one. {remedy}",
+                code="other_sheets_unread",
+            ),
+        )
+    return chosen, (
+        Remark(Severity.INFO, f"of its {len(tops)} sheets, '{chosen}' is read", code="sheet_chosen"),
+    )

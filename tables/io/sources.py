@@ -27,12 +27,14 @@ class Vocabulary:
     """By header key: the columns that show where a header is, and the kind of every column that is known.
 
     `own` are the table's own columns among those, and `header` is for a text file that has none.
+    `header_remedy` tells how the user can state that header, if there is a way.
     """
 
     sought: Collection[str]
     kinds: Mapping[str, type]
     own: Collection[str] = ()
     header: Sequence[str] = ()
+    header_remedy: str = ""
 
 
 class NoRows(Refusal):
@@ -52,13 +54,14 @@ class Source(ABC):
     def read(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
         try:
             table = self.load(vocabulary, progress)
+        except text_table.EmptyFile as error:
+            raise NoRows.of(self.empty.where(), str(error), code="no_rows") from error
         except InputError as error:
-            kind = NoRows if str(error).startswith("The file is empty") else Refusal
-            raise kind.of(self.empty.where(), str(error)) from error
+            raise Refusal.of(self.empty.where(), str(error), code="table_unreadable") from error
         _refuse_headless(table, vocabulary)
         if not len(table):
             remedy = "Check its filter and selection." if table.is_subset else "Choose a layer with data."
-            raise NoRows(table.where(), "it is empty, with no rows", remedy)
+            raise NoRows(table.where(), "it is empty, with no rows", remedy, code="no_rows")
         return without_totals(without_units_row(table, vocabulary.kinds))
 
 
@@ -67,9 +70,11 @@ def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
     numbers = sum(re.fullmatch(r"[-+]?\d+([.,]\d*)?_*", each) is not None for each in cells)
     if numbers >= 2 and text_table.known_names(cells, vocabulary.sought) < 2:
         remedy = "Add a first line that names the columns"
-        if table.parameter == "STATIONS":
-            remedy += ", or set POINT_ORDER to PNEZD or PENZD"
-        raise table.error([], None, "it has no header: its first row holds numbers", f"{remedy}.")
+        if vocabulary.header_remedy:
+            remedy += f", or {vocabulary.header_remedy}"
+        raise table.error(
+            [], None, "it has no header: its first row holds numbers", f"{remedy}.", code="no_header"
+        )
 
 
 def with_text(table: InputTable, text: TextColumns, vocabulary: Vocabulary) -> InputTable:

@@ -55,7 +55,7 @@ def without_totals(table: InputTable) -> InputTable:
         count -= 1
     if count == len(table):
         return table
-    remark = Remark(Severity.INFO, "its last row is a total, and is left out")
+    remark = Remark(Severity.INFO, "its last row is a total, and is left out", code="total_left_out")
     return replace(table.take(np.arange(count)), remarks=(*table.remarks, remark))
 
 

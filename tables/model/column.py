@@ -21,7 +21,8 @@ _LAST_WORDS = (
 class Column:
     """`aliases` are other names under which it is found, separated by spaces, the likeliest first.
 
-    `copy_of` names the input column whose values this result keeps.
+    `copy_of` names the input column whose values this result keeps. A column that `is_on_grid` has the unit
+    of the CRS, unless its header states a length. One that `points_north` takes the hemispheres N and S.
     """
 
     name: str
@@ -30,6 +31,8 @@ class Column:
     kind: type = float
     aliases: str = ""
     copy_of: str = ""
+    is_on_grid: bool = False
+    points_north: bool = False
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -53,7 +56,7 @@ class Column:
         """A header's key and its unit, if any: in brackets, or as the last word, as in 'Elevation ft'."""
         if _key_of(name) in self.keys:
             return _key_of(name), header_unit(name)
-        return _split(name, "m" if self.name in ("easting", "northing") else self.unit)
+        return _split(name, "m" if self.is_on_grid else self.unit)
 
 
 _key_of = lru_cache(maxsize=4096)(header_key)

@@ -17,9 +17,17 @@ HEIGHT = Column(
     aliases="höhe hohe elevation elev altitude ortho_height orthometric_height h z",
 )
 LON = Column("lon", "Longitude, WGS84", "°", aliases="longitude long lng länge")
-LAT = Column("lat", "Latitude, WGS84", "°", aliases="latitude breite")
-EASTING = Column("easting", "Easting in the CRS", aliases="east e rechtswert rechts ostwert ost x")
-NORTHING = Column("northing", "Northing in the CRS", aliases="north n hochwert hoch nordwert nord y")
+LAT = Column("lat", "Latitude, WGS84", "°", aliases="latitude breite", points_north=True)
+EASTING = Column(
+    "easting", "Easting in the CRS", aliases="east e rechtswert rechts ostwert ost x", is_on_grid=True
+)
+NORTHING = Column(
+    "northing",
+    "Northing in the CRS",
+    aliases="north n hochwert hoch nordwert nord y",
+    is_on_grid=True,
+    points_north=True,
+)
 FIXED = Column("fixed", "1 for a known point, 0 for a new one", kind=int, aliases="fix known fest festpunkt")
 IN_DATUM = Column("in_datum", "1 for the points whose mean height a free network keeps", kind=int)
 SD_HEIGHT = Column("sd_height", "Error of a known height", "m", aliases="sigma_height m_höhe")
@@ -28,7 +36,9 @@ XI = Column("xi", "Deflection of the vertical, north", "″", aliases="ξ")
 ETA = Column("eta", "Deflection of the vertical, east", "″", aliases="η")
 SD_XI = Column("sd_xi", "Error of xi", "″", aliases="sigma_xi m_xi")
 SD_ETA = Column("sd_eta", "Error of eta", "″", aliases="sigma_eta m_eta")
-ASTRO_LAT = Column("astro_lat", "Astronomical latitude", "°", aliases="lat_astro astro_breite")
+ASTRO_LAT = Column(
+    "astro_lat", "Astronomical latitude", "°", aliases="lat_astro astro_breite", points_north=True
+)
 ASTRO_LON = Column("astro_lon", "Astronomical longitude", "°", aliases="lon_astro astro_länge")
 LINE_ID = Column("line_id", "The line that the station belongs to", kind=str, aliases="line linie zug")
 

@@ -59,18 +59,18 @@ class Finding:
 class Refusal(InputError):
     """A finding that stops the run."""
 
-    def __init__(self, subject: Subject | str, text: str, remedy: str = "") -> None:
-        self.finding = Finding.about(Severity.ERROR, subject, text, remedy)
+    def __init__(self, subject: Subject | str, text: str, remedy: str = "", *, code: str = "") -> None:
+        self.finding = Finding.about(Severity.ERROR, subject, text, remedy, code=code)
         super().__init__(str(self.finding))
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return InputError, (str(self),)
 
     @classmethod
-    def of(cls, subject: Subject | str, message: str) -> Refusal:
+    def of(cls, subject: Subject | str, message: str, *, code: str = "") -> Refusal:
         """From one of geodesy's messages, in which the remedy follows the cause."""
         text, _, remedy = message.partition(". ")
-        return cls(subject, text.removesuffix("."), remedy)
+        return cls(subject, text.removesuffix("."), remedy, code=code)
 
 
 class Findings:

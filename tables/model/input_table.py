@@ -53,6 +53,7 @@ class Remark(NamedTuple):
     severity: Severity
     text: str
     remedy: str = ""
+    code: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +110,9 @@ class InputTable:
             if name.strip().lower() == chosen.lower():
                 return index
         problem = f"there is no column '{chosen}', which {self.choosers[column.name]} names"
-        raise self.error([], None, problem, f"Choose one of: {listing(self.names, 30)}.")
+        raise self.error(
+            [], None, problem, f"Choose one of: {listing(self.names, 30)}.", code="chosen_column_missing"
+        )
 
     def _named_index(self, column: Column) -> int | None:
         taken = {name.lower() for name in self.chosen.values()} - {column.name}
@@ -123,7 +126,13 @@ class InputTable:
         found = column.find(names) or cut_to(column, self.data.fields, self.declared)
         if len(found) > 1:
             rivals = " and ".join(f"'{self.names[index]}'" for index in found)
-            raise self.error([], None, f"{rivals} could each be '{column.name}'", "Rename all but one.")
+            raise self.error(
+                [],
+                None,
+                f"{rivals} could each be '{column.name}'",
+                "Rename all but one.",
+                code="column_ambiguous",
+            )
         return found[0] if found else None
 
     def _rh(self) -> list[Field]:
@@ -155,8 +164,16 @@ class InputTable:
         choose = f", or choose it with {self.choosers[column.name]}" if column.name in self.choosers else ""
         problem = f"the column '{column.name}' ({column.meaning}) is missing{why}"
         if not self.names:
-            raise self.error([], None, problem, "Add it: the layer has no columns at all.")
-        raise self.error([], None, problem, f"Add it{choose}. The columns are: {listing(self.names, 30)}.")
+            raise self.error(
+                [], None, problem, "Add it: the layer has no columns at all.", code="column_missing"
+            )
+        raise self.error(
+            [],
+            None,
+            problem,
+            f"Add it{choose}. The columns are: {listing(self.names, 30)}.",
+            code="column_missing",
+        )
 
     def header_unit(self, column: Column) -> str:
         found = self.find(column)
@@ -169,7 +186,7 @@ class InputTable:
                 units.stated_unit(self.header_unit(column), column.unit) if self.header_unit(column) else None
             )
         except ValueError as error:
-            raise Refusal.of(self.where(column=column), str(error)) from None
+            raise Refusal.of(self.where(column=column), str(error), code="unit_unknown") from None
         if unit is not None and unit.name == "ft" and units.is_feet(self.length_unit):
             return replace(unit, size=self.length_unit)
         return unit
@@ -232,14 +249,22 @@ class InputTable:
         return [" → ".join(ends) for ends in zip(*ids)]
 
     def error(
-        self, rows: Iterable[int], column: Column | str | None, problem: str, remedy: str = ""
+        self,
+        rows: Iterable[int],
+        column: Column | str | None,
+        problem: str,
+        remedy: str = "",
+        *,
+        code: str = "",
     ) -> Refusal:
-        return Refusal(self.where(rows, column), problem, remedy)
+        return Refusal(self.where(rows, column), problem, remedy, code=code)
 
-    def refuse(self, faulty: Array, column: Column | None, problem: str, remedy: str) -> None:
+    def refuse(
+        self, faulty: Array, column: Column | None, problem: str, remedy: str, *, code: str = ""
+    ) -> None:
         """Raises an error that names the rows in the mask `faulty`, if there are any."""
         if np.any(faulty):
-            raise self.error(np.flatnonzero(faulty), column, problem, remedy)
+            raise self.error(np.flatnonzero(faulty), column, problem, remedy, code=code)
 
     @contextmanager
     def blame(self) -> Iterator[None]:
@@ -247,7 +272,9 @@ class InputTable:
         try:
             yield
         except ItemError as error:
-            raise Refusal.of(self.where(error.indices, error.column), error.problem) from error
+            raise Refusal.of(
+                self.where(error.indices, error.column), error.problem, code="cannot_be_computed"
+            ) from error
 
     # Reading columns
 
@@ -258,7 +285,7 @@ class InputTable:
         ids = np.full(len(self), "") if found is None else as_ids(found)
         if required:
             self.require(column)
-            self.refuse(ids == "", column, "the id is empty", "Fill it in.")
+            self.refuse(ids == "", column, "the id is empty", "Fill it in.", code="id_empty")
         return ids
 
     @cached_property
@@ -290,7 +317,7 @@ class InputTable:
                 problems[number] = f"'{typed.parse_id(cell) if found.kind is int else cell}' {error}."
         if problems:
             row = int(np.isin(which, list(problems)).argmax())
-            raise Refusal.of(self.where([row], column), problems[which[row]])
+            raise Refusal.of(self.where([row], column), problems[which[row]], code="value_unreadable")
         return numbers[which]
 
     def plain_numbers(self, column: Column) -> Array | None:
@@ -316,7 +343,13 @@ class InputTable:
         numbers = self._in_own_unit(column, numbers)
         if required:
             self.require(column)
-            self.refuse(np.isnan(numbers), column, "the value is empty", "Fill it in, or remove the row.")
+            self.refuse(
+                np.isnan(numbers),
+                column,
+                "the value is empty",
+                "Fill it in, or remove the row.",
+                code="value_empty",
+            )
         least, most = within
         if (outside := (numbers < least) | (numbers > most)).any():
             limits = f"{least:g} to {most:g} {column.unit}".strip()
@@ -325,6 +358,7 @@ class InputTable:
                 column,
                 f"{numbers[outside][0]:g} is outside {limits}",
                 "Check the value and its unit.",
+                code="value_out_of_range",
             )
         return self._filled(column, numbers, default)
 
@@ -348,12 +382,17 @@ class InputTable:
 
     def positive(self, column: Column, default: Array | float = np.nan, *, required: bool = False) -> Array:
         numbers = self.numbers(column, required=required)
-        self.refuse(numbers <= 0, column, "the value is zero or negative", "Give a positive one.")
+        self.refuse(
+            numbers <= 0,
+            column,
+            "the value is zero or negative",
+            "Give a positive one.",
+            code="value_not_positive",
+        )
         return self._filled(column, numbers, default)
 
     def _parse_degrees(self, column: Column, value: Any) -> float:
-        is_latitude = column.name.endswith(("lat", "northing"))
-        degrees = parse_position(value, is_latitude) if isinstance(value, str) else None
+        degrees = parse_position(value, column.points_north) if isinstance(value, str) else None
         return self.parse_number(value) if degrees is None else degrees
 
     def flags(self, column: Column) -> Array:
@@ -377,9 +416,19 @@ class InputTable:
             self.record(column)
             is_ambiguous = np.array([time is None and is_slashed(cell) for time, cell in zip(times, cells)])
             problem = "the dates do not show whether the day or the month comes first"
-            self.refuse(is_ambiguous[which], column, problem, "Write 1981-11-04 19:45 or 4.11.1981 19:45.")
+            self.refuse(
+                is_ambiguous[which],
+                column,
+                problem,
+                "Write 1981-11-04 19:45 or 4.11.1981 19:45.",
+                code="date_order_ambiguous",
+            )
             unread = np.array([time is None and not typed.is_blank(cell) for time, cell in zip(times, cells)])
             self.refuse(
-                unread[which], column, "this is no time", "Write 1981-11-04T19:45 or 4.11.1981 19:45."
+                unread[which],
+                column,
+                "this is no time",
+                "Write 1981-11-04T19:45 or 4.11.1981 19:45.",
+                code="time_unreadable",
             )
         return np.array(times, dtype="datetime64[s]")[which]

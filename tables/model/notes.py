@@ -21,9 +21,9 @@ class Notes:
         """`rows` is a mask or indices."""
         self.texts[rows] = [f"{old}; {text}" if old else text for old in self.texts[rows]]
 
-    def warn(self, rows: Array, text: str, remedy: str = "") -> None:
+    def warn(self, rows: Array, text: str, remedy: str = "", *, code: str = "") -> None:
         """A note that is also a warning."""
         indices = np.flatnonzero(rows) if rows.dtype == bool else rows
         self.add(indices, text)
         if len(indices):
-            self._findings.warn(self.table.where(indices), text, remedy)
+            self._findings.warn(self.table.where(indices), text, remedy, code=code)

@@ -55,7 +55,9 @@ def with_known_height(station: str, height: float, table: InputTable) -> InputTa
     stations = Stations(table.quietly(), Findings())
     is_it = stations.ids == station
     if not is_it.any():
-        raise table.error([], None, f"the known point '{station}' is not in it", "Choose another.")
+        raise table.error(
+            [], None, f"the known point '{station}' is not in it", "Choose another.", code="unknown_station"
+        )
     metres = height * table.length_unit
     heights = stations.height
     is_fixed = stations.marked_fixed

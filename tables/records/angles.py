@@ -28,14 +28,18 @@ def stated_unit(table: InputTable, column: Column, chosen: str) -> AngleUnit | N
     names = [each.lower() for each in spellings]
     is_unknown = np.array([bool(name) and name not in UNIT_NAMES for name in names])
     table.refuse(
-        is_unknown[which], columns.ANGLE_UNIT, "this unit is unknown", "Write gon, degrees, dms or packed."
+        is_unknown[which],
+        columns.ANGLE_UNIT,
+        "this unit is unknown",
+        "Write gon, degrees, dms or packed.",
+        code="unit_unknown",
     )
     in_header = _header_unit(table, column) if column.unit == ANGLE else ""
     units = [UNIT_NAMES[name] for name in (chosen, in_header, *names) if name in UNIT_NAMES]
     if len({unit.numeric for unit in units}) > 1:
         different = ", ".join(sorted({unit.value for unit in units}))
         problem = f"ANGLE_UNIT, the column 'angle_unit' and the header name different units ({different})"
-        raise table.error([], column, problem, "Use one unit throughout.")
+        raise table.error([], column, problem, "Use one unit throughout.", code="angle_units_differ")
     # Decimal degrees are the wider reading: text in minutes and seconds is understood beside them.
     return AngleUnit.DEGREES if AngleUnit.DEGREES in units else next(iter(units), None)
 
@@ -116,25 +120,47 @@ def _read_angles(
     unit = stated_unit(table, column, chosen) or (AngleUnit.DMS if is_written.any() else None)
     if unit is AngleUnit.GON:
         problem = "it is in degrees, minutes and seconds, but the unit is given as gon"
-        table.refuse(is_written, column, problem, "Set ANGLE_UNIT to dms.")
+        table.refuse(is_written, column, problem, "Set ANGLE_UNIT to dms.", code="angle_unit_contradicted")
     if unit is AngleUnit.DMS:
         problem = "it is a plain number, not degrees, minutes and seconds"
-        table.refuse(is_number & (numbers != 0), column, problem, "Write 89 09 57.3, or set ANGLE_UNIT.")
+        table.refuse(
+            is_number & (numbers != 0),
+            column,
+            problem,
+            "Write 89 09 57.3, or set ANGLE_UNIT.",
+            code="angle_unit_contradicted",
+        )
     if not is_number.any() or unit is AngleUnit.DMS:
         angles = fill(written, numbers)
         unit = unit or AngleUnit.DEGREES
     else:
-        table.refuse(np.abs(numbers) > 400, column, "this is an impossible angle in any unit", "Correct it.")
+        table.refuse(
+            np.abs(numbers) > 400,
+            column,
+            "this is an impossible angle in any unit",
+            "Correct it.",
+            code="angle_impossible",
+        )
         readings = {each: fill(written, each.to_radians(numbers)) for each in _NUMERIC_UNITS}
         possible = {each: angles for each, angles in readings.items() if np.isfinite(angles[is_number]).all()}
         if unit is None:
             unit = _proven_unit(table, column, possible, evidence)
-            findings.info(table.where(column=column), f"the data show that the angle unit is {unit.value}")
+            findings.info(
+                table.where(column=column),
+                f"the data show that the angle unit is {unit.value}",
+                code="angle_unit_inferred",
+            )
         elif unit in possible and evidence:
             _check_stated(table, column, unit, fitting_units(possible, evidence[0]), findings)
         angles = readings[unit]
     impossible = (is_number & np.isnan(angles)) | (np.abs(angles) > 2 * np.pi)
-    table.refuse(impossible, column, f"this is an impossible angle in the unit '{unit.value}'", "Correct it.")
+    table.refuse(
+        impossible,
+        column,
+        f"this is an impossible angle in the unit '{unit.value}'",
+        "Correct it.",
+        code="angle_impossible",
+    )
     return angles, unit
 
 
@@ -145,8 +171,8 @@ def _check_stated(
         return
     problem = f"the angles are said to be {unit.value}, but they fit {fitting[0].value}"
     if AngleUnit.GON in (unit, fitting[0]):  # degrees and packed are too alike for certainty
-        raise table.error([], column, problem, "Check ANGLE_UNIT.")
-    findings.warn(table.where(column=column), problem, "Check ANGLE_UNIT.")
+        raise table.error([], column, problem, "Check ANGLE_UNIT.", code="angle_unit_contradicted")
+    findings.warn(table.where(column=column), problem, "Check ANGLE_UNIT.", code="angle_unit_doubtful")
 
 
 def _proven_unit(
@@ -164,5 +190,7 @@ def _proven_unit(
     all_agree = all(np.allclose(each, left[0], rtol=0, atol=1e-12, equal_nan=True) for each in left[1:])
     if not (is_proven and left and all_agree):
         remedy = "Set ANGLE_UNIT to gon, degrees or packed (ddd.mmss)."
-        raise table.error([], column, "the data do not prove the angle unit", remedy)
+        raise table.error(
+            [], column, "the data do not prove the angle unit", remedy, code="angle_unit_unproven"
+        )
     return next(iter(readings))

@@ -26,13 +26,30 @@ def from_astronomy(
     latitude = np.where(wanted, table.numbers(columns.ASTRO_LAT, within=(-90, 90)), np.nan)
     longitude = np.where(wanted, table.numbers(columns.ASTRO_LON, within=(-360, 360)), np.nan)
     remedy = "Give both coordinates."
-    table.refuse(np.isnan(latitude) & np.isfinite(longitude), columns.ASTRO_LAT, "it is empty", remedy)
-    table.refuse(np.isnan(longitude) & np.isfinite(latitude), columns.ASTRO_LON, "it is empty", remedy)
+    table.refuse(
+        np.isnan(latitude) & np.isfinite(longitude),
+        columns.ASTRO_LAT,
+        "it is empty",
+        remedy,
+        code="value_empty",
+    )
+    table.refuse(
+        np.isnan(longitude) & np.isfinite(latitude),
+        columns.ASTRO_LON,
+        "it is empty",
+        remedy,
+        code="value_empty",
+    )
     is_placed = positions.known & (positions.crs is not None)
     is_lost = np.isfinite(latitude) & ~is_placed
     if is_lost.any():
         problem = "astronomical coordinates give no deflection without a position in a CRS"
-        findings.warn(table.where(np.flatnonzero(is_lost)), problem, "Give one, or give xi and eta.")
+        findings.warn(
+            table.where(np.flatnonzero(is_lost)),
+            problem,
+            "Give one, or give xi and eta.",
+            code="astronomy_without_position",
+        )
     if not (np.isfinite(latitude) & is_placed).any():
         return np.full(len(table), np.nan), np.full(len(table), np.nan)
 
@@ -41,6 +58,7 @@ def from_astronomy(
         table.where(),
         f"the deflections refer to {datum_name}",
         "They are astronomical less geodetic coordinates, so each metre that a position is off is 0.03″.",
+        code="deflection_datum",
     )
     xi, eta = from_coordinates(longitude, latitude, geodetic_longitude, geodetic_latitude)
     table.refuse(
@@ -48,5 +66,6 @@ def from_astronomy(
         columns.ASTRO_LAT,
         "it is more than 5′ from the geodetic position",
         "Check the units, the signs and the datum.",
+        code="deflection_impossible",
     )
     return xi, eta

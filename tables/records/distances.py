@@ -18,7 +18,11 @@ def require_centred(links: Links) -> None:
     for column in HEIGHT_COLUMNS:
         is_raised = links.table.numbers(column, 0) != 0
         links.table.refuse(
-            is_raised, column, "this is not yet from mark to mark", "Run 'Reduce observations' first."
+            is_raised,
+            column,
+            "this is not yet from mark to mark",
+            "Run 'Reduce observations' first.",
+            code="not_mark_to_mark",
         )
 
 
@@ -33,7 +37,7 @@ def read_distances(links: Links | None, default_sd: float) -> LineDistances:
         return NO_DISTANCES
     links.table.require(columns.SLOPE_DIST)
     is_empty = np.isnan(links.table.positive(columns.SLOPE_DIST))
-    links = links.without(is_empty, "the distance is empty", warn=False)
+    links = links.without(is_empty, "the distance is empty", warn=False, code="distance_empty")
     require_centred(links)
     distance = links.table.positive(columns.SLOPE_DIST)
     sd = links.table.positive(columns.SD_DIST, default_sd)

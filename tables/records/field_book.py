@@ -50,7 +50,7 @@ def refuse_field_book(table: InputTable) -> None:
     )
     if is_field_book(table) and not has_differences:
         remedy = "Run 'Import observations' on it first, and use the levelling that it gives."
-        raise table.error([], None, "this is a field book of staff readings", remedy)
+        raise table.error([], None, "this is a field book of staff readings", remedy, code="is_field_book")
 
 
 def read_field_book(table: InputTable) -> Survey:
@@ -67,7 +67,9 @@ def read_field_book(table: InputTable) -> Survey:
         back, side, fore = (np.where(each == 0, np.nan, each) for each in (back, side, fore))
     if not by_setup and np.isfinite(fore[0]) and np.isfinite(back[0]):
         problem = "the first row has a foresight, so the rows seem to be setups and not points"
-        raise table.error([0], FORE, problem, "Add a column 'to_id' with each foresight's point.")
+        raise table.error(
+            [0], FORE, problem, "Add a column 'to_id' with each foresight's point.", code="rows_are_setups"
+        )
     distance = table.numbers(SIGHT_DIST)
     values = {
         "record": records,

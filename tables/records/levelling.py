@@ -40,7 +40,11 @@ def read_levelling(
 ) -> Levelling:
     """`weights` is one of WEIGHTS; auto is the first of the others that the table allows."""
     links.table.require(columns.DH)
-    links = links.without(np.isnan(links.table.numbers(columns.DH)), "the height difference is empty")
+    links = links.without(
+        np.isnan(links.table.numbers(columns.DH)),
+        "the height difference is empty",
+        code="height_difference_empty",
+    )
     table = links.table
     length = table.positive(columns.LENGTH)
     if np.isnan(length).any():
@@ -48,7 +52,9 @@ def read_levelling(
     if weights == "auto":
         weights = _best_weights(table, length)
         links.findings.info(
-            table.where(), "the weights are equal" if weights == "equal" else f"the weights are by {weights}"
+            table.where(),
+            "the weights are equal" if weights == "equal" else f"the weights are by {weights}",
+            code="weights_chosen",
         )
     if weights == "setups":
         setups = table.positive(SETUPS, required=True)
@@ -79,5 +85,5 @@ def _errors(table: InputTable, weights: str, length: Array, sd_per_kilometre: fl
         sd = table.positive(columns.SD_DH, sd)
     column = columns.SD_DH if weights == "errors" else columns.LENGTH
     problem = "it is empty, and the stations are coincident or have no position"
-    table.refuse(~(sd > 0), column, problem, "Fill it in.")
+    table.refuse(~(sd > 0), column, problem, "Fill it in.", code="value_empty")
     return sd

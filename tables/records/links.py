@@ -56,7 +56,13 @@ class Links:
         self.start = self._resolve(columns.FROM_ID)
         self.end = self._resolve(columns.TO_ID)
         is_loop = (self.start == self.end) & (self.start >= 0) & self._is_used
-        table.refuse(is_loop, columns.TO_ID, "it leads to its own start", "Correct the id.")
+        table.refuse(
+            is_loop,
+            columns.TO_ID,
+            "it leads to its own start",
+            "Correct the id.",
+            code="same_station_at_both_ends",
+        )
         self._left_out: Any = None
         reasons = np.full(len(table), None, dtype=object)
         self._whole = _Whole(table, self.start, self.end, np.arange(len(table)), reasons)
@@ -71,13 +77,17 @@ class Links:
         """-1 for a station that a selection lacks, or that only rows which are not used name."""
         self.table.require(column)
         ids = self.table.ids(column)
-        self.table.refuse((ids == "") & self._is_used, column, "the id is empty", "Fill it in.")
+        self.table.refuse(
+            (ids == "") & self._is_used, column, "the id is empty", "Fill it in.", code="id_empty"
+        )
         rows = self.stations.find(ids)
         is_unknown = (rows < 0) & self._is_used
         if is_unknown.any() and not self.stations.table.is_subset:
             unknown = listing(f"'{each}'" for each in dict.fromkeys(ids[is_unknown].tolist()))
             remedy = f"Correct the id, or add the station to '{self.stations.table.title}'."
-            self.table.refuse(is_unknown, column, f"unknown station {unknown}", remedy)
+            self.table.refuse(
+                is_unknown, column, f"unknown station {unknown}", remedy, code="unknown_station"
+            )
         return rows
 
     # Setting rows aside
@@ -98,13 +108,17 @@ class Links:
         """The rows in a mask."""
         return self if wanted.all() else self.only(np.flatnonzero(wanted))
 
-    def without(self: Self, unusable: Array, reason: str, warn: bool = True) -> Self:
+    def without(
+        self: Self, unusable: Array, reason: str, warn: bool = True, *, code: str = "rows_left_out"
+    ) -> Self:
         if not unusable.any():
             return self
         if unusable.all():
-            raise self.table.error([], None, f"no row can be used: {reason}")
+            raise self.table.error([], None, f"no row can be used: {reason}", code="no_usable_row")
         if warn:
-            self.findings.warn(self.table.where(np.flatnonzero(unusable)), f"left out, because {reason}")
+            self.findings.warn(
+                self.table.where(np.flatnonzero(unusable)), f"left out, because {reason}", code=code
+            )
         rest = self.where(~unusable)
         reasons = self._whole.reasons.copy()
         reasons[self._whole.kept[unusable]] = reason
@@ -113,12 +127,18 @@ class Links:
 
     def among_chosen_stations(self: Self) -> Self:
         """Without the rows whose `use` is no, and those that lead out of the stations' selection."""
-        used = self.without(~self._is_used, NOT_USED, warn=False)
+        used = self.without(~self._is_used, NOT_USED, warn=False, code="switched_off")
         if used is not self:
-            self.findings.info(self.table.where(np.flatnonzero(~self._is_used)), NOT_USED)
+            self.findings.info(
+                self.table.where(np.flatnonzero(~self._is_used)), NOT_USED, code="switched_off"
+            )
             is_line = (self.start >= 0) & (self.end >= 0) & (self.start != self.end)
             used._left_out = self.only(np.flatnonzero(~self._is_used & is_line))
-        return used.without((used.start < 0) | (used.end < 0), "a station is outside the selection or filter")
+        return used.without(
+            (used.start < 0) | (used.end < 0),
+            "a station is outside the selection or filter",
+            code="station_outside_selection",
+        )
 
     def left_out(self: Self) -> Self | None:
         """The rows whose `use` is no, so that each can be given a residual; None if there are none.
@@ -216,7 +236,9 @@ def _refuse_field_book(table: InputTable) -> None:
         numbers = as_numbers(found)
         if numbers is not None and (numbers % 1 > 0).any():
             problem = "it holds rod readings, so this is a field book and no table of differences"
-            raise table.error([], columns.TO_ID, problem, "Read it with 'Import observations' first.")
+            raise table.error(
+                [], columns.TO_ID, problem, "Read it with 'Import observations' first.", code="is_field_book"
+            )
 
 
 def _with_joined_remarks(

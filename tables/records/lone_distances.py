@@ -38,4 +38,6 @@ def with_lone_distances(sights: Sights) -> Sights:
     sights.sd_distance = np.where(takes_slope, mean(line, sights.sd_distance), sights.sd_distance)
     lends = np.isin(line, line[takes_slope]) & np.isfinite(slope)
     lends |= np.isin(direction, direction[takes_level]) & np.isfinite(level)
-    return sights.without(is_lone & lends, "its distance serves the angles of its line", warn=False)
+    return sights.without(
+        is_lone & lends, "its distance serves the angles of its line", warn=False, code="distance_lent"
+    )

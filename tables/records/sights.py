@@ -86,7 +86,9 @@ class Sights(Links):
             roles["zenith"] = replace(roles["zenith"], column=columns.ELEV_ANGLE)
         is_plumb = np.abs(np.sin(angles)) < 1e-4
         problem = "this is an impossible angle for a sight: negative or plumb"
-        self.table.refuse((angles < 0) | is_plumb, columns.ZENITH, problem, _IF_ELEVATION)
+        self.table.refuse(
+            (angles < 0) | is_plumb, columns.ZENITH, problem, _IF_ELEVATION, code="angle_impossible"
+        )
         self._check_steepness(angles)
         return angles
 
@@ -100,9 +102,20 @@ class Sights(Links):
         verdicts = [fitting_units(readings, test) for test in (evidence.reciprocal, evidence.known_heights)]
         problem = "these look like elevation angles: taken from the zenith, the sights are nearly plumb"
         if [] in verdicts and not any(verdicts):
-            raise self.table.error([], columns.ZENITH, f"{problem} and contradict the data", _IF_ELEVATION)
+            raise self.table.error(
+                [],
+                columns.ZENITH,
+                f"{problem} and contradict the data",
+                _IF_ELEVATION,
+                code="elevation_angles_suspected",
+            )
         if not any(verdicts):
-            self.findings.warn(self.table.where(column=columns.ZENITH), problem, _IF_ELEVATION)
+            self.findings.warn(
+                self.table.where(column=columns.ZENITH),
+                problem,
+                _IF_ELEVATION,
+                code="elevation_angles_suspected",
+            )
 
     def _evidence(self) -> UnitEvidence:
         distances = self.slope_distance, self.level_distance, self.datum_distance
@@ -128,7 +141,7 @@ class Sights(Links):
 
     def with_zenith(self) -> Sights:
         self.table.require(columns.ZENITH)
-        return self.without(np.isnan(self.readings), "the zenith distance is empty")
+        return self.without(np.isnan(self.readings), "the zenith distance is empty", code="zenith_empty")
 
     def sd_zenith(self, default_arcseconds: float = np.nan) -> Array:
         given = self.unit.small * self.table.positive(columns.SD_ZENITH)
@@ -163,7 +176,13 @@ class Sights(Links):
             scale = grid_scale(positions, self.start, self.end, self.datum_distance)
             problem = "a grid distance needs both stations in the projected CRS of that grid"
             remedy = "Give them so, or use horiz_dist."
-            self.table.refuse(np.isfinite(on_grid) & np.isnan(scale), columns.GRID_DIST, problem, remedy)
+            self.table.refuse(
+                np.isfinite(on_grid) & np.isnan(scale),
+                columns.GRID_DIST,
+                problem,
+                remedy,
+                code="grid_distance_without_grid",
+            )
             on_grid = on_grid / scale
         return Arcs.best_of(on_grid, self.level_distance, self.datum_distance, bool(positions.crs))
 
@@ -213,7 +232,12 @@ class Sights(Links):
         when_reduced = self.table.numbers(columns.RAW_SD_MARK, default_sd, within=(0, 1000))
         if (self.is_centred & (when_reduced != default_sd)).any():
             problem = "the heights above the marks keep the error with which the sights were reduced"
-            self.findings.info(self.table.where(), problem, "To change it, reduce them with another SD_MARK.")
+            self.findings.info(
+                self.table.where(),
+                problem,
+                "To change it, reduce them with another SD_MARK.",
+                code="centring_error_kept",
+            )
         return Marks(in_the_field, np.where(self.is_centred, when_reduced, sd))
 
     def gained_in_centring(self) -> tuple[Array, Array]:

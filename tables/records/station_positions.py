@@ -30,7 +30,13 @@ def read_positions(table: InputTable, points: tuple[Array, Array] | None, findin
     elif has_longitudes:
         x = table.numbers(columns.LON, within=(-360, 360))
         y = table.numbers(columns.LAT)
-        table.refuse(np.abs(y) > 90, columns.LAT, "it is beyond ±90°", "Are lon and lat swapped?")
+        table.refuse(
+            np.abs(y) > 90,
+            columns.LAT,
+            "it is beyond ±90°",
+            "Are lon and lat swapped?",
+            code="value_out_of_range",
+        )
         crs = WGS84
     else:
         x, y = _grid_coordinates(table, findings)
@@ -41,7 +47,12 @@ def read_positions(table: InputTable, points: tuple[Array, Array] | None, findin
     far = np.flatnonzero(_is_far_outside(crs, positions.longitude, positions.latitude))
     if len(far):
         problem = f"the position lies far outside the area of {parsed_crs(crs).name}"
-        findings.warn(table.where(far), problem, "Check the CRS, the unit, and whether x and y are swapped.")
+        findings.warn(
+            table.where(far),
+            problem,
+            "Check the CRS, the unit, and whether x and y are swapped.",
+            code="position_outside_crs",
+        )
     return positions
 
 
@@ -72,8 +83,15 @@ def _grid_coordinates(table: InputTable, findings: Findings) -> tuple[Array, Arr
     problem = "the positions lie in the area of their CRS only if easting and northing are swapped"
     found = table.find(columns.EASTING)
     if found is None or header_key(found.name) != "x" or table.chosen.get(columns.EASTING.name):
-        raise table.error([], columns.EASTING, problem, "Check the two columns and the CRS.")
-    findings.warn(table.where(), f"{problem}, so x is taken as north", "Call them 'northing' and 'easting'.")
+        raise table.error(
+            [], columns.EASTING, problem, "Check the two columns and the CRS.", code="axes_swapped"
+        )
+    findings.warn(
+        table.where(),
+        f"{problem}, so x is taken as north",
+        "Call them 'northing' and 'easting'.",
+        code="x_taken_as_north",
+    )
     roles = table.reading.roles
     as_east, as_north = roles["easting"], roles["northing"]
     roles.update(

@@ -89,8 +89,8 @@ class Stations:
         problem = f"duplicate id {self.named(rows[:1])}"
         remedy = "Give each station its own id."
         if strict:
-            raise self.table.error(rows, self._id_column, problem, remedy)
-        self.findings.warn(self.table.where(rows, self._id_column), problem, remedy)
+            raise self.table.error(rows, self._id_column, problem, remedy, code="duplicate_id")
+        self.findings.warn(self.table.where(rows, self._id_column), problem, remedy, code="duplicate_id")
 
     def find(self, ids: Array) -> Array:
         """The rows of these ids, -1 for unknown ones."""
@@ -108,7 +108,7 @@ class Stations:
         rows = [loose.get(loose_id(each), -1) for each in ids]
         if pairs := [f"'{each}' as '{self.names[row]}'" for each, row in zip(ids, rows) if row >= 0]:
             text = f"ids that differ only in letter case or leading zeros were matched: {listing(pairs)}"
-            self.findings.warn(self.table.where(), text)
+            self.findings.warn(self.table.where(), text, code="ids_matched_loosely")
         return np.array(rows)
 
     def lines(self) -> list[Array]:
@@ -139,10 +139,14 @@ class Stations:
         missing = ~self.positions.known
         if missing.all():
             remedy = "Give them point geometry, or the columns 'lon' and 'lat', or 'easting' and 'northing'."
-            raise self.table.error([], None, "the stations have no position", remedy)
+            raise self.table.error([], None, "the stations have no position", remedy, code="no_position")
         if georeferenced and self.positions.crs is None:
-            raise self.table.error([], None, "the positions have no CRS", "Set the parameter CRS.")
-        self.table.refuse(missing & every, None, "the station has no position", "Give it one.")
+            raise self.table.error(
+                [], None, "the positions have no CRS", "Set the parameter CRS.", code="no_crs"
+            )
+        self.table.refuse(
+            missing & every, None, "the station has no position", "Give it one.", code="no_position"
+        )
         return self.positions
 
     @cached_property
@@ -160,7 +164,9 @@ class Stations:
         is_placeholder = np.isin(z, _NO_Z) & ~(self.marked_fixed & (z == 0) & np.nan_to_num(z).any())
         if (lacks & is_placeholder).any():
             self.findings.info(
-                table.where(np.flatnonzero(lacks & is_placeholder)), "a Z of 0 is taken as no height"
+                table.where(np.flatnonzero(lacks & is_placeholder)),
+                "a Z of 0 is taken as no height",
+                code="z_is_placeholder",
             )
         if (lacks & ~is_placeholder).any():
             table.assume(columns.HEIGHT, lacks & ~is_placeholder, "the point's Z")
@@ -184,7 +190,10 @@ class Stations:
                 choice = "feet" if abs(in_feet[0] - FOOT) < 1e-9 else "us_feet"
                 problem = "the CRS is in feet, but the results and any lengths without a unit are metres"
                 self.findings.warn(
-                    self.table.where(), problem, f"For a job in feet, set LENGTH_UNIT to {choice}."
+                    self.table.where(),
+                    problem,
+                    f"For a job in feet, set LENGTH_UNIT to {choice}.",
+                    code="crs_in_feet",
                 )
 
     @property
@@ -207,7 +216,7 @@ class Stations:
         )
         if needed is not None:
             missing &= np.isin(np.arange(len(self)), needed)
-        self.table.refuse(missing, columns.HEIGHT, "the station has no height", remedy)
+        self.table.refuse(missing, columns.HEIGHT, "the station has no height", remedy, code="no_height")
         return self.height
 
     # The gravity field
@@ -219,7 +228,13 @@ class Stations:
         gravity = in_milligal(given)
         problem = "this is not gravity on Earth in mGal, Gal, m/s² or µGal"
         remedy = "Give the whole value, such as 980535.97."
-        self.table.refuse(np.isfinite(given) & np.isnan(gravity), columns.GRAVITY, problem, remedy)
+        self.table.refuse(
+            np.isfinite(given) & np.isnan(gravity),
+            columns.GRAVITY,
+            problem,
+            remedy,
+            code="gravity_impossible",
+        )
         return gravity
 
     def deflections(self) -> Deflections:
@@ -234,6 +249,7 @@ class Stations:
                 table.where(np.flatnonzero(np.isfinite(xi))),
                 "these deflections come from astronomical coordinates, and the others from xi and eta",
                 "Make sure that xi and eta refer to the same datum as the positions.",
+                code="deflection_sources_mixed",
             )
         given = typed.given | np.isfinite(xi)
         return replace(typed, xi=fill(xi, typed.xi), eta=fill(eta, typed.eta), given=given)
@@ -242,8 +258,12 @@ class Stations:
         table = self.table
         xi = table.numbers(north, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
         eta = table.numbers(east, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
-        table.refuse(np.isnan(xi) & np.isfinite(eta), north, "it is empty", "Give both components.")
-        table.refuse(np.isnan(eta) & np.isfinite(xi), east, "it is empty", "Give both components.")
+        table.refuse(
+            np.isnan(xi) & np.isfinite(eta), north, "it is empty", "Give both components.", code="value_empty"
+        )
+        table.refuse(
+            np.isnan(eta) & np.isfinite(xi), east, "it is empty", "Give both components.", code="value_empty"
+        )
         if np.isnan(xi).all():  # no default stands in for the errors of what is not there
             table = table.quietly()
         return Deflections(

@@ -49,14 +49,18 @@ def _pressure(links: Links, column: Column, height: Array, chosen_unit: str) -> 
         against_torr = _is_impossible(given * TORR, height).sum()
         if against_hectopascals == against_torr == 0:
             problem = "without station heights, hPa cannot be told from Torr"
-            raise table.error([], column, problem, "Set PRESSURE_UNIT.")
+            raise table.error([], column, problem, "Set PRESSURE_UNIT.", code="pressure_unit_unproven")
         factor = 1.0 if against_hectopascals <= against_torr else TORR
-        links.findings.info(table.where(column=column), f"the pressures are taken as {_unit_name(factor)}")
+        links.findings.info(
+            table.where(column=column),
+            f"the pressures are taken as {_unit_name(factor)}",
+            code="pressure_unit_inferred",
+        )
     if not table.stated_unit(column):
         table.record(column, _unit_name(factor))
     problem = f"this pressure is impossible at the station's height in {_unit_name(factor)}"
     remedy = "Check PRESSURE_UNIT, and give the pressure as read, not reduced to sea level."
-    table.refuse(_is_impossible(given * factor, height), column, problem, remedy)
+    table.refuse(_is_impossible(given * factor, height), column, problem, remedy, code="pressure_impossible")
     return given * factor
 
 
@@ -68,8 +72,20 @@ def read_weather(links: Links, own: WeatherColumns, height: Array, chosen_unit: 
     wet_bulb = table.numbers(own.wet_bulb, within=_AIR_RANGE)
     vapour = air.vapour_from_wet_bulb(temperature, wet_bulb, pressure)
     problem = "the wet bulb is warmer than the dry one, or impossibly cold"
-    table.refuse((wet_bulb > temperature + 0.3) | (vapour < -0.5), own.wet_bulb, problem, "Check both.")
+    table.refuse(
+        (wet_bulb > temperature + 0.3) | (vapour < -0.5),
+        own.wet_bulb,
+        problem,
+        "Check both.",
+        code="wet_bulb_impossible",
+    )
     humidity = table.numbers(own.humidity, within=(0, 100))
     is_fraction = (humidity > 0) & (humidity <= 1)
-    table.refuse(is_fraction, own.humidity, "this looks like a fraction", "Give it in percent.")
+    table.refuse(
+        is_fraction,
+        own.humidity,
+        "this looks like a fraction",
+        "Give it in percent.",
+        code="humidity_is_fraction",
+    )
     return Weather(temperature, pressure, fill(vapour, vapour_from_humidity(humidity, temperature)))

@@ -90,6 +90,7 @@ def test_gnss_alone_holds_the_network(grid):
     done = adjust(stations(fixed=""), GEOID=grid, **FLAWLESS)
     check(done, OFFSET)
     assert done.results["GEOID_OFFSET"] is None
+    assert "tied to GNSS" in done.result.report.verdict.line()
     # The grid's own long waves count in the kind that is derived.
     assert done.column("sd_h_ell")[1] == pytest.approx(0.01 / np.sqrt(3), rel=0.1)
     assert done.column("sd_h_level")[1] == pytest.approx(0.01 * np.sqrt(4 / 3), rel=0.1)
