@@ -112,11 +112,33 @@ def one_dimensional(values: Array, name: str) -> Array:
 
 
 def one_or_each(values: Array, name: str, size: int) -> Array:
-    """An array of `size` elements, from that many or from a single number for all."""
-    if values.ndim == 0:
+    """Return an array of `size` elements, from that many `values` or from one for all, bare or in a list."""
+    if values.shape in ((), (1,)):
         return np.full(size, values)
     check_shape(values, name, (size,))
     return values
+
+
+def as_measured(values: Any, name: str) -> Array:
+    """Convert `values` to a float array of the same shape, with NaN where unknown and nothing infinite."""
+    array = as_floats(values, name)
+    check_finite(array, name, unknown=True)
+    return array
+
+
+def as_measured_each(values: Any, name: str, size: int) -> Array:
+    """Convert `values` as `as_measured` does, to `size` elements, from that many or from one for all."""
+    return one_or_each(as_measured(values, name), name, size)
+
+
+def as_whole_number(value: Any, name: str, least: int | None = None) -> int:
+    """Convert `value` to one integer, which must be at least `least` if that is given."""
+    number = value if type(value) is int else as_number(value, name)
+    if number != int(number):
+        raise InputError(f"`{name}` is {number:g}. Give a whole number.")
+    if least is not None and number < least:
+        raise InputError(f"`{name}` is {number:g}. Give {least} or more.")
+    return int(number)
 
 
 def store(instance: object, **fields: object) -> None:
@@ -142,14 +164,23 @@ def check_lengths(**arrays: Array) -> None:
 
 
 def common_shape(**arrays: Array | float) -> tuple[int, ...]:
-    """The one shape of those arguments that are not single numbers; () if all are."""
+    """Return the `broadcast_shape` of `arrays` whose elements describe the same points, one by one.
+
+    A column beside a flat list is refused: it would pair every value with every other by mistake.
+    """
+    shapes = {np.shape(values) for values in arrays.values()} - {()}
+    if len(shapes) < 2:
+        return shapes.pop() if shapes else ()
+    shape = broadcast_shape(**arrays)
+    have_same_axes = len({len(given) for given in shapes}) == 1
+    if shape not in shapes and not have_same_axes:
+        raise _lengths_differ(arrays)
+    return shape
+
+
+def _lengths_differ(arrays: dict[str, Any]) -> InputError:
     shaped = {name: values for name, values in arrays.items() if np.ndim(values)}
-    shapes = {np.shape(values) for values in shaped.values()}
-    if len(shapes) > 1:
-        shapes.discard((1,))
-    if len(shapes) > 1:
-        raise InputError(f"The lengths differ: {_shapes(shaped)}. Give equally many, or one number for all.")
-    return shapes.pop() if shapes else ()
+    return InputError(f"The lengths differ: {_shapes(shaped)}. Give equally many, or one number for all.")
 
 
 def _shapes(arrays: dict[str, Any]) -> str:
@@ -225,10 +256,18 @@ def as_numbers(values: Any, name: str) -> Any:
 
 
 def as_flag(value: Any, name: str) -> bool:
-    """One true or false. A text such as "no" would count as true, and is refused."""
-    if np.ndim(value) or isinstance(value, str) or value not in (0, 1):
-        raise InputError(f"`{name}` is {value!r}. Give True or False.")
-    return bool(value)
+    """Convert `value` to one true or false, from that or from 1 or 0, bare or in a list.
+
+    NaN and a word such as "no" are refused, since Python would take them for true.
+    """
+    refusal = InputError(f"`{name}` is {value!r}. Give True or False.")
+    try:
+        number = as_number(value, name)
+    except InputError as error:
+        raise refusal from error
+    if number not in (0, 1):
+        raise refusal
+    return bool(number)
 
 
 def as_selection(index: Any, name: str, size: int, from_end: bool = False) -> Any:
@@ -254,9 +293,7 @@ def broadcast_shape(**arrays: Array | float) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*(np.shape(values) for values in arrays.values()))
     except ValueError as error:
-        shaped = {name: values for name, values in arrays.items() if np.ndim(values)}
-        remedy = "Give equally many, or one number for all."
-        raise InputError(f"The lengths differ: {_shapes(shaped)}. {remedy}") from error
+        raise _lengths_differ(arrays) from error
 
 
 def as_columns(**arrays: Array) -> dict[str, Array]:
@@ -267,10 +304,11 @@ def as_columns(**arrays: Array) -> dict[str, Array]:
     return {name: one_or_each(values, name, size) for name, values in arrays.items()}
 
 
-def check_type(value: object, name: str, kind: type) -> None:
-    """`value` is an instance of `kind`."""
+def check_type(value: object, name: str, kind: type, remedy: str = "") -> None:
+    """Refuse a `value` that is no instance of `kind`. The `remedy` may say how to make one."""
     if not isinstance(value, kind):
-        raise InputError(f"`{name}` is of type {type(value).__name__}. Give a `{kind.__name__}`.")
+        remedy = remedy or f"Give a `{kind.__name__}`."
+        raise InputError(f"`{name}` is of type {type(value).__name__}. {remedy}")
 
 
 def check_earth_radius(values: Array | float, name: str = "radius") -> None:

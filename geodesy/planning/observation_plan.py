@@ -14,7 +14,6 @@ from ..arrays import Array
 from ..constants import ARCSECOND
 from ..errors import check_size
 from ..progress import SILENT, Progress
-from ..terrain.arguments import check_type
 from .optimal_weights import best_circle, covariance, least_error, point_variance
 
 MODES = ("intersection", "resection", "combined")
@@ -198,7 +197,7 @@ def plan_point(
     is not used. `usable` says which directions can be observed, as [(outer, inner), points]: at the known
     point, and at the new one. It may also be [points] for both, or one value for all.
     """
-    check_type(settings, "settings", PlanSettings, "Give PlanSettings(mode, goal, effort).")
+    checks.check_type(settings, "settings", PlanSettings, "Give PlanSettings(mode, goal, effort).")
     distance = checks.as_vector(distance, "distance")
     azimuth = checks.as_vector(azimuth, "azimuth")
     candidates = _candidates(distance, azimuth, usable, settings.mode)

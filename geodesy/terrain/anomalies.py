@@ -13,7 +13,6 @@ from .. import checks
 from ..arrays import Array
 from ..constants import MEAN_RADIUS, G
 from ..ellipsoid import normal_gravity
-from .arguments import as_measured, as_switch, check_broadcast
 
 CAP_RADIUS = 166_735.0  # the outer edge of Hayford's zone O
 _LEAST_GRAVITY = 900_000.0  # wide enough for any flight; the aim is to catch other units
@@ -80,8 +79,8 @@ def free_air_anomaly(gravity: Array, latitude: Array, height: Array) -> Array:
     remedy = "Give absolute gravity in mGal, such as 980600."
     checks.check_within(gravity, "gravity", _LEAST_GRAVITY, _GREATEST_GRAVITY, remedy)
     latitude = checks.as_latitudes(latitude)
-    height = as_measured(height, "height")
-    check_broadcast(gravity=gravity, latitude=latitude, height=height)
+    height = checks.as_measured(height, "height")
+    checks.common_shape(gravity=gravity, latitude=latitude, height=height)
     return gravity - normal_gravity(latitude, height)
 
 
@@ -105,10 +104,10 @@ def bouguer_anomaly(
     The rock is a spherical cap with `curvature`, else an infinite plate. `free_air` and the terrain
     correction are in mGal, `height` in metres and `density` in kg/m³, each per station or one for all.
     """
-    free_air = as_measured(free_air, "free_air")
-    height = as_measured(height, "height")
-    terrain = as_measured(terrain, "terrain")
+    free_air = checks.as_measured(free_air, "free_air")
+    height = checks.as_measured(height, "height")
+    terrain = checks.as_measured(terrain, "terrain")
     densities = as_densities(density)
-    check_broadcast(free_air=free_air, height=height, terrain=terrain, density=densities)
-    rock = spherical_cap if as_switch(curvature, "curvature") else plate
+    checks.common_shape(free_air=free_air, height=height, terrain=terrain, density=densities)
+    rock = spherical_cap if checks.as_flag(curvature, "curvature") else plate
     return free_air - rock(height, densities) + terrain

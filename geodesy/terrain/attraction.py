@@ -20,7 +20,6 @@ from ..ellipsoid import normal_gravity
 from ..errors import refuse
 from ..progress import SILENT, Progress
 from .anomalies import as_densities
-from .arguments import as_each, check_type
 from .dem import Dem, check_dem
 from .low_ground import caution_about_circles
 from .pyramid import Pyramid
@@ -164,12 +163,12 @@ def terrain_effects(
     """
     check_dem(dem)
     dems = in_turn(dem, far)
-    check_type(model, "model", TerrainModel, "Give TerrainModel(radius, density).")
+    checks.check_type(model, "model", TerrainModel, "Give TerrainModel(radius, density).")
     longitude = checks.as_vector(longitude, "longitude")
     latitude = checks.as_vector(latitude, "latitude")
     checks.check_lengths(longitude=longitude, latitude=latitude)
-    height = as_each(height, "height", len(longitude))
-    given_density = as_each(np.nan if density is None else density, "density", len(longitude))
+    height = checks.as_measured_each(height, "height", len(longitude))
+    given_density = checks.as_measured_each(np.nan if density is None else density, "density", len(longitude))
     rock_density = as_densities(fill(given_density, model.density))
     pixel = np.array(dem.pixel(longitude, latitude))
     refuse(np.isnan(pixel).any(axis=0), "the position cannot be placed in the DEM's CRS.")

@@ -16,7 +16,6 @@ from ..arrays import Array, groups
 from ..constants import FOOT, SURVEY_FOOT
 from ..positions import WGS84
 from ..progress import SILENT, Progress
-from .arguments import check_type
 from .cell_grid import CellGrid
 from .dem_arguments import as_pair, as_ranges, as_window
 from .rasters import ArrayRaster, Raster, open_raster
@@ -54,7 +53,7 @@ class Dem(CellGrid):
         voids: Sequence[tuple[float, float]] = (),
         z_offset: float = 0.0,
     ) -> None:
-        check_type(raster, "raster", Raster, "Use Dem.open for a file, or Dem.from_array.")
+        checks.check_type(raster, "raster", Raster, "Use Dem.open for a file, or Dem.from_array.")
         ranges = as_ranges(voids)
         z_offset = checks.as_number(z_offset, "z_offset")
         super().__init__(raster.info, crs or raster.info.crs)
@@ -192,7 +191,7 @@ class Dem(CellGrid):
 
 def check_dem(dem: object, name: str = "dem") -> None:
     """Refuse anything but a Dem."""
-    check_type(dem, name, Dem, "Use Dem.open for a file, or Dem.from_array.")
+    checks.check_type(dem, name, Dem, "Use Dem.open for a file, or Dem.from_array.")
 
 
 def as_dems(far: Dem | Sequence[Dem] | None) -> list[Dem]:

@@ -11,7 +11,6 @@ from .. import checks
 from ..arrays import Array
 from ..errors import InputError
 from ..positions import metres_per_unit
-from .arguments import as_whole_number, check_broadcast
 
 
 def check_crs(crs: str) -> None:
@@ -47,14 +46,14 @@ def as_ranges(voids: Sequence[tuple[float, float]]) -> list[list[float]]:
 
 def as_pair(**coordinates: Array) -> list[Array]:
     arrays = {name: checks.as_floats(values, name) for name, values in coordinates.items()}
-    check_broadcast(**arrays)
+    checks.common_shape(**arrays)
     return list(arrays.values())
 
 
 def as_window(row: int, column: int, rows: int, columns: int) -> tuple[int, int, int, int]:
     return (
-        as_whole_number(row, "row"),
-        as_whole_number(column, "column"),
-        as_whole_number(rows, "rows", least=0),
-        as_whole_number(columns, "columns", least=0),
+        checks.as_whole_number(row, "row"),
+        checks.as_whole_number(column, "column"),
+        checks.as_whole_number(rows, "rows", least=0),
+        checks.as_whole_number(columns, "columns", least=0),
     )

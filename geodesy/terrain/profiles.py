@@ -8,7 +8,6 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Array
-from .arguments import as_each, as_whole_number
 from .dem import Dem, check_dem
 from .rays import Rays, check_rays
 from .sightlines import GRAZING, mark_shares
@@ -58,10 +57,10 @@ def profile(
     """
     check_dem(dem)
     check_rays(rays)
-    ray = checks.as_indices(as_whole_number(ray, "ray"), "ray", len(rays)).item()
-    most_points = as_whole_number(most_points, "most_points", least=2)
+    ray = checks.as_indices(checks.as_whole_number(ray, "ray"), "ray", len(rays)).item()
+    most_points = checks.as_whole_number(most_points, "most_points", least=2)
     length = rays.length[ray]
-    extra = as_each(through, "through", 1)
+    extra = checks.as_measured_each(through, "through", 1)
     checks.check_within(extra, "through", 0, length, f"Give a distance along the sight, 0 to {length:g} m.")
 
     one = Rays(**{name: values[ray : ray + 1] for name, values in vars(rays).items()})

@@ -16,7 +16,6 @@ from .. import checks
 from ..arrays import Array
 from ..errors import InputError
 from ..progress import SILENT, thread_count
-from .arguments import as_whole_number
 from .raster_files import split_options, within_zip
 
 # Closing a file is the one portable way to empty GDAL's block cache, which may take 5% of the memory.
@@ -235,7 +234,7 @@ def open_raster(path: str, band: int = 1, use_nodata: bool = True) -> Raster:
 
     Unless `use_nodata`, the value that the file declares as no data is a height.
     """
-    band = as_whole_number(band, "band")
+    band = checks.as_whole_number(band, "band")
     failure = "neither rasterio nor GDAL is installed. Run: pip install rasterio"
     for module, reader in (("rasterio", RasterioRaster), ("osgeo", GdalRaster)):
         try:

@@ -10,7 +10,6 @@ from .. import checks
 from ..arrays import Array
 from ..errors import InputError, refuse
 from ..positions import Positions, travel
-from .arguments import as_each, as_measured, check_broadcast, check_type
 
 SHORTEST_SIGHT = 0.01  # metres
 
@@ -59,11 +58,11 @@ class Rays:
         The heights are in metres above sea level, and include instrument and target. Each argument is
         [rays], or one value for all. `lines` are the lengths and azimuths, if the caller has them already.
         """
-        check_type(positions, "positions", Positions, "Make them with Positions.of.")
+        checks.check_type(positions, "positions", Positions, "Make them with Positions.of.")
         start, end = _as_ends(start, end, np.size(positions.x))
-        start_height = as_each(start_height, "start_height", len(start))
-        rise = as_each(end_height, "end_height", len(start)) - start_height
-        k = as_each(k, "k", len(start)).copy()
+        start_height = checks.as_measured_each(start_height, "start_height", len(start))
+        rise = checks.as_measured_each(end_height, "end_height", len(start)) - start_height
+        k = checks.as_measured_each(k, "k", len(start)).copy()
         length, azimuth = positions.between(start, end) if lines is None else _as_lines(lines, len(start))
         unknown = ~(length >= SHORTEST_SIGHT) | np.isnan(azimuth + rise + k)
         refuse(unknown, "a sight needs two positions and heights.")
@@ -92,8 +91,8 @@ class Rays:
 
     def _as_places(self, ray: Array | int, t: Array) -> tuple[Array, Array]:
         index = checks.as_indices(ray, "ray", len(self))
-        t = as_measured(t, "t")
-        check_broadcast(ray=index, t=t)
+        t = checks.as_measured(t, "t")
+        checks.common_shape(ray=index, t=t)
         return index, t
 
     def height(self, ray: Array | int, t: Array) -> Array:
@@ -114,7 +113,7 @@ def ray_height(rays: Rays, ray: Array, t: Array) -> Array:
 
 def check_rays(rays: object) -> None:
     """Refuse anything but Rays."""
-    check_type(rays, "rays", Rays, "Make them with Rays.between.")
+    checks.check_type(rays, "rays", Rays, "Make them with Rays.between.")
 
 
 def _as_ends(start: Array, end: Array, points: int) -> tuple[Array, Array]:
@@ -129,4 +128,6 @@ def _as_lines(lines: tuple[Array, Array], count: int) -> tuple[Array, Array]:
         length, azimuth = lines
     except (TypeError, ValueError) as error:
         raise InputError("`lines` must be a pair. Give the lengths and the azimuths.") from error
-    return as_each(length, "lines[0]", count), as_each(azimuth, "lines[1]", count)
+    return checks.as_measured_each(length, "lines[0]", count), checks.as_measured_each(
+        azimuth, "lines[1]", count
+    )

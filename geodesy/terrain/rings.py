@@ -17,7 +17,6 @@ from ..positions import geodesic
 from ..progress import Progress
 from . import kernels, rim
 from . import pyramid as summary
-from .arguments import as_switch
 from .lattice import Lattice
 from .near_zone import NEAR_CELLS, NearZone
 from .pyramid import Pyramid, block_middles
@@ -59,9 +58,9 @@ class TerrainModel:
             self,
             radius=checks.as_number(self.radius, "radius"),
             density=checks.as_density(self.density),
-            curvature=as_switch(self.curvature, "curvature"),
-            surface=as_switch(self.surface, "surface"),
-            plumb_line=as_switch(self.plumb_line, "plumb_line"),
+            curvature=checks.as_flag(self.curvature, "curvature"),
+            surface=checks.as_flag(self.surface, "surface"),
+            plumb_line=checks.as_flag(self.plumb_line, "plumb_line"),
             inner_radius=checks.as_number(self.inner_radius, "inner_radius"),
         )
         checks.check_choice(self.placement, "placement", PLACEMENTS)

@@ -13,7 +13,6 @@ import numpy as np
 from .. import checks
 from ..arrays import Array, batches, divide, fill
 from ..progress import SILENT, Progress
-from .arguments import as_each
 from .dem import Dem, check_dem
 from .rays import Rays, check_rays
 from .sight_extremes import CLEARANCE, LEAST_AIR, PER_OBSERVER_MAST, PER_SAG, PER_TARGET_MAST, Scan
@@ -55,7 +54,7 @@ def mark_shares(dem: Dem, rays: Rays, mark_radius: float | None) -> Array:
         diagonal = np.linalg.norm(dem.cell_sides(origins.real, origins.imag), axis=-1)
         radius = fill(diagonal, 0)[ray_origin]
     else:
-        radius = as_each(mark_radius, "mark_radius", len(rays))
+        radius = checks.as_measured_each(mark_radius, "mark_radius", len(rays))
         checks.check_not_negative(radius, "mark_radius", unknown=False)
     return np.clip(radius / rays.length, 1e-6, 0.45)
 
@@ -108,8 +107,8 @@ def check_sights(
     """
     check_dem(dem)
     check_rays(rays)
-    instrument = as_each(instrument_height, "instrument_height", len(rays))
-    target = as_each(target_height, "target_height", len(rays))
+    instrument = checks.as_measured_each(instrument_height, "instrument_height", len(rays))
+    target = checks.as_measured_each(target_height, "target_height", len(rays))
     margin = mark_shares(dem, rays, mark_radius)
     scan = _scan_rays(dem, rays, margin, progress.part(0, 0.85))
 

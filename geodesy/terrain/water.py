@@ -13,7 +13,6 @@ import numpy as np
 from .. import checks
 from ..arrays import Array, fill
 from ..positions import WGS84
-from .arguments import check_type
 from .dem import Dem, as_dems, check_dem
 from .shores import Shores, WaterBody
 from .stored_heights import TILE
@@ -43,7 +42,7 @@ class Water:
     def __post_init__(self) -> None:
         checks.check_choice(self.sea, "sea", SEAS)
         for body in self.bodies:
-            check_type(body, "bodies", WaterBody, "Give a list of WaterBody(outline, level).")
+            checks.check_type(body, "bodies", WaterBody, "Give a list of WaterBody(outline, level).")
 
     @property
     def densities(self) -> set[float]:
@@ -81,7 +80,7 @@ class FloodedDem(Dem):
 
     def __init__(self, dry: Dem, water: Water) -> None:
         check_dem(dry, "dry")
-        check_type(water, "water", Water, "Give Water(sea, bodies, crs).")
+        checks.check_type(water, "water", Water, "Give Water(sea, bodies, crs).")
         self.dry: Dem = (dry.dry if isinstance(dry, FloodedDem) else dry).twin()
         if water.sea == "below_zero" or water.bodies:
             self.dry.highest_bed = 0.0 if water.settles_sea else -1.0
