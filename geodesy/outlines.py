@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, fill
 from .positions import Positions
 
 if TYPE_CHECKING:
@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
 _CORNERS = 96  # of a full circle
 _ARC_STEP = 2 * np.pi / _CORNERS
+# Optimal weights and the last step of an adjustment fix an ellipse's shape to about a hundredth of this.
+_LEAST_FLATTENING = 1e-4
+
+
+def is_circle(major: Array, minor: Array) -> Array:
+    """Return whether the semi-axes `major` and `minor` agree so closely that rounding would set the axis."""
+    return major - minor <= _LEAST_FLATTENING * major
 
 
 def readable_magnification(semi_axes: Array, sight_length: float) -> float:
@@ -25,10 +32,12 @@ def readable_magnification(semi_axes: Array, sight_length: float) -> float:
 
 
 def ellipse_outline(positions: Positions, station: int, major: Array, minor: Array, bearing: Array) -> Array:
-    """The corners [96, 2] of an ellipse around the point `station`.
+    """Return the corners [96, 2] of an ellipse around the point `station` of `positions`, in their CRS.
 
-    The semi-axes are in metres; `bearing` is the major one's azimuth in radians.
+    The semi-axes `major` and `minor` are in metres. `bearing` is the azimuth of the major axis in radians,
+    and may be NaN for a circle.
     """
+    bearing = np.where(is_circle(major, minor), fill(bearing, 0), bearing)
     turn = np.arange(_CORNERS) * _ARC_STEP
     offset = major * np.cos(turn) + 1j * minor * np.sin(turn)
     corners = positions.moved(np.array(station), bearing + np.angle(offset), np.abs(offset))

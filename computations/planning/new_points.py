@@ -31,7 +31,7 @@ MAGNIFICATION = OptionalNumber(
 )
 SEMI_MAJOR = Column("semi_major", "Major semi-axis of the standard error ellipse", "m")
 SEMI_MINOR = Column("semi_minor", "Its minor semi-axis", "m")
-BEARING = Column("major_az", "Bearing of its major axis", "°")
+BEARING = Column("major_az", "Bearing of its major axis; empty for a circle", "°")
 MAGNIFIED = Column("magnified", "How many times too large it is drawn")
 ELLIPSE_COLUMNS = (columns.POINT_ERR, SEMI_MAJOR, SEMI_MINOR, BEARING)
 ELLIPSES = TableOutput(

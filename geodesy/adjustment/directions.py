@@ -10,6 +10,7 @@ import numpy as np
 from ..angles import wrapped
 from ..arrays import Array, groups
 from ..errors import InputError, listing
+from ..outlines import is_circle
 from ..positions import Positions
 from ..progress import SILENT, Progress
 from .least_squares import UNUSED, Design, Model
@@ -25,7 +26,11 @@ _TOO_FEW = "too few directions. A new point needs two outer ones, three inner on
 
 @dataclass(frozen=True)
 class Ellipses:
-    """Standard error ellipses: semi-axes in metres, and the major one's `bearing` in radians from north."""
+    """Standard error ellipses, with the semi-axes `major` and `minor` in metres.
+
+    `bearing` is that of the major axis, in radians clockwise from north. A circle has no axis, and its
+    bearing is NaN.
+    """
 
     major: Array
     minor: Array
@@ -39,7 +44,8 @@ class Ellipses:
         bearing = np.arctan2(2 * mixed, north - east) / 2 % np.pi
         major = np.sqrt(middle + swing)
         minor = np.sqrt(np.maximum(middle - swing, 0))
-        return cls(major, minor, bearing)
+        bearing = np.where(is_circle(major, minor), np.nan, bearing)
+        return cls(major, minor, bearing[()])
 
     @property
     def point_error(self) -> Array:

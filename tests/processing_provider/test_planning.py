@@ -163,6 +163,16 @@ def test_the_six_optima(tmp_path, points, mode, goal, error, weights):
         )
 
 
+def test_an_error_circle_is_drawn_and_has_no_bearing():
+    corner = stations((1000, 0), (0, 1000), (0, 0), fixed=[1, 1, 0])
+    done = run("observationplan", STATIONS=corner, GOAL="circle", EFFORT=8, MAGNIFICATION=1000)
+    (circle,) = done.rows("ELLIPSES")
+    radius = 1000 * circle["semi_major"]
+    assert radius == pytest.approx(1000 * 1000 * np.radians(1 / 3600) / 2, rel=1e-3)
+    assert circle["geometry"].area() == pytest.approx(np.pi * radius**2, rel=0.005)
+    assert circle["major_az"] is None
+
+
 def test_when_no_circle_is_possible_it_says_why():
     fan = stations((0, 0), (1000, 0), (400, 100), (500, 2000), fixed=[1, 1, 1, 0])
     circle, least = (

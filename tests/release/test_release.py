@@ -35,6 +35,8 @@ CORRECTED = {
     },
     # They were less than half of what the models miss at the Hohe Wand.
     **{title: ("sd_k", "sd_delta") for title in RESULTS if title.startswith("refractionmodel")},
+    # A circle has no major axis, and its bearing was rounding noise. So was the turn of its polygon's corners.
+    **{title: ("major_az", "ELLIPSES.places") for title in RESULTS if "GOAL=circle" in title},
 }
 
 
@@ -111,7 +113,7 @@ def check_results(now, released):
 
 
 def without(released, names):
-    """A field's name may be led by that of its output."""
+    """A field's name may be led by that of its output. "OUTPUT.places" stands for its geometry."""
 
     def fields(output, layer):
         return {
@@ -122,6 +124,9 @@ def without(released, names):
     layers = {
         output: layer | {"fields": fields(output, layer)} for output, layer in released["layers"].items()
     }
+    for output, layer in layers.items():
+        if f"{output}.places" in names:
+            layer["places"] = []
     return {"values": values, "layers": layers}
 
 

@@ -119,6 +119,8 @@ def test_the_least_error_weights_two_rays_by_their_lengths(effort, cost):
 def test_a_circle_weights_two_rays_by_their_squared_lengths():
     done = plan_for_two_rays(EFFORT=10, GOAL="circle")
     assert done.column("weight", "OUTPUT_SIGHTS") == pytest.approx([2, 8], rel=1e-4)
+    assert np.isnan(done.column("major_az")).all()
+    assert np.isnan(done.column("major_az", "ELLIPSES")).all()
 
 
 def test_a_planned_sight_over_a_plain_is_lowest_at_its_lower_end(tmp_path):
