@@ -15,7 +15,9 @@ from .registry import COMPUTATIONS as _COMPUTATIONS
 
 EXAMPLES = _ROOT / "examples"
 
-globals().update({name: _function_of(each, _CATALOGUE) for name, each in _COMPUTATIONS.items()})
+# Editors and type checkers read these functions in __init__.pyi, which scripts/docs writes.
+for _name, _computation in _COMPUTATIONS.items():
+    globals()[_name] = _function_of(_computation, _CATALOGUE)
 
 __all__ = ["EXAMPLES", "Finding", "InputError", "PlumblineWarning", "Result", "Severity", "Table"]
 __all__ += list(_COMPUTATIONS)

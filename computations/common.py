@@ -6,8 +6,10 @@ from ..geodesy.constants import STANDARD_DENSITY, STANDARD_K
 from ..geodesy.errors import InputError
 from ..geodesy.heighting.formulas import FORMULAS
 from ..geodesy.planning.candidates import SightRules
+from .framework import literature
 from .framework.job import Job
 from .framework.parameters import Bundle, Choice, Number, OptionalNumber
+from .framework.topics import Topic
 
 STANDARD_SETUP = 1.5  # a tripod's height
 _MOST_GRAMS_PER_CM3 = 25
@@ -17,7 +19,7 @@ class _Density(Number):
     def open(self, checked: float, job: Job) -> float:
         density = checked
         if checked < _MOST_GRAMS_PER_CM3:
-            job.findings.info(self.name, f"{checked:g} is taken as g/cm³")
+            job.findings.info(self.name, f"{checked:g} is taken as g/cm³", code="density_in_grams")
             density = 1000 * checked
         if not 500 <= density <= 6000:
             raise InputError(f"DENSITY is {density:g} kg/m³, which no terrain has. Give about 2670, or 2.67.")
@@ -40,12 +42,15 @@ K = Number(
     "The Earth's radius over the ray's. It may be negative.",
     least=-50,
     most=50,
+    topic=Topic.REFRACTION,
 )
 FORMULA = Choice(
     "FORMULA",
     "Height formula",
     FORMULAS,
     "exact: a circular ray over the sphere. The others are the papers' approximations, for comparison.",
+    words={"haidl_short": "Haidl, short form"},
+    sources={"haidl": literature.HAIDL, "haidl_short": literature.HAIDL},
 )
 INST_H = Number(
     "INST_H",
@@ -76,6 +81,7 @@ MARK_RADIUS = OptionalNumber(
     None,
     "Ground this near a station does not hide it. Empty: the diagonal of a DEM cell.",
     least=0,
+    topic=Topic.TERRAIN,
 )
 RADIUS = Number(
     "RADIUS",
@@ -93,6 +99,7 @@ SNAP = Number(
     "Moves a roughly located station to the nearest ground of its height within this distance. 0: off.",
     least=0,
     most=5000,
+    topic=Topic.TERRAIN,
 )
 SD_ZENITH = Number(
     "SD_ZENITH",
@@ -101,12 +108,25 @@ SD_ZENITH = Number(
     "Where no sd_zenith column gives it.",
     least=1e-4,
     most=3600,
+    topic=Topic.ERRORS,
 )
 SD_DIST = Number(
-    "SD_DIST", "Error of a distance [m]", 0.002, "Where no sd_dist column gives it.", least=1e-6, most=100
+    "SD_DIST",
+    "Error of a distance [m]",
+    0.002,
+    "Where no sd_dist column gives it.",
+    least=1e-6,
+    most=100,
+    topic=Topic.ERRORS,
 )
 SD_PPM = Number(
-    "SD_PPM", "Error of a distance, proportional part [ppm]", 2, "It is added to SD_DIST.", least=0, most=1000
+    "SD_PPM",
+    "Error of a distance, proportional part [ppm]",
+    2,
+    "It is added to SD_DIST.",
+    least=0,
+    most=1000,
+    topic=Topic.ERRORS,
 )
 SD_MARK = Number(
     "SD_MARK",
@@ -115,6 +135,7 @@ SD_MARK = Number(
     "It counts for each such height that is not zero.",
     least=0,
     most=10,
+    topic=Topic.ERRORS,
 )
 SD_LEVELLING = Number(
     "SD_LEVELLING",
@@ -123,12 +144,15 @@ SD_LEVELLING = Number(
     "Where no sd_dh column gives the error, it is this times the root of the length in km.",
     least=1e-6,
     most=10,
+    topic=Topic.ERRORS,
 )
 PRESSURE_UNIT = Choice(
     "PRESSURE_UNIT",
     "Pressure unit",
     ("auto", "hpa", "torr"),
     "auto tells hPa from Torr by the stations' heights.",
+    words={"auto": "Automatic", "hpa": "hPa"},
+    topic=Topic.UNITS,
 )
 SIGHT_RULES = Bundle(
     SightRules,

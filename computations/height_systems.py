@@ -72,6 +72,7 @@ def warn_if_ellipsoidal(stations: Stations, remedy: str = "Set GEOID to convert 
             stations.table.where(),
             f"its CRS declares {name}, but its heights are taken as above sea level",
             f"{remedy} If they are above sea level, assign the layer a CRS without heights.",
+            code="declared_ellipsoidal",
         )
 
 
@@ -88,13 +89,14 @@ def bring_to_sea_level(stations: Stations) -> Array:
     undulation = stations.geoid.undulation(positions.longitude, positions.latitude)
     problem = f"its height is {name}, and GEOID has no value there"
     remedy = "Give a grid that covers it, or check its position."
-    stations.table.refuse(is_meant & np.isnan(undulation), None, problem, remedy)
+    stations.table.refuse(is_meant & np.isnan(undulation), None, problem, remedy, code="no_geoid_value")
     stations.height = np.where(is_meant, stations.height - undulation, stations.height)
     stations.height_system = _SEA_LEVEL
     stations.findings.info(
         stations.table.where(),
         f"its heights were converted from {name} to sea level through GEOID, by "
         f"{-undulation[is_meant].mean():+.2f} m on average; the grid's error is in no stated error",
+        code="converted_to_sea_level",
     )
     return is_meant
 
@@ -136,7 +138,9 @@ def given_heights(stations: Stations) -> GivenHeights:
         is_meant &= np.isfinite(stations.z) | ~(np.abs(levelled - ellipsoidal) > _SAME_HEIGHT)
         ellipsoidal = fill(ellipsoidal, z)
         levelled = np.where(is_meant, np.nan, levelled)
-        stations.findings.info(table.where(), f"its CRS declares {system.name}")
+        stations.findings.info(
+            table.where(), f"its CRS declares {system.name}", code="height_system_declared"
+        )
     elif table.has(H_ELL):
         is_copy = (np.abs(stations.z - ellipsoidal) <= _SAME_HEIGHT) & np.isnan(table.numbers(columns.HEIGHT))
         levelled = np.where(is_copy, np.nan, levelled)
@@ -155,6 +159,7 @@ def on_gnss_ellipsoid(stations: Stations, typed: Deflections) -> Deflections:
         stations.findings.warn(
             table.where(np.flatnonzero(differs)),
             "the deflections are not on the ellipsoid of GNSS, so astronomical coordinates replace them",
+            code="deflections_replaced",
         )
     return replace(
         typed, xi=fill(xi, typed.xi), eta=fill(eta, typed.eta), given=typed.given | np.isfinite(xi)
@@ -170,9 +175,16 @@ def undulations(stations: Stations, geoid: Geoid, notes: Notes) -> Array:
     void_remedy = ""
     if np.isnan(undulation).all():
         void_remedy = f"Values beyond ±{GREATEST_UNDULATION:g} m are voids: is it a DEM, or not in metres?"
-    notes.warn(~positions.known, "the station has no position")
-    notes.warn(positions.known & ~inside, "the station lies outside the geoid grid", remedy)
-    notes.warn(inside & np.isnan(undulation), "the geoid grid has a void at the station", void_remedy)
+    notes.warn(~positions.known, "the station has no position", code="no_position")
+    notes.warn(
+        positions.known & ~inside, "the station lies outside the geoid grid", remedy, code="outside_geoid"
+    )
+    notes.warn(
+        inside & np.isnan(undulation),
+        "the geoid grid has a void at the station",
+        void_remedy,
+        code="geoid_void",
+    )
     return undulation
 
 
@@ -189,13 +201,13 @@ def _check_one_kind(dem: Dem, far: Dem | None, findings: Findings) -> None:
     for (finer_name, finer), (name, system) in zip(declared, declared[1:]):
         if system.is_ellipsoidal != finer.is_ellipsoidal:
             problem = f"its heights are {system.name}, and those of {finer_name} are {finer.name}"
-            raise Refusal(name, problem, "Set GEOID.")
+            raise Refusal(name, problem, "Set GEOID.", code="dem_systems_differ")
     is_converted = any(each.is_converted for _, each in nested)
     if is_converted or any(system.is_ellipsoidal for _, system in declared):
         kind = "above sea level" if is_converted else "ellipsoidal"
         for name in (name for name, each in nested if _system_of(each) is None):
             problem = f"it declares no height system beside an ellipsoidal DEM, and is taken as {kind}"
-            findings.warn(name, problem, "Assign it a CRS with its heights.")
+            findings.warn(name, problem, "Assign it a CRS with its heights.", code="dem_system_assumed")
 
 
 def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
@@ -206,16 +218,27 @@ def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
     is_meant &= stations.positions.known
     if own is None or not is_meant.any():
         if dem.is_converted and np.isfinite(stations.height).any():
-            stations.findings.info(stations.table.where(), "its heights are taken as above sea level")
+            stations.findings.info(
+                stations.table.where(),
+                "its heights are taken as above sea level",
+                code="station_system_assumed",
+            )
         return stations.height
     if target is None and own.is_ellipsoidal:
         if stations.geoid is None:
             problem = "its heights are ellipsoidal and the DEM declares no system, so they are not converted"
             stations.findings.warn(
-                stations.table.where(), problem, "Set GEOID if the DEM is above sea level."
+                stations.table.where(),
+                problem,
+                "Set GEOID if the DEM is above sea level.",
+                code="ellipsoidal_not_converted",
             )
             return stations.height
-        stations.findings.info("DEM", "it declares no height system, so it is taken as above sea level")
+        stations.findings.info(
+            "DEM",
+            "it declares no height system, so it is taken as above sea level",
+            code="dem_taken_as_sea_level",
+        )
         target = _SEA_LEVEL
     if target is None or target.surface == own.surface:
         return stations.height
@@ -227,12 +250,15 @@ def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
     if lacking.any():
         problem = f"its heights are {own.name}, the DEM's are {target.name}, and no grid here converts them"
         rows = np.flatnonzero(lacking)
-        raise stations.table.error(rows, None, problem, _grid_remedy(stations, own, target))
+        raise stations.table.error(
+            rows, None, problem, _grid_remedy(stations, own, target), code="no_conversion_grid"
+        )
     means = "GEOID" if is_from_geoid else "PROJ's grid"
     stations.findings.info(
         stations.table.where(),
         f"its heights were converted from {own.name} to the DEM's {target.name} through {means}, by "
         f"{shift[is_meant].mean():+.2f} m on average",
+        code="converted_to_dem_system",
     )
     return stations.height + np.where(is_meant, shift, 0)
 
@@ -257,6 +283,7 @@ def warn_of_geoid_offset(stations: Stations, above_ground: Array) -> bool:
             "geoid's height: one of the two may be ellipsoidal",
             "Declare the height system in its CRS (EPSG:4979 for GNSS heights) and set GEOID, or run "
             "'Convert heights'.",
+            code="dem_off_by_geoid",
         )
     return bool(offset)
 
@@ -281,5 +308,6 @@ def sea_level_shift(stations: Stations, dem: Dem, surveyed: Array) -> Array:
             stations.table.where(np.flatnonzero(lacking)),
             "the heights are ellipsoidal, so gravity is reduced to the ellipsoid and not to sea level",
             "Set GEOID.",
+            code="gravity_on_ellipsoid",
         )
     return fill(shift, 0)

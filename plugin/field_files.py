@@ -8,7 +8,6 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from ..computations.heighting.measuring import STRAY_ROUND
 from ..computations.registry import COMPUTATIONS
 from ..processing_provider.compat import tr
 from ..tables.model import columns
@@ -90,8 +89,7 @@ class FieldJob:
             [each.subject, each.text, each.remedy]
             for task in done
             for each in task.algorithm.findings
-            if each.severity is Severity.WARNING
-            and each.text not in STRAY_ROUND  # the network tests each set
+            if each.severity is Severity.WARNING and each.code != "stray_round"  # the network tests each set
         ]
         self._choose(
             tables,

@@ -16,17 +16,17 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..computations.framework.declaration import Declaration
+from ..computations.framework.declaration import Computation, Declaration
 from ..computations.framework.job import Parameter
 from ..computations.framework.parameters import Numeric
-from ..computations.framework.topics import TOPICS, topic_of
+from ..computations.framework.topics import Topic
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
 from . import widgets
 from .data_box import SHARED
 from .editors import Editor, editor_for, number_text
-from .state import main_choice
 
+_MOST_MAIN_OPTIONS = 2
 _WIDEST_LABEL = 175  # pixels
 
 
@@ -35,12 +35,10 @@ def own_options(declaration: Declaration) -> list[Parameter[Any]]:
     return [each for each in declaration.settings if each.name not in SHARED]
 
 
-def _for_the_panel(declaration: Declaration) -> list[Parameter[Any]]:
-    """The first main options, for which there is room."""
-    main = [each for each in own_options(declaration) if each.main and not each.is_data]
-    main += [each for each in own_options(declaration) if each.name == "FGCS_ORDER" and not each.main]
-    main.sort(key=lambda each: each is not main_choice(declaration))
-    return main[: 3 if declaration.subject == "terrain" else 2]
+def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
+    """Return the computation's key options, or else as many of its main ones as there is room for."""
+    main = [option for option in own_options(computation) if option.main and not option.is_data]
+    return list(computation.key_options) or main[:_MOST_MAIN_OPTIONS]
 
 
 class MainOptions(QWidget):
@@ -55,10 +53,10 @@ class MainOptions(QWidget):
         self._form.setContentsMargins(0, 0, 0, 0)
         self.setLayout(self._form)
 
-    def offer(self, declaration: Declaration, values: Mapping[str, Any]) -> None:
+    def offer(self, computation: Computation, values: Mapping[str, Any]) -> None:
         while self._form.rowCount():
             self._form.removeRow(0)
-        main = _for_the_panel(declaration)
+        main = _for_the_panel(computation)
         self.editors = {each.name: editor_for(each, values.get(each.name)) for each in main}
         for parameter in main:
             editor = self.editors[parameter.name]
@@ -87,13 +85,13 @@ class OptionsDialog(QDialog):
         self._given = values
         self.editors = {each.name: editor_for(each, values.get(each.name)) for each in options}
         self.tabs = QTabWidget()
-        for topic in TOPICS:
-            if own := [each for each in options if topic_of(each) == topic]:
+        for topic in Topic:
+            if own := [each for each in options if each.topic is topic]:
                 page = QWidget()
                 form = widgets.form({tr(each.label): self.editors[each.name].widget for each in own})
                 form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
                 page.setLayout(form)
-                self.tabs.addTab(page, tr(topic))
+                self.tabs.addTab(page, tr(topic.value))
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )

@@ -11,7 +11,6 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils
 
 from ..computations.framework.declaration import Computation
 from ..computations.framework.job import Amendment, Step
-from ..computations.levelling.tolerances import RUNS_DIFFER
 from ..computations.registry import COMPUTATIONS
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
@@ -30,7 +29,6 @@ from .workspace import Workspace
 
 SETUPS = "SETUPS"  # the parameter of a finding about the setups behind the sections
 SECTIONS = COMPUTATIONS["levellingsections"]
-_OF_SECTIONS = ("levellingnetwork", "orthometric")
 
 
 @dataclass
@@ -66,7 +64,7 @@ class Run:
             package = origin and package_of(layer)
             if origin and package:
                 self._earlier = [origin.as_step(layer)]
-                self._needs_sections = origin.is_setups and computation.id in _OF_SECTIONS
+                self._needs_sections = origin.is_setups and computation.takes_sections
                 if package != package_of(data.layer("STATIONS")):
                     self._field_points = partial(with_field_points, package, POINTS)
 
@@ -77,8 +75,9 @@ class Run:
         parameters = data.parameters(computation) | {
             name: each for name, each in options.items() if name in declared
         }
-        if computation.id == "verticaltriangle" and parameters.get("HYPOTHESIS") != "known_height":
-            parameters.pop("LEVELLING", None)
+        for table, (choice, option) in computation.used_only_with.items():
+            if parameters.get(choice.name, choice.default) != option:
+                parameters.pop(table.name, None)
         needed = (each for each in computation.settings if each.name in ROLES and each.is_required)
         if lacking := [tr(each.label) for each in needed if each.name not in parameters]:
             data.setCollapsed(False)
@@ -123,7 +122,7 @@ class Run:
         findings = [
             replace(each, parameter=SETUPS if each.parameter == "LEVELLING" else "")
             for each in step.findings
-            if each.text != RUNS_DIFFER  # the next step tells of those that are still in use
+            if each.code != "runs_differ"  # the next step tells of those that are still in use
         ]
         self._earlier.append(replace(step, findings=findings))
         layers = {"STATIONS": sections.layers["OUTPUT_STATIONS"], "LEVELLING": sections.layers["OUTPUT"]}

@@ -25,9 +25,8 @@ def _without_limits(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def main_choice(declaration: Declaration) -> Choice | None:
-    """The one that says by which method it works."""
-    choices = [each for each in declaration.settings if isinstance(each, Choice) and each.main]
-    return min(choices, key=lambda each: each.name != "METHOD", default=None)
+    """Return the first main choice, which says by which method the computation works."""
+    return next((each for each in declaration.settings if isinstance(each, Choice) and each.main), None)
 
 
 @dataclass

@@ -17,7 +17,6 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..computations.framework.choice_words import words_for
 from ..computations.framework.parameters import Choice, Number
 from ..processing_provider.compat import tr
 
@@ -46,7 +45,7 @@ def fill_choices(combo: QComboBox, choice: Choice) -> None:
     combo.clear()
     combo.setToolTip(tr(choice.help_text))
     for option in choice.options:
-        combo.addItem(tr(words_for(choice, option)), option)
+        combo.addItem(tr(choice.words_for(option)), option)
 
 
 def control(parameter: Choice | Number, step: float = 1, decimals: int = 2) -> Any:

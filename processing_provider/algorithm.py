@@ -22,7 +22,6 @@ from ..computations.framework.file_parameters import Files
 from ..computations.framework.job import Amendment, Step
 from ..computations.framework.outputs import REPORT, TableOutput
 from ..computations.framework.result import Result, start_job
-from ..computations.framework.topics import by_topic
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.progress import Progress
@@ -112,7 +111,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         declaration = self.declaration
-        for parameter in (*by_topic(declaration.settings), *declaration.field_choices):
+        for parameter in (*declaration.settings_by_topic, *declaration.field_choices):
             self.addParameter(definitions.parameter_definition(parameter))
         for output in declaration.outputs:
             self.addParameter(definitions.sink_definition(output))

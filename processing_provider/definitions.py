@@ -25,7 +25,6 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Definition
 
-from ..computations.framework.choice_words import words_for
 from ..computations.framework.dem_parameter import Band, DemList
 from ..computations.framework.file_parameters import FileList, Files
 from ..computations.framework.job import Parameter
@@ -57,7 +56,7 @@ def _codes_in_words(parameter: Parameter[Any]) -> str:
     """A dialog must show a choice's codes, since what it shows is what scripts and models store."""
     if not isinstance(parameter, Choice):
         return ""
-    return "".join(f"<br><i>{each}</i>: {tr(words_for(parameter, each))}" for each in parameter.options)
+    return "".join(f"<br><i>{each}</i>: {tr(parameter.words_for(each))}" for each in parameter.options)
 
 
 @singledispatch
@@ -164,7 +163,7 @@ def _band(parameter: Band) -> Definition:
 
 
 def sink_definition(output: TableOutput) -> Definition:
-    is_optional = output.name != "OUTPUT"
+    is_optional = not output.is_main
     kind = _SOURCE_TYPES[output.geometry]
     return QgsProcessingParameterFeatureSink(
         output.name, tr(output.label), kind, None, is_optional, output.by_default
@@ -177,4 +176,4 @@ def report_definition() -> Definition:
 
 def value_definition(value: ValueOutput) -> QgsProcessingOutputNumber | QgsProcessingOutputString:
     kind = QgsProcessingOutputString if value.is_text else QgsProcessingOutputNumber
-    return kind(value.name, tr(value.label))
+    return kind(value.name, tr(value.caption))

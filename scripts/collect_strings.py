@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from plumbline.computations.framework.choice_words import words_for
 from plumbline.computations.framework.parameters import Choice
-from plumbline.computations.framework.topics import TOPICS
+from plumbline.computations.framework.topics import Topic
 from plumbline.computations.planning import plan_settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -54,11 +53,11 @@ def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
         labels |= {declaration.title, algorithm.group()}
         labels |= {each.label for each in (*declaration.settings, *declaration.outputs)}
         choices = (each for each in declaration.settings if isinstance(each, Choice))
-        labels |= {words_for(each, option) for each in choices for option in each.options}
+        labels |= {each.words_for(option) for each in choices for option in each.options}
         help_texts |= {each.help_text for each in declaration.settings if each.help_text}
     labels |= {each.label for each in (*plan_settings.MAIN, *plan_settings.FURTHER)}
     help_texts |= {each.help_text for each in (*plan_settings.MAIN, *plan_settings.FURTHER)}
-    return labels | set(TOPICS), help_texts
+    return labels | {topic.value for topic in Topic}, help_texts
 
 
 def translations(path: Path) -> dict[str, str]:

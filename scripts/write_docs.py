@@ -1,4 +1,4 @@
-"""Generates the reference from the algorithms' declarations, and the table of published values from a run."""
+"""Writes the reference and the stub from the declarations, and the table of published values from a run."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import headless
+from function_stub import STUB, stub
 from published_cases import FOOTNOTE, HEADINGS, all_checks
 
 from plumbline.computations.framework.declaration import SUBJECTS, Declaration
@@ -53,7 +54,7 @@ def section(declaration: Declaration) -> Iterator[str]:
             ([f"`{each.name}`", each.unit, each.meaning] for each in output.columns),
         )
     if declaration.values:
-        yield table(["Value", "Meaning"], ([f"`{each.name}`", each.label] for each in declaration.values))
+        yield table(["Value", "Meaning"], ([f"`{each.name}`", each.caption] for each in declaration.values))
 
 
 def algorithms() -> str:
@@ -81,12 +82,20 @@ def validation() -> str:
     return table(HEADINGS, (check.cells() for check in all_checks(run))) + f"\n\\{FOOTNOTE}\n"
 
 
-stale = []
-for name, generate in (("algorithms.md", algorithms), ("columns.md", columns), ("validation.md", validation)):
+def page(name: str, generated: str) -> str:
+    """Return the page of the manual with its generated part replaced."""
     old = (DOCS / name).read_text(encoding="utf-8")
-    new = old[: old.index(START)] + f"{START}\n{generate()}\n" + old[old.index(END) :]
-    if new != old and "--check" in sys.argv:
-        stale.append(name)
-    elif new != old:
-        (DOCS / name).write_text(new, encoding="utf-8")
-sys.exit(f"Out of date in docs/: {', '.join(stale)}. Run scripts/docs." if stale else 0)
+    return old[: old.index(START)] + f"{START}\n{generated}\n" + old[old.index(END) :]
+
+
+texts = {
+    DOCS / "algorithms.md": page("algorithms.md", algorithms()),
+    DOCS / "columns.md": page("columns.md", columns()),
+    DOCS / "validation.md": page("validation.md", validation()),
+    STUB: stub(),
+}
+stale = [path for path, text in texts.items() if path.read_text(encoding="utf-8") != text]
+if stale and "--check" in sys.argv:
+    sys.exit(f"Out of date: {', '.join(path.name for path in stale)}. Run scripts/docs.")
+for path in stale:
+    path.write_text(texts[path], encoding="utf-8")

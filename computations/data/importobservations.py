@@ -42,6 +42,7 @@ from ..framework.outputs import Outcome, TableOutput, ValueOutput
 from ..framework.parameters import Choice, Crs, Text
 from ..framework.reporting import by_name
 from ..framework.table_parameters import PlainTable, StationsInput
+from ..framework.topics import Topic
 from . import reading
 
 
@@ -72,7 +73,7 @@ STATIONS.is_required = False
 BENCHMARKS = Text(
     "BENCHMARKS", "Names of benchmarks", "Ids or patterns, such as 7003, BM*. Each such name is one point."
 )
-CRS = Crs("CRS", "CRS of the coordinates", "Without it, they are a local grid.")
+CRS = Crs("CRS", "CRS of the coordinates", "Without it, they are a local grid.", topic=Topic.UNITS)
 CODES = Text(
     "STATION_CODES",
     "GSI codes that mark a station",
@@ -84,6 +85,7 @@ TURNING = Choice(
     TURNING_POINTS,
     "auto: a number that the level counted belongs to its line. shared: every name is one point. separate: "
     "no number within a line meets another line.",
+    words={"auto": "Automatic"},
 )
 
 RECORD = Column("record", "Line of the file", kind=int)
@@ -156,6 +158,7 @@ OUTPUT_STATIONS = TableOutput(
     (BENCHMARK,),
     PLAIN,
     by_default=False,
+    restates_stations=True,
 )
 FORMAT = ValueOutput("FORMAT", "The file's format", is_text=True)
 SKIPPED = ValueOutput("SKIPPED", "Number of records that were skipped")
@@ -329,4 +332,5 @@ COMPUTATION = computation(
     parameters=(INPUT, MORE_FILES, FIELD_BOOK, STATIONS, CRS, BENCHMARKS, CODES, TURNING),
     outputs=(OUTPUT, OUTPUT_SIGHTS, OUTPUT_LEVELLING, OUTPUT_LINES, OUTPUT_STATIONS),
     values=(FORMAT, SKIPPED, SIGHT_COUNT, SETUP_COUNT),
+    is_import=True,
 )

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +14,10 @@ from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .lengths import LENGTH_UNIT
 from .outputs import Catalogue, Outcome, TableOutput, ValueOutput
+from .parameters import Choice
 from .report_head import AUTHOR, PROJECT
 from .table_parameters import FieldChoice, TableInput, field_choices
+from .topics import Topic
 
 SUBJECTS = {
     "terrain": "Terrain",
@@ -52,6 +54,17 @@ class Declaration:
         return list(parts.values())
 
     @cached_property
+    def settings_by_topic(self) -> list[Parameter[Any]]:
+        """The settings in the order of a dialog: the main ones as they are declared, then topic by topic."""
+        topics = list(Topic)
+        return sorted(self.settings, key=lambda setting: -1 if setting.main else topics.index(setting.topic))
+
+    @cached_property
+    def dem(self) -> DemInput | None:
+        """The parameter of the finest DEM, which is the first that is declared."""
+        return next((setting for setting in self.settings if isinstance(setting, DemInput)), None)
+
+    @cached_property
     def tables(self) -> list[TableInput[Any]]:
         return [each for each in self.settings if isinstance(each, TableInput)]
 
@@ -70,7 +83,23 @@ class Declaration:
 
 @dataclass(frozen=True, eq=False)
 class Computation(Declaration):
+    """A declaration with its `run`, and with the traits that the panel and the reports ask about.
+
+    sources: the publications that its report cites.
+    has_datum: it adjusts a network of heights that hangs on known ones.
+    takes_sections: its LEVELLING has sections, so a level's setups must be joined first.
+    is_import: its outputs are the user's own observations, and not results.
+    key_options: the few settings that the panel shows. If there are none, it takes the first main ones.
+    used_only_with: for an optional input, the choice and the option without which it is not used.
+    """
+
     run: Callable[[Job], Outcome]
+    sources: tuple[str, ...] = ()
+    has_datum: bool = False
+    takes_sections: bool = False
+    is_import: bool = False
+    key_options: tuple[Parameter[Any], ...] = ()
+    used_only_with: Mapping[Parameter[Any], tuple[Choice, str]] = field(default_factory=dict)
 
 
 def computation(
@@ -79,8 +108,12 @@ def computation(
     parameters: tuple[Parameter[Any], ...],
     outputs: tuple[TableOutput, ...],
     values: tuple[ValueOutput, ...] = (),
+    **traits: Any,
 ) -> Computation:
-    """The module of `run` gives the id, its folder the subject, and the docstring of `run` the help."""
+    """Declare a computation. `traits` are the further fields of `Computation`, such as its `sources`.
+
+    The module of `run` gives the id, its folder the subject, and the docstring of `run` the help.
+    """
     *_, subject, name = run.__module__.split(".")
     return Computation(
         name,
@@ -91,13 +124,13 @@ def computation(
         outputs,
         values,
         run,
+        **traits,
     )
 
 
 def catalogue_of(computations: Sequence[Computation]) -> Catalogue:
     read = [column for each in computations for table in each.tables for column in table.columns]
-    # What is imported from a field file is the user's data, not a result.
-    outputs = [output for each in computations if each.subject != "data" for output in each.outputs]
+    outputs = [output for each in computations if not each.is_import for output in each.outputs]
     layouts = tuple(dict.fromkeys(tuple(column.name for column in each.columns) for each in outputs))
     known = [*read, *(column for each in outputs for column in each.columns)]
     known.sort(key=lambda column: column.kind is str)  # a spelling that may be a number or an id is an id

@@ -21,6 +21,7 @@ from .job import Job, Parameter
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .parameters import Crs, Numeric, OptionalNumber
 from .raster_parameter import DemSource, RasterInput
+from .topics import Topic
 from .water_parameters import SEA, WATER, flooded, warn_of_stray_water
 
 _COARSEST_DEGREES = 0.02
@@ -31,7 +32,9 @@ class Band(Numeric[int]):
 
     def __init__(self, name: str, dem_name: str, dem_label: str) -> None:
         help_text = "The band that holds the heights. Empty: the first."
-        super().__init__(name, f"{dem_label}: band", None, help_text, least=1, most=65_535)
+        super().__init__(
+            name, f"{dem_label}: band", None, help_text, least=1, most=65_535, topic=Topic.TERRAIN
+        )
         self.dem_name = dem_name
 
 
@@ -46,7 +49,7 @@ class DemInput(RasterInput[Dem]):
         *,
         optional: bool = False,
     ) -> None:
-        super().__init__(name, label, help_text, main=True)
+        super().__init__(name, label, help_text, main=True, topic=Topic.TERRAIN)
         self.is_required = not optional
         self.band = Band(name.replace("DEM", "BAND"), name, label)
         self.z_factor = OptionalNumber(
@@ -56,9 +59,13 @@ class DemInput(RasterInput[Dem]):
             "0.3048 for feet. Empty: the unit that the file declares, else metres.",
             least=1e-6,
             most=1e6,
+            topic=Topic.TERRAIN,
         )
         self.crs = Crs(
-            f"{name}_CRS", f"{label}: CRS", "In place of the one that it has, or where it has none."
+            f"{name}_CRS",
+            f"{label}: CRS",
+            "In place of the one that it has, or where it has none.",
+            topic=Topic.TERRAIN,
         )
 
     def parts(self) -> Sequence[Parameter[Any]]:
@@ -91,10 +98,17 @@ class DemInput(RasterInput[Dem]):
             raise InputError(f"{subject}: {error}") from error
         if raster.info.bands > 1 and not (job.has(self.band) or checked.band):
             job.findings.warn(
-                subject, "it has several bands; the first is used", f"{self.band.name} chooses another."
+                subject,
+                "it has several bands; the first is used",
+                f"{self.band.name} chooses another.",
+                code="several_bands",
             )
         if dem.z_factor != 1 or checked.z_offset:
-            job.findings.info(subject, f"a value v is the height {dem.z_factor:g} v {checked.z_offset:+g} m")
+            job.findings.info(
+                subject,
+                f"a value v is the height {dem.z_factor:g} v {checked.z_offset:+g} m",
+                code="dem_heights_scaled",
+            )
         job.cleanup.callback(_pass_on_cautions, dem, subject, job.findings)
         job.cleanup.callback(dem.close)
         return dem
@@ -106,14 +120,26 @@ def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
     if system is None or not system.is_ellipsoidal or isinstance(dem, FloodedDem):
         return dem
     if (geoid := job.optional(GEOID_FOR_DEM)) is not None:
-        job.findings.info(name, f"its heights are converted from {system.name} to sea level through GEOID")
+        job.findings.info(
+            name,
+            f"its heights are converted from {system.name} to sea level through GEOID",
+            code="dem_converted_to_sea_level",
+        )
         return SeaLevelDem(dem, geoid)
     if job[SEA] != "none":
-        raise Refusal(name, f"its heights are {system.name}, so the sea does not lie at zero", "Set GEOID.")
+        raise Refusal(
+            name,
+            f"its heights are {system.name}, so the sea does not lie at zero",
+            "Set GEOID.",
+            code="sea_on_ellipsoidal_dem",
+        )
     if job.has(WATER):
         remedy = "Set GEOID if they are above sea level."
         job.findings.warn(
-            name, "its heights are ellipsoidal, and the levels of the water are taken so too", remedy
+            name,
+            "its heights are ellipsoidal, and the levels of the water are taken so too",
+            remedy,
+            code="water_levels_ellipsoidal",
         )
     return dem
 
@@ -122,7 +148,7 @@ class DemList(Parameter[Sequence[Dem]]):
     """DEMs that are read as they declare themselves. They come back the finest first."""
 
     def __init__(self, name: str, label: str, help_text: str) -> None:
-        super().__init__(name, label, help_text)
+        super().__init__(name, label, help_text, topic=Topic.TERRAIN)
         self._member = DemInput(name, label)
 
     def check(self, given: Any) -> list[Dem | DemSource]:
@@ -168,7 +194,10 @@ def _assumed_crs(raster: Raster, subject: str, job: Job) -> str:
     fits_the_globe = max(abs(west), abs(east)) <= 361 and max(abs(north), abs(south)) <= 91
     if fits_the_globe and abs(width) <= _COARSEST_DEGREES:
         job.findings.warn(
-            subject, "it has no CRS, so its axes are taken as degrees on WGS84", "DEM_CRS sets another."
+            subject,
+            "it has no CRS, so its axes are taken as degrees on WGS84",
+            "DEM_CRS sets another.",
+            code="dem_crs_assumed",
         )
         return WGS84
     return LocalCrs.around((west + east) / 2, (north + south) / 2, METRES_PER_UNIT[job[LENGTH_UNIT]])
@@ -178,4 +207,9 @@ def _pass_on_cautions(dem: Dem, subject: str, findings: Findings) -> None:
     """A DEM finds some only as it is read."""
     for caution in dem.cautions:
         text, _, remedy = caution.partition(". ")
-        findings.warn(subject, text.replace("The DEM's", "its").replace("The DEM", "it").rstrip("."), remedy)
+        findings.warn(
+            subject,
+            text.replace("The DEM's", "its").replace("The DEM", "it").rstrip("."),
+            remedy,
+            code="dem_doubtful",
+        )

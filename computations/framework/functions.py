@@ -26,10 +26,16 @@ class PlumblineWarning(UserWarning):
     """A warning among a result's findings."""
 
 
+def signature_of(computation: Computation) -> inspect.Signature:
+    """Return the function's signature: what is required, then the optional tables, then the keywords."""
+    arguments = [_argument(parameter) for parameter in (*computation.settings, *computation.field_choices)]
+    arguments.sort(key=lambda argument: (argument.kind, argument.default is not argument.empty))
+    return inspect.Signature(arguments, return_annotation=Result)
+
+
 def function_of(computation: Computation, catalogue: Catalogue) -> Callable[..., Result]:
-    accepted = map(_argument, (*computation.settings, *computation.field_choices))
-    ordered = sorted(accepted, key=lambda each: (each.kind, each.default is not each.empty))
-    signature = inspect.Signature(ordered, return_annotation=Result)
+    """Make the function that runs the computation, and that passes its warnings on to Python's."""
+    signature = signature_of(computation)
     wanted = [each.name for each in computation.outputs if each.by_default]
 
     def function(*arguments: Any, **keywords: Any) -> Result:
@@ -98,4 +104,4 @@ def _help(computation: Computation) -> Iterator[str]:
         yield from (_indented(f"{each.name}: {each.caption}", 2) for each in output.columns)
     for value in computation.values:
         yield f"{value.name.lower()} : {'text' if value.is_text else 'number'}"
-        yield _indented(f"{value.label}.")
+        yield _indented(f"{value.caption}.")

@@ -6,13 +6,14 @@ from ...geodesy.errors import InputError
 from ...geodesy.geoid.grid import Geoid
 from .job import Job
 from .raster_parameter import DemSource, RasterInput
+from .topics import Topic
 
 
 class GeoidInput(RasterInput[Geoid]):
     kind = Geoid
 
     def __init__(self, help_text: str, *, optional: bool = False, main: bool = True) -> None:
-        super().__init__("GEOID", "Geoid grid", help_text, main=main)
+        super().__init__("GEOID", "Geoid grid", help_text, main=main, topic=Topic.DATUM)
         self.is_required = not optional
 
     def open(self, checked: Geoid | DemSource, job: Job) -> Geoid:
@@ -26,7 +27,9 @@ class GeoidInput(RasterInput[Geoid]):
             problem = str(error).replace("The DEM", "The grid")
             raise InputError(f"GEOID '{checked.title}': {problem}") from error
         if raster.info.bands > 1:
-            job.findings.warn(f"GEOID '{checked.title}'", "it has several bands; the first is used")
+            job.findings.warn(
+                f"GEOID '{checked.title}'", "it has several bands; the first is used", code="several_bands"
+            )
         return geoid
 
 

@@ -12,23 +12,30 @@ from ...reports.report import Report
 from ...tables.model.findings import Finding, Findings
 from ...tables.model.input_table import InputTable
 from .outputs import Catalogue, TableOutput
+from .topics import Topic
 
 Value = TypeVar("Value")
 Amendment = Callable[[InputTable], InputTable]  # changes a table for one run
 
 
 class Parameter(Generic[Value]):
-    """A `main` parameter is always shown; the others are advanced."""
+    """Something that a user sets for a run.
+
+    A `main` parameter is always shown. The others are advanced, and are listed under their `topic`.
+    """
 
     default: Any = None
     is_required = False
     is_data = False  # a table or a DEM
 
-    def __init__(self, name: str, label: str, help_text: str = "", *, main: bool = False) -> None:
+    def __init__(
+        self, name: str, label: str, help_text: str = "", *, main: bool = False, topic: Topic = Topic.METHOD
+    ) -> None:
         self.name = name
         self.label = label
         self.help_text = help_text
         self.main = main
+        self.topic = topic
 
     def parts(self) -> Sequence[Parameter[Any]]:
         """What a user sets for this: itself, and such as the band that belongs to a DEM."""

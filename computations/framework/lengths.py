@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...geodesy.constants import FOOT, SURVEY_FOOT
 from .parameters import Choice
+from .topics import Topic
 
 METRES_PER_UNIT = {"metres": 1.0, "feet": FOOT, "us_feet": SURVEY_FOOT}
 LENGTH_UNIT = Choice(
@@ -11,4 +12,6 @@ LENGTH_UNIT = Choice(
     "Unit of lengths",
     tuple(METRES_PER_UNIT),
     "Of the columns that declare none, and of the results. Parameters marked [m] and reports stay in metres.",
+    words={"us_feet": "US survey feet"},
+    topic=Topic.UNITS,
 )

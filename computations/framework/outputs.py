@@ -12,12 +12,18 @@ from ...tables.model.ownership import Layouts
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 
+MAIN_OUTPUT = "OUTPUT"
 REPORT = "REPORT"
 
 
 @dataclass(frozen=True, eq=False)
 class TableOutput:
-    """`extends` names the input whose rows it has. The dialog offers to create it if it is `by_default`."""
+    """A table that a run returns. The dialog offers to create it if it is `by_default`.
+
+    `extends` names the input whose columns it carries on. It has that input's rows one for one, unless it
+    `merges_rows`, as two faces into one sight, or `repeats_rows`, as a benchmark for each visit to it.
+    A table that `restates_stations` only hands the stations on to a next step, so a map does not draw it.
+    """
 
     name: str
     label: str
@@ -26,13 +32,28 @@ class TableOutput:
     style: Style
     extends: str = ""
     by_default: bool = True
+    merges_rows: bool = False
+    repeats_rows: bool = False
+    restates_stations: bool = False
+
+    @property
+    def is_main(self) -> bool:
+        """Whether it is the one output that every run makes."""
+        return self.name == MAIN_OUTPUT
 
 
 @dataclass(frozen=True)
 class ValueOutput:
+    """A single figure or text that a run returns. A value in "m" is handed out in the run's LENGTH_UNIT."""
+
     name: str
     label: str
+    unit: str = ""
     is_text: bool = False
+
+    @property
+    def caption(self) -> str:
+        return f"{self.label} [{self.unit}]" if self.unit else self.label
 
 
 @dataclass(frozen=True)

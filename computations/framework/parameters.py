@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from typing import Any, Optional
 
@@ -12,6 +12,7 @@ import numpy as np
 from ...geodesy.errors import InputError
 from ...tables.model.crs import crs_text
 from .job import Job, Parameter, Value
+from .topics import Topic
 
 
 class Numeric(Parameter[Value]):
@@ -27,8 +28,9 @@ class Numeric(Parameter[Value]):
         least: float = -1e9,
         most: float = 1e9,
         main: bool = False,
+        topic: Topic = Topic.METHOD,
     ) -> None:
-        super().__init__(name, label, help_text, main=main)
+        super().__init__(name, label, help_text, main=main, topic=topic)
         self.default = default
         self.least = least
         self.most = most
@@ -60,14 +62,35 @@ class OptionalNumber(Numeric[Optional[float]]):
 
 
 class Choice(Parameter[str]):
-    """Static strings. The first option is the default."""
+    """One of several `options`, which are the codes that scripts use. The first is the default.
+
+    `words` say what people read for an option, where that is not just its code with a capital letter.
+    `sources` name the publication that the report cites when an option is used.
+    """
 
     def __init__(
-        self, name: str, label: str, options: tuple[str, ...], help_text: str, *, main: bool = False
+        self,
+        name: str,
+        label: str,
+        options: tuple[str, ...],
+        help_text: str,
+        *,
+        words: Mapping[str, str] | None = None,
+        sources: Mapping[str, str] | None = None,
+        main: bool = False,
+        topic: Topic = Topic.METHOD,
     ) -> None:
-        super().__init__(name, label, help_text, main=main)
+        super().__init__(name, label, help_text, main=main, topic=topic)
         self.options = options
         self.default = options[0]
+        self.words = {option: option.replace("_", " ").capitalize() for option in options} | dict(words or {})
+        self.sources = dict(sources or {})
+        if unknown := {*self.words, *self.sources} - set(options):
+            raise ValueError(f"{name} has words or sources for {sorted(unknown)}, which are not its options.")
+
+    def words_for(self, option: str) -> str:
+        """Return what the dialogs and reports call this option."""
+        return self.words[option]
 
     def check(self, given: Any) -> str:
         if not isinstance(given, str) or given not in self.options:
@@ -76,8 +99,17 @@ class Choice(Parameter[str]):
 
 
 class Switch(Parameter[bool]):
-    def __init__(self, name: str, label: str, default: bool, help_text: str, *, main: bool = False) -> None:
-        super().__init__(name, label, help_text, main=main)
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        default: bool,
+        help_text: str,
+        *,
+        main: bool = False,
+        topic: Topic = Topic.METHOD,
+    ) -> None:
+        super().__init__(name, label, help_text, main=main, topic=topic)
         self.default = default
 
     def check(self, given: Any) -> bool:

@@ -19,9 +19,10 @@ from .file_parameters import Files
 from .job import Job, Parameter
 from .parameters import Text
 from .raster_parameter import RasterInput
+from .topics import Topic
 
-PROJECT = Text("PROJECT", "Project", "For the head of the report.")
-AUTHOR = Text("AUTHOR", "Author", "For the head of the report.")
+PROJECT = Text("PROJECT", "Project", "For the head of the report.", topic=Topic.REPORT)
+AUTHOR = Text("AUTHOR", "Author", "For the head of the report.", topic=Topic.REPORT)
 
 
 @cache

@@ -82,8 +82,8 @@ def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report
         remarks.append("Most stations have no coordinates, so this only shows what is joined to what.")
     elif unplaced := int(np.isnan(site.places).any(axis=1).sum()):
         remarks.append(f"Not shown, for want of coordinates: {counted(unplaced, 'station')}.")
-    dem = next((each for each in declaration.settings if each.name == "DEM" and job.has(each)), None)
-    if isinstance(dem, DemInput) and paper.plane:
+    dem = declaration.dem
+    if dem is not None and job.has(dem) and paper.plane:
         try:
             ground = _ground(dem, job, paper.plane, site.frame)
         except InputError as error:
@@ -122,7 +122,7 @@ def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, pap
     flagged: dict[str, Array] = {}
     for output, rows in results.items():
         given = found[output]
-        repeats_stations = rows is of_stations or output.name == "OUTPUT_STATIONS"
+        repeats_stations = rows is of_stations or output.restates_stations
         if output.geometry is Geometry.LINE and len(own := paper.lines(given)):
             lines[output.label] = own
             for label, fails in _failures(rows).items():

@@ -10,10 +10,8 @@ from typing import Any
 from ...geodesy.errors import listing
 from ...reports.report import Report, counted
 from ...tables.model.reading import Account
-from .choice_words import words_for
-from .declaration import SUBJECTS, Declaration
+from .declaration import SUBJECTS, Computation, Declaration
 from .job import Job, Parameter
-from .literature import sources_of
 from .parameters import Choice, Crs, Numeric, Switch, Text
 from .repeating import Origin
 from .report_head import AUTHOR, PROJECT, crs_name
@@ -60,7 +58,7 @@ def _with_fingerprint(path: Path) -> str:
 
 def _in_words(parameter: Parameter[Any], value: Any) -> str:
     if isinstance(parameter, Choice):
-        return words_for(parameter, value)
+        return parameter.words_for(value)
     if isinstance(parameter, Switch):
         return "Yes" if value else "No"
     if isinstance(parameter, Crs):
@@ -89,11 +87,14 @@ def describe_settings(report: Report, declaration: Declaration, job: Job, headin
     )
 
 
-def describe_method(report: Report, declaration: Declaration, job: Job, wording: Wording) -> None:
+def describe_method(report: Report, declaration: Computation, job: Job, wording: Wording) -> None:
     report.heading("Method")
     report.text(wording(declaration.paragraphs[0]))
     subject = _PAGES[declaration.subject]
     report.text(f"Plumbline's manual has the formulas and their limits, under “{subject}”.")
-    choices = [value for each, value in _consulted(declaration, job).items() if isinstance(each, Choice)]
-    for source in sources_of(declaration.id, choices):
+    sources = list(declaration.sources)
+    for parameter, option in _consulted(declaration, job).items():
+        if isinstance(parameter, Choice) and option in parameter.sources:
+            sources.append(parameter.sources[option])
+    for source in dict.fromkeys(sources):
         report.text(source)

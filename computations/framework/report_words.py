@@ -6,7 +6,6 @@ import re
 from dataclasses import replace
 
 from ...tables.model.findings import Finding
-from .choice_words import words_for
 from .declaration import Declaration
 from .parameters import Choice
 
@@ -35,7 +34,7 @@ class Wording:
             return label
         link = ": " if match["link"] == "=" else match["link"]
         if name in self._choices and option in self._choices[name].options:
-            return f"{label}{link}“{words_for(self._choices[name], option)}”"
+            return f"{label}{link}“{self._choices[name].words_for(option)}”"
         return f"{label}{link}{option}"
 
     def of_finding(self, finding: Finding) -> Finding:

@@ -115,7 +115,9 @@ class Result:
         table, renamed = rows.table(output.columns, self._job.catalogue.layouts, self.length_unit)
         for old, new in renamed.items():
             self._job.findings.info(
-                output.name, f"your column '{old}' has a result's name, so it is kept as '{new}'"
+                output.name,
+                f"your column '{old}' has a result's name, so it is kept as '{new}'",
+                code="column_renamed",
             )
         return table
 
@@ -127,11 +129,11 @@ class Result:
     @property
     def values(self) -> dict[str, float | str | None]:
         """By their names in capitals; None where the run has no such figure."""
-        found = {}
-        for each, value in self._outcome.values.items():
-            is_length = "[m]" in each.label and not isinstance(value, str)
-            found[each.name] = _plain(float(value) / self.length_unit if is_length else value)
-        return {each.name: found.get(each.name) for each in self._computation.values}
+        values: dict[str, float | str | None] = {output.name: None for output in self._computation.values}
+        for output, value in self._outcome.values.items():
+            if output.name in values:
+                values[output.name] = _plain(float(value) / self.length_unit if output.unit == "m" else value)
+        return values
 
     @property
     def findings(self) -> list[Finding]:
@@ -167,8 +169,7 @@ class Result:
         part.heading(title)
         self._outcome.report(part)
         report_record.describe_settings(part, self._computation, self._job, f"Settings of “{title}”")
-        accounts = set(map(str, self.accounts))
-        return Step([each for each in self.findings if each.text not in accounts], part)
+        return Step([finding for finding in self.findings if finding.code != "table_read"], part)
 
     def _worst_error(self) -> float | None:
         for output, rows in self._outcome.tables.items():
@@ -210,7 +211,9 @@ def _read_or_drop(table: TableInput[Any], job: Job) -> None:
     except NoRows as error:
         if not table.may_be_empty(job):
             raise
-        job.findings.info(error.finding.subject, f"{error.finding.text}, so it counts as none")
+        job.findings.info(
+            error.finding.subject, f"{error.finding.text}, so it counts as none", code="empty_table_ignored"
+        )
         job.given = {name: value for name, value in job.given.items() if name != table.name}
 
 

@@ -79,7 +79,10 @@ class TableInput(Parameter[Value]):
         if table.encoding == "cp1252":
             problem = "it is not UTF-8, so it was read as Windows-1252"
             job.findings.warn(
-                table.where(), problem, "For another encoding, load it as a layer with that one."
+                table.where(),
+                problem,
+                "For another encoding, load it as a layer with that one.",
+                code="encoding_assumed",
             )
         for severity, text, remedy, code in table.remarks:
             job.findings.add(Finding.about(severity, table.where(), text, remedy, code=code))

@@ -18,13 +18,18 @@ from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .parameters import Choice, Crs, Text
 from .table_input import TableInput as TableInput
+from .topics import Topic
 
-STATION_CRS = Crs("CRS", "CRS of easting and northing", "Without it, they are a local grid.")
+STATION_CRS = Crs(
+    "CRS", "CRS of easting and northing", "Without it, they are a local grid.", topic=Topic.UNITS
+)
 POINT_ORDER = Choice(
     "POINT_ORDER",
     "Columns of a point file without a header",
     ("header", "PNEZD", "PENZD"),
     "Point, northing, easting, height and description, in the order of their letters.",
+    words={"header": "It has a header", "PNEZD": "PNEZD", "PENZD": "PENZD"},
+    topic=Topic.UNITS,
 )
 _POINT_COLUMNS = {"P": "id", "N": "northing", "E": "easting", "Z": "height", "D": "description"}
 ANGLE_UNIT = Choice(
@@ -33,6 +38,8 @@ ANGLE_UNIT = Choice(
     ("auto", "gon", "degrees", "dms", "packed"),
     "dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where the data prove the unit. "
     "Errors of angles are in cc with gon, else in arcseconds.",
+    words={"auto": "Automatic", "dms": "Degrees, minutes and seconds", "packed": "Packed as ddd.mmss"},
+    topic=Topic.UNITS,
 )
 
 

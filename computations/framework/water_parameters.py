@@ -17,6 +17,7 @@ from ...tables.model.input_table import InputTable
 from .job import Job
 from .parameters import Choice
 from .table_input import TableInput
+from .topics import Topic
 
 _MOST_GRAMS_PER_CM3 = 25
 _LEVELS = (-1000, 7000)  # metres
@@ -32,7 +33,13 @@ def densities(table: InputTable, column: Column, default: float, within: tuple[f
     density = np.where(given < _MOST_GRAMS_PER_CM3, 1000 * given, given)
     least, most = within
     problem = f"the density is not between {least:g} and {most:g} kg/m³"
-    table.refuse((density < least) | (density > most), column, problem, "Give it in kg/m³ or g/cm³.")
+    table.refuse(
+        (density < least) | (density > most),
+        column,
+        problem,
+        "Give it in kg/m³ or g/cm³.",
+        code="density_impossible",
+    )
     return fill(density, default)
 
 
@@ -43,6 +50,7 @@ class WaterInput(TableInput[list[WaterBody]]):
         help_text = "Polygons, in which water fills the ground up to their level. They replace SEA there."
         super().__init__("WATER", "Lakes and seas", (LEVEL, WATER_DENSITY), help_text, optional=True)
         self.main = False
+        self.topic = Topic.TERRAIN
 
     def open(self, checked: Any, job: Job) -> list[WaterBody]:
         if checked is None:
@@ -59,7 +67,7 @@ def _outlines(table: InputTable) -> list[Any]:
     from shapely.errors import ShapelyError
 
     if table.data.shapes is None:
-        raise table.error([], None, "it has no geometry", "Give a layer of polygons.")
+        raise table.error([], None, "it has no geometry", "Give a layer of polygons.", code="no_geometry")
     outlines = []
     for row, stored in enumerate(table.data.shapes.wkb):
         try:
@@ -68,9 +76,15 @@ def _outlines(table: InputTable) -> list[Any]:
             outline = None
         if outline is None or outline.is_empty or outline.geom_type not in ("Polygon", "MultiPolygon"):
             remedy = "Give it one, without curves or M values."
-            raise table.error([row], None, "the geometry is no plain polygon", remedy)
+            raise table.error([row], None, "the geometry is no plain polygon", remedy, code="not_a_polygon")
         if not outline.is_valid:
-            raise table.error([row], None, "the polygon is not valid", "Run 'Fix geometries' on the layer.")
+            raise table.error(
+                [row],
+                None,
+                "the polygon is not valid",
+                "Run 'Fix geometries' on the layer.",
+                code="polygon_invalid",
+            )
         outlines.append(outline)
     return outlines
 
@@ -81,6 +95,8 @@ SEA = Choice(
     SEAS,
     "below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids are the "
     "surface of the sea. none: all is land.",
+    words={"below_zero": "Ground below zero"},
+    topic=Topic.TERRAIN,
 )
 WATER = WaterInput()
 
@@ -98,12 +114,19 @@ def flooded(dem: Dem, job: Job) -> Dem:
 
 def _outline_crs(table: InputTable, dem: Dem, job: Job) -> str:
     if table.crs and isinstance(dem.crs, LocalCrs):
-        raise table.error([], None, "the polygons have a CRS, but the DEM has none", "Set DEM_CRS.")
+        raise table.error(
+            [], None, "the polygons have a CRS, but the DEM has none", "Set DEM_CRS.", code="dem_without_crs"
+        )
     if table.crs:
         return table.crs
     key = "CRS of WATER"  # that of the first DEM holds for the coarser ones too
     if key not in job.opened and not isinstance(dem.crs, LocalCrs):
-        job.findings.warn(table.where(), "the polygons have no CRS, so the DEM's is assumed", "Assign one.")
+        job.findings.warn(
+            table.where(),
+            "the polygons have no CRS, so the DEM's is assumed",
+            "Assign one.",
+            code="water_crs_assumed",
+        )
     return job.opened.setdefault(key, dem.crs)
 
 
@@ -114,7 +137,9 @@ def warn_of_stray_water(dems: list[Dem], job: Job) -> None:
     flooded_dems = [dem for dem in dems if isinstance(dem, FloodedDem)]
     job.cleanup.callback(_warn_of_dry_polygons, flooded_dems, job)
     if not any(dem.shores.near(0, 0, dem.rows, dem.columns) for dem in flooded_dems):
-        job.findings.warn(WATER.table(job).where(), "no polygon lies on the DEM", "Check both CRSs.")
+        job.findings.warn(
+            WATER.table(job).where(), "no polygon lies on the DEM", "Check both CRSs.", code="water_off_dem"
+        )
 
 
 def _warn_of_dry_polygons(dems: list[FloodedDem], job: Job) -> None:
@@ -124,5 +149,8 @@ def _warn_of_dry_polygons(dems: list[FloodedDem], job: Job) -> None:
             "Check the level and its unit. A DEM that has a lake's surface for its ground knows no depth."
         )
         job.findings.warn(
-            WATER.table(job).where(), "no polygon holds water: the ground is not below its level", remedy
+            WATER.table(job).where(),
+            "no polygon holds water: the ground is not below its level",
+            remedy,
+            code="water_below_ground",
         )

@@ -60,7 +60,7 @@ OUTPUT = TableOutput(
     ByValue(UNDULATION, on_top=standing_out("outlier", '"outlier" = 1')),
     extends="STATIONS",
 )
-RMS = ValueOutput("RMS", "Error at the control points, each left out in turn [m]")
+RMS = ValueOutput("RMS", "Error at the control points, each left out in turn", "m")
 
 
 def run(job: Job) -> Outcome:
@@ -83,13 +83,13 @@ def run(job: Job) -> Outcome:
         stations.table.require(H_ELL, ", and so is 'height'")
     notes = stations.notes()
     undulations(stations, geoid, notes)
-    notes.warn(has_none, "the station has neither a GNSS height nor a levelled one")
+    notes.warn(has_none, "the station has neither a GNSS height nor a levelled one", code="no_height")
     sd_levelled = stations.table.numbers(columns.SD_HEIGHT, within=(0, 1000))
     sd_given = fill(np.where(has_ellipsoidal, given.sd_ellipsoidal, sd_levelled), 0)
     try:
         found = convert_heights(geoid, stations.positions, given.levelled, given.ellipsoidal, fit, sd_given)
     except InputError as error:
-        raise Refusal.of(stations.table.where(), str(error)) from error
+        raise Refusal.of(stations.table.where(), str(error), code="fit_impossible") from error
     _judge(stations, found, fit, notes)
     values = {
         UNDULATION: found.undulation,
@@ -111,31 +111,46 @@ def _judge(stations: Stations, found: Conversion, fit: str, notes: Notes) -> Non
         found.fit.bad,
         "a bad control point: it disagrees with the others, and is not used",
         "Check both its heights, and the antenna's.",
+        code="control_point_bad",
     )
     notes.warn(
         found.fit.extrapolated & np.isfinite(found.undulation) & ~found.fit.bad,
         "extrapolated: the station lies beyond the control points",
         "Add a control point on that side.",
+        code="fit_extrapolated",
     )
     misfits = found.misfit[np.isfinite(found.misfit) & ~found.fit.bad]
     if not len(misfits):
-        findings.info(where, "no station has both heights, so nothing checks the grid or its offset")
+        findings.info(
+            where,
+            "no station has both heights, so nothing checks the grid or its offset",
+            code="no_control_points",
+        )
         return
     shift = misfits.mean()
     off = f"the control points lie {shift:+.3f} m off the grid"
     if abs(np.median(misfits)) > _GREATEST_SHIFT:
-        findings.warn(where, off, "Check which column is which, and the grid's ellipsoid, unit and sign.")
+        findings.warn(
+            where,
+            off,
+            "Check which column is which, and the grid's ellipsoid, unit and sign.",
+            code="geoid_far_off",
+        )
     elif np.ptp(misfits) > _GREATEST_SHIFT:
         findings.warn(
-            where, f"the control points disagree by {np.ptp(misfits):.2f} m", "Check both heights of each."
+            where,
+            f"the control points disagree by {np.ptp(misfits):.2f} m",
+            "Check both heights of each.",
+            code="control_points_disagree",
         )
     elif fit == "none" and abs(shift) > max(_NOTABLE_SHIFT, 2 * misfits.std()):
-        findings.warn(where, off, "Set FIT to 'shift'.")
+        findings.warn(where, off, "Set FIT to 'shift'.", code="geoid_offset")
     if fit != "none" and not found.fit.is_checked:
         findings.warn(
             where,
             "too few control points are to spare for checking the fit, so 'sd_h' is a rough guess",
             "A shift needs four, and a plane six.",
+            code="few_control_points",
         )
 
 

@@ -94,6 +94,7 @@ def run(job: Job) -> Outcome:
         found.is_suspect,
         "the measured deflection is far from the predicted one; it is kept, but corrects no neighbour",
         "Check its signs, and that it refers to the grid's ellipsoid and not to a national datum.",
+        code="deflection_suspect",
     )
     deflections = found.deflections
     in_radians = {
@@ -121,7 +122,7 @@ def _measured(stations: Stations) -> Deflections:
     found = on_gnss_ellipsoid(stations, replace(typed, given=is_typed))
     if (found.given & (found.sd_xi * found.sd_eta == 0)).any():
         problem = "measured deflections without an error are taken as ±0.3″"
-        stations.findings.info(stations.table.where(), problem)
+        stations.findings.info(stations.table.where(), problem, code="deflection_error_assumed")
     return replace(
         found,
         sd_xi=np.where(found.sd_xi > 0, found.sd_xi, _SD_MEASURED),
@@ -133,25 +134,37 @@ def _note_limits(
     stations: Stations, prediction: Prediction, on_grid: Array, has_dem: bool, notes: Notes
 ) -> None:
     has_slope = np.isfinite(prediction.grid)
-    notes.warn(on_grid & ~has_slope, "too near the geoid grid's edge or a void for a slope")
-    notes.warn(prediction.is_narrowed, "near the geoid grid's edge or a void, so the slope is less certain")
+    notes.warn(
+        on_grid & ~has_slope, "too near the geoid grid's edge or a void for a slope", code="no_geoid_slope"
+    )
+    notes.warn(
+        prediction.is_narrowed,
+        "near the geoid grid's edge or a void, so the slope is less certain",
+        code="geoid_slope_uncertain",
+    )
     if has_dem:
         notes.warn(
-            has_slope & (prediction.coverage == 0), "the DEM has no height here: the grid's slope alone"
+            has_slope & (prediction.coverage == 0),
+            "the DEM has no height here: the grid's slope alone",
+            code="no_dem_height",
         )
         notes.warn(
             (prediction.coverage > 0) & (prediction.coverage < _ENOUGH_COVERAGE),
             "the DEM lacks some of the terrain that the grid is too coarse to hold",
             "Use a DEM that reaches four of the grid's cells around the stations, or a finer grid.",
+            code="dem_coverage_low",
         )
     else:
-        stations.findings.info("DEM", "without one, the terrain's short waves are missing")
+        stations.findings.info(
+            "DEM", "without one, the terrain's short waves are missing", code="short_waves_missing"
+        )
     if (prediction.spacing > _COARSE_GRID).any():
         stations.findings.warn(
             "GEOID",
             f"its nodes are {np.nanmax(prediction.spacing) / 1000:.0f} km apart, so it knows little of the "
             "deflections",
             "Mind the stated errors, or use a national grid.",
+            code="geoid_too_coarse",
         )
 
 

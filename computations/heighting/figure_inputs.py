@@ -70,7 +70,7 @@ def levelled_line(links: Links, corners: Array, sd_per_kilometre: float) -> Leve
     ends = int(found.start[0]), int(found.end[0])
     is_other = ~np.isin(found.start, ends) | ~np.isin(found.end, ends)
     problem = "this is a second levelled line, but one orients the figure"
-    levelling.links.table.refuse(is_other, None, problem, "Keep only one.")
+    levelling.links.table.refuse(is_other, None, problem, "Keep only one.", code="second_levelled_line")
     return LevelledLine(*ends, *mean_of_line(found.start, found.rise, found.sd))
 
 
@@ -126,7 +126,13 @@ def read_figure(
     lacking = np.sort(np.column_stack([first, second])[np.isnan(distances.value)], axis=1)
     if len(lacking):
         names = listing("–".join(stations.ids[ends]) for ends in lacking)
-        raise table.error([], columns.SLOPE_DIST, f"the distance {names} is missing", "Add it.")
+        raise table.error(
+            [],
+            columns.SLOPE_DIST,
+            f"the distance {names} is missing",
+            "Add it.",
+            code="figure_distance_missing",
+        )
     positions = stations.positions
     deflections = stations.deflections()
     found = Plane.through(positions, corners)
@@ -135,11 +141,11 @@ def read_figure(
     elif deflections.given[corners].any():
         placeless = corners[~positions.known[corners]]
         raise stations.table.error(
-            placeless, None, "deflections need the figure's azimuth", "Give positions."
+            placeless, None, "deflections need the figure's azimuth", "Give positions.", code="no_azimuth"
         )
     else:
         problem = "without positions, it cannot be checked that the stations lie in one vertical plane"
-        stations.findings.warn(stations.table.where(), problem)
+        stations.findings.warn(stations.table.where(), problem, code="plane_unchecked")
     if not deflections.given[corners].all():
         stations.findings.warn(
             stations.table.where(),
@@ -147,6 +153,7 @@ def read_figure(
             "so zero is used",
             "Each arcsecond of difference between stations is worth up to 5 mm per km, "
             "which the errors do not show.",
+            code="deflections_taken_as_zero",
         )
     azimuth = 0.0 if found is None else found.azimuth
     offset = np.full(len(corners), np.nan) if found is None else found.offset
@@ -172,10 +179,15 @@ def _check_plane(
             f"it lies {farthest:.1f} m off the vertical plane through the outer stations, "
             "and the method needs them all in one vertical plane",
             "Check the positions; if they are only rough, raise MAX_OFFSET.",
+            code="far_off_vertical_plane",
         )
     if found.contradicts(distances.value, most_offset):
         raise table.error(
-            [], columns.SLOPE_DIST, "a distance is shorter than its stations are apart", "Check the ids."
+            [],
+            columns.SLOPE_DIST,
+            "a distance is shorter than its stations are apart",
+            "Check the ids.",
+            code="distance_too_short",
         )
     lengthening = found.lengthening(distances.value)
     if lengthening > max(distances.sd[distances.value.argmin()], 0.001):
@@ -184,4 +196,5 @@ def _check_plane(
             f"it lies {farthest:.1f} m off the vertical plane",
             f"If the positions are right, that lengthens a distance by up to {1000 * lengthening:.1f} mm, "
             "which is not corrected.",
+            code="off_vertical_plane",
         )

@@ -78,11 +78,17 @@ def height_rows(figure: Figure, lines: Lines, errors: LineErrors) -> Rows:
     has_height = np.isfinite(given)
     if not has_height.any():
         raise stations.table.error(
-            corners[:1], columns.HEIGHT, "the heights are undetermined", "Give one station a height."
+            corners[:1],
+            columns.HEIGHT,
+            "the heights are undetermined",
+            "Give one station a height.",
+            code="heights_undetermined",
         )
     base = int(np.argmax(has_height & is_fixed if (has_height & is_fixed).any() else has_height))
     stations.findings.info(
-        stations.table.where(), f"the heights are counted from {stations.named([corners[base]])}"
+        stations.table.where(),
+        f"the heights are counted from {stations.named([corners[base]])}",
+        code="heights_counted_from",
     )
     of_corners = {
         H_LEVEL: given[base] + lines.levelled[base],
@@ -129,11 +135,19 @@ def angle_columns(figure: Figure, lines: Lines, sights: Sights, delta: Estimate)
         columns.ZENITH,
         problem,
         "Check it, its ids and ANGLE_UNIT.",
+        code="angle_impossible",
     )
     notes = sights.notes()
-    notes.warn(np.isnan(delta.value), "its round lacks the zenith distances that the hypothesis needs")
     notes.warn(
-        is_unusual(k.value, k.sd), "the refraction is beyond anything usual", "Look for a gross error."
+        np.isnan(delta.value),
+        "its round lacks the zenith distances that the hypothesis needs",
+        code="round_incomplete",
+    )
+    notes.warn(
+        is_unusual(k.value, k.sd),
+        "the refraction is beyond anything usual",
+        "Look for a gross error.",
+        code="refraction_unusual",
     )
     return {
         columns.DELTA: delta.value / sights.unit.small,

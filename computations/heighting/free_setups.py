@@ -90,7 +90,9 @@ def among_setups(table: InputTable, marks: Stations, angle_unit: str) -> Sights 
     start[rows] = len(marks) + setup
     quoted = listing(f"'{name}'" for name in names)
     marks.findings.info(
-        table.where(rows), f"not among the stations, so taken as setups between marks: {quoted}"
+        table.where(rows),
+        f"not among the stations, so taken as setups between marks: {quoted}",
+        code="free_setups",
     )
     every = _FromSetups(table, _WithSetups(marks, names), marks.findings, angle_unit, start)
     return every.among_chosen_stations()

@@ -29,7 +29,7 @@ from ...tables.records.levelling import read_levelling
 from ...tables.records.links import Links
 from ...tables.records.sights import Sights
 from ..common import FORMULA, PRESSURE_UNIT, SD_LEVELLING
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
@@ -85,7 +85,7 @@ OUTPUT_SIGHTS = TableOutput(
     extends="SIGHTS",
 )
 SET_SCATTER = ValueOutput("SET_SCATTER", "With mixed: the scatter of k from set to set")
-LINE_SCATTER = ValueOutput("LINE_SCATTER", "With mixed: the scatter of the lines' lasting angles [″]")
+LINE_SCATTER = ValueOutput("LINE_SCATTER", "With mixed: the scatter of the lines' lasting angles", "″")
 NOISE_FACTOR = ValueOutput("NOISE_FACTOR", "With mixed: the sights' noise over their given errors")
 
 
@@ -192,11 +192,12 @@ def _sight_rows(
     notes = sights.notes()
     if np.isnan(of_angles[LASTING]).all():  # a mixed model shares one k already, and allows for its error
         remedy = "Let more sights share a k, or set K_PRIOR_SD."
-        notes.warn(angled[found.sd_k > WEAK_K], "k is hardly determined", remedy)
+        notes.warn(angled[found.sd_k > WEAK_K], "k is hardly determined", remedy, code="k_weak")
     notes.warn(
         angled[is_unusual(found.k, fill(found.sd_k, 0))],
         "k is beyond anything usual",
         "Look for a gross error.",
+        code="refraction_unusual",
     )
     notes.add(~has_angle, "a height from two distances")
     values = {
@@ -250,7 +251,7 @@ def _report(
         if len(used_k)
         else ""
     )
-    report.text(f"{words_for(REFRACTION, model.name)}.{extent}")
+    report.text(f"{REFRACTION.words_for(model.name)}.{extent}")
     if model.is_mixed:
         mixed_model(report, model, Scatter.of(model, adjusted.adjustment.group_scale))
     refraction_course(report, sights, heights.k, heights.sd_k, "k")
@@ -315,4 +316,6 @@ COMPUTATION = computation(
         LINE_SCATTER,
         NOISE_FACTOR,
     ),
+    sources=(literature.MALY, literature.WUNDERLICH),
+    has_datum=True,
 )

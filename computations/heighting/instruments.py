@@ -23,6 +23,7 @@ from ..common import (
     SD_PPM,
 )
 from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
+from ..framework.topics import Topic
 
 _WAVELENGTHS = (0.3, 2.0)
 _INDICES = (1.0, 1.0004)
@@ -41,6 +42,12 @@ AIR = Choice(
     (*air.DISPERSION, "corrected"),
     "The formula of refractivity, for rows with temperature and pressure. corrected: "
     "the instrument has done it.",
+    words={
+        "iag1999": "IAG 1999",
+        "barrell_sears": "Barrell and Sears",
+        "corrected": "Done by the instrument",
+    },
+    topic=Topic.REFRACTION,
 )
 WAVELENGTH = OptionalNumber(
     "WAVELENGTH",
@@ -49,6 +56,7 @@ WAVELENGTH = OptionalNumber(
     "From the instrument's manual.",
     least=min(_WAVELENGTHS),
     most=max(_WAVELENGTHS),
+    topic=Topic.REFRACTION,
 )
 REF_INDEX = OptionalNumber(
     "REF_INDEX",
@@ -57,6 +65,7 @@ REF_INDEX = OptionalNumber(
     "From the manual, such as 1.000286.",
     least=min(_INDICES),
     most=max(_INDICES),
+    topic=Topic.REFRACTION,
 )
 ADD_CONST = Number(
     "ADD_CONST", "Additive constant [m]", 0, "Where no add_const column gives it.", least=-1, most=1
@@ -129,7 +138,11 @@ def _air_correction(sights: Sights, settings: MeterSettings, notes: Notes) -> Ar
     has_weather = has_reading & np.isfinite(here.temperature + here.pressure)
     remedy = "Set WAVELENGTH and REF_INDEX, or AIR to 'corrected'."
     table.refuse(
-        has_weather & np.isnan(ppm), columns.SLOPE_DIST, "the air needs the instrument's constants", remedy
+        has_weather & np.isnan(ppm),
+        columns.SLOPE_DIST,
+        "the air needs the instrument's constants",
+        remedy,
+        code="instrument_constants_missing",
     )
     notes.add(has_weather & np.isnan(here.vapour), "taken as dry air, which is worth up to 1 ppm")
     tell = notes.warn if has_weather.any() else notes.add

@@ -46,7 +46,7 @@ def levelling_alone(
         network = HeightNetwork(kinds.marks.names, datum, levelling=lines)
         system = LEVELLED
     if levelling.relative and np.isfinite(kinds.gnss.value).any():
-        findings.warn(NETWORK, ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.")
+        findings.warn(NETWORK, ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.", code="weights_balance_arbitrary")
     adjusted = Adjusted.of(network, replace(options, relative=levelling.relative), progress.part(0.1, 1))
     heights = StationHeights(
         kinds, adjusted, system, *kinds.both_heights(adjusted, system, None, lines, progress)

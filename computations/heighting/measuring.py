@@ -35,12 +35,14 @@ from ..common import (
 )
 from ..framework.parameters import Bundle, Switch
 from ..framework.table_parameters import ANGLE_UNIT
+from ..framework.topics import Topic
 
 DEFLECTIONS = Switch(
     "DEFLECTIONS",
     "Apply deflections of the vertical",
     True,
     "Where the stations have xi and eta. Heights are then ellipsoidal.",
+    topic=Topic.DATUM,
 )
 SD_HORIZ = Column("sd_horiz", "Error of the horizontal distance, for heights from two distances", "m")
 NO_DISTANCE = "there is no distance"
@@ -83,7 +85,7 @@ def lacks_distance(sights: Sights, distances: LineDistances) -> Array:
         known = distances.before(LineDistances.of(sights.start, sights.end, slope, np.ones(len(slope))))
         lacking &= np.isnan(known.between(sights.start, sights.end).value)
     if lacking.all():
-        sights.table.refuse(lacking, columns.HORIZ_DIST, NO_DISTANCE, DISTANCE_REMEDY)
+        sights.table.refuse(lacking, columns.HORIZ_DIST, NO_DISTANCE, DISTANCE_REMEDY, code="no_distance")
     return lacking
 
 
@@ -121,7 +123,11 @@ def measure(
         geometry, errors = to_the_normal(geometry, errors, deflections, sights.start, fill(sights.azimuth, 0))
     is_impossible = ~(np.abs(geometry.height_difference(STANDARD_K)) < _MOST_RISE)
     sights.table.refuse(
-        is_impossible, columns.ZENITH, "this is an impossible angle at this distance", "Check both."
+        is_impossible,
+        columns.ZENITH,
+        "this is an impossible angle at this distance",
+        "Check both.",
+        code="angle_impossible",
     )
     return Measured(geometry, errors, deflected)
 
@@ -159,20 +165,31 @@ def shared_effects(sights: Sights, measured: Measured, precision: Precision) -> 
 
 def _check_positions(sights: Sights, from_positions: Array, distance: Array) -> None:
     is_coincident = from_positions & (distance < SHORTEST_SIGHT)
-    sights.table.refuse(is_coincident, None, "the two stations are coincident", "Check their positions.")
+    sights.table.refuse(
+        is_coincident,
+        None,
+        "the two stations are coincident",
+        "Check their positions.",
+        code="stations_coincident",
+    )
     if from_positions.any():
         worth = rise_per_metre(sights.zenith[from_positions]).max()
         sights.findings.warn(
             sights.table.where(np.flatnonzero(from_positions)),
             "the distance comes from the positions",
             f"Each metre that they are off changes a height difference by up to {worth:.3f} m.",
+            code="distance_from_positions",
         )
 
 
 def _check_deflections(sights: Sights, deflected: Array) -> None:
     remedy = "Give both stations a position, or turn DEFLECTIONS off."
     sights.table.refuse(
-        deflected & np.isnan(sights.azimuth), None, "deflections need the sight's azimuth", remedy
+        deflected & np.isnan(sights.azimuth),
+        None,
+        "deflections need the sight's azimuth",
+        remedy,
+        code="no_azimuth",
     )
     if deflected.any() and not deflected.all():
         names = sights.stations.named(np.unique(sights.start[~deflected]))
@@ -180,6 +197,7 @@ def _check_deflections(sights: Sights, deflected: Array) -> None:
             sights.stations.table.where(),
             f"the inputs mix two height systems: {names} have no deflections, "
             "so their sights follow the level surface while the others are ellipsoidal",
+            code="deflections_partial",
         )
 
 
@@ -192,6 +210,7 @@ def station_heights(sights: Sights, geometry: SightGeometry, rough_rise: Array) 
             sights.table.where(np.flatnonzero(unreduced)),
             "no height is known, so the distance is used as at sea level",
             "That makes the height difference 0.016% too small for each 1000 m of height.",
+            code="distance_at_sea_level",
         )
     return height
 

@@ -19,7 +19,7 @@ from ..framework.outputs import ValueOutput
 from ..height_systems import ELL_GIVEN, H_ELL, H_LEVEL, SD_H_ELL, undulations
 from ..networks import listing
 from ..networks.statistics import NETWORK, Adjusted
-from .network_systems import ELLIPSOIDAL, LEVELLED, HeightKinds
+from .network_systems import ELLIPSOIDAL, LEVELLED, MIXED, NEARLY_LEVELLED, HeightKinds
 
 _GREATEST_OFFSET = 3.0  # metres; national height systems lie within 2.4 m of the geoid
 _GREATEST_DISAGREEMENT = 3.0
@@ -31,8 +31,8 @@ COLUMNS = (
     *(columns.H_ADJ, columns.SD_H, H_LEVEL, SD_H_LEVEL, H_ELL, SD_H_ELL),
     *(ELL_RESIDUAL, ELL_TEST, ELL_GIVEN, columns.NOTE),
 )
-OFFSET = ValueOutput("GEOID_OFFSET", "What the GNSS heights add to the geoid grid [m]")
-SD_OFFSET = ValueOutput("SD_GEOID_OFFSET", "Its standard deviation [m]")
+OFFSET = ValueOutput("GEOID_OFFSET", "What the GNSS heights add to the geoid grid", "m")
+SD_OFFSET = ValueOutput("SD_GEOID_OFFSET", "Its standard deviation", "m")
 
 
 @dataclass(frozen=True)
@@ -82,13 +82,20 @@ class StationHeights:
         if self.kinds.geoid is not None:
             undulations(marks, self.kinds.geoid, notes)
         is_unused = np.isfinite(self.kinds.gnss.value) & np.isnan(self._of_gnss(adjustment.solution.residual))
-        notes.warn(np.flatnonzero(is_unused), "its GNSS height cannot be converted, and is not used")
+        notes.warn(
+            np.flatnonzero(is_unused),
+            "its GNSS height cannot be converted, and is not used",
+            code="gnss_height_unused",
+        )
         is_removed = self._of_gnss(adjustment.removed) > 0
-        notes.warn(np.flatnonzero(is_removed), "data snooping left out its GNSS height")
+        notes.warn(
+            np.flatnonzero(is_removed), "data snooping left out its GNSS height", code="gnss_height_left_out"
+        )
         notes.warn(
             np.flatnonzero((self._of_gnss(adjustment.outlier) > 0) & ~is_removed),
             "its GNSS height fails the outlier test",
             "Check the antenna's height.",
+            code="gnss_height_outlier",
         )
 
     def judge(self) -> None:
@@ -96,7 +103,7 @@ class StationHeights:
         findings, both = self.kinds.marks.findings, self.both
         if self.surface is None:
             return
-        findings.info(NETWORK, self._bridge())
+        findings.info(NETWORK, self._bridge(), code="height_systems_linked")
         disagreement = self.surface.disagreement
         if disagreement > _GREATEST_DISAGREEMENT:
             others = "each other" if self.kinds.geoid is None else "the geoid grid"
@@ -104,12 +111,14 @@ class StationHeights:
                 NETWORK,
                 f"the deflections disagree with {others}, by {disagreement:.0f} times their errors",
                 "Check their signs, and that all refer to one ellipsoid: with a grid, that of GNSS.",
+                code="deflections_disagree",
             )
         if self.kinds.geoid is not None and abs(both.offset) > _GREATEST_OFFSET:
             findings.warn(
                 NETWORK,
                 f"the known heights lie {both.offset:+.2f} m off the geoid grid and the GNSS heights",
                 "Check that 'height' is above sea level and 'h_ell' ellipsoidal, and the grid's ellipsoid.",
+                code="geoid_far_off",
             )
 
     def _bridge(self) -> str:
@@ -137,12 +146,12 @@ class StationHeights:
         """The system of each input that the network has."""
         network, kinds = self.adjusted.network, self.kinds
         deflected = kinds.deflections.given[network.sights.start]
-        own = ELLIPSOIDAL if self.system.startswith("mixed") else self.system
+        own = ELLIPSOIDAL if self.system == MIXED else self.system
         counts = {
             ("Known heights", own): len(network.anchors),
             ("GNSS heights", ELLIPSOIDAL): np.count_nonzero(network.group == Group.GNSS),
             ("Sights with deflections", ELLIPSOIDAL): np.count_nonzero(deflected),
-            ("Sights without deflections", "levelled (approximately)"): np.count_nonzero(~deflected),
+            ("Sights without deflections", NEARLY_LEVELLED): np.count_nonzero(~deflected),
             ("Levelled differences", LEVELLED): np.count_nonzero(network.group == Group.LEVELLING),
             ("Heights from two distances", ELLIPSOIDAL): np.count_nonzero(
                 network.group == Group.TWO_DISTANCES

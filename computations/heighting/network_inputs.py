@@ -18,11 +18,13 @@ from ...tables.records.astronomy import DEFLECTION_SOURCES
 from ...tables.records.levelling import Levelling, read_levelling
 from ...tables.records.sights import Sights
 from ..common import FORMULA, SD_LEVELLING
+from ..framework import literature
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.parameters import Bundle, Choice
 from ..framework.sights_if_any import SightsIfAny
 from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
 from ..height_systems import GNSS_COLUMNS, warn_if_ellipsoidal
 from ..networks import statistics
 from ..networks.datum import DATUM, DATUM_COLUMNS
@@ -33,7 +35,7 @@ from . import measuring, network_sights, network_systems
 from .free_setups import SetupSightsInput
 from .measuring import GEOMETRY_COLUMNS, PRECISION, SD_HORIZ, Measured
 from .network_sights import Weighting
-from .network_systems import HeightKinds
+from .network_systems import ELLIPSOIDAL, MIXED, NEARLY_LEVELLED, HeightKinds
 
 STATIONS = StationsInput(
     *DATUM_COLUMNS,
@@ -68,6 +70,9 @@ WEIGHTS = Choice(
     ("auto", "errors", "maly", "haidl", "column"),
     "errors: the whole error budget. maly: zenith distance and marks only. haidl: by distance. column: the "
     "weight column, where 1 stands for an error of 1 m. auto: the column if there is one, else errors.",
+    words={"auto": "Automatic", "errors": "By the errors", "column": "By the weight column"},
+    sources={"maly": literature.MALY, "haidl": literature.HAIDL},
+    topic=Topic.ERRORS,
 )
 WEIGHTING = Bundle(Weighting, choice=WEIGHTS, precision=PRECISION, model=REFRACTION_MODEL)
 
@@ -123,7 +128,9 @@ def _check_balance(given: Observations, findings: Findings) -> None:
     differs_from_levelling = given.levelling is not None and given.levelling.relative != given.is_relative
     has_true_errors = len(given.steep.sd) > 0 or np.isfinite(given.kinds.gnss.value).any()
     if differs_from_levelling or (given.is_relative and has_true_errors):
-        findings.warn(NETWORK, statistics.ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.")
+        findings.warn(
+            NETWORK, statistics.ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.", code="weights_balance_arbitrary"
+        )
 
 
 def assemble(given: Observations, job: Job) -> tuple[HeightNetwork, str]:
@@ -151,15 +158,22 @@ def _height_system(
     """Its name, and the levelled differences in that system."""
     if not deflected.any():
         findings.info(
-            NETWORK, "without deflections of the vertical, the heights are approximately levelled ones"
+            NETWORK,
+            "without deflections of the vertical, the heights are approximately levelled ones",
+            code="heights_approximately_levelled",
         )
-        return "levelled (approximately)", _levelled(levelling)
-    findings.info(NETWORK, "deflections of the vertical are applied, so the heights are ellipsoidal")
+        return NEARLY_LEVELLED, _levelled(levelling)
+    findings.info(
+        NETWORK,
+        "deflections of the vertical are applied, so the heights are ellipsoidal",
+        code="heights_ellipsoidal",
+    )
     if known_heights > 1:
         findings.warn(
             NETWORK,
             "the heights are ellipsoidal",
             "If the known ones are levelled, the inputs mix two height systems: set KNOWN_HEIGHTS.",
+            code="known_heights_must_be_ellipsoidal",
         )
     differences = Differences()
     is_pure = deflected.all()
@@ -175,5 +189,6 @@ def _height_system(
             "the inputs mix two height systems: ellipsoidal sights and levelled differences",
             f"{converted.sum()} of the {len(links)} differences have deflections at both ends and were made "
             "ellipsoidal, which holds for lines of about a kilometre.",
+            code="height_systems_mixed",
         )
-    return "ellipsoidal" if is_pure else "mixed: ellipsoidal and levelled", differences
+    return ELLIPSOIDAL if is_pure else MIXED, differences

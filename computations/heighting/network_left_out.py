@@ -58,7 +58,9 @@ class Misfits:
         network, used = self.adjusted.network, self.used
         distances = self.distances.before(measuring.own_distances(used, self.precision.distance))
         lacking = measuring.lacks_distance(sights, distances)
-        sights.table.refuse(lacking, None, measuring.NO_DISTANCE, measuring.DISTANCE_REMEDY)
+        sights.table.refuse(
+            lacking, None, measuring.NO_DISTANCE, measuring.DISTANCE_REMEDY, code="no_distance"
+        )
         geometry = measuring.measure(sights, distances, self.precision, self.is_deflected).geometry
         observer_height = fill(self.adjusted.heights.height[sights.start], 0)
         rise = geometry.height_difference(self._k(sights), observer_height, network.sights.formula)

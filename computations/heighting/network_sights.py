@@ -93,7 +93,9 @@ def read_refraction(
         table.numbers(columns.K, required=True)
     elif model.name not in WITH_GIVEN_K and table.has(columns.K):
         problem = f"the column 'k' is not used with REFRACTION={model.name}"
-        sights.findings.warn(table.where(), problem, "Set REFRACTION to 'column' to use it.")
+        sights.findings.warn(
+            table.where(), problem, "Set REFRACTION to 'column' to use it.", code="k_column_unused"
+        )
     above_ground = np.ones(len(sights))
     if model.needs_equivalent_height:
         above_ground = _equivalent_heights(sights, dem, model.k, progress)
@@ -115,7 +117,11 @@ def _equivalent_heights(sights: Sights, dem: Dem | None, k: float, progress: Pro
         heights = fill(heights, lines.spread(found.equivalent_height))
     remedy = "Fill it in, or give a DEM on which this sight is clear."
     sights.table.refuse(
-        np.isnan(heights), columns.EQUIV_H, "Hradilek's model needs the equivalent height", remedy
+        np.isnan(heights),
+        columns.EQUIV_H,
+        "Hradilek's model needs the equivalent height",
+        remedy,
+        code="no_equivalent_height",
     )
     return heights
 

@@ -25,6 +25,7 @@ from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
 from ..framework.geoid_parameter import GeoidInput
 from ..framework.parameters import Bundle, Choice, Number
+from ..framework.topics import Topic
 from ..height_systems import H_ELL, SD_H_ELL, declared_heights, given_heights, on_gnss_ellipsoid
 from ..networks.datum import read_datum
 from ..networks.statistics import Adjusted
@@ -34,6 +35,8 @@ from .network_left_out import Misfits
 
 LEVELLED = "levelled"
 ELLIPSOIDAL = "ellipsoidal"
+NEARLY_LEVELLED = "levelled (approximately)"  # from sights without deflections
+MIXED = "mixed: ellipsoidal and levelled"
 _HELD = 1e-4  # the error of a GNSS height that is fixed, in metres
 _ANY_ERROR = 0.001  # a residual does not depend on it
 
@@ -46,9 +49,16 @@ KNOWN_HEIGHTS = Choice(
     "The known heights are",
     ("auto", LEVELLED),
     "auto: levelled, unless deflections are applied with neither GEOID nor h_ell; then ellipsoidal.",
+    words={"auto": "Automatic"},
 )
 SD_GNSS = Number(
-    "SD_H_ELL", "Error of a GNSS height [m]", 0.02, "Where no sd_h_ell column gives it.", least=1e-5, most=100
+    "SD_H_ELL",
+    "Error of a GNSS height [m]",
+    0.02,
+    "Where no sd_h_ell column gives it.",
+    least=1e-5,
+    most=100,
+    topic=Topic.ERRORS,
 )
 
 
@@ -88,6 +98,7 @@ class HeightKinds:
                 marks.table.where(column=H_ELL),
                 "the GNSS heights are not used, since nothing relates them to levelled ones",
                 "Set GEOID, or give deflections of the vertical.",
+                code="gnss_heights_unrelated",
             )
 
     @cached_property
@@ -115,6 +126,7 @@ class HeightKinds:
                 table.where(np.flatnonzero(is_rough & np.isfinite(given.ellipsoidal))),
                 "the ellipsoidal heights of points that are not fixed are taken as rough ones",
                 "If they were observed with GNSS, give their errors in a column 'sd_h_ell'.",
+                code="ellipsoidal_heights_rough",
             )
         value[: len(table)] = np.where(is_rough, np.nan, given.ellipsoidal)
         is_held = is_fixed & np.isnan(given.levelled)
@@ -122,7 +134,7 @@ class HeightKinds:
         sd[: len(table)] = np.maximum(fill(given.sd_ellipsoidal, default), min(_HELD, self._settings.sd_gnss))
         if (np.isfinite(value[: len(table)]) & np.isnan(given.sd_ellipsoidal) & ~is_held).any():
             problem = f"GNSS heights without '{SD_H_ELL.name}' are taken as ±{self._settings.sd_gnss:g} m"
-            self.marks.findings.info(table.where(), problem)
+            self.marks.findings.info(table.where(), problem, code="gnss_error_assumed")
         return Estimate(value, sd)
 
     def datum(self, mode: str) -> Datum:
@@ -210,7 +222,7 @@ class HeightKinds:
         network: HeightNetwork = adjusted.network
         own = Estimate(adjusted.heights.height, adjusted.heights.sd_height)
         if not isinstance(network, TwoSystemNetwork):
-            if system.startswith(LEVELLED):
+            if system in (LEVELLED, NEARLY_LEVELLED):
                 return self._levelled_only(own, network.datum), None
             if system == ELLIPSOIDAL:
                 surface = self._surface(network.datum, progress)
@@ -218,7 +230,12 @@ class HeightKinds:
             # The adjusted heights mix the two kinds, so each needs an adjustment that keeps them apart.
             if not self.stations.positions.known[network.observed].all():
                 problem = "some stations have no position, so the two kinds of height cannot be told apart"
-                self.marks.findings.info(self.marks.table.where(), problem, "Set KNOWN_HEIGHTS or GEOID.")
+                self.marks.findings.info(
+                    self.marks.table.where(),
+                    problem,
+                    "Set KNOWN_HEIGHTS or GEOID.",
+                    code="height_systems_inseparable",
+                )
                 return _unknown(len(own.value)), None
             network = self.network(network.datum, sights, network.sights, lines, progress)
             adjusted = Adjusted.of(network, adjusted.options, progress)
@@ -238,6 +255,7 @@ class HeightKinds:
             self.marks.table.where(),
             "the inputs mix two height systems: ellipsoidal known heights and levelled differences",
             "Set GEOID.",
+            code="height_systems_mixed",
         )
         return nothing
 

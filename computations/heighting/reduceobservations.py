@@ -36,6 +36,7 @@ from ..common import (
     SD_MARK,
     SD_ZENITH,
 )
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
@@ -110,6 +111,7 @@ OUTPUT = TableOutput(
     ),
     PLAIN,
     extends="SIGHTS",
+    merges_rows=True,
 )
 OUTPUT_MEANS = TableOutput(
     "OUTPUT_MEANS",
@@ -128,6 +130,7 @@ OUTPUT_MEANS = TableOutput(
     ),
     PLAIN,
     by_default=False,
+    merges_rows=True,
 )
 
 
@@ -169,7 +172,7 @@ def run(job: Job) -> Outcome:
     _check_centring(sights, merged, centred, notes)
     distance = fill(centred.line_slope.value, fill(sights.level_distance, sights.datum_distance))
     is_stray = centring.stray_rounds(sights.start, sights.end, centred.zenith, distance, sights.radius)
-    notes.warn(is_stray, *STRAY_ROUND)
+    notes.warn(is_stray, *STRAY_ROUND, code="stray_round")
 
     values = _in_units(
         sights.unit, {**of_readings, **_centred_columns(centred), **_flattened(sights, centred, of_distances)}
@@ -188,13 +191,20 @@ def _was_reduced(table: InputTable) -> bool:
 def _readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
     findings = stations.findings
     if _was_reduced(table):
-        findings.info(table.where(), "the sights were reduced before; their raw columns are reduced anew")
+        findings.info(
+            table.where(),
+            "the sights were reduced before; their raw columns are reduced anew",
+            code="reduced_again",
+        )
         for column in (each for each in (*HEIGHT_COLUMNS, TARGET_ECC) if each.name in table.names):
             edited = np.flatnonzero(replace(table, rewritten=frozenset(), chosen={}).numbers(column, 0))
             if len(edited) and not twin_among(table.names, calculated_name(column.name)):
                 remedy = f"Change '{RAW[column].name}' instead."
                 findings.warn(
-                    table.where(edited, column.name), "it is not 0 as it was left, and is not used", remedy
+                    table.where(edited, column.name),
+                    "it is not 0 as it was left, and is not used",
+                    remedy,
+                    code="reduced_column_edited",
                 )
         table = replace(
             table, chosen={**table.chosen, **{column.name: raw.name for column, raw in RAW.items()}}
@@ -203,7 +213,9 @@ def _readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
         problem = (
             "these are means of reduced sights; reducing them again corrects and counts their distances twice"
         )
-        findings.warn(table.where(), problem, "Reduce the readings, or the reduced sights.")
+        findings.warn(
+            table.where(), problem, "Reduce the readings, or the reduced sights.", code="means_reduced_again"
+        )
     try:
         sights = Sights(table, stations, findings, angle_unit).among_chosen_stations()
     except Refusal:
@@ -240,35 +252,48 @@ def _reading_columns(sights: Sights, merged: Merged, eccentricity: Array) -> dic
 
 def _check_readings(values: Mapping[Column, Array], merged: Merged, notes: Notes) -> None:
     remedy = "Check the ids and readings."
-    notes.warn(np.abs(values[INDEX_ERR]) > LARGE_INDEX_ERROR, "the two faces disagree by over 4′", remedy)
+    notes.warn(
+        np.abs(values[INDEX_ERR]) > LARGE_INDEX_ERROR,
+        "the two faces disagree by over 4′",
+        remedy,
+        code="faces_disagree",
+    )
     notes.warn(
         values[SCATTER] > LARGE_INDEX_ERROR,
         "repeated readings scatter by over 2′",
         "Check the ids and the sets.",
+        code="readings_scatter",
     )
-    notes.warn(merged.distances_disagree, "repeated distances differ by far more than their error", remedy)
+    notes.warn(
+        merged.distances_disagree,
+        "repeated distances differ by far more than their error",
+        remedy,
+        code="distances_disagree",
+    )
     faces = merged.faces
     if np.isfinite(faces.index_error).any():
         has_one_face = np.isfinite(faces.zenith) & np.isnan(faces.index_error)
-        notes.warn(has_one_face, "one face only, so the index error stays in it")
+        notes.warn(has_one_face, "one face only, so the index error stays in it", code="one_face")
 
 
 def _check_centring(sights: Sights, merged: Merged, centred: Centred, notes: Notes) -> None:
     is_all_lost = np.isnan(centred.own_slope).all() and np.isnan(centred.zenith.value).all()
 
-    def tell(failed: Array, problem: str, remedy: str) -> None:
-        sights.table.refuse(failed & is_all_lost, columns.SLOPE_DIST, problem, remedy)
-        notes.warn(failed, problem, remedy)
+    def tell(failed: Array, problem: str, remedy: str, code: str) -> None:
+        sights.table.refuse(failed & is_all_lost, columns.SLOPE_DIST, problem, remedy, code=code)
+        notes.warn(failed, problem, remedy, code=code)
 
     tell(
         np.isfinite(merged.slope.value) & np.isnan(centred.own_slope),
         "centring needs the slope of this distance",
         "Give a zenith distance on the line, or both stations' heights.",
+        "centring_without_slope",
     )
     tell(
         np.isfinite(merged.faces.zenith) & np.isnan(centred.zenith.value),
         "centring needs this sight's distance",
         "Give one, the table DISTANCES, or the stations' positions.",
+        "centring_without_distance",
     )
     is_raised = (sights.instrument_height != 0) | (sights.target_height != 0)
     lacks_distance = np.isnan(centred.line_slope.value) & np.isnan(sights.level_distance)
@@ -305,6 +330,7 @@ def _flattened(sights: Sights, centred: Centred, of_distances: Array) -> dict[Co
         sights.findings.info(
             sights.table.where(np.flatnonzero(found.from_heights)),
             "without a zenith distance on the line, the horizontal distances rest on the stations' heights",
+            code="horizontal_from_heights",
         )
     return {DIST_LEVEL: found.level, DIST_ELL: found.datum}
 
@@ -385,4 +411,5 @@ COMPUTATION = computation(
     "Reduce observations",
     parameters=(STATIONS, SIGHTS, DISTANCES, ANGLE_UNIT, METER, SD_ZENITH, SD_MARK),
     outputs=(OUTPUT, OUTPUT_MEANS),
+    sources=(literature.WUNDERLICH,),
 )

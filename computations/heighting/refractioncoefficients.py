@@ -28,13 +28,14 @@ from ...tables.records.sights import Sights
 from ..common import (
     PRESSURE_UNIT,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Choice, Number
 from ..framework.reporting import by_name, row_names
 from ..framework.table_parameters import SightsInput, StationsInput
+from ..framework.topics import Topic
 from ..networks.inputs import distances_input
 from . import measuring
 from .measuring import DEFLECTIONS, GEOMETRY_COLUMNS, MEASURING, PRECISION
@@ -62,6 +63,7 @@ METHOD = Choice(
     "each end, from a point near the middle of the line that both sight. dispersion: from light of two "
     "colours.",
     main=True,
+    words={"reciprocal": "From reciprocal sights", "known_heights": "From known heights"},
 )
 HEIGHTS = Choice(
     "HEIGHTS",
@@ -69,7 +71,9 @@ HEIGHTS = Choice(
     ("ellipsoidal", "levelled"),
     "It matters only with deflections. Levelled heights are converted by the deflections at both ends.",
 )
-_wavelength = partial(Number, help_text="For the dispersion method.", least=0.3, most=2)
+_wavelength = partial(
+    Number, help_text="For the dispersion method.", least=0.3, most=2, topic=Topic.REFRACTION
+)
 WAVELENGTH = _wavelength("WAVELENGTH", "Wavelength of the zenith distances [µm]", 0.55)
 WAVELENGTH_1 = _wavelength("WAVELENGTH_1", "First wavelength [µm]", 0.44)
 WAVELENGTH_2 = _wavelength("WAVELENGTH_2", "Second wavelength [µm]", 0.64)
@@ -117,7 +121,10 @@ def run(job: Job) -> Outcome:
     else:
         found = _dispersion(sights, observed, job[WAVELENGTH], (job[WAVELENGTH_1], job[WAVELENGTH_2]), notes)
     notes.warn(
-        pairing.is_unusual(found.k, found.sd_k), "k is beyond anything usual", "Look for a gross error."
+        pairing.is_unusual(found.k, found.sd_k),
+        "k is beyond anything usual",
+        "Look for a gross error.",
+        code="refraction_unusual",
     )
     k = Estimate(found.k, found.sd_k)
     delta = pairing.refraction_angle(observed, k)
@@ -139,11 +146,19 @@ def _reciprocal(sights: Sights, observed: Observed, errors: SightErrors, notes: 
     found = pairing.reciprocal_coefficients(observed, errors, pairs)
     if np.isnan(found.k).all():
         raise sights.table.error(
-            [], None, "no sight has a reciprocal one", "Add them, or choose another METHOD."
+            [],
+            None,
+            "no sight has a reciprocal one",
+            "Add them, or choose another METHOD.",
+            code="no_reciprocal_sight",
         )
-    notes.warn(np.isnan(found.k), "no reciprocal sight")
+    notes.warn(np.isnan(found.k), "no reciprocal sight", code="no_reciprocal_sight")
     is_apart = ~pairs.simultaneous & np.isfinite(found.k)
-    notes.warn(is_apart, "no reciprocal sight in the same set; k is a mean over the line's other sets")
+    notes.warn(
+        is_apart,
+        "no reciprocal sight in the same set; k is a mean over the line's other sets",
+        code="reciprocal_in_other_set",
+    )
     return found
 
 
@@ -154,19 +169,28 @@ def _known_heights(
     lacks_height = np.isnan(stations.height[start] + stations.height[end])
     if lacks_height.all():
         stations.require_heights(np.r_[start, end])
-    notes.warn(lacks_height, "a station has no height")
+    notes.warn(lacks_height, "a station has no height", code="no_height")
     level_rise = np.zeros(len(sights))
     if kind == "levelled" and deflected.any():
         deflections = stations.deflections()
         sights.table.refuse(
-            deflected & ~deflections.given[end], None, "the target needs deflections too", "Add them."
+            deflected & ~deflections.given[end],
+            None,
+            "the target needs deflections too",
+            "Add them.",
+            code="target_without_deflection",
         )
         level_rise = np.where(
             deflected, deflections.rise(start, end, sights.azimuth, sights.datum_distance), 0
         )
     elif deflected.any():
         problem = "deflections are applied, so the known heights must be ellipsoidal"
-        sights.findings.warn(stations.table.where(), problem, "If they are levelled, set HEIGHTS.")
+        sights.findings.warn(
+            stations.table.where(),
+            problem,
+            "If they are levelled, set HEIGHTS.",
+            code="known_heights_must_be_ellipsoidal",
+        )
     height = Estimate(stations.height, stations.table.numbers(columns.SD_HEIGHT, 0, within=(0, 1000)))
     rise = known_rise(height, start, end, level_rise)
     return refraction.from_known_heights(observed, rise.value, rise.sd)
@@ -183,9 +207,9 @@ def _malkovskij(sights: Sights, observed: Observed, notes: Notes) -> Coefficient
             else "there is no middle point"
         )
         remedy = "Both ends must sight each other and a point near the middle of the line, in one set."
-        raise sights.table.error(middle.off_line, None, problem, remedy)
+        raise sights.table.error(middle.off_line, None, problem, remedy, code="no_middle_point")
     found = refraction.from_middle_point(observed, middle.figures)
-    notes.warn(np.isnan(found.k), "not part of a line with a middle point on it")
+    notes.warn(np.isnan(found.k), "not part of a line with a middle point on it", code="no_middle_point")
     return found
 
 
@@ -200,13 +224,15 @@ def _dispersion(
     sights.table.require(DISPERSION)
     angle = sights.table.numbers(DISPERSION, within=(-100, 100)) * sights.unit.small
     sd = sights.table.numbers(SD_DISP, within=(0, 100)) * sights.unit.small
-    notes.warn(np.isnan(angle), "the dispersion angle is empty")
-    notes.warn(np.isfinite(angle) & np.isnan(sd), "no errors without 'sd_disp'")
+    notes.warn(np.isnan(angle), "the dispersion angle is empty", code="dispersion_empty")
+    notes.warn(
+        np.isfinite(angle) & np.isnan(sd), "no errors without 'sd_disp'", code="dispersion_error_unknown"
+    )
     return refraction.from_dispersion(observed, angle, sd, (wavelength, first, second))
 
 
 def _report(method: str, sights: Sights, values: Mapping[Column, Array], report: Report) -> None:
-    report.text(f"Method: {words_for(METHOD, method)}.")
+    report.text(f"Method: {METHOD.words_for(method)}.")
     refraction_course(report, sights, values[columns.K_ADJ], values[columns.SD_K], "k")
     figures = by_name(
         values, {column: 1 if column.unit == SMALL_ANGLE else 4 for column in values}, sights.unit
@@ -230,4 +256,5 @@ COMPUTATION = computation(
         *MEASURING,
     ),
     outputs=(OUTPUT,),
+    sources=(literature.WUNDERLICH,),
 )

@@ -32,7 +32,7 @@ from ..common import (
     PRESSURE_UNIT,
     TARGET_H,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -40,6 +40,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Bundle, Choice, Number
 from ..framework.reporting import by_name, row_names
 from ..framework.table_parameters import ANGLE_UNIT, SightsInput, StationsInput
+from ..framework.topics import Topic
 from ..terrain.placing import VOID_ON_THE_WAY, place, reasons_without_ray
 
 GRAD_1M = Column("grad_1m", "Temperature gradient 1 m above the ground, beyond the free air's", "K/m")
@@ -64,6 +65,7 @@ MODEL = Choice(
     "free_convection: from a heat flux, by day. measured_wave: Levallois's wave from each observer's "
     "temperatures, which must span 9 h.",
     main=True,
+    words={"constant": "The free air's gradient"},
 )
 GRADIENT = Number(
     "GRADIENT",
@@ -72,6 +74,7 @@ GRADIENT = Number(
     "Negative when it cools upward.",
     least=-0.2,
     most=0.2,
+    topic=Topic.REFRACTION,
 )
 DAY = Number(
     "DAY_GRADIENT",
@@ -80,9 +83,16 @@ DAY = Number(
     "power_law, without a grad_1m column.",
     least=-5,
     most=5,
+    topic=Topic.REFRACTION,
 )
 NIGHT = Number(
-    "NIGHT_GRADIENT", "Gradient at 1 m at night [K/m]", 0.15, "power_law, likewise.", least=-5, most=5
+    "NIGHT_GRADIENT",
+    "Gradient at 1 m at night [K/m]",
+    0.15,
+    "power_law, likewise.",
+    least=-5,
+    most=5,
+    topic=Topic.REFRACTION,
 )
 EXPONENT = Number(
     "EXPONENT",
@@ -91,6 +101,7 @@ EXPONENT = Number(
     "The gradient goes with this power of the height.",
     least=-2,
     most=0,
+    topic=Topic.REFRACTION,
 )
 HEAT_FLUX = Number(
     "HEAT_FLUX",
@@ -99,10 +110,15 @@ HEAT_FLUX = Number(
     "free_convection, without a heat_flux column.",
     least=0,
     most=1000,
+    topic=Topic.REFRACTION,
 )
-SUNRISE = Number("SUNRISE", "Sunrise [h]", 6, "On the clock of the time column.", least=0, most=12)
-SUNSET = Number("SUNSET", "Sunset [h]", 18, "On the same clock.", least=12, most=24)
-AMPLITUDE = Number("AMPLITUDE", "Amplitude of the daily wave [K]", 4, "daily_wave.", least=0, most=8)
+SUNRISE = Number(
+    "SUNRISE", "Sunrise [h]", 6, "On the clock of the time column.", least=0, most=12, topic=Topic.REFRACTION
+)
+SUNSET = Number("SUNSET", "Sunset [h]", 18, "On the same clock.", least=12, most=24, topic=Topic.REFRACTION)
+AMPLITUDE = Number(
+    "AMPLITUDE", "Amplitude of the daily wave [K]", 4, "daily_wave.", least=0, most=8, topic=Topic.REFRACTION
+)
 RADIATION = Number(
     "RADIATION",
     "Amplitude of the radiation term [K]",
@@ -110,12 +126,25 @@ RADIATION = Number(
     "measured_wave: the part of the daily swing that is the same at all heights, if it is known.",
     least=0,
     most=8,
+    topic=Topic.REFRACTION,
 )
 WAVE_START = Number(
-    "WAVE_START", "The wave rises through zero at [h]", 10, "11 in spring and autumn.", least=8, most=12
+    "WAVE_START",
+    "The wave rises through zero at [h]",
+    10,
+    "11 in spring and autumn.",
+    least=8,
+    most=12,
+    topic=Topic.REFRACTION,
 )
 WAVE_END = Number(
-    "WAVE_END", "The wave falls through zero at [h]", 17, "16 in spring and autumn.", least=13, most=19
+    "WAVE_END",
+    "The wave falls through zero at [h]",
+    17,
+    "16 in spring and autumn.",
+    least=13,
+    most=19,
+    topic=Topic.REFRACTION,
 )
 SD_GRADIENT = Number(
     "SD_GRADIENT",
@@ -124,6 +153,7 @@ SD_GRADIENT = Number(
     "For the errors of the results.",
     least=0,
     most=1,
+    topic=Topic.REFRACTION,
 )
 SD_GROUND = Number(
     "SD_GROUND",
@@ -132,6 +162,7 @@ SD_GROUND = Number(
     "For the errors of the results.",
     least=0,
     most=10,
+    topic=Topic.ERRORS,
 )
 SD_ANGLE = Number(
     "SD_ANGLE",
@@ -141,6 +172,7 @@ SD_ANGLE = Number(
     "models miss at the Hohe Wand.",
     least=0,
     most=100,
+    topic=Topic.ERRORS,
 )
 
 FIGURES = (columns.K, columns.SD_K, columns.DELTA, columns.SD_DELTA, columns.EQUIV_H)
@@ -201,8 +233,8 @@ def run(job: Job) -> Outcome:
         dem, lines.rays, lines.instrument_height, lines.target_height, job[MARK_RADIUS], job.step(0.1)
     )
     notes = Notes(sights.table, job.findings, reasons_without_ray(lines, placement, station_notes))
-    notes.warn(lines.usable[found.visible == 0], "the DEM blocks this sight")
-    notes.warn(lines.usable[np.isnan(found.visible)], VOID_ON_THE_WAY)
+    notes.warn(lines.usable[found.visible == 0], "the DEM blocks this sight", code="sight_blocked")
+    notes.warn(lines.usable[np.isnan(found.visible)], VOID_ON_THE_WAY, code="void_on_sight")
 
     observer_height = placement.height[sights.start]
     measured = weather.read_weather(sights, weather.AT_INSTRUMENT, observer_height, job[PRESSURE_UNIT])
@@ -233,7 +265,13 @@ def _near_ground(model: str, day: _Day, sights: Sights, temperature: Array, note
     table = sights.table
     hours = sights.hours()
     if model in ("daily_wave", "measured_wave"):
-        table.refuse(np.isnan(hours), columns.TIME, "the daily wave needs the time of day", "Fill it in.")
+        table.refuse(
+            np.isnan(hours),
+            columns.TIME,
+            "the daily wave needs the time of day",
+            "Fill it in.",
+            code="no_time_of_day",
+        )
     if model == "measured_wave":
         waves = _measured_waves(day, sights, hours, temperature)
         return lambda row, clearance: waves[sights.start[row]].gradient(clearance, hours[row])
@@ -254,6 +292,7 @@ def _near_ground(model: str, day: _Day, sights: Sights, temperature: Array, note
         flux == 0,
         "no convection at this time, so the air is taken as neutral",
         "Use another model for the night.",
+        code="no_convection",
     )
     return lambda row, clearance: gradients.free_convection(clearance, flux[row])
 
@@ -270,10 +309,12 @@ def _measured_waves(day: _Day, sights: Sights, hours: Array, temperature: Array)
         if not covers_the_day(hours[read]):
             problem = "this observer's temperatures are too few for a daily wave"
             remedy = "Give four or more that span 9 h, or use MODEL=daily_wave."
-            raise table.error(rows, columns.TEMP, problem, remedy)
+            raise table.error(rows, columns.TEMP, problem, remedy, code="too_few_temperatures")
         if spans_days(times[read]):
             problem = "these temperatures of several days are taken as one day's course"
-            sights.findings.warn(table.where(read, columns.TEMP), problem, "Run each day by itself.")
+            sights.findings.warn(
+                table.where(read, columns.TEMP), problem, "Run each day by itself.", code="days_taken_as_one"
+            )
         wave = MeasuredWave.fit(hours[read], temperature[read], day.radiation, day.wave_start, day.wave_end)
         waves[int(sights.start[rows[0]])] = wave
     return waves
@@ -282,7 +323,7 @@ def _measured_waves(day: _Day, sights: Sights, hours: Array, temperature: Array)
 def _report(
     model: str, unit: AngleUnit, sights: Sights, values: Mapping[Column, Array], report: Report
 ) -> None:
-    report.text(f"Model: {words_for(MODEL, model)}.")
+    report.text(f"Model: {MODEL.words_for(model)}.")
     refraction_course(report, sights, values[columns.K], values[columns.SD_K], "k")
     report.table({**row_names(sights.table), **by_name(values, 3, unit)})
 
@@ -307,4 +348,5 @@ COMPUTATION = computation(
         PRESSURE_UNIT,
     ),
     outputs=(OUTPUT,),
+    sources=(literature.WUNDERLICH,),
 )

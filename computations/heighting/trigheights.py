@@ -28,13 +28,14 @@ from ..common import (
     FORMULA,
     K,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Bundle, Choice, Number
 from ..framework.reporting import by_name, row_names
 from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
 from ..networks.inputs import distances_input
 from . import measuring
 from .free_setups import SetupSightsInput
@@ -59,6 +60,12 @@ REFRACTION = Choice(
     ("constant", "hartl", "haidl"),
     "constant: the k column, else K. hartl: by the sight's mean height. haidl: "
     "by the time of a summer day, 5 to 19 h.",
+    words={
+        "constant": "A given k",
+        "hartl": "Hartl's k, by height",
+        "haidl": "Haidl's k, by the time of day",
+    },
+    sources={"haidl": literature.HAIDL},
 )
 SD_K = Number(
     "SD_K",
@@ -67,6 +74,7 @@ SD_K = Number(
     "Gauss's figure, for sights high above the ground. Near it, take 0.5 or more. Repeating a sight "
     "does not lower it.",
     least=0,
+    topic=Topic.REFRACTION,
 )
 HEIGHTS = Choice(
     "HEIGHTS",
@@ -74,6 +82,7 @@ HEIGHTS = Choice(
     ("auto", "levelled", "ellipsoidal"),
     "It matters only with deflections: h_target is of the same kind. auto: levelled, unless the stations' "
     "CRS declares ellipsoidal heights.",
+    words={"auto": "Automatic"},
 )
 
 K_USED = Column("k_used", "The refraction coefficient used")
@@ -140,12 +149,12 @@ def run(job: Job) -> Outcome:
         )
         usable = has_angle.copy()
         usable[has_angle] = ~measuring.lacks_distance(sights.where(has_angle), distances)
-        notes.warn(has_angle & ~usable, measuring.NO_DISTANCE, measuring.DISTANCE_REMEDY)
+        notes.warn(has_angle & ~usable, measuring.NO_DISTANCE, measuring.DISTANCE_REMEDY, code="no_distance")
         angled = sights.where(usable)
         measured = measuring.measure(angled, distances, precision, job[DEFLECTIONS])
         found, k[usable] = _from_angles(angled, measured, job[MODEL], precision)
         rises = _filled(rises, usable, found)
-        notes.warn(usable & np.isnan(k), "Haidl's k holds only from 5 to 19 h")
+        notes.warn(usable & np.isnan(k), "Haidl's k holds only from 5 to 19 h", code="outside_haidl_hours")
     if not has_angle.all():
         rises = _filled(rises, ~has_angle, _from_distances(sights.where(~has_angle), precision))
         _check_distances(sights, ~has_angle, rises, notes)
@@ -176,6 +185,7 @@ def _check_agreement(sights: Sights, rises: Rises, line: Estimate, target: Estim
         is_gross,
         "it disagrees grossly with other sights of its line or target, and all are in the means",
         "Check the readings, and that each setup between marks is a set of its own.",
+        code="sight_disagrees_grossly",
     )
     # As angles, and without the error of k, which the rounds share.
     length = np.where(distance > 0, distance, np.nan)
@@ -183,7 +193,7 @@ def _check_agreement(sights: Sights, rises: Rises, line: Estimate, target: Estim
     slope = Estimate(rises.rise / length, noise / length)
     sd_k = np.abs(rises.from_k) * 2 * sights.radius / length**2
     is_stray = stray_rounds(sights.start, sights.end, slope, length, sights.radius, sd_k)
-    notes.warn(is_stray & ~is_gross, *measuring.STRAY_ROUND)
+    notes.warn(is_stray & ~is_gross, *measuring.STRAY_ROUND, code="stray_round")
 
 
 def _filled(rises: Rises, is_found: Array, found: Rises) -> Rises:
@@ -210,13 +220,16 @@ def _like_the_stations(rises: Rises, sights: Sights, kind: str, notes: Notes) ->
         system = declared_system(stations.table.crs)
         kind = "ellipsoidal" if system and system.is_ellipsoidal else "levelled"
         problem = f"the stations' heights are taken as {kind}, and so are the targets'"
-        sights.findings.info(stations.table.where(), problem, "If they are not, set HEIGHTS.")
+        sights.findings.info(
+            stations.table.where(), problem, "If they are not, set HEIGHTS.", code="station_system_assumed"
+        )
     if kind == "ellipsoidal":
         return rises
     notes.warn(
         is_deflected & ~deflections.given[sights.end] & np.isfinite(stations.height[sights.start]),
         "the target has no deflection, so its height assumes the observer's",
         "Each arcsecond of difference is worth 2.4 mm per km.",
+        code="target_without_deflection",
     )
     surface = deflections.rise_to_any(sights.start, sights.end, sights.azimuth, sights.datum_distance)
     error = lasting((sights.start, sights.end), surface.sd * is_deflected)
@@ -230,7 +243,9 @@ def _from_angles(
     geometry, table = measured.geometry, sights.table
     if measured.deflected.any():
         sights.findings.info(
-            table.where(), "deflections are applied, so the height differences are ellipsoidal"
+            table.where(),
+            "deflections are applied, so the height differences are ellipsoidal",
+            code="heights_ellipsoidal",
         )
     rough = geometry.height_difference(model.k)
     observer = measuring.station_heights(sights, geometry, rough)[sights.start]
@@ -238,12 +253,22 @@ def _from_angles(
     sd_k: Array | float = model.sd_k
     if model.refraction == "hartl":
         table.refuse(
-            np.isnan(observer), None, "Hartl's k needs heights", "Give one of the stations a height."
+            np.isnan(observer),
+            None,
+            "Hartl's k needs heights",
+            "Give one of the stations a height.",
+            code="no_height",
         )
         k = hartl_k(mean_height=observer + rough / 2)
     elif model.refraction == "haidl":
         hours = sights.hours()
-        table.refuse(np.isnan(hours), columns.TIME, "Haidl's k needs the time of day", "Fill it in.")
+        table.refuse(
+            np.isnan(hours),
+            columns.TIME,
+            "Haidl's k needs the time of day",
+            "Fill it in.",
+            code="no_time_of_day",
+        )
         k = haidl_k(hours)
     else:
         sd_k = sights.sd_k(model.sd_k)
@@ -272,26 +297,32 @@ def _check_distances(sights: Sights, rows: Array, rises: Rises, notes: Notes) ->
     has_both = np.isfinite(sights.slope_distance + arcs.distance)
     is_solved = rows & np.isfinite(rises.rise)
     lacks_heights = np.isnan(height[sights.start] + height[sights.end])
-    notes.warn(rows & ~has_both, "it has neither a zenith distance nor both distances")
+    notes.warn(
+        rows & ~has_both, "it has neither a zenith distance nor both distances", code="no_angle_or_distances"
+    )
     notes.warn(
         rows & has_both & ~is_solved,
         "too flat for a height from distances",
         "Within 20 gon of the horizon, observe a zenith distance.",
+        code="too_flat_for_distances",
     )
     notes.warn(
-        is_solved & lacks_heights, "taken as rising", "Give both stations rough heights to tell up from down."
+        is_solved & lacks_heights,
+        "taken as rising",
+        "Give both stations rough heights to tell up from down.",
+        code="taken_as_rising",
     )
     notes.warn(
         is_solved & ~arcs.observed,
         "the horizontal distance comes from the positions",
         "Give its error in a column 'sd_horiz'.",
+        code="distance_from_positions",
     )
 
 
 def _report(model: _Model, sights: Sights, values: Mapping[Column, Array], report: Report) -> None:
     report.text(
-        f"Formula: {words_for(FORMULA, model.formula)}. "
-        f"Refraction: {words_for(REFRACTION, model.refraction)}."
+        f"Formula: {FORMULA.words_for(model.formula)}. Refraction: {REFRACTION.words_for(model.refraction)}."
     )
     from_mean = 1000 * (values[columns.DH] - values[DH_MEAN])
     chart = charts.by_name(
@@ -306,4 +337,5 @@ COMPUTATION = computation(
     "Trigonometric heights",
     parameters=(STATIONS, SIGHTS, DISTANCES, MODEL, *MEASURING, HEIGHTS),
     outputs=(OUTPUT,),
+    sources=(literature.WUNDERLICH,),
 )

@@ -15,12 +15,13 @@ from ..common import (
     SD_LEVELLING,
     SD_ZENITH,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, ValueOutput
 from ..framework.parameters import Choice
 from ..framework.table_parameters import ANGLE_UNIT
+from ..framework.topics import Topic
 from ..networks.inputs import levelling_input
 from . import figure_inputs, figure_results
 from .figure_inputs import DISTANCES, FIGURE_PARAMETERS, MAX_OFFSET, STATIONS
@@ -34,10 +35,12 @@ VARIANCE = Choice(
     ("apriori", "aposteriori"),
     "apriori: as given. aposteriori: scaled by the misclosure, as Wunderlich does, though that has one "
     "degree of freedom.",
+    words={"apriori": "As given", "aposteriori": "By the residuals"},
+    topic=Topic.ERRORS,
 )
 M0 = ValueOutput("M0", "Misclosure of the distances over its standard deviation")
 MISCLOSURE = ValueOutput(
-    "MISCLOSURE", "Misclosure of the angles at the highest station [cc with gon, else ″]"
+    "MISCLOSURE", "Misclosure of the angles at the highest station", "cc with gon, else ″"
 )
 
 
@@ -54,7 +57,7 @@ def run(job: Job) -> Outcome:
         problem = (
             f"a quadrangle has four stations, but the distances join {stations.named(distances.stations)}"
         )
-        raise table.error([], None, problem, "Give its six lines.")
+        raise table.error([], None, problem, "Give its six lines.", code="not_four_stations")
     levelled = figure_inputs.levelled_line(job[LEVELLING], distances.stations, job[SD_LEVELLING])
     corners = levelled.first_among(distances.stations)
     figure = figure_inputs.read_figure(stations, corners, distances, table, job[MAX_OFFSET])
@@ -73,10 +76,12 @@ def run(job: Job) -> Outcome:
             rough_heights=rough_heights,
         )
     except InputError as error:
-        raise Refusal.of(f"{table.where()}, stations {stations.named(corners)}", str(error)) from error
+        raise Refusal.of(
+            f"{table.where()}, stations {stations.named(corners)}", str(error), code="figure_impossible"
+        ) from error
     if found.m0 > SUSPECT_MISCLOSURE:
         problem = f"the distances miss closing by {found.m0:.1f} times what their errors allow"
-        job.findings.warn(table.where(), problem, "One is probably wrong.")
+        job.findings.warn(table.where(), problem, "One is probably wrong.", code="distances_do_not_close")
     refraction = None
     if sights is not None:
         zenith = Estimate(sights.zenith, sights.sd_zenith(job[SD_ZENITH]))
@@ -90,7 +95,7 @@ def run(job: Job) -> Outcome:
     misclosure = abs(found.misclosure) / unit.small
     summary = (
         f"The angles at the highest station miss closing by {misclosure:.3f} {unit.small_name}, so m0 is "
-        f"{found.m0:.3f}. Scale of the distances' errors: {words_for(VARIANCE, job[VARIANCE]).lower()}."
+        f"{found.m0:.3f}. Scale of the distances' errors: {VARIANCE.words_for(job[VARIANCE]).lower()}."
     )
     outcome = figure_results.outcome(figure, found.lines, found.errors, unit, refraction, summary)
     return replace(outcome, values={M0: found.m0, MISCLOSURE: misclosure})
@@ -102,4 +107,5 @@ COMPUTATION = computation(
     parameters=(STATIONS, DISTANCES, LEVELLING, SIGHTS, VARIANCE, *FIGURE_PARAMETERS),
     outputs=figure_results.OUTPUTS,
     values=(M0, MISCLOSURE),
+    sources=(literature.WUNDERLICH,),
 )

@@ -23,7 +23,7 @@ from ..common import (
     SD_LEVELLING,
     SD_ZENITH,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome
@@ -41,6 +41,7 @@ HYPOTHESIS = Choice(
     "equal_angles: the refraction is the same at both ends of the summit line. equal_ratios: both valley "
     "lines share it between their ends alike. known_height: none; a levelled side orients the triangle.",
     main=True,
+    words={"known_height": "A levelled side"},
 )
 CORNERS = Text(
     "CORNERS", "The three stations", "Their ids, separated by commas, if the distances join more than three."
@@ -72,7 +73,10 @@ def run(job: Job) -> Outcome:
     else:
         if job.has(LEVELLING):
             job.findings.warn(
-                "LEVELLING", "it is not used", "Set HYPOTHESIS to known_height to orient the triangle by it."
+                "LEVELLING",
+                "it is not used",
+                "Set HYPOTHESIS to known_height to orient the triangle by it.",
+                code="levelling_unused",
             )
         corners = corners[np.argsort(figure_inputs.rough_heights(stations, corners, distances, sights))]
         rounds = number_rows(sights.set_id).number
@@ -84,10 +88,12 @@ def run(job: Job) -> Outcome:
         else:
             found = orient_by_levelling(data, levelled.rise, levelled.sd)
     except InputError as error:
-        raise Refusal.of(f"The triangle {stations.named(corners)}", str(error)) from error
+        raise Refusal.of(
+            f"The triangle {stations.named(corners)}", str(error), code="figure_impossible"
+        ) from error
     own = (rounds, *figure.corners_of(sights))
     refraction = sights, Estimate(found.delta[own], found.sd_delta[own])
-    summary = f"Hypothesis: {words_for(HYPOTHESIS, hypothesis)}. The errors do not include its own."
+    summary = f"Hypothesis: {HYPOTHESIS.words_for(hypothesis)}. The errors do not include its own."
     return figure_results.outcome(figure, found.lines, found.errors, sights.unit.numeric, refraction, summary)
 
 
@@ -103,7 +109,7 @@ def _only_corners(stations: Stations, distances: LineDistances, table: InputTabl
         problem = (
             f"a triangle has three stations, but the distances join {stations.named(distances.stations)}"
         )
-        raise table.error([], None, problem, "Choose three with CORNERS.")
+        raise table.error([], None, problem, "Choose three with CORNERS.", code="not_three_stations")
     return distances.stations
 
 
@@ -130,4 +136,6 @@ COMPUTATION = computation(
     "Vertical triangle",
     parameters=(STATIONS, DISTANCES, SIGHTS, HYPOTHESIS, LEVELLING, CORNERS, *FIGURE_PARAMETERS),
     outputs=figure_results.OUTPUTS,
+    sources=(literature.WUNDERLICH,),
+    used_only_with={LEVELLING: (HYPOTHESIS, "known_height")},
 )

@@ -30,6 +30,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Choice, Crs
 from ..framework.reporting import by_name
 from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
 from ..height_systems import warn_if_ellipsoidal
 from . import lines
 
@@ -56,15 +57,20 @@ SOURCE = Choice(
     ("auto", *SOURCES),
     "deflections: xi and eta. astronomical: astro_lat and astro_lon. terrain: topo_xi and topo_eta. "
     "auto takes the first of these that is there.",
+    words={"auto": "Automatic"},
 )
 DATUM = Crs(
-    "DATUM", "Datum of the deflections", "For astronomical coordinates. Empty: the stations' own datum."
+    "DATUM",
+    "Datum of the deflections",
+    "For astronomical coordinates. Empty: the stations' own datum.",
+    topic=Topic.DATUM,
 )
 ORDER = Choice(
     "ORDER",
     "Order of the stations",
     ("table", "along_line"),
     "table: as the rows or their 'order' column have it. along_line sorts a straight profile.",
+    words={"table": "As in the table", "along_line": "Along the line"},
 )
 HEIGHTS = Choice(
     "HEIGHTS", "The stations' heights are", ("levelled", "ellipsoidal"), "The other kind is computed."
@@ -125,7 +131,9 @@ def run(job: Job) -> Outcome:
         values[DH_ELL][rows] = ellipsoidal
     if not (deflections.sd_xi.any() or deflections.sd_eta.any()):
         job.findings.info(
-            stations.table.where(), "without the columns 'sd_xi' and 'sd_eta', the errors are unknown"
+            stations.table.where(),
+            "without the columns 'sd_xi' and 'sd_eta', the errors are unknown",
+            code="deflection_errors_unknown",
         )
         values[SD_EPS][:] = np.nan
         values[SD_DN][:] = np.nan
@@ -140,16 +148,22 @@ def run(job: Job) -> Outcome:
 
 def _route(stations: Stations, rows: Array, sort: bool, notes: Notes) -> Route:
     if len(rows) < 2:
-        raise stations.table.error(rows, None, "a profile needs at least two stations", "Add one.")
+        raise stations.table.error(
+            rows, None, "a profile needs at least two stations", "Add one.", code="profile_too_short"
+        )
     if sort:
         rows = rows[stations.positions[rows].order_along_line()]
     route = Route.through(stations.positions, rows)
     notes.warn(
         rows[1:][route.sections > LONGEST_SECTION],
         "more than 1 km from the last station, which is far in mountains",
+        code="section_too_long",
     )
     notes.warn(
-        route.turning_back, "the profile doubles back here", "Sort the rows, or set ORDER to along_line."
+        route.turning_back,
+        "the profile doubles back here",
+        "Sort the rows, or set ORDER to along_line.",
+        code="profile_doubles_back",
     )
     return route
 
@@ -160,7 +174,7 @@ def _source(stations: Stations, chosen: str) -> str:
     table = stations.table
     source = next((name for name, (north, _) in SOURCES.items() if table.has(north)), "deflections")
     names = " and ".join(f"'{column.name}'" for column in SOURCES[source])
-    stations.findings.info(table.where(), f"the deflections come from {names}")
+    stations.findings.info(table.where(), f"the deflections come from {names}", code="deflection_source")
     return source
 
 
@@ -172,7 +186,7 @@ def _deflections(stations: Stations, source: str, datum: str | None) -> Deflecti
         text = (
             "deflections from the terrain lack the regional tilt, which adds 5 mm per km for each arcsecond"
         )
-        findings.warn(table.where(), text)
+        findings.warn(table.where(), text, code="regional_tilt_missing")
     if source != "astronomical":
         return stations.typed_deflections(*SOURCES[source])
     every = np.ones(len(stations), dtype=bool)
@@ -185,7 +199,12 @@ def _geoid_columns(
 ) -> dict[Column, Array]:
     values = {column: np.full(len(stations), np.nan) for column in (CURVATURE, DN_GEOID, DH_ORTHO)}
     is_lacking = np.isnan(stations.gravity + stations.height)
-    notes.warn(is_lacking, "without its gravity and height, its profile gives no geoid", "Fill them in.")
+    notes.warn(
+        is_lacking,
+        "without its gravity and height, its profile gives no geoid",
+        "Fill them in.",
+        code="no_geoid_without_gravity",
+    )
     for rows in (route.stations for route in routes if not is_lacking[route.stations].any()):
         found = geoid_profile(level_rise[rows], stations.height[rows], stations.gravity[rows], density)
         values[CURVATURE][rows] = found.curvature

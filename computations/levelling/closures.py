@@ -75,7 +75,9 @@ def closures(
             f"{1000 * allowed[worst]:.1f}; {len(failing)} of {len(routes)} misclosures are too large"
         )
         remedy = "Check its sections and any fixed heights."
-        stations.findings.warn(f"The {values[KIND][worst]} through {route}", text, remedy)
+        stations.findings.warn(
+            f"The {values[KIND][worst]} through {route}", text, remedy, code="misclosure_too_large"
+        )
     return Rows(values, None, shapes.paths(stations.positions, found.stations))
 
 

@@ -24,9 +24,11 @@ from ..common import (
     RADIUS,
     SNAP,
 )
+from ..framework import literature
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.parameters import Bundle, Choice, Number, Switch
+from ..framework.topics import Topic
 from ..terrain.placing import DEM_FAR, station_terrain
 
 
@@ -48,6 +50,17 @@ METHOD = Choice(
     "helmert and baeschlin need no terrain. The others need a DEM or the tc columns; "
     "niethammer is the most exact.",
     main=True,
+    words={
+        "mader_plate": "Mader's plate",
+        "mader_cylinder": "Mader's cylinder",
+        "half_height": "At half the height",
+    },
+    sources={
+        "baeschlin": literature.MADER,
+        "mader_plate": literature.MADER,
+        "mader_cylinder": literature.MADER,
+        "niethammer": literature.MADER,
+    },
 )
 REF_GRAVITY = _Gravity(
     "REF_GRAVITY",
@@ -63,6 +76,7 @@ SD_GRAVITY = Number(
     "Where no sd_gravity column gives it.",
     least=0,
     most=500,
+    topic=Topic.ERRORS,
 )
 SD_DENSITY = Number(
     "SD_DENSITY",
@@ -71,6 +85,7 @@ SD_DENSITY = Number(
     "Of the rock below a benchmark. A value such as 0.1 is taken as g/cm³.",
     least=0,
     most=3000,
+    topic=Topic.ERRORS,
 )
 NORMAL_GRAVITY = Switch(
     "NORMAL_GRAVITY",
@@ -139,7 +154,9 @@ def plumb_lines(
         pulls, notes = terrain.effects.pulls, terrain.notes
     else:
         if settings.dem is not None:
-            stations.findings.info("DEM", f"the method {settings.method} does not use the DEM")
+            stations.findings.info(
+                "DEM", f"the method {settings.method} does not use the DEM", code="dem_unused"
+            )
         notes = stations.notes()
         pulls = _given_pulls(stations.table, settings.method, notes)
     return PlumbLines(stations.gravity, settings.density, pulls, settings.radius), notes
@@ -150,7 +167,11 @@ def _given_pulls(table: InputTable, method: str, notes: Notes) -> Pulls:
     for name in METHODS[method]:
         column = _PULL_COLUMNS[name]
         table.require(column, f", and the method {method} needs it or a DEM")
-        notes.warn(np.isnan(given[name]), f"no orthometric height without '{column.name}'")
+        notes.warn(
+            np.isnan(given[name]),
+            f"no orthometric height without '{column.name}'",
+            code="terrain_effect_missing",
+        )
     return Pulls(**given)
 
 
@@ -178,7 +199,9 @@ def with_gaps_filled(
         text = (
             f"it is empty, so it is interpolated through the Bouguer anomaly, to ±{worst:.1f} mGal at worst"
         )
-        stations.findings.warn(stations.table.where(filled, columns.GRAVITY), text)
+        stations.findings.warn(
+            stations.table.where(filled, columns.GRAVITY), text, code="gravity_interpolated"
+        )
     return replace(given, gravity=found.value), found.sd
 
 

@@ -34,6 +34,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Choice, Number, Switch
 from ..framework.reporting import by_name
 from ..framework.table_parameters import LinksInput, StationsInput
+from ..framework.topics import Topic
 from ..height_systems import bring_to_sea_level
 from ..networks import left_out, listing, statistics
 from ..networks.datum import DATUM, DATUM_COLUMNS, read_datum
@@ -66,9 +67,23 @@ WEIGHTS = Choice(
     WEIGHT_CHOICES,
     "By sd_dh, by the weight column, by the length, equal, or by the number of setups. auto takes the first "
     "that the table allows.",
+    words={
+        "auto": "Automatic",
+        "errors": "By the errors",
+        "column": "By the weight column",
+        "length": "By length",
+        "setups": "By the number of setups",
+    },
+    topic=Topic.ERRORS,
 )
 SD_SETUP = Number(
-    "SD_SETUP", "Error of one setup [m]", STANDARD_SD_SETUP, "For weights by the setups.", least=1e-6, most=1
+    "SD_SETUP",
+    "Error of one setup [m]",
+    STANDARD_SD_SETUP,
+    "For weights by the setups.",
+    least=1e-6,
+    most=1,
+    topic=Topic.ERRORS,
 )
 USE_GRAVITY = Switch("USE_GRAVITY", "Adjust geopotential numbers", True, "If the stations have gravity.")
 HEIGHTS = Choice(
@@ -132,7 +147,7 @@ def run(job: Job) -> Outcome:
     _warn_of_idle(datum.known & ~network.observed & (not datum.free), links, notes)
     of_stations = stations.rows({**values, columns.NOTE: adjusted.station_notes(notes)})
     adjusted.judge(job.findings)
-    job.findings.info(NETWORK, f"the adjusted heights are {system.name}")
+    job.findings.info(NETWORK, f"the adjusted heights are {system.name}", code="height_system_of_result")
     unused = left_out.residuals(links, partial(_residuals, system, adjusted.heights.height))
     of_lines = links.rows(adjusted.test_columns(Group.LEVELLING, links.notes()), left_out=unused)
     corrected = None if system.name == "levelled" else (differences, system.datum)
@@ -156,11 +171,13 @@ def _warn_of_idle(is_idle: Array, links: Links, notes: Notes) -> None:
         is_idle & ~is_cut_off,
         "it is fixed, but nothing observes it",
         "Check its id, here and in the levelling.",
+        code="fixed_but_unobserved",
     )
     notes.warn(
         is_idle & is_cut_off,
         "it is fixed, but all levelling to it is left out, so nothing checks its height",
         "If that levelling failed, the height may be wrong: take the rows back, and set 'fixed' to 0.",
+        code="fixed_but_left_out",
     )
 
 
@@ -176,7 +193,12 @@ def _for_each_part(datum: Datum, links: Links) -> Datum:
         return datum
     held = stations.named(np.flatnonzero(is_held))
     text = f"it falls into {len(levelled)} parts that nothing connects, which hang on the heights of {held}"
-    stations.findings.warn(NETWORK, text, "Compare heights only within a part, unless those are known ones.")
+    stations.findings.warn(
+        NETWORK,
+        text,
+        "Compare heights only within a part, unless those are known ones.",
+        code="network_in_parts",
+    )
     return Datum(datum.height, is_held)
 
 
@@ -191,7 +213,9 @@ def _with_normal_gravity(levelling: Levelling, datum: Datum, latitude: Array) ->
     height = _rough_heights(levelling, datum)
     problem = "the normal-orthometric correction needs its position"
     remedy = "Give it one, or join the setups into sections first."
-    levelling.links.stations.table.refuse(np.isfinite(height) & np.isnan(latitude), None, problem, remedy)
+    levelling.links.stations.table.refuse(
+        np.isfinite(height) & np.isnan(latitude), None, problem, remedy, code="no_position"
+    )
     correct = partial(normal_orthometric_differences, height=height, latitude=latitude)
     return _System(NORMAL_ORTHOMETRIC, datum, correct)
 
@@ -209,15 +233,28 @@ def _with_gravity(
         plumb_lines, sd_filled = gravity.with_gaps_filled(stations, plumb_lines, neighbours, notes)
         problem = "it is empty, and no levelling leads to a benchmark that has it"
         remedy = "Fill it in, or turn USE_GRAVITY off."
-        stations.table.refuse(is_levelled & np.isnan(plumb_lines.gravity), columns.GRAVITY, problem, remedy)
+        stations.table.refuse(
+            is_levelled & np.isnan(plumb_lines.gravity), columns.GRAVITY, problem, remedy, code="no_gravity"
+        )
     if settings.method == "baeschlin":
         text = "baeschlin is a sum along one line and has no mean gravity, so these heights are helmert's"
-        stations.findings.warn("METHOD", text, "Choose helmert, or use 'Orthometric correction' on a line.")
+        stations.findings.warn(
+            "METHOD",
+            text,
+            "Choose helmert, or use 'Orthometric correction' on a line.",
+            code="baeschlin_replaced",
+        )
     positions = stations.require_positions(georeferenced=True) if kind == "normal" else stations.positions
     field = GravityField(plumb_lines, positions.latitude, settings.method, settings.reference_gravity)
     dynamic = field.dynamic_height(datum.height, kind)
     problem = "a known height needs gravity and the method's terrain effects"
-    stations.table.refuse(datum.known & is_levelled & np.isnan(dynamic), None, problem, "Give them.")
+    stations.table.refuse(
+        datum.known & is_levelled & np.isnan(dynamic),
+        None,
+        problem,
+        "Give them.",
+        code="known_height_unconvertible",
+    )
 
     def values(adjusted: Array) -> dict[Column, Array]:
         found = field.heights(adjusted)
@@ -273,4 +310,7 @@ COMPUTATION = computation(
     ),
     outputs=(OUTPUT, OUTPUT_LEVELLING, LOOPS),
     values=(statistics.PVV, statistics.M0, statistics.DOF, statistics.HEIGHT_SYSTEM),
+    has_datum=True,
+    takes_sections=True,
+    key_options=(gravity.METHOD, LOOP_ORDER),
 )

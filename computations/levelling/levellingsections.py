@@ -18,7 +18,7 @@ from ...reports.map_styles import PLAIN
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
-from ...tables.model.findings import Findings
+from ...tables.model.findings import Finding, Findings, Severity
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.levelling import BENCHMARK, RUNS, SETUPS
@@ -30,7 +30,7 @@ from ..framework.parameters import Bundle, OptionalNumber
 from ..framework.table_parameters import PlainTable, StationsInput
 from . import setups as setup_tables
 from .setups import CALIBRATION, SetupTable
-from .tolerances import ALLOWED, BY_VERDICT, FGCS_ORDER, PASSED, RUNS_DIFFER, TOLERANCE
+from .tolerances import ALLOWED, BY_VERDICT, FGCS_ORDER, PASSED, TOLERANCE
 
 STATIONS = StationsInput(
     BENCHMARK, columns.FIXED, help_text="The benchmarks. Every other point is a turning point."
@@ -77,7 +77,13 @@ OUTPUT = TableOutput(
     BY_VERDICT,
 )
 OUTPUT_STATIONS = TableOutput(
-    "OUTPUT_STATIONS", "Benchmarks", Geometry.POINT, (BENCHMARK,), PLAIN, by_default=False
+    "OUTPUT_STATIONS",
+    "Benchmarks",
+    Geometry.POINT,
+    (BENCHMARK,),
+    PLAIN,
+    by_default=False,
+    restates_stations=True,
 )
 OFF_MEAN = Column("off_mean", "The run less the mean of its section", "m")
 FIRST_ROW = Column("first_row", "The row of its first setup", kind=int)
@@ -89,7 +95,7 @@ OUTPUT_RUNS = TableOutput(
     (columns.FROM_ID, columns.TO_ID, columns.DH, OFF_MEAN, PASSED, SETUPS, FIRST_ROW, LAST_ROW, columns.FILE),
     BY_VERDICT,
 )
-SD_KM = ValueOutput("SD_KM", "Error of 1 km, levelled forward and back [mm]")
+SD_KM = ValueOutput("SD_KM", "Error of 1 km, levelled forward and back", "mm")
 FAILED = ValueOutput("FAILED", "Number of sections beyond the tolerance")
 UNCHECKED = ValueOutput("UNCHECKED", "Number of sections that are unchecked")
 
@@ -123,7 +129,7 @@ def run(job: Job) -> Outcome:
     is_spur = sections.mean(runs.amount(setups.is_spur.astype(float))) > 0
     values[columns.NOTE] = _joined({**_judge(values, is_spur, limits, job.findings), **notes})
     sd, summary = _precision(sections, rise, values)
-    job.findings.info("The sections", summary)
+    job.findings.info("The sections", summary, code="sections_summary")
 
     of_runs = _run_rows(setups, sections, rise, values, stations)
     tables = {
@@ -149,6 +155,7 @@ def _check_closed_runs(
             f"this run returns to '{stations.names[runs.start[each]]}' past no other benchmark, so it is in "
             f"no section; it misses by {1000 * misclosure[each]:.1f} mm{limit}",
             "To keep it, make its farthest point a benchmark.",
+            code="run_returns_to_start",
         )
 
 
@@ -221,32 +228,38 @@ def _accumulated(
 def _judge(
     values: Mapping[Column, Array], is_spur: Array, limits: Tolerances, findings: Findings
 ) -> dict[str, Array]:
-    """Tells of the sections that fail or are unchecked. Returns a mask of sections for each note."""
+    """Report the sections that fail or are unchecked, and return a mask of sections for each note."""
+    sections_by_note = {}
 
-    def subject(mask: Array) -> str:
-        ends = zip(values[columns.FROM_ID][mask], values[columns.TO_ID][mask])
-        return f"Section {listing(f'{start} → {end}' for start, end in ends)}"
+    def tell(sections: Array, text: str, remedy: str = "", *, code: str, is_expected: bool = False) -> None:
+        sections_by_note[text] = sections
+        if sections.any():
+            ends = zip(values[columns.FROM_ID][sections], values[columns.TO_ID][sections])
+            subject = f"Section {listing(f'{start} → {end}' for start, end in ends)}"
+            severity = Severity.INFO if is_expected else Severity.WARNING
+            findings.add(Finding.about(severity, subject, text, remedy, code=code))
 
     is_single = (values[RUNS] == 1) & ~is_spur
-    remedies = {
-        RUNS_DIFFER: "Level it again, or set 'use' to no in the wrong run.",
-        "unchecked: it has a single run": "Level it back, or check it in a loop.",
-        "unchecked: it ends on a side shot": "",
-        "unchecked: its length is unknown": "Give the lengths.",
-        f"a run's backsights and foresights differ by over {limits.section_imbalance:g} m in sum": "",
-    }
-    masks = (
+    lacks_length = (values[RUNS] > 1) & np.isnan(values[ALLOWED])
+    is_unbalanced = np.abs(values[IMBALANCE]) > limits.section_imbalance
+    tell(
         values[PASSED] == 0,
-        is_single,
-        is_spur,
-        (values[RUNS] > 1) & np.isnan(values[ALLOWED]),
-        np.abs(values[IMBALANCE]) > limits.section_imbalance,
+        "the runs differ by more than the tolerance",
+        "Level it again, or set 'use' to no in the wrong run.",
+        code="runs_differ",
     )
-    for (text, remedy), mask in zip(remedies.items(), masks):
-        is_by_design = mask is is_spur or (mask is is_single and is_single.all())
-        if mask.any():
-            (findings.info if is_by_design else findings.warn)(subject(mask), text, remedy)
-    return dict(zip(remedies, masks))
+    tell(
+        is_single,
+        "unchecked: it has a single run",
+        "Level it back, or check it in a loop.",
+        code="single_run",
+        is_expected=bool(is_single.all()),
+    )
+    tell(is_spur, "unchecked: it ends on a side shot", code="ends_on_side_shot", is_expected=True)
+    tell(lacks_length, "unchecked: its length is unknown", "Give the lengths.", code="section_length_unknown")
+    unbalanced = f"a run's backsights and foresights differ by over {limits.section_imbalance:g} m in sum"
+    tell(is_unbalanced, unbalanced, code="run_unbalanced")
+    return sections_by_note
 
 
 def _joined(notes: Mapping[str, Array]) -> Array:

@@ -63,13 +63,17 @@ def traced_line(
             f"the section from {ids[section]} to {ids[section + 1]} "
             f"is {route.sections[section] / 1000:.1f} km, far longer than its neighbours",
             "If benchmarks are missing there, the corrections after it are wrong: start a new 'line_id'.",
+            code="section_unusually_long",
         )
     closes = ids[0] == ids[-1]
     visited, visits = np.unique(ids[:-1] if closes else ids, return_counts=True)
     if (visits > 1).any():
         repeated = rows[np.isin(ids, visited[visits > 1])]
         stations.findings.warn(
-            stations.table.where(repeated), "duplicate ids within a line", "Each row is taken as a point."
+            stations.table.where(repeated),
+            "duplicate ids within a line",
+            "Each row is taken as a point.",
+            code="duplicate_id",
         )
     is_loop = loop == "yes" or (
         loop == "auto" and (closes or route.returns(stations.positions, stations.height))
@@ -82,9 +86,14 @@ def traced_line(
     text = f"misclosure {1000 * observed:.2f} mm as levelled, {1000 * dynamic:.2f} mm dynamic"
     subject = f"Loop {name}" if name else "The loop"
     if abs(dynamic) > _roughest_closure(route.sections.sum()):
-        stations.findings.warn(subject, f"{text}, which is beyond any order of levelling", _CHECK_SECTIONS)
+        stations.findings.warn(
+            subject,
+            f"{text}, which is beyond any order of levelling",
+            _CHECK_SECTIONS,
+            code="misclosure_beyond_any_order",
+        )
     else:
-        stations.findings.info(subject, text)
+        stations.findings.info(subject, text, code="loop_misclosure")
     return Line(name, route, Misclosure(observed, dynamic))
 
 
@@ -105,7 +114,10 @@ def check_fixed(marks: Stations, given: Lines, lines: list[Line], height: Array,
             text = f"it is fixed, but the line misses its height by {1000 * misses[place]:.1f} mm"
             if abs(misses[place]) > _roughest_closure(route.along[place]):
                 notes.warn(
-                    rows[[place]], text, f"{_CHECK_SECTIONS} 'Levelling network' holds every fixed height."
+                    rows[[place]],
+                    text,
+                    f"{_CHECK_SECTIONS} 'Levelling network' holds every fixed height.",
+                    code="fixed_height_missed",
                 )
             else:
                 notes.add(rows[[place]], text)
@@ -125,6 +137,7 @@ def check_junctions(given: Lines, lines: list[Line], height: Array, notes: Notes
             given.stations.table.where(list(misses)),
             f"it is reached again, at a height up to {max(map(abs, misses.values())):.1f} mm from its first",
             "'Levelling network' adjusts the lines together, and gives each benchmark one height.",
+            code="junction_missed",
         )
 
 
@@ -166,7 +179,9 @@ def _corrected(
     )
     if np.isnan(found.geopotential[0]):
         problem = f"a line's first point needs its terrain effects for {settings.method}"
-        raise stations.table.error(rows[:1], None, problem, "Give them or a DEM that covers it.")
+        raise stations.table.error(
+            rows[:1], None, problem, "Give them or a DEM that covers it.", code="terrain_effect_missing"
+        )
     return {
         DYN_CORR: found.dynamic_correction,
         ORTH_CORR: found.orthometric_correction,

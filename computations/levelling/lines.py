@@ -34,13 +34,19 @@ def ordered_lines(stations: Stations) -> list[Array]:
             values, counts = np.unique(place[rows], return_counts=True)
             if (counts > 1).any():
                 twice = rows[np.isin(place[rows], values[counts > 1])]
-                raise table.error(twice, ORDER, "a place occurs twice in a line", "Give each row its own.")
+                raise table.error(
+                    twice,
+                    ORDER,
+                    "a place occurs twice in a line",
+                    "Give each row its own.",
+                    code="order_repeated",
+                )
     except Refusal as refusal:
         if table.chosen.get(ORDER.name):
             raise
         # A column of that name may just as well hold the benchmarks' order of accuracy.
         text = f"{refusal.finding.text}, so the rows are taken in the table's order"
-        stations.findings.warn(refusal.finding.subject, text, refusal.finding.remedy)
+        stations.findings.warn(refusal.finding.subject, text, refusal.finding.remedy, code="order_unreadable")
         return lines
     return [rows[np.argsort(place[rows])] for rows in lines]
 
@@ -84,7 +90,13 @@ class Lines:
         found = list(chains(levelled, stations.height, origins.tolist()))
         visited = np.concatenate([np.zeros(0, dtype=np.int64), *(each.stations for each in found)])
         problem = "no section leads from here to a benchmark with a height"
-        table.refuse(~np.isin(links.start, visited), None, problem, "Give the line's first one a height.")
+        table.refuse(
+            ~np.isin(links.start, visited),
+            None,
+            problem,
+            "Give the line's first one a height.",
+            code="no_path_to_height",
+        )
         visits = Stations(stations.table.take(visited), stations.findings)
         visits.geoid = stations.geoid
         system, is_meant = declared_heights(stations)

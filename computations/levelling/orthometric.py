@@ -20,6 +20,7 @@ from ...tables.model.notes import Notes
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
@@ -67,6 +68,7 @@ LOOP = Choice(
     "Lines are loops",
     ("auto", "yes", "no"),
     "auto: a line is a loop if it ends with its first id, or within a metre of its first point.",
+    words={"auto": "Automatic"},
 )
 SPREAD = Switch(
     "SPREAD", "Spread a loop's misclosure", False, "In proportion to the distance along the loop."
@@ -79,9 +81,10 @@ OUTPUT = TableOutput(
     (DYN_CORR, ORTH_CORR, LOOP_CORR, *gravity.HEIGHT_SYSTEMS, *gravity.GRAVITY_ERRORS, H_LEVEL, columns.NOTE),
     ByValue(ORTH_CORR),
     extends="STATIONS",
+    repeats_rows=True,
 )
-MISCLOSURE = ValueOutput("MISCLOSURE", "Misclosure as levelled, of the worst loop [m]")
-DYN_MISCLOSURE = ValueOutput("DYN_MISCLOSURE", "Its misclosure with the dynamic correction [m]")
+MISCLOSURE = ValueOutput("MISCLOSURE", "Misclosure as levelled, of the worst loop", "m")
+DYN_MISCLOSURE = ValueOutput("DYN_MISCLOSURE", "Its misclosure with the dynamic correction", "m")
 
 
 def run(job: Job) -> Outcome:
@@ -126,7 +129,12 @@ def run(job: Job) -> Outcome:
     loops = [line.misclosure for line in lines if line.misclosure]
     if job[SPREAD] and not loops:
         remedy = "Set LOOP to 'yes' if the lines end where they start."
-        job.findings.warn(stations.table.where(), "no line is a loop, so nothing was spread", remedy)
+        job.findings.warn(
+            stations.table.where(),
+            "no line is a loop, so nothing was spread",
+            remedy,
+            code="no_loop_to_spread",
+        )
     worst = max(loops, key=lambda each: abs(each.dynamic), default=Misclosure(np.nan, np.nan))
     return Outcome(
         {OUTPUT: _with_the_rest(job[STATIONS], given, values, notes)},
@@ -142,7 +150,11 @@ def _check_levelled(given: Lines, is_converted: Array) -> None:
     problem = "its height is ellipsoidal, not levelled; less the geoid's, it needs no orthometric correction"
     remedy = "Give the levelled differences as LEVELLING, or use 'Convert heights'."
     given.stations.table.refuse(
-        is_converted & np.isin(np.arange(len(is_converted)), later), None, problem, remedy
+        is_converted & np.isin(np.arange(len(is_converted)), later),
+        None,
+        problem,
+        remedy,
+        code="height_not_levelled",
     )
 
 
@@ -151,7 +163,9 @@ def _normal_gravity(stations: Stations) -> tuple[PlumbLines, Array, Notes]:
     notes = stations.notes()
     notes.add(np.arange(len(stations)), f"the height is {NORMAL_ORTHOMETRIC}, for want of gravity")
     stations.findings.info(
-        stations.table.where(), f"there is no gravity, so the heights are {NORMAL_ORTHOMETRIC}"
+        stations.table.where(),
+        f"there is no gravity, so the heights are {NORMAL_ORTHOMETRIC}",
+        code="normal_gravity_used",
     )
     return PlumbLines(normal_gravity(latitude, stations.height)), np.full(len(stations), np.nan), notes
 
@@ -166,7 +180,7 @@ def _gravity(given: Lines, settings: GravitySettings, progress: Progress) -> tup
             "Add it, or choose it with GRAVITY_FIELD. Without gravity, turn NORMAL_GRAVITY on for the "
             f"{NORMAL_ORTHOMETRIC} correction."
         )
-        raise table.error([], None, problem, remedy)
+        raise table.error([], None, problem, remedy, code="column_missing")
     plumb_lines, notes = gravity.plumb_lines(stations, settings, progress)
     if np.isfinite(stations.gravity).all():
         return plumb_lines, np.full(len(stations), np.nan), notes
@@ -179,7 +193,13 @@ def _gravity(given: Lines, settings: GravitySettings, progress: Progress) -> tup
     )
     plumb_lines, sd_filled = gravity.with_gaps_filled(stations, plumb_lines, neighbours, notes)
     problem = "it is empty in the whole line"
-    table.refuse(np.isnan(plumb_lines.gravity), columns.GRAVITY, problem, "Fill it in, or remove the line.")
+    table.refuse(
+        np.isnan(plumb_lines.gravity),
+        columns.GRAVITY,
+        problem,
+        "Fill it in, or remove the line.",
+        code="no_gravity",
+    )
     return plumb_lines, sd_filled, notes
 
 
@@ -201,4 +221,6 @@ COMPUTATION = computation(
     parameters=(STATIONS, LEVELLING, GRAVITY, NORMAL_GRAVITY, LOOP, SPREAD),
     outputs=(OUTPUT,),
     values=(MISCLOSURE, DYN_MISCLOSURE),
+    sources=(literature.MADER,),
+    takes_sections=True,
 )

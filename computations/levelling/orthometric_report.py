@@ -13,7 +13,6 @@ from ...reports import charts
 from ...reports.report import Numbers, Report
 from ...tables.model.column import Column
 from ...tables.records.stations import Stations
-from ..framework.choice_words import words_for
 from ..framework.reporting import by_name
 from . import gravity
 from .gravity import NORMAL_ORTHOMETRIC, GravitySettings
@@ -37,7 +36,7 @@ def write_report(
         report.text(f"There is no gravity, so the corrections and heights are {NORMAL_ORTHOMETRIC}.")
     else:
         report.text(
-            f"Method: {words_for(gravity.METHOD, settings.method)}; "
+            f"Method: {gravity.METHOD.words_for(settings.method)}; "
             f"density {settings.density:g} kg/m³, reference gravity {settings.reference_gravity:.2f} mGal."
         )
     if loops := {line.name or "all": line.misclosure for line in lines if line.misclosure}:
@@ -82,8 +81,8 @@ def _draw_line(report: Report, line: Line, height: Array, plumb_lines: PlumbLine
     for method in chosen_on_top:
         correction = orthometric.correct_line(height, plumb_lines, method).orthometric_correction
         if np.isfinite(correction).any():
-            corrections[words_for(gravity.METHOD, method)] = 1000 * correction
-    helmert = corrections[words_for(gravity.METHOD, "helmert")]
+            corrections[gravity.METHOD.words_for(method)] = 1000 * correction
+    helmert = corrections[gravity.METHOD.words_for("helmert")]
     from_helmert = {method: each - helmert for method, each in corrections.items()}
     report.heading(f"Line {line.name}" if line.name else "Along the line")
     report.chart(

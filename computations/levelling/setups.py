@@ -154,7 +154,7 @@ def _runs(setups: Setups, stations: Stations, benchmarks: Array, spurs: set[int]
     if not len(halfway):
         return runs, benchmarks
     text = "it divides a loop that has no second benchmark into a forward and a back run"
-    stations.findings.info(stations.table.where(halfway), text)
+    stations.findings.info(stations.table.where(halfway), text, code="loop_divided")
     benchmarks = np.union1d(benchmarks, halfway)
     return find_runs(setups, benchmarks, spurs), benchmarks
 
@@ -165,7 +165,7 @@ def read_setups(table: InputTable, stations: Stations, findings: Findings) -> Se
         table.require(column)
     is_used = table.flags(columns.USE) != 0
     if not is_used.all():
-        findings.info(table.where(np.flatnonzero(~is_used)), NOT_USED)
+        findings.info(table.where(np.flatnonzero(~is_used)), NOT_USED, code="switched_off")
         table = table.take(np.flatnonzero(is_used))
     rise = table.numbers(columns.DH, required=True, within=(-20_000, 20_000))
     start, end = _point_numbers(table, stations)
@@ -180,11 +180,13 @@ def read_setups(table: InputTable, stations: Stations, findings: Findings) -> Se
             f"Keep the rows in the order of the work, and list the benchmarks in '{stations.table.title}'. "
             "A loop with one benchmark goes straight into 'Levelling network'."
         )
-        raise table.error([], None, "no run leads from one benchmark to another", remedy)
+        raise table.error([], None, "no run leads from one benchmark to another", remedy, code="no_run")
     _tell_of_leftovers(table, runs, is_side, findings)
     for rows in (each for each in runs.repeats if np.ptp(rise[each]) > _MOST_SWING):
         text = f"a repeated setup differs by {1000 * np.ptp(rise[rows]):.1f} mm; the mean is used"
-        findings.warn(table.where(rows), text, "Set 'use' to no in the wrong row.")
+        findings.warn(
+            table.where(rows), text, "Set 'use' to no in the wrong row.", code="repeated_setup_differs"
+        )
     back = table.positive(BACK_DIST)
     fore = table.positive(FORE_DIST)
     length = fill(table.positive(columns.LENGTH), back + fore)
@@ -203,12 +205,20 @@ def _point_numbers(table: InputTable, stations: Stations) -> list[Array]:
 def _tell_of_leftovers(table: InputTable, runs: Runs, is_side: Array, findings: Findings) -> None:
     if len(sides := np.flatnonzero(~runs.is_used & is_side)):
         text = "side shots to other points than benchmarks are in no section"
-        findings.info(table.where(sides), text, "For their heights, list them among the benchmarks.")
+        findings.info(
+            table.where(sides),
+            text,
+            "For their heights, list them among the benchmarks.",
+            code="side_shots_in_no_section",
+        )
     if len(loose := np.flatnonzero(~runs.is_used & ~is_side)):
         ends = listing(f"'{each}'" for each in _loose_ends(table, loose))
         text = f"these setups are in no section, because their run ends at no benchmark: {ends}"
         findings.warn(
-            table.where(loose), text, "Add the point to the benchmarks, or mend the order of the rows."
+            table.where(loose),
+            text,
+            "Add the point to the benchmarks, or mend the order of the rows.",
+            code="setups_in_no_section",
         )
 
 
@@ -227,25 +237,30 @@ def corrections(setups: SetupTable, calibration: Calibration, findings: Findings
     temperature = table.numbers(ROD_TEMP, default, within=_TEMPERATURES)
     if table.has(ROD_TEMP) and len(lacking := np.flatnonzero(np.isnan(temperature) & is_used)):
         text = "it is empty, so these are not corrected for temperature"
-        findings.warn(table.where(lacking, ROD_TEMP), text, "Fill it in, or set ROD_TEMP.")
+        findings.warn(
+            table.where(lacking, ROD_TEMP), text, "Fill it in, or set ROD_TEMP.", code="rod_temperature_empty"
+        )
     warming = fill(temperature - calibration.standard_temperature, 0)
     rod = rod_correction(setups.rise, _PPM * calibration.scale, _PPM * calibration.expansion, warming)
     if calibration.collimation:
         problem = "COLLIMATION needs the lengths of the backsight and the foresight"
         remedy = "Fill in 'back_dist' and 'fore_dist'."
-        table.refuse(np.isnan(setups.imbalance) & is_used, None, problem, remedy)
+        table.refuse(
+            np.isnan(setups.imbalance) & is_used, None, problem, remedy, code="sight_lengths_missing"
+        )
     return rod, collimation_correction(fill(setups.imbalance, 0), ARCSECOND * calibration.collimation)
 
 
 def check_sights(setups: SetupTable, limits: Tolerances, findings: Findings) -> dict[str, Array]:
     """Warns of overlong and unequal sights. Returns, by a note, a mask of the runs that it applies to."""
-    faults = {
-        f"a sight is longer than {limits.sight:g} m": np.fmax(setups.back, setups.fore) > limits.sight,
-        f"a setup's backsight and foresight differ by over {limits.setup_imbalance:g} m": (
-            np.abs(setups.line_imbalance).round(6) > limits.setup_imbalance
-        ),
-    }
-    for text, is_faulty in faults.items():
+    is_too_long = np.fmax(setups.back, setups.fore) > limits.sight
+    is_unequal = np.abs(setups.line_imbalance).round(6) > limits.setup_imbalance
+    too_long = f"a sight is longer than {limits.sight:g} m"
+    unequal = f"a setup's backsight and foresight differ by over {limits.setup_imbalance:g} m"
+    faults = (("sight_too_long", too_long, is_too_long), ("setup_unbalanced", unequal, is_unequal))
+    runs_by_note = {}
+    for code, text, is_faulty in faults:
         if len(rows := np.flatnonzero(is_faulty & setups.runs.is_used)):
-            findings.warn(setups.table.where(rows), text)
-    return {text: setups.runs.amount(is_faulty.astype(float)) > 0 for text, is_faulty in faults.items()}
+            findings.warn(setups.table.where(rows), text, code=code)
+        runs_by_note[text] = setups.runs.amount(is_faulty.astype(float)) > 0
+    return runs_by_note

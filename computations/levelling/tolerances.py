@@ -12,6 +12,7 @@ from ...reports.map_styles import ByRule, Rule, standing_out
 from ...tables.model.column import Column
 from ...tables.records.links import Links
 from ..framework.parameters import Choice, OptionalNumber
+from ..framework.topics import Topic
 
 FGCS_ORDER = Choice(
     "FGCS_ORDER",
@@ -20,6 +21,14 @@ FGCS_ORDER = Choice(
     "The limits of the US Federal Geodetic Control Subcommittee, for those that you leave empty. "
     "A section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.",
     main=True,
+    words={
+        "third": "Third order",
+        "second_2": "Second order, class II",
+        "second_1": "Second order, class I",
+        "first_2": "First order, class II",
+        "first_1": "First order, class I",
+    },
+    topic=Topic.DATUM,
 )
 TOLERANCE = OptionalNumber(
     "TOLERANCE",
@@ -29,6 +38,7 @@ TOLERANCE = OptionalNumber(
     least=0.01,
     most=10_000,
     main=True,
+    topic=Topic.DATUM,
 )
 # In a network, the dialog shows them among the advanced parameters.
 LOOP_ORDER = copy.copy(FGCS_ORDER)
@@ -36,7 +46,6 @@ LOOP_ORDER.main = False
 LOOP_TOLERANCE = copy.copy(TOLERANCE)
 LOOP_TOLERANCE.main = False
 
-RUNS_DIFFER = "the runs differ by more than the tolerance"
 ALLOWED = Column("allowed", "What the tolerance allows", "m")
 PASSED = Column("passed", "1 within the tolerance, 0 beyond it, NULL unchecked", kind=int)
 BY_VERDICT = ByRule(
@@ -56,5 +65,10 @@ def warn_of_failed_sections(links: Links) -> int:
     failed = np.flatnonzero(table.quietly().flags(PASSED) == 0)
     if len(failed):
         problem = "its runs differ by more than the tolerance, and their mean is used"
-        links.findings.warn(table.where(failed), problem, "Level it again, or leave the wrong run out.")
+        links.findings.warn(
+            table.where(failed),
+            problem,
+            "Level it again, or leave the wrong run out.",
+            code="failed_section_used",
+        )
     return len(failed)

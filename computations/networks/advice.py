@@ -35,6 +35,7 @@ def advise(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
             "repeated sights show that each line keeps an error of its own, "
             f"so the stated errors are too small by a factor of about {factor:.2g}",
             "Set REFRACTION to 'mixed', which allows for that.",
+            code="lines_keep_errors",
         )
     if model.is_estimated and adjusted.adjustment.dof:
         network, relative = adjusted.network, adjusted.options.relative
@@ -58,6 +59,7 @@ def _on_faces(sights: Sights) -> None:
             sights.table.where(),
             f"the faces show an index error of {np.median(found) / ARCSECOND:.1f}″, which counts as noise",
             "Run 'Reduce observations' first, which removes it.",
+            code="index_error_unremoved",
         )
 
 
@@ -68,6 +70,7 @@ def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionMod
         NETWORK,
         f"k scatters by {scatter.of_sets:.3f} from set to set, each line keeps an angle of about "
         f"{scatter.of_lines / ARCSECOND:.2f}″, and the noise is {scatter.noise:.2f} times the given errors",
+        code="mixed_model_scatter",
     )
     if scatter.noise > _FAR_BEYOND:
         sights.findings.warn(
@@ -75,6 +78,7 @@ def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionMod
             f"the sights scatter {scatter.noise:.0f} times as much as their given errors allow",
             "The stated errors allow for that. Look for gross errors, also among the fixed heights, "
             "and check SD_ZENITH or 'sd_zenith'.",
+            code="sights_too_noisy",
         )
     if factors[Group.LINE] > _FAR_BEYOND:
         sights.findings.warn(
@@ -82,6 +86,7 @@ def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionMod
             f"the lines keep angles of about {scatter.of_lines / ARCSECOND:.0f}″, too much for refraction",
             "The stated errors allow for that. Look for an index error, wrong heights above the marks, "
             "or missing deflections of the vertical.",
+            code="line_angles_too_large",
         )
 
 
@@ -96,6 +101,7 @@ def _on_sharing(advice: SetAdvice, sights: Sights, model: RefractionModel) -> No
             sights.table.where(np.flatnonzero(advice.agreeing)),
             f"the sets at {_observers(sights, advice.agreeing)} agree within their errors",
             "You may merge each station's sets, by giving them one name, so that they share one k.",
+            code="sets_agree",
         )
     if model.name not in BY_SET and advice.differing.any():
         by_set = "hradilek_per_set" if model.needs_equivalent_height else "per_set"
@@ -103,6 +109,7 @@ def _on_sharing(advice: SetAdvice, sights: Sights, model: RefractionModel) -> No
             sights.table.where(np.flatnonzero(advice.differing)),
             f"k changes from set to set at {_observers(sights, advice.differing)}",
             f"Split it by sets: set REFRACTION to 'mixed' or '{by_set}'.",
+            code="k_changes_by_set",
         )
 
 
@@ -120,6 +127,7 @@ def _on_splitting(advice: SetAdvice, sights: Sights) -> None:
         sights.table.where(rows),
         f"one k does not fit all targets in {counted(len(sets), 'set')}: {'; '.join(examples)}",
         "Unless that is a gross error, split the set: give sights over other ground a set of their own.",
+        code="k_differs_by_target",
     )
 
 

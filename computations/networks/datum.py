@@ -9,6 +9,7 @@ from ...geodesy.arrays import Array
 from ...tables.model import columns
 from ...tables.records.stations import Stations
 from ..framework.parameters import Choice
+from ..framework.topics import Topic
 
 DATUM_COLUMNS = (columns.FIXED, columns.SD_HEIGHT, columns.IN_DATUM)
 DATUM = Choice(
@@ -17,6 +18,8 @@ DATUM = Choice(
     ("auto", "fixed", "weighted", "free"),
     "fixed: stations with fixed = 1 keep their heights. weighted: they are held within sd_height. free: only "
     "the mean height of the datum points is kept. auto: by the columns fixed, sd_height and in_datum.",
+    words={"auto": "Automatic"},
+    topic=Topic.DATUM,
 )
 
 
@@ -45,20 +48,34 @@ def read_datum(
         is_fixed = has_height
         held = stations.named(np.flatnonzero(is_fixed))
         stations.findings.warn(
-            table.where(), f"there is no column 'fixed', so the stations with a height are held: {held}"
+            table.where(),
+            f"there is no column 'fixed', so the stations with a height are held: {held}",
+            code="stations_with_height_held",
         )
     if not is_fixed.any():
         problem = (
             f"no station is fixed, so the heights of {stations.named(range(len(stations)))} are undetermined"
         )
         raise table.error(
-            [], columns.FIXED, problem, "Give a station a height and fixed = 1, or set DATUM to 'free'."
+            [],
+            columns.FIXED,
+            problem,
+            "Give a station a height and fixed = 1, or set DATUM to 'free'.",
+            code="no_fixed_station",
         )
-    table.refuse(is_fixed & ~has_height, columns.HEIGHT, "a fixed station needs its height", "Fill it in.")
+    table.refuse(
+        is_fixed & ~has_height,
+        columns.HEIGHT,
+        "a fixed station needs its height",
+        "Fill it in.",
+        code="fixed_without_height",
+    )
     if mode == "weighted":
         table.require(columns.SD_HEIGHT)
         problem = "a weighted datum needs a positive error here"
-        table.refuse(is_fixed & ~(sd > 0), columns.SD_HEIGHT, problem, "Fill it in.")
+        table.refuse(
+            is_fixed & ~(sd > 0), columns.SD_HEIGHT, problem, "Fill it in.", code="datum_error_missing"
+        )
     return Datum(height, is_fixed, np.nan if mode == "fixed" else sd)
 
 
@@ -67,10 +84,18 @@ def _free_datum(stations: Stations, height: Array, points: Array, is_asked_for: 
     has_height = np.isfinite(height)
     if (points & has_height).any():
         table.refuse(
-            points & ~has_height, columns.HEIGHT, "a datum point needs an approximate height", "Fill it in."
+            points & ~has_height,
+            columns.HEIGHT,
+            "a datum point needs an approximate height",
+            "Fill it in.",
+            code="datum_point_without_height",
         )
     else:
-        findings.warn(table.where(), "no datum point has a height, so their mean height is set to zero")
+        findings.warn(
+            table.where(),
+            "no datum point has a height, so their mean height is set to zero",
+            code="datum_set_to_zero",
+        )
     tell = findings.info if is_asked_for else findings.warn
     names = stations.named(np.flatnonzero(points))
     tell(table.where(), f"no station is held fixed: the network is free and keeps the mean height of {names}")

@@ -8,6 +8,7 @@ from ..common import (
     K,
 )
 from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
+from ..framework.topics import Topic
 
 REFRACTION = Choice(
     "REFRACTION",
@@ -18,6 +19,17 @@ REFRACTION = Choice(
     "station, or for all. constant: the k column, else K. hartl: by height. hradilek, hradilek_per_set: "
     "k + c / equivalent height, for each station or each set. column: the k column.",
     main=True,
+    words={
+        "per_set": "One k for each set",
+        "per_station": "One k for each station",
+        "common": "One k for all sights",
+        "constant": "A given k",
+        "hartl": "Hartl's k, by height",
+        "hradilek": "Hradilek's model for each station",
+        "column": "The k column",
+        "mixed": "Mixed: by set and by line",
+        "hradilek_per_set": "Hradilek's model for each set",
+    },
 )
 K_PRIOR_SD = OptionalNumber(
     "K_PRIOR_SD",
@@ -27,9 +39,16 @@ K_PRIOR_SD = OptionalNumber(
     "and empty is 0.5.",
     least=1e-6,
     most=100,
+    topic=Topic.REFRACTION,
 )
 SD_K = Number(
-    "SD_K", "Error of a k that is not estimated", 0, "It lowers the weights of long sights.", least=0, most=50
+    "SD_K",
+    "Error of a k that is not estimated",
+    0,
+    "It lowers the weights of long sights.",
+    least=0,
+    most=50,
+    topic=Topic.REFRACTION,
 )
 SD_SET_K = Number(
     "SD_SET_K",
@@ -38,6 +57,7 @@ SD_SET_K = Number(
     "For mixed. A plan takes it as it is; an adjustment starts from it and estimates it.",
     least=1e-4,
     most=10,
+    topic=Topic.REFRACTION,
 )
 SD_LINE = Number(
     "SD_LINE",
@@ -46,6 +66,7 @@ SD_LINE = Number(
     "For mixed, likewise: the scatter of the angle that each line of sight keeps. 0.972″ is 3 cc.",
     least=1e-3,
     most=100,
+    topic=Topic.REFRACTION,
 )
 
 

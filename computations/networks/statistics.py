@@ -20,6 +20,7 @@ from ...tables.model.shapes import Geometry
 from ...tables.records.levelling import BENCHMARK
 from ..framework.outputs import TableOutput, ValueOutput
 from ..framework.parameters import Bundle, Choice, Number, Switch
+from ..framework.topics import Topic
 from .culprits import where_to_look
 
 NETWORK = "The network"
@@ -35,6 +36,7 @@ SIGNIFICANCE = Number(
     "The share of good observations that fail it.",
     least=1e-9,
     most=0.2,
+    topic=Topic.DATUM,
 )
 OUTLIERS = Choice(
     "OUTLIERS",
@@ -42,18 +44,23 @@ OUTLIERS = Choice(
     OUTLIER_MODES,
     "flag: mark them. snooping: leave out the worst and adjust again, until none is left. robust: "
     "lower their weights.",
+    words={"flag": "Mark them", "snooping": "Leave out the worst in turn", "robust": "Lower their weights"},
+    topic=Topic.DATUM,
 )
 VARIANCE = Choice(
     "VARIANCE",
     "Scale of the errors",
     ("aposteriori", "apriori"),
     "aposteriori: by the residuals. apriori: as given, and so are the three errors of REFRACTION=mixed.",
+    words={"aposteriori": "By the residuals", "apriori": "As given"},
+    topic=Topic.ERRORS,
 )
 COMPONENTS = Switch(
     "ESTIMATE_VARIANCES",
     "Reweight by variance components",
     False,
     "Rescales each type of observation until it fits.",
+    topic=Topic.ERRORS,
 )
 
 
@@ -131,14 +138,20 @@ class Adjusted:
             is_removed,
             "left out by data snooping, as it fails the outlier test",
             "Check it in the field book. The heights do not rest on it.",
+            code="outlier_left_out",
         )
         values[FAILS_ALONE] = is_in_result & (values[KEPT] == 1)
         notes.warn(
             values[FAILS_ALONE],
             "fails the outlier test, and is still in the result",
             "One error can make its neighbours fail too: start with the largest standardised residual.",
+            code="outlier_in_result",
         )
-        notes.warn(is_in_result & (values[KEPT] < 1), "an outlier; its weight was lowered")
+        notes.warn(
+            is_in_result & (values[KEPT] < 1),
+            "an outlier; its weight was lowered",
+            code="outlier_weight_lowered",
+        )
         notes.add(np.isnan(values[columns.MDB]) & ~is_removed, "no other observation checks it")
         values[OUTLIER][self._failing_together(np.flatnonzero(groups == Group.SIGHT), notes)] = True
         return {**values, columns.NOTE: notes.texts}
@@ -158,9 +171,13 @@ class Adjusted:
                 sights[fails & ~is_freed],
                 f"{subject} fails the outlier test, and is still in the result",
                 remedy,
+                code="group_outlier_in_result",
             )
             notes.warn(
-                sights[fails & is_freed], f"{subject} is an outlier, and no longer holds the heights", remedy
+                sights[fails & is_freed],
+                f"{subject} is an outlier, and no longer holds the heights",
+                remedy,
+                code="group_outlier_freed",
             )
             failing |= fails
         return sights[failing]
@@ -183,13 +200,17 @@ class Adjusted:
         notes.warn(
             is_undetermined & np.logical_not(is_turning_point),
             "no observation reaches it, so its height is undetermined",
+            code="height_undetermined",
         )
         notes.warn(
-            network.weighted[adjustment.outlier[is_known_height]], "its known height fails the outlier test"
+            network.weighted[adjustment.outlier[is_known_height]],
+            "its known height fails the outlier test",
+            code="known_height_outlier",
         )
         notes.warn(
             network.weighted[adjustment.removed[is_known_height] > 0],
             "data snooping left out its known height",
+            code="known_height_left_out",
         )
         return notes.texts
 
@@ -202,16 +223,22 @@ class Adjusted:
         priors = np.flatnonzero(adjustment.outlier & network.is_prior)
         if len(priors) and not remedy:
             coefficients = network.describe_touched(priors)
-            findings.warn(NETWORK, f"the prior does not fit {coefficients}", "Raise K_PRIOR_SD.")
+            findings.warn(
+                NETWORK,
+                f"the prior does not fit {coefficients}",
+                "Raise K_PRIOR_SD.",
+                code="prior_does_not_fit",
+            )
         if not adjustment.dof:
             findings.warn(
                 NETWORK,
                 "there is no redundancy: nothing checks the heights, "
                 "and their errors rest on the given ones alone",
+                code="no_redundancy",
             )
         elif fails:
             excess = f"the residuals are {adjustment.m0:.2f} times what the given errors allow"
-            findings.warn(NETWORK, f"the global test fails: {excess}", remedy)
+            findings.warn(NETWORK, f"the global test fails: {excess}", remedy, code="global_test_failed")
         elif adjustment.dof < 3 and self.options.a_posteriori and not network.loose_groups:
             text = "with under three degrees of freedom, errors scaled by the residuals are unreliable"
-            findings.warn(NETWORK, text, "Try VARIANCE=apriori.")
+            findings.warn(NETWORK, text, "Try VARIANCE=apriori.", code="few_degrees_of_freedom")

@@ -27,6 +27,7 @@ from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.angles import read_angles
 from ...tables.records.sights import Sights
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
@@ -123,9 +124,9 @@ def _observed(new: Array, sights: Sights, notes: Notes) -> Array:
     is_seen = np.isin(new, np.r_[sights.start, sights.end])
     if not is_seen.any():
         raise sights.stations.table.error(
-            new, None, "no direction leads to or from this new point", "Add some."
+            new, None, "no direction leads to or from this new point", "Add some.", code="no_direction"
         )
-    notes.warn(new[~is_seen], "no direction leads to or from it")
+    notes.warn(new[~is_seen], "no direction leads to or from it", code="no_direction")
     return new[is_seen]
 
 
@@ -136,12 +137,22 @@ def _directions(
     second_face = sights.readings > np.pi if table.has(columns.ZENITH) else np.zeros(len(sights), dtype=bool)
     sets = DirectionSets.of(positions, new, sights.start, sights.end, sights.set_id, second_face)
     is_coincident = sets.between_known & (sets.distance < SHORTEST_SIGHT)
-    table.refuse(is_coincident, None, "the two stations are coincident", "Check their positions.")
+    table.refuse(
+        is_coincident,
+        None,
+        "the two stations are coincident",
+        "Check their positions.",
+        code="stations_coincident",
+    )
     angles, unit = read_angles(
         table, columns.DIRECTION, sights.chosen_unit, [sets.against_positions], sights.findings
     )
     table.refuse(
-        np.isnan(angles), columns.DIRECTION, "the direction is empty", "Fill it in, or remove the row."
+        np.isnan(angles),
+        columns.DIRECTION,
+        "the direction is empty",
+        "Fill it in, or remove the row.",
+        code="direction_empty",
     )
     by_weight = sd_pointing * ARCSECOND * error_of_weight(table.positive(columns.WEIGHT, 1))
     sd = fill(table.positive(columns.SD_DIR) * unit.small, by_weight)
@@ -150,21 +161,27 @@ def _directions(
 
 def _judge(found: NewPoints, new: Array, notes: Notes, findings: Findings) -> None:
     is_weak = found.weakness > WEAK_GEOMETRY
-    notes.warn(new[is_weak], "weak geometry: its rays are nearly parallel, or it is near the danger circle")
+    notes.warn(
+        new[is_weak],
+        "weak geometry: its rays are nearly parallel, or it is near the danger circle",
+        code="weak_geometry",
+    )
     solution = found.adjustment.solution
     if not solution.dof:
         text = (
             "there is no redundancy: nothing checks the points, and their errors rest on SD_DIRECTION alone"
         )
-        findings.warn("The directions", text)
+        findings.warn("The directions", text, code="no_redundancy")
     elif np.abs(solution.residual).max() > 300 * ARCSECOND:
         remedy = "Look for a wrong id or unit, or for outer directions that are not bearings."
-        findings.warn("The directions", "a direction misses by over 5′", remedy)
+        findings.warn("The directions", "a direction misses by over 5′", remedy, code="direction_gross_error")
 
 
 def _sight_columns(sights: Sights, adjustment: Adjustment, unit: AngleUnit) -> dict[Column, Array]:
     notes = sights.notes()
-    notes.warn(adjustment.outlier, "fails the outlier test, and is still in the result")
+    notes.warn(
+        adjustment.outlier, "fails the outlier test, and is still in the result", code="outlier_in_result"
+    )
     return {
         RESIDUAL: adjustment.solution.residual / unit.small,
         columns.REDUNDANCY: adjustment.solution.redundancy,
@@ -213,4 +230,5 @@ COMPUTATION = computation(
     parameters=(STATIONS, SIGHTS, ANGLE_UNIT, SD_DIRECTION, VARIANCE, MAGNIFICATION),
     outputs=(OUTPUT, OUTPUT_SIGHTS, ELLIPSES),
     values=(statistics.PVV, statistics.M0, statistics.DOF),
+    sources=(literature.ECKER,),
 )

@@ -18,9 +18,16 @@ from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.parameters import Number, OptionalNumber
+from ..framework.topics import Topic
 
 SD_DIRECTION = Number(
-    "SD_DIRECTION", "Error of one pointing [″]", 1, "Of a direction with weight 1.", least=1e-4, most=3600
+    "SD_DIRECTION",
+    "Error of one pointing [″]",
+    1,
+    "Of a direction with weight 1.",
+    least=1e-4,
+    most=3600,
+    topic=Topic.ERRORS,
 )
 MAGNIFICATION = OptionalNumber(
     "MAGNIFICATION",
@@ -51,9 +58,13 @@ def new_points(stations: Stations, marked_only: bool) -> Array:
         is_new |= ~stations.positions.known
     if not is_new.any():
         table.require(columns.FIXED)
-        raise table.error([], columns.FIXED, "there is no new point", "Mark one with fixed = 0.")
+        raise table.error(
+            [], columns.FIXED, "there is no new point", "Mark one with fixed = 0.", code="no_new_point"
+        )
     if is_new.all():
-        raise table.error([], columns.FIXED, "there is no known point", "Mark them with fixed = 1.")
+        raise table.error(
+            [], columns.FIXED, "there is no known point", "Mark them with fixed = 1.", code="no_known_point"
+        )
     return np.flatnonzero(is_new)
 
 
@@ -78,7 +89,9 @@ def ellipse_rows(
     """Without a `magnification`, one that suits the usual `sight_length` is taken."""
     drawn = np.flatnonzero(np.isfinite(ellipses.major))
     factor = magnification or readable_magnification(ellipses.major[drawn], sight_length)
-    findings.info(ELLIPSES.name, f"the error ellipses are drawn {factor:,.0f} times too large")
+    findings.info(
+        ELLIPSES.name, f"the error ellipses are drawn {factor:,.0f} times too large", code="ellipses_enlarged"
+    )
     major = factor * ellipses.major
     minor = factor * ellipses.minor
     outlines = (ellipse_polygon(centres, row, major[row], minor[row], true_bearing[row]) for row in drawn)

@@ -24,7 +24,7 @@ from ...tables.records.stations import Stations
 from ..common import (
     SIGHT_RULES,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -52,6 +52,7 @@ GOAL = Choice(
     GOALS,
     "least_error: the least mean point error. circle: the smallest error circle.",
     main=True,
+    words={"circle": "Smallest error circle"},
 )
 EFFORT = Number("EFFORT", "Effort [pointings]", 24, "For each new point.", least=1e-3, most=1e6)
 STATION_COST = Number(
@@ -134,7 +135,9 @@ def run(job: Job) -> Outcome:
         usable = visible == 1
         if unknown := np.isnan(visible[OUTER]).sum():
             job.findings.warn(
-                "The sights", f"{unknown} sights cross a void or leave the DEM, and are not used"
+                "The sights",
+                f"{unknown} sights cross a void or leave the DEM, and are not used",
+                code="sights_unknown",
             )
     plans = plan_points(new, pairs, usable, settings, job.progress)
 
@@ -161,9 +164,9 @@ def run(job: Job) -> Outcome:
 
 def _point_columns(plans: Plans, new: Array, notes: Notes) -> dict[Column, Array]:
     for remark in filter(None, dict.fromkeys(plans.remarks.tolist())):
-        notes.warn(new[plans.remarks == remark], remark)
+        notes.warn(new[plans.remarks == remark], remark, code="goal_not_reached")
     is_too_little = np.isnan(plans.whole_error) & np.isfinite(plans.ellipses.point_error)
-    notes.warn(new[is_too_little], "too little effort for whole pointings")
+    notes.warn(new[is_too_little], "too little effort for whole pointings", code="effort_too_small")
     return {
         **new_points.ellipse_columns(plans.ellipses),
         WHOLE_ERR: plans.whole_error,
@@ -193,7 +196,7 @@ def _report(
     settings: PlanSettings, ids: Array, of_points: Mapping[Column, Array], sights: Rows, report: Report
 ) -> None:
     report.text(
-        f"Directions: {words_for(MODE, settings.mode)}. Goal: {words_for(GOAL, settings.goal)}. "
+        f"Directions: {MODE.words_for(settings.mode)}. Goal: {GOAL.words_for(settings.goal)}. "
         f"{settings.effort:g} pointings of "
         f"{settings.sd_direction / ARCSECOND:g}″ for each new point."
     )
@@ -218,4 +221,5 @@ COMPUTATION = computation(
     "Observation plan",
     parameters=(STATIONS, DEM, SETTINGS, MAX_DISTANCE, SIGHT_RULES, MAGNIFICATION),
     outputs=(OUTPUT, OUTPUT_SIGHTS, ELLIPSES),
+    sources=(literature.ECKER,),
 )

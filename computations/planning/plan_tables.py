@@ -134,7 +134,10 @@ def field_sheet(found: Assessment, unit: AngleUnit) -> Report:
     findings = Findings()
     for station in names[np.isnan(found.sd_height)]:
         findings.warn(
-            f"Station '{station}'", "no sight connects it to the datum", "Its height cannot be found."
+            f"Station '{station}'",
+            "no sight connects it to the datum",
+            "Its height cannot be found.",
+            code="station_detached",
         )
     report = Report("Field sheet", findings)
     report.text(

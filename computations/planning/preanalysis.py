@@ -31,6 +31,7 @@ from ..common import (
     SIGHT_RULES,
     STANDARD_SETUP,
 )
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -75,6 +76,7 @@ DIRECTIONS = Choice(
     "Sights are observed",
     ("auto", "as_listed", "both_ways"),
     "auto: both ways if the table has a column 'visible', as from 'Sight lines', else as listed.",
+    words={"auto": "Automatic"},
 )
 MAX_DISTANCE = Number(
     "MAX_DISTANCE", "Longest added sight [m]", 10_000, "For the search on the DEM.", least=0
@@ -107,7 +109,7 @@ OUTPUT_SIGHTS = TableOutput(
     ByValue(columns.REDUNDANCY, on_top=standing_out("added", '"added" > 0'), empty=""),
     extends="SIGHTS",
 )
-WORST = ValueOutput("WORST_ERROR", "Largest error of a height [m]; none if one is undetermined")
+WORST = ValueOutput("WORST_ERROR", "Largest error of a height, if all are determined", "m")
 TARGET_MET = ValueOutput("TARGET_MET", "1 if every height meets the target")
 
 
@@ -144,7 +146,9 @@ def run(job: Job) -> Outcome:
     layout = _layout(sights, terrain if target else None, job[MAX_DISTANCE], job[DIRECTIONS], job.step(0.2))
     if target and not layout.optional.any():
         remedy = "Give a DEM, or list possible sights with planned = 0."
-        job.findings.warn(sights.table.where(), "there are no more sights to add", remedy)
+        job.findings.warn(
+            sights.table.where(), "there are no more sights to add", remedy, code="no_more_sights"
+        )
     geometry = _geometry(sights, layout, height)
     errors = _errors(sights, layout, geometry, job[PRECISION], model)
     marks = sights.marks(job[PRECISION].mark)
@@ -168,12 +172,20 @@ def run(job: Job) -> Outcome:
     chosen = design.chosen(added)
     if not chosen.any():
         raise sights.table.error(
-            [], PLANNED, "no sight is planned, and none would meet a target", "Plan some."
+            [],
+            PLANNED,
+            "no sight is planned, and none would meet a target",
+            "Plan some.",
+            code="no_sight_planned",
         )
     found = design.prospect(chosen, job[SIGNIFICANCE], job.progress)
     of_stations = _station_columns(stations, found, best, target)
     if target:
-        job.findings.info(NETWORK, f"{len(added)} sights were added for the target of {1000 * target:g} mm")
+        job.findings.info(
+            NETWORK,
+            f"{len(added)} sights were added for the target of {1000 * target:g} mm",
+            code="sights_added",
+        )
     values = {
         WORST: float(found.sd_height.max()),
         TARGET_MET: int((found.sd_height <= target).all()) if target else np.nan,
@@ -208,11 +220,17 @@ def _geometry(sights: Sights, layout: Layout, height: Array) -> SightGeometry:
     arcs = layout.arcs(positions, height, sights.slope_distance, sights.level_distance)
     problem = "the stations are coincident or have no position"
     sights.table.refuse(
-        ~(arcs[: len(sights)] >= SHORTEST_SIGHT), None, problem, "Give positions or 'horiz_dist'."
+        ~(arcs[: len(sights)] >= SHORTEST_SIGHT),
+        None,
+        problem,
+        "Give positions or 'horiz_dist'.",
+        code="stations_coincident",
     )
     if np.isnan(height[np.r_[layout.start, layout.end]]).any():
         problem = "some stations have no height, so their sights are taken as level"
-        sights.findings.warn(sights.stations.table.where(), problem, "Give a DEM for steep ones.")
+        sights.findings.warn(
+            sights.stations.table.where(), problem, "Give a DEM for steep ones.", code="sights_taken_as_level"
+        )
     return layout.geometry(positions, height, arcs)
 
 
@@ -222,7 +240,9 @@ def _errors(
     table = sights.table
     unit = sights.unit_without_readings(columns.SD_ZENITH)
     if table.has(columns.SD_ZENITH):
-        sights.findings.info(table.where(), f"'sd_zenith' is taken in {unit.small_name}")
+        sights.findings.info(
+            table.where(), f"'sd_zenith' is taken in {unit.small_name}", code="zenith_error_unit"
+        )
     listed = SightErrors(
         angle=table.positive(columns.SD_ZENITH, precision.zenith * ARCSECOND / unit.small) * unit.small,
         distance=sights.slope(precision.distance).sd,
@@ -245,7 +265,11 @@ def _equivalent_heights(
         heights = np.where(layout.back, fill(on_dem, heights), fill(heights, on_dem))
     is_lacking = np.isnan(heights[: len(sights)])
     sights.table.refuse(
-        is_lacking, columns.EQUIV_H, "Hradilek's model needs it", "Fill it in, or give a DEM."
+        is_lacking,
+        columns.EQUIV_H,
+        "Hradilek's model needs it",
+        "Fill it in, or give a DEM.",
+        code="no_equivalent_height",
     )
     return heights
 
@@ -254,18 +278,24 @@ def _station_columns(
     stations: Stations, found: Prospect, best: Array, target: float | None
 ) -> dict[Column, Array]:
     notes = stations.notes()
-    notes.warn(found.detached, "no sight connects it to the datum")
+    notes.warn(found.detached, "no sight connects it to the datum", code="station_detached")
     notes.warn(
         found.inseparable,
         "k cannot be told from height here",
         "Add sights of other lengths, or set K_PRIOR_SD.",
+        code="k_inseparable",
     )
     if target:
         remedy = (
             "The column 'sd_best' has what these stations can give. 'Station sites' finds places for more, "
             "and Suggest on the panel's Plan tab names what limits them."
         )
-        notes.warn(~(best <= target), "the target is out of reach, even with every possible sight", remedy)
+        notes.warn(
+            ~(best <= target),
+            "the target is out of reach, even with every possible sight",
+            remedy,
+            code="target_out_of_reach",
+        )
     return {
         columns.SD_H: found.sd_height,
         columns.SD_K: found.worst_sd_k,
@@ -347,4 +377,5 @@ COMPUTATION = computation(
     ),
     outputs=(OUTPUT, OUTPUT_SIGHTS),
     values=(WORST, TARGET_MET, statistics.DOF),
+    sources=(literature.MALY,),
 )

@@ -28,6 +28,7 @@ from ..common import (
     SD_ZENITH,
     SIGHT_RULES,
 )
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -35,6 +36,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Bundle, Choice, Count, Number
 from ..framework.reporting import by_name
 from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
 from ..terrain.placing import place
 
 STATIONS = StationsInput(help_text="The two summits. Select them if the layer holds more.")
@@ -58,7 +60,13 @@ COUNT = Count(
     "COUNT", "Number of pairs", 10, "Near copies of a better pair are left out.", least=1, most=1000
 )
 SD_DEFLECTION = Number(
-    "SD_DEFLECTION", "Error of a deflection [″]", 0.3, "At each station.", least=0, most=100
+    "SD_DEFLECTION",
+    "Error of a deflection [″]",
+    0.3,
+    "At each station.",
+    least=0,
+    most=100,
+    topic=Topic.ERRORS,
 )
 
 RANK = Column("rank", "1 is the best", kind=int)
@@ -115,7 +123,13 @@ def run(job: Job) -> Outcome:
     stations, dem = job[STATIONS], job[DEM]
     table = stations.table
     if len(stations) != 2:
-        raise table.error([], None, f"it has {len(stations)} stations", "Give or select exactly two summits.")
+        raise table.error(
+            [],
+            None,
+            f"it has {len(stations)} stations",
+            "Give or select exactly two summits.",
+            code="not_two_summits",
+        )
     stations.check_ids()
     summits, _ = place(stations, dem, job.step(0.06))
     table.refuse(
@@ -123,12 +137,13 @@ def run(job: Job) -> Outcome:
         None,
         "the summit needs a position on the DEM and a height",
         "Check both.",
+        code="summit_off_dem",
     )
     wishes = job[SIGHT_RULES], job[ERRORS], job[LIMITS], job[RANKING], job[COUNT]
     try:
         sites = find_sites(dem, summits.positions, summits.height, *wishes, job.progress)
     except InputError as error:
-        raise Refusal.of(table.where([0, 1]), str(error)) from error
+        raise Refusal.of(table.where([0, 1]), str(error), code="summits_unsuitable") from error
     lines = ValleyLines.of(sites)
     values = _pair_columns(sites, lines)
     points = {
@@ -193,4 +208,5 @@ COMPUTATION = computation(
     "Quadrangle sites",
     parameters=(STATIONS, DEM, LIMITS, RANKING, COUNT, SIGHT_RULES, ERRORS),
     outputs=(OUTPUT, OUTPUT_POINTS),
+    sources=(literature.WUNDERLICH,),
 )

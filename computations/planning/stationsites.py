@@ -82,7 +82,7 @@ OUTPUT_SIGHTS = TableOutput(
     (columns.FROM_ID, columns.TO_ID, RANK, columns.LENGTH, columns.CLEARANCE, columns.EQUIV_H),
     BEST_FIRST,
 )
-WORST = ValueOutput("WORST_ERROR", "Largest error of a height without a new station [m]")
+WORST = ValueOutput("WORST_ERROR", "Largest error of a height without a new station", "m")
 DETACHED = ValueOutput("DETACHED", "Stations that are detached without a new station")
 
 
@@ -118,7 +118,9 @@ def run(job: Job) -> Outcome:
     usable = {stations.names[row] for row in placement.on_dem}
     planned = tuple(each for each in planned_stations(stations, placement.surveyed) if each.name in usable)
     if len(planned) < 2:
-        raise stations.table.error([], None, "fewer than two stations are on the DEM", "Give two or more.")
+        raise stations.table.error(
+            [], None, "fewer than two stations are on the DEM", "Give two or more.", code="too_few_stations"
+        )
     crs = placement.positions.crs or WGS84
     allowed = _allowed_ground(job[ALLOWED], crs, job.findings) if job.has(ALLOWED) else None
     found = assess(dem, NetworkPlan(planned, job[SETTINGS]), progress=job.step(0.1))
@@ -157,18 +159,31 @@ def _allowed_ground(table: InputTable, stations_crs: str, findings: Findings) ->
         try:
             shape = shapely.wkb.loads(bytes(wkb)) if wkb else None
         except (ShapelyError, NotImplementedError) as error:
-            raise table.error([row], None, "the geometry cannot be read", remedy) from error
+            raise table.error(
+                [row], None, "the geometry cannot be read", remedy, code="geometry_unreadable"
+            ) from error
         if shape is None or shape.is_empty:
             continue
         if shape.geom_type not in ("Polygon", "MultiPolygon"):
-            raise table.error([row], None, "the geometry is no polygon", remedy)
+            raise table.error([row], None, "the geometry is no polygon", remedy, code="not_a_polygon")
         if not shape.is_valid:
-            raise table.error([row], None, "the polygon is invalid", "Mend it with 'Fix geometries'.")
+            raise table.error(
+                [row],
+                None,
+                "the polygon is invalid",
+                "Mend it with 'Fix geometries'.",
+                code="polygon_invalid",
+            )
         polygons += list(getattr(shape, "geoms", [shape]))
     if not polygons:
-        raise table.error([], None, "it has no polygons", remedy)
+        raise table.error([], None, "it has no polygons", remedy, code="no_polygons")
     if table.crs is None:
-        findings.warn(table.where(), "it has no CRS, so the stations' is assumed", "Assign one.")
+        findings.warn(
+            table.where(),
+            "it has no CRS, so the stations' is assumed",
+            "Assign one.",
+            code="allowed_crs_assumed",
+        )
     return AllowedGround(polygons, table.crs or stations_crs)
 
 
@@ -177,9 +192,14 @@ def _tell_what_remains(before: Assessment, best: Assessment, findings: Findings)
     if len(detached):
         names = listing(f"'{before.plan.names[each]}'" for each in detached)
         remedy = "Add the best place and search again, or raise MAX_DISTANCE."
-        findings.warn(NETWORK, f"one new station is not enough; the best leaves {names} detached", remedy)
+        findings.warn(
+            NETWORK,
+            f"one new station is not enough; the best leaves {names} detached",
+            remedy,
+            code="one_station_not_enough",
+        )
     elif not before.standing.detached and best.standing.worst >= before.standing.worst:
-        findings.info(NETWORK, "no new station lowers the worst error")
+        findings.info(NETWORK, "no new station lowers the worst error", code="no_better_site")
 
 
 def _new_names(taken: list[str], count: int) -> Array:

@@ -68,12 +68,14 @@ def _inner_zones(stations: Stations, terrain: StationTerrain, model: TerrainMode
     if not model.inner_radius:
         if table.has(TC_INNER):
             problem = "it is not used, because the DEM is summed from the station on"
-            stations.findings.warn(table.where([], TC_INNER), problem, "Set INNER_RADIUS.")
+            stations.findings.warn(
+                table.where([], TC_INNER), problem, "Set INNER_RADIUS.", code="inner_zone_unused"
+            )
         return np.zeros(len(stations))
     lacking = np.isnan(given) & np.isfinite(stations.gravity)
     text = f"the anomaly lacks the terrain within {model.inner_radius:g} m"
     if table.has(TC_INNER):
-        terrain.notes.warn(lacking, text, f"Fill in '{TC_INNER.name}'.")
+        terrain.notes.warn(lacking, text, f"Fill in '{TC_INNER.name}'.", code="inner_zone_missing")
     else:
         terrain.notes.add(lacking, text)
     return fill(given, 0)
@@ -97,5 +99,6 @@ def omitted_terrain(
             stations.table.where(lacking),
             f"the anomaly omits up to {np.abs(pull).max():.1f} mGal of terrain beyond the radius",
             f"Add the estimate '{TC_BEYOND.name}' to it, or raise RADIUS to 166735, with DEM_FAR if need be.",
+            code="terrain_beyond_radius",
         )
     return spread(pull, rows, len(stations))

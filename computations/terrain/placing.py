@@ -47,12 +47,14 @@ def place(
     placement = Placement.on(in_turn(dem, far), positions, height, progress)
     if (placement.outside | ~positions.known).all():
         remedy = "Check both CRSs, and whether the coordinates are swapped."
-        raise stations.table.error([], None, "every station lies outside the DEM", remedy)
+        raise stations.table.error(
+            [], None, "every station lies outside the DEM", remedy, code="all_outside_dem"
+        )
     notes = stations.notes()
-    notes.warn(~positions.known, "the station has no position")
-    notes.warn(placement.outside, "the station lies outside the DEM")
+    notes.warn(~positions.known, "the station has no position", code="no_position")
+    notes.warn(placement.outside, "the station lies outside the DEM", code="outside_dem")
     on_void = positions.known & ~placement.outside & np.isnan(placement.height)
-    notes.warn(on_void, "the station has no height and lies on a void")
+    notes.warn(on_void, "the station has no height and lies on a void", code="on_void_without_height")
     stations.borrowed_height = np.isnan(placement.surveyed) & np.isfinite(placement.ground)
     offset = placement.usual_offset()
     is_explained = warn_of_geoid_offset(stations, placement.surveyed - placement.ground)
@@ -62,6 +64,7 @@ def place(
             f"the stations' heights typically differ from the DEM's by {offset:+.0f} m",
             "Check the positions and the height system, and set Z_FACTOR to 0.3048 if the DEM's heights are "
             "in feet.",
+            code="heights_off_dem",
         )
     return placement, notes
 
@@ -75,11 +78,17 @@ def _on_local_grid(stations: Stations, dem: Dem) -> Positions:
     positions = stations.positions
     remedy = "Set DEM_CRS, or assign one in the layer's properties."
     if positions.crs and not isinstance(positions.crs, LocalCrs):
-        raise stations.table.error([], None, "the stations have a CRS, but the DEM has no CRS", remedy)
+        raise stations.table.error(
+            [], None, "the stations have a CRS, but the DEM has no CRS", remedy, code="dem_without_crs"
+        )
     if _has_gravity(stations).any():
         problem = "gravity needs the latitude, but neither the stations nor the DEM have a CRS"
-        raise stations.table.error([], columns.GRAVITY, problem, remedy)
-    stations.findings.info(stations.table.where(), "the stations and the DEM are taken as on one local grid")
+        raise stations.table.error([], columns.GRAVITY, problem, remedy, code="no_latitude")
+    stations.findings.info(
+        stations.table.where(),
+        "the stations and the DEM are taken as on one local grid",
+        code="one_local_grid",
+    )
     return Positions.of(positions.x, positions.y, dem.crs)
 
 
@@ -91,7 +100,9 @@ def _in_dem_crs(stations: Stations, dem: Dem) -> Positions:
     if not dem.contains(*dem.pixel(positions.longitude, positions.latitude)).any():
         return stations.require_positions(georeferenced=True)
     problem = "the positions have no CRS, so the DEM's is assumed"
-    stations.findings.warn(stations.table.where(), problem, "CRS sets another.")
+    stations.findings.warn(
+        stations.table.where(), problem, "CRS sets another.", code="dem_crs_assumed_for_stations"
+    )
     return positions
 
 
@@ -107,7 +118,12 @@ def reasons_without_ray(sights: SightRays, placement: Placement, station_notes: 
 def note_coverage(notes: Notes, coverage: Array) -> None:
     lacking = coverage < FULL_COVERAGE
     remedy = f"The least coverage is {coverage[lacking].min(initial=1):.1%}. Use a DEM that covers more."
-    notes.warn(lacking, "the circle lacks heights; voids count as level with the station", remedy)
+    notes.warn(
+        lacking,
+        "the circle lacks heights; voids count as level with the station",
+        remedy,
+        code="dem_coverage_low",
+    )
 
 
 def note_water(notes: Notes, placement: Placement, bends: bool = True) -> None:
@@ -123,6 +139,7 @@ def note_water(notes: Notes, placement: Placement, bends: bool = True) -> None:
             is_hovering & bends,
             f"it is up to {GREATEST_BEND:g} m above the bed, and taken as standing on it",
             "If it floats, that is worth up to 1 mGal: use 'Terrain correction', placed as given.",
+            code="taken_as_on_bed",
         )
 
 
@@ -163,7 +180,7 @@ def _warn_of_long_reading(stations: Stations, placement: Placement, dems: list[D
         if (cells > _SLOW_CELLS).any():
             problem = f"a circle holds {cells.max() / 1e9:.0f} billion of its cells, which take long to read"
             remedy = "Give a small fine DEM, and coarser ones as DEM_FAR and DEM_COARSER, not as one VRT."
-            stations.findings.warn("The DEM", problem, remedy)
+            stations.findings.warn("The DEM", problem, remedy, code="dem_slow_to_read")
 
 
 def station_terrain(
@@ -185,15 +202,23 @@ def station_terrain(
         remedy = (
             "For a tunnel, a tower or a boat, set PLACEMENT to auto. Else check the position, or set SNAP."
         )
-        notes.warn(is_off, f"more than {GREATEST_BEND:g} m off the DEM, which is bent to it", remedy)
+        notes.warn(
+            is_off,
+            f"more than {GREATEST_BEND:g} m off the DEM, which is bent to it",
+            remedy,
+            code="dem_bent_to_station",
+        )
     elif model.placement == "auto":
         notes.warn(
             is_off & (placement.above_ground != 0),
             f"more than {GREATEST_BEND:g} m off the DEM, and computed where it is",
             "That is right for a tunnel or tower. Otherwise check the position, or set SNAP.",
+            code="station_off_dem",
         )
     note_water(notes, placement, bends=model.surface and model.placement == "auto")
-    notes.warn(effects.near_void == 1, "the DEM has a void or its edge at the station")
+    notes.warn(
+        effects.near_void == 1, "the DEM has a void or its edge at the station", code="void_at_station"
+    )
     note_coverage(notes, effects.coverage)
     shift = sea_level_shift(stations, dem, placement.surveyed)
     placement = replace(placement, surveyed=placement.surveyed + shift, ground=placement.ground + shift)

@@ -144,7 +144,10 @@ def run(job: Job) -> Outcome:
     values = _columns(stations.ids, sights, found, reasons_without_ray(sights, placement, station_notes))
     if unknown := np.isnan(values[columns.VISIBLE]).sum():
         job.findings.warn(
-            "The sights", f"{unknown} of {len(sights)} sights are unknown", "The column 'note' says why."
+            "The sights",
+            f"{unknown} of {len(sights)} sights are unknown",
+            "The column 'note' says why.",
+            code="sights_unknown",
         )
     lines = shapes.lines(placement.positions, sights.start, sights.end)
     return Outcome(

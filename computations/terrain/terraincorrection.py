@@ -25,6 +25,7 @@ from ..common import (
     RADIUS,
     SNAP,
 )
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -32,6 +33,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Choice, Number, Switch
 from ..framework.reporting import by_name
 from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
 from .anomaly_columns import ANOMALY_COLUMNS, FREE_AIR, TC_BEYOND, TC_INNER, anomaly_columns, omitted_terrain
 from .placing import (
     DEM_FAR,
@@ -51,6 +53,7 @@ NEAR_ZONE = Choice(
     "Nearest cells",
     ("surface", "prisms"),
     "surface: continuous ground, bent to the station's height. prisms: flat-topped cells.",
+    topic=Topic.TERRAIN,
 )
 PLUMB_LINE = Switch(
     "PLUMB_LINE",
@@ -64,6 +67,8 @@ PLACEMENT = Choice(
     PLACEMENTS,
     "ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on "
     f"a mast. auto: ground within {GREATEST_BEND:g} m of the DEM, unless afloat.",
+    words={"auto": "Automatic"},
+    topic=Topic.TERRAIN,
 )
 INNER_RADIUS = Number(
     "INNER_RADIUS",
@@ -72,6 +77,7 @@ INNER_RADIUS = Number(
     "The terrain within it is left out, for zones estimated in the field. The column tc_inner gives those.",
     least=0,
     most=167_000,
+    topic=Topic.TERRAIN,
 )
 ATMOSPHERE = Switch(
     "ATMOSPHERE", "Atmospheric correction", False, "Adds it to the anomalies: 0.87 mGal at sea level."
@@ -151,12 +157,14 @@ def _check_heights(stations: Stations, terrain: StationTerrain, dem: Dem) -> Non
         stations.borrowed_height & np.isfinite(stations.gravity),
         "its height is the DEM's",
         "Each metre that it is off changes an anomaly by up to 0.3 mGal. Give the surveyed height.",
+        code="height_from_dem",
     )
     if not dem.knows_sea:
         terrain.notes.warn(
             (terrain.placement.height < 0) & ~(terrain.placement.ground > 0),
             "below sea level: all that lies above the ground counts as air, not water",
             "SEA or WATER puts water there.",
+            code="below_sea_level_dry",
         )
 
 
@@ -201,4 +209,5 @@ COMPUTATION = computation(
         ATMOSPHERE,
     ),
     outputs=(OUTPUT,),
+    sources=(literature.HINZE,),
 )

@@ -30,7 +30,7 @@ from ...tables.model.shapes import Geometry, Shapes
 from ..common import (
     DENSITY,
 )
-from ..framework.choice_words import words_for
+from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -60,6 +60,7 @@ ZONES = Choice(
     (*SCHEMES, "custom"),
     "mader: 0 to 30 km. niethammer: 100 m to 42 km. hammer: zones B to M, 2 m to 21.9 km.",
     main=True,
+    sources={"mader": literature.MADER, "niethammer": literature.MADER},
 )
 RINGS = Text("RINGS", "Radii of custom rings [m]", "Rising, such as 0, 100, 500, 2000.")
 RING_SECTORS = Text(
@@ -72,6 +73,7 @@ EARTH = Choice(
     ("auto", "flat", "round"),
     "flat is the classical method. To 30 km, round differs by 0.26 mGal for each km of mean height. auto: "
     "round if any sector holds water, else flat.",
+    words={"auto": "Automatic"},
 )
 
 RING = Column("ring", "Name of the ring", kind=str)
@@ -117,14 +119,18 @@ def run(job: Job) -> Outcome:
     totals = {**pull_columns(roses.total_pulls()), columns.COVERAGE: roses.total_coverage()}
     values = {column: spread(each, rows, len(stations)) for column, each in totals.items()}
     note_coverage(notes, values[columns.COVERAGE])
-    notes.warn(np.abs(placement.above_ground) > GREATEST_BEND, f"more than {GREATEST_BEND:g} m off the DEM")
+    notes.warn(
+        np.abs(placement.above_ground) > GREATEST_BEND,
+        f"more than {GREATEST_BEND:g} m off the DEM",
+        code="station_off_dem",
+    )
     note_water(notes, placement)
     tables = {
         OUTPUT: lambda: stations.rows({**values, columns.NOTE: notes.texts}),
         SECTORS: lambda: _sectors(stations.ids[rows], placement.positions[rows], roses, job.progress),
     }
     settings = (
-        f"Zones: {words_for(ZONES, job[ZONES])}, on a {'round' if is_round else 'flat'} Earth. "
+        f"Zones: {ZONES.words_for(job[ZONES])}, on a {'round' if is_round else 'flat'} Earth. "
         f"Density: {density_range(density)} kg/m³."
     )
     return Outcome(tables, partial(_report, settings, stations.ids, values, stations.ids[rows], roses))
@@ -133,7 +139,7 @@ def run(job: Job) -> Outcome:
 def _zones(scheme: str, rings: str, sectors: str, findings: Findings) -> Zones:
     if scheme != "custom":
         if rings:
-            findings.warn("RINGS", "it is not used, because ZONES is not 'custom'")
+            findings.warn("RINGS", "it is not used, because ZONES is not 'custom'", code="rings_unused")
         return SCHEMES[scheme]
     try:
         radii = [float(each) for each in re.findall(r"[^\s,;]+", rings)]
@@ -199,4 +205,5 @@ COMPUTATION = computation(
     "Terrain sectors",
     parameters=(STATIONS, DEM, ZONES, DENSITY, RINGS, RING_SECTORS, EARTH),
     outputs=(OUTPUT, SECTORS),
+    sources=(literature.MADER,),
 )

@@ -34,8 +34,8 @@ from .page import Page
 
 _SUBJECT_ORDER = ("heighting", "levelling", *SUBJECTS)
 OFFERED = sorted(
-    (each for each in COMPUTATIONS.values() if each.subject != "data"),
-    key=lambda each: (_SUBJECT_ORDER.index(each.subject), not each.id.endswith("network"), each.title),
+    (each for each in COMPUTATIONS.values() if not each.is_import),
+    key=lambda each: (_SUBJECT_ORDER.index(each.subject), not each.has_datum, each.title),
 )
 
 
@@ -109,12 +109,8 @@ class ComputePage(Page):
     def _offer_options(self) -> None:
         self.computation.setToolTip(self.chosen.paragraphs[0])
         self.options.offer(self.chosen, self.workspace.state.options_of(self.chosen.id))
-        self.known_point.setVisible(self._has_datum)
+        self.known_point.setVisible(self.chosen.has_datum)
         self._choice_changed()
-
-    @property
-    def _has_datum(self) -> bool:
-        return self.chosen.id.endswith("network")
 
     def _set_option(self, name: str, value: Any) -> None:
         state = self.workspace.state
@@ -185,7 +181,7 @@ class ComputePage(Page):
     # Running
 
     def run(self) -> None:
-        run = Run(self.workspace, self.chosen, self.known_point.value() if self._has_datum else None)
+        run = Run(self.workspace, self.chosen, self.known_point.value() if self.chosen.has_datum else None)
         self.workspace.data.setCollapsed(True)
         self.inputs_changed()
         run.start(partial(self._show, self._changes))
@@ -262,7 +258,7 @@ class ComputePage(Page):
         keys = [found.name for found in map(shown.table.find, shown.keys) if found is not None]
         if shown.is_of_lines and "fid" in shown.table.names and not target.isModified():
             keys = ["fid"]  # a line may have been observed twice
-        is_of_visits = self.chosen.id == "orthometric" and self.workspace.data.layer("LEVELLING") is not None
+        is_of_visits = shown.output.repeats_rows and self.workspace.data.layer("LEVELLING") is not None
         result = first_visits(shown) if is_of_visits else shown.layer
         self._is_writing = True
         try:

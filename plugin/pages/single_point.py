@@ -207,7 +207,7 @@ class PointPlanner(Page):
         self.workspace.runner.start("observationplan", parameters, self._add_to_project)
 
     def _add_to_project(self, task: AlgorithmTask) -> None:
-        for output in sorted(task.algorithm.declaration.outputs, key=lambda each: each.name == "OUTPUT"):
+        for output in sorted(task.algorithm.declaration.outputs, key=lambda output: output.is_main):
             layer = _kept_layer(output.name)
             new = task.layers[output.name]
             if layer is None:

@@ -153,7 +153,7 @@ class ResultView(QWidget):
             return
         inputs = self._task.algorithm.declaration.tables
         has_use = any(each.name == shown.output.extends and columns.USE in each.columns for each in inputs)
-        can_leave_out = has_use and self._task.algorithm.name() != "reduceobservations"
+        can_leave_out = has_use and not shown.output.merges_rows
         self.table = ResultTable(shown, can_leave_out or shown.output.name == RUNS)
         self.table.ticked.connect(partial(self.ticked.emit, shown))
         self.view.horizontalHeader().setSortIndicator(self.table.place_of_test, Qt.SortOrder.DescendingOrder)
@@ -277,7 +277,7 @@ class ResultView(QWidget):
             (name for name, each in self.outputs.items() if each.output.extends == finding.parameter), ""
         )
         layer = self._workspace.data.layer("LEVELLING" if finding.parameter == SETUPS else finding.parameter)
-        if name and self._task and self._task.algorithm.name() != "reduceobservations":
+        if name and not self.outputs[name].output.merges_rows:
             self._turn_to(name)
             self.select(
                 np.array([row for row in finding.rows if row < len(self.outputs[name].table)], dtype=np.int64)

@@ -33,6 +33,7 @@ def test_the_zip_meets_the_rules_and_does_the_main_job(tmp_path):
     installed = tmp_path / "profiles/default/python/plugins/plumbline"
     assert {name.split("/")[0] for name in names} == {"plumbline"} and "plumbline/LICENSE" in names
     assert not [name for name in names if re.search(r"/\.|__pycache__|/tests/|\.(so|dll|pyd)$", name)]
+    assert {"plumbline/py.typed", "plumbline/computations/__init__.pyi"} <= set(names)
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(installed / "metadata.txt", encoding="utf-8")
     general = metadata["general"]
@@ -69,6 +70,8 @@ def test_pip_gives_the_manuals_examples(source, repository, tmp_path):
     for pattern in (
         "[cfgpr]*/**/*.py",
         "tables/**/*.py",
+        "py.typed",
+        "computations/*.pyi",
         "icons/*",
         "examples/*/*",
         "[gp]*/**/*.model3",
