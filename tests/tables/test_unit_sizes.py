@@ -1,4 +1,4 @@
-"""Every unit has the size that its definition gives it. No expected value comes from Plumbline's constants."""
+"""Every unit has the size that its definition gives it, whatever Plumbline's own constants say."""
 
 import re
 from math import pi
