@@ -35,7 +35,7 @@ CORRECTED = {
     },
     # They were less than half of what the models miss at the Hohe Wand.
     **{title: ("sd_k", "sd_delta") for title in RESULTS if title.startswith("refractionmodel")},
-    # A circle has no major axis, and its bearing was rounding noise. So was the turn of its polygon's corners.
+    # A circle has no major axis, so its bearing and the turn of its polygon were rounding noise.
     **{title: ("major_az", "ELLIPSES.places") for title in RESULTS if "GOAL=circle" in title},
 }
 
