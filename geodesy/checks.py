@@ -20,7 +20,7 @@ GREATEST_DENSITY = 23_000.0
 
 
 def as_floats(values: Any, name: str) -> Array:
-    """A plain float array of the same shape. Masked and missing values become NaN.
+    """Convert `values` to a plain float array of the same shape. Masked and missing values become NaN.
 
     A Series is taken in its order, whatever its index. A plain float array is not copied.
     """
@@ -39,8 +39,9 @@ def as_floats(values: Any, name: str) -> Array:
 
 
 def _unmasked(values: Any) -> Array:
+    """Return `values` as a plain array, with NaN for what numpy masks or pandas lacks."""
     if isinstance(values, (list, tuple)) and any(map(np.ma.isMaskedArray, values)):
-        return np.array([_unmasked(each) for each in values])
+        return np.array([_unmasked(row) for row in values])
     if np.ma.isMaskedArray(values):
         missing = np.ma.getmaskarray(values)
     elif hasattr(values, "isna"):  # pandas, whose own missing value is no float
@@ -55,12 +56,12 @@ def _unmasked(values: Any) -> Array:
 
 
 def as_vector(values: Any, name: str) -> Array:
-    """A float array of one dimension. A single number becomes one element."""
+    """Convert `values` to a float array of one dimension. A single number becomes one element."""
     return one_dimensional(as_floats(values, name), name)
 
 
 def as_number(value: Any, name: str) -> float:
-    """One finite number."""
+    """Convert `value` to one finite number."""
     array = as_floats(value, name)
     if array.size != 1:
         raise InputError(f"`{name}` has {array.size} values. Give a single number.")
@@ -69,7 +70,7 @@ def as_number(value: Any, name: str) -> float:
 
 
 def as_indices(values: Any, name: str, size: int | None = None) -> Array:
-    """A 64-bit integer array of the same shape, none negative, and all below `size` if that is given."""
+    """Convert `values` to 64-bit integers, none negative, and all below `size` if that is given."""
     if type(values) is np.ndarray and values.dtype.kind in "iu":
         indices = values.astype(np.int64, copy=False)
     else:
@@ -79,6 +80,7 @@ def as_indices(values: Any, name: str, size: int | None = None) -> Array:
 
 
 def _whole_numbers(values: Any, name: str) -> Array:
+    """Convert `values` to 64-bit integers, and refuse fractions, texts and booleans."""
     remedy = "Give whole numbers that count from 0"
     try:
         numbers = as_floats(values, name)
@@ -92,7 +94,7 @@ def _whole_numbers(values: Any, name: str) -> Array:
 
 
 def as_booleans(values: Any, name: str) -> Array:
-    """A boolean array of the same shape, from true and false or 1 and 0. A masked value is false."""
+    """Convert `values` to a boolean array, from true and false or 1 and 0. A masked value is false."""
     if type(values) is np.ndarray and values.dtype == np.bool_:
         return values
     try:
@@ -105,7 +107,7 @@ def as_booleans(values: Any, name: str) -> Array:
 
 
 def one_dimensional(values: Array, name: str) -> Array:
-    """`values`, with a single one as an array of one element. Tables are refused."""
+    """Return `values`, with a single one as an array of one element. Tables are refused."""
     if values.ndim > 1:
         raise InputError(f"`{name}` has the shape {values.shape}. Give a flat list of values.")
     return np.atleast_1d(values)
@@ -142,13 +144,13 @@ def as_whole_number(value: Any, name: str, least: int | None = None) -> int:
 
 
 def store(instance: object, **fields: object) -> None:
-    """Put converted values into a frozen dataclass, from its `__post_init__`."""
+    """Put converted `fields` into a frozen dataclass `instance`, from its `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)
 
 
 def refuse_values(faulty: Any, values: Array | float, name: str, remedy: str) -> None:
-    """Name the first of `values` for which `faulty` is true, if there is any."""
+    """Refuse the first of `values` for which `faulty` is true, if there is any, with the `remedy`."""
     if not np.any(faulty):
         return
     first = np.flatnonzero(faulty)[0]
@@ -158,7 +160,7 @@ def refuse_values(faulty: Any, values: Array | float, name: str, remedy: str) ->
 
 
 def check_lengths(**arrays: Array) -> None:
-    """The arrays, passed by their names, all have the same shape."""
+    """Refuse `arrays`, passed by their names, that differ in shape."""
     if len({np.shape(values) for values in arrays.values()}) > 1:
         raise InputError(f"The lengths differ: {_shapes(arrays)}. Give equally many of each.")
 
@@ -189,14 +191,14 @@ def _shapes(arrays: dict[str, Any]) -> str:
 
 
 def check_shape(values: Array, name: str, shape: tuple[int, ...]) -> None:
-    """`values` has exactly this shape."""
+    """Refuse `values` that have not exactly this `shape`."""
     if values.shape != shape:
         wanted = " × ".join(map(str, shape))
         raise InputError(f"{_shapes({name: values})} where {wanted} values are needed. Give that many.")
 
 
 def check_indices(indices: Array, name: str, size: int | None = None) -> None:
-    """No index is negative, and all are below `size` if that is given."""
+    """Refuse `indices` that are negative, or not below `size` if that is given."""
     if size is None:
         refuse_values(indices < 0, indices, name, "Give indices that count from 0.")
     else:
@@ -205,43 +207,43 @@ def check_indices(indices: Array, name: str, size: int | None = None) -> None:
 
 
 def check_choice(value: object, name: str, choices: Collection[str]) -> None:
-    """`value` is one of the texts `choices`."""
+    """Refuse a `value` that is none of the texts `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"`{name}` is {value!r}. Give one of {', '.join(map(repr, choices))}.")
 
 
 def check_finite(values: Array | float, name: str, unknown: bool = False) -> None:
-    """No value is infinite, nor NaN unless `unknown` allows it."""
+    """Refuse `values` that are infinite, or NaN unless `unknown` allows it."""
     faulty = np.isinf(values) if unknown else ~np.isfinite(values)
     refuse_values(faulty, values, name, "Give a finite number.")
 
 
 def check_positive(values: Array | float, name: str, unknown: bool = True) -> None:
-    """Every value is finite and above zero."""
+    """Refuse `values` that are infinite or not above zero, and NaN unless `unknown` allows it."""
     check_finite(values, name, unknown)
     refuse_values(values <= 0, values, name, "Give a number above zero.")
 
 
 def check_not_negative(values: Array | float, name: str, unknown: bool = True) -> None:
-    """Every value is finite, and zero or more."""
+    """Refuse `values` that are infinite or negative, and NaN unless `unknown` allows it."""
     check_finite(values, name, unknown)
     refuse_values(values < 0, values, name, "Give zero or a positive number.")
 
 
 def check_within(values: Array | float, name: str, low: float, high: float, remedy: str) -> None:
-    """Every value that is not NaN lies between `low` and `high`, both included."""
+    """Refuse `values` below `low` or above `high`, with the `remedy`. NaN passes."""
     refuse_values((values < low) | (values > high), values, name, remedy)
 
 
 def as_latitudes(values: Any, name: str = "latitude") -> Array:
-    """A float array of latitudes in degrees; NaN where unknown."""
+    """Convert `values` to a float array of latitudes in degrees; NaN where unknown."""
     latitude = as_floats(values, name)
     check_within(latitude, name, -90, 90, "Give latitudes in degrees, from -90 to 90.")
     return latitude
 
 
 def as_density(value: Any, name: str = "density") -> float:
-    """One density in kg/m³. Zero, for no masses at all, is allowed."""
+    """Convert `value` to one density in kg/m³. Zero, for no masses at all, is allowed."""
     density = as_number(value, name)
     if 0 < density < LEAST_DENSITY:
         raise InputError(f"`{name}` is {density:g}, which looks like g/cm³. Give kg/m³: {1000 * density:g}.")
@@ -250,7 +252,7 @@ def as_density(value: Any, name: str = "density") -> float:
 
 
 def as_numbers(values: Any, name: str) -> Any:
-    """As `as_floats`, but a single number stays a number."""
+    """Convert `values` as `as_floats` does, but leave a single number a number."""
     array = as_floats(values, name)
     return array if array.ndim else array[()]
 
@@ -271,7 +273,10 @@ def as_flag(value: Any, name: str) -> bool:
 
 
 def as_selection(index: Any, name: str, size: int, from_end: bool = False) -> Any:
-    """What picks among `size` elements: a slice, a mask, or indices, negative ones only if `from_end`."""
+    """Convert `index` to what picks among `size` elements: a slice, a mask or indices.
+
+    Negative indices are allowed only if `from_end`.
+    """
     if isinstance(index, slice):
         return index
     if np.asarray(index).dtype == np.bool_:
@@ -289,7 +294,7 @@ def as_selection(index: Any, name: str, size: int, from_end: bool = False) -> An
 
 
 def broadcast_shape(**arrays: Array | float) -> tuple[int, ...]:
-    """The shape to which the arguments, passed by their names, broadcast."""
+    """Return the shape to which the `arrays`, passed by their names, broadcast."""
     try:
         return np.broadcast_shapes(*(np.shape(values) for values in arrays.values()))
     except ValueError as error:
@@ -297,7 +302,7 @@ def broadcast_shape(**arrays: Array | float) -> tuple[int, ...]:
 
 
 def as_columns(**arrays: Array) -> dict[str, Array]:
-    """Flat arrays of one length, by name. A single number is repeated to that length."""
+    """Return the `arrays` flat and of one length, by name. A single number is repeated to that length."""
     listed = {name: one_dimensional(values, name) for name, values in arrays.items() if values.ndim}
     check_lengths(**listed)
     size = max((len(values) for values in listed.values()), default=1)
@@ -312,6 +317,6 @@ def check_type(value: object, name: str, kind: type, remedy: str = "") -> None:
 
 
 def check_earth_radius(values: Array | float, name: str = "radius") -> None:
-    """Radii of the Earth are in metres, not in kilometres."""
+    """Refuse `values` that cannot be radii of the Earth in metres, such as kilometres."""
     check_finite(values, name, unknown=True)
     refuse_values(values < 100_000, values, name, "Give the Earth's radius in metres, such as 6371000.")

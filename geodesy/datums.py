@@ -17,6 +17,7 @@ class RoutedCrs(str):
 
     @classmethod
     def of(cls, crs: str, pipeline: str, via: str, is_reversed: bool = False) -> RoutedCrs:
+        """Return `crs` with the PROJ `pipeline` that leads to the CRS `via`, or from it if `is_reversed`."""
         routed = cls(crs)
         routed.pipeline = pipeline
         routed.via = via
@@ -29,7 +30,10 @@ class LocalCrs(str):
 
     @classmethod
     def around(cls, east: float, north: float, metres_per_unit: float = 1.0) -> LocalCrs:
-        """`east` and `north` are the grid's middle, in its own unit."""
+        """Return the CRS of a local grid whose middle is at `east` and `north`.
+
+        These are in the grid's own unit, which is `metres_per_unit` long.
+        """
         origin = f"+x_0={east * metres_per_unit:.3f} +y_0={north * metres_per_unit:.3f}"
         unit = f"+to_meter={metres_per_unit:.15g}"
         return cls(f"+proj=tmerc +lat_0={LOCAL_LATITUDE} +lon_0=0 {origin} +datum=WGS84 {unit} +type=crs")

@@ -21,7 +21,10 @@ class Deflections:
     given: Array
 
     def along(self, station: Array, azimuth: Array | float) -> tuple[Array, Array]:
-        """Each station's component in an `azimuth` (radians), and its error. Wunderlich (1985), eq. 2,4."""
+        """Return the component at each `station` in an `azimuth`, and its error, all in radians.
+
+        It is positive where the astronomical zenith leans that way. Wunderlich (1985), eq. 2,4.
+        """
         north = np.cos(azimuth)
         east = np.sin(azimuth)
         component = self.xi[station] * north + self.eta[station] * east
@@ -29,8 +32,9 @@ class Deflections:
         return component, sd
 
     def rise(self, start: Array, end: Array, azimuth: Array, distance: Array) -> Array:
-        """Ellipsoidal minus levelled height difference over short lines of `distance` metres.
+        """Return the ellipsoidal minus the levelled height difference over short lines, in metres.
 
+        They run from the stations `start` to `end`, in the `azimuth` (radians) and over `distance` metres.
         Wunderlich (1985), eq. 1,3a.
         """
         at_start, _ = self.along(start, azimuth)
@@ -38,9 +42,10 @@ class Deflections:
         return -(at_start + at_end) / 2 * distance
 
     def rise_to_any(self, start: Array, end: Array, azimuth: Array, distance: Array) -> Estimate:
-        """The `rise`, where an end without a deflection is taken to have that of the start.
+        """Return the `rise` and its error, where an `end` without a deflection takes that of the `start`.
 
-        Its error allows for the end's deflection, and for a change of deflection anywhere along the line.
+        `azimuth` is in radians and `distance` in metres. The error allows for the end's deflection, and for a
+        change of deflection anywhere along the line.
         """
         end = np.where(self.given[end], end, start)
         at_start, _ = self.along(start, azimuth)

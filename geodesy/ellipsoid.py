@@ -16,7 +16,7 @@ _SPIN_RATIO = 0.00344978600308
 
 
 def principal_radii(latitude: Array) -> tuple[Array, Array]:
-    """Radii of curvature in the meridian and in the prime vertical."""
+    """Return the radii of curvature in the meridian and in the prime vertical at a `latitude`."""
     w_squared = 1 - ECCENTRICITY2 * np.sin(np.radians(latitude)) ** 2
     prime = SEMI_MAJOR / np.sqrt(w_squared)
     meridian = prime * (1 - ECCENTRICITY2) / w_squared
@@ -24,19 +24,22 @@ def principal_radii(latitude: Array) -> tuple[Array, Array]:
 
 
 def euler_radius(latitude: Array, azimuth: Array) -> Array:
-    """Radius of the normal section: 1/R = cos²A / M + sin²A / N."""
+    """Return the radius of the normal section at a `latitude`, in an `azimuth`.
+
+    1/R = cos²A / M + sin²A / N.
+    """
     meridian, prime = principal_radii(latitude)
     return 1 / (np.cos(azimuth) ** 2 / meridian + np.sin(azimuth) ** 2 / prime)
 
 
 def gauss_radius(latitude: Array) -> Array:
-    """The mean radius of curvature over all azimuths, √(M N)."""
+    """Return the mean radius of curvature over all azimuths at a `latitude`, √(M N)."""
     meridian, prime = principal_radii(latitude)
     return np.sqrt(meridian * prime)
 
 
 def _gravity_terms(latitude: Array) -> tuple[Array, Array]:
-    """Gravity on the ellipsoid, and the factor of its decrease with height."""
+    """Return gravity on the ellipsoid in mGal, and the factor of its decrease with height."""
     sin2 = np.sin(np.radians(latitude)) ** 2
     surface = _EQUATOR_GRAVITY * (1 + _SOMIGLIANA_K * sin2) / np.sqrt(1 - ECCENTRICITY2 * sin2)
     slope = 1 + FLATTENING + _SPIN_RATIO - 2 * FLATTENING * sin2
@@ -44,14 +47,17 @@ def _gravity_terms(latitude: Array) -> tuple[Array, Array]:
 
 
 def normal_gravity(latitude: Array, height: Array | float = 0.0) -> Array:
-    """Normal gravity in mGal: Somigliana's formula, continued upward to second order."""
+    """Return normal gravity in mGal at a `latitude` and a `height` above the ellipsoid.
+
+    This is Somigliana's formula, continued upward to second order.
+    """
     surface, slope = _gravity_terms(latitude)
     ratio = height / SEMI_MAJOR
     return surface * (1 - 2 * slope * ratio + 3 * ratio**2)
 
 
 def mean_normal_gravity(latitude: Array, height: Array) -> Array:
-    """Normal gravity in mGal, averaged from the ellipsoid up to `height`."""
+    """Return normal gravity in mGal at a `latitude`, averaged from the ellipsoid up to `height`."""
     surface, slope = _gravity_terms(latitude)
     ratio = height / SEMI_MAJOR
     return surface * (1 - slope * ratio + ratio**2)

@@ -32,19 +32,22 @@ class Cancelled(Exception):
 
 
 def refuse(faulty: Array, problem: str, column: str = "") -> None:
-    """Raise ItemError for the elements where `faulty` is true, if any."""
+    """Raise ItemError, with the `problem` and its `column`, for any elements where `faulty` is true."""
     if np.any(faulty):
         raise ItemError(np.flatnonzero(faulty), problem, column)
 
 
 def check_size(count: float, limit: int, what: str, remedy: str) -> None:
-    """Refuse a task that needs more than `limit` of `what`, before it exhausts the memory."""
+    """Refuse a task that needs a `count` of `what` above the `limit`, before it exhausts the memory.
+
+    The message ends with the `remedy`.
+    """
     if count > limit:
         raise InputError(f"This needs {count:,.0f} {what}; the limit is {limit:,}. {remedy}")
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
-    """Names for a message: 'A, B, C and 12 more'."""
+    """Join `names` for a message, and count those beyond the first `most`: 'A, B, C and 12 more'."""
     texts = [str(name) for name in names]
     rest = len(texts) - most
     shown = ", ".join(texts[:most])

@@ -19,7 +19,10 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Means:
-    """Per group. `formal` is the mean's error from the given errors, `empirical` that from the scatter."""
+    """The weighted mean of each group.
+
+    `formal` is its error from the given errors, and `empirical` that from the scatter.
+    """
 
     mean: Array
     formal: Array
@@ -28,7 +31,7 @@ class Means:
 
     @property
     def error(self) -> Array:
-        """From the scatter where there are three values or more that differ; else from the given errors."""
+        """The empirical error where there are three values or more that differ; else the formal one."""
         scattered = (self.count >= 3) & (self.empirical > 1e-3 * self.formal)
         return np.where(scattered, self.empirical, self.formal)
 
@@ -39,7 +42,7 @@ class Means:
 
 
 def weighted_means(group: Array, values: Array, sd: Array | float = 1.0, size: int = 0) -> Means:
-    """The mean of each group's `values`, weighted by 1 / `sd`², for at least `size` groups.
+    """Return the mean of each group's `values`, weighted by 1 / `sd`², for at least `size` groups.
 
     `group` numbers each value's group. NaN values are passed over, and a group without any gets NaN.
     """
@@ -58,14 +61,14 @@ def weighted_means(group: Array, values: Array, sd: Array | float = 1.0, size: i
 
 
 def from_the_others(group: Array, values: Array) -> Array:
-    """How far each value is from the mean of the others in its group; NaN if there are none."""
+    """Return how far each of the `values` is from the mean of the others in its `group`; NaN if alone."""
     means = weighted_means(group, values)
     count = means.count[group]
     return np.abs(values - means.mean[group]) * divide(count, count - 1)
 
 
 def is_farthest(group: Array, distance: Array) -> Array:
-    """Whether each `distance` is the greatest of its group. Of two values, both are equally far."""
+    """Return whether each `distance` is the greatest of its `group`. Of two, both are equally far."""
     farthest = np.zeros(group.max(initial=-1) + 1)
     np.maximum.at(farthest, group, np.nan_to_num(distance))
     return distance > 0.999 * farthest[group]

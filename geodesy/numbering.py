@@ -23,7 +23,7 @@ class Numbering:
 
 
 def _codes(key: Array) -> tuple[Array, int]:
-    """Whole numbers that are equal where the key is, and a bound above them."""
+    """Return whole numbers that are equal where the `key` is, and a bound above them."""
     if not len(key) or (key == key[0]).all():
         return np.zeros(len(key), dtype=np.int64), 1
     if key.dtype.kind in "biu" and key.min() >= 0 and key.max() < 2**_STATION_BITS:
@@ -33,7 +33,7 @@ def _codes(key: Array) -> tuple[Array, int]:
 
 
 def number_rows(*keys: Array) -> Numbering:
-    """Rows belong together if they agree in all `keys`, which are arrays of numbers or texts, [rows]."""
+    """Number the groups of rows that agree in all `keys`, which are arrays of numbers or texts, [rows]."""
     combined, bound = _codes(keys[0])
     for key in keys[1:]:
         codes, size = _codes(key)
@@ -49,22 +49,22 @@ def number_rows(*keys: Array) -> Numbering:
 
 
 def sight_keys(start: Array, end: Array) -> Array:
-    """One whole number for each ordered pair of station numbers."""
+    """Return one whole number for each ordered pair of the station numbers `start` and `end`."""
     return (np.asarray(start, dtype=np.int64) << _STATION_BITS) + end
 
 
 def line_keys(start: Array, end: Array) -> Array:
-    """The same for a line, whichever way it is observed."""
+    """Return one whole number for each line between `start` and `end`, whichever way it is observed."""
     return sight_keys(np.minimum(start, end), np.maximum(start, end))
 
 
 def stations_of(keys: Array) -> Array:
-    """The station numbers that occur in these keys, in rising order."""
+    """Return the station numbers that occur in these `keys` of sights or lines, in rising order."""
     return np.unique(np.r_[keys >> _STATION_BITS, keys & (2**_STATION_BITS - 1)])
 
 
 def positions_in(known: Array, wanted: Array) -> Array:
-    """Where each of `wanted` first stands among `known`; -1 if it does not."""
+    """Return where each of `wanted` first stands among `known`; -1 if it does not."""
     if not len(known):
         return np.full(len(wanted), -1, dtype=np.int64)
     order = np.argsort(known, kind="stable")

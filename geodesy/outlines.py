@@ -24,7 +24,10 @@ def is_circle(major: Array, minor: Array) -> Array:
 
 
 def readable_magnification(semi_axes: Array, sight_length: float) -> float:
-    """1, 2 or 5 times a power of ten that makes a usual ellipse about a tenth of a usual sight."""
+    """Return the factor that draws the median of the `semi_axes` at about a tenth of `sight_length`.
+
+    Both are in metres. The factor is 1, 2 or 5 times a power of ten.
+    """
     usual_axis = float(np.median(semi_axes)) if len(semi_axes) else 1
     wanted = 0.1 * sight_length / max(usual_axis, 1e-6)
     power = 10 ** np.floor(np.log10(max(wanted, 1)))
@@ -47,7 +50,10 @@ def ellipse_outline(positions: Positions, station: int, major: Array, minor: Arr
 def ellipse_polygon(
     positions: Positions, station: int, major: Array, minor: Array, bearing: Array
 ) -> Polygon:
-    """`ellipse_outline` as a polygon."""
+    """Return an ellipse around the point `station` of `positions`, as a polygon in their CRS.
+
+    `major`, `minor` and `bearing` are as in `ellipse_outline`.
+    """
     from shapely.geometry import Polygon
 
     return Polygon(ellipse_outline(positions, station, major, minor, bearing))

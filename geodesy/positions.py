@@ -26,12 +26,12 @@ _GEOD = pyproj.Geod(ellps="GRS80")
 
 
 def _plain(crs: Any) -> Any:
-    """pyproj takes no subclass of text, as those in `datums` are."""
+    """Return a CRS's text as a plain `str`: pyproj takes no subclass, as those in `datums` are."""
     return str(crs) if isinstance(crs, str) else crs
 
 
 def parsed_crs(crs: Any) -> pyproj.CRS:
-    """From whatever pyproj takes, or from one of the kinds in `datums`."""
+    """Parse a `crs`, which is whatever pyproj takes, or one of the kinds in `datums`."""
     return pyproj.CRS.from_user_input(_plain(crs))
 
 
@@ -68,7 +68,7 @@ def _along_route(crs: RoutedCrs, is_forward: bool, x: Array, y: Array) -> list[A
 
 
 def transform(source: str, target: str, x: Array, y: Array) -> list[Array]:
-    """Coordinates in another CRS, east before north."""
+    """Transform `x` and `y`, east before north, from the CRS `source` to `target`; NaN where that fails."""
     if isinstance(source, RoutedCrs) and target == WGS84:
         return transform(source.via, target, *_along_route(source, not source.is_reversed, x, y))
     if isinstance(target, RoutedCrs) and source == WGS84:
@@ -77,19 +77,25 @@ def transform(source: str, target: str, x: Array, y: Array) -> list[Array]:
 
 
 def geodesic(lon1: Array, lat1: Array, lon2: Array, lat2: Array) -> tuple[Array, Array]:
-    """Length of the geodesic in metres and its azimuth at the start in radians, from degrees."""
+    """Return the geodesic's length in metres, and its azimuth at the start in radians from north.
+
+    It runs from `lon1` and `lat1` to `lon2` and `lat2`, in degrees on GRS80.
+    """
     azimuth, _, length = _apply(_GEOD.inv, lon1, lat1, lon2, lat2)
     return length, np.radians(azimuth)
 
 
 def travel(longitude: Array, latitude: Array, azimuth: Array | float, distance: Array | float) -> list[Array]:
-    """Longitude and latitude in degrees after `distance` metres along a geodesic; `azimuth` in radians."""
+    """Return the longitude and latitude reached after `distance` metres along a geodesic, in degrees.
+
+    It leaves `longitude` and `latitude` in the `azimuth`, in radians clockwise from north.
+    """
     return _apply(_GEOD.fwd, longitude, latitude, np.degrees(azimuth), distance)[:2]
 
 
 @lru_cache(maxsize=32)
 def metres_per_unit(crs: str) -> float | None:
-    """The length of a CRS's unit, or None if it is geographic."""
+    """Return the length of the unit of a `crs` in metres, or None if it is geographic."""
     parsed = parsed_crs(crs)
     return None if parsed.is_geographic else float(parsed.axis_info[0].unit_conversion_factor)
 
@@ -124,7 +130,7 @@ class Positions:
 
     @classmethod
     def of(cls, x: Array, y: Array, crs: str | None = WGS84) -> Positions:
-        """Points from equally many eastings `x` and northings `y`, in the unit of `crs`."""
+        """Make points from equally many eastings `x` and northings `y`, in the unit of `crs`."""
         x = np.atleast_1d(checks.as_floats(x, "x"))
         y = np.atleast_1d(checks.as_floats(y, "y"))
         checks.check_lengths(x=x, y=y)
@@ -155,14 +161,14 @@ class Positions:
         return replace(self, **{name: getattr(self, name)[index] for name in _ARRAYS})
 
     def _pick(self, index: Array, name: str) -> Array:
-        """Checked indices, from indices, a mask or a slice."""
+        """Return checked indices, from indices, a mask or a slice."""
         selection = checks.as_selection(index, name, len(self.x))
         if isinstance(selection, slice) or selection.dtype == np.bool_:
             return np.arange(len(self.x))[selection]
         return selection
 
     def updated(self, index: Array, others: Positions) -> Positions:
-        """With `others`, which are in the same CRS, in place of the points `index`."""
+        """Return a copy with `others`, which are in the same CRS, in place of the points `index`."""
         index = self._pick(index, "index")
         checks.check_type(others, "others", Positions)
         if others.crs != self.crs:
@@ -175,7 +181,10 @@ class Positions:
         return replace(self, **arrays)
 
     def grid_unit(self) -> float | None:
-        """Metres per unit if this is a survey grid here: conformal, and true to scale within 0.2%."""
+        """Return the metres per unit if the CRS is a survey grid here, and else None.
+
+        A survey grid is conformal, and true to scale within 0.2%.
+        """
         if self.crs is None:
             return self.local_unit
         unit = metres_per_unit(self.crs)
@@ -190,7 +199,11 @@ class Positions:
         return unit if conformal and true_to_scale else None
 
     def between(self, start: Array, end: Array) -> tuple[Array, Array]:
-        """Distance at sea level and true azimuth; on a local grid, plane distance and bearing."""
+        """Return the distance in metres and the azimuth in radians from the points `start` to `end`.
+
+        They are the distance at sea level and the true azimuth; on a local grid, the plane distance and the
+        bearing.
+        """
         start = self._pick(start, "start")
         end = self._pick(end, "end")
         checks.broadcast_shape(start=start, end=end)
@@ -201,7 +214,10 @@ class Positions:
         return geodesic(self.longitude[start], self.latitude[start], self.longitude[end], self.latitude[end])
 
     def radius(self, start: Array, end: Array, azimuth: Array) -> Array:
-        """Euler's radius in the middle of each line; the mean radius where that is unknown."""
+        """Return Euler's radius in metres, in the middle of each line from the points `start` to `end`.
+
+        `azimuth` is in radians. Where the radius is unknown, the mean radius stands in.
+        """
         start = self._pick(start, "start")
         end = self._pick(end, "end")
         azimuth = _as_azimuths(azimuth)
@@ -210,7 +226,10 @@ class Positions:
         return fill(euler_radius(latitude, azimuth), MEAN_RADIUS)
 
     def moved(self, index: Array, azimuth: Array | float, distance: Array | float) -> Positions:
-        """The points at `distance` on the ground from the points `index`; the arguments broadcast."""
+        """Return the points `distance` metres on the ground from the points `index`.
+
+        `azimuth` is in radians clockwise from north. The arguments broadcast.
+        """
         index = self._pick(index, "index")
         azimuth = _as_azimuths(azimuth)
         distance = checks.as_floats(distance, "distance")
@@ -226,7 +245,7 @@ class Positions:
         return Positions(x, y, self.crs, longitude, latitude)
 
     def in_space(self) -> Array:
-        """Cartesian coordinates at sea level, one row per point, for finding neighbours."""
+        """Return Cartesian coordinates at sea level in metres, one row per point, for finding neighbours."""
         if self.crs is None:
             return np.column_stack([self.x, self.y]) * self.local_unit
         lon = np.radians(self.longitude)
@@ -236,7 +255,7 @@ class Positions:
         return (prime_radius * np.array(unit)).T
 
     def order_along_line(self) -> Array:
-        """The points sorted along the straight line that fits them, the first before the last."""
+        """Return the points' order along the straight line that fits them, the first before the last."""
         refuse(~self.known, "the position is unknown, so it has no place on the line. Give one.")
         places = self.in_space()
         centred = places - places.mean(axis=0)
@@ -245,7 +264,10 @@ class Positions:
         return np.argsort(along if along[0] <= along[-1] else -along)
 
     def on_datum(self, crs: str | None = None) -> tuple[Array, Array, str]:
-        """Longitude from Greenwich and latitude on the datum of a CRS (else their own), and its name."""
+        """Return the longitude from Greenwich and the latitude on the datum of `crs`, and its name.
+
+        Both are in degrees. Without a `crs`, the datum is the points' own.
+        """
         try:
             geodetic = parsed_crs(crs or self.crs).geodetic_crs
         except pyproj.exceptions.CRSError:
@@ -259,7 +281,7 @@ class Positions:
         return longitude * degrees_per_unit + from_greenwich, latitude * degrees_per_unit, geodetic.name
 
     def pairs_within(self, distance: float) -> tuple[Array, Array]:
-        """Each pair no farther apart than `distance`, once, the earlier point first."""
+        """Return each pair of points at most `distance` metres apart, once, the earlier point first."""
         if not np.array_equal(distance, np.inf):
             distance = checks.as_number(distance, "distance")
             checks.check_not_negative(distance, "distance")

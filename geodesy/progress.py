@@ -20,7 +20,7 @@ _WORKER = "plumbline-share"
 
 
 def thread_count() -> int:
-    """How many threads can share a piece of work: one, where it is itself a part of such."""
+    """Return how many threads can share a piece of work: one, where it is itself a part of such."""
     if threading.current_thread().name.startswith(_WORKER):
         return 1
     return min(MOST_THREADS, os.cpu_count() or 1)
@@ -44,17 +44,17 @@ class Progress:
         self.report(share)
 
     def part(self, start: float, stop: float) -> Progress:
-        """The progress of a step that covers `start` to `stop` of the whole."""
+        """Return the progress of a step that covers the shares `start` to `stop` of the whole."""
         return Progress(lambda share: self.report(start + share * (stop - start)), self.is_cancelled)
 
     def each(self, items: Sequence[Item]) -> Iterator[Item]:
-        """The items one by one, with a report before each."""
+        """Yield the `items` one by one, with a report before each."""
         for done, item in enumerate(items):
             self.update(done / len(items))
             yield item
 
     def in_threads(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
-        """`work` on every item, shared among the processor's cores."""
+        """Do the `work` on all `items`, shared among the cores, and return the outcomes in order."""
         if len(items) < 2:
             return [work(item) for item in self.each(items)]
         pool = ThreadPoolExecutor(thread_count(), _WORKER)

@@ -15,7 +15,9 @@ _SMOOTHING_STEPS = 60
 
 
 def sketch(count: int, start: Array, end: Array, length: Array, direction: Array, setup: Array) -> Array:
-    """[stations, (east, north)] in the unit of `length`; NaN for a station on no line.
+    """Lay out `count` stations from the lines `start` to `end`, as [stations, (east, north)].
+
+    The places are in the unit of `length`, and NaN for a station on no line.
 
     `direction` is clockwise in radians, from a zero that the lines of one `setup` share. Without directions,
     the places only keep the lengths as well as they can, so the sketch may be mirrored or bent.
@@ -32,22 +34,27 @@ def sketch(count: int, start: Array, end: Array, length: Array, direction: Array
     for rows in groups(part[start]):
         members = np.unique(np.r_[start[rows], end[rows]])
         rays = longest[lines.number[rows]] * np.exp(1j * (np.pi / 2 - direction[rows]))
-        found = _by_directions(count, start[rows], end[rows], rays, setup[rows])[members]
-        if np.isnan(found).any():
-            found = _by_lengths(graph[members][:, members])
-        places[members] = found - found.real.min() + east
+        layout = _by_directions(count, start[rows], end[rows], rays, setup[rows])[members]
+        if np.isnan(layout).any():
+            layout = _by_lengths(graph[members][:, members])
+        places[members] = layout - layout.real.min() + east
         east = places[members].real.max() + usual
     return np.column_stack([places.real, np.where(np.isnan(places), np.nan, places.imag)])
 
 
 def _by_directions(count: int, start: Array, end: Array, rays: Array, setup: Array) -> Array:
-    """As east + i north. Each setup is turned to fit the points that it shares with those before it."""
+    """Place the stations by polar `rays`, as east + i north.
+
+    Each setup is turned to fit the points that it shares with those before it.
+    """
     places = np.full(count, np.nan, dtype=complex)
     rows = np.flatnonzero(np.isfinite(rays))
     if not len(rows):
         return places
     figures = []
-    for own in (rows[each] for each in groups(number_rows(start[rows], setup[rows]).number)[:_MOST_SETUPS]):
+    setups = groups(number_rows(start[rows], setup[rows]).number)
+    for members in setups[:_MOST_SETUPS]:
+        own = rows[members]
         targets, first = np.unique(end[own], return_index=True)
         figures.append((np.r_[start[own[0]], targets], np.r_[0, rays[own][first]]))
     places[start[rows[0]]] = 0
@@ -65,7 +72,10 @@ def _by_directions(count: int, start: Array, end: Array, rays: Array, setup: Arr
 
 
 def _by_lengths(graph: coo_matrix) -> Array:
-    """Scaling of the shortest routes to some pivots, then springs along the lines."""
+    """Place the stations by the lines' lengths alone, as east + i north.
+
+    Multidimensional scaling of the shortest routes to some pivots comes first, then springs along the lines.
+    """
     count = graph.shape[0]
     pivots = np.unique(np.linspace(0, count - 1, _PIVOTS).astype(np.int64))
     squares = dijkstra(graph, directed=False, indices=pivots).T ** 2

@@ -25,14 +25,14 @@ _ARC_STEP = 2 * np.pi / 96
 
 
 def number_lines(start: Array, end: Array) -> tuple[Array, list[tuple[int, int]]]:
-    """Number the pairs of stations, whichever way they are observed."""
+    """Number the pairs of stations `start` and `end`, whichever way they are observed."""
     lower = np.minimum(start, end).tolist()
     higher = np.maximum(start, end).tolist()
     return number_keys(zip(lower, higher))
 
 
 def sector_polygons(zones: Zones, positions: Positions, station: int) -> list[Polygon]:
-    """Return one polygon for each sector of `zones` around the point `station`, ring by ring."""
+    """Return a polygon for each sector of `zones` around the point `station` of `positions`, ring by ring."""
     from shapely.geometry import Polygon  # only here, so that everything else works without shapely
 
     polygons = []
@@ -62,7 +62,9 @@ def sector_rose(
     density: float,
     curvature: bool | None = None,
 ) -> Rose:
-    """Compute the sectors around one station, at WGS84 degrees and `height` in metres. `density` is in kg/m³.
+    """Compute the sectors of `zones` on a `dem`, around one station at WGS84 `longitude` and `latitude`.
+
+    `height` is in metres, and `density` in kg/m³.
 
     Mean heights come from about one sample per cell, weighted by area. A void is level with the station.
     Water lies between the mean heights of its bed and of its surface. Without a word on its `curvature`, the
@@ -75,12 +77,12 @@ def sector_rose(
 
 
 def parse_table(data: bytes, names: Collection[str] = ()) -> TextTable:
-    """Read a table whose header probably holds some of `names`, given as `header_key` spells them."""
+    """Read the table in `data`, whose header probably holds some of `names`, as `header_key` spells them."""
     return parse_text(*decode(data), names)
 
 
 def read_gsi(lines: list[str], station_codes: Collection[str] = STATION_CODES) -> Survey:
-    """Read the points and observations in the lines of a Leica GSI file.
+    """Read the points and observations in the `lines` of a Leica GSI file.
 
     `station_codes` are the codes whose block names a station (word 42) and its height (word 43).
     """
@@ -88,5 +90,5 @@ def read_gsi(lines: list[str], station_codes: Collection[str] = STATION_CODES) -
 
 
 def read_m5(lines: list[str]) -> Survey:
-    """Read the points and observations in the lines of a Trimble M5 file."""
+    """Read the points and observations in the `lines` of a Trimble M5 file."""
     return join_surveys([m5_records(lines)])

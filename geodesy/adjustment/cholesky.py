@@ -46,8 +46,11 @@ class _Front:
 
 
 def _elimination_tree(size: int, rows: Array, columns: Array) -> tuple[Array, list[int], list[int]]:
-    """Each unknown's place by minimum degree; then per place, its parent (`size` at a root) and the
-    number of later unknowns that it touches."""
+    """Order the unknowns by minimum degree, and return the elimination tree of that order.
+
+    The results are each unknown's place; then per place, its parent (`size` at a root) and the number of
+    later unknowns that it touches.
+    """
     off = rows != columns
     links = sparse.coo_matrix((np.full(off.sum(), -1.0), (rows[off], columns[off])), (size, size))
     links = links + links.T
@@ -70,7 +73,7 @@ def _elimination_tree(size: int, rows: Array, columns: Array) -> tuple[Array, li
 
 
 def _front_heads(parent: list[int], border: list[int]) -> Array:
-    """For each unknown, the last one of its front. It joins its parent's where that adds few zeros."""
+    """Return the last unknown of each unknown's front. It joins its parent's where that adds few zeros."""
     size = len(parent)
     members = [1] * size
     head = list(range(size))
@@ -88,7 +91,7 @@ def _front_heads(parent: list[int], border: list[int]) -> Array:
 
 
 def _gather(size: int, rows: Array, columns: Array) -> tuple[Array, Array]:
-    """Each unknown's place in the order of elimination, and where the fronts start."""
+    """Return each unknown's place in the order of elimination, and the places where the fronts start."""
     if not size:
         return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
     links = np.bincount(np.r_[rows, columns], minlength=size)
@@ -105,7 +108,10 @@ def _gather(size: int, rows: Array, columns: Array) -> tuple[Array, Array]:
 
 
 def _gather_with_hubs_last(is_hub: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
-    """An unknown that touches most others, as a common k does, makes the search for an order quadratic."""
+    """Order the unknowns as `_gather` does, with the hubs in one last front.
+
+    An unknown that touches most others, as a common k does, would make the search for an order quadratic.
+    """
     others = int(np.count_nonzero(~is_hub))
     number = np.cumsum(~is_hub, dtype=np.int64) - 1
     kept = ~is_hub[rows] & ~is_hub[columns]
@@ -116,7 +122,7 @@ def _gather_with_hubs_last(is_hub: Array, rows: Array, columns: Array) -> tuple[
 
 
 def _fronts(bounds: list[int], rows: Array, columns: Array) -> list[_Front]:
-    """The fronts between `bounds`, for the lower triangle's entries, sorted by column."""
+    """Build the fronts between `bounds` from the lower triangle's `rows` and `columns`, sorted by column."""
     count = len(bounds) - 1
     first_entry = np.searchsorted(columns, bounds).tolist()
     front_of = np.repeat(np.arange(count), np.diff(bounds))
@@ -128,7 +134,7 @@ def _fronts(bounds: list[int], rows: Array, columns: Array) -> list[_Front]:
         own = np.arange(start, stop, dtype=np.int64)
         unknowns = np.unique(np.concatenate([own, rows[entries], *borders]))
         places = unknowns.searchsorted(rows[entries]) * len(unknowns) + (columns[entries] - start)
-        child_places = [unknowns.searchsorted(each) for each in borders]
+        child_places = [unknowns.searchsorted(child_border) for child_border in borders]
         border = unknowns[len(own) :]
         fronts.append(_Front(start, stop, border, entries, places, list(zip(children[number], child_places))))
         if len(border):
@@ -153,7 +159,10 @@ class Pattern:
 
 
 def _pinned_cholesky(block: Array) -> tuple[Array, list[int]]:
-    """The lower factor. An unknown without a pivot is held by a unit spring, and listed."""
+    """Return the lower Cholesky factor of `block`, and the unknowns that had to be pinned.
+
+    An unknown without a pivot is held by a unit spring, which changes `block`.
+    """
     pinned: list[int] = []
     while True:
         lower, failed = dpotrf(block, lower=True)
@@ -191,7 +200,7 @@ class Factor:
                 flat[targets] += updates.pop(child).ravel()
             dense = flat.reshape(width, width)
             lower, pinned = _pinned_cholesky(dense[:own, :own])
-            self.pinned += [front.start + each for each in pinned]
+            self.pinned += [front.start + unknown for unknown in pinned]
             pivots[front.start : front.stop] = lower.diagonal()
             root, _ = dtrtri(lower, lower=True)
             below = dense[own:, :own] @ root.T
@@ -202,6 +211,7 @@ class Factor:
         self.log_determinant = 2 * float(np.log(pivots).sum() - np.log(self._scale).sum())
 
     def _solve_ordered(self, values: Array) -> Array:
+        """Substitute forward and back on `values`, which are in the order of elimination."""
         steps = list(zip(self._pattern.fronts, self._blocks))
         for front, (_, coupling) in steps:
             values[front.border] -= coupling @ values[front.start : front.stop]
@@ -211,14 +221,14 @@ class Factor:
         return values[self._pattern.place]
 
     def solve(self, right: Array) -> Array:
-        """The x for which the matrix times x is `right`: a vector, or one column per case."""
+        """Solve the equations for the right-hand side `right`: a vector, or one column per case."""
         scale = self._scale if right.ndim == 1 else self._scale[:, None]
         ordered = np.empty(right.shape)
         ordered[self._pattern.place] = right * scale
         return self._solve_ordered(ordered) * scale
 
     def undetermined(self) -> Array:
-        """Which unknowns move when the pinned ones do."""
+        """Return a mask of the unknowns that move when the pinned ones do."""
         if not self.pinned:
             return np.zeros(self._pattern.size, dtype=bool)
         # Two random pushes, so that no movement cancels by chance.
@@ -227,7 +237,7 @@ class Factor:
         return np.abs(self._solve_ordered(pushes)).max(axis=1) > 1e-6
 
     def inverse(self) -> Array:
-        """The inverse's entries at the pattern's own positions."""
+        """Return the inverse's entries at the pattern's own positions, by Takahashi's recurrence."""
         pattern = self._pattern
         entries = np.empty(len(pattern.rows))
         borders: dict[int, Array] = {}

@@ -21,7 +21,10 @@ _AGREEMENT = 0.05  # sets agree if chance gives their differences more often tha
 
 
 def _line_redundancy(network: HeightNetwork, adjustment: Adjustment, sums: sparse.csr_matrix) -> float:
-    """The redundancy in the lines' mean residuals. Beyond a few lines, Hutchinson's estimate of the trace."""
+    """Return the redundancy in the lines' mean residuals.
+
+    Beyond a few lines, this is Hutchinson's estimate of the trace.
+    """
     lines = sums.shape[0]
     probes = np.eye(lines)
     if lines > _MOST_PROBES:
@@ -33,9 +36,10 @@ def _line_redundancy(network: HeightNetwork, adjustment: Adjustment, sums: spars
 
 
 def understatement(network: HeightNetwork, adjustment: Adjustment) -> float | None:
-    """About how many times too small the errors are, if repeated sights prove that; else None.
+    """Estimate how many times too small the errors in the `adjustment` of a `network` are.
 
-    An analysis of variance: each directed line's mean residual against the scatter of its repeats.
+    This is an analysis of variance: each directed line's mean residual against the scatter of its repeats.
+    The result is None unless repeated sights prove the errors too small.
     """
     solution = adjustment.solution
     used = np.flatnonzero(solution.weight[: len(network.sights.sd)] > 0)
@@ -74,15 +78,19 @@ class SetAdvice:
     higher: Array
 
 
-def _chance(squares: Array, dof: Array) -> Array:
-    """That of a χ² as large; NaN where there is nothing to test."""
+def _p_value(squares: Array, dof: Array) -> Array:
+    """Return the probability of a χ² above `squares` at `dof` degrees of freedom; NaN with too few."""
     return special.chdtrc(np.where(dof >= 0.5, dof, np.nan), squares)
 
 
 def advise_on_sets(
     network: HeightNetwork, heights: Heights, adjustment: Adjustment, set_id: Array, relative: bool
 ) -> SetAdvice:
-    """Compares the k that each sight would need, between a station's sets and within each set."""
+    """Compare the k that each sight would need, between a station's sets and within each set.
+
+    `heights` and `adjustment` are the results of the `network`, and `set_id` names each sight's set.
+    `relative` says that the given errors are right only up to a factor.
+    """
     sights, solution = network.sights, adjustment.solution
     rows = slice(len(sights.sd))
     per_k = sights.geometry.per_k(heights.k, heights.height[sights.start], sights.formula)
@@ -96,13 +104,13 @@ def advise_on_sets(
     share = 1 - np.nan_to_num(of_sets.formal[sets.number] / sd_own, nan=1) ** 2
     standardised = deviation / np.sqrt(np.where(share > 0.01, share, np.nan))
     unit = max(robust_scale(standardised), _NO_MISFIT if relative else 1)
-    within = _chance(np.bincount(sets.number, deviation**2) / unit**2, of_sets.count - 1)
+    within = _p_value(np.bincount(sets.number, deviation**2) / unit**2, of_sets.count - 1)
     is_divided = (within < _SIGNIFICANCE / len(sets)) & (np.bincount(sets.number, share) >= 0.5)
 
     station = number_rows(sights.start[sets.first]).number
     of_stations = weighted_means(station, of_sets.mean, unit * of_sets.formal)
     dof = of_stations.count - 1
-    between = _chance(dof * (of_stations.empirical / of_stations.formal) ** 2, dof)
+    between = _p_value(dof * (of_stations.empirical / of_stations.formal) ** 2, dof)
     of_sight = between[station][sets.number]
     return SetAdvice(
         agreeing=of_sight > _AGREEMENT,

@@ -27,21 +27,24 @@ class Surface:
 
     @classmethod
     def of(cls, positions: Positions) -> Surface:
+        """Choose the plane if the `positions` are on a survey grid, and else the ellipsoid."""
         return cls(positions.crs, positions.grid_unit())
 
     def onto(self, positions: Positions) -> Positions:
+        """Return the `positions` as the adjustment takes them: a grid's as plane coordinates in metres."""
         if not self.unit:
             return positions
         return Positions.of(positions.x * self.unit, positions.y * self.unit, None)
 
     def back(self, positions: Positions) -> Positions:
+        """Return adjusted `positions` in their own CRS and unit, which undoes `onto`."""
         if not self.unit:
             return positions
         on_grid = Positions.of(positions.x / self.unit, positions.y / self.unit, self.crs)
         return on_grid if self.crs else replace(on_grid, local_unit=self.unit)
 
     def on_the_ground(self, ellipses: Ellipses, centres: Positions) -> Ellipses:
-        """With bearings from true north, which is not a grid's."""
+        """Return the `ellipses` around `centres` with bearings from true north instead of grid north."""
         if not self.unit:
             return ellipses
         count = len(centres.x)
@@ -52,7 +55,10 @@ class Surface:
 
 @dataclass(frozen=True)
 class DirectionSets:
-    """Per direction. `distance` and `azimuth` come from the positions, and are NaN at an unplaced point."""
+    """Horizontal directions, grouped in sets. All arrays are per direction.
+
+    `distance` and `azimuth` come from the positions, and are NaN at an unplaced point.
+    """
 
     start: Array
     end: Array
@@ -67,7 +73,11 @@ class DirectionSets:
     def of(
         cls, positions: Positions, new: Array, start: Array, end: Array, set_id: Array, second_face: Array
     ) -> DirectionSets:
-        """A set has an unknown zero if it stands at a new point or sights a known one from a known one."""
+        """Group the directions from the stations `start` to `end` by their observer and `set_id`.
+
+        `new` numbers the new points among the `positions`, and `second_face` marks readings in face two. A
+        set has an unknown orientation if it stands at a new point, or sights a known one from a known one.
+        """
         distance, azimuth = positions.between(start, end)
         at_new_point = np.isin(start, new)
         between_known = ~at_new_point & ~np.isin(end, new)
@@ -77,10 +87,14 @@ class DirectionSets:
         return cls(start, end, set_number, orientation, np.pi * second_face, distance, azimuth, between_known)
 
     def directions(self, readings: Array, sd: Array) -> Directions:
+        """Reduce the `readings` to face one. They and their errors `sd` are in radians."""
         return Directions(self.start, self.end, readings - self.half_turn, sd, self.orientation)
 
     def against_positions(self, readings: Array) -> tuple[Array, Array]:
-        """Evidence of the readings' unit: their misfits against the positions, and the misfits to allow."""
+        """Return the misfits of `readings` against the positions, and the misfits to allow, in radians.
+
+        They are evidence of the readings' unit. A reading that nothing checks gets NaN.
+        """
         trial = self.directions(readings, np.ones(len(readings)))
         placed_targets = np.bincount(self.set_number, np.isfinite(self.azimuth))[self.set_number]
         is_checked = (self.orientation < 0) | (placed_targets > 1)

@@ -38,7 +38,7 @@ class Ellipses:
 
     @classmethod
     def of(cls, east: Array, north: Array, mixed: Array) -> Ellipses:
-        """From the variances toward `east` and `north` and their covariance `mixed`, in m²."""
+        """Compute the ellipses from the variances `east` and `north` and their covariance `mixed`, in m²."""
         middle = (east + north) / 2
         swing = np.hypot((north - east) / 2, mixed)
         bearing = np.arctan2(2 * mixed, north - east) / 2 % np.pi
@@ -54,7 +54,10 @@ class Ellipses:
 
 
 def direction_slopes(distance: Array, azimuth: Array) -> Array:
-    """How a direction changes per metre that its target moves east and north: [..., 2]."""
+    """Return the derivatives of directions by their target's east and north, [..., 2] in radians per metre.
+
+    `distance` is in metres, and `azimuth` in radians clockwise from north.
+    """
     return np.stack([np.cos(azimuth), -np.sin(azimuth)], axis=-1) / distance[..., None]
 
 
@@ -72,7 +75,10 @@ class Directions:
     orientation: Array
 
     def zeros(self, azimuth: Array) -> Array:
-        """Each set's orientation from the azimuths that are known; NaN if none is, and 0 for bearings."""
+        """Return each set's orientation in radians, from each direction's `azimuth` where that is known.
+
+        It is NaN for a set without any. A last entry of 0 serves the bearings.
+        """
         turn = np.where(np.isfinite(azimuth), np.exp(1j * np.nan_to_num(azimuth - self.angle)), 0)
         total = np.zeros(self.orientation.max() + 2, dtype=complex)  # the last collects the bearings
         np.add.at(total, self.orientation, turn)
@@ -83,7 +89,10 @@ class Directions:
 
 @dataclass(frozen=True)
 class NewPoints:
-    """For the stations `new`. `weakness` compares each with a point seen by two rays at right angles."""
+    """The adjusted `positions` of all stations, and the new points' errors in metres.
+
+    `weakness` compares each new point with one seen by two rays at right angles.
+    """
 
     positions: Positions
     sd_east: Array
@@ -94,7 +103,10 @@ class NewPoints:
 
 
 def _crossings(places: Array, bearings: Array) -> Array:
-    """The points, as north + i east, nearest to lines through `places`. `bearings` is [cases, lines]."""
+    """Intersect lines through `places` by least squares, and return the points as north + i east.
+
+    `bearings` is [cases, lines], in radians.
+    """
     across = 1j * np.exp(1j * bearings)
     offset = (places * across.conj()).real
     count = bearings.shape[1]
@@ -105,31 +117,31 @@ def _crossings(places: Array, bearings: Array) -> Array:
 
 
 def _candidates(outer: Array, bearings: Array, inner: Array, angles: Array) -> Array:
-    """The places that fit rays from `outer` and one set of directions to `inner` about equally well."""
+    """Return the places that about equally well fit the rays from `outer` and the set to `inner`."""
     places = np.r_[outer, inner]
 
-    def fit(turns: Array) -> tuple[Array, Array]:
-        """For each orientation of the set, the best point and its misfit."""
-        outer_rays = np.tile(bearings, (len(turns), 1))
-        inner_rays = angles + turns[:, None] + np.pi
+    def fit(orientations: Array) -> tuple[Array, Array]:
+        """Return the best point and its misfit for each orientation of the set."""
+        outer_rays = np.tile(bearings, (len(orientations), 1))
+        inner_rays = angles + orientations[:, None] + np.pi
         rays = np.hstack([outer_rays, inner_rays])
         points = _crossings(places, rays)
         misses = wrapped(np.angle(points[:, None] - places) - rays)
         return points, (misses**2).sum(axis=1)
 
-    turns = _best_turns(fit) if len(inner) else np.zeros(1)
-    points, misfit = fit(turns)
+    orientations = _best_orientations(fit) if len(inner) else np.zeros(1)
+    points, misfit = fit(orientations)
     order = np.argsort(misfit)
     about_as_good = misfit[order] <= 4 * misfit.min() + 1e-9
     return points[order][about_as_good]
 
 
-def _best_turns(fit: Callable[[Array], tuple[Array, Array]]) -> Array:
-    """Every local minimum of the misfit round the circle, by ever finer searches."""
-    turns, step = np.linspace(0, 2 * np.pi, _TRIAL_ORIENTATIONS, endpoint=False, retstep=True)
-    _, misfit = fit(turns)
+def _best_orientations(fit: Callable[[Array], tuple[Array, Array]]) -> Array:
+    """Find every orientation at which the misfit has a local minimum, by ever finer searches."""
+    orientations, step = np.linspace(0, 2 * np.pi, _TRIAL_ORIENTATIONS, endpoint=False, retstep=True)
+    _, misfit = fit(orientations)
     lowest = (misfit <= np.roll(misfit, 1)) & (misfit <= np.roll(misfit, -1))
-    best = turns[lowest]
+    best = orientations[lowest]
     for _ in range(6):
         trials = best[:, None] + np.linspace(-step, step, 11)
         _, misfit = fit(trials.ravel())
@@ -140,6 +152,7 @@ def _best_turns(fit: Callable[[Array], tuple[Array, Array]]) -> Array:
 
 
 def _geometry_error(name: str, has_inner: bool, has_outer: bool) -> InputError:
+    """Return the error that explains why its directions do not fix the point `name`."""
     if not has_inner:
         return InputError(f"The rays to '{name}' are parallel, or nearly so. Add one from the side.")
     cause = (
@@ -151,7 +164,10 @@ def _geometry_error(name: str, has_inner: bool, has_outer: bool) -> InputError:
 
 
 class _Network(Model):
-    """The unknowns are each new point's shift to the east and north, then each set's orientation."""
+    """A network of directions.
+
+    The unknowns are each new point's shift to the east and north, then each set's orientation.
+    """
 
     def __init__(
         self, names: Sequence[str], positions: Positions, new: Array, directions: Directions
@@ -174,6 +190,7 @@ class _Network(Model):
         self.group = np.zeros(len(self.sd), dtype=np.int64)
 
     def moved(self, values: Array) -> Positions:
+        """Return the positions with the new points shifted as the unknowns' `values` say."""
         east, north = values[: self.shifts].reshape(-1, 2).T
         shifted = self.positions.moved(self.new, np.arctan2(east, north), np.hypot(east, north))
         return self.positions.updated(self.new, shifted)
@@ -190,6 +207,7 @@ class _Network(Model):
         return _quoted(self.names, np.unique(self.new[points]))
 
     def geometry_error(self, station: int) -> InputError:
+        """Return the error that explains why its directions do not fix a `station`."""
         has_inner = (self.directions.start == station).sum() > 1
         has_outer = (self.directions.end == station).any()
         return _geometry_error(self.names[station], has_inner, has_outer)
@@ -199,53 +217,55 @@ class _Network(Model):
 
 
 def _quoted(names: Sequence[str], stations: Iterable[int]) -> str:
-    return listing(f"'{names[each]}'" for each in stations)
+    return listing(f"'{names[station]}'" for station in stations)
 
 
 def _is_enough(outer: int, inner: int) -> bool:
-    """Whether so many directions can fix a point. One inner direction only orients its set."""
+    """Return whether so many directions can fix a point. One inner direction only orients its set."""
     return outer + max(inner - 1, 0) >= 2
 
 
 def _inner_set(directions: Directions, station: int, known: Array) -> Array:
-    """The rows of the station's set with the most known targets; none unless it has two."""
+    """Return the rows of the station's set with the most known targets; none unless it has two."""
 
     def targets(rows: Array) -> int:
         return len(set(directions.end[rows]))
 
     rows = np.flatnonzero((directions.start == station) & known[directions.end])
-    sets = [rows[each] for each in groups(directions.orientation[rows])]
+    sets = [rows[members] for members in groups(directions.orientation[rows])]
     best = max(sets, key=targets, default=rows)
     return best if targets(best) > 1 else best[:0]
 
 
 def _offsets(positions: Positions, origin: int, stations: Array) -> Array:
-    """The stations as north + i east from the station `origin`."""
+    """Return the `stations` as north + i east, in metres from the station `origin`."""
     distance, azimuth = positions.between(np.full(len(stations), origin), stations)
     return distance * np.exp(1j * azimuth)
 
 
 def _first_position(
-    name: str, station: int, found: Positions, given: Positions, directions: Directions, bearing: Array
+    name: str, station: int, placed: Positions, given: Positions, directions: Directions, bearing: Array
 ) -> Positions | None:
-    """Where its directions to and from the points `found` put a station; None if they are too few."""
-    outer = np.flatnonzero((directions.end == station) & found.known[directions.start] & np.isfinite(bearing))
-    inner = _inner_set(directions, station, found.known)
+    """Locate a station by its directions to and from the points `placed`; None if they are too few."""
+    outer = np.flatnonzero(
+        (directions.end == station) & placed.known[directions.start] & np.isfinite(bearing)
+    )
+    inner = _inner_set(directions, station, placed.known)
     observers = directions.start[outer]
     targets = directions.end[inner]
     if not _is_enough(len(set(observers)), len(set(targets))):
         return None
 
     origin = observers[0] if len(observers) else targets[0]
-    observer_places = _offsets(found, origin, observers)
-    target_places = _offsets(found, origin, targets)
+    observer_places = _offsets(placed, origin, observers)
+    target_places = _offsets(placed, origin, targets)
     points = _candidates(observer_places, bearing[outer], target_places, directions.angle[inner])
     ambiguous = np.abs(points - points[0]).max() > 1
     if ambiguous:
         if len(points) > 2 or not len(outer):
             raise _geometry_error(name, bool(len(inner)), bool(len(outer)))
         own = np.array([station])
-        (rough,) = _offsets(found.updated(own, given[own]), origin, own)
+        (rough,) = _offsets(placed.updated(own, given[own]), origin, own)
         if np.isnan(rough):
             raise InputError(
                 f"The directions of '{name}' fit two places. Give it a rough position, or add a direction."
@@ -256,36 +276,39 @@ def _first_position(
         if widest_cut < 1 / HOPELESS_GEOMETRY:
             raise _geometry_error(name, has_inner=False, has_outer=True)
     best = points[:1]
-    return found.moved(np.array([origin]), np.angle(best), np.abs(best))
+    return placed.moved(np.array([origin]), np.angle(best), np.abs(best))
 
 
 def _starting_positions(
     names: Sequence[str], given: Positions, new: Array, directions: Directions, progress: Progress
 ) -> Positions:
-    """From the directions alone where they suffice. A given position only chooses between two solutions."""
+    """Compute approximate positions of the `new` points, from the directions alone where they suffice.
+
+    A `given` position only chooses between two solutions.
+    """
     unknown = np.full(len(new), np.nan)
-    found = given.updated(new, Positions.of(unknown, unknown, given.crs))
-    while len(waiting := new[~found.known[new]]):
-        _, azimuth = found.between(directions.start, directions.end)
+    placed = given.updated(new, Positions.of(unknown, unknown, given.crs))
+    while len(waiting := new[~placed.known[new]]):
+        _, azimuth = placed.between(directions.start, directions.end)
         bearing = directions.angle + directions.zeros(azimuth)[directions.orientation]
         for station in progress.each(waiting.tolist()):
-            position = _first_position(names[station], station, found, given, directions, bearing)
+            position = _first_position(names[station], station, placed, given, directions, bearing)
             if position is not None:
-                found = found.updated(np.array([station]), position)
-        if not found.known[waiting].any():  # the rest can only be found together
+                placed = placed.updated(np.array([station]), position)
+        if not placed.known[waiting].any():  # the rest can only be found together
             lacking = waiting[~given.known[waiting]]
             if len(lacking):
                 raise InputError(f"{_quoted(names, lacking)}: {_TOO_FEW}")
-            found = found.updated(waiting, given[waiting])
-    return found
+            placed = placed.updated(waiting, given[waiting])
+    return placed
 
 
-def _usual_offsets(positions: Positions, new: Array, directions: Directions) -> Array:
-    """For each new point, how far in metres the error of its usual direction moves a ray sideways."""
+def _median_lateral_errors(positions: Positions, new: Array, directions: Directions) -> Array:
+    """Return for each new point the median lateral error of its rays, in metres."""
     distance, _ = positions.between(directions.start, directions.end)
-    sideways = distance * directions.sd
-    touching = ((directions.start == each) | (directions.end == each) for each in new)
-    return np.array([np.median(sideways[rows]) for rows in touching])
+    lateral_error = distance * directions.sd
+    touching = ((directions.start == point) | (directions.end == point) for point in new)
+    return np.array([np.median(lateral_error[rows]) for rows in touching])
 
 
 def locate_points(
@@ -296,29 +319,34 @@ def locate_points(
     options: Options,
     progress: Progress = SILENT,
 ) -> NewPoints:
-    """Adjust the stations that `new` numbers together. All others that are observed are held fixed."""
+    """Adjust the stations that `new` numbers together, from horizontal `directions`.
+
+    `names` and `positions` are those of all stations, and all but the new ones are held fixed. `options` set
+    the tests, but outliers are only flagged.
+    """
     outer = np.bincount(directions.end, minlength=len(names))
     inner = np.bincount(directions.start, minlength=len(names))
-    few = [each for each in new if not _is_enough(outer[each], inner[each])]
+    few = [point for point in new if not _is_enough(outer[point], inner[point])]
     if few:
         raise InputError(f"{_quoted(names, few)}: {_TOO_FEW}")
     approximate = _starting_positions(names, positions, new, directions, progress.part(0, 0.5))
     network = _Network(names, approximate, new, directions)
     adjustment = adjust(network, replace(options, outliers="flag"), progress.part(0.5, 1))
     solution = adjustment.solution
-    found = network.moved(solution.values)
+    adjusted = network.moved(solution.values)
 
     east = 2 * np.arange(len(new))
     north = east + 1
     of_east = solution.covariance(east, east)
     of_north = solution.covariance(north, north)
     mixed = solution.covariance(east, north)
-    weakness = Ellipses.of(of_east, of_north, mixed).major / _usual_offsets(found, new, directions)
+    lateral_error = _median_lateral_errors(adjusted, new, directions)
+    weakness = Ellipses.of(of_east, of_north, mixed).major / lateral_error
     if weakness.max() > HOPELESS_GEOMETRY:
         raise network.geometry_error(new[weakness.argmax()])
     factor = adjustment.scale**2
     return NewPoints(
-        positions=found,
+        positions=adjusted,
         sd_east=np.sqrt(factor * of_east),
         sd_north=np.sqrt(factor * of_north),
         ellipses=Ellipses.of(factor * of_east, factor * of_north, factor * mixed),

@@ -14,7 +14,10 @@ from .least_squares import UNUSED
 
 @dataclass(frozen=True)
 class EffectUnknowns:
-    """`number` (-1 for none) and `lever` are [sights, kinds of effect]. The rest is per unknown."""
+    """The unknowns that stand for the sights' random effects.
+
+    `number` (-1 for none) and `lever` are [sights, kinds of effect]. The rest is per unknown.
+    """
 
     number: Array
     lever: Array
@@ -24,7 +27,8 @@ class EffectUnknowns:
 
     @classmethod
     def of(cls, effects: Sequence[Effect], sights: int) -> EffectUnknowns:
-        effects = [each for each in effects if (each.number >= 0).any()]
+        """Give one unknown to each value of the `effects`, in a network with that many `sights`."""
+        effects = [effect for effect in effects if (effect.number >= 0).any()]
         number = np.full((sights, len(effects)), UNUSED, dtype=np.int64)
         lever = np.zeros(number.shape)
         sd: Array = np.zeros(0)
@@ -40,16 +44,19 @@ class EffectUnknowns:
         return cls(number, lever, sd, group, is_shared)
 
     def counted_from(self, first: int) -> Array:
-        """`number`, for a design in which the effects' unknowns start at `first`."""
+        """Return `number` for a design in which the effects' unknowns start at `first`."""
         return np.where(self.number >= 0, first + self.number, UNUSED)
 
     def rise(self, values: Array) -> Array:
-        """What these `values` [unknowns] add to each sight's height difference."""
+        """Return what these `values` [unknowns] add to each sight's height difference, in metres."""
         return (self.lever * np.append(values, 0)[self.number]).sum(axis=1)
 
     def per_sight(self, group: Group, values: Array, default: float) -> Array:
-        """Of `values` [unknowns], each sight gets that of its effect in `group`, else the `default`."""
-        found = np.full(len(self.number), default, dtype=float)
+        """Give each sight the one of `values` [unknowns] that belongs to its effect in `group`.
+
+        A sight without such an effect gets the `default`.
+        """
+        of_sights = np.full(len(self.number), default, dtype=float)
         sight, slot = np.nonzero(np.append(self.group == group, False)[self.number])
-        found[sight] = values[self.number[sight, slot]]
-        return found
+        of_sights[sight] = values[self.number[sight, slot]]
+        return of_sights

@@ -53,7 +53,7 @@ GROUPS = (
 
 
 def as_names(names: Sequence[str], name: str = "names") -> list[str]:
-    """A list, so that a Series is read by position and not by its index."""
+    """Convert `names`, the argument called `name`, to a list, so that a Series is read by position."""
     if isinstance(names, str):
         return [names]
     try:
@@ -88,7 +88,7 @@ class Differences:
         checks.check_not_negative(self.sd, "sd")
 
     def followed_by(self, others: Differences) -> Differences:
-        """These lines, and then the `others`."""
+        """Return these lines, and then the `others`."""
         return Differences(**{name: np.r_[own, vars(others)[name]] for name, own in vars(self).items()})
 
 
@@ -107,7 +107,7 @@ class Effect:
 
     @property
     def variance(self) -> Array:
-        """What it adds to that of each height difference, in m²."""
+        """What the effect adds to the variance of each height difference, in m²."""
         return np.where(self.number >= 0, (self.lever * self.sd) ** 2, 0)
 
     @property
@@ -152,6 +152,7 @@ class Refraction:
             self._store_terms(checks.as_indices(self.terms, "terms"), factors)
 
     def _store_terms(self, terms: Array, factors: Array) -> None:
+        """Check `terms` and `factors` against each other, and store them with one row per sight."""
         if terms.ndim < 2:
             terms = terms.reshape(-1, 1)
         if factors.ndim == 1 and terms.shape[1] == 1:

@@ -90,6 +90,7 @@ class HeightNetwork(Model):
         self._lay_out_observations()
 
     def _check_lines(self) -> None:
+        """Refuse an empty network, and lines with a wrong station or without an error."""
         if not self.ends.size:
             raise InputError("The network has no observations. Give `sights` or `levelling`.")
         for name, lines in (("sights", self.sights), ("levelling", self.levelling)):
@@ -107,6 +108,7 @@ class HeightNetwork(Model):
             raise InputError(f"The observations {lines} {problem}")
 
     def _choose_anchors(self) -> None:
+        """Find the known stations that give the datum, and those of them that have an error."""
         self.anchors = np.flatnonzero(self.datum.known & self.observed)
         if not len(self.anchors):
             stations = self._stations(np.flatnonzero(self.observed))
@@ -118,6 +120,7 @@ class HeightNetwork(Model):
         self.weighted = self.anchors[self._sd_known[self.anchors] > 0]
 
     def _number_heights(self) -> None:
+        """Number the unknown heights, and give every station an approximate height."""
         # A free network is solved with one station held, and shifted afterwards.
         held = self.anchors[:1] if self.datum.free else np.setdiff1d(self.anchors, self.weighted)
         is_adjusted = self.observed.copy()
@@ -129,6 +132,7 @@ class HeightNetwork(Model):
         self._approximate = fill(self.datum.height, mean_height)
 
     def _lay_out_observations(self) -> None:
+        """List the errors and groups of all observations, and assign the design's slots."""
         refraction = self.sights.refraction
         terms = refraction.terms
         if terms is None:
@@ -160,6 +164,7 @@ class HeightNetwork(Model):
         self._lay_out_unknowns(terms)
 
     def _lay_out_unknowns(self, terms: Array) -> None:
+        """Build the design, and the starting values of its unknowns."""
         first_coefficient = len(self.adjusted)
         self._first_effect = first_coefficient + len(self.sights.refraction.names)
         size = self._first_effect + len(self.effects.sd)
@@ -181,14 +186,17 @@ class HeightNetwork(Model):
 
     @property
     def is_tested(self) -> Array:
-        """A line or a setup is tested as a whole where it has several sights."""
+        """Per observation: whether it can be an outlier.
+
+        A line or a setup is tested as a whole where it has several sights.
+        """
         is_tested = ~np.isin(self.group, (Group.SET, Group.SHARED))
         is_tested[self._effect_rows] &= self.effects.is_shared
         return is_tested
 
     @property
     def loose_groups(self) -> tuple[int, ...]:
-        random = tuple(each for each in (Group.SET, Group.LINE) if (self.group == each).any())
+        random = tuple(group for group in (Group.SET, Group.LINE) if (self.group == group).any())
         return (Group.SIGHT, *random) if random else ()
 
     @property
@@ -199,26 +207,32 @@ class HeightNetwork(Model):
         return stations
 
     def of_effect(self, group: Group, values: Array, default: float = 0) -> Array:
-        """Of `values` [observations], each sight gets that of its line or its setup, as `group` says."""
+        """Give each sight the one of `values` [observations] that belongs to its line or its setup.
+
+        `group` says which of the two. A sight without such an effect gets the `default`.
+        """
         return self.effects.per_sight(group, values[self._effect_rows], default)
 
     def effect_rise(self, solution: Solution) -> Array:
-        """What the effects add to each sight's height difference, in metres."""
+        """Return what the effects add to each sight's height difference in a `solution`, in metres."""
         return self.effects.rise(solution.values[self._first_effect :])
 
     def _stations(self, stations: Array) -> str:
-        return listing(f"'{self.names[each]}'" for each in stations)
+        return listing(f"'{self.names[station]}'" for station in stations)
 
     def with_sights(self, sights: ZenithSights) -> HeightNetwork:
-        """The same network, with the same sights under another model."""
+        """Return the same network with `sights`, which are its own under another model."""
         return HeightNetwork(self.names, self.datum, sights, self.levelling)
 
     def above_ellipsoid(self, height: Array) -> Array:
-        """The stations' heights as a distance on the datum needs them, as far as the network knows."""
+        """Convert each station's `height`, in metres, to one above the ellipsoid, as far as that is known.
+
+        A distance on the datum needs it. A plain network knows no geoid, and changes nothing.
+        """
         return height
 
     def _parts(self) -> Array:
-        """A number for each station, the same for those that lines connect."""
+        """Return for each station the number of the connected part that it lies in."""
         start, end = self.ends
         count = len(self.names)
         links = coo_matrix((np.ones(len(start)), (start, end)), shape=(count, count))
@@ -226,7 +240,7 @@ class HeightNetwork(Model):
         return part
 
     def detached(self) -> Array:
-        """Per station: whether it is observed, yet no observations lead from it to the datum."""
+        """Return a mask of the observed stations from which no observations lead to the datum."""
         part = self._parts()
         tied = part[self.anchors]
         if self.datum.free:  # one mean height can hold only one part
@@ -263,7 +277,7 @@ class HeightNetwork(Model):
         self._refuse_lines(lacking, problem.format("rise"))
 
     def describe(self, unknowns: Array) -> str:
-        """The stations and coefficients that `unknowns` numbers, for a message."""
+        """Name the stations and coefficients that `unknowns` numbers, for a message."""
         unknowns = np.atleast_1d(checks.as_indices(unknowns, "unknowns", self.design.size))
         count = len(self.adjusted)
         stations = self.adjusted[unknowns[unknowns < count]]
@@ -272,7 +286,8 @@ class HeightNetwork(Model):
         if len(stations):
             parts.append(f"the height of {self._stations(stations)}")
         if len(coefficients):
-            parts.append(f"k of {listing(self.sights.refraction.names[each] for each in coefficients)}")
+            names = [self.sights.refraction.names[term] for term in coefficients]
+            parts.append(f"k of {listing(names)}")
         if not parts:
             slots = self.design.unknowns[self._sight_rows]
             observers = np.unique(self.sights.start[np.isin(slots, unknowns).any(axis=1)])
@@ -280,7 +295,7 @@ class HeightNetwork(Model):
         return " and ".join(parts)
 
     def undetermined(self, unknowns: Array) -> InputError:
-        """The error to raise when the observations do not fix these unknowns."""
+        """Return the error to raise when the observations do not fix these `unknowns`."""
         described = self.describe(unknowns)
         if np.max(unknowns) < len(self.adjusted) or self.loose_groups:
             return InputError(f"The errors differ too much to solve for {described}. Check the smallest.")
@@ -291,6 +306,7 @@ class HeightNetwork(Model):
         )
 
     def _heights(self, values: Array) -> Array:
+        """Return every station's height in the network's datum, at the unknowns' `values`."""
         height = self._approximate.copy()
         height[self.adjusted] = values[: len(self.adjusted)]
         if self.datum.free:
@@ -298,6 +314,7 @@ class HeightNetwork(Model):
         return height
 
     def _k(self, values: Array, height: Array) -> Array:
+        """Return each sight's refraction coefficient at the unknowns' `values`."""
         sights = self.sights
         base = sights.refraction.k
         if sights.refraction.hartl:
@@ -306,7 +323,7 @@ class HeightNetwork(Model):
         return base + (self._factors * coefficients).sum(axis=1)
 
     def evaluate(self, values: Array) -> tuple[Array, Array]:
-        """Residuals [observations] and their derivatives [observations, slots] at `values` [unknowns]."""
+        """Return the residuals and their derivatives [observations, slots] at `values` [unknowns]."""
         values = checks.as_vector(values, "values")
         checks.check_shape(values, "values", (self.design.size,))
         sights = self.sights
@@ -331,10 +348,11 @@ class HeightNetwork(Model):
         return np.concatenate([of_lines, of_known_heights, of_priors]), derivatives
 
     def _per_station(self, of_unknowns: Array) -> Array:
-        """Zero for a station that is not adjusted."""
+        """Rearrange values of the unknowns by station, with zero for one that is not adjusted."""
         return fill(spread(of_unknowns[: len(self.adjusted)], self.adjusted, len(self.names)), 0)
 
     def _height_variances(self, solution: Solution) -> Array:
+        """Return the variance of each station's height in m², for a unit weight of 1."""
         heights = np.arange(len(self.adjusted))
         variance = self._per_station(solution.covariance(heights, heights))
         if self.datum.free:  # the S-transformation from one held station to the mean of all
@@ -345,7 +363,7 @@ class HeightNetwork(Model):
         return np.maximum(variance, 0)
 
     def _k_variances(self, solution: Solution, loose: Array) -> Array:
-        """Per sight; NaN where k is not estimated, or rests on a `loose` unknown."""
+        """Return each sight's variance of k; NaN if that is not estimated, or rests on a `loose` one."""
         if not self._factors.size:
             return np.full(len(self.sights.sd), np.nan)
         derivatives = np.zeros(self.design.unknowns.shape)
@@ -355,7 +373,7 @@ class HeightNetwork(Model):
         return np.where(loose[terms].any(axis=1), np.nan, variance)
 
     def results(self, solution: Solution, scale: float = 1.0) -> Heights:
-        """The heights and k of a solution of this network, with their errors multiplied by `scale`."""
+        """Return the heights and k of a `solution`, with their errors multiplied by `scale`."""
         checks.check_not_negative(scale, "scale")
         height = self._heights(solution.values)
         sd_adjusted = scale * np.sqrt(self._height_variances(solution))
@@ -379,7 +397,10 @@ def adjust_heights(
     options: Options = Options(),  # noqa: B008 - it is frozen
     progress: Progress = SILENT,
 ) -> tuple[Heights, Adjustment]:
-    """Heights and coefficients by least squares, with their errors, and the tests of every observation."""
+    """Adjust a height `network` by least squares, and test every observation as the `options` say.
+
+    Returns the heights in metres and the refraction coefficients with their errors, and then the statistics.
+    """
     checks.check_type(network, "network", HeightNetwork)
     checks.check_type(options, "options", Options)
     checks.check_type(progress, "progress", Progress)

@@ -48,41 +48,41 @@ class Design:
         self.pattern = Pattern(self.size, rows, columns)
 
     def _key(self, first: Array, second: Array) -> Array:
-        """One number for a pair of unknowns. Above 46,340 unknowns it needs more than 32 bits."""
+        """Return one number for a pair of unknowns. Above 46,340 unknowns it needs more than 32 bits."""
         return np.minimum(first, second).astype(np.int64) * self.size + np.maximum(first, second)
 
     def _products(self, coefficients: Array) -> Array:
         return coefficients.take(self._first) * coefficients.take(self._second)
 
     def factor(self, coefficients: Array, weight: Array, progress: Progress) -> Factor:
-        """The normal matrix AᵀPA, factored, for one `weight` per observation."""
+        """Factor the normal matrix AᵀPA, from A's `coefficients` and one `weight` per observation."""
         terms = self._products(coefficients) * weight[self._row]
         normal = np.bincount(self._entry, terms, len(self._keys))
         return Factor(self.pattern, normal, progress)
 
     def times(self, coefficients: Array, values: Array) -> Array:
-        """A times `values` [unknowns]."""
+        """Multiply A, given by its `coefficients`, by `values` [unknowns]."""
         padded = np.append(values, 0)  # where the unused slots point
         return (coefficients * padded[self.unknowns]).sum(axis=1)
 
     def transposed_times(self, coefficients: Array, values: Array) -> Array:
-        """Aᵀ times `values` [observations]."""
+        """Multiply Aᵀ, given by A's `coefficients`, by `values` [observations]."""
         used = self.unknowns >= 0
         terms = coefficients * values[:, None]
         return np.bincount(self.unknowns[used], terms[used], self.size)
 
     def variances(self, inverse: Array, coefficients: Array) -> Array:
-        """The diagonal of A Q Aᵀ, from Q's entries `inverse` on the pattern."""
+        """Return the diagonal of A Q Aᵀ, from Q's entries `inverse` on the pattern and A's `coefficients`."""
         occurrences = np.where(self._first == self._second, 1, 2)
         terms = occurrences * self._products(coefficients) * inverse[self._entry]
         return np.bincount(self._row, terms, len(self.unknowns))
 
     def entry(self, first: Array, second: Array) -> Array:
-        """The place in the pattern of each pair of unknowns that is `linked`."""
+        """Return the place in the pattern of each `linked` pair of unknowns, `first` and `second`."""
         return self._keys.searchsorted(self._key(first, second))
 
     def linked(self, first: Array, second: Array) -> Array:
-        """Whether the two unknowns of each pair are the same or share an observation."""
+        """Return whether the unknowns `first` and `second` are the same or share an observation."""
         return self._keys[self.entry(first, second)] == self._key(first, second)
 
 
@@ -115,19 +115,22 @@ class Model(ABC):
 
     @abstractmethod
     def evaluate(self, values: Array) -> tuple[Array, Array]:
-        """Residuals (computed minus observed) and their derivatives, as the design lays them out."""
+        """Return the residuals (computed minus observed) and their derivatives at the unknowns' `values`.
+
+        The derivatives are laid out as the design.
+        """
 
     @abstractmethod
     def describe(self, unknowns: Array) -> str:
-        """These unknowns in the user's terms."""
+        """Name these `unknowns` in the user's terms."""
 
     def describe_touched(self, observations: Array) -> str:
-        """The unknowns that these observations touch, in the user's terms."""
+        """Name the unknowns that these `observations` touch, in the user's terms."""
         touched = np.unique(self.design.unknowns[observations])
         return self.describe(touched[touched != UNUSED])
 
     def undetermined(self, unknowns: Array) -> InputError:
-        """The error to raise when the observations do not fix these unknowns."""
+        """Return the error to raise when the observations do not fix these `unknowns`."""
         return InputError(f"The observations leave {self.describe(unknowns)} undetermined. Add observations.")
 
 
@@ -150,7 +153,7 @@ class Solution:
         return self.factor.inverse()
 
     def covariance(self, first: Array, second: Array) -> Array:
-        """The covariance of each pair of unknowns, given by their numbers; the two arguments broadcast.
+        """Return the covariance of each pair of unknowns, numbered by `first` and `second`, which broadcast.
 
         Pairs that share no observation take longer, as each needs a column of the inverse.
         """
@@ -165,6 +168,7 @@ class Solution:
         return covariance.reshape(shape)[()]
 
     def _solved_covariance(self, rows: Array, columns: Array) -> Array:
+        """Return entries of the inverse outside the pattern, by solving for their columns."""
         if len(np.unique(rows)) < len(np.unique(columns)):  # the inverse is symmetric
             rows, columns = columns, rows
         covariance = np.empty(len(rows))
@@ -177,7 +181,10 @@ class Solution:
         return covariance
 
     def variance_of(self, coefficients: Array) -> Array:
-        """The variance of one linear function per observation, with `coefficients` laid out as the design."""
+        """Return the variance of one linear function per observation.
+
+        Its `coefficients` are laid out as the design.
+        """
         return np.maximum(self.design.variances(self._inverse, coefficients), 0)
 
     @cached_property
@@ -198,7 +205,7 @@ class Solution:
 
 
 def linearise(model: Model, progress: Progress) -> Solution:
-    """The model at its starting values, for precision without observations. It may be singular."""
+    """Linearise a `model` at its starting values, for precision without observations. It may be singular."""
     residual, coefficients = model.evaluate(model.start)
     weight = model.sd**-2
     factor = model.design.factor(coefficients, weight, progress)
@@ -206,7 +213,7 @@ def linearise(model: Model, progress: Progress) -> Solution:
 
 
 def solve(model: Model, weight: Array, start: Array, progress: Progress) -> Solution:
-    """Gauss-Newton from the values `start`, with one `weight` per observation.
+    """Solve a `model` by Gauss-Newton from the values `start`, with one `weight` per observation.
 
     Raises InputError, naming the unknowns, unless it has converged on all of them.
     """

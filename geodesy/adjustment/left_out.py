@@ -12,7 +12,7 @@ from ..numbering import number_rows
 
 
 def from_the_like(values: Array, keys: Sequence[Array], wanted: Sequence[Array]) -> Array:
-    """For each row of the `wanted` keys, the mean of the `values` whose `keys` are the same; else NaN."""
+    """Return for each row of the `wanted` keys the mean of the `values` with the same `keys`, or NaN."""
     numbering = number_rows(*(np.r_[own, other] for own, other in zip(keys, wanted)))
     own_number = numbering.number[: len(values)]
     means = weighted_means(own_number, values, size=len(numbering))
@@ -20,13 +20,16 @@ def from_the_like(values: Array, keys: Sequence[Array], wanted: Sequence[Array])
 
 
 def borrowed_k(k: Array, keys: Sequence[Array], wanted: Sequence[Array]) -> Array:
-    """The k of the sights most alike: those that agree in all `keys`, else in all but the last, and so on."""
-    found = np.full(len(wanted[0]), np.nan)
+    """Return for each row of the `wanted` keys the mean `k` of the adjusted sights most like it.
+
+    Those are the sights that agree in all `keys`, else in all but the last, and so on.
+    """
+    borrowed = np.full(len(wanted[0]), np.nan)
     for count in range(len(keys), 0, -1):
-        found = fill(found, from_the_like(k, keys[:count], wanted[:count]))
-    return fill(found, k.mean())
+        borrowed = fill(borrowed, from_the_like(k, keys[:count], wanted[:count]))
+    return fill(borrowed, k.mean())
 
 
 def misfit(height: Array, start: Array, end: Array, rise: Array) -> Array:
-    """Adjusted minus observed height difference."""
+    """Return the difference of the adjusted `height` from `start` to `end`, minus the observed `rise`."""
     return height[end] - height[start] - rise

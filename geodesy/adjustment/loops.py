@@ -25,12 +25,12 @@ class Loop:
     signs: list[int]
 
     def total(self, values: Array) -> float:
-        """The sum round the loop of `values`, one per line of the network, each with its sign."""
+        """Sum `values`, one per line of the network, round the loop, each with its sign."""
         return float(values[self.lines] @ self.signs)
 
 
 def _shortest_path(neighbours: _Neighbours, origin: int, goal: int) -> list[tuple[int, int]]:
-    """The (station, line by which it is reached) from `goal` back to `origin`."""
+    """Return the path of fewest lines from `goal` back to `origin`, as (station, line that reaches it)."""
     came_from = {origin: (origin, -1)}
     queue = deque([origin])
     while goal not in came_from:
@@ -47,7 +47,7 @@ def _shortest_path(neighbours: _Neighbours, origin: int, goal: int) -> list[tupl
 
 
 def _close_loop(grown: _Neighbours, starts: list[int], station: int, other: int, line: int) -> Loop:
-    """Along `line` from `station` to `other`, and back by the shortest way."""
+    """Return the loop along `line` from `station` to `other`, and back by the shortest way."""
     steps = [(other, line), *_shortest_path(grown, station, other)]
     stations = [station, *(reached for reached, _ in steps)]
     lines = [taken for _, taken in steps]
@@ -56,7 +56,7 @@ def _close_loop(grown: _Neighbours, starts: list[int], station: int, other: int,
 
 
 def _breadth_first(neighbours: _Neighbours) -> Iterator[int]:
-    """Every station, outward from the first of each connected part."""
+    """Yield every station, outward from the first of each connected part."""
     seen = [False] * len(neighbours)
     for root in range(len(neighbours)):
         if seen[root]:
@@ -73,24 +73,24 @@ def _breadth_first(neighbours: _Neighbours) -> Iterator[int]:
 
 
 def find_loops(start: Array, end: Array, progress: Progress = SILENT) -> list[Loop]:
-    """As many independent loops as the lines from the stations `start` to `end` form, and short ones.
+    """Find a full set of short, independent loops among the lines from the stations `start` to `end`.
 
-    The network is grown outward from one station. Each line that closes a loop is taken with the shortest
-    way round the lines so far.
+    The network is grown outward from one station. Each line that closes a loop is taken with the shortest way
+    round the lines so far.
     """
     count = int(np.r_[start, end].max()) + 1
     starts = start.tolist()
-    everything: _Neighbours = [[] for _ in range(count)]
+    neighbours: _Neighbours = [[] for _ in range(count)]
     for line, (first, last) in enumerate(zip(starts, end.tolist())):
-        everything[first].append((last, line))
-        everything[last].append((first, line))
+        neighbours[first].append((last, line))
+        neighbours[last].append((first, line))
 
     grown: _Neighbours = [[] for _ in range(count)]
     placed = [False] * count
     loops = []
-    for station in _breadth_first(everything):
+    for station in _breadth_first(neighbours):
         progress.check()
-        for other, line in everything[station]:
+        for other, line in neighbours[station]:
             if not placed[other]:
                 continue
             if grown[station]:
@@ -102,10 +102,12 @@ def find_loops(start: Array, end: Array, progress: Progress = SILENT) -> list[Lo
 
 
 def find_ties(start: Array, end: Array, length: Array, fixed: Array) -> list[Loop]:
-    """The shortest routes that tie the stations `fixed` together, each from one of them to another.
+    """Find the shortest routes that tie the stations `fixed` together, each from one of them to another.
 
-    Every station is given to its nearest fixed one. The lines between two such regions are then taken,
-    the shortest route first, if they tie what is not yet tied.
+    The lines run from the stations `start` to `end`, and their `length` may be in any unit.
+
+    Every station is given to its nearest fixed one. The lines between two such regions are then taken, the
+    shortest route first, if they tie what is not yet tied.
     """
     if len(fixed) < 2:
         return []
@@ -118,11 +120,11 @@ def find_ties(start: Array, end: Array, length: Array, fixed: Array) -> list[Loo
         graph, directed=False, indices=fixed, return_predecessors=True, min_only=True
     )
 
-    def way_home(station: int) -> list[int]:
-        way = [station]
-        while before[way[-1]] >= 0:
-            way.append(int(before[way[-1]]))
-        return way
+    def route_to_fixed(station: int) -> list[int]:
+        route = [station]
+        while before[route[-1]] >= 0:
+            route.append(int(before[route[-1]]))
+        return route
 
     borders = lines[nearest[start[lines]] != nearest[end[lines]]]
     route_length = distance[start[borders]] + length[borders] + distance[end[borders]]
@@ -133,8 +135,8 @@ def find_ties(start: Array, end: Array, length: Array, fixed: Array) -> list[Loo
         theirs = tied[nearest[end[line]]]
         if ours != theirs:
             tied[tied == theirs] = ours
-            stations = way_home(int(start[line]))[::-1] + way_home(int(end[line]))
+            stations = route_to_fixed(int(start[line]))[::-1] + route_to_fixed(int(end[line]))
             taken = [line_of[frozenset(pair)] for pair in zip(stations, stations[1:])]
-            signs = [1 if start[each] == left else -1 for each, left in zip(taken, stations)]
+            signs = [1 if start[section] == left else -1 for section, left in zip(taken, stations)]
             ties.append(Loop(stations, taken, signs))
     return ties

@@ -14,7 +14,10 @@ from .loops import find_loops, find_ties
 
 @dataclass(frozen=True)
 class Misclosures:
-    """Per loop. `dynamic` is NaN without gravity. `ratio` is the misclosure that counts, over its error."""
+    """The misclosures of loops or lines, with one element for each.
+
+    `dynamic` is NaN without gravity. `ratio` is the misclosure that counts, over its error.
+    """
 
     stations: list[list[int]]
     length: Array
@@ -24,6 +27,7 @@ class Misclosures:
     ratio: Array
 
     def followed_by(self, others: Misclosures) -> Misclosures:
+        """Return these misclosures, and then the `others`."""
         return Misclosures(
             stations=self.stations + others.stations,
             length=np.r_[self.length, others.length],
@@ -37,7 +41,10 @@ class Misclosures:
 def loop_misclosures(
     levelled: Differences, length: Array, dynamic: Differences | None, progress: Progress = SILENT
 ) -> Misclosures:
-    """Of as many independent loops as there are. `length` and `dynamic` belong to the `levelled` lines."""
+    """Compute the misclosures of a full set of independent loops of the `levelled` lines.
+
+    `length` is each line's, in metres. `dynamic` has the same differences with gravity, if that is known.
+    """
     loops = find_loops(levelled.start, levelled.end, progress)
     observed = np.array([loop.total(levelled.rise) for loop in loops])
     corrected = np.array([np.nan if dynamic is None else loop.total(dynamic.rise) for loop in loops])
@@ -55,21 +62,21 @@ def loop_misclosures(
 def line_misclosures(
     levelled: Differences, length: Array, datum: Datum, dynamic: tuple[Differences, Datum] | None
 ) -> Misclosures:
-    """Of lines between the datum's known stations: the levelled less the known difference.
+    """Compute the misclosures between the known stations of the `datum`: levelled minus known difference.
 
-    `dynamic` has the same differences and datum with gravity. A free datum knows no differences.
+    `length` is that of each `levelled` line, in metres. `dynamic` has the same differences and datum with
+    gravity. A free datum knows no differences.
     """
     fixed = np.flatnonzero(datum.known & (not datum.free))
-    ties = find_ties(
-        levelled.start, levelled.end, length if np.isfinite(length).all() else levelled.sd**2, fixed
-    )
+    length_or_variance = length if np.isfinite(length).all() else levelled.sd**2
+    ties = find_ties(levelled.start, levelled.end, length_or_variance, fixed)
     first = np.array([tie.stations[0] for tie in ties], dtype=np.int64)
     last = np.array([tie.stations[-1] for tie in ties], dtype=np.int64)
 
     def misclosure(differences: Differences, known: Datum) -> Array:
-        return np.array([tie.total(differences.rise) for tie in ties]) - (
-            known.height[last] - known.height[first]
-        )
+        levelled_rise = np.array([tie.total(differences.rise) for tie in ties])
+        known_rise = known.height[last] - known.height[first]
+        return levelled_rise - known_rise
 
     observed = misclosure(levelled, datum)
     corrected = np.full(len(ties), np.nan) if dynamic is None else misclosure(*dynamic)

@@ -71,8 +71,11 @@ class RefractionModel:
         given_k: Array | float,
         equivalent_height: Array,
     ) -> Refraction:
-        """`ids` are the stations', and the rest is per sight. `given_k` serves the models that estimate none,
-        and `equivalent_height`, in metres, serves Hradilek's."""
+        """Lay out the model's coefficients for sights from the stations `start`, in the sets `set_id`.
+
+        `ids` are the stations', and the rest is per sight. `given_k` serves the models that estimate none,
+        and `equivalent_height`, in metres, serves Hradilek's.
+        """
         if not self.is_estimated:
             return Refraction(given_k, hartl=self.name == "hartl")
         prior = self.prior_sd or np.nan
@@ -97,9 +100,9 @@ class RefractionModel:
         )
 
     def held_at_setups(self, refraction: Refraction, from_setup: Array) -> Refraction:
-        """Two sights from between two marks cannot tell their k, so it is held near `k`, as Haidl does.
+        """Return the `refraction` with a prior on the k of the sights that `from_setup` marks.
 
-        `from_setup` marks those sights.
+        Two sights from between two marks cannot tell their k, so it is held near `k`, as Haidl does.
         """
         if refraction.terms is None or self.name in ("common", "mixed") or not from_setup.any():
             return refraction
@@ -109,7 +112,7 @@ class RefractionModel:
         return replace(refraction, prior_sd=prior_sd)
 
     def _mixed(self, set_number: Array, set_names: Sequence[str]) -> Refraction:
-        """The common k is coefficient 0, and the sets' departures from it follow."""
+        """Lay out the mixed model: the common k is coefficient 0, and the sets' departures follow."""
         is_set = np.arange(len(set_names) + 1) > 0
         return Refraction(
             self.k,
@@ -131,6 +134,7 @@ class Scatter:
 
     @classmethod
     def of(cls, model: RefractionModel, group_scale: Array) -> Scatter:
+        """Multiply the first guesses of the `model` by the adjustment's `group_scale`, per Group."""
         return cls(
             of_sets=model.sd_set * group_scale[Group.SET],
             of_lines=model.sd_line * group_scale[Group.LINE],
@@ -143,7 +147,10 @@ def _name(station: str, set_id: str) -> str:
 
 
 def classical_error(geometry: SightGeometry, errors: SightErrors, k: float, author: str) -> Array:
-    """Of each height difference in metres, as "maly" or "haidl" has it."""
+    """Return each height difference's error in metres, after the `author` "maly" or "haidl".
+
+    `geometry` and `errors` describe the sights, and `k` is the refraction coefficient.
+    """
     horizontal = geometry.chord(k) * np.sin(geometry.zenith)
     if author == "haidl":
         return weights.haidl_error(horizontal)
@@ -151,10 +158,10 @@ def classical_error(geometry: SightGeometry, errors: SightErrors, k: float, auth
 
 
 def scaled_like(sd: Array, budget: Array) -> Array:
-    """Errors that are known only up to a factor, brought to the usual size of the error `budget`."""
+    """Scale errors `sd`, known only up to a factor, to the median size of the error `budget`."""
     return sd * np.median(budget / sd)
 
 
 def error_of_weight(weight: Array) -> Array:
-    """A weight of 1 stands for an error of 1."""
+    """Return the standard deviation that a `weight` stands for; it is 1 for a weight of 1."""
     return weight**-0.5

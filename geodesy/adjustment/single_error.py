@@ -17,8 +17,8 @@ from .least_squares import Solution
 from .statistics import Adjustment, critical_tau
 
 _MOST_HEIGHTS_TRIED = 20  # each takes a solution of the normal equations
-_UNCHECKED = 1e-4
-_GROSS = 10  # standard deviations, from which an error is named however few the degrees of freedom
+_LEAST_REDUNDANCY = 1e-4
+_GROSS_LIMIT = 10  # standard deviations, from which an error is named however few the degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -35,31 +35,35 @@ class Suspect:
 
 
 def suspects(network: HeightNetwork, adjustment: Adjustment) -> list[Suspect]:
-    """Those without which, each by itself, the rest passes; the likeliest first. For unchanged weights."""
+    """Find the single gross errors that would explain a failed global test, the likeliest first.
+
+    Each is an observation or a fixed height of the `network` without which the rest passes. The `adjustment`
+    must have left the weights unchanged.
+    """
     solution = adjustment.solution
     if solution.dof < 2:
         return []
     to_pass = solution.pvv - special.chdtri(solution.dof - 1, 0.025)
-    least_gain = max(to_pass, adjustment.critical**2, min(_standing_out(solution), _GROSS**2))
+    least_gain = max(to_pass, adjustment.critical**2, min(_critical_gain(solution), _GROSS_LIMIT**2))
     gain = np.nan_to_num(adjustment.w_test**2)
-    found = [
-        Suspect(int(each), False, abs(solution.residual[each]) / solution.redundancy[each], gain[each])
-        for each in np.flatnonzero((gain >= least_gain) & ~network.is_prior)
-    ]
-    found += [each for each in _fixed_heights(network, solution) if each.gain >= least_gain]
+    candidates = []
+    for observation in np.flatnonzero((gain >= least_gain) & ~network.is_prior):
+        size = abs(solution.residual[observation]) / solution.redundancy[observation]
+        candidates.append(Suspect(int(observation), False, size, gain[observation]))
+    candidates += [suspect for suspect in _fixed_heights(network, solution) if suspect.gain >= least_gain]
     # Among equals, as along one line, a fixed height comes first: no other test looks at it.
-    found.sort(key=lambda each: (-round(each.gain, 3), not each.is_fixed_height))
-    return [each for each in found if found[0].gain - each.gain < adjustment.critical**2]
+    candidates.sort(key=lambda suspect: (-round(suspect.gain, 3), not suspect.is_fixed_height))
+    return [suspect for suspect in candidates if candidates[0].gain - suspect.gain < adjustment.critical**2]
 
 
-def _standing_out(solution: Solution) -> float:
-    """The gain that any observation reaches in 5% of networks whose errors are all too hopeful."""
+def _critical_gain(solution: Solution) -> float:
+    """Return the gain that some observation reaches in 5% of networks whose errors are all too small."""
     tau = critical_tau(0.05 / len(solution.residual), solution.dof)
     return tau**2 * solution.pvv / solution.dof
 
 
 def _most_strained(network: HeightNetwork, solution: Solution) -> Array:
-    """The fixed stations at which the lines pull hardest."""
+    """Return the fixed stations at which the weighted residuals pull hardest, the worst first."""
     start, end = network.ends
     count = len(network.names)
     weight = solution.weight[: len(start)]
@@ -72,6 +76,7 @@ def _most_strained(network: HeightNetwork, solution: Solution) -> Array:
 
 
 def _fixed_heights(network: HeightNetwork, solution: Solution) -> Iterator[Suspect]:
+    """Yield the error that each of the most strained fixed heights would have, if it is checked."""
     if network.datum.free:
         return
     start, end = network.ends
@@ -82,6 +87,6 @@ def _fixed_heights(network: HeightNetwork, solution: Solution) -> Iterator[Suspe
         coupling = solution.design.transposed_times(solution.coefficients, weighted)
         held_by = weighted @ lever
         stiffness = held_by - coupling @ solution.factor.solve(coupling)
-        if stiffness > _UNCHECKED * held_by:
+        if stiffness > _LEAST_REDUNDANCY * held_by:
             size = abs(weighted @ solution.residual) / stiffness
             yield Suspect(int(station), True, size, size**2 * stiffness)

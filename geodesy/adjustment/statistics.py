@@ -16,14 +16,14 @@ from .variances import estimate_factors
 
 OUTLIER_MODES = ("flag", "snooping", "robust")
 POWER = 0.8
-_UNCHECKED = 1e-4  # with less redundancy than this, no test can see an error
-_HUBER = 2.0  # standard deviations, beyond which a weight falls
+_LEAST_REDUNDANCY = 1e-4  # with less redundancy than this, no test can see an error
+_HUBER_LIMIT = 2.0  # standard deviations, beyond which a weight falls
 _MEDIAN_TO_SD = 1.4826  # for the sizes of normal errors
 _LEAST_FACTOR = 1e-7  # of a robust weight, so that the network stays connected
-_HELD_WITHIN = 4.0  # the factor by which a loose group's errors may well be off
-_HARDLY_HELD = 100.0  # the same for the other groups, when their variances are asked for
-_GROSS = 4.5  # standard deviations, beyond which an observation is kept out of the variances
-_AS_BAD = 0.8  # of the worst test: a gross error's neighbours stay below that
+_PRIOR_FACTOR = 4.0  # the factor by which a loose group's errors may well be off
+_WEAK_PRIOR_FACTOR = 100.0  # the same for the other groups, when their variances are asked for
+_GROSS_LIMIT = 4.5  # standard deviations, beyond which an observation is kept out of the variances
+_SMEARING_SHARE = 0.8  # of a gross error's test, below which its neighbours' tests stay
 _MOST_SCREENINGS = 10
 _LEAST_DOF = 0.5
 
@@ -91,17 +91,24 @@ class Adjustment:
 
 
 def detectable_error(sd: Array, redundancy: Array, significance: float) -> Array:
-    """Baarda's least gross error that the test finds in 80% of cases; NaN where none is found."""
+    """Return Baarda's least gross error that the test at `significance` finds in 80% of cases.
+
+    It is in the unit of the observations' errors `sd`, and NaN where their `redundancy` is too small for any
+    test.
+    """
     shift = special.ndtri(1 - significance / 2) + special.ndtri(POWER)
-    return shift * sd / _root_of_checked(redundancy)
+    return shift * sd / _root_of_redundancy(redundancy)
 
 
-def _root_of_checked(redundancy: Array) -> Array:
-    return np.sqrt(np.where(redundancy > _UNCHECKED, redundancy, np.nan))
+def _root_of_redundancy(redundancy: Array) -> Array:
+    return np.sqrt(np.where(redundancy > _LEAST_REDUNDANCY, redundancy, np.nan))
 
 
 def observed_dof(model: Model, solution: Solution) -> float:
-    """The redundancy without that of the priors, which would count as observations that fit perfectly."""
+    """Return the degrees of freedom of a `solution`, without the redundancy of its `model`'s priors.
+
+    They would count as observations that fit perfectly.
+    """
     is_prior = model.is_prior
     if not is_prior.any():
         return solution.dof
@@ -114,28 +121,33 @@ def _observed_pvv(model: Model, solution: Solution) -> float:
 
 
 def _m0(model: Model, solution: Solution) -> float:
+    """Return the standard deviation of unit weight; NaN without redundancy."""
     dof = observed_dof(model, solution)
     return float(np.sqrt(_observed_pvv(model, solution) / dof)) if dof else np.nan
 
 
 def _critical(options: Options, dof: float) -> float:
-    """Of the normal distribution, or of Pope's tau when the scale comes from the residuals."""
+    """Return the critical value: the normal one, or Pope's tau if the scale comes from the residuals."""
     if not options.relative:
         return float(special.ndtri(1 - options.significance / 2))
     return critical_tau(options.significance, dof)
 
 
 def critical_tau(significance: float, dof: float) -> float:
-    """Pope's: of a standardised residual whose scale comes from the same residuals."""
+    """Return Pope's critical tau at a `significance`, two-sided, for `dof` degrees of freedom.
+
+    It tests a standardised residual whose scale comes from the same residuals.
+    """
     t = special.stdtrit(dof - 1, 1 - significance / 2) if dof > 1 else np.nan
     return float(t * np.sqrt(dof / (dof - 1 + t * t)))
 
 
 def _standardised(residual: Array, sd: Array, redundancy: Array) -> Array:
-    return divide(residual, sd * _root_of_checked(redundancy))
+    return divide(residual, sd * _root_of_redundancy(redundancy))
 
 
 def _components(model: Model, solution: Solution) -> tuple[Array, Array]:
+    """Return each group's standard deviation of unit weight, and its redundancy."""
     redundancy = np.bincount(model.group, solution.redundancy)
     squares = np.bincount(model.group, solution.weight * solution.residual**2)
     components = np.sqrt(squares / np.where(redundancy > 0.01, redundancy, np.nan))
@@ -143,7 +155,7 @@ def _components(model: Model, solution: Solution) -> tuple[Array, Array]:
 
 
 def robust_scale(tests: Array) -> float:
-    """The root mean square, with gross values cut to three times the median's estimate of it."""
+    """Return the root mean square of `tests`, with gross ones cut to three times the median's estimate."""
     size = np.abs(tests[np.isfinite(tests)])
     if not len(size):
         return 1.0
@@ -169,10 +181,11 @@ class _Run:
         return self.model.sd * self.group_scale[self.model.group]
 
     def unit(self) -> float:
+        """Return the standard deviation of unit weight for the tests: m0 if the errors are relative."""
         return max(_m0(self.model, self.solution), 1e-9) if self.options.relative else 1.0
 
     def tests(self, redundancy: Array | None = None) -> Array:
-        """The standardised residuals for a unit weight of 1; NaN for what is not tested."""
+        """Return the standardised residuals for a unit weight of 1; NaN for what is not tested."""
         if redundancy is None:
             redundancy = self.solution.redundancy
         return np.where(
@@ -183,11 +196,13 @@ class _Run:
         return _critical(self.options, observed_dof(self.model, self.solution))
 
     def again(self) -> None:
+        """Solve again with the present weights, from the last solution."""
         self.rounds += 1
         self.progress.update(1 - 0.5 / (1 + self.rounds / 10))
         self.solution = solve(self.model, self.factor / self.sd**2, self.solution.values, self.progress)
 
     def balance_groups(self) -> None:
+        """Estimate variance components: rescale each group's errors until its own m0 is 1."""
         for _ in range(50):
             components, redundancy = _components(self.model, self.solution)
             estimable = (redundancy >= 2) & (components * self.group_scale > 1e-3)
@@ -199,33 +214,39 @@ class _Run:
         raise InputError("The variance components do not converge. Do without estimating them.")
 
     def estimate_loose_groups(self) -> None:
-        """Gross errors are kept out of the estimate, or they would swell it until they passed the test."""
+        """Estimate the variances of the groups whose errors are only a first guess.
+
+        Gross errors are kept out of the estimate, or they would swell it until they passed the test.
+        """
         is_gross = self._screen()
         self._estimate(is_gross)
-        is_cleared = is_gross & ~(np.abs(self.tests()) > _GROSS)
+        is_cleared = is_gross & ~(np.abs(self.tests()) > _GROSS_LIMIT)
         if is_cleared.any():
             self._estimate(is_gross & ~is_cleared)
 
     def _screen(self) -> Array:
-        """The observations that stand far out from both the given errors and the other residuals."""
+        """Weight down the observations far beyond both their errors and the other residuals; mark them."""
         for _ in range(_MOST_SCREENINGS):
             size = np.where(self.factor == 1, np.abs(self.tests()), np.nan)
-            is_gross = size > _GROSS
+            is_gross = size > _GROSS_LIMIT
             if is_gross.any():
-                is_gross &= size > _GROSS * self._usual_size(size)
+                is_gross &= size > _GROSS_LIMIT * self._test_scale(size)
             if not is_gross.any():
                 break
-            is_worst = is_gross & (size >= _AS_BAD * size[is_gross].max())
+            is_worst = is_gross & (size >= _SMEARING_SHARE * size[is_gross].max())
             self.factor[is_worst] = np.maximum(size[is_worst] ** -4, _LEAST_FACTOR)
             self.again()
         return self.factor < 1
 
-    def _usual_size(self, size: Array) -> Array:
-        """Per observation: how large the tests are, in the network or in its group, but for the worst."""
+    def _test_scale(self, size: Array) -> Array:
+        """Return for each observation the scale of the tests, without the worst of them.
+
+        It is that of the network or that of the observation's group, whichever is larger.
+        """
         solution = self.solution
         squares = solution.weight * solution.residual**2
 
-        def among(rows: Array) -> float:
+        def scale_of(rows: Array) -> float:
             dof_without = solution.redundancy[rows].sum() - 1
             if dof_without < _LEAST_DOF:
                 return 0.0
@@ -233,16 +254,18 @@ class _Run:
             return min(np.sqrt(squares_without / dof_without), robust_scale(size[rows]))
 
         is_kept = self.factor == 1
-        of_groups = [among(is_kept & (self.model.group == each)) for each in range(len(self.group_scale))]
-        return np.maximum(of_groups, among(is_kept))[self.model.group]
+        of_groups = [
+            scale_of(is_kept & (self.model.group == group)) for group in range(len(self.group_scale))
+        ]
+        return np.maximum(of_groups, scale_of(is_kept))[self.model.group]
 
     def _estimate(self, is_gross: Array) -> None:
-        """Leaves every observation with its full weight."""
+        """Estimate the groups' factors without the gross errors, then restore every full weight."""
         model = self.model
-        held_within = dict.fromkeys(model.loose_groups, _HELD_WITHIN)
+        held_within = dict.fromkeys(model.loose_groups, _PRIOR_FACTOR)
         if self.options.estimate_variances:
             others = np.unique(model.group[model.is_tested & ~model.is_prior]).tolist()
-            held_within = dict.fromkeys(others, _HARDLY_HELD) | held_within
+            held_within = dict.fromkeys(others, _WEAK_PRIOR_FACTOR) | held_within
         size = np.fmax(np.abs(self.solution.residual) / model.sd, 1)
         weight = np.where(is_gross, np.maximum(size**-4, _LEAST_FACTOR), 1) / model.sd**2
         group = np.where(is_gross, -1, model.group)
@@ -267,7 +290,10 @@ class _Run:
         return failed
 
     def reweight(self) -> Array:
-        """Huber's weights, and once they have settled, less still beyond the critical value."""
+        """Reweight robustly, and return the tests.
+
+        Huber's weights come first. Once they have settled, those beyond the critical value fall further.
+        """
         redundancy = self.solution.redundancy
         _, unit = self._settle_weights(redundancy, power=0, unit=None if self.options.relative else 1.0)
         tests, _ = self._settle_weights(redundancy, power=2, unit=unit)
@@ -275,13 +301,16 @@ class _Run:
         return tests * (redundancy + self.factor * (1 - redundancy))
 
     def _settle_weights(self, redundancy: Array, power: int, unit: float | None) -> tuple[Array, float]:
-        """The tests once the weights rest, and their unit. If that is None, the residuals give it."""
+        """Reweight until the weights rest, and return the tests and their unit.
+
+        If `unit` is None, the residuals give it.
+        """
         critical = _critical(Options(significance=self.options.significance), 0)
         for _ in range(200):
             tests = self.tests(redundancy)
             scale = robust_scale(tests) if unit is None else unit
             size = np.fmax(np.abs(tests) / scale, 1e-9)
-            huber = np.minimum(1, _HUBER / size)
+            huber = np.minimum(1, _HUBER_LIMIT / size)
             beyond_critical = np.minimum(1, critical / size) ** power
             factor = np.maximum(huber * beyond_critical, _LEAST_FACTOR)
             moving = np.abs(factor / self.factor - 1) > 2e-3

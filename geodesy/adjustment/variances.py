@@ -25,7 +25,7 @@ _MOST_HALVINGS = 8
 
 @dataclass(frozen=True)
 class _Likelihood:
-    """Of the logarithms of the factors, for the problem as it was linearised in `solution`.
+    """The likelihood of the factors' logarithms, for the problem as it was linearised in `solution`.
 
     `members` is [observations, components], and `spread` the prior error of each logarithm.
     """
@@ -37,6 +37,7 @@ class _Likelihood:
     progress: Progress
 
     def solve(self, logarithms: Array) -> Solution:
+        """Solve the linearised problem with the errors scaled by the factors of these `logarithms`."""
         design = self.solution.design
         coefficients = self.solution.coefficients
         weight = self.weight * np.exp(-2 * (self.members @ logarithms))
@@ -47,7 +48,10 @@ class _Likelihood:
         return replace(self.solution, values=values, residual=residual, weight=weight, factor=factor)
 
     def value(self, logarithms: Array, solution: Solution) -> float:
-        """The logarithm of likelihood times prior, but for a constant."""
+        """Return the logarithm of likelihood times prior at `logarithms` and their `solution`.
+
+        A constant is left out.
+        """
         if solution.factor.pinned:
             return -np.inf
         of_errors = 2 * self.members.sum(axis=0) @ logarithms
@@ -55,19 +59,26 @@ class _Likelihood:
         return float(-(of_errors + solution.factor.log_determinant + solution.pvv + of_prior) / 2)
 
     def gradient(self, logarithms: Array, solution: Solution) -> Array:
+        """Return the derivatives of `value` by the `logarithms`, given their `solution`."""
         excess = solution.weight * solution.residual**2 - solution.redundancy
         return excess @ self.members - logarithms / self.spread**2
 
     def information(self, solution: Solution) -> Array:
+        """Return the average information matrix at a `solution`, with that of the prior."""
         residuals = self.members * solution.residual[:, None]
         weighted = residuals * solution.weight[:, None]
-        normal_sides = [solution.design.transposed_times(solution.coefficients, each) for each in weighted.T]
+        normal_sides = [
+            solution.design.transposed_times(solution.coefficients, column) for column in weighted.T
+        ]
         right = np.column_stack(normal_sides)
         unexplained = residuals.T @ weighted - right.T @ solution.factor.solve(right)
         return 2 * unexplained + np.diag(self.spread**-2)
 
     def newton_step(self, logarithms: Array, solution: Solution) -> tuple[Array, float]:
-        """The step, and what it promises to gain. A factor at its lower bound stays there."""
+        """Return Newton's step from `logarithms` and their `solution`, and what it promises to gain.
+
+        A factor at its lower bound stays there.
+        """
         gradient = self.gradient(logarithms, solution)
         moves = (logarithms > np.log(_LEAST_FACTOR)) | (gradient > 0)
         information = self.information(solution)[np.ix_(moves, moves)]
@@ -85,7 +96,9 @@ def estimate_factors(
     start: Array,
     progress: Progress,
 ) -> Array:
-    """Per group, the factor on its errors: the most probable one, widened. `start` has first values.
+    """Estimate the factor on each group's errors: the most probable one, widened.
+
+    `solution` is the linearised problem, and `start` has a first value for each group.
 
     `weight` (as given) and `group` are per observation, and one of group -1 keeps its weight. `held_within`
     names the groups to estimate: a value of 4 expects the factor between 1/4 and 4 in two cases of three.
@@ -101,7 +114,7 @@ def estimate_factors(
 
 
 def _widening(redundancy: Array) -> Array:
-    """Allows for an estimate's own uncertainty, without which small networks state too little.
+    """Return the factor that allows for an estimate's own uncertainty, which small networks need.
 
     It is 1 + 1/r, as for Student's t, but fades where r is so small that the given error prevails.
     """
@@ -109,6 +122,7 @@ def _widening(redundancy: Array) -> Array:
 
 
 def _maximise(likelihood: _Likelihood, logarithms: Array) -> tuple[Array, Solution]:
+    """Maximise the `likelihood` from `logarithms` by Newton's method; return them and their solution."""
     solution = likelihood.solve(logarithms)
     for _ in range(_MOST_STEPS):
         step, gain = likelihood.newton_step(logarithms, solution)

@@ -23,8 +23,11 @@ _STATIONS_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class Collocated:
-    """`misfit` is measured minus predicted, as η + iξ in radians, or NaN. `is_suspect` marks the measured
-    deflections that neither the prediction nor the other measurements explain; they correct no neighbour."""
+    """The `deflections` after collocation, per station.
+
+    `misfit` is measured minus predicted, as η + iξ in radians, or NaN. `is_suspect` marks the measured
+    deflections that neither the prediction nor the other measurements explain; they correct no neighbour.
+    """
 
     deflections: Deflections
     misfit: Array
@@ -40,16 +43,20 @@ class _Signal:
         self._length = np.nanmedian(prediction.spacing)
 
     def covariance(self, first: Array, second: Array) -> Array:
+        """Return the signal's covariance between the stations `first` and `second`, in radians²."""
         apart = cdist(self._places[first], self._places[second]) / self._length
         return np.outer(self._sd[first], self._sd[second]) * (1 + apart) * np.exp(-apart)
 
     def weights(self, sources: Array, noise: Array) -> Array:
-        """The inverse covariance of the misfits at `sources`."""
+        """Return the inverse covariance of the misfits at the stations `sources`, with their `noise`."""
         covariance = self.covariance(sources, sources) + np.diag(noise[sources] ** 2)
         return cho_solve(cho_factor(covariance), np.eye(len(sources)))
 
     def predict(self, sources: Array, misfit: Array, noise: Array, targets: Array) -> tuple[Array, Array]:
-        """One component's correction at `targets`, and the variance that this explains."""
+        """Return one component's correction at `targets`, and the variance that this explains.
+
+        It comes from the `misfit` at `sources`, whose own errors are `noise`. Angles are in radians.
+        """
         weights = self.weights(sources, noise)
         correction, explained = np.zeros((2, len(misfit)))
         for rows in batches(targets, _STATIONS_AT_ONCE):
@@ -61,7 +68,7 @@ class _Signal:
 
 
 def _plausible(signal: _Signal, sources: Array, misfit: Array, noise: Array) -> Array:
-    """Drops the worst of `sources` until each agrees with what the others predict for it."""
+    """Drop the worst of `sources` until each agrees with what the others predict; return the rest."""
     weights = signal.weights(sources, noise)
     while len(sources):
         test = np.abs(weights @ misfit[sources]) / np.sqrt(weights.diagonal())
@@ -76,7 +83,10 @@ def _plausible(signal: _Signal, sources: Array, misfit: Array, noise: Array) -> 
 
 
 def collocate(prediction: Prediction, positions: Positions, measured: Deflections) -> Collocated:
-    """The `measured` deflections where they are given, and elsewhere the prediction as they correct it."""
+    """Correct a `prediction` at the stations' `positions` by the `measured` deflections around them.
+
+    Where a deflection is measured, it stays as it is.
+    """
     predicted = prediction.deflections
     both = measured.given & predicted.given
     difference = (measured.eta - predicted.eta) + 1j * (measured.xi - predicted.xi)
@@ -92,6 +102,7 @@ def collocate(prediction: Prediction, positions: Positions, measured: Deflection
     sources = np.flatnonzero(both & ~is_suspect)
 
     def component(guess: Array, value: Array, sd: Array) -> tuple[Array, Array]:
+        """Return one component and its error: as measured, or else as predicted and corrected."""
         variance = predicted.sd_xi**2
         if signal is not None and len(sources):
             correction, explained = signal.predict(sources, value - guess, _noise(prediction, sd), targets)
@@ -107,4 +118,5 @@ def collocate(prediction: Prediction, positions: Positions, measured: Deflection
 
 
 def _noise(prediction: Prediction, sd_measured: Array) -> Array:
+    """Return the part of each misfit's error that no neighbour shares, in radians."""
     return np.hypot(prediction.sd_own, np.maximum(sd_measured, _LEAST_NOISE))

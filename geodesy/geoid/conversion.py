@@ -15,7 +15,7 @@ from .omission import undulation_error
 
 @dataclass(frozen=True)
 class Conversion:
-    """Per station. A given height stays as it is, and `sd` is the error of the one that was computed.
+    """Both kinds of height, per station. A given one stays, and `sd` is the error of the computed one.
 
     `undulation` includes the fit. `misfit` is h - H - N at control points, against the grid as it is.
     """
@@ -36,7 +36,11 @@ def convert_heights(
     fit: str = "none",
     sd_given: Array | float = 0.0,
 ) -> Conversion:
-    """Gives each station the kind of height that it lacks. Those with both are control points for `fit`."""
+    """Give each station at `positions` the kind of height that it lacks, through the `geoid`.
+
+    The `levelled` and `ellipsoidal` heights and their error `sd_given` are in metres, with NaN for a height
+    that is unknown. Stations with both are control points for the `fit`, one of `fitting.FITS`.
+    """
     of_grid = geoid.undulation(positions.longitude, positions.latitude)
     on_grid = np.isfinite(of_grid)
     spacing = np.where(on_grid, geoid.spacing(positions.longitude, positions.latitude), np.nan)

@@ -18,7 +18,7 @@ _SIGNIFICANCE = 0.001
 _NORMAL_LIMIT = 3.29  # at that significance
 _LEAST_SCATTER = 0.005  # no GNSS height is better
 _GNSS_ERROR = 0.02
-_ENOUGH_TO_SPARE = 3  # control points beyond the fit's terms, for their scatter to mean something
+_LEAST_REDUNDANCY = 3  # control points beyond the fit's terms, for their scatter to mean something
 _LEAST_WIDTH = 0.02  # of the control points across their main direction, as a share of that along it
 _MARGIN = 0.1  # of their extent, by which a station may lie beyond them
 _TRIALS = 300
@@ -43,13 +43,13 @@ class GeoidFit:
 
     @property
     def rms(self) -> float:
-        """Of the good control points, each left out in turn; NaN without any."""
+        """The root mean square misfit of the good control points, each left out in turn; NaN without any."""
         errors = self.left_out[np.isfinite(self.left_out) & ~self.bad]
         return float(np.sqrt(np.mean(errors**2))) if len(errors) else np.nan
 
 
 def _in_plane(positions: Positions, control: Array) -> Array:
-    """[stations, (east, north)] in km from the middle of the control points."""
+    """Return [stations, (east, north)] in km from the middle of the control points."""
     first = control[:1]
     distance, azimuth = geodesic(
         positions.longitude[first], positions.latitude[first], positions.longitude, positions.latitude
@@ -59,14 +59,14 @@ def _in_plane(positions: Positions, control: Array) -> Array:
 
 
 def _solve(design: Array, misfit: Array, used: Array) -> tuple[Array, Array, Array]:
-    """The coefficients from the rows `used`, and every row's residual and leverage."""
+    """Fit the rows `used`, and return the coefficients and every row's residual and leverage."""
     cofactors = np.linalg.pinv(design[used].T @ design[used])
     coefficients = cofactors @ design[used].T @ misfit[used]
     return coefficients, misfit - design @ coefficients, ((design @ cofactors) * design).sum(axis=1)
 
 
 def _core(design: Array, misfit: Array) -> Array:
-    """A mask of the greater half that agrees best, by least median of squares."""
+    """Return a mask of the greater half that agrees best, by least median of squares."""
     count, terms = design.shape
     size = (count + terms + 2) // 2
     generator = np.random.default_rng(0)
@@ -77,10 +77,11 @@ def _core(design: Array, misfit: Array) -> Array:
     return np.isin(np.arange(count), np.argsort(residual[best])[:size])
 
 
-def _bad_points(design: Array, misfit: Array, expected: float) -> Array:
-    """Grows the core by all that it explains, so that bad points cannot hide each other. Gives the rest.
+def _outliers(design: Array, misfit: Array, expected: float) -> Array:
+    """Return a mask of the outliers among the control points.
 
-    Few points know their own scatter poorly, so one may also fail by the `expected` error.
+    The core grows by all that it explains, so that outliers cannot hide each other. Few points know their own
+    scatter poorly, so one may also fail by the `expected` error.
     """
     count, terms = design.shape
     if count < terms + 2:
@@ -100,6 +101,7 @@ def _bad_points(design: Array, misfit: Array, expected: float) -> Array:
 
 
 def _check_plane(places: Array) -> None:
+    """Refuse control points that are too few for a plane, or lie nearly in a line."""
     if len(places) >= TERMS["plane"]:
         along, across = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
         if across > _LEAST_WIDTH * along:
@@ -109,16 +111,19 @@ def _check_plane(places: Array) -> None:
     )
 
 
-def _beyond(places: Array, control: Array, least_margin: float) -> Array:
+def _outside_hull(places: Array, control: Array, least_margin: float) -> Array:
+    """Return a mask of the `places` more than a margin outside the control points' convex hull."""
     from shapely.geometry import MultiPoint, Point  # only here, so that the rest runs without it
 
     hull = MultiPoint(places[control]).convex_hull
     margin = max(_MARGIN * np.hypot(*np.ptp(places[control], axis=0)), least_margin)
-    return np.array([np.isfinite(each).all() and hull.distance(Point(each)) > margin for each in places])
+    return np.array([np.isfinite(place).all() and hull.distance(Point(place)) > margin for place in places])
 
 
 def fit_geoid(positions: Positions, misfit: Array, fit: str, sd_grid: Array, spacing: float) -> GeoidFit:
-    """`misfit` is ellipsoidal minus levelled height minus the grid, and NaN but at control points.
+    """Fit a correction to a geoid grid, and evaluate it at all `positions`.
+
+    `misfit` is ellipsoidal minus levelled height minus the grid, in metres, and NaN but at control points.
 
     `fit` is one of FITS. The errors come from leaving each control point out in turn. Where too few are to
     spare for that, they are no less than `sd_grid`, what a grid of this `spacing` is expected to miss.
@@ -142,23 +147,23 @@ def fit_geoid(positions: Positions, misfit: Array, fit: str, sd_grid: Array, spa
         _check_plane(places[control])
     # A shift that all share is the grid's fault, and makes no point a bad one.
     expected = float(np.hypot(sd_grid[control].mean(), _GNSS_ERROR))
-    bad[control] = _bad_points(whole_design[control, : max(terms, 1)], misfit[control], expected)
+    bad[control] = _outliers(whole_design[control, : max(terms, 1)], misfit[control], expected)
     good = np.isfinite(misfit) & ~bad
     if fit == "plane":
         _check_plane(places[good])
 
     design = whole_design[:, :terms]
     coefficients, residual, leverage = _solve(design, misfit, good)
-    is_spare = good & (leverage < 1 - 1e-6)
+    is_redundant = good & (leverage < 1 - 1e-6)
     left_out = np.where(bad, residual, np.nan)
-    left_out[is_spare] = residual[is_spare] / (1 - leverage[is_spare])
+    left_out[is_redundant] = residual[is_redundant] / (1 - leverage[is_redundant])
     # A left-out point's error has the variance σ² / (1 - leverage), and a new point's σ² (1 + leverage).
-    variance = (left_out**2 * (1 - leverage))[is_spare].sum() / max(is_spare.sum(), 1)
-    is_checked = bool(good.sum() - terms >= _ENOUGH_TO_SPARE)
+    variance = (left_out**2 * (1 - leverage))[is_redundant].sum() / max(is_redundant.sum(), 1)
+    is_checked = bool(good.sum() - terms >= _LEAST_REDUNDANCY)
     sd = np.sqrt(np.maximum(variance, 0 if is_checked else sd_grid**2) * (1 + leverage))
 
     extrapolated = np.zeros(len(misfit), dtype=bool)
     if terms:
-        extrapolated = _beyond(places, good, spacing / _KILOMETRE if fit == "shift" else 0)
+        extrapolated = _outside_hull(places, good, spacing / _KILOMETRE if fit == "shift" else 0)
         extrapolated |= leverage > 1 + 1e-6
     return GeoidFit(design @ coefficients, sd, left_out, bad, extrapolated, coefficients, is_checked)

@@ -65,12 +65,15 @@ class Geoid:
 
     @classmethod
     def open(cls, path: str) -> Geoid:
-        """The first band of a file that GDAL reads, such as GeoTIFF, GTX or ISG."""
+        """Open the first band of the file at `path`, which may be any that GDAL reads: GeoTIFF, GTX, ISG."""
         return cls(open_raster(str(path)))
 
     @classmethod
     def from_array(cls, undulation: Array, transform: tuple[float, ...], crs: str = WGS84) -> Geoid:
-        """From `undulation` [rows, columns] in metres, and GDAL's geotransform of the cells' corners."""
+        """Make a geoid from `undulation` [rows, columns] in metres.
+
+        `transform` is GDAL's geotransform of the cells' corners, in `crs`.
+        """
         return cls(ArrayRaster(undulation, transform, crs))
 
     def close(self) -> None:
@@ -83,6 +86,7 @@ class Geoid:
         return origin_x + x_column * column + x_row * row, origin_y + y_column * column + y_row * row
 
     def _crs_of_degrees(self) -> str:
+        """Return WGS84 for a grid without a CRS whose axes can be degrees, and refuse any other."""
         info = self._raster.info
         x, y = self._to_xy(np.array([0, info.rows - 1]), np.array([0, info.columns - 1]))
         is_unplaced = tuple(info.transform) == (0, 1, 0, 0, 0, 1)
@@ -91,7 +95,7 @@ class Geoid:
         return WGS84
 
     def _node(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
-        """Fractional row and column."""
+        """Return the fractional row and column of WGS84 positions."""
         longitude = checks.as_floats(longitude, "longitude")
         x, y = transform(WGS84, self.crs, longitude, checks.as_latitudes(latitude))
         if self._x_period:
@@ -109,11 +113,11 @@ class Geoid:
         return in_rows & np.isfinite(column) & (in_columns | self._is_global)
 
     def contains(self, longitude: Array, latitude: Array) -> Array:
-        """Whether positions lie within the outermost nodes."""
+        """Return whether each WGS84 `longitude` and `latitude` lies within the outermost nodes."""
         return self._is_inside(*self._node(longitude, latitude))
 
     def spacing(self, longitude: Array, latitude: Array) -> Array:
-        """The longer side of the grid's cell at each position, in metres on the ground."""
+        """Return the longer side of the cell at each WGS84 `longitude` and `latitude`, in ground metres."""
         row, column = self._node(longitude, latitude)
         row = np.clip(row, 0.5, self._raster.info.rows - 1.5)  # half a cell beyond may be beyond a pole
 
@@ -126,7 +130,11 @@ class Geoid:
         return np.maximum(side(0.5, 0), side(0, 0.5))
 
     def undulation(self, longitude: Array, latitude: Array) -> Array:
-        """N in metres; NaN beyond the outermost nodes, and where a void has a share in it."""
+        """Interpolate N in metres at each WGS84 `longitude` and `latitude`.
+
+        It is positive where the geoid lies above the ellipsoid. It is NaN beyond the outermost nodes, and
+        where a void has a share in it.
+        """
         row, column = self._node(longitude, latitude)
         inside = self._is_inside(row, column)
         top, down = np.divmod(row[inside], 1)
@@ -140,7 +148,7 @@ class Geoid:
         return undulation
 
     def _values(self, row: Array, column: Array) -> Array:
-        """At whole nodes. Each tile is read once."""
+        """Read the undulation in metres at whole nodes. Each tile is read once."""
         info = self._raster.info
         if self._is_global:
             column = column % self._columns_per_turn
@@ -156,6 +164,7 @@ class Geoid:
         return self._metres(stored).reshape(row.shape)
 
     def _metres(self, stored: Array) -> Array:
+        """Convert stored values to metres, with NaN for voids and for what cannot be an undulation."""
         info = self._raster.info
         values = stored.astype(float) * info.scale + info.offset
         for low, high in self._voids:
@@ -165,7 +174,7 @@ class Geoid:
 
 
 def _full_turn(crs: str) -> float:
-    """Once round the Earth in the unit of a geographic CRS; else 0."""
+    """Return 360° in the unit of a geographic `crs`, and 0 for a projected one."""
     try:
         if metres_per_unit(crs) is not None:
             return 0.0

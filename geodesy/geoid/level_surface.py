@@ -52,7 +52,10 @@ class LevelSurface:
 
 @dataclass(frozen=True)
 class _Equations:
-    """correction[end] - `share` x correction[start] = `value` ± `sd`. A `start` of -1 drops out."""
+    """Observation equations: correction[end] - `share` x correction[start] = `value` ± `sd`.
+
+    A `start` of -1 drops out.
+    """
 
     start: Array
     end: Array
@@ -61,9 +64,11 @@ class _Equations:
     sd: Array
 
     def followed_by(self, others: _Equations) -> _Equations:
+        """Return these equations, and then the `others`."""
         return _Equations(**{name: np.r_[own, vars(others)[name]] for name, own in vars(self).items()})
 
     def solve(self, size: int, progress: Progress) -> Solution:
+        """Solve for `size` corrections by least squares."""
         design = Design(np.column_stack([self.start, self.end]), size)
         coefficients = np.column_stack([-self.share, np.ones(len(self.end))])
         weight = np.maximum(self.sd, _LEAST_ERROR) ** -2
@@ -73,8 +78,8 @@ class _Equations:
         return Solution(design, values, residual, weight, coefficients, factor)
 
 
-def _near_the_grid(positions: Positions, parent: Array, spacing: Array) -> _Equations:
-    """The corrections to a grid are small, and alike at neighbours."""
+def _grid_priors(positions: Positions, parent: Array, spacing: Array) -> _Equations:
+    """Return the priors that keep the corrections to a grid small, and alike at neighbours."""
     station = np.arange(len(parent))
     is_root = parent == station
     distance, _ = positions.between(parent, station)
@@ -90,7 +95,10 @@ def _zero_at(root: int) -> _Equations:
 def _along_lines(
     positions: Positions, deflections: Deflections, start: Array, end: Array, grid: Array
 ) -> _Equations:
-    """The rises from the deflections, less the grid's. An end that has none takes the other's."""
+    """Return equations for the rises from the deflections, less the grid's.
+
+    An end that has no deflection takes the other's.
+    """
     distance, azimuth = positions.between(start, end)
     _, back_azimuth = positions.between(end, start)
     at_start, sd_start = deflections.along(start, azimuth)
@@ -115,9 +123,9 @@ def level_surface(
     origin: int = 0,
     progress: Progress = SILENT,
 ) -> LevelSurface:
-    """At the stations that have a position and, if there is a `geoid`, lie on it.
+    """Compute the level surface at the stations whose `positions` are known, and on the `geoid` if given.
 
-    The deflections add the short waves that the grid lacks. Without a grid, they are summed between
+    The `deflections` add the short waves that the grid lacks. Without a grid, they are summed between
     neighbours from the station `origin`, or from the first that has a position if that has none.
     """
     count = len(positions.x)
@@ -135,7 +143,7 @@ def level_surface(
     start, end = lines.start, lines.end
     equations = _zero_at(root)
     if geoid is not None:
-        equations = _near_the_grid(places, lines.parent, geoid.spacing(places.longitude, places.latitude))
+        equations = _grid_priors(places, lines.parent, geoid.spacing(places.longitude, places.latitude))
         has_both = own.given[start] & own.given[end]
         start = start[has_both]
         end = end[has_both]
@@ -143,13 +151,13 @@ def level_surface(
     equations = equations.followed_by(_along_lines(places, own, start, end, grid[stations]))
     solution = equations.solve(len(stations), progress)
 
-    each = np.arange(len(stations))
-    variance = solution.covariance(each, each)
-    with_parent = np.where(each == root, 0, solution.covariance(each, lines.parent))
+    unknowns = np.arange(len(stations))
+    variance = solution.covariance(unknowns, unknowns)
+    with_parent = np.where(unknowns == root, 0, solution.covariance(unknowns, lines.parent))
     carried = with_parent / variance[lines.parent]
     sd_own = np.sqrt(np.maximum(variance - carried * with_parent, _LEAST_ERROR**2))
     parent = np.full(count, UNUSED, dtype=np.int64)
-    parent[stations] = np.where(each == root, UNUSED, stations[lines.parent])
+    parent[stations] = np.where(unknowns == root, UNUSED, stations[lines.parent])
     return LevelSurface(
         undulation=grid + spread(solution.values, stations, count),
         sd=spread(np.sqrt(variance), stations, count),
@@ -162,9 +170,10 @@ def level_surface(
 
 
 def tangent_gap(geoid: Geoid, positions: Positions, start: Array, end: Array) -> Array:
-    """How far the level surface at `end` lies above its tangent at `start`; 0 where the grid cannot say.
+    """Return how many metres the `geoid` at the stations `end` lies above its tangent at `start`.
 
-    A sight from the plumb line gives the levelled height difference plus this.
+    The stations are at `positions`. A sight from the plumb line gives the levelled height difference plus
+    this. It is 0 where the grid cannot say.
     """
     place = positions.longitude, positions.latitude
     undulation, deflection = smoothed_grid(geoid, *place, PLAIN_SMOOTHING * geoid.spacing(*place))

@@ -29,7 +29,7 @@ class Neighbours:
 
     @classmethod
     def of(cls, positions: Positions, root: int) -> Neighbours:
-        """For stations that all have a position."""
+        """Join the neighbours among `positions`, all known, and root their tree at the station `root`."""
         places = positions.in_space()
         places = places - places.mean(axis=0)
         count = len(places)
@@ -46,7 +46,7 @@ class Neighbours:
 
 
 def _candidates(places: Array) -> tuple[Array, Array]:
-    """The sides of Delaunay's triangles, each once."""
+    """Return the two ends of each side of Delaunay's triangles, each side once."""
     if len(places) < _FEWEST_TO_TRIANGULATE:
         start, end = np.triu_indices(len(places), 1)
         return start, end

@@ -47,7 +47,7 @@ class Systems:
 
 @dataclass(frozen=True)
 class BothHeights:
-    """Per station, with NaN where unknown; and the geoid's `offset`, NaN unless it was estimated."""
+    """Both kinds of height per station, or NaN, and the geoid's `offset`, NaN unless it was estimated."""
 
     levelled: Estimate
     ellipsoidal: Estimate
@@ -56,14 +56,20 @@ class BothHeights:
 
 
 def through_surface(ellipsoidal: Estimate, surface: LevelSurface) -> BothHeights:
-    """Both kinds, from ellipsoidal heights that were found without it. Wunderlich (1985), eq. 1,2."""
+    """Return both kinds of height, from `ellipsoidal` ones that were found without the level `surface`.
+
+    Wunderlich (1985), eq. 1,2.
+    """
     levelled = Estimate(ellipsoidal.value - surface.undulation, np.hypot(ellipsoidal.sd, surface.sd))
     return BothHeights(levelled, ellipsoidal)
 
 
 class TwoSystemNetwork(HeightNetwork):
-    """The GNSS heights of the stations `with_gnss` follow a plain network's observations, and then one
-    prior for each correction. The corrections and the offset follow its unknowns."""
+    """A height network that joins levelled and ellipsoidal observations through the level surface.
+
+    The GNSS heights of the stations `with_gnss` follow a plain network's observations, and then one prior for
+    each correction. The corrections and the offset follow its unknowns.
+    """
 
     def __init__(
         self,
@@ -83,6 +89,7 @@ class TwoSystemNetwork(HeightNetwork):
         return TwoSystemNetwork(self.names, self.datum, sights, self.levelling, self.systems)
 
     def _choose_anchors(self) -> None:
+        """Let GNSS heights give the datum too, and decide whether the geoid's offset is an unknown."""
         self.observed[self.with_gnss] = True
         part = self._parts()
         is_tied = np.isin(part[self.with_gnss], part[self.datum.known]).any()
@@ -101,7 +108,7 @@ class TwoSystemNetwork(HeightNetwork):
             self._sd_known = np.nan_to_num(np.broadcast_to(self.datum.sd, part.shape))
 
     def detached(self) -> Array:
-        """GNSS heights join whatever they reach."""
+        """Return a mask of the stations that reach neither the datum nor a GNSS height."""
         part = self._parts()
         is_reached = np.isin(part, part[self.with_gnss])
         if self.datum.free and is_reached.any():
@@ -109,6 +116,7 @@ class TwoSystemNetwork(HeightNetwork):
         return super().detached() & ~is_reached
 
     def _lay_out_observations(self) -> None:
+        """Extend the plain network by the GNSS heights, the surface's priors and their unknowns."""
         super()._lay_out_observations()
         surface, plain = self.systems.surface, self.design
         start, end = self.ends
@@ -154,29 +162,35 @@ class TwoSystemNetwork(HeightNetwork):
         return stations
 
     def _corrections(self, values: Array) -> Array:
-        """Per station, and a last zero."""
+        """Return each station's correction to the surface, and a last zero for the index -1."""
         return np.append(values, 0)[self._correction]
 
     def separation(self, values: Array) -> Array:
-        """Per station: the ellipsoidal minus the levelled height."""
+        """Return each station's ellipsoidal minus levelled height, at the unknowns' `values`."""
         offset = values[self._offset] if self.has_offset else 0
         return self.systems.surface.undulation + self._corrections(values)[:-1] + offset
 
     def _lever_of(self, is_ellipsoidal: Array) -> Array:
-        """0 for a difference of the network's own kind, else the sign with which the separation enters."""
+        """Return the sign with which the separation enters a difference; 0 for the network's own kind."""
         return self._to_other_kind * (is_ellipsoidal == self.systems.is_levelled)
 
     def excess(self, values: Array, start: Array, end: Array, is_ellipsoidal: Array) -> Array:
-        """What height differences of either kind have beyond those of the network's own."""
+        """Return what height differences have beyond those of the network's own kind, in metres.
+
+        They run from the stations `start` to `end`, and `is_ellipsoidal` gives their kind. `values` are the
+        unknowns'.
+        """
         lever = self._lever_of(is_ellipsoidal)
         separation = self.separation(values)
         return np.where(lever == 0, 0, lever * (separation[end] - separation[start]))
 
     def above_ellipsoid(self, height: Array) -> Array:
+        """Add the undulation to each station's `height`, if that is levelled and there is a grid."""
         surface = self.systems.surface
         return height + fill(surface.undulation, 0) * (self.systems.is_levelled and surface.is_absolute)
 
     def evaluate(self, values: Array) -> tuple[Array, Array]:
+        """Return the residuals and their derivatives [observations, slots] at `values` [unknowns]."""
         residual, derivatives = super().evaluate(values)
         systems, surface = self.systems, self.systems.surface
         start, end = self.ends
@@ -205,7 +219,10 @@ class TwoSystemNetwork(HeightNetwork):
         return f"the level surface at {self._stations(stations)}" if len(stations) else "the geoid's offset"
 
     def _rescaled(self, solution: Solution, scale: float) -> Solution:
-        """Residuals that are small say nothing of the level surface, so its errors keep their size."""
+        """Return the `solution` with the observations' errors multiplied by `scale`.
+
+        Small residuals say nothing of the level surface, so its errors keep their size.
+        """
         if scale == 1:
             return solution
         weight = solution.weight / max(scale, _LEAST_SCALE) ** 2
@@ -218,7 +235,7 @@ class TwoSystemNetwork(HeightNetwork):
         return super().results(self._rescaled(solution, scale))
 
     def both_heights(self, solution: Solution, scale: float = 1.0) -> BothHeights:
-        """The network's own kind of height and the other, with the observations' errors times `scale`."""
+        """Return both kinds of height from a `solution`, with the observations' errors times `scale`."""
         solution = self._rescaled(solution, scale)
         own = super().results(solution)
         other = own.height + self._to_other_kind * self.separation(solution.values)

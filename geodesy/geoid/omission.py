@@ -25,39 +25,42 @@ def _growth(length: Array | float) -> Array:
 
 
 def terrain_slope_error(spacing: Array | float) -> Array:
-    """The deflection, in each component, of the terrain that is finer than `spacing`."""
+    """Return the deflection, in each component, of the terrain that is finer than `spacing`."""
     return _TERRAIN_PER_ROOT_KM * _growth(spacing)
 
 
 def buried_slope_error(spacing: Array | float) -> Array:
-    """The deflection, in each component, of the buried masses that are finer than `spacing`."""
+    """Return the deflection, in each component, of the buried masses that are finer than `spacing`."""
     return _BURIED_PER_ROOT_KM * _growth(spacing)
 
 
 def slope_error(spacing: Array | float) -> Array:
-    """The deflection, in each component, of all that is finer than `spacing`."""
+    """Return the deflection, in each component, of all that is finer than `spacing`."""
     return np.hypot(terrain_slope_error(spacing), buried_slope_error(spacing))
 
 
 def _short_waves(spacing: Array | float) -> Array:
-    """Their height: their slope, kept up over half a cell."""
+    """Return the height of the waves that a grid omits: their slope, kept up over half a cell."""
     return slope_error(spacing) * spacing / 2
 
 
 def undulation_error(spacing: Array | float) -> Array:
-    """What a grid misses of the level surface: the short waves, and the error of its own long ones."""
+    """Return the error of a grid of this `spacing`: the short waves, and the error of its long ones."""
     return np.hypot(_short_waves(spacing), _LONG_WAVES)
 
 
 def correlation(distance: Array, spacing: Array | float) -> Array:
-    """Of that error at two places. Close together, they differ by about `slope_error` x distance."""
+    """Return the correlation of a grid's errors at two places `distance` apart, for its `spacing`.
+
+    Close together, the errors differ by about `slope_error` x distance.
+    """
     short = _short_waves(spacing) ** 2 * np.exp(-2 * (distance / spacing) ** 2)
     long = _LONG_WAVES**2 * np.exp(-2 * (distance / _LONG_WAVE_LENGTH) ** 2)
     return (short + long) / undulation_error(spacing) ** 2
 
 
 def trapezoid_error(distance: Array) -> Array:
-    """What the mean of the deflections at a line's two ends misses of the level surface's rise along it.
+    """Return the error of the level surface's rise over `distance`, from the deflections at both ends.
 
     The mean of a random walk that is tied at both ends has a twelfth of the walk's variance.
     """

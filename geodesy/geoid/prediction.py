@@ -48,7 +48,7 @@ _STATIONS_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class Prediction:
-    """Per station, in radians and metres; NaN where there is none.
+    """Predicted deflections per station, in radians and metres; NaN where there is none.
 
     `grid` and `terrain` are the two parts, as η + iξ. Of the error in each component, `sd_shared` is common
     to stations within about the grid's `spacing`, and `sd_own` is not. `coverage` is the share of the terrain
@@ -72,7 +72,10 @@ class Prediction:
 
 
 def smoothed_grid(geoid: Geoid, longitude: Array, latitude: Array, width: Array) -> tuple[Array, Array]:
-    """Under a Gaussian of `width` metres: the undulation, and minus its slope as η + iξ. Per station."""
+    """Smooth the `geoid` by a Gaussian of `width` metres at each WGS84 `longitude` and `latitude`.
+
+    Returns the undulation in metres, and minus its slope as η + iξ in radians.
+    """
     offset = (_STENCIL[:, None] * 1j + _STENCIL).ravel()
     offset = offset[np.abs(offset) <= _STENCIL.max()]
     weight = np.exp(-(np.abs(offset) ** 2) / 2)
@@ -90,7 +93,7 @@ def smoothed_grid(geoid: Geoid, longitude: Array, latitude: Array, width: Array)
 
 
 def _widest_slope(geoid: Geoid, positions: Positions, width: Array) -> tuple[Array, Array]:
-    """The grid's deflection, and the share of `width` at which the grid was whole enough to give it."""
+    """Return the grid's deflection, and the share of `width` at which the grid was whole enough for it."""
     deflection = np.full(len(width), complex(np.nan, np.nan))
     share = np.full(len(width), np.nan)
     for narrower in _NARROWER:
@@ -124,6 +127,7 @@ class _SmoothedTerrain:
         self._kernel = (to_east + 1j * to_north)[:, self._inside] * self._step
 
     def _up_to(self, height: Array) -> Array:
+        """Return each cell's part in the slope, for rock from sea level up to its `height`."""
         level = np.interp(height, _LEVELS, np.arange(len(_LEVELS)))
         below = np.minimum(level.astype(np.int64), len(_LEVELS) - 2)
         cell = np.arange(len(height))
@@ -133,7 +137,10 @@ class _SmoothedTerrain:
     def at(
         self, dem: Dem, positions: Positions, height: Array, density: float, progress: Progress
     ) -> tuple[Array, Array]:
-        """η + iξ in radians, and the DEM's coverage, at neighbouring stations."""
+        """Return the terrain's part as η + iξ in radians, and the coverage of the `dem`.
+
+        The stations' `positions` must be close together. `height` is in metres, and `density` in kg/m³.
+        """
         origin = positions.longitude[:1], positions.latitude[:1]
         distance, azimuth = geodesic(*origin, positions.longitude, positions.latitude)
         _, back_azimuth = geodesic(positions.longitude, positions.latitude, *origin)
@@ -143,7 +150,7 @@ class _SmoothedTerrain:
         north, east = self._step * (np.indices((2 * half + 1,) * 2) - half)
         lattice = travel(*origin, np.arctan2(east, north), np.hypot(east, north))
         layers = mass_layers([dem])
-        tops = [each.height(*lattice) for (each,) in (layers.bed, *layers.surfaces.values())]
+        tops = [layer.height(*lattice) for (layer,) in (layers.bed, *layers.surfaces.values())]
 
         pull = np.empty(len(height), dtype=complex)
         coverage = np.empty(len(height))
@@ -167,7 +174,7 @@ def _terrain_part(
     density: float,
     progress: Progress,
 ) -> tuple[Array, Array]:
-    """The terrain's deflection less its part in the grid's slope, as η + iξ, and the DEM's coverage."""
+    """Return the terrain's deflection less its part in the grid's slope, as η + iξ, and the coverage."""
     radius = np.clip(_RADIUS_IN_SPACINGS * spacing, _LEAST_RADIUS, GREATEST_RADIUS)
     whole_width = np.sqrt(width**2 + _CELL_VARIANCE * spacing**2)
     square = np.floor(positions.in_space() / radius.min()).astype(np.int64)
@@ -197,7 +204,7 @@ def predict_deflections(
     density: float = STANDARD_DENSITY,
     progress: Progress = SILENT,
 ) -> Prediction:
-    """Deflections at stations, on the grid's ellipsoid.
+    """Predict the deflections at `positions` from a `geoid` grid and a `dem`, on the grid's ellipsoid.
 
     `height` is in metres in the DEM's system, and taken from the DEM where it is NaN. `density` is in kg/m³.
     A station that the DEM lacks gets the grid's slope alone, and the larger error of that.

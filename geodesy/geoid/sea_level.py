@@ -19,7 +19,7 @@ _NO_GEOID = (
 
 
 def _stretched(nodes: Array, count: int) -> Array:
-    """`count` rows, linear between the rows of `nodes`."""
+    """Interpolate `count` rows linearly between the rows of `nodes`."""
     place = np.linspace(0, len(nodes) - 1, count)
     before = np.minimum(place.astype(np.int64), len(nodes) - 2)
     share = (place - before)[:, None]
@@ -36,6 +36,7 @@ class SeaLevelDem(Dem):
         self._geoid = geoid
 
     def _ground(self, row: int, column: int) -> Array:
+        """Return the tile with this upper left cell, less the undulation."""
         heights = super()._ground(row, column)
         rows, columns = heights.shape
         node_rows = row + np.linspace(0, rows - 1, _NODES)

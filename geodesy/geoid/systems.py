@@ -20,13 +20,16 @@ from .grid import Geoid
 
 WGS84_ELLIPSOID = "EPSG:4979"
 EGM96 = "EPSG:4326+5773"
-_LEAST_TELLING = 5.0  # metres; a smaller offset may be the DEM's own error, or a forest
+_LEAST_OFFSET = 5.0  # metres; a smaller offset may be the DEM's own error, or a forest
 _USUAL_UNDULATIONS = (15.0, 110.0)
 
 
 @dataclass(frozen=True)
 class HeightSystem:
-    """Systems of one `surface` are the same, whatever their unit. `crs` is a geographic CRS with them."""
+    """A system of heights. Those of one `surface` are the same, whatever their unit.
+
+    `crs` is a geographic CRS with such heights.
+    """
 
     name: str
     surface: str
@@ -36,7 +39,7 @@ class HeightSystem:
 
 @lru_cache(maxsize=32)
 def declared_system(crs: str | None) -> HeightSystem | None:
-    """That of a compound or three-dimensional CRS; None if it declares none."""
+    """Return the height system of a compound or three-dimensional `crs`; None if it declares none."""
     if not crs:
         return None
     parsed = _unbound(parsed_crs(crs))
@@ -44,7 +47,7 @@ def declared_system(crs: str | None) -> HeightSystem | None:
     if geodetic is None or parsed.is_geocentric or len(parsed.axis_info) < 3:
         return None
     # As it is declared, the vertical part may be bound to a grid of its own.
-    declared = next((each for each in parsed.sub_crs_list if _unbound(each).is_vertical), None)
+    declared = next((part for part in parsed.sub_crs_list if _unbound(part).is_vertical), None)
     vertical = None if declared is None else _unbound(declared)
     if vertical is None or "ellipsoid" in f"{vertical.name} {vertical.datum.name}".lower():
         surface = f"ellipsoid of {geodetic.ellipsoid.semi_major_metre:.0f} m"
@@ -63,6 +66,7 @@ def _unbound(crs: Any) -> Any:
 
 
 def _operations(source: str, target: str, positions: Positions) -> Any:
+    """Return PROJ's transformations between two CRSs for the area of the `positions`."""
     known = positions.known
     longitude = (positions.longitude[known] + 180) % 360 - 180
     latitude = positions.latitude[known]
@@ -72,8 +76,8 @@ def _operations(source: str, target: str, positions: Positions) -> Any:
         return TransformerGroup(source, target, always_xy=True, area_of_interest=area)
 
 
-def _is_at_hand(transformer: Any, needs_grid: bool) -> bool:
-    """Neither PROJ's guess of no shift, nor by a grid that it would fetch."""
+def _is_usable_offline(transformer: Any, needs_grid: bool) -> bool:
+    """Return whether a transformation is neither PROJ's guess of no shift, nor needs a download."""
     steps = transformer.operations or [pyproj.crs.CoordinateOperation.from_json(transformer.to_json())]
     grids = [grid for step in steps for grid in step.grids]
     is_guess = "ballpark vertical" in transformer.description.lower()
@@ -82,17 +86,19 @@ def _is_at_hand(transformer: Any, needs_grid: bool) -> bool:
 
 
 def proj_shift(source: HeightSystem, target: HeightSystem, positions: Positions) -> Array:
-    """What PROJ adds to a height in `source` to give that in `target`, in metres; NaN where it cannot."""
+    """Return what PROJ adds to a height in `source` to give that in `target`, at the `positions`.
+
+    It is in metres, and NaN where PROJ cannot say.
+    """
     x, y = transform(
         WGS84, pyproj.CRS(source.crs).geodetic_crs.to_wkt(), positions.longitude, positions.latitude
     )
     *_, height_axis = pyproj.CRS(target.crs).axis_info
     metres = height_axis.unit_conversion_factor * (-1 if height_axis.direction == "down" else 1)
     shift = np.full(len(x), np.nan)
+    needs_grid = source.is_ellipsoidal != target.is_ellipsoidal
     for transformer in _operations(source.crs, target.crs, positions).transformers:
-        if np.isnan(shift[positions.known]).any() and _is_at_hand(
-            transformer, source.is_ellipsoidal != target.is_ellipsoidal
-        ):
+        if np.isnan(shift[positions.known]).any() and _is_usable_offline(transformer, needs_grid):
             *_, height = transformer.transform(x.tolist(), y.tolist(), [0.0] * len(x))
             shift = fill(shift, np.where(np.isfinite(height), metres * np.array(height), np.nan))
     return shift
@@ -112,9 +118,10 @@ def _proj_undulation(system: HeightSystem, positions: Positions) -> Array:
 def height_shift(
     source: HeightSystem, target: HeightSystem, positions: Positions, geoid: Geoid | None = None
 ) -> tuple[Array, bool]:
-    """What to add to heights in `source` for those in `target`, or NaN, and whether `geoid` gave it.
+    """Return what to add to heights in `source` for those in `target`, and whether `geoid` gave it.
 
-    Between two systems above sea level, `geoid` stands for the one of which PROJ has no grid.
+    The shift is in metres at the `positions`, and NaN where unknown. Between two systems above sea level,
+    `geoid` stands for the one of which PROJ has no grid.
     """
     if source.surface == target.surface:
         return np.zeros(len(positions.x)), False
@@ -131,22 +138,26 @@ def height_shift(
 
 
 def lacking_grids(source: HeightSystem, target: HeightSystem, positions: Positions) -> str:
-    """The files that PROJ's best way between two systems needs, for a message; empty if it knows none."""
+    """List the missing files of PROJ's best way from `source` to `target` at the `positions`.
+
+    The text is for a message, and empty if PROJ knows none.
+    """
     best = _operations(source.crs, target.crs, positions).unavailable_operations[:1]
     return listing(grid.short_name for operation in best for grid in operation.grids if not grid.available)
 
 
 def geoid_like_offset(above_ground: Array, positions: Positions, geoid: Geoid | None = None) -> float:
-    """The stations' usual height `above_ground` if that is steadily the geoid's, up or down; else 0.
+    """Return the stations' median height `above_ground` if that is steadily the geoid's, up or down; else 0.
 
-    The geoid's height is from `geoid`, else from PROJ's EGM96. With neither, any usual size will do.
+    Heights are in metres. The undulation at the `positions` is from `geoid`, else from PROJ's EGM96. With
+    neither, any usual size will do.
     """
     known = np.isfinite(above_ground)
     if not known.any():
         return 0.0
     offset = float(np.median(above_ground[known]))
     scatter = np.median(np.abs(above_ground[known] - offset))
-    if abs(offset) < _LEAST_TELLING or scatter > abs(offset) / 4:
+    if abs(offset) < _LEAST_OFFSET or scatter > abs(offset) / 4:
         return 0.0
     middle = positions[np.flatnonzero(known)[[known.sum() // 2]]]
     undulation = np.full(1, np.nan) if geoid is None else geoid.undulation(middle.longitude, middle.latitude)

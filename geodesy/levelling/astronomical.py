@@ -13,8 +13,9 @@ from ..deflections import Deflections
 def from_coordinates(
     astro_longitude: Array, astro_latitude: Array, longitude: Array, latitude: Array
 ) -> tuple[Array, Array]:
-    """xi and eta in radians, from astronomical and geodetic coordinates in degrees.
+    """Return ξ and η in radians: astronomical minus geodetic zenith, toward north and east.
 
+    `astro_longitude` and `astro_latitude`, and the geodetic `longitude` and `latitude`, are in degrees.
     Wunderlich (1985), eq. 2,2.
     """
     east = (astro_longitude - longitude + 180) % 360 - 180
@@ -34,9 +35,10 @@ class AstroProfile:
 
 
 def level_profile(deflections: Deflections, stations: Array, distance: Array, azimuth: Array) -> AstroProfile:
-    """The level surface's rise in metres along `stations`, in order. Wunderlich (1985), eq. 1,3b.
+    """Sum the level surface's rise in metres along `stations`, in order, from their `deflections`.
 
-    `distance` (metres) and `azimuth` (radians) describe the sections between them.
+    `distance` (metres) and `azimuth` (radians) describe the sections between them. Wunderlich (1985), eq.
+    1,3b.
     """
     sections = deflections.rise(stations[:-1], stations[1:], azimuth, distance)
     rise = np.r_[0, np.cumsum(sections)]

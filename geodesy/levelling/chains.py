@@ -22,9 +22,10 @@ class Chain:
 
 
 def chains(levelled: Differences, height: Array, origins: Sequence[int]) -> Iterator[Chain]:
-    """Lines from the first of the `origins` that the sections touch, then their branches, then from the next.
+    """Yield the lines that the `levelled` sections form, from one of the `origins` after the other.
 
-    A line ends where it runs out of sections or meets a station again. `height` is the origins'.
+    An origin's line comes first, and then its branches. A line ends where it runs out of sections or meets a
+    station again. `height` [stations] gives the origins' heights in metres.
     """
     leaving: dict[int, deque[tuple[int, int, float]]] = defaultdict(deque)
     for section, (start, end) in enumerate(zip(levelled.start.tolist(), levelled.end.tolist())):
@@ -33,16 +34,18 @@ def chains(levelled: Differences, height: Array, origins: Sequence[int]) -> Iter
     used: set[int] = set()
     reached: dict[int, float] = {}
 
-    def goes_on(station: int) -> bool:
+    def has_unused_section(station: int) -> bool:
+        """Drop the used sections at the front of a `station`'s queue; return whether any is left."""
         while leaving[station] and leaving[station][0][0] in used:
             leaving[station].popleft()
         return bool(leaving[station])
 
     def follow(first: int) -> Chain:
+        """Follow unused sections from the station `first`, and carry its height along."""
         stations = [first]
         heights = [reached[first]]
         sections = []
-        while goes_on(stations[-1]):
+        while has_unused_section(stations[-1]):
             section, other, rise = leaving[stations[-1]].popleft()
             used.add(section)
             sections.append(section)
@@ -57,7 +60,7 @@ def chains(levelled: Differences, height: Array, origins: Sequence[int]) -> Iter
         reached.setdefault(origin, height[origin])
         waiting = deque([origin])
         while waiting:
-            while goes_on(waiting[0]):
+            while has_unused_section(waiting[0]):
                 chain = follow(waiting[0])
                 waiting.extend(chain.stations[1:].tolist())
                 yield chain

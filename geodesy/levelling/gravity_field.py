@@ -18,7 +18,7 @@ _TO_MILLIGAL = (1.0, 1e3, 1e5, 1e-3, 0.1)  # from mGal, Gal, m/s², µGal and µ
 
 
 def in_milligal(given: Array) -> Array:
-    """The size of a whole gravity value tells its unit. NaN where it fits none."""
+    """Convert `given` absolute gravity to mGal. Its size tells its unit; NaN where it fits none."""
     least, most = _GRAVITY_RANGE
     gravity = np.full(len(given), np.nan)
     for factor in _TO_MILLIGAL:
@@ -29,7 +29,10 @@ def in_milligal(given: Array) -> Array:
 
 
 def normal_orthometric_differences(levelled: Differences, height: Array, latitude: Array) -> Differences:
-    """Without gravity. The stations' `height` need only be rough; `latitude` is in degrees."""
+    """Add the normal-orthometric correction to the `levelled` differences, for want of gravity.
+
+    The stations' `height`, in metres, need only be rough. Their `latitude` is in degrees.
+    """
     start = levelled.start
     end = levelled.end
     correction = normal_orthometric_correction(
@@ -49,13 +52,17 @@ class HeightSystems:
     mean_gravity: Array
 
     def of_kind(self, kind: str) -> Array:
+        """Return the heights of a `kind`, which is one of KINDS."""
         return {"orthometric": self.orthometric, "normal": self.normal, "dynamic": self.dynamic}[kind]
 
 
 @dataclass(frozen=True)
 class GravityField:
-    """`latitude` is per station, in degrees. `method` gives mean gravity along the plumb lines, and
-    `reference_gravity`, in mGal, is the divisor of dynamic heights."""
+    """Gravity at the stations of a network and along their plumb lines.
+
+    `latitude` is per station, in degrees. `method` gives mean gravity along the plumb lines, and
+    `reference_gravity`, in mGal, is the divisor of dynamic heights.
+    """
 
     plumb_lines: PlumbLines
     latitude: Array
@@ -63,13 +70,13 @@ class GravityField:
     reference_gravity: float
 
     def dynamic_differences(self, levelled: Differences) -> Differences:
-        """Gravity is taken to change evenly along each difference."""
+        """Convert `levelled` differences to dynamic ones. Gravity is taken to change evenly along each."""
         gravity = self.plumb_lines.gravity
         factor = (gravity[levelled.start] + gravity[levelled.end]) / 2 / self.reference_gravity
         return Differences(levelled.start, levelled.end, levelled.rise * factor, levelled.sd * factor)
 
     def dynamic_height(self, height: Array, kind: str) -> Array:
-        """From heights of one of the KINDS."""
+        """Convert each station's `height` in metres, whose `kind` is one of KINDS, to a dynamic one."""
         if kind == "dynamic":
             return height
         if kind == "normal":
@@ -79,6 +86,7 @@ class GravityField:
         return height * mean_gravity / self.reference_gravity
 
     def heights(self, dynamic: Array) -> HeightSystems:
+        """Convert the stations' `dynamic` heights, in metres, to those of every system."""
         geopotential = dynamic * self.reference_gravity * MGAL
         orthometric = self.plumb_lines.orthometric_height(geopotential, self.method)
         return HeightSystems(

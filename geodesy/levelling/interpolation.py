@@ -14,24 +14,25 @@ from ..means import Estimate
 from ..terrain.anomalies import plate
 
 _USUAL_WANDER = 2.0  # mGal over 1 km, as a simple Bouguer anomaly changes in mountains
-_LEAST_FREEDOM = 5  # to tell the wander from the data alone
+_LEAST_DOF = 5  # to tell the wander from the data alone
 _SHORTEST = 10.0  # metres
 _USUAL_LENGTH = 1000.0
 _MIDDLE_LATITUDE = 45.0
 
 
 def parts_of(start: Array, end: Array, count: int) -> Array:
-    """For each of `count` stations, the number of the connected part that it lies in."""
+    """Return for each of `count` stations its connected part, by the lines from `start` to `end`."""
     links = coo_matrix((np.ones(len(start)), (start, end)), shape=(count, count))
     _, part = connected_components(links, directed=False)
     return part
 
 
 def bouguer_model(height: Array, latitude: Array, density: float, terrain: Array) -> Array:
-    """Gravity in mGal where the Bouguer anomaly is zero.
+    """Return gravity in mGal as it would be with a Bouguer anomaly of zero.
 
-    The latitudes and the `terrain` corrections count only if every station with a height has them: else
-    their absence would be a step in the anomaly.
+    `height` is in metres, `latitude` in degrees, `density` in kg/m³ and the `terrain` correction in mGal. The
+    latitudes and the corrections count only if every station with a height has them: else their absence would
+    be a step in the anomaly.
     """
     has_height = np.isfinite(height)
     if np.isnan(latitude[has_height]).any():
@@ -42,7 +43,7 @@ def bouguer_model(height: Array, latitude: Array, density: float, terrain: Array
 
 
 def interpolate_gravity(gravity: Array, model: Array, start: Array, end: Array, length: Array) -> Estimate:
-    """`gravity` [stations] with its gaps filled, and the errors of those, in mGal.
+    """Fill the gaps in `gravity` [stations], and return it with the errors of those values, in mGal.
 
     The anomaly, gravity less `model`, is taken to wander at random along the lines from `start` to `end`,
     which are `length` metres long. It is then linear between two neighbours, and constant beyond the last.
@@ -61,14 +62,14 @@ def interpolate_gravity(gravity: Array, model: Array, start: Array, end: Array, 
     kilometres = np.maximum(fill(length[lines], _USUAL_LENGTH), _SHORTEST) / 1000
     steady = Differences(start[lines], end[lines], np.zeros(len(lines)), np.sqrt(kilometres))
     network = HeightNetwork(list(map(str, range(count))), Datum(anomaly, is_known), levelling=steady)
-    found, _ = adjust_heights(network, Options(a_posteriori=False))
-    squares = ((found.height[steady.end] - found.height[steady.start]) ** 2 / kilometres).sum()
-    freedom = (is_known & is_tied).sum() - len(np.unique(part[is_tied]))
-    wander = np.sqrt(squares / max(freedom, 1))
-    if freedom < _LEAST_FREEDOM:
+    adjusted, _ = adjust_heights(network, Options(a_posteriori=False))
+    squares = ((adjusted.height[steady.end] - adjusted.height[steady.start]) ** 2 / kilometres).sum()
+    dof = (is_known & is_tied).sum() - len(np.unique(part[is_tied]))
+    wander = np.sqrt(squares / max(dof, 1))
+    if dof < _LEAST_DOF:
         wander = max(wander, _USUAL_WANDER)
     is_filled = is_tied & ~is_known
     return Estimate(
-        np.where(is_filled, model + found.height, gravity),
-        np.where(is_filled, wander * found.sd_height, np.nan),
+        np.where(is_filled, model + adjusted.height, gravity),
+        np.where(is_filled, wander * adjusted.sd_height, np.nan),
     )

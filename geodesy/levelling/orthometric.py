@@ -40,14 +40,14 @@ def _check_gravity(gravity: Array | float, name: str) -> None:
 
 
 def _as_finite(values: Array | float, name: str) -> Array:
-    """Numbers, which may be NaN but not infinite."""
+    """Convert `values` to numbers, which may be NaN but not infinite."""
     numbers = checks.as_numbers(values, name)
     checks.check_finite(numbers, name, unknown=True)
     return numbers
 
 
 def _pulls_by_name(pulls: Pulls) -> dict[str, Array]:
-    return {each.name: getattr(pulls, each.name) for each in fields(pulls)}
+    return {field.name: getattr(pulls, field.name) for field in fields(pulls)}
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class PlumbLines:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the points; () if single numbers stand for all."""
+        """The shape of the points' arrays; () if single numbers stand for all."""
         pulls = {} if self.pulls is None else _pulls_by_name(self.pulls)
         return checks.common_shape(gravity=self.gravity, **pulls)
 
@@ -100,9 +100,9 @@ class PlumbLines:
         return numbers
 
     def mean_gravity(self, height: Array, method: str) -> Array:
-        """Mean gravity between each point at `height` and the geoid, by one of METHODS. Mader (1954).
+        """Return mean gravity in mGal between the geoid and each point at `height` metres. Mader (1954).
 
-        Baeschlin's sum has no such value, and takes Helmert's.
+        `method` is one of METHODS. Baeschlin's sum has no such value, and takes Helmert's.
         """
         checks.check_choice(method, "method", METHODS)
         height = self._per_point(height, "height")
@@ -132,7 +132,10 @@ class PlumbLines:
         return (self.gravity + foot) / 2
 
     def orthometric_height(self, geopotential: Array, method: str) -> Array:
-        """Each point's geopotential number over its mean gravity, by one of METHODS."""
+        """Divide each point's `geopotential` number, in m²/s², by its mean gravity to give metres.
+
+        `method` is one of METHODS.
+        """
         geopotential = self._per_point(geopotential, "geopotential")
         height = geopotential / (self.gravity * MGAL)
         for _ in range(3):  # mean gravity depends on the height, but weakly
@@ -140,17 +143,21 @@ class PlumbLines:
         return height
 
     def height_error(self, height: Array, method: str, sd_gravity: Array, sd_density: float) -> Array:
-        """What errors of the points' gravity in mGal, and of the density in kg/m³, do to their orthometric
-        `height` by way of mean gravity. Mader (1954). The levelling's own error is not in it."""
+        """Return the error in metres that mean gravity, by a `method`, gives each orthometric `height`.
+
+        `sd_gravity` is in mGal, and `sd_density` in kg/m³. The levelling's own error is not in it. Mader
+        (1954).
+        """
         mean_gravity = self.mean_gravity(height, method)
         of_rock = mean_gravity - self.gravity - FREE_AIR_GRADIENT * height / 2  # it grows with the density
         return np.abs(height) / mean_gravity * np.hypot(sd_gravity, of_rock * sd_density / self.density)
 
 
 def normal_orthometric_correction(height: Array, start_latitude: Array, end_latitude: Array) -> Array:
-    """What stands in for the orthometric correction without gravity, for sections at the mean `height`.
+    """Return what stands in for the orthometric correction without gravity, to be added, in metres.
 
-    The normal level surfaces converge toward the poles: -H Δγ / γ.
+    The sections lie at the mean `height`, and run from `start_latitude` to `end_latitude`, in degrees. The
+    normal level surfaces converge toward the poles: -H Δγ / γ.
     """
     before = normal_gravity(start_latitude, height / 2)
     after = normal_gravity(end_latitude, height / 2)
@@ -158,7 +165,7 @@ def normal_orthometric_correction(height: Array, start_latitude: Array, end_lati
 
 
 def normal_height(geopotential: Array, latitude: Array) -> Array:
-    """Normal heights on GRS80, from geopotential numbers and latitudes in degrees."""
+    """Return normal heights on GRS80 in metres, from `geopotential` in m²/s² and `latitude` in degrees."""
     geopotential = _as_finite(geopotential, "geopotential")
     latitude = checks.as_latitudes(latitude)
     height = np.zeros(checks.broadcast_shape(geopotential=geopotential, latitude=latitude))
@@ -169,7 +176,10 @@ def normal_height(geopotential: Array, latitude: Array) -> Array:
 
 @dataclass(frozen=True)
 class CorrectedLine:
-    """Corrections are counted from the first point, whose levelled height is taken as orthometric."""
+    """The corrections and heights at each point of a levelled line.
+
+    Corrections are counted from the first point, whose levelled height is taken as orthometric.
+    """
 
     dynamic_correction: Array
     orthometric_correction: Array
@@ -179,21 +189,26 @@ class CorrectedLine:
     orthometric_height: Array
 
 
-def _running(steps: Array) -> Array:
+def _running_sum(steps: Array) -> Array:
     return np.r_[0, np.cumsum(steps)]
 
 
 def dynamic_correction(height: Array, gravity: Array, reference_gravity: float = REFERENCE_GRAVITY) -> Array:
-    """The running sum of (g - γ) / γ times each levelled difference."""
+    """Return the dynamic correction from a line's first point to each, to be added, in metres.
+
+    It is the running sum of (g - γ) / γ times each difference of the levelled `height`. `gravity` g and
+    `reference_gravity` γ are in mGal.
+    """
     section_gravity = (gravity[1:] + gravity[:-1]) / 2
-    return _running((section_gravity / reference_gravity - 1) * np.diff(height))
+    return _running_sum((section_gravity / reference_gravity - 1) * np.diff(height))
 
 
 def _baeschlin_correction(height: Array, gravity: Array, density: float) -> Array:
+    """Return Baeschlin's orthometric correction from the first point to each, in metres."""
     gradient = 2 * (1 - 1.5 * density / _EARTH_DENSITY) / _BAESCHLIN_RADIUS
     steps = gradient * np.diff(height) + np.diff(gravity) / _BAESCHLIN_GRAVITY
     section_height = (height[1:] + height[:-1]) / 2
-    return -_running(section_height * steps)
+    return -_running_sum(section_height * steps)
 
 
 def correct_line(
@@ -238,20 +253,27 @@ def correct_line(
 
 
 def misclosures(height: Array, gravity: Array, reference_gravity: float) -> tuple[float, float]:
-    """Of a loop: as levelled, and with the dynamic correction. Only the second is an error."""
+    """Return a loop's misclosure in metres: as levelled, and with the dynamic correction.
+
+    Only the second is an error. The levelled `height` and `gravity` are per point, with the first point again
+    at the end. Gravity and `reference_gravity` are in mGal.
+    """
     observed = float(height[-1] - height[0])
     return observed, observed + float(dynamic_correction(height, gravity, reference_gravity)[-1])
 
 
 def loop_closure(misclosure: float, sections: Array) -> Array:
-    """Corrections that spread a misclosure by the sections' lengths, or evenly if any is unknown."""
+    """Return each point's correction that takes out a `misclosure`, in metres.
+
+    It is spread by the lengths of the `sections`, or evenly if any is unknown.
+    """
     shares = sections if sections.sum() > 0 else np.ones(len(sections))
-    along = _running(shares)
+    along = _running_sum(shares)
     return -misclosure * along / along[-1]
 
 
 def long_sections(sections: Array, factor: float = 5.0) -> Array:
-    """The sections that are `factor` times as long as is usual among the ten nearest."""
+    """Return the indices of the `sections` over `factor` times the median length of the ten nearest."""
     known = np.flatnonzero(sections > 0)
     if len(known) < 3:
         return known[:0]
@@ -262,7 +284,10 @@ def long_sections(sections: Array, factor: float = 5.0) -> Array:
 
 
 def normal_orthometric_line(height: Array, latitude: Array) -> Array:
-    """The running sum of the normal-orthometric correction along a line."""
-    return _running(
+    """Return the normal-orthometric correction from a line's first point to each, in metres.
+
+    The points' `height` is in metres, and their `latitude` in degrees.
+    """
+    return _running_sum(
         normal_orthometric_correction((height[1:] + height[:-1]) / 2, latitude[:-1], latitude[1:])
     )

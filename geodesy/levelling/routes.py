@@ -26,6 +26,7 @@ class Route:
 
     @classmethod
     def through(cls, positions: Positions, stations: Array) -> Route:
+        """Return the route through the `stations`, in that order, from their `positions`."""
         return cls(stations, *positions.between(stations[:-1], stations[1:]))
 
     @property
@@ -39,16 +40,17 @@ class Route:
         return self.stations[1:-1][np.cos(np.diff(self.azimuth)) < _TURNED_BACK]
 
     def returns(self, positions: Positions, height: Array) -> bool:
-        """Whether it ends within a metre of where it began, in position and in height."""
+        """Return whether it ends within a metre of its start, by the stations' `positions` and `height`."""
         first, last = self.stations[:1], self.stations[-1:]
         apart, _ = positions.between(first, last)
         return bool(apart[0] < _SAME_POINT and abs(height[last] - height[first])[0] < _SAME_POINT)
 
 
 def both_kinds(height: Array, level_rise: Array, is_levelled: bool) -> tuple[Array, Array]:
-    """The levelled and the ellipsoidal heights above a route's first station, from heights of one kind.
+    """Return the levelled and the ellipsoidal heights above a route's first station, in metres.
 
-    By Villarceau's theorem, they differ by the rise of the level surface over the ellipsoid.
+    `is_levelled` says of which kind `height` is. By Villarceau's theorem, they differ by `level_rise`, the
+    rise of the level surface over the ellipsoid.
     """
     given = height - height[0]
     levelled = given if is_levelled else given - level_rise
@@ -58,7 +60,10 @@ def both_kinds(height: Array, level_rise: Array, is_levelled: bool) -> tuple[Arr
 def to_ellipsoidal(
     levelled: Differences, deflections: Deflections, azimuth: Array, distance: Array
 ) -> tuple[Differences, Array]:
-    """The differences, made ellipsoidal where both ends have deflections and a position, and which are."""
+    """Make `levelled` differences ellipsoidal, and return them with a mask of those converted.
+
+    That takes `deflections` at both ends, and the line's `azimuth` in radians and `distance` in metres.
+    """
     start, end = levelled.start, levelled.end
     level_rise = deflections.rise(start, end, azimuth, distance)
     converted = deflections.given[start] & deflections.given[end] & np.isfinite(level_rise)
@@ -66,7 +71,10 @@ def to_ellipsoidal(
 
 
 def known_rise(height: Estimate, start: Array, end: Array, level_rise: Array) -> Estimate:
-    """Differences of the stations' known heights, made ellipsoidal by the level surface's rise."""
+    """Return the differences of the known `height` from the stations `start` to `end`, made ellipsoidal.
+
+    `level_rise` is the level surface's rise over the ellipsoid along each line, in metres.
+    """
     rise = height.value[end] - height.value[start] + level_rise
     sd = np.hypot(height.sd[start], height.sd[end])
     return Estimate(rise, np.where(np.isnan(rise), np.nan, sd))

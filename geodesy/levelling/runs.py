@@ -37,26 +37,26 @@ class Runs:
     repeats: list[list[int]]
 
     def total(self, values: Array) -> Array:
-        """The sum along each run of something that has a direction."""
+        """Sum along each run `values` [setups] that have a direction, such as height differences."""
         return self.share @ values
 
     def amount(self, values: Array) -> Array:
-        """The sum along each run of something that has none, such as length."""
+        """Sum along each run `values` [setups] that have no direction, such as lengths."""
         return abs(self.share) @ values
 
     def error(self, sd: Array) -> Array:
-        """Of each run, from those of independent setups."""
+        """Return each run's error, from the errors `sd` of independent setups."""
         return np.sqrt(self.share.power(2) @ sd**2)
 
     @property
     def is_used(self) -> Array:
-        """Per setup."""
+        """Per setup: whether it belongs to a run."""
         return self.share.getnnz(axis=0) > 0
 
 
 @dataclass(frozen=True)
 class _Way:
-    """From the benchmark `origin`: the setups `rows` with a `sign`, after those of `before`."""
+    """A path from the benchmark `origin`: the setups `rows` with a `sign`, after those of `before`."""
 
     origin: int
     rows: tuple[int, ...] = ()
@@ -64,27 +64,30 @@ class _Way:
     before: _Way | None = None
 
     def shares(self) -> dict[int, float]:
-        found = {}
+        """Return each setup's signed share in the path's height difference, by its row."""
+        shares = {}
         way: _Way | None = self
         while way is not None:
-            found.update({row: way.sign / len(way.rows) for row in way.rows})
+            shares.update({row: way.sign / len(way.rows) for row in way.rows})
             way = way.before
-        return found
+        return shares
 
 
 def _steps(setups: Setups, is_benchmark: set[int]) -> list[list[int]]:
-    """Each setup with its repeats, line by line. Side shots come before the foresight of their setup."""
+    """Group each setup with its repeats, line by line. Side shots come before their setup's foresight."""
     start = setups.start.tolist()
     end = setups.end.tolist()
     steps: list[list[int]] = []
     for row in np.argsort(setups.line, kind="stable").tolist():
         last = steps[-1][0] if steps else row
-        is_same_stand = last != row and start[last] == start[row] and setups.line[last] == setups.line[row]
+        has_same_backsight = (
+            last != row and start[last] == start[row] and setups.line[last] == setups.line[row]
+        )
         has_two_names = start[last] != end[last] and NAMELESS not in (start[last], end[last])
         is_whole_run = {start[row], end[row]} <= is_benchmark
-        if is_same_stand and has_two_names and end[last] == end[row] and not is_whole_run:
+        if has_same_backsight and has_two_names and end[last] == end[row] and not is_whole_run:
             steps[-1].append(row)
-        elif is_same_stand and has_two_names and setups.is_side[row] and not setups.is_side[last]:
+        elif has_same_backsight and has_two_names and setups.is_side[row] and not setups.is_side[last]:
             steps.insert(-1, [row])
         else:
             steps.append([row])
@@ -92,9 +95,10 @@ def _steps(setups: Setups, is_benchmark: set[int]) -> list[list[int]]:
 
 
 def find_runs(setups: Setups, benchmarks: Array, spurs: Collection[int] = ()) -> Runs:
-    """`benchmarks` are point numbers. Setups that hang on none of them, or lead to none, are in no run.
+    """Join the `setups` into runs between the `benchmarks`, which are point numbers.
 
-    A benchmark that is a side shot divides its run, unless it is one of the `spurs`.
+    Setups that start from none of them, or lead to none, are in no run. A benchmark that is a side shot
+    divides its run, unless it is one of the `spurs`.
     """
     is_benchmark = set(benchmarks.tolist())
     steps = _steps(setups, is_benchmark)
@@ -124,10 +128,11 @@ def find_runs(setups: Setups, benchmarks: Array, spurs: Collection[int] = ()) ->
 
 
 def _as_runs(finished: list[tuple[_Way, int]], count: int, repeats: list[list[int]]) -> Runs:
+    """Turn the `finished` paths, each with its last benchmark, into runs over `count` setups."""
     shares = [way.shares() for way, _ in finished]
-    run = np.array([run for run, each in enumerate(shares) for _ in each], dtype=np.int64)
-    row = np.array([row for each in shares for row in each], dtype=np.int64)
-    share = np.array([share for each in shares for share in each.values()])
+    run = np.array([run for run, of_run in enumerate(shares) for _ in of_run], dtype=np.int64)
+    row = np.array([row for of_run in shares for row in of_run], dtype=np.int64)
+    share = np.array([share for of_run in shares for share in of_run.values()])
     return Runs(
         start=np.array([way.origin for way, _ in finished], dtype=np.int64),
         end=np.array([end for _, end in finished], dtype=np.int64),
@@ -137,17 +142,20 @@ def _as_runs(finished: list[tuple[_Way, int]], count: int, repeats: list[list[in
 
 
 def seen_once_aside(setups: Setups) -> Array:
-    """The points that one side shot reaches, and nothing else."""
+    """Return the points that one side shot among the `setups` reaches, and nothing else."""
     points, counts = np.unique(np.r_[setups.start, setups.end], return_counts=True)
     return np.intersect1d(points[counts == 1], setups.end[setups.is_side])
 
 
 def halfway_points(setups: Setups, runs: Runs) -> Array:
-    """For each run that returns to its own benchmark, the turning point in its middle."""
-    found = []
+    """Return the middle turning point of each of the `runs` that returns to its own benchmark.
+
+    `setups` are those of which the runs were made.
+    """
+    middles = []
     for run in np.flatnonzero(runs.start == runs.end):
         rows = np.sort(runs.share[run].indices)
-        points = [each for each in setups.end[rows[~setups.is_side[rows]]] if each != runs.end[run]]
+        points = [point for point in setups.end[rows[~setups.is_side[rows]]] if point != runs.end[run]]
         if points:
-            found.append(points[(len(points) - 1) // 2])
-    return np.array(found, dtype=np.int64)
+            middles.append(points[(len(points) - 1) // 2])
+    return np.array(middles, dtype=np.int64)

@@ -10,19 +10,22 @@ from ..arrays import Array, divide, groups, number_keys
 
 
 def setups_error(setups: Array, per_setup: float) -> Array:
-    """Of a run of so many setups."""
+    """Return the error of a run of so many `setups`, each with an error of `per_setup` metres."""
     return per_setup * np.sqrt(setups)
 
 
 def error_of_mean(sd: Array, runs: Array) -> Array:
-    """Of the mean of so many runs, each with the error `sd`."""
+    """Return the error of the mean of so many `runs`, each with the error `sd`."""
     return sd / np.sqrt(runs)
 
 
 @dataclass(frozen=True)
 class Sections:
-    """`start` and `end` are per section, as its first run has them. Per run, `number` is its section and
-    `sign` is 1 forward and -1 back."""
+    """The sections of a levelling, and the runs that belong to each.
+
+    `start` and `end` are per section, as its first run has them. Per run, `number` is its section and `sign`
+    is 1 forward and -1 back.
+    """
 
     start: Array
     end: Array
@@ -31,30 +34,32 @@ class Sections:
 
     @classmethod
     def of(cls, start: Array, end: Array) -> Sections:
-        """From the benchmarks at the ends of each run, in the order in which they were first levelled."""
+        """Group the runs from the benchmarks `start` to `end` into sections, in the order first levelled."""
         number, _ = number_keys(frozenset(ends) for ends in zip(start.tolist(), end.tolist()))
         _, first = np.unique(number, return_index=True)
         return cls(start[first], end[first], number, np.where(start == start[first][number], 1, -1))
 
     @property
     def runs(self) -> Array:
+        """The number of runs in each section."""
         return np.bincount(self.number)
 
     def mean(self, values: Array) -> Array:
-        """Over each section's runs, of those `values` that are known."""
+        """Return each section's mean of those `values` [runs] that are known."""
         is_known = np.isfinite(values)
         sums = np.bincount(self.number, np.where(is_known, values, 0))
         return divide(sums, np.bincount(self.number, is_known))
 
     def mean_rise(self, rise: Array) -> Array:
+        """Return each section's mean forward height difference, from each run's `rise`."""
         return self.mean(self.sign * rise)
 
     def mean_error(self, sd: Array) -> Array:
-        """Of `mean_rise`, from the runs' own."""
+        """Return the error of `mean_rise`, from the runs' own errors `sd`."""
         return np.sqrt(np.bincount(self.number, sd**2)) / self.runs
 
     def largest(self, values: Array) -> Array:
-        """For each section, that of its runs' `values` which is furthest from zero."""
+        """Return for each section that of its runs' `values` which is furthest from zero."""
         size = np.nan_to_num(np.abs(values), nan=-1).round(12)
         return np.array([values[runs[size[runs].argmax()]] for runs in groups(self.number)])
 
@@ -62,31 +67,36 @@ class Sections:
         return self.sign * rise - self.mean_rise(rise)[self.number]
 
     def difference(self, rise: Array) -> Array:
-        """Of two runs, the forward plus the back difference. Of more, the most by which one differs from
-        the mean of the others. NaN for a single run."""
+        """Return each section's discrepancy, from each run's `rise`; NaN for a single run.
+
+        Of two runs, it is the forward plus the back difference. Of more, it is the most by which one differs
+        from the mean of the others.
+        """
         runs = self.runs[self.number]
         from_others = self._deviations(rise) * divide(runs, runs - 1)
         return self.largest(self.sign * from_others)
 
     def forward_and_back(self, rise: Array) -> Array:
-        """The mean forward plus the mean back difference; NaN unless it was levelled both ways."""
+        """Return each section's mean forward plus mean back `rise`; NaN unless it has both."""
         forward = self.mean(np.where(self.sign > 0, rise, np.nan))
         back = self.mean(np.where(self.sign < 0, rise, np.nan))
         return forward + back
 
     def error_per_kilometre(self, rise: Array, length: Array, counted: Array) -> float:
-        """Of the mean of a double run, from the sections `counted`; `length` is per section.
+        """Estimate the error of 1 km of double run, in metres, from the sections that `counted` marks.
+
+        `rise` is per run and `length` per section, in metres.
 
         With two runs each, it is ½ √(Σ (d²/L) / n), for n differences d over L km.
         """
         squares = np.bincount(self.number, self._deviations(rise) ** 2) / (length / 1000)
         counted = counted & np.isfinite(squares)
-        freedom = (self.runs - 1)[counted].sum()
-        return float(np.sqrt(squares[counted].sum() / freedom / 2)) if freedom else np.nan
+        dof = (self.runs - 1)[counted].sum()
+        return float(np.sqrt(squares[counted].sum() / dof / 2)) if dof else np.nan
 
     def lines(self, counted: Array) -> list[Array]:
-        """The sections `counted`, split wherever one does not touch the one before it."""
+        """Split the sections that `counted` marks into lines, wherever one does not touch the one before."""
         sections = np.flatnonzero(counted)
-        ends = [{self.start[each], self.end[each]} for each in sections]
+        ends = [{self.start[section], self.end[section]} for section in sections]
         breaks = [place for place in range(1, len(ends)) if not ends[place] & ends[place - 1]]
         return np.split(sections, breaks) if len(sections) else []

@@ -14,8 +14,11 @@ from ..arrays import Array
 
 @dataclass(frozen=True)
 class Tolerances:
-    """`section` and `loop` are misclosures in mm √km. The others are metres: the longest sight, and by how
-    much backsights and foresights may differ in a setup and summed over a section."""
+    """The limits of one order of levelling.
+
+    `section` and `loop` are misclosures in mm √km. The others are metres: the longest sight, and by how much
+    backsights and foresights may differ in a setup and summed over a section.
+    """
 
     section: float
     loop: float
@@ -34,11 +37,11 @@ FGCS_ORDERS = {
 
 
 def allowed_misclosure(length: Array, tolerance: float) -> Array:
-    """In metres, over `length` metres, for a `tolerance` in mm √km."""
+    """Return the allowed misclosure in metres, over `length` metres, for a `tolerance` in mm √km."""
     return tolerance / 1000 * np.sqrt(length / 1000)
 
 
 def verdict(misclosure: Array, allowed: Array) -> Array:
-    """1 within the limit, 0 beyond it, and NaN where either is unknown."""
+    """Return 1 where a `misclosure` is within the `allowed` size, 0 beyond, and NaN if either is unknown."""
     excess = np.abs(misclosure) - allowed
     return np.where(np.isnan(excess), np.nan, excess < 1e-9)  # so that one just at the limit passes
