@@ -43,9 +43,9 @@ _SEA_LEVEL = HeightSystem("height above sea level", "sea level", False, "")
 
 
 def declared_heights(stations: Stations) -> tuple[HeightSystem | None, Array]:
-    """The system that the stations' CRS declares, and the stations whose `height` it speaks of.
+    """Return the system that the stations' CRS declares, and a mask of the stations whose height is in it.
 
-    It speaks of the points' Z, and so not of a column that says otherwise.
+    A CRS describes the points' Z, so it does not apply to a height column that differs from that.
     """
     if stations.height_system is not None:
         return stations.height_system, np.isfinite(stations.height)
@@ -56,7 +56,7 @@ def declared_heights(stations: Stations) -> tuple[HeightSystem | None, Array]:
 
 
 def _declared_ellipsoidal(stations: Stations) -> tuple[str, Array]:
-    """The name of an ellipsoidal system that the CRS declares, and the stations whose height is in it."""
+    """Return the name of the CRS's ellipsoidal system, if any, and the stations whose height is in it."""
     system = declared_system(stations.table.crs)
     if system is None or not system.is_ellipsoidal:
         return "", np.zeros(len(stations), dtype=bool)
@@ -65,7 +65,7 @@ def _declared_ellipsoidal(stations: Stations) -> tuple[str, Array]:
 
 
 def warn_if_ellipsoidal(stations: Stations, remedy: str = "Set GEOID to convert them.") -> None:
-    """For an algorithm that takes the stations' heights as levelled ones."""
+    """Warn if the CRS declares ellipsoidal heights, where an algorithm takes them as levelled ones."""
     name, is_meant = _declared_ellipsoidal(stations)
     if is_meant.any():
         stations.findings.warn(
@@ -77,9 +77,9 @@ def warn_if_ellipsoidal(stations: Stations, remedy: str = "Set GEOID to convert 
 
 
 def bring_to_sea_level(stations: Stations) -> Array:
-    """Converts heights that are declared ellipsoidal through GEOID, and tells which.
+    """Convert the heights that are declared ellipsoidal through GEOID, and return a mask of them.
 
-    Without one they only draw a warning, because GDAL declares every GeoJSON with a Z so.
+    Without a grid they only draw a warning, because GDAL declares every GeoJSON with a Z as ellipsoidal.
     """
     name, is_meant = _declared_ellipsoidal(stations)
     if stations.geoid is None or not is_meant.any():
@@ -102,7 +102,7 @@ def bring_to_sea_level(stations: Stations) -> Array:
 
 
 def was_computed(stations: Stations, column: Column, given: Column) -> Array:
-    """The rows in which `column` holds an earlier run's result, as that run's flag `given` says."""
+    """Mark the rows in which `column` holds an earlier run's result, as that run's flag `given` says."""
     table = stations.table
     field = table.find(column)
     if field is None or field.name != column.name or table.chosen.get(column.name):
@@ -112,7 +112,7 @@ def was_computed(stations: Stations, column: Column, given: Column) -> Array:
 
 @dataclass(frozen=True)
 class GivenHeights:
-    """Per station, in metres; NaN where not given."""
+    """The stations' given heights of both kinds, in metres. They are NaN where none is given."""
 
     levelled: Array
     ellipsoidal: Array
@@ -120,7 +120,10 @@ class GivenHeights:
 
 
 def given_heights(stations: Stations) -> GivenHeights:
-    """`height` is above sea level, unless the CRS declares it or the points' Z ellipsoidal."""
+    """Sort the stations' heights into levelled and ellipsoidal ones, without an earlier run's results.
+
+    The column `height` is above sea level, unless the CRS declares it or the points' Z ellipsoidal.
+    """
     table = stations.table
     is_result = was_computed(stations, H_ELL, ELL_GIVEN)
     ellipsoidal = np.where(is_result, np.nan, table.numbers(H_ELL, within=HEIGHT_RANGE))
@@ -148,12 +151,16 @@ def given_heights(stations: Stations) -> GivenHeights:
 
 
 def on_gnss_ellipsoid(stations: Stations, typed: Deflections) -> Deflections:
-    """Astronomical coordinates replace the `typed` deflections, which name no ellipsoid."""
+    """Return the deflections on the ellipsoid of GNSS.
+
+    Where a station has astronomical coordinates, they replace its `typed` deflection, which names no
+    ellipsoid.
+    """
     table = stations.table
     if not (table.has(columns.ASTRO_LAT) or table.has(columns.ASTRO_LON)):
         return typed
-    every = np.ones(len(stations), dtype=bool)
-    xi, eta = from_astronomy(table, stations.positions, every, WGS84, stations.findings)
+    all_stations = np.ones(len(stations), dtype=bool)
+    xi, eta = from_astronomy(table, stations.positions, all_stations, WGS84, stations.findings)
     differs = typed.given & (np.hypot(xi - typed.xi, eta - typed.eta) > _OTHER_DATUM)
     if differs.any():
         stations.findings.warn(
@@ -167,7 +174,7 @@ def on_gnss_ellipsoid(stations: Stations, typed: Deflections) -> Deflections:
 
 
 def undulations(stations: Stations, geoid: Geoid, notes: Notes) -> Array:
-    """The grid's value at each station, with a note where there is none."""
+    """Return the geoid grid's height at each station, and warn where there is none."""
     positions = stations.require_positions(georeferenced=True, every=False)
     inside = geoid.contains(positions.longitude, positions.latitude)
     undulation = geoid.undulation(positions.longitude, positions.latitude)
@@ -192,27 +199,31 @@ def _system_of(dem: Dem) -> HeightSystem | None:
     return _SEA_LEVEL if dem.is_converted else declared_system(dem.crs)
 
 
-def _check_one_kind(dem: Dem, far: Dem | None, findings: Findings) -> None:
-    """Systems above sea level differ too little to matter far off, but an ellipsoid by up to 100 m."""
+def _check_dem_systems(dem: Dem, far: Dem | None, findings: Findings) -> None:
+    """Refuse nested DEMs of which some are ellipsoidal and others above sea level.
+
+    Systems above sea level differ too little to matter far off, but an ellipsoid differs by up to 100 m.
+    """
     nested = [("DEM", dem)]
     if far is not None:
-        nested += [("DEM_FAR", far), *(("DEM_COARSER", each) for each in far.coarser)]
-    declared = [(name, system) for name, each in nested if (system := _system_of(each))]
+        nested += [("DEM_FAR", far), *(("DEM_COARSER", grid) for grid in far.coarser)]
+    declared = [(name, system) for name, grid in nested if (system := _system_of(grid))]
     for (finer_name, finer), (name, system) in zip(declared, declared[1:]):
         if system.is_ellipsoidal != finer.is_ellipsoidal:
             problem = f"its heights are {system.name}, and those of {finer_name} are {finer.name}"
             raise Refusal(name, problem, "Set GEOID.", code="dem_systems_differ")
-    is_converted = any(each.is_converted for _, each in nested)
+    is_converted = any(grid.is_converted for _, grid in nested)
     if is_converted or any(system.is_ellipsoidal for _, system in declared):
         kind = "above sea level" if is_converted else "ellipsoidal"
-        for name in (name for name, each in nested if _system_of(each) is None):
+        undeclared = [name for name, grid in nested if _system_of(grid) is None]
+        for name in undeclared:
             problem = f"it declares no height system beside an ellipsoidal DEM, and is taken as {kind}"
             findings.warn(name, problem, "Assign it a CRS with its heights.", code="dem_system_assumed")
 
 
 def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
-    """The stations' heights in the DEM's system, where their CRSs declare two."""
-    _check_one_kind(dem, far, stations.findings)
+    """Return the stations' heights in the DEM's system, converted if their CRSs declare different ones."""
+    _check_dem_systems(dem, far, stations.findings)
     target = _system_of(dem)
     own, is_meant = declared_heights(stations)
     is_meant &= stations.positions.known
@@ -264,7 +275,8 @@ def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
 
 
 def _grid_remedy(stations: Stations, own: HeightSystem, target: HeightSystem) -> str:
-    surfaces = " or ".join(each.name for each in (own, target) if not each.is_ellipsoidal)
+    """Say how the user can supply the grid that converts between two height systems."""
+    surfaces = " or ".join(system.name for system in (own, target) if not system.is_ellipsoidal)
     ways = [f"Set GEOID to a grid for {surfaces} that covers the stations"] if surfaces else []
     if target is not _SEA_LEVEL and (files := lacking_grids(own, target, stations.positions)):
         ways.append(f"install PROJ's {files}")
@@ -274,7 +286,7 @@ def _grid_remedy(stations: Stations, own: HeightSystem, target: HeightSystem) ->
 
 
 def warn_of_geoid_offset(stations: Stations, above_ground: Array) -> bool:
-    """Whether the stations stand a steady geoid's height off the DEM, which is then said."""
+    """Warn if the stations all stand about the geoid's height off the DEM, and tell whether they do."""
     offset = geoid_like_offset(above_ground, stations.positions, stations.geoid)
     if offset:
         stations.findings.warn(
@@ -289,7 +301,7 @@ def warn_of_geoid_offset(stations: Stations, above_ground: Array) -> bool:
 
 
 def sea_level_shift(stations: Stations, dem: Dem, surveyed: Array) -> Array:
-    """What takes the `surveyed` heights from the DEM's system to sea level, as gravity needs them."""
+    """Return what takes the `surveyed` heights from the DEM's system to sea level, as gravity needs them."""
     own, is_meant = declared_heights(stations)
     system = _system_of(dem) or (own if stations.geoid is None and is_meant.any() else None)
     if system is None or not system.is_ellipsoidal:

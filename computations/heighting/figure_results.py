@@ -64,14 +64,17 @@ OUTPUTS = (OUTPUT, OUTPUT_LINES, OUTPUT_SIGHTS)
 
 
 def output_unit(sights: Sights | None, chosen: str) -> AngleUnit:
-    """That of the sights, else the value of ANGLE_UNIT, else gon."""
+    """Choose the results' angle unit: that of the sights, else the value of ANGLE_UNIT, else gon."""
     if sights is not None:
         return sights.unit.numeric
     return AngleUnit.GON if chosen == "auto" else AngleUnit(chosen).numeric
 
 
 def height_rows(figure: Figure, lines: Lines, errors: LineErrors) -> Rows:
-    """Counted from the first fixed corner that has a height, or else from the first that has one."""
+    """Return the stations with their levelled heights.
+
+    These count from the first fixed corner that has a height, or else from the first that has one.
+    """
     stations, corners = figure.stations, figure.corners
     given = stations.height[corners]
     is_fixed = stations.table.flags(columns.FIXED)[corners] == 1
@@ -84,25 +87,26 @@ def height_rows(figure: Figure, lines: Lines, errors: LineErrors) -> Rows:
             "Give one station a height.",
             code="heights_undetermined",
         )
-    base = int(np.argmax(has_height & is_fixed if (has_height & is_fixed).any() else has_height))
+    is_known = has_height & is_fixed
+    base = int(np.argmax(is_known if is_known.any() else has_height))
     stations.findings.info(
         stations.table.where(),
         f"the heights are counted from {stations.named([corners[base]])}",
         code="heights_counted_from",
     )
-    of_corners = {
+    corner_values = {
         H_LEVEL: given[base] + lines.levelled[base],
         columns.SD_H: errors.levelled[base],
         OFFSET: figure.offset,
     }
-    values = {column: spread(each, corners, len(stations)) for column, each in of_corners.items()}
+    values = {column: spread(cells, corners, len(stations)) for column, cells in corner_values.items()}
     notes = stations.notes()
     notes.add(np.isnan(values[H_LEVEL]), "not part of the figure")
     return stations.rows({**values, columns.NOTE: notes.texts})
 
 
 def line_rows(figure: Figure, lines: Lines, errors: LineErrors, unit: AngleUnit) -> Rows:
-    """Every line both ways, in the order of the station table."""
+    """Return a row for every line in each direction, in the order of the station table."""
     stations, corners = figure.stations, figure.corners
     pairs = np.array(list(permutations(np.argsort(corners), 2)))
     observer, target = pairs.T
@@ -120,14 +124,14 @@ def line_rows(figure: Figure, lines: Lines, errors: LineErrors, unit: AngleUnit)
     values = {
         columns.FROM_ID: stations.ids[corners[observer]],
         columns.TO_ID: stations.ids[corners[target]],
-        **{column: each[observer, target] for column, each in by_corners.items()},
+        **{column: matrix[observer, target] for column, matrix in by_corners.items()},
         columns.ANGLE_UNIT: np.full(len(pairs), unit.value),
     }
     return Rows(values, None, shapes.lines(stations.positions, corners[observer], corners[target]))
 
 
 def angle_columns(figure: Figure, lines: Lines, sights: Sights, delta: Estimate) -> dict[Column, Array]:
-    """From the sights' refraction angles in radians."""
+    """Turn the sights' refraction angles, in radians, into result columns, and refuse impossible ones."""
     k = plane.coefficients(delta, lines.distance[figure.corners_of(sights)], figure.earth_radius)
     problem = "this is an impossible angle in the figure that the distances give"
     sights.table.refuse(
@@ -167,7 +171,10 @@ def outcome(
     refraction: tuple[Sights, Estimate] | None,
     summary: str,
 ) -> Outcome:
-    """`refraction` has the sights and their refraction angles, and `summary` opens the report."""
+    """Put the tables and the report of a solved figure together.
+
+    `refraction` has the sights and their refraction angles, and `summary` opens the report.
+    """
     tables = {
         OUTPUT: height_rows(figure, lines, errors),
         OUTPUT_LINES: line_rows(figure, lines, errors, unit),
@@ -194,26 +201,18 @@ def _report_heights(
     lines: Mapping[Column, Array],
     unit: AngleUnit,
 ) -> None:
+    """List the corners' heights and the adjusted lines."""
     report.heading("Heights")
     decimals = {H_LEVEL: 4, columns.SD_H: 4, OFFSET: 2}
-    report.table(
-        {
-            "Station": ids,
-            **by_name(heights, decimals),
-        }
-    )
+    report.table({"Station": ids, **by_name(heights, decimals)})
     report.heading("Lines")
     decimals = {**dict.fromkeys(LINE_FIGURES, 4), Z_FREE: 5, SD_Z_FREE: 1}
     names = [f"{start} → {end}" for start, end in zip(lines[columns.FROM_ID], lines[columns.TO_ID])]
-    report.table(
-        {
-            "Line": names,
-            **by_name(lines, decimals, unit),
-        }
-    )
+    report.table({"Line": names, **by_name(lines, decimals, unit)})
 
 
 def _report_angles(report: Report, sights: Sights, angles: Mapping[Column, Array]) -> None:
+    """Chart and list the refraction angles of each round."""
     report.heading("Refraction")
     delta, sd_delta = angles[columns.DELTA], angles[columns.SD_DELTA]
     refraction_course(report, sights, delta, sd_delta, f"δ [{sights.unit.small_name}]")

@@ -23,20 +23,20 @@ from ..framework.job import Job
 from ..framework.table_parameters import ANGLE_UNIT, SightsInput
 
 
-class _WithSetups(Stations):
-    """The marks, and then an empty row for each setup."""
+class _StationsWithSetups(Stations):
+    """The stations with marks, followed by an empty row for each setup."""
 
     def __init__(self, marks: Stations, names: list[str]) -> None:
         data = marks.table.data
-        fields = tuple(each.with_empty_rows(len(names)) for each in data.fields)
+        fields = tuple(field.with_empty_rows(len(names)) for field in data.fields)
         shapes = data.shapes and data.shapes.followed_by([None] * len(names))
         super().__init__(replace(marks.table, data=Table(fields, shapes)), marks.findings)
         self.geoid = marks.geoid
         self.ids = np.r_[marks.ids, np.array(names)]
 
 
-class _FromSetups(Sights):
-    """`observer` is each row's place among the stations and setups."""
+class _SightsFromSetups(Sights):
+    """Sights whose `observer` is given as each row's place among the stations and setups."""
 
     def __init__(
         self, table: InputTable, stations: Stations, findings: Findings, unit: str, observer: Array
@@ -48,17 +48,20 @@ class _FromSetups(Sights):
         return self._observer if column is columns.FROM_ID else super()._resolve(column)
 
 
-def _marks_seen(number: Array, target: Array) -> Array:
-    """Per row: how many different targets the rows of its `number` have."""
+def _count_targets(number: Array, target: Array) -> Array:
+    """Count, for each row, the different targets of all rows that share its `number`."""
     first_of_each = number_rows(number, target).first
     return np.bincount(number[first_of_each])[number]
 
 
-def _setups(observer: Array, set_id: Array, target: Array) -> tuple[Array, list[str]]:
-    """Each row's setup, and their names. Where each set of an id sees two marks, each is a setup."""
+def _number_setups(observer: Array, set_id: Array, target: Array) -> tuple[Array, list[str]]:
+    """Return the number of each row's setup, and the setups' names.
+
+    An id stands for one setup, unless each of its sets sees two marks: then each set is a setup.
+    """
     by_id = number_rows(observer).number
     by_set = number_rows(observer, set_id).number
-    has_lone_set = np.bincount(by_id, _marks_seen(by_set, target) < 2) > 0
+    has_lone_set = np.bincount(by_id, _count_targets(by_set, target) < 2) > 0
     sets = np.where(has_lone_set[by_id], "", set_id)
     setups = number_rows(observer, sets)
     is_reused = np.bincount(by_id[setups.first]) > 1
@@ -70,7 +73,10 @@ def _setups(observer: Array, set_id: Array, target: Array) -> tuple[Array, list[
 
 
 def among_setups(table: InputTable, marks: Stations, angle_unit: str) -> Sights | None:
-    """The sights in use, if all their observers that are no `marks` are setups between marks."""
+    """Read the sights in use, taking the observers that are no `marks` as setups between marks.
+
+    Return None if there is no such setup, or if an unknown observer cannot be one.
+    """
     observer = table.ids(columns.FROM_ID)
     target = table.ids(columns.TO_ID)
     if marks.table.is_subset or (observer == "").all():
@@ -79,14 +85,14 @@ def among_setups(table: InputTable, marks: Stations, angle_unit: str) -> Sights 
     is_used = table.flags(columns.USE) != 0
     rows = np.flatnonzero((start < 0) & (observer != ""))
     by_id = number_rows(observer[rows]).number
-    is_setup = (_marks_seen(by_id, target[rows]) > 1) & ~np.isin(observer[rows], target)
+    is_setup = (_count_targets(by_id, target[rows]) > 1) & ~np.isin(observer[rows], target)
     rows = rows[is_setup]
     is_unknown = (start < 0) & is_used
     is_unknown[rows] = False
     if not len(rows) or is_unknown.any():
         return None
 
-    setup, names = _setups(observer[rows], table.ids(columns.SET_ID)[rows], target[rows])
+    setup, names = _number_setups(observer[rows], table.ids(columns.SET_ID)[rows], target[rows])
     start[rows] = len(marks) + setup
     quoted = listing(f"'{name}'" for name in names)
     marks.findings.info(
@@ -94,14 +100,15 @@ def among_setups(table: InputTable, marks: Stations, angle_unit: str) -> Sights 
         f"not among the stations, so taken as setups between marks: {quoted}",
         code="free_setups",
     )
-    every = _FromSetups(table, _WithSetups(marks, names), marks.findings, angle_unit, start)
-    return every.among_chosen_stations()
+    sights = _SightsFromSetups(table, _StationsWithSetups(marks, names), marks.findings, angle_unit, start)
+    return sights.among_chosen_stations()
 
 
 class SetupSightsInput(SightsInput):
-    """An observer that is no station, is never a target and sees two marks or more is a setup between them.
+    """A table of sights that may be observed from setups between marks.
 
-    The setups then follow the marks in the sights' `stations`.
+    Such a setup is an observer that is no station, is never a target, and sees two marks or more. The setups
+    follow the marks in the sights' `stations`.
     """
 
     def open(self, checked: Any, job: Job) -> Sights:

@@ -110,23 +110,24 @@ def run(job: Job) -> Outcome:
     given = read_observations(job)
     network, system = assemble(given, job)
     adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=given.is_relative), job.step(0.9))
-    both = given.kinds.both_heights(adjusted, system, given.sights, given.lines, job.progress)
-    heights = StationHeights(given.kinds, adjusted, system, *both)
+    both, surface = given.kinds.both_heights(adjusted, system, given.sights, given.lines, job.progress)
+    heights = StationHeights(given.kinds, adjusted, system, both, surface)
     return _outcome(given, heights, job[PRESSURE_UNIT], job.findings, job.progress)
 
 
 def _outcome(
     given: Observations, heights: StationHeights, pressure_unit: str, findings: Findings, progress: Progress
 ) -> Outcome:
+    """Judge the adjustment, and put its tables, values and report together."""
     adjusted, angled, weighting = heights.adjusted, given.angled, given.weighting
     model = weighting.model
     is_deflected = bool(given.measured.deflected.any())
     misfits = given.kinds.misfits(
         Misfits(adjusted, angled, given.distances, model, weighting.precision, is_deflected)
     )
-    of_angles = _refraction_columns(angled, adjusted, model, pressure_unit)
+    refraction_values = _refraction_columns(angled, adjusted, model, pressure_unit)
     tables = {
-        OUTPUT_SIGHTS: _sight_rows(given.sights, adjusted, of_angles, misfits),
+        OUTPUT_SIGHTS: _sight_rows(given.sights, adjusted, refraction_values, misfits),
         OUTPUT: heights.rows(),
     }
     listed: list[tuple[TableOutput, Links, Rows]] = [(OUTPUT_SIGHTS, given.sights, tables[OUTPUT_SIGHTS])]
@@ -140,11 +141,12 @@ def _outcome(
     values = {**_summary(adjusted, model), **heights.values, statistics.HEIGHT_SYSTEM: heights.system}
     with_constant_k = partial(_with_constant_k, adjusted, angled, given.measured, weighting, progress)
     return Outcome(
-        tables, partial(_report, heights, listed, model, angled, of_angles, with_constant_k), values
+        tables, partial(_report, heights, listed, model, angled, refraction_values, with_constant_k), values
     )
 
 
 def _without_sights(job: Job) -> Outcome:
+    """Adjust the levelling alone, as when a model passes on an empty table of sights."""
     if not job.has(LEVELLING):
         raise InputError("There are neither sights nor levelled differences. Give one of them.")
     kinds = HeightKinds(job[STATIONS], job[STATIONS], job[network_systems.SETTINGS])
@@ -155,6 +157,7 @@ def _without_sights(job: Job) -> Outcome:
 
 
 def _summary(adjusted: Adjusted, model: RefractionModel) -> dict[ValueOutput, float | str]:
+    """Return the adjustment's values, with the mixed model's scatters, which are NaN for other models."""
     scatter = Scatter(np.nan, np.nan, np.nan)
     if model.is_mixed:
         scatter = Scatter.of(model, adjusted.adjustment.group_scale)
@@ -169,39 +172,45 @@ def _summary(adjusted: Adjusted, model: RefractionModel) -> dict[ValueOutput, fl
 def _refraction_columns(
     sights: Sights, adjusted: Adjusted, model: RefractionModel, pressure_unit: str
 ) -> dict[Column, Array]:
-    """For the sights that have a zenith distance."""
-    found = adjusted.heights
+    """Return k, the temperature gradient and the lasting angle of the sights with a zenith distance."""
+    solved = adjusted.heights
     given_height = sights.stations.height
-    height = found.height if np.isfinite(given_height).any() else given_height
-    k = Estimate(found.k, found.sd_k)
+    height = solved.height if np.isfinite(given_height).any() else given_height
+    k = Estimate(solved.k, solved.sd_k)
     lasting = adjusted.network.of_effect(Group.LINE, adjusted.adjustment.solution.residual, default=np.nan)
     return {
-        columns.K_ADJ: found.k,
-        columns.SD_K: sights.sd_k(np.nan) if model.name in WITH_GIVEN_K else found.sd_k,
+        columns.K_ADJ: solved.k,
+        columns.SD_K: sights.sd_k(np.nan) if model.name in WITH_GIVEN_K else solved.sd_k,
         **measuring.gradient_columns(sights, k, sights.zenith, height, pressure_unit),
         LASTING: lasting / ARCSECOND,
     }
 
 
 def _sight_rows(
-    sights: Sights, adjusted: Adjusted, of_angles: Mapping[Column, Array], misfits: Misfits | JoinedMisfits
+    sights: Sights,
+    adjusted: Adjusted,
+    refraction_values: Mapping[Column, Array],
+    misfits: Misfits | JoinedMisfits,
 ) -> Rows:
-    found = adjusted.heights
+    """Return every sight with its refraction and its tests, and warn of a weak or unusual k."""
+    solved = adjusted.heights
     has_angle = np.isfinite(sights.readings)
     angled = np.flatnonzero(has_angle)
     notes = sights.notes()
-    if np.isnan(of_angles[LASTING]).all():  # a mixed model shares one k already, and allows for its error
+    if np.isnan(
+        refraction_values[LASTING]
+    ).all():  # a mixed model shares one k already, and allows for its error
         remedy = "Let more sights share a k, or set K_PRIOR_SD."
-        notes.warn(angled[found.sd_k > WEAK_K], "k is hardly determined", remedy, code="k_weak")
+        notes.warn(angled[solved.sd_k > WEAK_K], "k is hardly determined", remedy, code="k_weak")
     notes.warn(
-        angled[is_unusual(found.k, fill(found.sd_k, 0))],
+        angled[is_unusual(solved.k, fill(solved.sd_k, 0))],
         "k is beyond anything usual",
         "Look for a gross error.",
         code="refraction_unusual",
     )
     notes.add(~has_angle, "a height from two distances")
     values = {
-        **{column: spread(each, angled, len(sights)) for column, each in of_angles.items()},
+        **{column: spread(cells, angled, len(sights)) for column, cells in refraction_values.items()},
         **adjusted.test_columns(np.where(has_angle, Group.SIGHT, Group.TWO_DISTANCES), notes),
         columns.ANGLE_UNIT: sights.unit_column(),
     }
@@ -209,6 +218,7 @@ def _sight_rows(
 
 
 def _levelling_rows(links: Links, adjusted: Adjusted, misfits: Misfits | JoinedMisfits) -> Rows:
+    """Return every levelled difference with its tests, or with its residual alone if it is left out."""
     values = adjusted.test_columns(Group.LEVELLING, links.notes())
     return links.rows(values, left_out=left_out.residuals(links, misfits.of_levelling))
 
@@ -216,7 +226,7 @@ def _levelling_rows(links: Links, adjusted: Adjusted, misfits: Misfits | JoinedM
 def _with_constant_k(
     adjusted: Adjusted, sights: Sights, measured: Measured, weighting: Weighting, progress: Progress
 ) -> Adjusted:
-    """The same run with all its options, but one given k."""
+    """Repeat the adjustment with all its options, but with one given k."""
     network = adjusted.network
     constant = replace(weighting, model=replace(weighting.model, name="constant"))
     refraction = Refraction(constant.model.k)
@@ -230,10 +240,11 @@ def _report(
     listed: list[tuple[TableOutput, Links, Rows]],
     model: RefractionModel,
     sights: Sights,
-    of_sights: Mapping[Column, Array],
+    refraction_values: Mapping[Column, Array],
     with_constant_k: Callable[[], Adjusted],
     report: Report,
 ) -> None:
+    """Write the overview, the heights, every observation, and what was found of refraction."""
     adjusted = stations.adjusted
     network, heights = adjusted.network, adjusted.heights
     pages.overview(report, network, adjusted.adjustment, adjusted.options.relative, stations.system)
@@ -246,29 +257,32 @@ def _report(
         return
     report.heading("Refraction")
     used_k = heights.k[np.isfinite(heights.k)]
-    extent = (
-        f" k runs from {used_k.min():.3f} to {used_k.max():.3f}, with a mean of {used_k.mean():.3f}."
-        if len(used_k)
-        else ""
-    )
+    extent = ""
+    if len(used_k):
+        extent = f" k runs from {used_k.min():.3f} to {used_k.max():.3f}, with a mean of {used_k.mean():.3f}."
     report.text(f"{REFRACTION.words_for(model.name)}.{extent}")
     if model.is_mixed:
         mixed_model(report, model, Scatter.of(model, adjusted.adjustment.group_scale))
     refraction_course(report, sights, heights.k, heights.sd_k, "k")
-    gradient = of_sights[columns.GRADIENT]
+    gradient = refraction_values[columns.GRADIENT]
     if np.isfinite(gradient).any():
-        refraction_course(report, sights, gradient, of_sights[columns.SD_GRAD], "Temperature gradient [K/m]")
+        refraction_course(
+            report, sights, gradient, refraction_values[columns.SD_GRAD], "Temperature gradient [K/m]"
+        )
     if model.is_estimated:
-        _compare(report, adjusted, with_constant_k, model.k)
+        _compare_with_constant_k(report, adjusted, with_constant_k, model.k)
 
 
 def _shared_errors(adjusted: Adjusted, sights: Sights) -> Array:
-    """Per row, in metres; NaN for one without a zenith distance."""
+    """Return each sight's correction for the errors that it shares, in metres; NaN without an angle."""
     rise = adjusted.network.effect_rise(adjusted.adjustment.solution)
     return spread(rise, np.flatnonzero(np.isfinite(sights.readings)), len(sights))
 
 
-def _compare(report: Report, adjusted: Adjusted, with_constant_k: Callable[[], Adjusted], k: float) -> None:
+def _compare_with_constant_k(
+    report: Report, adjusted: Adjusted, with_constant_k: Callable[[], Adjusted], k: float
+) -> None:
+    """Show in the report what estimating refraction gains over one given k."""
     try:
         constant = with_constant_k()
     except InputError as error:

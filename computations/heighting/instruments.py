@@ -17,11 +17,7 @@ from ...tables.model.notes import Notes
 from ...tables.model.texts import distinct
 from ...tables.records import weather
 from ...tables.records.sights import Sights
-from ..common import (
-    PRESSURE_UNIT,
-    SD_DIST,
-    SD_PPM,
-)
+from ..common import PRESSURE_UNIT, SD_DIST, SD_PPM
 from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
 from ..framework.topics import Topic
 
@@ -77,7 +73,7 @@ SCALE_PPM = Number(
 
 @dataclass(frozen=True)
 class MeterSettings:
-    """For the rows whose columns and instrument do not say otherwise."""
+    """The distance meter's constants, for the rows whose columns and instrument do not say otherwise."""
 
     air: str
     wavelength: float | None
@@ -102,13 +98,14 @@ METER = Bundle(
 )
 
 
-def _constant(table: InputTable, name: str) -> Array:
-    """One of each row's instrument."""
+def _meter_constant(table: InputTable, name: str) -> Array:
+    """Look up the constant of this name for each row's instrument."""
     models, which = distinct(table.ids(INSTRUMENT))
     return np.array([getattr(meters.meter_named(model), name) for model in models])[which]
 
 
 def corrected_distances(sights: Sights, settings: MeterSettings, notes: Notes) -> Estimate:
+    """Correct the slope distances for the air, the additive constant and the scale, and give their errors."""
     table = sights.table
     reading = sights.slope_distance
     air_ppm = np.zeros(len(table))
@@ -116,26 +113,30 @@ def corrected_distances(sights: Sights, settings: MeterSettings, notes: Notes) -
         air_ppm = _air_correction(sights, settings, notes)
     constant = table.numbers(ADDITIVE, settings.additive_constant, within=(-1, 1))
     scale = table.numbers(SCALE, settings.scale_ppm, within=(-1000, 1000))
-    sd_constant = fill(_constant(table, "sd_constant"), settings.sd_constant)
-    sd_ppm = fill(_constant(table, "sd_ppm"), settings.sd_ppm)
+    sd_constant = fill(_meter_constant(table, "sd_constant"), settings.sd_constant)
+    sd_ppm = fill(_meter_constant(table, "sd_ppm"), settings.sd_ppm)
     sd = table.positive(columns.SD_DIST, meters.distance_error(reading, sd_constant, sd_ppm))
     return Estimate(correct_distance(reading, air_ppm, constant, scale), sd)
 
 
 def _air_correction(sights: Sights, settings: MeterSettings, notes: Notes) -> Array:
-    """In ppm; 0 for a row without weather."""
+    """Return each distance's correction for the air, in ppm. It is zero for a row without weather."""
     table, height = sights.table, sights.stations.height
     wavelength = table.numbers(
-        CARRIER, settings.wavelength or _constant(table, "wavelength"), within=_WAVELENGTHS
+        CARRIER, settings.wavelength or _meter_constant(table, "wavelength"), within=_WAVELENGTHS
     )
     index = table.numbers(
-        INDEX, settings.reference_index or _constant(table, "reference_index"), within=_INDICES
+        INDEX, settings.reference_index or _meter_constant(table, "reference_index"), within=_INDICES
     )
-    here = weather.read_weather(sights, weather.AT_INSTRUMENT, height[sights.start], settings.pressure_unit)
-    there = weather.read_weather(sights, weather.AT_TARGET, height[sights.end], settings.pressure_unit)
-    ppm = meters.air_correction(wavelength, index, _constant(table, "senses_air"), here, there, settings.air)
+    at_instrument = weather.read_weather(
+        sights, weather.AT_INSTRUMENT, height[sights.start], settings.pressure_unit
+    )
+    at_target = weather.read_weather(sights, weather.AT_TARGET, height[sights.end], settings.pressure_unit)
+    ppm = meters.air_correction(
+        wavelength, index, _meter_constant(table, "senses_air"), at_instrument, at_target, settings.air
+    )
     has_reading = np.isfinite(sights.slope_distance)
-    has_weather = has_reading & np.isfinite(here.temperature + here.pressure)
+    has_weather = has_reading & np.isfinite(at_instrument.temperature + at_instrument.pressure)
     remedy = "Set WAVELENGTH and REF_INDEX, or AIR to 'corrected'."
     table.refuse(
         has_weather & np.isnan(ppm),
@@ -144,7 +145,10 @@ def _air_correction(sights: Sights, settings: MeterSettings, notes: Notes) -> Ar
         remedy,
         code="instrument_constants_missing",
     )
-    notes.add(has_weather & np.isnan(here.vapour), "taken as dry air, which is worth up to 1 ppm")
-    tell = notes.warn if has_weather.any() else notes.add
-    tell(has_reading & ~has_weather, "taken as corrected for the air, as temperature or pressure is missing")
+    notes.add(has_weather & np.isnan(at_instrument.vapour), "taken as dry air, which is worth up to 1 ppm")
+    uncorrected = "taken as corrected for the air, as temperature or pressure is missing"
+    if has_weather.any():
+        notes.warn(has_reading & ~has_weather, uncorrected, code="weather_missing")
+    else:
+        notes.add(has_reading, uncorrected)
     return fill(ppm, 0)

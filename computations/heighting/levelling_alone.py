@@ -31,10 +31,10 @@ def levelling_alone(
     kinds: HeightKinds,
     datum_mode: str,
     options: Options,
-    of_stations: TableOutput,
+    height_output: TableOutput,
     progress: Progress,
 ) -> Outcome:
-    """With any GNSS heights. `of_stations` is the output that gets the heights."""
+    """Adjust levelled differences and any GNSS heights, and return the heights as `height_output`."""
     links, lines = levelling.links, levelling.differences
     findings = kinds.marks.findings
     datum = kinds.datum(datum_mode)
@@ -48,11 +48,10 @@ def levelling_alone(
     if levelling.relative and np.isfinite(kinds.gnss.value).any():
         findings.warn(NETWORK, ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.", code="weights_balance_arbitrary")
     adjusted = Adjusted.of(network, replace(options, relative=levelling.relative), progress.part(0.1, 1))
-    heights = StationHeights(
-        kinds, adjusted, system, *kinds.both_heights(adjusted, system, None, lines, progress)
-    )
+    both, surface = kinds.both_heights(adjusted, system, None, lines, progress)
+    heights = StationHeights(kinds, adjusted, system, both, surface)
     tests = adjusted.test_columns(Group.LEVELLING, links.notes())
-    tables = {of_stations: heights.rows(), OUTPUT_LEVELLING: links.rows(tests)}
+    tables = {height_output: heights.rows(), OUTPUT_LEVELLING: links.rows(tests)}
     adjusted.judge(findings)
     heights.judge()
 

@@ -28,11 +28,7 @@ from ...tables.records import weather
 from ...tables.records.distances import read_distances
 from ...tables.records.links import Links
 from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
-from ..common import (
-    SD_DIST,
-    SD_MARK,
-    SD_ZENITH,
-)
+from ..common import SD_DIST, SD_MARK, SD_ZENITH
 from ..framework.parameters import Bundle, Switch
 from ..framework.table_parameters import ANGLE_UNIT
 from ..framework.topics import Topic
@@ -52,7 +48,7 @@ STRAY_ROUND = (
     "Check its readings and its heights above the marks, unless refraction changed that much.",
 )
 GEOMETRY_COLUMNS = (*ZENITH_COLUMNS, *DISTANCE_COLUMNS, columns.GRID_DIST, *HEIGHT_COLUMNS)
-_MOST_RISE = 20_000.0
+_GREATEST_RISE = 20_000.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,7 @@ MEASURING = (ANGLE_UNIT, DEFLECTIONS, PRECISION)
 
 @dataclass(frozen=True)
 class Measured:
-    """`deflected` marks the sights whose zenith distance was turned to the ellipsoid's normal."""
+    """The sights' geometry and errors. Those that are `deflected` were turned to the ellipsoid's normal."""
 
     geometry: SightGeometry
     errors: SightErrors
@@ -78,7 +74,10 @@ class Measured:
 
 
 def lacks_distance(sights: Sights, distances: LineDistances) -> Array:
-    """The sights for which no input gives a distance. Instruments often record some without."""
+    """Mark the sights for which no input gives a distance, and refuse the table if that is all of them.
+
+    Instruments often record some sights without one.
+    """
     slope = sights.slope_distance
     lacking = np.isnan(slope) & np.isnan(sights.arcs().distance)
     if lacking.any():
@@ -90,30 +89,31 @@ def lacks_distance(sights: Sights, distances: LineDistances) -> Array:
 
 
 def line_distances(sights: Sights, table: Links | None, default_sd: float) -> LineDistances:
-    """The table of distances is looked at only if some sight needs it."""
+    """Read the table of distances, but only if some sight needs it."""
     needs_one = np.isnan(sights.slope_distance) & ~sights.arcs().observed
     return read_distances(table if needs_one.any() else None, default_sd)
 
 
 def own_distances(sights: Sights, default_sd: float) -> LineDistances:
-    """What these sights, which all have a zenith distance, can lend to others."""
+    """Return the distances that these sights, which all have a zenith distance, can lend to others."""
     return centred_distances(sights.setups(), sights.zenith, sights.slope(default_sd))
 
 
 def measurable(sights: Sights, distances: LineDistances) -> Sights:
+    """Leave out the sights that have no distance."""
     return sights.without(lacks_distance(sights, distances), NO_DISTANCE)
 
 
 def measure(
     sights: Sights, distances: LineDistances, precision: Precision, use_deflections: bool
 ) -> Measured:
-    """For sights that all have a zenith distance and some distance."""
+    """Work out the geometry and the errors of sights that all have a zenith distance and some distance."""
     setups = sights.setups()
-    found = complete(setups, sights.zenith, sights.slope(precision.distance), sights.arcs(), distances)
-    _check_positions(sights, found.from_positions, found.geometry.distance)
-    geometry = found.geometry
+    completed = complete(setups, sights.zenith, sights.slope(precision.distance), sights.arcs(), distances)
+    _check_positions(sights, completed.from_positions, completed.geometry.distance)
+    geometry = completed.geometry
     errors = SightErrors(
-        sights.sd_zenith(precision.zenith), found.sd_distance, setups.mark_error(precision.mark)
+        sights.sd_zenith(precision.zenith), completed.sd_distance, setups.mark_error(precision.mark)
     )
     deflected = np.zeros(len(sights), dtype=bool)
     if use_deflections:
@@ -121,7 +121,7 @@ def measure(
         deflected = deflections.given[sights.start]
         _check_deflections(sights, deflected)
         geometry, errors = to_the_normal(geometry, errors, deflections, sights.start, fill(sights.azimuth, 0))
-    is_impossible = ~(np.abs(geometry.height_difference(STANDARD_K)) < _MOST_RISE)
+    is_impossible = ~(np.abs(geometry.height_difference(STANDARD_K)) < _GREATEST_RISE)
     sights.table.refuse(
         is_impossible,
         columns.ZENITH,
@@ -135,7 +135,10 @@ def measure(
 def errors_in_the_field(
     sights: Sights, geometry: SightGeometry, errors: SightErrors, precision: Precision
 ) -> SightErrors:
-    """With the marks' error apart also for sights that were reduced, so that a setup can share it."""
+    """Return the errors as they were before centring, so that a setup can share those of its marks.
+
+    Only sights that were reduced to the marks change.
+    """
     if not sights.is_centred.any():
         return errors
     sd_marks = sights.marks(precision.mark).error
@@ -143,17 +146,23 @@ def errors_in_the_field(
 
 
 def as_in_the_field(sights: Sights, measured: Measured, precision: Precision) -> Measured:
+    """Return the measured sights with their errors as they were before centring."""
     errors = errors_in_the_field(sights, measured.geometry, measured.errors, precision)
     return replace(measured, errors=errors)
 
 
 def mark_effects(sights: Sights, precision: Precision) -> list[Effect]:
+    """Return the errors of the instrument and target heights, as effects that their sights share."""
     marks = sights.marks(precision.mark)
     return shared_errors.mark_effects(marks.setups, marks.sd)
 
 
 def shared_effects(sights: Sights, measured: Measured, precision: Precision) -> list[Effect]:
-    """The parts of the error budget that several sights have in common; `measured` is as in the field."""
+    """Return the parts of the error budget that several sights have in common.
+
+    These are the heights above the marks, the distances and the deflections. `measured` comes from
+    `as_in_the_field`.
+    """
     start, geometry = sights.start, measured.geometry
     effects = mark_effects(sights, precision)
     effects.append(shared_errors.distance_effect(start, sights.end, geometry, measured.errors.distance))
@@ -164,6 +173,7 @@ def shared_effects(sights: Sights, measured: Measured, precision: Precision) -> 
 
 
 def _check_positions(sights: Sights, from_positions: Array, distance: Array) -> None:
+    """Warn of distances that come from the stations' positions, and refuse coincident stations."""
     is_coincident = from_positions & (distance < SHORTEST_SIGHT)
     sights.table.refuse(
         is_coincident,
@@ -173,16 +183,17 @@ def _check_positions(sights: Sights, from_positions: Array, distance: Array) -> 
         code="stations_coincident",
     )
     if from_positions.any():
-        worth = rise_per_metre(sights.zenith[from_positions]).max()
+        sensitivity = rise_per_metre(sights.zenith[from_positions]).max()
         sights.findings.warn(
             sights.table.where(np.flatnonzero(from_positions)),
             "the distance comes from the positions",
-            f"Each metre that they are off changes a height difference by up to {worth:.3f} m.",
+            f"Each metre that they are off changes a height difference by up to {sensitivity:.3f} m.",
             code="distance_from_positions",
         )
 
 
 def _check_deflections(sights: Sights, deflected: Array) -> None:
+    """Refuse deflected sights without an azimuth, and warn if only some observers have deflections."""
     remedy = "Give both stations a position, or turn DEFLECTIONS off."
     sights.table.refuse(
         deflected & np.isnan(sights.azimuth),
@@ -202,7 +213,7 @@ def _check_deflections(sights: Sights, deflected: Array) -> None:
 
 
 def station_heights(sights: Sights, geometry: SightGeometry, rough_rise: Array) -> Array:
-    """Every station's height, given or carried along the sights; NaN where neither can be."""
+    """Return every station's height, as given or carried along the sights. It is NaN where neither is."""
     height = carried_heights(sights.stations.height, sights.start, sights.end, rough_rise)
     unreduced = np.equal(geometry.kind, DATUM) & np.isnan(height[sights.start])
     if unreduced.any():
@@ -218,7 +229,7 @@ def station_heights(sights: Sights, geometry: SightGeometry, rough_rise: Array) 
 def gradient_columns(
     sights: Sights, k: Estimate, zenith: Array, height: Array, pressure_unit: str
 ) -> dict[Column, Array]:
-    """The temperature gradient that k implies. `height` is per station."""
+    """Return the temperature gradient that each sight's k implies. `height` is per station."""
     measured = weather.read_weather(sights, weather.AT_INSTRUMENT, height[sights.start], pressure_unit)
     gradient, sd = air.implied_gradient(k.value, k.sd, measured.temperature, measured.pressure, zenith)
     return {columns.GRADIENT: gradient, columns.SD_GRAD: sd}

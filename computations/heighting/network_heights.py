@@ -37,7 +37,10 @@ SD_OFFSET = ValueOutput("SD_GEOID_OFFSET", "Its standard deviation", "m")
 
 @dataclass(frozen=True)
 class StationHeights:
-    """`system` is that of the adjusted heights. Without a `surface`, there is only that kind."""
+    """The adjusted heights of the stations, both above sea level and above the ellipsoid.
+
+    `system` is that of the adjusted heights. Without a `surface`, there is only that kind.
+    """
 
     kinds: HeightKinds
     adjusted: Adjusted
@@ -47,19 +50,22 @@ class StationHeights:
 
     @property
     def values(self) -> dict[ValueOutput, float]:
-        """Without a grid, the offset is only the level surface's height at one station."""
+        """The geoid grid's offset and its error.
+
+        There are none without a grid, where the offset is only the level surface's height at one station.
+        """
         if self.kinds.geoid is None:
             return {}
         return {OFFSET: self.both.offset, SD_OFFSET: self.both.sd_offset}
 
-    def _of_gnss(self, values: Array) -> Array:
-        """Of `values` [observations], that of each station's GNSS height."""
+    def _gnss_by_station(self, values: Array) -> Array:
+        """Pick each station's GNSS height out of `values`, which are per observation; NaN if it has none."""
         network = self.adjusted.network
         stations = network.with_gnss if isinstance(network, TwoSystemNetwork) else np.zeros(0, dtype=np.int64)
         return spread(values[network.group == Group.GNSS], stations, len(network.names))
 
     def rows(self) -> Rows:
-        """Setups between marks have no row."""
+        """Return the marks with their heights of both kinds. Setups between marks have no row."""
         marks, adjustment, both = self.kinds.marks, self.adjusted.adjustment, self.both
         values = {
             columns.H_ADJ: self.adjusted.heights.height,
@@ -68,42 +74,45 @@ class StationHeights:
             SD_H_LEVEL: both.levelled.sd,
             H_ELL: both.ellipsoidal.value,
             SD_H_ELL: both.ellipsoidal.sd,
-            ELL_RESIDUAL: self._of_gnss(adjustment.solution.residual),
-            ELL_TEST: self._of_gnss(adjustment.w_test),
+            ELL_RESIDUAL: self._gnss_by_station(adjustment.solution.residual),
+            ELL_TEST: self._gnss_by_station(adjustment.w_test),
             ELL_GIVEN: np.where(np.isnan(both.ellipsoidal.value), np.nan, np.isfinite(self.kinds.gnss.value)),
         }
         notes = marks.notes()
-        self._note(notes)
-        of_marks = {column: each[: len(marks)] for column, each in values.items()}
-        return marks.rows({**of_marks, columns.NOTE: self.adjusted.station_notes(notes)})
+        self._note_gnss_heights(notes)
+        mark_values = {column: cells[: len(marks)] for column, cells in values.items()}
+        return marks.rows({**mark_values, columns.NOTE: self.adjusted.station_notes(notes)})
 
-    def _note(self, notes: Notes) -> None:
+    def _note_gnss_heights(self, notes: Notes) -> None:
+        """Warn of stations off the geoid grid, and of GNSS heights that are unused or fail their test."""
         marks, adjustment = self.kinds.marks, self.adjusted.adjustment
         if self.kinds.geoid is not None:
             undulations(marks, self.kinds.geoid, notes)
-        is_unused = np.isfinite(self.kinds.gnss.value) & np.isnan(self._of_gnss(adjustment.solution.residual))
+        is_unused = np.isfinite(self.kinds.gnss.value) & np.isnan(
+            self._gnss_by_station(adjustment.solution.residual)
+        )
         notes.warn(
             np.flatnonzero(is_unused),
             "its GNSS height cannot be converted, and is not used",
             code="gnss_height_unused",
         )
-        is_removed = self._of_gnss(adjustment.removed) > 0
+        is_removed = self._gnss_by_station(adjustment.removed) > 0
         notes.warn(
             np.flatnonzero(is_removed), "data snooping left out its GNSS height", code="gnss_height_left_out"
         )
         notes.warn(
-            np.flatnonzero((self._of_gnss(adjustment.outlier) > 0) & ~is_removed),
+            np.flatnonzero((self._gnss_by_station(adjustment.outlier) > 0) & ~is_removed),
             "its GNSS height fails the outlier test",
             "Check the antenna's height.",
             code="gnss_height_outlier",
         )
 
     def judge(self) -> None:
-        """Findings on the step from one kind of height to the other."""
+        """Say how the two kinds of height are related, and warn if their sources disagree."""
         findings, both = self.kinds.marks.findings, self.both
         if self.surface is None:
             return
-        findings.info(NETWORK, self._bridge(), code="height_systems_linked")
+        findings.info(NETWORK, self._relation_of_kinds(), code="height_systems_linked")
         disagreement = self.surface.disagreement
         if disagreement > _GREATEST_DISAGREEMENT:
             others = "each other" if self.kinds.geoid is None else "the geoid grid"
@@ -121,8 +130,8 @@ class StationHeights:
                 code="geoid_far_off",
             )
 
-    def _bridge(self) -> str:
-        """How the two kinds are related, as a clause."""
+    def _relation_of_kinds(self) -> str:
+        """Say in a clause how the two kinds of height are related."""
         both, network, geoid = self.both, self.adjusted.network, self.kinds.geoid
         has_offset = np.isfinite(both.offset)
         if geoid is not None:
@@ -142,8 +151,8 @@ class StationHeights:
         origin = network.names[int(np.flatnonzero(self.surface.known & (self.surface.parent < 0))[0])]
         return f"{means}; they are set equal at '{origin}', so only the differences of the derived kind hold"
 
-    def _inputs(self) -> dict[str, str]:
-        """The system of each input that the network has."""
+    def _input_systems(self) -> dict[str, str]:
+        """Name the height system of each kind of input that the network has."""
         network, kinds = self.adjusted.network, self.kinds
         deflected = kinds.deflections.given[network.sights.start]
         own = ELLIPSOIDAL if self.system == MIXED else self.system
@@ -160,26 +169,27 @@ class StationHeights:
         return {f"{name} ({count})": system for (name, system), count in counts.items() if count}
 
     def report(self, report: Report) -> None:
+        """Write the height systems of the inputs and results, and list the heights of both kinds."""
         network, heights, both = self.adjusted.network, self.adjusted.heights, self.both
-        systems = {**self._inputs(), "Adjusted heights": self.system}
+        systems = {**self._input_systems(), "Adjusted heights": self.system}
         table = {}
-        for name, system, found in (
+        for name, system, estimate in (
             ("Above sea level", LEVELLED, both.levelled),
             ("Above the ellipsoid", ELLIPSOIDAL, both.ellipsoidal),
         ):
-            systems[f"Heights {name.lower()}"] = system if np.isfinite(found.value).any() else "not known"
+            systems[f"Heights {name.lower()}"] = system if np.isfinite(estimate.value).any() else "not known"
             if self.surface is not None:
-                table[f"{name} [m]"] = Numbers(found.value, 4)
-                table[f"{name}: error [mm]"] = Numbers(1000 * found.sd, 1)
+                table[f"{name} [m]"] = Numbers(estimate.value, 4)
+                table[f"{name}: error [mm]"] = Numbers(1000 * estimate.sd, 1)
         if (network.group == Group.GNSS).any():
             table["GNSS residual [mm]"] = Numbers(
-                1000 * self._of_gnss(self.adjusted.adjustment.solution.residual), 1
+                1000 * self._gnss_by_station(self.adjusted.adjustment.solution.residual), 1
             )
-            table["Standardised"] = Numbers(self._of_gnss(self.adjusted.adjustment.w_test), 2)
+            table["Standardised"] = Numbers(self._gnss_by_station(self.adjusted.adjustment.w_test), 2)
         report.heading("Height systems")
         report.table({"Input or result": list(systems), "System": list(systems.values())})
         if self.surface is not None:
-            report.text(f"In the result, {self._bridge()}.")
+            report.text(f"In the result, {self._relation_of_kinds()}.")
         listing.heights(report, network, self.kinds.marks, heights.height, heights.sd_height)
         if table:
             report.table({"Station": network.names, **table}, MOST_LISTED)

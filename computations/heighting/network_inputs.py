@@ -46,6 +46,8 @@ STATIONS = StationsInput(
 
 
 class _Sights(SightsIfAny, SetupSightsInput):
+    """Sights that may be absent in a model, and may be observed from setups between marks."""
+
     pass
 
 
@@ -79,7 +81,10 @@ WEIGHTING = Bundle(Weighting, choice=WEIGHTS, precision=PRECISION, model=REFRACT
 
 @dataclass(frozen=True)
 class Observations:
-    """Of the `sights`, those that are `angled` have a zenith distance, and the `steep` ones two distances."""
+    """Everything that a height network adjusts.
+
+    Of the `sights`, the `angled` ones have a zenith distance, and the `steep` ones two distances.
+    """
 
     kinds: HeightKinds
     datum: Datum
@@ -93,10 +98,12 @@ class Observations:
 
     @property
     def is_relative(self) -> bool:
+        """Whether the sights' errors are known only up to a factor."""
         return self.weighting.is_relative(self.angled)
 
     @property
     def lines(self) -> Differences:
+        """The levelled differences, followed by those from two distances."""
         return _levelled(self.levelling).followed_by(self.steep)
 
 
@@ -105,6 +112,7 @@ def _levelled(levelling: Levelling | None) -> Differences:
 
 
 def read_observations(job: Job) -> Observations:
+    """Read the datum, the sights and the levelling, and give each observation its geometry and error."""
     marks, weighting, precision = job[STATIONS], job[WEIGHTING], job[PRECISION]
     distances = measuring.line_distances(job[SIGHTS], job.optional(DISTANCES), precision.distance)
     sights = network_sights.usable(job[SIGHTS], distances)
@@ -116,15 +124,15 @@ def read_observations(job: Job) -> Observations:
     measured = kinds.measure(angled, distances, precision)
     levelling = read_levelling(job[LEVELLING], job[SD_LEVELLING]) if job.has(LEVELLING) else None
     rough_rise = measured.geometry.height_difference(weighting.model.k)
-    roughly = Differences(angled.start, angled.end, rough_rise, np.ones(len(angled)))
+    rough_differences = Differences(angled.start, angled.end, rough_rise, np.ones(len(angled)))
     sights, steep = network_sights.from_two_distances(
-        sights, roughly.followed_by(_levelled(levelling)), kinds.above_ellipsoid(datum), precision
+        sights, rough_differences.followed_by(_levelled(levelling)), kinds.above_ellipsoid(datum), precision
     )
     return Observations(kinds, datum, sights, angled, measured, distances, weighting, levelling, steep)
 
 
 def _check_balance(given: Observations, findings: Findings) -> None:
-    """Relative weights say nothing of how they stand to true errors."""
+    """Warn if relative weights are mixed with true errors, since nothing says how the two compare."""
     differs_from_levelling = given.levelling is not None and given.levelling.relative != given.is_relative
     has_true_errors = len(given.steep.sd) > 0 or np.isfinite(given.kinds.gnss.value).any()
     if differs_from_levelling or (given.is_relative and has_true_errors):
@@ -134,7 +142,7 @@ def _check_balance(given: Observations, findings: Findings) -> None:
 
 
 def assemble(given: Observations, job: Job) -> tuple[HeightNetwork, str]:
-    """With the name of its height system."""
+    """Assemble the network, and return it with the name of its height system."""
     kinds, datum, model = given.kinds, given.datum, given.weighting.model
     _check_balance(given, job.findings)
     dem = job.optional(DEM) if model.needs_equivalent_height else None
@@ -155,7 +163,7 @@ def assemble(given: Observations, job: Job) -> tuple[HeightNetwork, str]:
 def _height_system(
     deflected: Array, levelling: Levelling | None, known_heights: int, findings: Findings
 ) -> tuple[str, Differences]:
-    """Its name, and the levelled differences in that system."""
+    """Name the system of the adjusted heights, and return it with the levelled differences in that system."""
     if not deflected.any():
         findings.info(
             NETWORK,

@@ -27,7 +27,10 @@ _ANY_ERROR = 0.001  # a residual does not depend on it
 
 @dataclass(frozen=True)
 class Misfits:
-    """`used` are the network's sights with a zenith distance, and `distances` what they could borrow."""
+    """Computes the residuals, in metres, of observations that were not in the adjustment.
+
+    `used` are the network's sights with a zenith distance, and `distances` what they could borrow.
+    """
 
     adjusted: Adjusted
     used: Sights
@@ -37,6 +40,7 @@ class Misfits:
     is_deflected: bool
 
     def of_levelling(self, links: Links) -> Array:
+        """Return the adjusted minus the levelled difference of each row."""
         differences = read_levelling(links, _ANY_ERROR).differences
         if self.is_deflected:
             deflections = links.stations.deflections()
@@ -44,6 +48,7 @@ class Misfits:
         return misfit(self.adjusted.heights.height, links.start, links.end, differences.rise)
 
     def of_sights(self, sights: Sights) -> Array:
+        """Return the adjusted minus the observed difference of each sight."""
         sights = copy.copy(sights)
         sights.chosen_unit = self.used.unit.value  # a few doubtful rows cannot prove their unit
         sights.findings = Findings()
@@ -51,10 +56,11 @@ class Misfits:
         rise = two_distance_rise(sights, height, self.precision).value
         has_angle = np.isfinite(sights.readings)
         if has_angle.any():
-            rise[has_angle] = self._sighted(sights.where(has_angle))
+            rise[has_angle] = self._rise_from_angles(sights.where(has_angle))
         return misfit(height, sights.start, sights.end, rise)
 
-    def _sighted(self, sights: Sights) -> Array:
+    def _rise_from_angles(self, sights: Sights) -> Array:
+        """Reduce sights as the network would have, with the refraction that it found on the same lines."""
         network, used = self.adjusted.network, self.used
         distances = self.distances.before(measuring.own_distances(used, self.precision.distance))
         lacking = measuring.lacks_distance(sights, distances)
@@ -68,6 +74,7 @@ class Misfits:
         return rise + fill(from_the_like(lasting, (used.start, used.end), (sights.start, sights.end)), 0)
 
     def _k(self, sights: Sights) -> Array:
+        """Return each sight's k by the model. An estimated k is borrowed from the most similar sights."""
         heights, used = self.adjusted.heights, self.used
         if self.model.name == "hartl":
             return hartl_k((heights.height[sights.start] + heights.height[sights.end]) / 2)

@@ -34,27 +34,28 @@ WITH_GIVEN_K = ("constant", "column")
 
 @dataclass(frozen=True)
 class Weighting:
-    """`choice` is the value of WEIGHTS."""
+    """How the sights are weighted. `choice` is the value of WEIGHTS."""
 
     choice: str
     precision: Precision
     model: RefractionModel
 
     def is_by_column(self, sights: Sights) -> bool:
+        """Tell whether the weights come from the table's weight column."""
         return self.choice == "column" or (self.choice == "auto" and sights.table.has(columns.WEIGHT))
 
     def is_relative(self, sights: Sights) -> bool:
-        """Whether the errors are known only up to a factor. The mixed model finds that factor itself."""
+        """Tell whether the errors are known only up to a factor. The mixed model finds that factor itself."""
         return self.is_by_column(sights) and not self.model.is_mixed
 
     def errors(self, sights: Sights, measured: Measured) -> Array:
-        """Of the height differences, in metres."""
+        """Return the standard deviations of the sights' height differences, in metres."""
         model = self.model
         if self.is_by_column(sights):
             sd = error_of_weight(sights.table.positive(columns.WEIGHT, required=True))
-            return (
-                scaled_like(sd, measured.geometry.error(measured.errors, model.k)) if model.is_mixed else sd
-            )
+            if not model.is_mixed:
+                return sd
+            return scaled_like(sd, measured.geometry.error(measured.errors, model.k))
         if self.choice in ("haidl", "maly"):
             return classical_error(measured.geometry, measured.errors, model.k, self.choice)
         sd_k: Array | float = 0 if model.is_estimated else model.sd_k
@@ -63,7 +64,7 @@ class Weighting:
         return measured.geometry.error(measured.errors, model.k, sd_k)
 
     def shared(self, sights: Sights, measured: Measured) -> list[Effect]:
-        """The parts of those errors that sights have in common."""
+        """Return the parts of those errors that several sights have in common."""
         if self.is_by_column(sights) or self.choice == "haidl":
             return []
         if self.choice == "maly":
@@ -74,6 +75,10 @@ class Weighting:
 def zenith_sights(
     sights: Sights, measured: Measured, weighting: Weighting, refraction: Refraction, formula: str
 ) -> ZenithSights:
+    """Make the network's observations from sights with a zenith distance.
+
+    The mixed model takes what sights share out of their own errors, and adds each line's lasting angle.
+    """
     start, end, geometry = sights.start, sights.end, measured.geometry
     if not weighting.model.is_mixed:
         return ZenithSights(start, end, geometry, weighting.errors(sights, measured), refraction, formula)
@@ -87,7 +92,10 @@ def zenith_sights(
 def read_refraction(
     sights: Sights, model: RefractionModel, marks: int, dem: Dem | None, progress: Progress
 ) -> Refraction:
-    """The stations from number `marks` on are setups between marks."""
+    """Set up the given and the unknown refraction of each sight, as the model asks.
+
+    The stations from number `marks` on are setups between marks.
+    """
     table = sights.table
     if model.name == "column":
         table.numbers(columns.K, required=True)
@@ -106,15 +114,16 @@ def read_refraction(
 
 
 def _equivalent_heights(sights: Sights, dem: Dem | None, k: float, progress: Progress) -> Array:
+    """Return each sight's equivalent height above the ground, from its column or else from the DEM."""
     heights = sights.table.positive(columns.EQUIV_H)
     if dem is not None and np.isnan(heights).any():
         placement, _ = place(sights.stations, dem, progress.part(0, 0.2))
         above_marks = sights.heights_in_the_field(STANDARD_SETUP, STANDARD_SETUP)
         lines = SightRays.between(placement, sights.start, sights.end, above_marks, k)
-        found = check_sights(
+        clearances = check_sights(
             dem, lines.rays, lines.instrument_height, lines.target_height, None, progress.part(0.2, 1)
         )
-        heights = fill(heights, lines.spread(found.equivalent_height))
+        heights = fill(heights, lines.spread(clearances.equivalent_height))
     remedy = "Fill it in, or give a DEM on which this sight is clear."
     sights.table.refuse(
         np.isnan(heights),
@@ -127,26 +136,33 @@ def _equivalent_heights(sights: Sights, dem: Dem | None, k: float, progress: Pro
 
 
 def _has_two_distances(sights: Sights) -> Array:
-    """A horizontal distance from the positions counts only with a stated error."""
+    """Mark the sights with both a slope and a horizontal distance.
+
+    A horizontal distance from the positions counts only if its error is stated.
+    """
     arcs = sights.arcs()
     is_stated = arcs.observed | np.isfinite(sights.table.numbers(SD_HORIZ))
     return is_stated & np.isfinite(sights.slope_distance + arcs.distance)
 
 
 def usable(sights: Sights, distances: LineDistances) -> Sights:
-    """The rows with a zenith distance and some distance, and those with two distances instead."""
+    """Keep the sights with a zenith distance and some distance, and those with two distances instead."""
     has_angle = np.isfinite(sights.readings)
     is_observed = has_angle | _has_two_distances(sights)
     if not is_observed.any():
         sights.table.require(columns.ZENITH)
     sights = sights.without(~is_observed, "the zenith distance is empty")
-    lacking = np.isfinite(sights.readings)
-    lacking[lacking] = measuring.lacks_distance(sights.where(lacking), distances)
+    has_angle = np.isfinite(sights.readings)
+    lacking = np.zeros(len(sights), dtype=bool)
+    lacking[has_angle] = measuring.lacks_distance(sights.where(has_angle), distances)
     return sights.without(lacking, measuring.NO_DISTANCE)
 
 
 def two_distance_rise(sights: Sights, height: Array, precision: Precision) -> Estimate:
-    """Wunderlich's (3,40), for all rows. `height` has the stations' rough heights."""
+    """Compute every sight's rise from its slope and horizontal distances, by Wunderlich's (3,40).
+
+    `height` has the stations' rough heights.
+    """
     slope = sights.slope(precision.distance)
     sd_arc = sights.table.numbers(SD_HORIZ, slope.sd, within=(0, 1000))
     return rise_from_two_distances(sights.setups(), height, slope, sights.arcs(), sd_arc, precision.mark)
@@ -155,9 +171,10 @@ def two_distance_rise(sights: Sights, height: Array, precision: Precision) -> Es
 def from_two_distances(
     sights: Sights, others: Differences, datum: Datum, precision: Precision
 ) -> tuple[Sights, Differences]:
-    """The sights less those that give no height, and the differences of those without a zenith distance.
+    """Derive height differences for the sights that have two distances and no zenith distance.
 
-    The `others` and the stations' rough heights tell up from down.
+    Return the sights without those that give no height, and the differences. The `others` and the stations'
+    rough heights tell up from down.
     """
     lacks_angle = np.isnan(sights.readings)
     if not lacks_angle.any():
@@ -175,8 +192,10 @@ def from_two_distances(
     steep = sights.where(np.isnan(sights.readings))
     first = _differences(steep, two_distance_rise(steep, rough, precision))
     # A distance on the datum grows with the observer's height, which should therefore be better than rough.
-    every = others.followed_by(first)
-    better = fill(carried_heights(held, every.start, every.end, every.rise), rough)
+    all_differences = others.followed_by(first)
+    better = fill(
+        carried_heights(held, all_differences.start, all_differences.end, all_differences.rise), rough
+    )
     return sights, _differences(steep, two_distance_rise(steep, better, precision))
 
 
@@ -185,7 +204,7 @@ def _differences(sights: Sights, rise: Estimate) -> Differences:
 
 
 def with_setups(datum: Datum, stations: int) -> Datum:
-    """The datum of the marks, for so many `stations`, of which the others are setups between marks."""
+    """Extend the marks' datum to so many `stations`, with the setups between marks as unknown ones."""
     setups = stations - len(datum.height)
     nothing = np.full(setups, np.nan)
     return replace(

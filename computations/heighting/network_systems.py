@@ -37,7 +37,7 @@ LEVELLED = "levelled"
 ELLIPSOIDAL = "ellipsoidal"
 NEARLY_LEVELLED = "levelled (approximately)"  # from sights without deflections
 MIXED = "mixed: ellipsoidal and levelled"
-_HELD = 1e-4  # the error of a GNSS height that is fixed, in metres
+_SD_FIXED_GNSS = 1e-4  # the error of a GNSS height that is fixed, in metres
 _ANY_ERROR = 0.001  # a residual does not depend on it
 
 GEOID = GeoidInput(
@@ -64,6 +64,8 @@ SD_GNSS = Number(
 
 @dataclass(frozen=True)
 class Settings:
+    """The values of the parameters that relate levelled and ellipsoidal heights."""
+
     geoid: Geoid | None
     known_heights: str
     sd_gnss: float
@@ -76,10 +78,11 @@ SETTINGS = Bundle(
 
 
 class HeightKinds:
-    """For the `marks`, which the setups between marks follow in `stations`.
+    """Knows which of a network's heights and observations are levelled, and which are ellipsoidal.
 
-    Where it `is_joined`, each observation keeps its kind in one adjustment. Otherwise all are taken as of
-    one kind, and the other is derived afterwards.
+    `stations` has the `marks`, and after them the setups between marks. Where it `is_joined`, each
+    observation keeps its kind in one adjustment. Otherwise all are taken as of one kind, and the other is
+    derived afterwards.
     """
 
     def __init__(self, marks: Stations, stations: Stations, settings: Settings) -> None:
@@ -103,6 +106,7 @@ class HeightKinds:
 
     @cached_property
     def deflections(self) -> Deflections:
+        """The stations' deflections of the vertical, on the ellipsoid of GNSS if that is involved."""
         if not self._settings.use_deflections:
             zero = np.zeros(len(self.stations))
             return Deflections(zero, zero, zero, zero, given=zero > 0)
@@ -112,7 +116,7 @@ class HeightKinds:
 
     @cached_property
     def gnss(self) -> Estimate:
-        """The ellipsoidal heights that are observations, per station."""
+        """The ellipsoidal heights that are observations, with their errors. Other stations have NaN."""
         table, given = self.marks.table, self.given
         value, sd = np.full((2, len(self.stations)), np.nan)
         if not self.is_joined:
@@ -130,15 +134,17 @@ class HeightKinds:
             )
         value[: len(table)] = np.where(is_rough, np.nan, given.ellipsoidal)
         is_held = is_fixed & np.isnan(given.levelled)
-        default = np.where(is_held, _HELD, self._settings.sd_gnss)
-        sd[: len(table)] = np.maximum(fill(given.sd_ellipsoidal, default), min(_HELD, self._settings.sd_gnss))
+        default = np.where(is_held, _SD_FIXED_GNSS, self._settings.sd_gnss)
+        sd[: len(table)] = np.maximum(
+            fill(given.sd_ellipsoidal, default), min(_SD_FIXED_GNSS, self._settings.sd_gnss)
+        )
         if (np.isfinite(value[: len(table)]) & np.isnan(given.sd_ellipsoidal) & ~is_held).any():
             problem = f"GNSS heights without '{SD_H_ELL.name}' are taken as ±{self._settings.sd_gnss:g} m"
             self.marks.findings.info(table.where(), problem, code="gnss_error_assumed")
         return Estimate(value, sd)
 
     def datum(self, mode: str) -> Datum:
-        """Of the marks. `mode` is the value of DATUM."""
+        """Read the datum of the marks. `mode` is the value of DATUM."""
         if not self.is_joined:
             return read_datum(self.marks, self.marks.height, mode)
         gnss = self.gnss.value[: len(self.marks)]
@@ -148,17 +154,18 @@ class HeightKinds:
 
     @cached_property
     def _undulation(self) -> Array:
-        """The grid's, and 0 where there is none."""
+        """The geoid grid's height at each station, and zero where there is none."""
         if self.geoid is None:
             return np.zeros(len(self.stations))
         positions = self.stations.positions
         return fill(self.geoid.undulation(positions.longitude, positions.latitude), 0)
 
     def above_ellipsoid(self, datum: Datum) -> Datum:
-        """For reducing distances that are given on the ellipsoid."""
+        """Return the datum with ellipsoidal heights, for reducing distances that are on the ellipsoid."""
         return replace(datum, height=datum.height + self._undulation)
 
     def measure(self, sights: Sights, distances: LineDistances, precision: Precision) -> Measured:
+        """Work out the sights' geometry and errors, with the deflections of the observers that have them."""
         if not self.is_joined:
             return measuring.measure(sights, distances, precision, self._settings.use_deflections)
         # Here sights with and without deflections may be mixed.
@@ -170,17 +177,21 @@ class HeightKinds:
         return Measured(geometry, errors, self.deflections.given[sights.start])
 
     def is_ellipsoidal(self, sights: Sights) -> Array:
-        """Per row. Two distances know no plumb line, so what they give is ellipsoidal."""
+        """Mark the sights that give an ellipsoidal difference.
+
+        These have a deflection at the observer, or only two distances, which know no plumb line.
+        """
         return np.isnan(sights.readings) | self.deflections.given[sights.start]
 
     def gap(self, sights: Sights) -> Array:
-        """Per row: what a sight from the plumb line has beyond the levelled difference."""
+        """Return by how many metres each sight from the plumb line exceeds the levelled difference."""
         is_plumb = ~self.is_ellipsoidal(sights)
         if self.geoid is None or not is_plumb.any():
             return np.zeros(len(sights))
         return is_plumb * tangent_gap(self.geoid, self.stations.positions, sights.start, sights.end)
 
     def _surface(self, datum: Datum, progress: Progress) -> LevelSurface:
+        """Model the level surface's height over the ellipsoid, starting at the first known station."""
         origin = int(datum.known.argmax())
         return level_surface(self.stations.positions, self.deflections, self.geoid, origin, progress)
 
@@ -192,15 +203,20 @@ class HeightKinds:
         lines: Differences,
         progress: Progress,
     ) -> TwoSystemNetwork:
-        """`lines` are the levelled ones as given, and then the `sights` that have no zenith distance."""
+        """Build a network in which each observation keeps its kind of height.
+
+        `lines` are the levelled ones as given, and then the `sights` that have no zenith distance.
+        """
         is_ellipsoidal, gap = np.zeros((2, len(lines.sd)))
         if sights is not None:
             has_angle = np.isfinite(sights.readings)
             levelled = np.zeros(len(lines.sd) - np.count_nonzero(~has_angle))
-            is_ellipsoidal, gap = (
-                np.r_[each[has_angle], levelled, each[~has_angle]]
-                for each in (self.is_ellipsoidal(sights), self.gap(sights))
-            )
+
+            def in_network_order(per_sight: Array) -> Array:
+                return np.r_[per_sight[has_angle], levelled, per_sight[~has_angle]]
+
+            is_ellipsoidal = in_network_order(self.is_ellipsoidal(sights))
+            gap = in_network_order(self.gap(sights))
         systems = Systems(
             self._surface(datum, progress),
             is_ellipsoidal > 0,
@@ -212,13 +228,16 @@ class HeightKinds:
 
     @staticmethod
     def system(network: TwoSystemNetwork) -> str:
-        """That of its adjusted heights."""
+        """Name the height system of the network's adjusted heights."""
         return LEVELLED if network.systems.is_levelled else ELLIPSOIDAL
 
     def both_heights(
         self, adjusted: Adjusted, system: str, sights: Sights | None, lines: Differences, progress: Progress
     ) -> tuple[BothHeights, LevelSurface | None]:
-        """`system` is that of the adjusted heights, and the rest is as for `network`."""
+        """Return the levelled and the ellipsoidal heights, and the level surface that relates them, if any.
+
+        `system` is that of the adjusted heights, and the rest is as for `network`.
+        """
         network: HeightNetwork = adjusted.network
         own = Estimate(adjusted.heights.height, adjusted.heights.sd_height)
         if not isinstance(network, TwoSystemNetwork):
@@ -236,18 +255,20 @@ class HeightKinds:
                     "Set KNOWN_HEIGHTS or GEOID.",
                     code="height_systems_inseparable",
                 )
-                return _unknown(len(own.value)), None
+                return _unknown_heights(len(own.value)), None
             network = self.network(network.datum, sights, network.sights, lines, progress)
             adjusted = Adjusted.of(network, adjusted.options, progress)
         adjustment = adjusted.adjustment
         return network.both_heights(adjustment.solution, adjustment.scale), network.systems.surface
 
     def misfits(self, plain: Misfits) -> Misfits | JoinedMisfits:
+        """Return what computes the residuals of left-out observations in this network's kind of height."""
         network = plain.adjusted.network
         return JoinedMisfits(plain, network, self) if isinstance(network, TwoSystemNetwork) else plain
 
     def _levelled_only(self, own: Estimate, datum: Datum) -> BothHeights:
-        nothing = _unknown(len(own.value))
+        """Return the adjusted heights as levelled ones, or none if they hang on ellipsoidal known heights."""
+        nothing = _unknown_heights(len(own.value))
         system, is_meant = declared_heights(self.marks)
         if system is None or not system.is_ellipsoidal or not is_meant[datum.known[: len(is_meant)]].any():
             return replace(nothing, levelled=own)
@@ -260,29 +281,32 @@ class HeightKinds:
         return nothing
 
 
-def _unknown(count: int) -> BothHeights:
+def _unknown_heights(count: int) -> BothHeights:
     nothing = Estimate(np.full(count, np.nan), np.full(count, np.nan))
     return BothHeights(nothing, nothing)
 
 
 @dataclass(frozen=True)
 class JoinedMisfits:
-    """As `plain`, with each observation that was left out turned into the network's kind of height."""
+    """Computes residuals as `plain` does, with each observation in the network's kind of height."""
 
     plain: Misfits
     network: TwoSystemNetwork
     kinds: HeightKinds
 
     def _excess(self, links: Links | Sights, is_ellipsoidal: Array) -> Array:
+        """Return what separates each observation's kind of difference from the network's, in metres."""
         values = self.plain.adjusted.adjustment.solution.values
         return self.network.excess(values, links.start, links.end, is_ellipsoidal)
 
     def of_levelling(self, links: Links) -> Array:
+        """Return the adjusted minus the levelled difference of each row."""
         rise = read_levelling(links, _ANY_ERROR).differences.rise
         own_kind = misfit(self.plain.adjusted.heights.height, links.start, links.end, rise)
         return own_kind + self._excess(links, np.zeros(len(links), dtype=bool))
 
     def of_sights(self, sights: Sights) -> Array:
+        """Return the adjusted minus the observed difference of each sight."""
         from_plumb_line = replace(self.plain, is_deflected=False).of_sights(sights)
         tilt, _ = self.kinds.deflections.along(sights.start, fill(sights.azimuth, 0))
         has_angle = np.isfinite(sights.readings)

@@ -20,7 +20,7 @@ from ...reports.map_styles import PLAIN
 from ...reports.report import MOST_LISTED, Numbers, Report
 from ...tables.model import columns, shapes
 from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
-from ...tables.model.findings import Refusal
+from ...tables.model.findings import Findings, Refusal
 from ...tables.model.input_table import InputTable
 from ...tables.model.notes import Notes
 from ...tables.model.ownership import calculated_name, twin_among
@@ -31,11 +31,7 @@ from ...tables.records.astronomy import DEFLECTION_SOURCES
 from ...tables.records.distances import are_means, read_distances
 from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
 from ...tables.records.stations import Stations
-from ..common import (
-    SD_DIST,
-    SD_MARK,
-    SD_ZENITH,
-)
+from ..common import SD_DIST, SD_MARK, SD_ZENITH
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -148,7 +144,7 @@ def run(job: Job) -> Outcome:
     """
     if not job.has(SIGHTS):
         return Outcome({OUTPUT: Rows({})}, lambda report: report.text("There are no sights."))
-    readings = _readings(SIGHTS.table(job), job[STATIONS], job[ANGLE_UNIT])
+    readings = _read_readings(SIGHTS.table(job), job[STATIONS], job[ANGLE_UNIT])
     notes = readings.notes()
     eccentricity = readings.table.numbers(TARGET_ECC, 0, within=(-1, 1))
     slope = instruments.corrected_distances(readings, job[METER], notes)
@@ -159,15 +155,15 @@ def run(job: Job) -> Outcome:
     sights = readings.merged(groups)
     eccentricity = eccentricity[groups.first]
     notes = Notes(sights.table, job.findings, notes.texts[groups.first])
-    of_readings = _reading_columns(sights, merged, eccentricity)
-    _check_readings(of_readings, merged, notes)
-    given = read_distances(job.optional(DISTANCES), job[SD_DIST])
+    reading_values = _reading_columns(sights, merged, eccentricity)
+    _check_readings(reading_values, merged, notes)
+    given_distances = read_distances(job.optional(DISTANCES), job[SD_DIST])
     arcs = sights.level_distance, sights.datum_distance
     height = sights.stations.height
-    of_distances = _rise_of_distances(sights, merged)
-    rough_rise = fill(of_distances, height[sights.end] - height[sights.start])
+    rise_of_distances = _rise_of_distances(sights, merged)
+    rough_rise = fill(rise_of_distances, height[sights.end] - height[sights.start])
     centred = centring.centre(
-        sights.setups(), merged, eccentricity, arcs, height, rough_rise, given, job[SD_MARK]
+        sights.setups(), merged, eccentricity, arcs, height, rough_rise, given_distances, job[SD_MARK]
     )
     _check_centring(sights, merged, centred, notes)
     distance = fill(centred.line_slope.value, fill(sights.level_distance, sights.datum_distance))
@@ -175,7 +171,12 @@ def run(job: Job) -> Outcome:
     notes.warn(is_stray, *STRAY_ROUND, code="stray_round")
 
     values = _in_units(
-        sights.unit, {**of_readings, **_centred_columns(centred), **_flattened(sights, centred, of_distances)}
+        sights.unit,
+        {
+            **reading_values,
+            **_centred_columns(centred),
+            **_horizontal_columns(sights, centred, rise_of_distances),
+        },
     )
     sd_mark = np.full(len(sights), job[SD_MARK])
     rows = sights.rows({**values, columns.RAW_SD_MARK: sd_mark, columns.NOTE: notes.texts})
@@ -185,10 +186,12 @@ def run(job: Job) -> Outcome:
 
 
 def _was_reduced(table: InputTable) -> bool:
+    """Tell whether the table is an earlier run's output, which has all the raw columns."""
     return all(table.find(raw) is not None for raw in RAW.values())
 
 
-def _readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
+def _read_readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
+    """Read the rows that have a reading. A table that was reduced before is read from its raw columns."""
     findings = stations.findings
     if _was_reduced(table):
         findings.info(
@@ -196,19 +199,9 @@ def _readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
             "the sights were reduced before; their raw columns are reduced anew",
             code="reduced_again",
         )
-        for column in (each for each in (*HEIGHT_COLUMNS, TARGET_ECC) if each.name in table.names):
-            edited = np.flatnonzero(replace(table, rewritten=frozenset(), chosen={}).numbers(column, 0))
-            if len(edited) and not twin_among(table.names, calculated_name(column.name)):
-                remedy = f"Change '{RAW[column].name}' instead."
-                findings.warn(
-                    table.where(edited, column.name),
-                    "it is not 0 as it was left, and is not used",
-                    remedy,
-                    code="reduced_column_edited",
-                )
-        table = replace(
-            table, chosen={**table.chosen, **{column.name: raw.name for column, raw in RAW.items()}}
-        )
+        _warn_of_edited_results(table, findings)
+        raw_names = {column.name: raw.name for column, raw in RAW.items()}
+        table = replace(table, chosen={**table.chosen, **raw_names})
     if are_means(table):
         problem = (
             "these are means of reduced sights; reducing them again corrects and counts their distances twice"
@@ -227,7 +220,24 @@ def _readings(table: InputTable, stations: Stations, angle_unit: str) -> Sights:
     return sights.without(np.isnan(sights.readings) & np.isnan(sights.slope_distance), "there is no reading")
 
 
+def _warn_of_edited_results(table: InputTable, findings: Findings) -> None:
+    """Warn of heights that were typed into the reduced columns, since a rerun starts from the raw ones."""
+    as_stored = replace(table, rewritten=frozenset(), chosen={})
+    for column in (*HEIGHT_COLUMNS, TARGET_ECC):
+        if column.name not in table.names:
+            continue
+        edited = np.flatnonzero(as_stored.numbers(column, 0))
+        if len(edited) and not twin_among(table.names, calculated_name(column.name)):
+            findings.warn(
+                table.where(edited, column.name),
+                "it is not 0 as it was left, and is not used",
+                f"Change '{RAW[column].name}' instead.",
+                code="reduced_column_edited",
+            )
+
+
 def _reading_columns(sights: Sights, merged: Merged, eccentricity: Array) -> dict[Column, Array]:
+    """Return the columns that keep the readings, with their index errors, scatter and count."""
     faces = merged.faces
     values = {
         RAW[columns.ZENITH]: faces.zenith,
@@ -251,6 +261,7 @@ def _reading_columns(sights: Sights, merged: Merged, eccentricity: Array) -> dic
 
 
 def _check_readings(values: Mapping[Column, Array], merged: Merged, notes: Notes) -> None:
+    """Warn of faces or repeats that disagree, and of single faces where other sights have both."""
     remedy = "Check the ids and readings."
     notes.warn(
         np.abs(values[INDEX_ERR]) > LARGE_INDEX_ERROR,
@@ -277,6 +288,7 @@ def _check_readings(values: Mapping[Column, Array], merged: Merged, notes: Notes
 
 
 def _check_centring(sights: Sights, merged: Merged, centred: Centred, notes: Notes) -> None:
+    """Warn of the readings that could not be reduced to the marks, and refuse the table if none could."""
     is_all_lost = np.isnan(centred.own_slope).all() and np.isnan(centred.zenith.value).all()
 
     def tell(failed: Array, problem: str, remedy: str, code: str) -> None:
@@ -304,6 +316,7 @@ def _check_centring(sights: Sights, merged: Merged, centred: Centred, notes: Not
 
 
 def _centred_columns(centred: Centred) -> dict[Column, Array]:
+    """Return the observations from mark to mark, whose instrument and target heights are zero."""
     return {
         columns.ZENITH: centred.zenith.value,
         columns.SD_ZENITH: centred.zenith.sd,
@@ -316,31 +329,35 @@ def _centred_columns(centred: Centred) -> dict[Column, Array]:
 
 
 def _rise_of_distances(sights: Sights, merged: Merged) -> Array:
+    """Return the rise that a sight's slope and horizontal distances give, or NaN without both."""
     if not (sights.table.has(columns.HORIZ_DIST) or sights.table.has(columns.GRID_DIST)):
         return np.full(len(sights), np.nan)
     return centring.rise_of_distances(sights.setups(), merged.slope, sights.arcs(), sights.stations.height)
 
 
-def _flattened(sights: Sights, centred: Centred, of_distances: Array) -> dict[Column, Array]:
+def _horizontal_columns(sights: Sights, centred: Centred, rise_of_distances: Array) -> dict[Column, Array]:
+    """Reduce the distances to the horizontal and to the ellipsoid."""
     deflection, _ = sights.stations.deflections().along(sights.start, sights.azimuth)
-    found = centring.flatten(
-        sights.setups(), centred, fill(deflection, 0), sights.stations.height, of_distances
+    horizontal = centring.flatten(
+        sights.setups(), centred, fill(deflection, 0), sights.stations.height, rise_of_distances
     )
-    if found.from_heights.any():
+    if horizontal.from_heights.any():
         sights.findings.info(
-            sights.table.where(np.flatnonzero(found.from_heights)),
+            sights.table.where(np.flatnonzero(horizontal.from_heights)),
             "without a zenith distance on the line, the horizontal distances rest on the stations' heights",
             code="horizontal_from_heights",
         )
-    return {DIST_LEVEL: found.level, DIST_ELL: found.datum}
+    return {DIST_LEVEL: horizontal.level, DIST_ELL: horizontal.datum}
 
 
 def _in_units(unit: AngleUnit, values: Mapping[Column, Array]) -> dict[Column, Array]:
-    shown = {column: in_unit(unit.numeric, column, each) for column, each in values.items()}
+    """Convert the angles among the values from radians to the output's unit, and add its column."""
+    shown = {column: in_unit(unit.numeric, column, cells) for column, cells in values.items()}
     return {**shown, columns.ANGLE_UNIT: np.full(len(values[COUNT]), unit.numeric.value)}
 
 
 def _means(sights: Sights, merged: Merged, centred: Centred, sd_mark: float) -> Rows:
+    """Return a row for each sight, with its mean over all sets."""
     means = centring.means_over_sets(sights.start, sights.end, centred.zenith)
     start, end = sights.start[means.first], sights.end[means.first]
     noise, sd_zenith = centring.errors_of_means(sights.start, sights.end, centred.zenith, merged.faces.sd)
@@ -370,6 +387,7 @@ def _report(
     mean_rows: Callable[[], Rows],
     report: Report,
 ) -> None:
+    """Chart the index errors and the distances, and list each set and the means."""
     unit = sights.unit.numeric
     if np.isfinite(values[INDEX_ERR]).any():
         label = f"Index error [{unit.small_name}]"

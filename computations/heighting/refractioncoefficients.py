@@ -25,9 +25,7 @@ from ...tables.model.shapes import Geometry
 from ...tables.records import weather
 from ...tables.records.astronomy import DEFLECTION_SOURCES
 from ...tables.records.sights import Sights
-from ..common import (
-    PRESSURE_UNIT,
-)
+from ..common import PRESSURE_UNIT
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -113,26 +111,28 @@ def run(job: Job) -> Outcome:
     observed = Observed(geometry, fill(height[sights.start], 0), geometry.error(measured.errors))
     notes = sights.notes()
     if method == "reciprocal":
-        found = _reciprocal(sights, observed, measured.errors, notes)
+        coefficients = _reciprocal(sights, observed, measured.errors, notes)
     elif method == "known_heights":
-        found = _known_heights(sights, observed, measured.deflected, job[HEIGHTS], notes)
+        coefficients = _known_heights(sights, observed, measured.deflected, job[HEIGHTS], notes)
     elif method == "malkovskij":
-        found = _malkovskij(sights, observed, notes)
+        coefficients = _malkovskij(sights, observed, notes)
     else:
-        found = _dispersion(sights, observed, job[WAVELENGTH], (job[WAVELENGTH_1], job[WAVELENGTH_2]), notes)
+        coefficients = _dispersion(
+            sights, observed, job[WAVELENGTH], (job[WAVELENGTH_1], job[WAVELENGTH_2]), notes
+        )
     notes.warn(
-        pairing.is_unusual(found.k, found.sd_k),
+        pairing.is_unusual(coefficients.k, coefficients.sd_k),
         "k is beyond anything usual",
         "Look for a gross error.",
         code="refraction_unusual",
     )
-    k = Estimate(found.k, found.sd_k)
+    k = Estimate(coefficients.k, coefficients.sd_k)
     delta = pairing.refraction_angle(observed, k)
     values = {
-        columns.K_ADJ: found.k,
-        columns.SD_K: found.sd_k,
-        columns.DH: found.rise,
-        columns.SD_DH: found.sd_rise,
+        columns.K_ADJ: coefficients.k,
+        columns.SD_K: coefficients.sd_k,
+        columns.DH: coefficients.rise,
+        columns.SD_DH: coefficients.sd_rise,
         columns.DELTA: delta.value / sights.unit.small,
         columns.SD_DELTA: delta.sd / sights.unit.small,
         **measuring.gradient_columns(sights, k, geometry.zenith, height, job[PRESSURE_UNIT]),
@@ -142,9 +142,10 @@ def run(job: Job) -> Outcome:
 
 
 def _reciprocal(sights: Sights, observed: Observed, errors: SightErrors, notes: Notes) -> Coefficients:
+    """Find one k for both ends of each line, from its reciprocal sights."""
     pairs = pairing.pair_reciprocals(sights.start, sights.end, sights.set_id)
-    found = pairing.reciprocal_coefficients(observed, errors, pairs)
-    if np.isnan(found.k).all():
+    coefficients = pairing.reciprocal_coefficients(observed, errors, pairs)
+    if np.isnan(coefficients.k).all():
         raise sights.table.error(
             [],
             None,
@@ -152,19 +153,20 @@ def _reciprocal(sights: Sights, observed: Observed, errors: SightErrors, notes: 
             "Add them, or choose another METHOD.",
             code="no_reciprocal_sight",
         )
-    notes.warn(np.isnan(found.k), "no reciprocal sight", code="no_reciprocal_sight")
-    is_apart = ~pairs.simultaneous & np.isfinite(found.k)
+    notes.warn(np.isnan(coefficients.k), "no reciprocal sight", code="no_reciprocal_sight")
+    is_apart = ~pairs.simultaneous & np.isfinite(coefficients.k)
     notes.warn(
         is_apart,
         "no reciprocal sight in the same set; k is a mean over the line's other sets",
         code="reciprocal_in_other_set",
     )
-    return found
+    return coefficients
 
 
 def _known_heights(
     sights: Sights, observed: Observed, deflected: Array, kind: str, notes: Notes
 ) -> Coefficients:
+    """Find each sight's k from the known heights of its stations, which are of the given `kind`."""
     stations, start, end = sights.stations, sights.start, sights.end
     lacks_height = np.isnan(stations.height[start] + stations.height[end])
     if lacks_height.all():
@@ -197,6 +199,7 @@ def _known_heights(
 
 
 def _malkovskij(sights: Sights, observed: Observed, notes: Notes) -> Coefficients:
+    """Find a k for each end of a line, from a point near its middle that both ends sight (Malkovskij)."""
     arcs = pairing.datum_arcs(observed, sights.datum_distance)
     with sights.table.blame():
         middle = pairing.find_middle_points(sights.start, sights.end, sights.set_id, arcs)
@@ -208,14 +211,17 @@ def _malkovskij(sights: Sights, observed: Observed, notes: Notes) -> Coefficient
         )
         remedy = "Both ends must sight each other and a point near the middle of the line, in one set."
         raise sights.table.error(middle.off_line, None, problem, remedy, code="no_middle_point")
-    found = refraction.from_middle_point(observed, middle.figures)
-    notes.warn(np.isnan(found.k), "not part of a line with a middle point on it", code="no_middle_point")
-    return found
+    coefficients = refraction.from_middle_point(observed, middle.figures)
+    notes.warn(
+        np.isnan(coefficients.k), "not part of a line with a middle point on it", code="no_middle_point"
+    )
+    return coefficients
 
 
 def _dispersion(
     sights: Sights, observed: Observed, wavelength: float, colours: tuple[float, float], notes: Notes
 ) -> Coefficients:
+    """Find each sight's k from the angle between light of two `colours`. Wavelengths are in µm."""
     first, second = colours
     if abs(first - second) < 0.02:
         raise InputError(
@@ -232,6 +238,7 @@ def _dispersion(
 
 
 def _report(method: str, sights: Sights, values: Mapping[Column, Array], report: Report) -> None:
+    """Name the method, chart k over the day, and list every sight."""
     report.text(f"Method: {METHOD.words_for(method)}.")
     refraction_course(report, sights, values[columns.K_ADJ], values[columns.SD_K], "k")
     figures = by_name(

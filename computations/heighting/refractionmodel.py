@@ -26,12 +26,7 @@ from ...tables.model.notes import Notes
 from ...tables.model.shapes import Geometry
 from ...tables.records import weather
 from ...tables.records.sights import HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
-from ..common import (
-    INST_H,
-    MARK_RADIUS,
-    PRESSURE_UNIT,
-    TARGET_H,
-)
+from ..common import INST_H, MARK_RADIUS, PRESSURE_UNIT, TARGET_H
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
@@ -187,7 +182,7 @@ OUTPUT = TableOutput(
 
 
 @dataclass(frozen=True)
-class _Day:
+class _GroundLayer:
     """The settings of the layer near the ground."""
 
     day_gradient: float
@@ -203,7 +198,7 @@ class _Day:
 
 
 GROUND_LAYER = Bundle(
-    _Day,
+    _GroundLayer,
     day_gradient=DAY,
     night_gradient=NIGHT,
     exponent=EXPONENT,
@@ -229,12 +224,12 @@ def run(job: Job) -> Outcome:
     unit = sights.unit_without_readings(columns.ZENITH)
     above_marks = sights.heights_in_the_field(job[INST_H], job[TARGET_H])
     lines = SightRays.between(placement, sights.start, sights.end, above_marks, STANDARD_K)
-    found = check_sights(
+    clearances = check_sights(
         dem, lines.rays, lines.instrument_height, lines.target_height, job[MARK_RADIUS], job.step(0.1)
     )
     notes = Notes(sights.table, job.findings, reasons_without_ray(lines, placement, station_notes))
-    notes.warn(lines.usable[found.visible == 0], "the DEM blocks this sight", code="sight_blocked")
-    notes.warn(lines.usable[np.isnan(found.visible)], VOID_ON_THE_WAY, code="void_on_sight")
+    notes.warn(lines.usable[clearances.visible == 0], "the DEM blocks this sight", code="sight_blocked")
+    notes.warn(lines.usable[np.isnan(clearances.visible)], VOID_ON_THE_WAY, code="void_on_sight")
 
     observer_height = placement.height[sights.start]
     measured = weather.read_weather(sights, weather.AT_INSTRUMENT, observer_height, job[PRESSURE_UNIT])
@@ -245,7 +240,7 @@ def run(job: Job) -> Outcome:
         sd_ground=job[SD_GROUND],
     )
     at_instrument = prediction.with_standard_atmosphere(measured, observer_height)
-    k = prediction.predict_k(dem, lines, found, at_instrument, model, job[MARK_RADIUS], job.progress)
+    k = prediction.predict_k(dem, lines, clearances, at_instrument, model, job[MARK_RADIUS], job.progress)
     k = prediction.with_unmodelled(lines, k, job[SD_ANGLE] * ARCSECOND)
     delta = prediction.refraction_angle(lines, k)
     values = {
@@ -253,13 +248,16 @@ def run(job: Job) -> Outcome:
         columns.SD_K: k.sd,
         columns.DELTA: delta.value / unit.small,
         columns.SD_DELTA: delta.sd / unit.small,
-        columns.EQUIV_H: lines.spread(found.equivalent_height),
+        columns.EQUIV_H: lines.spread(clearances.equivalent_height),
     }
     rows = sights.rows({**values, columns.ANGLE_UNIT: sights.unit_column(unit), columns.NOTE: notes.texts})
     return Outcome({OUTPUT: rows}, partial(_report, name, unit, sights, values))
 
 
-def _near_ground(model: str, day: _Day, sights: Sights, temperature: Array, notes: Notes) -> NearGround:
+def _near_ground(
+    model: str, layer: _GroundLayer, sights: Sights, temperature: Array, notes: Notes
+) -> NearGround:
+    """Return the function that gives the model's temperature gradient from a sight's row and clearance."""
     if model == "constant":
         return prediction.no_ground_layer
     table = sights.table
@@ -273,21 +271,21 @@ def _near_ground(model: str, day: _Day, sights: Sights, temperature: Array, note
             code="no_time_of_day",
         )
     if model == "measured_wave":
-        waves = _measured_waves(day, sights, hours, temperature)
+        waves = _measured_waves(layer, sights, hours, temperature)
         return lambda row, clearance: waves[sights.start[row]].gradient(clearance, hours[row])
     if model == "daily_wave":
-        wave = day.amplitude, day.wave_start, day.wave_end
+        wave = layer.amplitude, layer.wave_start, layer.wave_end
         return lambda row, clearance: gradients.daily_wave(clearance, hours[row], *wave)
-    if day.sunset - day.sunrise < 4:
+    if layer.sunset - layer.sunrise < 4:
         raise InputError(
             "SUNRISE and SUNSET are less than 4 h apart, too little for these models. Use MODEL=constant."
         )
-    heat = prediction.heating(hours, day.sunrise, day.sunset)
+    heat = prediction.heating(hours, layer.sunrise, layer.sunset)
     if model == "power_law":
-        usual = prediction.usual_gradient(heat, day.day_gradient, day.night_gradient)
+        usual = prediction.usual_gradient(heat, layer.day_gradient, layer.night_gradient)
         at_one_metre = table.numbers(GRAD_1M, usual, within=(-5, 5))
-        return lambda row, clearance: gradients.power_law(clearance, at_one_metre[row], day.exponent)
-    flux = table.numbers(FLUX, prediction.usual_heat_flux(heat, day.heat_flux), within=(0, 1000))
+        return lambda row, clearance: gradients.power_law(clearance, at_one_metre[row], layer.exponent)
+    flux = table.numbers(FLUX, prediction.usual_heat_flux(heat, layer.heat_flux), within=(0, 1000))
     notes.warn(
         flux == 0,
         "no convection at this time, so the air is taken as neutral",
@@ -297,8 +295,10 @@ def _near_ground(model: str, day: _Day, sights: Sights, temperature: Array, note
     return lambda row, clearance: gradients.free_convection(clearance, flux[row])
 
 
-def _measured_waves(day: _Day, sights: Sights, hours: Array, temperature: Array) -> dict[int, MeasuredWave]:
-    """By observer."""
+def _measured_waves(
+    layer: _GroundLayer, sights: Sights, hours: Array, temperature: Array
+) -> dict[int, MeasuredWave]:
+    """Fit a daily wave to each observer's temperatures, and return the waves by station number."""
     table = sights.table
     table.require(columns.TEMP)
     own_times = table.times(columns.TIME)
@@ -315,7 +315,9 @@ def _measured_waves(day: _Day, sights: Sights, hours: Array, temperature: Array)
             sights.findings.warn(
                 table.where(read, columns.TEMP), problem, "Run each day by itself.", code="days_taken_as_one"
             )
-        wave = MeasuredWave.fit(hours[read], temperature[read], day.radiation, day.wave_start, day.wave_end)
+        wave = MeasuredWave.fit(
+            hours[read], temperature[read], layer.radiation, layer.wave_start, layer.wave_end
+        )
         waves[int(sights.start[rows[0]])] = wave
     return waves
 
@@ -323,6 +325,7 @@ def _measured_waves(day: _Day, sights: Sights, hours: Array, temperature: Array)
 def _report(
     model: str, unit: AngleUnit, sights: Sights, values: Mapping[Column, Array], report: Report
 ) -> None:
+    """Name the model, chart k over the day, and list every sight."""
     report.text(f"Model: {MODEL.words_for(model)}.")
     refraction_course(report, sights, values[columns.K], values[columns.SD_K], "k")
     report.table({**row_names(sights.table), **by_name(values, 3, unit)})

@@ -24,10 +24,7 @@ from ...tables.model.notes import Notes
 from ...tables.model.shapes import Geometry
 from ...tables.records.astronomy import DEFLECTION_SOURCES
 from ...tables.records.sights import Sights
-from ..common import (
-    FORMULA,
-    K,
-)
+from ..common import FORMULA, K
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -41,7 +38,7 @@ from . import measuring
 from .free_setups import SetupSightsInput
 from .measuring import DEFLECTIONS, GEOMETRY_COLUMNS, MEASURING, PRECISION, SD_HORIZ, Measured, Precision
 
-_GROSS = 10  # times a sight's error
+_GROSS_ERROR_FACTOR = 10  # times a sight's error
 STATIONS = StationsInput(*DEFLECTION_SOURCES)
 SIGHTS = SetupSightsInput(
     STATIONS,
@@ -116,6 +113,8 @@ OUTPUT = TableOutput(
 
 @dataclass(frozen=True)
 class _Model:
+    """The height formula and the refraction that the user chose."""
+
     formula: str
     refraction: str
     k: float
@@ -152,14 +151,14 @@ def run(job: Job) -> Outcome:
         notes.warn(has_angle & ~usable, measuring.NO_DISTANCE, measuring.DISTANCE_REMEDY, code="no_distance")
         angled = sights.where(usable)
         measured = measuring.measure(angled, distances, precision, job[DEFLECTIONS])
-        found, k[usable] = _from_angles(angled, measured, job[MODEL], precision)
-        rises = _filled(rises, usable, found)
+        from_angles, k[usable] = _from_angles(angled, measured, job[MODEL], precision)
+        rises = _with_rows_filled(rises, usable, from_angles)
         notes.warn(usable & np.isnan(k), "Haidl's k holds only from 5 to 19 h", code="outside_haidl_hours")
     if not has_angle.all():
-        rises = _filled(rises, ~has_angle, _from_distances(sights.where(~has_angle), precision))
+        rises = _with_rows_filled(rises, ~has_angle, _from_distances(sights.where(~has_angle), precision))
         _check_distances(sights, ~has_angle, rises, notes)
     line = rises.line_means()
-    like_stations = _like_the_stations(rises, sights, job[HEIGHTS], notes) if job[DEFLECTIONS] else rises
+    like_stations = _in_stations_system(rises, sights, job[HEIGHTS], notes) if job[DEFLECTIONS] else rises
     target = like_stations.target_heights(sights.stations.height)
     _check_agreement(sights, rises, line, target, notes)
     values = {
@@ -176,9 +175,9 @@ def run(job: Job) -> Outcome:
 
 
 def _check_agreement(sights: Sights, rises: Rises, line: Estimate, target: Estimate, notes: Notes) -> None:
-    """Means take in every row, so a gross error must be pointed out."""
+    """Warn of sights that disagree with their line, target or other sets, since the means include them."""
     distance = fill(sights.slope_distance, fill(sights.level_distance, fill(sights.datum_distance, 0)))
-    allowed = _GROSS * rises.sd + distance**2 / (2 * sights.radius)  # and a whole unit of k
+    allowed = _GROSS_ERROR_FACTOR * rises.sd + distance**2 / (2 * sights.radius)  # and a whole unit of k
     is_from_setup = np.isnan(sights.stations.height[sights.start])
     is_gross = (np.abs(rises.rise - line.value) > allowed) | (is_from_setup & (target.sd > allowed))
     notes.warn(
@@ -196,21 +195,21 @@ def _check_agreement(sights: Sights, rises: Rises, line: Estimate, target: Estim
     notes.warn(is_stray & ~is_gross, *measuring.STRAY_ROUND, code="stray_round")
 
 
-def _filled(rises: Rises, is_found: Array, found: Rises) -> Rises:
-    """With what was `found` for some of the rows."""
-    rows = np.flatnonzero(is_found)
-    count = len(is_found)
+def _with_rows_filled(rises: Rises, is_solved: Array, solved: Rises) -> Rises:
+    """Return the `rises` with the rows that are `is_solved` taken from `solved`, which has only those."""
+    rows = np.flatnonzero(is_solved)
+    count = len(is_solved)
     return replace(
         rises,
-        rise=fill(rises.rise, spread(found.rise, rows, count)),
-        sd=fill(rises.sd, spread(found.sd, rows, count)),
-        from_k=fill(rises.from_k, spread(found.from_k, rows, count)),
-        effects=[*rises.effects, *(among_all(each, rows, count) for each in found.effects)],
+        rise=fill(rises.rise, spread(solved.rise, rows, count)),
+        sd=fill(rises.sd, spread(solved.sd, rows, count)),
+        from_k=fill(rises.from_k, spread(solved.from_k, rows, count)),
+        effects=[*rises.effects, *(among_all(effect, rows, count) for effect in solved.effects)],
     )
 
 
-def _like_the_stations(rises: Rises, sights: Sights, kind: str, notes: Notes) -> Rises:
-    """Ellipsoidal differences become levelled ones, if they are to be added to levelled heights."""
+def _in_stations_system(rises: Rises, sights: Sights, kind: str, notes: Notes) -> Rises:
+    """Turn ellipsoidal differences into levelled ones, if they are to be added to levelled heights."""
     stations = sights.stations
     deflections = stations.deflections()
     is_deflected = deflections.given[sights.start] & np.isfinite(rises.rise + sights.azimuth)
@@ -239,7 +238,7 @@ def _like_the_stations(rises: Rises, sights: Sights, kind: str, notes: Notes) ->
 def _from_angles(
     sights: Sights, measured: Measured, model: _Model, precision: Precision
 ) -> tuple[Rises, Array]:
-    """The height differences, and the k of each."""
+    """Compute the height differences from zenith distances, and return them with each sight's k."""
     geometry, table = measured.geometry, sights.table
     if measured.deflected.any():
         sights.findings.info(
@@ -280,18 +279,21 @@ def _from_angles(
 
 
 def _from_distances(sights: Sights, precision: Precision) -> Rises:
-    """The sights of a line share the error of its horizontal distance."""
+    """Compute the height differences from slope and horizontal distances.
+
+    The sights of a line share the error of its horizontal distance.
+    """
     slope = sights.slope(precision.distance)
     sd_arc = sights.table.numbers(SD_HORIZ, slope.sd, within=(0, 1000))
     given = sights.setups(), sights.stations.height, slope, sights.arcs()
-    found = rise_from_two_distances(*given, sd_arc, precision.mark)
+    rise = rise_from_two_distances(*given, sd_arc, precision.mark)
     without_arc = rise_from_two_distances(*given, np.zeros(len(sights)), precision.mark)
-    effect = part_of_lines(sights.start, sights.end, found, without_arc.sd)
-    return Rises(sights.start, sights.end, found.value, found.sd, np.zeros(len(sights)), [effect])
+    effect = part_of_lines(sights.start, sights.end, rise, without_arc.sd)
+    return Rises(sights.start, sights.end, rise.value, rise.sd, np.zeros(len(sights)), [effect])
 
 
 def _check_distances(sights: Sights, rows: Array, rises: Rises, notes: Notes) -> None:
-    """Notes on those of the `rows` whose height from two distances is lacking or doubtful."""
+    """Warn of those `rows` whose height from two distances is lacking or doubtful."""
     height = sights.stations.height
     arcs = sights.arcs()
     has_both = np.isfinite(sights.slope_distance + arcs.distance)
@@ -321,6 +323,7 @@ def _check_distances(sights: Sights, rows: Array, rises: Rises, notes: Notes) ->
 
 
 def _report(model: _Model, sights: Sights, values: Mapping[Column, Array], report: Report) -> None:
+    """Name the formula, chart each sight against its line's mean, and list every sight."""
     report.text(
         f"Formula: {FORMULA.words_for(model.formula)}. Refraction: {REFRACTION.words_for(model.refraction)}."
     )

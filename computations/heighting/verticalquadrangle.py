@@ -10,11 +10,7 @@ from ...geodesy.heighting.quadrangle import solve_quadrangle
 from ...geodesy.means import Estimate
 from ...tables.model.findings import Refusal
 from ...tables.records.distances import read_distances
-from ..common import (
-    SD_DIST,
-    SD_LEVELLING,
-    SD_ZENITH,
-)
+from ..common import SD_DIST, SD_LEVELLING, SD_ZENITH
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -64,7 +60,7 @@ def run(job: Job) -> Outcome:
     sights = figure_inputs.figure_sights(job[SIGHTS], corners) if job.has(SIGHTS) else None
     rough_heights = figure_inputs.rough_heights(stations, corners, distances, sights)
     try:
-        found = solve_quadrangle(
+        solution = solve_quadrangle(
             figure.distances.value,
             figure.distances.sd,
             levelled.rise,
@@ -79,26 +75,23 @@ def run(job: Job) -> Outcome:
         raise Refusal.of(
             f"{table.where()}, stations {stations.named(corners)}", str(error), code="figure_impossible"
         ) from error
-    if found.m0 > SUSPECT_MISCLOSURE:
-        problem = f"the distances miss closing by {found.m0:.1f} times what their errors allow"
+    if solution.m0 > SUSPECT_MISCLOSURE:
+        problem = f"the distances miss closing by {solution.m0:.1f} times what their errors allow"
         job.findings.warn(table.where(), problem, "One is probably wrong.", code="distances_do_not_close")
     refraction = None
     if sights is not None:
         zenith = Estimate(sights.zenith, sights.sd_zenith(job[SD_ZENITH]))
-        refraction = (
-            sights,
-            plane.refraction_angles(
-                found.lines, found.errors.plumb_zenith, figure.corners_of(sights), zenith
-            ),
-        )
+        ends = figure.corners_of(sights)
+        delta = plane.refraction_angles(solution.lines, solution.errors.plumb_zenith, ends, zenith)
+        refraction = sights, delta
     unit = figure_results.output_unit(sights, job[ANGLE_UNIT])
-    misclosure = abs(found.misclosure) / unit.small
+    misclosure = abs(solution.misclosure) / unit.small
     summary = (
         f"The angles at the highest station miss closing by {misclosure:.3f} {unit.small_name}, so m0 is "
-        f"{found.m0:.3f}. Scale of the distances' errors: {VARIANCE.words_for(job[VARIANCE]).lower()}."
+        f"{solution.m0:.3f}. Scale of the distances' errors: {VARIANCE.words_for(job[VARIANCE]).lower()}."
     )
-    outcome = figure_results.outcome(figure, found.lines, found.errors, unit, refraction, summary)
-    return replace(outcome, values={M0: found.m0, MISCLOSURE: misclosure})
+    outcome = figure_results.outcome(figure, solution.lines, solution.errors, unit, refraction, summary)
+    return replace(outcome, values={M0: solution.m0, MISCLOSURE: misclosure})
 
 
 COMPUTATION = computation(

@@ -18,11 +18,7 @@ from ...tables.model.input_table import InputTable
 from ...tables.records.distances import read_distances
 from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
-from ..common import (
-    SD_DIST,
-    SD_LEVELLING,
-    SD_ZENITH,
-)
+from ..common import SD_DIST, SD_LEVELLING, SD_ZENITH
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -57,9 +53,10 @@ def run(job: Job) -> Outcome:
     """
     stations, hypothesis, table = job[STATIONS], job[HYPOTHESIS], job[DISTANCES].table
     distances = read_distances(job[DISTANCES], job[SD_DIST])
-    corners = (
-        _chosen_corners(stations, job[CORNERS]) if job[CORNERS] else _only_corners(stations, distances, table)
-    )
+    if job[CORNERS]:
+        corners = _chosen_corners(stations, job[CORNERS])
+    else:
+        corners = _only_corners(stations, distances, table)
     sights = figure_inputs.figure_sights(job[SIGHTS], corners)
     levelled = None
     if hypothesis == "known_height":
@@ -84,20 +81,23 @@ def run(job: Job) -> Outcome:
     data = _triangle_data(figure, distances, sights, rounds, job[SD_ZENITH])
     try:
         if levelled is None:
-            found = orient_by_hypothesis(data, hypothesis, job.progress)
+            solution = orient_by_hypothesis(data, hypothesis, job.progress)
         else:
-            found = orient_by_levelling(data, levelled.rise, levelled.sd)
+            solution = orient_by_levelling(data, levelled.rise, levelled.sd)
     except InputError as error:
         raise Refusal.of(
             f"The triangle {stations.named(corners)}", str(error), code="figure_impossible"
         ) from error
-    own = (rounds, *figure.corners_of(sights))
-    refraction = sights, Estimate(found.delta[own], found.sd_delta[own])
+    sight_index = (rounds, *figure.corners_of(sights))
+    refraction = sights, Estimate(solution.delta[sight_index], solution.sd_delta[sight_index])
     summary = f"Hypothesis: {HYPOTHESIS.words_for(hypothesis)}. The errors do not include its own."
-    return figure_results.outcome(figure, found.lines, found.errors, sights.unit.numeric, refraction, summary)
+    return figure_results.outcome(
+        figure, solution.lines, solution.errors, sights.unit.numeric, refraction, summary
+    )
 
 
 def _chosen_corners(stations: Stations, text: str) -> Array:
+    """Find the three stations that CORNERS names."""
     corners = stations.find(np.array(re.split(r"\s*[,;]\s*", text)))
     if len(corners) != 3 or len(np.unique(corners)) != 3 or corners.min() < 0:
         raise InputError(f"CORNERS is '{text}'. Give the ids of three stations, separated by commas.")
@@ -105,6 +105,7 @@ def _chosen_corners(stations: Stations, text: str) -> Array:
 
 
 def _only_corners(stations: Stations, distances: LineDistances, table: InputTable) -> Array:
+    """Return the stations that the distances join, which must be three."""
     if len(distances.stations) != 3:
         problem = (
             f"a triangle has three stations, but the distances join {stations.named(distances.stations)}"
@@ -116,6 +117,7 @@ def _only_corners(stations: Stations, distances: LineDistances, table: InputTabl
 def _triangle_data(
     figure: Figure, distances: LineDistances, sights: Sights, rounds: Array, sd_zenith: float
 ) -> TriangleData:
+    """Gather the distances, the deflections and each round's zenith distances for geodesy."""
     observed = Estimate(sights.zenith, sights.sd_zenith(sd_zenith))
     with sights.table.blame():
         zenith = plane.by_round(rounds, *figure.corners_of(sights), observed)

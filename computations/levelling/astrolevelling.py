@@ -121,12 +121,12 @@ def run(job: Job) -> Outcome:
     values: dict[Column, Array] = defaultdict(lambda: np.zeros(len(stations)))
     for route in routes:
         rows = route.stations
-        found = level_profile(deflections, rows, route.sections, route.azimuth)
-        levelled, ellipsoidal = both_kinds(stations.height[rows], found.rise, job[HEIGHTS] == "levelled")
-        values[EPS][rows] = found.component / ARCSECOND
-        values[SD_EPS][rows] = found.sd_component / ARCSECOND
-        values[DN][rows] = found.rise
-        values[SD_DN][rows] = found.sd_rise
+        profile = level_profile(deflections, rows, route.sections, route.azimuth)
+        levelled, ellipsoidal = both_kinds(stations.height[rows], profile.rise, job[HEIGHTS] == "levelled")
+        values[EPS][rows] = profile.component / ARCSECOND
+        values[SD_EPS][rows] = profile.sd_component / ARCSECOND
+        values[DN][rows] = profile.rise
+        values[SD_DN][rows] = profile.sd_rise
         values[DH_LEVEL][rows] = levelled
         values[DH_ELL][rows] = ellipsoidal
     if not (deflections.sd_xi.any() or deflections.sd_eta.any()):
@@ -147,6 +147,7 @@ def run(job: Job) -> Outcome:
 
 
 def _route(stations: Stations, rows: Array, sort: bool, notes: Notes) -> Route:
+    """Trace one profile through its rows, and warn where a section is too long or doubles back."""
     if len(rows) < 2:
         raise stations.table.error(
             rows, None, "a profile needs at least two stations", "Add one.", code="profile_too_short"
@@ -169,6 +170,7 @@ def _route(stations: Stations, rows: Array, sort: bool, notes: Notes) -> Route:
 
 
 def _source(stations: Stations, chosen: str) -> str:
+    """Return the chosen source of the deflections, or with auto the first that the table has."""
     if chosen != "auto":
         return chosen
     table = stations.table
@@ -179,6 +181,7 @@ def _source(stations: Stations, chosen: str) -> str:
 
 
 def _deflections(stations: Stations, source: str, datum: str | None) -> Deflections:
+    """Read a deflection of the vertical for every station, from the columns of that source."""
     table, findings = stations.table, stations.findings
     for column in SOURCES[source]:
         table.numbers(column, required=True)
@@ -189,14 +192,17 @@ def _deflections(stations: Stations, source: str, datum: str | None) -> Deflecti
         findings.warn(table.where(), text, code="regional_tilt_missing")
     if source != "astronomical":
         return stations.typed_deflections(*SOURCES[source])
-    every = np.ones(len(stations), dtype=bool)
-    xi, eta = from_astronomy(table, stations.require_positions(georeferenced=True), every, datum, findings)
-    return replace(stations.typed_deflections(), xi=xi, eta=eta, given=every)
+    all_stations = np.ones(len(stations), dtype=bool)
+    xi, eta = from_astronomy(
+        table, stations.require_positions(georeferenced=True), all_stations, datum, findings
+    )
+    return replace(stations.typed_deflections(), xi=xi, eta=eta, given=all_stations)
 
 
 def _geoid_columns(
     stations: Stations, routes: list[Route], level_rise: Array, density: float, notes: Notes
 ) -> dict[Column, Array]:
+    """Turn the level surface's rise into the geoid's, for each profile that has gravity and heights."""
     values = {column: np.full(len(stations), np.nan) for column in (CURVATURE, DN_GEOID, DH_ORTHO)}
     is_lacking = np.isnan(stations.gravity + stations.height)
     notes.warn(
@@ -205,15 +211,19 @@ def _geoid_columns(
         "Fill them in.",
         code="no_geoid_without_gravity",
     )
-    for rows in (route.stations for route in routes if not is_lacking[route.stations].any()):
-        found = geoid_profile(level_rise[rows], stations.height[rows], stations.gravity[rows], density)
-        values[CURVATURE][rows] = found.curvature
-        values[DN_GEOID][rows] = found.geoid_rise
-        values[DH_ORTHO][rows] = found.orthometric_rise
+    for route in routes:
+        rows = route.stations
+        if is_lacking[rows].any():
+            continue
+        profile = geoid_profile(level_rise[rows], stations.height[rows], stations.gravity[rows], density)
+        values[CURVATURE][rows] = profile.curvature
+        values[DN_GEOID][rows] = profile.geoid_rise
+        values[DH_ORTHO][rows] = profile.orthometric_rise
     return values
 
 
 def _report(ids: Array, routes: list[Route], values: Mapping[Column, Array], report: Report) -> None:
+    """Chart the rise of the level surface along the first profiles, and list every station."""
     for route in routes[:DRAWN_PROFILES]:
         rise = 1000 * values[DN][route.stations]
         report.chart(

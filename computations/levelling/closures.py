@@ -46,22 +46,25 @@ def closures(
     tolerance: float,
     progress: Progress,
 ) -> Rows:
-    """`corrected` are the differences and the datum with gravity, if any. `tolerance` is in mm √km."""
+    """Return a row for each loop and each line between fixed benchmarks, and warn of the worst that fails.
+
+    `corrected` are the differences and the datum with gravity, if any. `tolerance` is in mm √km.
+    """
     stations = levelling.links.stations
     dynamic, _ = corrected or (None, None)
     loops = loop_misclosures(levelling.differences, levelling.length, dynamic, progress)
     lines = line_misclosures(levelling.differences, levelling.length, datum, corrected)
-    found = loops.followed_by(lines)
-    allowed = allowed_misclosure(found.length, tolerance)
-    misclosure = found.observed if corrected is None else found.dynamic
-    routes = [" – ".join(stations.names[each] for each in route) for route in found.stations]
+    circuits = loops.followed_by(lines)
+    allowed = allowed_misclosure(circuits.length, tolerance)
+    misclosure = circuits.observed if corrected is None else circuits.dynamic
+    routes = [" – ".join(stations.names[station] for station in route) for route in circuits.stations]
     values = {
         ROUTE: np.array(routes, dtype=object),
-        LOOP_LENGTH: found.length,
-        OBSERVED: found.observed,
-        DYNAMIC: found.dynamic,
-        SD_LOOP: found.sd,
-        RATIO: found.ratio,
+        LOOP_LENGTH: circuits.length,
+        OBSERVED: circuits.observed,
+        DYNAMIC: circuits.dynamic,
+        SD_LOOP: circuits.sd,
+        RATIO: circuits.ratio,
         KIND: np.array([_LOOP] * len(loops.stations) + [_LINE] * len(lines.stations), dtype=object),
         ALLOWED: allowed,
         PASSED: verdict(misclosure, allowed),
@@ -69,7 +72,7 @@ def closures(
     failing = np.flatnonzero(values[PASSED] == 0)
     if len(failing):
         worst = failing[np.argmax(np.abs(misclosure[failing]) / allowed[failing])]
-        route = listing(stations.names[each] for each in found.stations[worst])
+        route = listing(stations.names[station] for station in circuits.stations[worst])
         text = (
             f"it misses by {1000 * misclosure[worst]:.1f} mm, where {tolerance:g} mm √km allow "
             f"{1000 * allowed[worst]:.1f}; {len(failing)} of {len(routes)} misclosures are too large"
@@ -78,16 +81,17 @@ def closures(
         stations.findings.warn(
             f"The {values[KIND][worst]} through {route}", text, remedy, code="misclosure_too_large"
         )
-    return Rows(values, None, shapes.paths(stations.positions, found.stations))
+    return Rows(values, None, shapes.paths(stations.positions, circuits.stations))
 
 
-def describe(report: Report, found: Rows) -> None:
-    worst = found.only(np.argsort(-found.values[RATIO], kind="stable")).values
+def describe(report: Report, circuits: Rows) -> None:
+    """List the loops and lines in the report, the worst misclosure first."""
+    worst = circuits.only(np.argsort(-circuits.values[RATIO], kind="stable")).values
     loops = int(np.count_nonzero(worst[KIND] == _LOOP))
     verdicts = {1: "passes", 0: "fails"}
     report.heading("Loops")
     report.text(
-        f"{counted(loops, 'independent loop')} and {counted(len(found) - loops, 'line')} between fixed "
+        f"{counted(loops, 'independent loop')} and {counted(len(circuits) - loops, 'line')} between fixed "
         "benchmarks, the worst first. A ratio above 3 points to a gross error there."
     )
     report.table(
@@ -100,7 +104,7 @@ def describe(report: Report, found: Rows) -> None:
             "Expected [mm]": Numbers(1000 * worst[SD_LOOP], 2),
             "Ratio": Numbers(worst[RATIO], 2),
             "Allowed [mm]": Numbers(1000 * worst[ALLOWED], 2),
-            "Verdict": [verdicts.get(each, "no length") for each in worst[PASSED]],
+            "Verdict": [verdicts.get(passed, "no length") for passed in worst[PASSED]],
         },
         MOST_LISTED,
     )

@@ -19,11 +19,7 @@ from ...tables.model.column import Column
 from ...tables.model.input_table import InputTable
 from ...tables.model.notes import Notes
 from ...tables.records.stations import Stations
-from ..common import (
-    DENSITY,
-    RADIUS,
-    SNAP,
-)
+from ..common import DENSITY, RADIUS, SNAP
 from ..framework import literature
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
@@ -33,6 +29,8 @@ from ..terrain.placing import DEM_FAR, station_terrain
 
 
 class _Gravity(Number):
+    """A value of gravity in any usual unit, which the run gets in mGal."""
+
     def open(self, checked: float, job: Job) -> float:
         (gravity,) = in_milligal(np.array([checked]))
         if np.isnan(gravity):
@@ -119,6 +117,8 @@ _PULL_COLUMNS = {
 
 @dataclass(frozen=True)
 class GravitySettings:
+    """The values of the parameters that say how mean gravity along a plumb line is found."""
+
     dem: Dem | None
     method: str
     density: float
@@ -147,7 +147,10 @@ GRAVITY = Bundle(
 def plumb_lines(
     stations: Stations, settings: GravitySettings, progress: Progress
 ) -> tuple[PlumbLines, Notes]:
-    """With the terrain's pulls from the DEM if the method needs them, or else from the table."""
+    """Gather the gravity and the terrain's pulls at each benchmark, with the notes on them.
+
+    The pulls come from the DEM if there is one and the method needs them, and otherwise from the table.
+    """
     if METHODS[settings.method] and settings.dem is not None:
         model = TerrainModel(settings.radius, settings.density)
         terrain = station_terrain(stations, settings.dem, settings.far, model, settings.snap, progress)
@@ -163,6 +166,7 @@ def plumb_lines(
 
 
 def _given_pulls(table: InputTable, method: str, notes: Notes) -> Pulls:
+    """Read the terrain's pulls in mGal from their columns, and warn where the method lacks one."""
     given = {name: table.numbers(column, within=(-1000, 1000)) for name, column in _PULL_COLUMNS.items()}
     for name in METHODS[method]:
         column = _PULL_COLUMNS[name]
@@ -188,27 +192,35 @@ class Neighbours:
 def with_gaps_filled(
     stations: Stations, given: PlumbLines, neighbours: Neighbours, notes: Notes
 ) -> tuple[PlumbLines, Array]:
-    """With gravity for each station that has neighbours with some, and the errors of those in mGal."""
+    """Interpolate missing gravity from the neighbouring benchmarks, through the Bouguer anomaly.
+
+    Return the completed plumb lines, and the error of each interpolated value in mGal (NaN elsewhere).
+    """
     terrain = np.full(len(stations), np.nan) if given.pulls is None else given.pulls.surface
     model = bouguer_model(neighbours.height, stations.positions.latitude, given.density, terrain)
-    found = interpolate_gravity(given.gravity, model, neighbours.start, neighbours.end, neighbours.length)
-    filled = np.flatnonzero(np.isfinite(found.sd))
+    interpolated = interpolate_gravity(
+        given.gravity, model, neighbours.start, neighbours.end, neighbours.length
+    )
+    filled = np.flatnonzero(np.isfinite(interpolated.sd))
     notes.add(filled, "its gravity is interpolated through the Bouguer anomaly")
     if len(filled):
-        worst = found.sd[filled].max()
+        worst = interpolated.sd[filled].max()
         text = (
             f"it is empty, so it is interpolated through the Bouguer anomaly, to ±{worst:.1f} mGal at worst"
         )
         stations.findings.warn(
             stations.table.where(filled, columns.GRAVITY), text, code="gravity_interpolated"
         )
-    return replace(given, gravity=found.value), found.sd
+    return replace(given, gravity=interpolated.value), interpolated.sd
 
 
 def error_columns(
     stations: Stations, used: PlumbLines, sd_filled: Array, height: Array, settings: GravitySettings
 ) -> dict[Column, Array]:
-    """For the orthometric `height`. `sd_filled` is the error of interpolated gravity, and NaN elsewhere."""
+    """Return the gravity that was used, its error, and the error that follows for the orthometric height.
+
+    `sd_filled` is the error of interpolated gravity in mGal, and NaN elsewhere.
+    """
     sd_observed = stations.table.numbers(GRAVITY_ERROR, settings.sd_gravity, within=(0, 500))
     sd_gravity = np.where(np.isnan(used.gravity), np.nan, np.hypot(fill(sd_filled, 0), sd_observed))
     is_in_grams = settings.sd_density < _MOST_GRAMS_PER_CM3

@@ -44,7 +44,7 @@ from .closures import LOOPS
 from .gravity import GRAVITY, NORMAL_GRAVITY, NORMAL_ORTHOMETRIC, GravitySettings, Neighbours
 from .tolerances import LOOP_ORDER, LOOP_TOLERANCE, warn_of_failed_sections
 
-_MOST_CHECKED_UNASKED = 5000  # differences; beyond that, the loops are sought only for LOOPS or the report
+_MOST_CHECKED_BY_DEFAULT = 5000  # differences; beyond that, the loops are sought only for LOOPS or the report
 
 STATIONS = StationsInput(
     *DATUM_COLUMNS,
@@ -104,9 +104,12 @@ OUTPUT = TableOutput(
 
 
 @dataclass(frozen=True)
-class _System:
-    """The heights in which the network is adjusted: the `datum` in them, how levelled differences are
-    corrected to them, and the result columns from the adjusted ones."""
+class _HeightSystem:
+    """The kind of heights in which the network is adjusted.
+
+    `datum` has the known heights in that system. `correct` brings levelled differences into it, and `values`
+    turns the adjusted heights into the result columns.
+    """
 
     name: str
     datum: Datum
@@ -131,8 +134,8 @@ def run(job: Job) -> Outcome:
     levelling = read_levelling(job[LEVELLING], job[SD_LEVELLING], job[WEIGHTS], job[SD_SETUP])
     links = levelling.links
     failed_sections = warn_of_failed_sections(links)
-    datum = _for_each_part(read_datum(stations, stations.height, job[DATUM]), links)
-    system = _System("levelled", datum)
+    datum = _hold_each_part(read_datum(stations, stations.height, job[DATUM]), links)
+    system = _HeightSystem("levelled", datum)
     if job[USE_GRAVITY] and stations.table.has(columns.GRAVITY):
         system = _with_gravity(levelling, datum, job[GRAVITY], job[HEIGHTS], job.step(0.5))
     elif job[NORMAL_GRAVITY]:
@@ -144,45 +147,49 @@ def run(job: Job) -> Outcome:
 
     values = {**system.values(adjusted.heights.height), columns.SD_H: adjusted.heights.sd_height}
     notes = system.notes or stations.notes()
-    _warn_of_idle(datum.known & ~network.observed & (not datum.free), links, notes)
-    of_stations = stations.rows({**values, columns.NOTE: adjusted.station_notes(notes)})
+    _warn_of_unobserved(datum.known & ~network.observed & (not datum.free), links, notes)
+    station_rows = stations.rows({**values, columns.NOTE: adjusted.station_notes(notes)})
     adjusted.judge(job.findings)
     job.findings.info(NETWORK, f"the adjusted heights are {system.name}", code="height_system_of_result")
     unused = left_out.residuals(links, partial(_residuals, system, adjusted.heights.height))
-    of_lines = links.rows(adjusted.test_columns(Group.LEVELLING, links.notes()), left_out=unused)
+    line_rows = links.rows(adjusted.test_columns(Group.LEVELLING, links.notes()), left_out=unused)
     corrected = None if system.name == "levelled" else (differences, system.datum)
     tolerance = job[LOOP_TOLERANCE] or FGCS_ORDERS[job[LOOP_ORDER]].loop
     loops = cache(partial(closures.closures, levelling, datum, corrected, tolerance, job.progress))
-    if len(links) <= _MOST_CHECKED_UNASKED or job.has(LOOP_TOLERANCE):
+    if len(links) <= _MOST_CHECKED_BY_DEFAULT or job.has(LOOP_TOLERANCE):
         loops()
     return Outcome(
-        {OUTPUT: of_stations, OUTPUT_LEVELLING: of_lines, LOOPS: loops},
-        partial(_report, adjusted, system.name, values, links, of_lines, loops),
+        {OUTPUT: station_rows, OUTPUT_LEVELLING: line_rows, LOOPS: loops},
+        partial(_report, adjusted, system.name, values, links, line_rows, loops),
         {**statistics.summary(adjusted.adjustment), statistics.HEIGHT_SYSTEM: system.name},
         failed_sections,
     )
 
 
-def _warn_of_idle(is_idle: Array, links: Links, notes: Notes) -> None:
-    """Of the fixed stations that no row in use reaches."""
+def _warn_of_unobserved(is_unobserved: Array, links: Links, notes: Notes) -> None:
+    """Warn of fixed benchmarks that no row in use reaches, and say if their levelling is just left out."""
     unused = links.left_out()
-    is_cut_off = np.isin(np.arange(len(is_idle)), [] if unused is None else np.r_[unused.start, unused.end])
+    ends_of_unused = [] if unused is None else np.r_[unused.start, unused.end]
+    is_cut_off = np.isin(np.arange(len(is_unobserved)), ends_of_unused)
     notes.warn(
-        is_idle & ~is_cut_off,
+        is_unobserved & ~is_cut_off,
         "it is fixed, but nothing observes it",
         "Check its id, here and in the levelling.",
         code="fixed_but_unobserved",
     )
     notes.warn(
-        is_idle & is_cut_off,
+        is_unobserved & is_cut_off,
         "it is fixed, but all levelling to it is left out, so nothing checks its height",
         "If that levelling failed, the height may be wrong: take the rows back, and set 'fixed' to 0.",
         code="fixed_but_left_out",
     )
 
 
-def _for_each_part(datum: Datum, links: Links) -> Datum:
-    """A free network in several parts can be adjusted if each has just one datum point, which is held."""
+def _hold_each_part(datum: Datum, links: Links) -> Datum:
+    """Fix the datum points of a free network that falls into parts, if each part has exactly one.
+
+    Any other datum is returned as it is.
+    """
     if not datum.free:
         return datum
     stations = links.stations
@@ -203,13 +210,14 @@ def _for_each_part(datum: Datum, links: Links) -> Datum:
 
 
 def _rough_heights(levelling: Levelling, datum: Datum) -> Array:
-    """Without any correction."""
+    """Adjust the levelling without any correction, for heights that are good enough to compute one."""
     network = HeightNetwork(levelling.links.stations.names, datum, levelling=levelling.differences)
     heights, _ = adjust_heights(network)
     return np.where(network.observed, heights.height, np.nan)
 
 
-def _with_normal_gravity(levelling: Levelling, datum: Datum, latitude: Array) -> _System:
+def _with_normal_gravity(levelling: Levelling, datum: Datum, latitude: Array) -> _HeightSystem:
+    """Set up normal-orthometric heights, which need latitudes but no observed gravity."""
     height = _rough_heights(levelling, datum)
     problem = "the normal-orthometric correction needs its position"
     remedy = "Give it one, or join the setups into sections first."
@@ -217,12 +225,13 @@ def _with_normal_gravity(levelling: Levelling, datum: Datum, latitude: Array) ->
         np.isfinite(height) & np.isnan(latitude), None, problem, remedy, code="no_position"
     )
     correct = partial(normal_orthometric_differences, height=height, latitude=latitude)
-    return _System(NORMAL_ORTHOMETRIC, datum, correct)
+    return _HeightSystem(NORMAL_ORTHOMETRIC, datum, correct)
 
 
 def _with_gravity(
     levelling: Levelling, datum: Datum, settings: GravitySettings, kind: str, progress: Progress
-) -> _System:
+) -> _HeightSystem:
+    """Set up an adjustment in dynamic heights, whose known and resulting heights are of the given `kind`."""
     links = levelling.links
     stations = links.stations
     plumb_lines, notes = gravity.plumb_lines(stations, settings, progress)
@@ -257,22 +266,23 @@ def _with_gravity(
     )
 
     def values(adjusted: Array) -> dict[Column, Array]:
-        found = field.heights(adjusted)
+        heights = field.heights(adjusted)
         return {
-            columns.H_ADJ: found.of_kind(kind),
-            gravity.G_MEAN: found.mean_gravity,
-            gravity.GEOPOT: found.geopotential,
-            gravity.H_DYNAMIC: found.dynamic,
-            gravity.H_NORMAL: found.normal,
-            gravity.H_ORTHO: found.orthometric,
-            **gravity.error_columns(stations, plumb_lines, sd_filled, found.orthometric, settings),
+            columns.H_ADJ: heights.of_kind(kind),
+            gravity.G_MEAN: heights.mean_gravity,
+            gravity.GEOPOT: heights.geopotential,
+            gravity.H_DYNAMIC: heights.dynamic,
+            gravity.H_NORMAL: heights.normal,
+            gravity.H_ORTHO: heights.orthometric,
+            **gravity.error_columns(stations, plumb_lines, sd_filled, heights.orthometric, settings),
         }
 
     dynamic_datum = replace(datum, height=dynamic, known=datum.known & np.isfinite(dynamic))
-    return _System(kind, dynamic_datum, field.dynamic_differences, values, notes)
+    return _HeightSystem(kind, dynamic_datum, field.dynamic_differences, values, notes)
 
 
-def _residuals(system: _System, adjusted: Array, links: Links) -> Array:
+def _residuals(system: _HeightSystem, adjusted: Array, links: Links) -> Array:
+    """Return adjusted minus observed differences, in metres, for rows that were not in the adjustment."""
     levelled = Differences(links.start, links.end, links.table.numbers(columns.DH), np.zeros(len(links)))
     return adjusted[links.end] - adjusted[links.start] - system.correct(levelled).rise
 
@@ -282,22 +292,25 @@ def _report(
     system: str,
     values: Mapping[Column, Array],
     links: Links,
-    of_lines: Rows,
+    line_rows: Rows,
     loops: Callable[[], Rows],
     report: Report,
 ) -> None:
+    """Write the overview, the heights, the residuals, every observation and the loops."""
     network = adjusted.network
     pages.overview(report, network, adjusted.adjustment, adjusted.options.relative, system)
     height = values[columns.H_ADJ]
     listing.heights(report, network, links.stations, height, values[columns.SD_H])
-    others = {column: each for column, each in values.items() if column not in (columns.H_ADJ, columns.SD_H)}
+    others = {
+        column: cells for column, cells in values.items() if column not in (columns.H_ADJ, columns.SD_H)
+    }
     if others:
         report.table({"Station": network.names, **by_name(others, 4)}, MOST_LISTED)
     report.chart(
         "Heights", charts.by_name(network.names, 1000 * values[columns.SD_H], "Error of the height [mm]")
     )
     pages.residuals(report, network, adjusted.adjustment)
-    listing.observations(report, OUTPUT_LEVELLING, links, of_lines, height)
+    listing.observations(report, OUTPUT_LEVELLING, links, line_rows, height)
     closures.describe(report, loops())
 
 

@@ -49,6 +49,7 @@ MAX_IMBALANCE = OptionalNumber(
 
 
 def _limits(order: str, tolerance: float | None, sight: float | None, imbalance: float | None) -> Tolerances:
+    """Return the limits of the FGCS order, replaced by those that the user has given."""
     given = {
         "section": tolerance,
         "loop": tolerance,
@@ -56,7 +57,7 @@ def _limits(order: str, tolerance: float | None, sight: float | None, imbalance:
         "setup_imbalance": imbalance,
         "section_imbalance": imbalance,
     }
-    return replace(FGCS_ORDERS[order], **{name: each for name, each in given.items() if each is not None})
+    return replace(FGCS_ORDERS[order], **{name: limit for name, limit in given.items() if limit is not None})
 
 
 LIMITS = Bundle(_limits, order=FGCS_ORDER, tolerance=TOLERANCE, sight=MAX_SIGHT, imbalance=MAX_IMBALANCE)
@@ -120,57 +121,61 @@ def run(job: Job) -> Outcome:
 
     sections = Sections.of(runs.start, runs.end)
     rise = runs.total(corrected)
-    values = _figures(sections, setups, rise, stations, limits)
+    values = _section_columns(sections, setups, rise, stations, limits)
     values[ROD_CORR] = sections.mean_rise(runs.total(rod))
     values[COLL_CORR] = sections.mean_rise(runs.total(collimation))
-    values[ACC_DIFF], lines = _accumulated(sections, rise, values)
+    values[ACC_DIFF], lines = _accumulate_differences(sections, rise, values)
     faults = setup_tables.check_sights(setups, limits, job.findings)
     notes = {text: sections.mean(is_faulty.astype(float)) > 0 for text, is_faulty in faults.items()}
     is_spur = sections.mean(runs.amount(setups.is_spur.astype(float))) > 0
-    values[columns.NOTE] = _joined({**_judge(values, is_spur, limits, job.findings), **notes})
+    values[columns.NOTE] = _note_texts({**_judge(values, is_spur, limits, job.findings), **notes})
     sd, summary = _precision(sections, rise, values)
     job.findings.info("The sections", summary, code="sections_summary")
 
-    of_runs = _run_rows(setups, sections, rise, values, stations)
+    run_rows = _run_rows(setups, sections, rise, values, stations)
     tables = {
         OUTPUT: Rows(values, None, shapes.lines(stations.positions, sections.start, sections.end)),
-        OUTPUT_RUNS: of_runs,
+        OUTPUT_RUNS: run_rows,
         OUTPUT_STATIONS: stations.rows({BENCHMARK: np.ones(len(stations))}).only(setups.benchmarks),
     }
     failed = int((values[PASSED] == 0).sum())
     figures = {SD_KM: 1000 * sd, FAILED: failed, UNCHECKED: np.isnan(values[PASSED]).sum()}
-    return Outcome(tables, partial(_report, summary, values, of_runs.values, lines, limits), figures, failed)
+    return Outcome(tables, partial(_report, summary, values, run_rows.values, lines, limits), figures, failed)
 
 
 def _check_closed_runs(
     setups: SetupTable, rise: Array, stations: Stations, tolerance: float, findings: Findings
 ) -> None:
+    """Warn of each run that returns to its own benchmark, and state its misclosure."""
     runs = setups.runs
     misclosure = runs.total(rise)
     allowed = allowed_misclosure(runs.amount(setups.length), tolerance)
-    for each in np.flatnonzero(runs.start == runs.end):
-        limit = f" where {1000 * allowed[each]:.1f} are allowed" if np.isfinite(allowed[each]) else ""
+    for closed in np.flatnonzero(runs.start == runs.end):
+        limit = f" where {1000 * allowed[closed]:.1f} are allowed" if np.isfinite(allowed[closed]) else ""
         findings.warn(
-            setups.table.where(np.sort(runs.share[each].indices)),
-            f"this run returns to '{stations.names[runs.start[each]]}' past no other benchmark, so it is in "
-            f"no section; it misses by {1000 * misclosure[each]:.1f} mm{limit}",
+            setups.table.where(np.sort(runs.share[closed].indices)),
+            f"this run returns to '{stations.names[runs.start[closed]]}' past no other benchmark, so it is "
+            f"in no section; it misses by {1000 * misclosure[closed]:.1f} mm{limit}",
             "To keep it, make its farthest point a benchmark.",
             code="run_returns_to_start",
         )
 
 
-def _figures(
+def _section_columns(
     sections: Sections, setups: SetupTable, rise: Array, stations: Stations, limits: Tolerances
 ) -> dict[Column, Array]:
+    """Average each section's runs, and test their difference against the tolerance. `rise` is per run."""
     runs = setups.runs
     direct, _ = stations.positions.between(sections.start, sections.end)
     length = fill(sections.mean(runs.amount(setups.length)), np.where(direct > 0, direct, np.nan))
     difference = sections.difference(rise)
     count = sections.mean(runs.amount(setups.count))
     # Without a length, the runs fail if they would even with the longest sights.
-    at_most = allowed_misclosure(2 * limits.sight * count, limits.section)
-    is_beyond_any = verdict(difference, at_most) == 0
-    allowed = fill(allowed_misclosure(length, limits.section), np.where(is_beyond_any, at_most, np.nan))
+    most_allowed = allowed_misclosure(2 * limits.sight * count, limits.section)
+    fails_at_any_length = verdict(difference, most_allowed) == 0
+    allowed = fill(
+        allowed_misclosure(length, limits.section), np.where(fails_at_any_length, most_allowed, np.nan)
+    )
     return {
         columns.FROM_ID: stations.ids[sections.start],
         columns.TO_ID: stations.ids[sections.end],
@@ -190,9 +195,10 @@ def _run_rows(
     setups: SetupTable,
     sections: Sections,
     rise: Array,
-    of_sections: Mapping[Column, Array],
+    section_values: Mapping[Column, Array],
     stations: Stations,
 ) -> Rows:
+    """Return a row for each run, with its departure from its section's mean and the rows of its setups."""
     runs, table = setups.runs, setups.table
     rows = 1 + table.as_given(runs.share.indices)
     starts = runs.share.indptr[:-1]
@@ -200,8 +206,8 @@ def _run_rows(
         columns.FROM_ID: stations.ids[runs.start],
         columns.TO_ID: stations.ids[runs.end],
         columns.DH: rise.round(9),
-        OFF_MEAN: (rise - sections.sign * of_sections[columns.DH][sections.number]).round(9),
-        PASSED: of_sections[PASSED][sections.number],
+        OFF_MEAN: (rise - sections.sign * section_values[columns.DH][sections.number]).round(9),
+        PASSED: section_values[PASSED][sections.number],
         SETUPS: runs.amount(setups.count).round(),
         FIRST_ROW: np.minimum.reduceat(rows, starts),
         LAST_ROW: np.maximum.reduceat(rows, starts),
@@ -210,10 +216,13 @@ def _run_rows(
     return Rows(values, None, shapes.lines(stations.positions, runs.start, runs.end))
 
 
-def _accumulated(
+def _accumulate_differences(
     sections: Sections, rise: Array, values: Mapping[Column, Array]
 ) -> tuple[Array, dict[str, tuple[Array, Array]]]:
-    """Per section, and for the chart by each line's name."""
+    """Sum forward plus back along each line, in metres.
+
+    Return the sum at each section, and for the chart each line's distances and sums by its name.
+    """
     difference = sections.forward_and_back(rise)
     length = values[columns.LENGTH]
     total = np.full(len(difference), np.nan)
@@ -262,13 +271,14 @@ def _judge(
     return sections_by_note
 
 
-def _joined(notes: Mapping[str, Array]) -> Array:
+def _note_texts(notes: Mapping[str, Array]) -> Array:
+    """Join the notes that apply to each section. `notes` has a mask of sections for each text."""
     by_section = zip(*notes.values())
     return np.array(["; ".join(compress(notes, applies)) for applies in by_section], dtype=object)
 
 
 def _precision(sections: Sections, rise: Array, values: Mapping[Column, Array]) -> tuple[float, str]:
-    """The error of 1 km in metres, and a summary."""
+    """Return the error of 1 km levelled forward and back, in metres, and a summary of the tests."""
     passed = values[PASSED]
     sd = sections.error_per_kilometre(rise, values[columns.LENGTH], np.isfinite(passed))
     summary = (
@@ -278,19 +288,20 @@ def _precision(sections: Sections, rise: Array, values: Mapping[Column, Array]) 
     if np.isfinite(sd):
         summary += f"; 1 km forward and back has an error of {1000 * sd:.2f} mm"
     if (passed == 0).any() and (passed == 1).any():
-        of_sound = sections.error_per_kilometre(rise, values[columns.LENGTH], passed == 1)
-        summary += f", or {1000 * of_sound:.2f} mm without those that fail"
+        sd_of_passed = sections.error_per_kilometre(rise, values[columns.LENGTH], passed == 1)
+        summary += f", or {1000 * sd_of_passed:.2f} mm without those that fail"
     return sd, summary
 
 
 def _report(
     summary: str,
     values: Mapping[Column, Array],
-    of_runs: Mapping[Column, Array],
+    run_values: Mapping[Column, Array],
     lines: Mapping[str, tuple[Array, Array]],
     limits: Tolerances,
     report: Report,
 ) -> None:
+    """State the limits, chart the accumulated differences, and list the sections and their runs."""
     tolerance = limits.section
     report.text(
         f"{summary}. The tolerance is {tolerance:g} mm √km. A sight may be {limits.sight:g} m long; "
@@ -312,20 +323,20 @@ def _report(
             "Runs": Numbers(values[RUNS], 0),
             "Difference [mm]": Numbers(1000 * values[RUN_DIFF], 2),
             "Allowed [mm]": Numbers(1000 * values[ALLOWED], 2),
-            "Verdict": [verdicts.get(each, "unchecked") for each in values[PASSED]],
+            "Verdict": [verdicts.get(passed, "unchecked") for passed in values[PASSED]],
         },
         MOST_LISTED,
     )
     report.heading("Runs")
     runs = {
-        "From": of_runs[columns.FROM_ID],
-        "To": of_runs[columns.TO_ID],
-        "Difference [m]": Numbers(of_runs[columns.DH], 5),
-        "From the mean [mm]": Numbers(1000 * of_runs[OFF_MEAN], 2),
-        "Setups": Numbers(of_runs[SETUPS], 0),
-        **({"File": of_runs[columns.FILE]} if any(of_runs[columns.FILE]) else {}),
-        "First row": Numbers(of_runs[FIRST_ROW], 0),
-        "Last row": Numbers(of_runs[LAST_ROW], 0),
+        "From": run_values[columns.FROM_ID],
+        "To": run_values[columns.TO_ID],
+        "Difference [m]": Numbers(run_values[columns.DH], 5),
+        "From the mean [mm]": Numbers(1000 * run_values[OFF_MEAN], 2),
+        "Setups": Numbers(run_values[SETUPS], 0),
+        **({"File": run_values[columns.FILE]} if any(run_values[columns.FILE]) else {}),
+        "First row": Numbers(run_values[FIRST_ROW], 0),
+        "Last row": Numbers(run_values[LAST_ROW], 0),
     }
     report.table(runs, MOST_LISTED)
 

@@ -31,13 +31,15 @@ H_LEVEL = Column("h_levelled", "Levelled height, which the corrections are added
 
 @dataclass(frozen=True)
 class Misclosure:
+    """A loop's misclosure in metres, as it was levelled and with the dynamic correction."""
+
     observed: float
     dynamic: float
 
 
 @dataclass(frozen=True)
 class Line:
-    """Only a loop has a `misclosure`."""
+    """A levelling line and its route. Only a loop has a `misclosure`."""
 
     name: str
     route: Route
@@ -53,6 +55,10 @@ def traced_line(
     reference_gravity: float,
     notes: Notes,
 ) -> Line:
+    """Trace a line through its `rows`, check its sections and ids, and close it if it is a loop.
+
+    `loop` is the value of LOOP, and `reference_gravity` is in mGal.
+    """
     stations = given.stations
     route = Route.through(stations.positions, rows)
     route = replace(route, sections=fill(given.length[rows[1:]], route.sections))
@@ -85,7 +91,7 @@ def traced_line(
     )
     text = f"misclosure {1000 * observed:.2f} mm as levelled, {1000 * dynamic:.2f} mm dynamic"
     subject = f"Loop {name}" if name else "The loop"
-    if abs(dynamic) > _roughest_closure(route.sections.sum()):
+    if abs(dynamic) > _third_order_tolerance(route.sections.sum()):
         stations.findings.warn(
             subject,
             f"{text}, which is beyond any order of levelling",
@@ -97,22 +103,25 @@ def traced_line(
     return Line(name, route, Misclosure(observed, dynamic))
 
 
-def _roughest_closure(length: float) -> float:
-    """What the lowest order allows on a route of this length, or on a long one if that is unknown."""
+def _third_order_tolerance(length: float) -> float:
+    """Return the misclosure in metres that third order allows. An unknown length counts as a long one."""
     return float(allowed_misclosure(fill(np.array(length), _LONG_ROUTE), FGCS_ORDERS["third"].loop))
 
 
 def check_fixed(marks: Stations, given: Lines, lines: list[Line], height: Array, notes: Notes) -> None:
-    """Sections carry the heights on from a line's first point, past any other that is fixed."""
+    """Compare the lines' heights with the fixed benchmarks that they pass.
+
+    Sections carry the heights on from a line's first point, so the other fixed heights are checks.
+    """
     known = np.where(marks.table.flags(columns.FIXED) == 1, marks.height, np.nan)[given.given_rows]
-    for route in (line.route for line in lines):
+    for line in lines:
+        route = line.route
         rows = route.stations
         misses = height[rows] - known[rows]
-        for place in np.flatnonzero(
-            np.isfinite(misses) & (given.given_rows[rows] != given.given_rows[rows[0]])
-        ):
+        is_origin = given.given_rows[rows] == given.given_rows[rows[0]]
+        for place in np.flatnonzero(np.isfinite(misses) & ~is_origin):
             text = f"it is fixed, but the line misses its height by {1000 * misses[place]:.1f} mm"
-            if abs(misses[place]) > _roughest_closure(route.along[place]):
+            if abs(misses[place]) > _third_order_tolerance(route.along[place]):
                 notes.warn(
                     rows[[place]],
                     text,
@@ -124,9 +133,9 @@ def check_fixed(marks: Stations, given: Lines, lines: list[Line], height: Array,
 
 
 def check_junctions(given: Lines, lines: list[Line], height: Array, notes: Notes) -> None:
-    """A line that ends on a benchmark that has its height already gives it a second one."""
+    """Warn where a line ends on a benchmark that has a height already, and so gives it a second one."""
     first_visit = dict(zip(*given.revisits))
-    ends = (each.route.stations[-1] for each in lines if not each.misclosure)
+    ends = (line.route.stations[-1] for line in lines if not line.misclosure)
     misses = {last: 1000 * (height[last] - height[first_visit[last]]) for last in ends if last in first_visit}
     for last, miss in misses.items():
         notes.add(
@@ -144,7 +153,11 @@ def check_junctions(given: Lines, lines: list[Line], height: Array, notes: Notes
 def corrected_lines(
     given: Lines, lines: list[Line], plumb_lines: PlumbLines | None, settings: GravitySettings, spreads: bool
 ) -> dict[Column, Array]:
-    """Without `plumb_lines`, the corrections are normal-orthometric."""
+    """Correct each line for gravity, and return the result columns.
+
+    Without `plumb_lines`, the corrections are normal-orthometric. If it `spreads`, a loop's misclosure is
+    distributed by distance.
+    """
     stations = given.stations
     values: dict[Column, Array] = defaultdict(lambda: np.full(len(stations), np.nan))
     first_visit = dict(zip(*given.revisits))
@@ -158,15 +171,15 @@ def corrected_lines(
             closure = orthometric.loop_closure(line.misclosure.dynamic, line.route.sections)
         if plumb_lines is None:
             correction = orthometric.normal_orthometric_line(height, stations.positions.latitude[rows])
-            found = {ORTH_CORR: correction, gravity.H_ORTHO: height + closure + correction}
+            line_values = {ORTH_CORR: correction, gravity.H_ORTHO: height + closure + correction}
         else:
-            found = _corrected(stations, rows, height, closure, plumb_lines, settings)
-        for column, each in {**found, H_LEVEL: height, LOOP_CORR: closure}.items():
-            values[column][rows] = each
+            line_values = _gravity_corrections(stations, rows, height, closure, plumb_lines, settings)
+        for column, cells in {**line_values, H_LEVEL: height, LOOP_CORR: closure}.items():
+            values[column][rows] = cells
     return values
 
 
-def _corrected(
+def _gravity_corrections(
     stations: Stations,
     rows: Array,
     height: Array,
@@ -174,19 +187,20 @@ def _corrected(
     plumb_lines: PlumbLines,
     settings: GravitySettings,
 ) -> dict[Column, Array]:
-    found = orthometric.correct_line(
+    """Return one line's dynamic and orthometric corrections and heights, from observed gravity."""
+    corrected = orthometric.correct_line(
         height, plumb_lines[rows], settings.method, settings.reference_gravity, closure
     )
-    if np.isnan(found.geopotential[0]):
+    if np.isnan(corrected.geopotential[0]):
         problem = f"a line's first point needs its terrain effects for {settings.method}"
         raise stations.table.error(
             rows[:1], None, problem, "Give them or a DEM that covers it.", code="terrain_effect_missing"
         )
     return {
-        DYN_CORR: found.dynamic_correction,
-        ORTH_CORR: found.orthometric_correction,
-        gravity.G_MEAN: found.mean_gravity,
-        gravity.GEOPOT: found.geopotential,
-        gravity.H_DYNAMIC: found.dynamic_height,
-        gravity.H_ORTHO: found.orthometric_height,
+        DYN_CORR: corrected.dynamic_correction,
+        ORTH_CORR: corrected.orthometric_correction,
+        gravity.G_MEAN: corrected.mean_gravity,
+        gravity.GEOPOT: corrected.geopotential,
+        gravity.H_DYNAMIC: corrected.dynamic_height,
+        gravity.H_ORTHO: corrected.orthometric_height,
     }

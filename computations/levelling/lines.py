@@ -23,7 +23,7 @@ ORDER = Column(
 
 
 def ordered_lines(stations: Stations) -> list[Array]:
-    """The rows of each line, by the column ORDER if there is one."""
+    """Return the stations' rows for each line, sorted by the column ORDER if there is one."""
     table = stations.table
     lines = stations.lines()
     if not table.has(ORDER):
@@ -53,7 +53,7 @@ def ordered_lines(stations: Stations) -> list[Array]:
 
 @dataclass(frozen=True)
 class Lines:
-    """`rows` are each line's rows of `stations`, which have the levelled heights.
+    """Levelling lines, as the `rows` of `stations` that each one passes. The stations have levelled heights.
 
     Where the lines come from sections, a benchmark has a row for each visit. `given_rows` are then those of
     the table as given, and `length` is that of the section that leads to each visit, in metres.
@@ -67,17 +67,21 @@ class Lines:
 
     @classmethod
     def of_table(cls, stations: Stations) -> Lines:
+        """Take the lines from a table of benchmarks that have their levelled heights."""
         stations.require_heights()
         rows = ordered_lines(stations)
         names = stations.table.ids(columns.LINE_ID)
         count = len(stations)
         return cls(
-            stations, rows, [names[each[0]] for each in rows], np.full(count, np.nan), np.arange(count)
+            stations, rows, [names[line[0]] for line in rows], np.full(count, np.nan), np.arange(count)
         )
 
     @classmethod
     def of_sections(cls, links: Links) -> Lines:
-        """Several runs between two benchmarks are one section."""
+        """Chain sections into lines, and carry heights on from benchmarks that have one, fixed ones first.
+
+        Several runs between two benchmarks are one section.
+        """
         stations = links.stations
         table = links.table
         rise = table.numbers(columns.DH, required=True, within=(-20_000, 20_000))
@@ -87,8 +91,8 @@ class Lines:
         as_levelled = np.column_stack([sections.start, sections.end]).ravel()
         candidates = as_levelled[np.argsort(~stations.marked_fixed[as_levelled], kind="stable")]
         origins = candidates[np.isfinite(stations.height[candidates])]
-        found = list(chains(levelled, stations.height, origins.tolist()))
-        visited = np.concatenate([np.zeros(0, dtype=np.int64), *(each.stations for each in found)])
+        chained = list(chains(levelled, stations.height, origins.tolist()))
+        visited = np.concatenate([np.zeros(0, dtype=np.int64), *(chain.stations for chain in chained)])
         problem = "no section leads from here to a benchmark with a height"
         table.refuse(
             ~np.isin(links.start, visited),
@@ -100,23 +104,23 @@ class Lines:
         visits = Stations(stations.table.take(visited), stations.findings)
         visits.geoid = stations.geoid
         system, is_meant = declared_heights(stations)
-        if is_meant[[each.stations[0] for each in found]].any():
+        if is_meant[[chain.stations[0] for chain in chained]].any():
             visits.height_system = system  # the heights that are carried on are of their origins' kind
-        visits.height = np.concatenate([each.height for each in found])
-        limits = np.cumsum([len(each.stations) for each in found])
+        visits.height = np.concatenate([chain.height for chain in chained])
+        limits = np.cumsum([len(chain.stations) for chain in chained])
         return cls(
             stations=visits,
             rows=np.split(np.arange(len(visited)), limits[:-1]),
-            names=[str(number) for number in range(1, len(found) + 1)] if len(found) > 1 else [""],
-            length=np.concatenate([np.r_[np.nan, length[each.sections]] for each in found]),
+            names=[str(number) for number in range(1, len(chained) + 1)] if len(chained) > 1 else [""],
+            length=np.concatenate([np.r_[np.nan, length[chain.sections]] for chain in chained]),
             given_rows=visited,
         )
 
     @property
     def neighbours(self) -> tuple[Array, Array]:
         """The rows at the start and at the end of every section."""
-        starts = np.concatenate([each[:-1] for each in self.rows])
-        ends = np.concatenate([each[1:] for each in self.rows])
+        starts = np.concatenate([line[:-1] for line in self.rows])
+        ends = np.concatenate([line[1:] for line in self.rows])
         return starts, ends
 
     @property

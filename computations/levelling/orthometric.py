@@ -108,7 +108,7 @@ def run(job: Job) -> Outcome:
         settings = replace(settings, method="helmert")
         plumb_lines, sd_filled, notes = _normal_gravity(stations)
     else:
-        plumb_lines, sd_filled, notes = _gravity(given, settings, job.step(0.8))
+        plumb_lines, sd_filled, notes = _observed_gravity(given, settings, job.step(0.8))
     lines = [
         traced_line(given, name, rows, job[LOOP], plumb_lines, settings.reference_gravity, notes)
         for name, rows in job.progress.each(list(zip(given.names, given.rows)))
@@ -135,9 +135,9 @@ def run(job: Job) -> Outcome:
             remedy,
             code="no_loop_to_spread",
         )
-    worst = max(loops, key=lambda each: abs(each.dynamic), default=Misclosure(np.nan, np.nan))
+    worst = max(loops, key=lambda loop: abs(loop.dynamic), default=Misclosure(np.nan, np.nan))
     return Outcome(
-        {OUTPUT: _with_the_rest(job[STATIONS], given, values, notes)},
+        {OUTPUT: _output_rows(job[STATIONS], given, values, notes)},
         partial(write_report, settings, stations, None if is_normal else plumb_lines, lines, values),
         {MISCLOSURE: worst.observed, DYN_MISCLOSURE: worst.dynamic},
         failed_sections,
@@ -145,20 +145,16 @@ def run(job: Job) -> Outcome:
 
 
 def _check_levelled(given: Lines, is_converted: Array) -> None:
-    """Only a line's first height may come from GNSS."""
+    """Refuse heights that were converted from GNSS, except at the first benchmark of a line."""
     later = np.concatenate([rows[1:] for rows in given.rows])
     problem = "its height is ellipsoidal, not levelled; less the geoid's, it needs no orthometric correction"
     remedy = "Give the levelled differences as LEVELLING, or use 'Convert heights'."
-    given.stations.table.refuse(
-        is_converted & np.isin(np.arange(len(is_converted)), later),
-        None,
-        problem,
-        remedy,
-        code="height_not_levelled",
-    )
+    is_later = np.isin(np.arange(len(is_converted)), later)
+    given.stations.table.refuse(is_converted & is_later, None, problem, remedy, code="height_not_levelled")
 
 
 def _normal_gravity(stations: Stations) -> tuple[PlumbLines, Array, Notes]:
+    """Stand in for observed gravity with normal gravity. The result is as that of `_observed_gravity`."""
     latitude = stations.require_positions(georeferenced=True).latitude
     notes = stations.notes()
     notes.add(np.arange(len(stations)), f"the height is {NORMAL_ORTHOMETRIC}, for want of gravity")
@@ -170,8 +166,13 @@ def _normal_gravity(stations: Stations) -> tuple[PlumbLines, Array, Notes]:
     return PlumbLines(normal_gravity(latitude, stations.height)), np.full(len(stations), np.nan), notes
 
 
-def _gravity(given: Lines, settings: GravitySettings, progress: Progress) -> tuple[PlumbLines, Array, Notes]:
-    """With the errors of what is interpolated."""
+def _observed_gravity(
+    given: Lines, settings: GravitySettings, progress: Progress
+) -> tuple[PlumbLines, Array, Notes]:
+    """Read gravity along the lines and interpolate its gaps.
+
+    Return the plumb lines, the errors of the interpolated values in mGal, and the notes.
+    """
     stations = given.stations
     table = stations.table
     if not table.has(columns.GRAVITY):
@@ -203,15 +204,15 @@ def _gravity(given: Lines, settings: GravitySettings, progress: Progress) -> tup
     return plumb_lines, sd_filled, notes
 
 
-def _with_the_rest(stations: Stations, given: Lines, values: Mapping[Column, Array], notes: Notes) -> Rows:
-    """The visits, and after them the stations that no section reaches."""
+def _output_rows(stations: Stations, given: Lines, values: Mapping[Column, Array], notes: Notes) -> Rows:
+    """Return a row for each visit, and after them the stations that no section reaches."""
     if given.stations is stations:
         return stations.rows({**values, columns.NOTE: notes.texts})
-    rest = np.setdiff1d(np.arange(len(stations)), given.given_rows)
-    rows = np.r_[given.given_rows, rest]
+    unreached = np.setdiff1d(np.arange(len(stations)), given.given_rows)
+    rows = np.r_[given.given_rows, unreached]
     visits = np.arange(len(given.given_rows))
-    padded = {column: spread(each, visits, len(rows)) for column, each in values.items()}
-    padded[columns.NOTE] = np.array([*notes.texts, *["no section reaches it"] * len(rest)], dtype=object)
+    padded = {column: spread(cells, visits, len(rows)) for column, cells in values.items()}
+    padded[columns.NOTE] = np.array([*notes.texts, *["no section reaches it"] * len(unreached)], dtype=object)
     return replace(stations.rows({}).only(rows), values=padded)
 
 

@@ -20,7 +20,7 @@ from .line_corrections import DYN_CORR, H_LEVEL, ORTH_CORR, Line
 
 DRAWN_LINES = 12
 
-_LEAST_DRAWN = 0.1  # millimetres between two methods
+_LEAST_VISIBLE_DIFFERENCE = 0.1  # millimetres between two methods
 
 
 def write_report(
@@ -31,6 +31,7 @@ def write_report(
     values: Mapping[Column, Array],
     report: Report,
 ) -> None:
+    """Write the method, the loops' misclosures, the charts of the first lines, and every benchmark."""
     report.facts["Height system"] = "Orthometric" if plumb_lines else NORMAL_ORTHOMETRIC.capitalize()
     if plumb_lines is None:
         report.text(f"There is no gravity, so the corrections and heights are {NORMAL_ORTHOMETRIC}.")
@@ -45,8 +46,8 @@ def write_report(
         report.table(
             {
                 "Loop": list(loops),
-                "Observed misclosure [mm]": Numbers([1000 * each.observed for each in loops.values()], 2),
-                "Dynamic misclosure [mm]": Numbers([1000 * each.dynamic for each in loops.values()], 2),
+                "Observed misclosure [mm]": Numbers([1000 * loop.observed for loop in loops.values()], 2),
+                "Dynamic misclosure [mm]": Numbers([1000 * loop.dynamic for loop in loops.values()], 2),
             }
         )
     for line in lines[:DRAWN_LINES]:
@@ -73,22 +74,23 @@ def write_report(
 
 
 def _draw_line(report: Report, line: Line, height: Array, plumb_lines: PlumbLines, chosen: str) -> None:
+    """Chart a line's orthometric correction by every method that its data allow, and its heights."""
     has_positions = np.isfinite(line.route.sections).all()
     along = line.route.along / 1000 if has_positions else np.arange(len(height)) + 1
     label = "Distance along the line [km]" if has_positions else "Benchmark"
     corrections = {}
-    chosen_on_top = sorted(orthometric.METHODS, key=lambda each: each == chosen)
+    chosen_on_top = sorted(orthometric.METHODS, key=lambda method: method == chosen)
     for method in chosen_on_top:
         correction = orthometric.correct_line(height, plumb_lines, method).orthometric_correction
         if np.isfinite(correction).any():
             corrections[gravity.METHOD.words_for(method)] = 1000 * correction
     helmert = corrections[gravity.METHOD.words_for("helmert")]
-    from_helmert = {method: each - helmert for method, each in corrections.items()}
+    from_helmert = {method: curve - helmert for method, curve in corrections.items()}
     report.heading(f"Line {line.name}" if line.name else "Along the line")
     report.chart(
         "Orthometric corrections", charts.curves(along, corrections, label, "Orthometric correction [mm]")
     )
-    if any((np.abs(each) > _LEAST_DRAWN).any() for each in from_helmert.values()):
+    if any((np.abs(curve) > _LEAST_VISIBLE_DIFFERENCE).any() for curve in from_helmert.values()):
         report.chart(
             "Differences from Helmert", charts.curves(along, from_helmert, label, "Method minus Helmert [mm]")
         )

@@ -25,7 +25,7 @@ from ..framework.parameters import Bundle, Number, OptionalNumber
 
 _PPM = 1e-6
 _TEMPERATURES = (-60, 70)
-_MOST_SWING = 0.003  # metres, between the repeats of one setup
+_REPEAT_TOLERANCE = 0.003  # metres, between the repeats of one setup
 
 ROD_TEMP = Column("rod_temp", "Temperature of the staves", "°C", aliases="staff_temp lattentemperatur")
 COLUMNS = (
@@ -47,7 +47,7 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Calibration:
-    """In the units of its parameters."""
+    """The calibration of the staves and the level, in the units of its parameters."""
 
     scale: float
     expansion: float
@@ -103,7 +103,10 @@ CALIBRATION = Bundle(
 
 @dataclass(frozen=True)
 class SetupTable:
-    """The rows in use. Arrays are per row, in metres. `benchmarks` are rows of the stations."""
+    """The setups in use, joined into runs.
+
+    Arrays are per row and in metres, except `benchmarks`, which are rows of the stations.
+    """
 
     table: InputTable
     runs: Runs
@@ -116,28 +119,32 @@ class SetupTable:
 
     @property
     def imbalance(self) -> Array:
+        """The length of each backsight less that of its foresight."""
         return self.back - self.fore
 
     @property
     def line_imbalance(self) -> Array:
-        """Without the side shots that end a spur, which nobody balances."""
+        """The imbalance, but zero for the side shots that end a spur, which nobody balances."""
         return np.where(self.is_spur, 0, self.imbalance)
 
     @property
     def count(self) -> Array:
-        """Of the setups in each row; NaN if the rows seem to be whole runs."""
+        """The number of setups in each row. It is NaN if the rows seem to be whole runs and do not say."""
         are_setups = self.table.has(BACK_DIST) or self.runs.share.nnz > len(self.runs.start)
         return self.table.positive(SETUPS, 1.0 if are_setups else np.nan)
 
 
 def _benchmark_rows(stations: Stations) -> Array:
-    """All the stations but those that an import marked as turning points."""
+    """Return the rows of all stations, except those that an import marked as turning points."""
     is_fixed = stations.table.flags(columns.FIXED) == 1
     return np.flatnonzero(is_fixed | (stations.table.flags(BENCHMARK) != 0))
 
 
 def _spurs(setups: Setups, stations: Stations, benchmarks: Array) -> set[int]:
-    """The benchmarks that only one run has as a side shot. Divided there, it would match no other run."""
+    """Find the benchmarks that only one run has, as a side shot.
+
+    A run is not divided there, since its halves would match no other run.
+    """
     is_fixed = stations.table.flags(columns.FIXED)[benchmarks] == 1
     spurs = set(np.intersect1d(benchmarks[~is_fixed], seen_once_aside(setups)).tolist())
     if not spurs:
@@ -146,8 +153,13 @@ def _spurs(setups: Setups, stations: Stations, benchmarks: Array) -> set[int]:
     return spurs if (Sections.of(runs.start, runs.end).runs > 1).any() else set()
 
 
-def _runs(setups: Setups, stations: Stations, benchmarks: Array, spurs: set[int]) -> tuple[Runs, Array]:
-    """With the benchmarks. A loop with only one gets a second, if the stations list its turning points."""
+def _runs_between_benchmarks(
+    setups: Setups, stations: Stations, benchmarks: Array, spurs: set[int]
+) -> tuple[Runs, Array]:
+    """Join the setups into runs, and return those with the benchmarks that they end on.
+
+    A loop with only one benchmark gets a second halfway, if the stations list its turning points.
+    """
     runs = find_runs(setups, benchmarks, spurs)
     halfway = halfway_points(setups, runs)
     halfway = halfway[(halfway != NAMELESS) & (halfway < len(stations))]
@@ -160,6 +172,7 @@ def _runs(setups: Setups, stations: Stations, benchmarks: Array, spurs: set[int]
 
 
 def read_setups(table: InputTable, stations: Stations, findings: Findings) -> SetupTable:
+    """Read the setups in use, join them into runs, and report those that fit no run or disagree."""
     refuse_field_book(table)
     for column in (columns.FROM_ID, columns.TO_ID, columns.DH):
         table.require(column)
@@ -174,19 +187,20 @@ def read_setups(table: InputTable, stations: Stations, findings: Findings) -> Se
     setups = Setups(start, end, line, is_side)
     listed = _benchmark_rows(stations)
     spurs = _spurs(setups, stations, listed)
-    runs, benchmarks = _runs(setups, stations, listed, spurs)
+    runs, benchmarks = _runs_between_benchmarks(setups, stations, listed, spurs)
     if not (runs.start != runs.end).any():
         remedy = (
             f"Keep the rows in the order of the work, and list the benchmarks in '{stations.table.title}'. "
             "A loop with one benchmark goes straight into 'Levelling network'."
         )
         raise table.error([], None, "no run leads from one benchmark to another", remedy, code="no_run")
-    _tell_of_leftovers(table, runs, is_side, findings)
-    for rows in (each for each in runs.repeats if np.ptp(rise[each]) > _MOST_SWING):
-        text = f"a repeated setup differs by {1000 * np.ptp(rise[rows]):.1f} mm; the mean is used"
-        findings.warn(
-            table.where(rows), text, "Set 'use' to no in the wrong row.", code="repeated_setup_differs"
-        )
+    _report_unused_setups(table, runs, is_side, findings)
+    for rows in runs.repeats:
+        difference = np.ptp(rise[rows])
+        if difference > _REPEAT_TOLERANCE:
+            text = f"a repeated setup differs by {1000 * difference:.1f} mm; the mean is used"
+            remedy = "Set 'use' to no in the wrong row."
+            findings.warn(table.where(rows), text, remedy, code="repeated_setup_differs")
     back = table.positive(BACK_DIST)
     fore = table.positive(FORE_DIST)
     length = fill(table.positive(columns.LENGTH), back + fore)
@@ -194,7 +208,7 @@ def read_setups(table: InputTable, stations: Stations, findings: Findings) -> Se
 
 
 def _point_numbers(table: InputTable, stations: Stations) -> list[Array]:
-    """Of the rows' starts and ends: a station's row, or a number beyond those."""
+    """Number each row's start and end: by its row among the stations, or beyond those if it has none."""
     ids = np.r_[table.ids(columns.FROM_ID), table.ids(columns.TO_ID)]
     rows = stations.find(ids)
     others, _ = number_keys(ids.tolist())
@@ -202,7 +216,8 @@ def _point_numbers(table: InputTable, stations: Stations) -> list[Array]:
     return np.split(np.where(ids == "", NAMELESS, numbers), 2)
 
 
-def _tell_of_leftovers(table: InputTable, runs: Runs, is_side: Array, findings: Findings) -> None:
+def _report_unused_setups(table: InputTable, runs: Runs, is_side: Array, findings: Findings) -> None:
+    """Report the side shots and setups that belong to no section."""
     if len(sides := np.flatnonzero(~runs.is_used & is_side)):
         text = "side shots to other points than benchmarks are in no section"
         findings.info(
@@ -212,7 +227,7 @@ def _tell_of_leftovers(table: InputTable, runs: Runs, is_side: Array, findings: 
             code="side_shots_in_no_section",
         )
     if len(loose := np.flatnonzero(~runs.is_used & ~is_side)):
-        ends = listing(f"'{each}'" for each in _loose_ends(table, loose))
+        ends = listing(f"'{point}'" for point in _loose_ends(table, loose))
         text = f"these setups are in no section, because their run ends at no benchmark: {ends}"
         findings.warn(
             table.where(loose),
@@ -223,14 +238,15 @@ def _tell_of_leftovers(table: InputTable, runs: Runs, is_side: Array, findings: 
 
 
 def _loose_ends(table: InputTable, rows: Array) -> list[str]:
+    """Return the ids at which these setups begin or end without a further setup."""
     starts = table.ids(columns.FROM_ID)[rows].tolist()
     ends = table.ids(columns.TO_ID)[rows].tolist()
     on_the_way = set(starts) & set(ends)
-    return [each for each in dict.fromkeys(starts + ends) if each not in on_the_way]
+    return [point for point in dict.fromkeys(starts + ends) if point not in on_the_way]
 
 
 def corrections(setups: SetupTable, calibration: Calibration, findings: Findings) -> tuple[Array, Array]:
-    """Per row: for the staves, and for the collimation."""
+    """Return each row's correction for the staves and its correction for the collimation, in metres."""
     table = setups.table
     is_used = setups.runs.is_used
     default = np.nan if calibration.temperature is None else calibration.temperature
@@ -252,7 +268,7 @@ def corrections(setups: SetupTable, calibration: Calibration, findings: Findings
 
 
 def check_sights(setups: SetupTable, limits: Tolerances, findings: Findings) -> dict[str, Array]:
-    """Warns of overlong and unequal sights. Returns, by a note, a mask of the runs that it applies to."""
+    """Warn of overlong and unequal sights, and return a mask of runs for each note."""
     is_too_long = np.fmax(setups.back, setups.fore) > limits.sight
     is_unequal = np.abs(setups.line_imbalance).round(6) > limits.setup_imbalance
     too_long = f"a sight is longer than {limits.sight:g} m"

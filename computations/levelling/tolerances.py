@@ -58,7 +58,7 @@ BY_VERDICT = ByRule(
 
 
 def warn_of_failed_sections(links: Links) -> int:
-    """Of those in use that 'Levelling sections' has judged. Returns their number."""
+    """Warn of the sections in use that failed in 'Levelling sections', and return their number."""
     table = links.table
     if PASSED.name not in table.names or ALLOWED.name not in table.names:
         return 0

@@ -16,17 +16,20 @@ from ...reports.report import counted
 from ...tables.records.sights import Sights
 from .statistics import NETWORK, Adjusted
 
-_FAR_BEYOND = 10  # times a first guess, which is held only within a factor of 4
+_IMPLAUSIBLE_FACTOR = 10  # times a first guess, which is held only within a factor of 4
 _MOST_SETS_NAMED = 3
 
 
 def advise(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
-    """`sights` are those with a zenith distance, in the network's order."""
+    """Report where the sights contradict the model of refraction, and which model would suit them.
+
+    `sights` are those with a zenith distance, in the network's order.
+    """
     if not len(sights):
         return
-    _on_faces(sights)
+    _check_index_error(sights)
     if model.is_mixed:
-        _on_the_mixed_model(adjusted, sights, model)
+        _report_mixed_model(adjusted, sights, model)
         return
     factor = understatement(adjusted.network, adjusted.adjustment)
     if factor:
@@ -40,30 +43,32 @@ def advise(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
     if model.is_estimated and adjusted.adjustment.dof:
         network, relative = adjusted.network, adjusted.options.relative
         advice = advise_on_sets(network, adjusted.heights, adjusted.adjustment, sights.set_id, relative)
-        _on_sharing(advice, sights, model)
+        _advise_on_sharing_k(advice, sights, model)
         if not model.needs_equivalent_height:  # which gives each target a k of its own
-            _on_splitting(advice, sights)
+            _advise_on_splitting_sets(advice, sights)
 
 
-def _on_faces(sights: Sights) -> None:
-    """Each face counts as a sight of its own, so an index error looks like noise."""
+def _check_index_error(sights: Sights) -> None:
+    """Warn if the two faces show an index error. Each counts as a sight, so it would pass for noise."""
     if (sights.readings < np.pi).all():
         return
     same_sight = number_rows(
         sights.start, sights.end, sights.set_id, sights.instrument_height, sights.target_height
     )
     index_error = face_means(same_sight.number, sights.readings, np.ones(len(sights))).index_error
-    found = index_error[np.isfinite(index_error)]
-    if len(found) > 2 and abs(np.median(found)) > max(2 * found.std(), ARCSECOND):
+    index_errors = index_error[np.isfinite(index_error)]
+    if len(index_errors) > 2 and abs(np.median(index_errors)) > max(2 * index_errors.std(), ARCSECOND):
+        arcseconds = np.median(index_errors) / ARCSECOND
         sights.findings.warn(
             sights.table.where(),
-            f"the faces show an index error of {np.median(found) / ARCSECOND:.1f}″, which counts as noise",
+            f"the faces show an index error of {arcseconds:.1f}″, which counts as noise",
             "Run 'Reduce observations' first, which removes it.",
             code="index_error_unremoved",
         )
 
 
-def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
+def _report_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
+    """State the scatters that the mixed model estimated, and warn of those that are implausibly large."""
     factors = adjusted.adjustment.group_scale
     scatter = Scatter.of(model, factors)
     sights.findings.info(
@@ -72,7 +77,7 @@ def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionMod
         f"{scatter.of_lines / ARCSECOND:.2f}″, and the noise is {scatter.noise:.2f} times the given errors",
         code="mixed_model_scatter",
     )
-    if scatter.noise > _FAR_BEYOND:
+    if scatter.noise > _IMPLAUSIBLE_FACTOR:
         sights.findings.warn(
             NETWORK,
             f"the sights scatter {scatter.noise:.0f} times as much as their given errors allow",
@@ -80,7 +85,7 @@ def _on_the_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionMod
             "and check SD_ZENITH or 'sd_zenith'.",
             code="sights_too_noisy",
         )
-    if factors[Group.LINE] > _FAR_BEYOND:
+    if factors[Group.LINE] > _IMPLAUSIBLE_FACTOR:
         sights.findings.warn(
             NETWORK,
             f"the lines keep angles of about {scatter.of_lines / ARCSECOND:.0f}″, too much for refraction",
@@ -94,8 +99,8 @@ def _observers(sights: Sights, rows: Array) -> str:
     return sights.stations.named(np.unique(sights.start[rows]))
 
 
-def _on_sharing(advice: SetAdvice, sights: Sights, model: RefractionModel) -> None:
-    """Maly: sets that agree may share a k, and those that do not need one each."""
+def _advise_on_sharing_k(advice: SetAdvice, sights: Sights, model: RefractionModel) -> None:
+    """Name the stations whose sets agree and may share a k, and those that need one for each set (Maly)."""
     if model.name == "per_set" and advice.agreeing.any():
         sights.findings.info(
             sights.table.where(np.flatnonzero(advice.agreeing)),
@@ -113,14 +118,14 @@ def _on_sharing(advice: SetAdvice, sights: Sights, model: RefractionModel) -> No
         )
 
 
-def _on_splitting(advice: SetAdvice, sights: Sights) -> None:
-    """Maly: the sizes and signs of the misfits show where one station needs two coefficients at a time."""
+def _advise_on_splitting_sets(advice: SetAdvice, sights: Sights) -> None:
+    """Warn of the sets whose residuals show that one k does not fit all their targets (Maly)."""
     rows = np.flatnonzero(advice.divided)
     if not len(rows):
         return
     sets = number_rows(sights.start[rows], sights.set_id[rows])
     examples = [
-        _sides(sights, rows[sets.number == number], advice.higher)
+        _targets_with_larger_k(sights, rows[sets.number == number], advice.higher)
         for number in range(min(len(sets), _MOST_SETS_NAMED))
     ]
     sights.findings.warn(
@@ -131,7 +136,8 @@ def _on_splitting(advice: SetAdvice, sights: Sights) -> None:
     )
 
 
-def _sides(sights: Sights, rows: Array, is_higher: Array) -> str:
+def _targets_with_larger_k(sights: Sights, rows: Array, is_higher: Array) -> str:
+    """Say in words toward which targets of one set k is larger."""
     stations = sights.stations
     set_id = sights.set_id[rows[0]]
     where = f"at {_observers(sights, rows)}" + (f" in set '{set_id}'" if set_id else "")

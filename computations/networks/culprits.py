@@ -13,12 +13,12 @@ _HEIGHTS = {Group.KNOWN_HEIGHT: "known", Group.GNSS: "GNSS"}
 
 
 def where_to_look(network: HeightNetwork, adjustment: Adjustment) -> str:
-    """A remedy; empty if no single error explains the residuals."""
-    found = suspects(network, adjustment)
-    places = list(dict.fromkeys(_place(network, each) for each in found))
+    """Return a remedy that names the suspects, or nothing if no single error explains the residuals."""
+    candidates = suspects(network, adjustment)
+    places = list(dict.fromkeys(_place(network, suspect) for suspect in candidates))
     if not places:
         return ""
-    likeliest, *_ = found
+    likeliest, *_ = candidates
     is_length = likeliest.is_fixed_height or network.group[likeliest.number] != Group.LINE
     error = f"One error of {1000 * likeliest.size:.0f} mm" if is_length else "One error"
     if len(places) == 1:
@@ -27,6 +27,7 @@ def where_to_look(network: HeightNetwork, adjustment: Adjustment) -> str:
 
 
 def _place(network: HeightNetwork, suspect: Suspect) -> str:
+    """Name the observation, setup or known height that a suspect stands for."""
     names = network.names
     start, end = network.ends
     if suspect.is_fixed_height:

@@ -26,9 +26,10 @@ DATUM = Choice(
 def read_datum(
     stations: Stations, height: Array, mode: str, planning: bool = False, has_gnss: Array | bool = False
 ) -> Datum:
-    """`mode` is the value of DATUM. A plan may do without a fixed station: its network is then free.
+    """Decide from the stations' columns which heights hold the network, and how firmly.
 
-    So may a network in which some station `has_gnss`, which then holds it.
+    `mode` is the value of DATUM. A plan may do without a fixed station: its network is then free. So may a
+    network in which some station `has_gnss`, which then holds it.
     """
     table = stations.table
     is_fixed = table.flags(columns.FIXED) == 1
@@ -42,7 +43,7 @@ def read_datum(
         return Datum(height, is_fixed)
     may_be_free = planning or in_datum.any() or (is_unmarked and has_height.all())
     if mode == "free" or (mode == "auto" and not is_fixed.any() and may_be_free):
-        points = next((each for each in (in_datum, is_fixed, has_height) if each.any()), ~has_height)
+        points = _datum_points(in_datum, is_fixed, has_height)
         return _free_datum(stations, height, points, is_asked_for=mode == "free" or bool(in_datum.any()))
     if is_unmarked and has_height.any():
         is_fixed = has_height
@@ -79,7 +80,16 @@ def read_datum(
     return Datum(height, is_fixed, np.nan if mode == "fixed" else sd)
 
 
+def _datum_points(in_datum: Array, is_fixed: Array, has_height: Array) -> Array:
+    """Choose the datum points: the marked ones, else the fixed ones, else those with a height."""
+    for points in (in_datum, is_fixed, has_height):
+        if points.any():
+            return points
+    return np.ones(len(has_height), dtype=bool)
+
+
 def _free_datum(stations: Stations, height: Array, points: Array, is_asked_for: bool) -> Datum:
+    """Return a datum that keeps the mean height of the `points`, with a warning unless it was asked for."""
     table, findings = stations.table, stations.findings
     has_height = np.isfinite(height)
     if (points & has_height).any():
@@ -98,5 +108,9 @@ def _free_datum(stations: Stations, height: Array, points: Array, is_asked_for: 
         )
     tell = findings.info if is_asked_for else findings.warn
     names = stations.named(np.flatnonzero(points))
-    tell(table.where(), f"no station is held fixed: the network is free and keeps the mean height of {names}")
+    tell(
+        table.where(),
+        f"no station is held fixed: the network is free and keeps the mean height of {names}",
+        code="free_network",
+    )
     return Datum(height if has_height.any() else np.zeros(len(height)), points, free=True)

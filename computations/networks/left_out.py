@@ -20,15 +20,20 @@ _MOST_ATTEMPTS = 20
 
 
 def residuals(links: Kind, misfit: Callable[[Kind], Array]) -> LeftOut:
-    """For `Links.rows`. `misfit` gives the residuals of some rows; one that it refuses stays empty."""
-    every = links.left_out()
-    if every is None:
+    """Return the rows that are switched off with their residuals, as `Links.rows` takes them.
+
+    `misfit` computes the residuals of some rows. A row that it refuses is dropped for the next attempt, and
+    its residual stays empty.
+    """
+    switched_off = links.left_out()
+    if switched_off is None:
         return None
-    given_rows = every.table.given_rows
-    readable = np.arange(len(every))
+    given_rows = switched_off.table.given_rows
+    readable = np.arange(len(switched_off))
     for _ in range(_MOST_ATTEMPTS):
         try:
-            return every, {RESIDUAL: spread(misfit(every.only(readable)), readable, len(every))}
+            residual = misfit(switched_off.only(readable))
+            return switched_off, {RESIDUAL: spread(residual, readable, len(switched_off))}
         except Refusal as refusal:
             is_faulty = np.isin(np.asarray(given_rows)[readable], refusal.finding.rows)
         except InputError:

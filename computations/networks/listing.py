@@ -42,7 +42,10 @@ _READINGS = {
 
 
 def heights(report: Report, network: HeightNetwork, marks: Stations, height: Array, sd: Array) -> None:
-    """`height` and `sd` are in metres for the network's stations, which start with the `marks`."""
+    """List each station with its role, its given and adjusted heights, and its error.
+
+    `height` and `sd` are in metres for the network's stations, which start with the `marks`.
+    """
     count = len(network.names)
     given = spread(np.where(marks.borrowed_height, np.nan, marks.height), np.arange(len(marks)), count)
     role = np.where(np.isfinite(height) & np.isfinite(sd), "new", "undetermined").astype(object)
@@ -71,9 +74,10 @@ def observations(
     height: Array,
     shared: Array | None = None,
 ) -> None:
-    """Every row of the table behind `links`. `results` are its rows of `output`; `height` is in metres.
+    """List every row of the table behind `links`, with its residual and its test.
 
-    So is `shared`, per row of `links`: what the adjustment took off for the errors that sights share.
+    `results` are those rows in `output`, and `height` has the adjusted heights. `shared` is what the
+    adjustment took off each row of `links` for the errors that sights share. Both are in metres.
     """
     unused = links.left_out()
     left_out = None if unused is None else (unused, {_RISE: height[unused.end] - height[unused.start]})
@@ -84,7 +88,8 @@ def observations(
     table = whole.source
     if table is None:
         return
-    rise, taken_off = (np.asarray(whole.values[each], dtype=float) for each in (_RISE, SHARED))
+    rise = np.asarray(whole.values[_RISE], dtype=float)
+    shared_correction = np.asarray(whole.values[SHARED], dtype=float)
     figures = {
         column: np.asarray(results.values[column], dtype=float)
         for column in (RESIDUAL, columns.REDUNDANCY, W_TEST, columns.MDB, OUTLIER, FAILS_ALONE, REMOVED, KEPT)
@@ -92,13 +97,13 @@ def observations(
     listed = {
         **row_names(table),
         **({} if isinstance(links, Sights) else _levelled_as_given(table)),
-        "Observed [m]": Numbers(rise - figures[RESIDUAL] - fill(taken_off, 0), 4),
-        "Shared [mm]": Numbers(1000 * taken_off, 1),
+        "Observed [m]": Numbers(rise - figures[RESIDUAL] - fill(shared_correction, 0), 4),
+        "Shared [mm]": Numbers(1000 * shared_correction, 1),
         "Residual [mm]": Numbers(1000 * figures[RESIDUAL], 1),
         "Adjusted [m]": Numbers(rise, 4),
         "Redundancy": Numbers(figures[columns.REDUNDANCY], 2),
         "Standardised": Numbers(figures[W_TEST], 2),
-        "Test": _tests(figures, np.asarray(results.values[columns.NOTE], dtype=object)),
+        "Test": _test_verdicts(figures, np.asarray(results.values[columns.NOTE], dtype=object)),
     }
     layer = f"the result layer “{output.label}”"
     report.subheading(f"All rows of “{table.title}”")
@@ -116,7 +121,10 @@ def observations(
 
 
 def _as_given(table: InputTable, column: Column, heading: str, unit: str) -> dict[str, Array | Numbers]:
-    """In the table's own unit. Texts, such as degrees, minutes and seconds, stay as they were typed."""
+    """Return a column under its heading and in the table's own unit, or nothing if the table lacks it.
+
+    Texts, such as degrees, minutes and seconds, stay as they were typed.
+    """
     field = table.find(column) if column in table.declared else None
     if field is None:
         return {}
@@ -133,15 +141,17 @@ def _levelled_as_given(table: InputTable) -> dict[str, Array | Numbers]:
 
 
 def _sights_as_given(table: InputTable, sights: Sights) -> dict[str, Array | Numbers]:
-    found = {}
+    """Return the sights' readings under their headings, as the table has them."""
+    readings = {}
     for column, heading in _READINGS.items():
         unit = sights.unit.value if column is columns.ZENITH else _length_unit(table)
         is_elevation = column is columns.ZENITH and sights.is_elevation
-        found.update(_as_given(table, column, "Elevation angle" if is_elevation else heading, unit))
-    return found
+        readings.update(_as_given(table, column, "Elevation angle" if is_elevation else heading, unit))
+    return readings
 
 
-def _tests(figures: Mapping[Column, Array], notes: Array) -> Array:
+def _test_verdicts(figures: Mapping[Column, Array], notes: Array) -> Array:
+    """Say in a few words how each row fared in the tests. The first verdict that applies is taken."""
     verdicts = {
         "switched off": notes == NOT_USED,
         "not usable": np.isnan(figures[OUTLIER]),

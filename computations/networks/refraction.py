@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from ...geodesy.adjustment.refraction_models import MODELS, USUAL_SD_LINE, USUAL_SD_SET, RefractionModel
 from ...geodesy.constants import ARCSECOND
-from ..common import (
-    K,
-)
+from ..common import K
 from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
 from ..framework.topics import Topic
 

@@ -98,6 +98,7 @@ HEIGHT_SYSTEM = ValueOutput("HEIGHT_SYSTEM", "The height system of the result", 
 
 
 def summary(adjustment: Adjustment) -> dict[ValueOutput, float | str]:
+    """Return the values that every adjustment gives."""
     return {PVV: adjustment.pvv, M0: adjustment.m0, DOF: adjustment.dof}
 
 
@@ -112,16 +113,20 @@ class Adjusted:
 
     @classmethod
     def of(cls, network: HeightNetwork, options: Options, progress: Progress) -> Adjusted:
+        """Adjust the network."""
         return cls(network, options, *adjust_heights(network, options, progress))
 
     def test_columns(self, group: Group | Array, notes: Notes) -> dict[Column, Array]:
-        """For the table that the `notes` are on. `group` is that of all its rows, or of each."""
+        """Return the residuals and tests for the table that the `notes` are on, and warn of its outliers.
+
+        `group` is the kind of observation of all its rows, or of each.
+        """
         groups = np.full(len(notes.texts), group)
         rows = np.empty(len(groups), dtype=np.int64)
-        for each in np.unique(groups):
-            rows[groups == each] = np.flatnonzero(self.network.group == each)
+        for row_group in np.unique(groups):
+            rows[groups == row_group] = np.flatnonzero(self.network.group == row_group)
         adjustment = self.adjustment
-        of_all = {
+        network_values = {
             RESIDUAL: adjustment.solution.residual,
             SD_OBS: adjustment.sd,
             columns.REDUNDANCY: adjustment.solution.redundancy,
@@ -131,7 +136,7 @@ class Adjusted:
             REMOVED: adjustment.removed,
             KEPT: adjustment.weight_factor,
         }
-        values = {column: each[rows] for column, each in of_all.items()}
+        values = {column: cells[rows] for column, cells in network_values.items()}
         is_removed = values[REMOVED] > 0
         is_in_result = values[OUTLIER] & ~is_removed
         notes.warn(
@@ -157,7 +162,10 @@ class Adjusted:
         return {**values, columns.NOTE: notes.texts}
 
     def _failing_together(self, sights: Array, notes: Notes) -> Array:
-        """Those of the rows `sights` whose line or setup fails as a whole. Their residuals hardly show it."""
+        """Warn of the `sights` whose line or setup fails as a whole, and return their rows.
+
+        Their own residuals hardly show such an error.
+        """
         network, adjustment = self.network, self.adjustment
         if not len(sights):
             return sights
@@ -183,13 +191,14 @@ class Adjusted:
         return sights[failing]
 
     def _worst_setups(self, fails: Array) -> str:
-        """The observers of the sights that fail, the likeliest culprit first."""
+        """Name the observers of the sights that fail, the likeliest culprit first."""
         network = self.network
         size = np.abs(network.of_effect(Group.INSTRUMENT, self.adjustment.w_test))[fails]
         observers = network.sights.start[fails][np.argsort(-size, kind="stable")]
-        return listing(f"'{network.names[each]}'" for each in dict.fromkeys(observers))
+        return listing(f"'{network.names[observer]}'" for observer in dict.fromkeys(observers))
 
     def station_notes(self, notes: Notes) -> Array:
+        """Note the stations whose height is undetermined or fails its test, and return all notes."""
         network, adjustment = self.network, self.adjustment
         is_known_height = network.group == Group.KNOWN_HEIGHT
         is_undetermined = np.isnan(self.heights.sd_height[: len(notes.texts)])
@@ -215,7 +224,7 @@ class Adjusted:
         return notes.texts
 
     def judge(self, findings: Findings) -> None:
-        """Warns of what concerns the adjustment as a whole."""
+        """Warn of what concerns the adjustment as a whole: the prior, the redundancy and the global test."""
         network, adjustment = self.network, self.adjustment
         _, highest_m0 = adjustment.m0_limits
         fails = not self.options.relative and adjustment.m0 > highest_m0

@@ -21,9 +21,7 @@ from ...tables.model.notes import Notes
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
-from ..common import (
-    SIGHT_RULES,
-)
+from ..common import SIGHT_RULES
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

@@ -27,10 +27,7 @@ from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_COLUMNS, Sights
 from ...tables.records.stations import Stations
-from ..common import (
-    SIGHT_RULES,
-    STANDARD_SETUP,
-)
+from ..common import SIGHT_RULES, STANDARD_SETUP
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

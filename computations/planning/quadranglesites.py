@@ -21,13 +21,7 @@ from ...tables.model.column import Column
 from ...tables.model.findings import Refusal
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
-from ..common import (
-    SD_DIST,
-    SD_LEVELLING,
-    SD_PPM,
-    SD_ZENITH,
-    SIGHT_RULES,
-)
+from ..common import SD_DIST, SD_LEVELLING, SD_PPM, SD_ZENITH, SIGHT_RULES
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

@@ -27,12 +27,7 @@ from ...tables.model.column import Column
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.sights import HEIGHT_COLUMNS
-from ..common import (
-    INST_H,
-    MARK_RADIUS,
-    TARGET_H,
-    K,
-)
+from ..common import INST_H, MARK_RADIUS, TARGET_H, K
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.job import Job

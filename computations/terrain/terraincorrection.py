@@ -20,11 +20,7 @@ from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
-from ..common import (
-    DENSITY,
-    RADIUS,
-    SNAP,
-)
+from ..common import DENSITY, RADIUS, SNAP
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput

@@ -27,9 +27,7 @@ from ...tables.model.findings import Findings
 from ...tables.model.polygon_shapes import polygon_wkb
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry, Shapes
-from ..common import (
-    DENSITY,
-)
+from ..common import DENSITY
 from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
