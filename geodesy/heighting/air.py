@@ -18,24 +18,30 @@ DISPERSION = {"iag1999": (287.6155, 1.62887, 0.01360), "barrell_sears": (287.604
 
 
 def standard_atmosphere(height: Array) -> tuple[Array, Array]:
-    """Temperature and pressure of the standard atmosphere at `height` metres above the sea."""
+    """Return the standard atmosphere's temperature and pressure at `height` metres above the sea."""
     temperature = 15 + STANDARD_GRADIENT * height
     pressure = 1013.25 * (1 + STANDARD_GRADIENT * height / 288.15) ** 5.2559
     return temperature, pressure
 
 
 def saturation_pressure(temperature: Array) -> Array:
-    """The pressure of saturated vapour over water, by Magnus's formula."""
+    """Return the pressure of saturated vapour over water at a `temperature`, by Magnus's formula."""
     return 6.1078 * 10 ** (7.5 * temperature / (237.3 + temperature))
 
 
 def vapour_from_wet_bulb(temperature: Array, wet_bulb: Array, pressure: Array) -> Array:
-    """The vapour's pressure from a psychrometer's two temperatures, by Sprung's formula."""
+    """Return the vapour's pressure from a psychrometer, by Sprung's formula.
+
+    `temperature` and `wet_bulb` are its dry and wet readings, and `pressure` is the air's.
+    """
     return saturation_pressure(wet_bulb) - 0.000662 * pressure * (temperature - wet_bulb)
 
 
 def phase_refractivity(wavelength: float, formula: str = "iag1999") -> float:
-    """The refractivity that bends a ray, in dry air at 0 °C and 1013.25 hPa, by one of DISPERSION."""
+    """Return the refractivity that bends a ray of this `wavelength`, by a `formula` of DISPERSION.
+
+    It holds for dry air at 0 °C and 1013.25 hPa.
+    """
     checks.check_choice(formula, "formula", DISPERSION)
     a, b, c = DISPERSION[formula]
     return a + b / wavelength**2 + c / wavelength**4
@@ -44,7 +50,11 @@ def phase_refractivity(wavelength: float, formula: str = "iag1999") -> float:
 def group_refractivity(
     wavelength: Array, temperature: Array, pressure: Array, vapour: Array, formula: str = "iag1999"
 ) -> Array:
-    """The refractivity that delays a distance meter's signal; `vapour` is the vapour's pressure."""
+    """Return the refractivity that delays a distance meter's signal of this `wavelength`.
+
+    `temperature` and `pressure` are the air's, and `vapour` is the vapour's pressure. `formula` is one of
+    DISPERSION.
+    """
     checks.check_choice(formula, "formula", DISPERSION)
     a, b, c = DISPERSION[formula]
     standard = a + 3 * b / wavelength**2 + 5 * c / wavelength**4
@@ -53,9 +63,9 @@ def group_refractivity(
 
 
 def k_per_gradient(temperature: Array, pressure: Array, zenith: Array | float) -> Array:
-    """The local k per K/m by which the gradient exceeds AUTOCONVECTIVE, for `zenith` in radians.
+    """Return the local k per K/m by which the gradient exceeds AUTOCONVECTIVE.
 
-    Wunderlich (1985), eq. 3,23.
+    `temperature` and `pressure` are the air's, and `zenith` is in radians. Wunderlich (1985), eq. 3,23.
     """
     return 671 * pressure / TORR / (temperature + ZERO_CELSIUS) ** 2 * np.sin(zenith)
 
@@ -63,6 +73,10 @@ def k_per_gradient(temperature: Array, pressure: Array, zenith: Array | float) -
 def implied_gradient(
     k: Array, sd_k: Array, temperature: Array, pressure: Array, zenith: Array
 ) -> tuple[Array, Array]:
-    """The even gradient that would cause k, and its error."""
+    """Return the even temperature gradient that would cause `k`, and its error from `sd_k`.
+
+    It is positive where the air gets warmer upward. `temperature` and `pressure` are the air's, and `zenith`
+    is in radians.
+    """
     scale = k_per_gradient(temperature, pressure, zenith)
     return k / scale + AUTOCONVECTIVE, sd_k / scale

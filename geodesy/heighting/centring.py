@@ -20,14 +20,17 @@ from .setups import Arcs, Setups, rise_from_two_distances, tells_up_from_down
 
 _STRAY_ERRORS = 5
 _CHANGE_OF_K = 0.5  # from round to round, in all but the air near the ground
-_TELLING_ROUNDS = 30  # from so many, the table shows its own change of k
+_LEAST_ROUNDS = 30  # from so many, the table shows its own change of k
 _ERRORS_OF_K = 3
-_BEYOND_THE_USUAL = 5  # times the median change
+_STRAY_MEDIANS = 5  # times the median change
 _LEAST_CHANGE_OF_K = 0.2
 
 
 def group_readings(setups: Setups, set_id: Array, eccentricity: Array, readings: Array) -> Numbering:
-    """The zenith readings of one sight in one set belong together. A distance read alone stays alone."""
+    """Group the zenith `readings` of one sight in one set. A distance read alone stays alone.
+
+    The readings of a group agree in their `setups`, `set_id` and the target's `eccentricity`.
+    """
     alone = np.where(np.isnan(readings), np.arange(len(readings)) + 1, 0)
     heights = setups.instrument_height, setups.target_height
     return number_rows(setups.start, setups.end, set_id, *heights, eccentricity, alone)
@@ -35,7 +38,10 @@ def group_readings(setups: Setups, set_id: Array, eccentricity: Array, readings:
 
 @dataclass(frozen=True)
 class Merged:
-    """Per group of readings. `slope` is corrected for the air, and `raw_slope` is as it was read."""
+    """The means of each group of readings.
+
+    `slope` is corrected for the air, and `raw_slope` is as it was read.
+    """
 
     faces: reductions.FaceMeans
     slope: Estimate
@@ -49,7 +55,11 @@ class Merged:
 
 
 def merge_readings(group: Array, readings: Estimate, raw_slope: Array, slope: Estimate) -> Merged:
-    """`readings` are those of the vertical circle, in either face."""
+    """Average the readings that share a `group` number.
+
+    `readings` are those of the vertical circle, in either face. The slope distance is `raw_slope` as it was
+    read, and `slope` as corrected for the air.
+    """
     faces = reductions.face_means(group, readings.value, readings.sd)
     distances = weighted_means(group, slope.value, slope.sd)
     # Repeats within minutes share the instrument's and the air's errors, so they do not average out.
@@ -64,7 +74,10 @@ def merge_readings(group: Array, readings: Estimate, raw_slope: Array, slope: Es
 
 
 def rise_of_distances(setups: Setups, slope: Estimate, arcs: Arcs, height: Array) -> Array:
-    """From mark to mark, where a steep sight has both distances and the rough heights tell up from down."""
+    """Return the height difference between the marks of `setups`, from `slope` distances and `arcs`.
+
+    It is NaN unless a steep sight has observed both, and the stations' rough `height` tells up from down.
+    """
     rise = rise_from_two_distances(setups, height, slope, arcs, slope.sd, 0).value
     return np.where(arcs.observed & tells_up_from_down(height, setups.start, setups.end, rise), rise, np.nan)
 
@@ -72,21 +85,22 @@ def rise_of_distances(setups: Setups, slope: Estimate, arcs: Arcs, height: Array
 def centre_distances(
     setups: Setups, zenith: Array, slope: Estimate, rough_rise: Array, sd_mark: float
 ) -> Estimate:
-    """From mark to mark. That needs only a rough slope: the sight's own, that of its line, or that of the
-    `rough_rise` from mark to mark."""
+    """Reduce the `slope` distances of `setups` to those from mark to mark.
+
+    That needs only a rough inclination: the sight's own `zenith` distance, that of its line, or that of the
+    `rough_rise` from mark to mark. `sd_mark` is the error of a height above a mark.
+    """
     start, end = setups.start, setups.end
     instrument, target, radius = setups.instrument_height, setups.target_height, setups.radius
     incline = zenith
     if (np.isnan(zenith) & np.isfinite(slope.value)).any():
         line = number_rows(line_keys(start, end)).number
         length = fill(slope.value, weighted_means(line, slope.value).mean[line])
-        sighted = SightGeometry(zenith, length, SLOPE, radius, instrument, target).height_difference(
-            STANDARD_K
-        )
+        geometry = SightGeometry(zenith, length, SLOPE, radius, instrument, target)
+        sighted = geometry.height_difference(STANDARD_K)
         rise = fill(mean_rise(start, end, sighted).value, rough_rise)
-        incline = fill(
-            zenith, reductions.zenith_from_heights(slope.value, rise + target - instrument, radius)
-        )
+        from_rise = reductions.zenith_from_heights(slope.value, rise + target - instrument, radius)
+        incline = fill(zenith, from_rise)
     centred = reductions.distance_between_marks(slope.value, incline, instrument, target, radius)
     _, added = reductions.centring_errors(incline, slope.value, setups.mark_error(sd_mark))
     at_marks = (instrument == 0) & (target == 0)
@@ -96,7 +110,10 @@ def centre_distances(
 def rough_distance(
     setups: Setups, zenith: Array, level: Array, datum_distance: Array, height: Array
 ) -> Array:
-    """From mark to mark, out of the arc at the observer's `level`, or else that on the datum."""
+    """Estimate the slope distance between the marks of `setups`, from the `zenith` distance and an arc.
+
+    The arc is that at the observer's `level`, or else the `datum_distance`, raised to the station's `height`.
+    """
     radius = setups.radius
     arc = fill(level, datum_distance * (1 + fill(height[setups.start], 0) / radius))
     sights = SightGeometry(zenith, arc, LEVEL, radius, setups.instrument_height, setups.target_height)
@@ -107,7 +124,11 @@ def rough_distance(
 def centre_zeniths(
     setups: Setups, zenith: Estimate, eccentricity: Array, distance: Array, sd_mark: float
 ) -> Estimate:
-    """From mark to mark. The target's face stands `eccentricity` nearer the observer than its mark."""
+    """Reduce the `zenith` distances of `setups` to those from mark to mark, which are `distance` apart.
+
+    The target's face stands `eccentricity` nearer the observer than its mark. `sd_mark` is the error of a
+    height above a mark.
+    """
     instrument = setups.instrument_height
     aimed = reductions.effective_target_height(setups.target_height, eccentricity, zenith.value)
     at_marks = (instrument == 0) & (setups.target_height == 0) & (aimed == 0)
@@ -120,9 +141,10 @@ def centre_zeniths(
 def errors_before_centring(
     errors: SightErrors, geometry: SightGeometry, sd_marks: Array, gained: tuple[Array, Array]
 ) -> SightErrors:
-    """Takes the error `sd_marks` out of the angles and distances, into which centring had put it.
+    """Take the error `sd_marks` out of the `errors` of angle and distance, where centring had put it.
 
-    `gained` are the variances that the two gained then, 0 for other sights. No more than that is taken.
+    `gained` are the variances that the two gained then, and 0 for the other sights of `geometry`. No more
+    than that is taken.
     """
     of_angle, of_distance = reductions.centring_errors(geometry.zenith, geometry.distance, sd_marks)
     angle_gained, distance_gained = gained
@@ -133,7 +155,9 @@ def errors_before_centring(
 
 @dataclass(frozen=True)
 class Centred:
-    """Per sight. `own_slope` is from its own reading, and `line_slope` the mean of its line.
+    """Each sight's observations from mark to mark.
+
+    `own_slope` is from its own reading, and `line_slope` the mean of its line.
 
     `slope` is its own, else the one that was given for its line.
     """
@@ -154,7 +178,13 @@ def centre(
     given: LineDistances,
     sd_mark: float,
 ) -> Centred:
-    """`arcs` are the horizontal distances at the observer's level and on the datum, as far as known."""
+    """Reduce the `merged` zenith and slope distances of `setups` to those from mark to mark.
+
+    A sight without a distance borrows its line's, from the other sights or the `given` ones. Failing that, it
+    comes from the stations' `height` and the `arcs`: the horizontal distances at the observer's level and on
+    the datum, as far as known. `eccentricity` is as in `centre_zeniths`, and `rough_rise` and `sd_mark` as in
+    `centre_distances`.
+    """
     start, end = setups.start, setups.end
     own = centre_distances(setups, merged.faces.zenith, merged.slope, rough_rise, sd_mark)
     line_slope = LineDistances.of(start, end, own.value, own.sd).before(given).between(start, end)
@@ -170,21 +200,28 @@ def centre(
 def stray_rounds(
     start: Array, end: Array, zenith: Estimate, distance: Array, radius: Array, sd_k: Array | float = 0.0
 ) -> Array:
-    """The sights that neither noise nor the usual change of refraction reconciles with their other rounds."""
+    """Mark the sights from `start` to `end` whose `zenith` distance strays from their other rounds.
+
+    Neither noise nor the usual change of refraction, or three times `sd_k`, explains those. `distance` is the
+    sight's length, and `radius` the Earth's.
+    """
     direction = number_rows(start, end).number
     apart = from_the_others(direction, zenith.value)
     per_k = np.where(distance > 0, distance / (2 * radius), np.nan)
     changes = (apart / per_k)[np.isfinite(apart / per_k)]
     change_of_k = _CHANGE_OF_K
-    if len(changes) >= _TELLING_ROUNDS:
-        change_of_k = max(_BEYOND_THE_USUAL * float(np.median(changes)), _LEAST_CHANGE_OF_K)
+    if len(changes) >= _LEAST_ROUNDS:
+        change_of_k = max(_STRAY_MEDIANS * float(np.median(changes)), _LEAST_CHANGE_OF_K)
     allowed = _STRAY_ERRORS * zenith.sd + np.fmax(change_of_k, _ERRORS_OF_K * sd_k) * per_k
     return (apart > allowed) & is_farthest(direction, apart)
 
 
 @dataclass(frozen=True)
 class SetMeans:
-    """Over all sets. `first` is a sight that stands for each mean, and `scatter` the error of one set."""
+    """The mean zenith distances over all sets.
+
+    `first` is a sight that stands for each mean, and `scatter` the error of one set.
+    """
 
     first: Array
     zenith: Estimate
@@ -193,7 +230,10 @@ class SetMeans:
 
 
 def means_over_sets(start: Array, end: Array, zenith: Estimate) -> SetMeans:
-    """One for each direction with zenith distances, and one for each line that has none."""
+    """Average over all sets the `zenith` distances of the sights from the stations `start` to `end`.
+
+    There is one mean for each direction with zenith distances, and one for each line that has none.
+    """
     line = number_rows(line_keys(start, end)).number
     has_angle = np.isfinite(zenith.value)
     line_has_angle = np.bincount(line, has_angle)[line] > 0
@@ -209,9 +249,10 @@ def means_over_sets(start: Array, end: Array, zenith: Estimate) -> SetMeans:
 
 
 def errors_of_means(start: Array, end: Array, zenith: Estimate, sd_as_read: Array) -> tuple[Array, Array]:
-    """For each of `means_over_sets`: the noise of the centred `zenith`, and its error with that of the marks.
+    """Return the noise of each of `means_over_sets`, and its error with that of the marks.
 
-    More sets lower the first only.
+    The sights run from `start` to `end`. `zenith` is centred, and `sd_as_read` its error before that. More
+    sets lower only the noise.
     """
     means = means_over_sets(start, end, Estimate(zenith.value, sd_as_read))
     direction = number_rows(start, end).number
@@ -235,7 +276,9 @@ class Flattened:
 def flatten(
     setups: Setups, centred: Centred, deflection: Array, height: Array, of_distances: Array
 ) -> Flattened:
-    """Reduces the slope distances between the marks. `deflection` is the observer's, along each sight.
+    """Reduce the `centred` slope distances of `setups` to arcs, at the observer's level and on the datum.
+
+    `deflection` is the observer's, along each sight, and `height` is per station.
 
     The slope is the mean of the line's zenith distances, in which refraction cancels if they are reciprocal.
     Failing those, it is that of the rise `of_distances`.

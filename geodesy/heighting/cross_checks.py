@@ -11,7 +11,10 @@ _CLEAR_RISE = 0.05  # what is smaller may have either sign
 
 
 def same_sign_both_ways(start: Array, end: Array, rise: Array, noise: Array | float = 0.0) -> Array:
-    """The rows that rise, or fall, about as much as one of the opposite direction, and beyond `noise`."""
+    """Return the rows whose `rise` is about that of the opposite direction, sign included.
+
+    The rows run from the stations `start` to `end`. A rise within its `noise` may have either sign.
+    """
     rows = np.flatnonzero(np.abs(rise) > noise + _CLEAR_RISE)
     opposite = positions_in(sight_keys(start[rows], end[rows]), sight_keys(end[rows], start[rows]))
     there = rows[opposite >= 0]
@@ -20,5 +23,5 @@ def same_sign_both_ways(start: Array, end: Array, rise: Array, noise: Array | fl
 
 
 def with_other_setup(distance: Array, zenith: Array, higher: Array) -> Array:
-    """The slope distance at `zenith` to a point that lies `higher` than the one at `distance`."""
+    """Return the slope distance at `zenith` to a point that lies `higher` than the one at `distance`."""
     return higher * np.cos(zenith) + np.sqrt(np.maximum(distance**2 - (higher * np.sin(zenith)) ** 2, 0))

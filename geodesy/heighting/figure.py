@@ -17,13 +17,16 @@ from ..errors import InputError
 
 
 def line_ends(corners: int) -> tuple[Array, Array]:
-    """The order in which distances are listed: 01, 02, (03,) 12, (13, 23)."""
+    """Return the ends of the lines among so many `corners`, in the order 01, 02, (03,) 12, (13, 23)."""
     first, second = np.array(list(combinations(range(corners), 2))).T
     return first, second
 
 
 def apex(base: float, from_start: float, from_end: float) -> complex:
-    """The corner above a base that runs from 0 along the real axis."""
+    """Return the corner above a `base` that runs from 0 along the real axis, in metres.
+
+    `from_start` and `from_end` are its distances from the base's ends.
+    """
     along = (base**2 + from_start**2 - from_end**2) / (2 * base)
     height_squared = from_start**2 - along**2
     if height_squared <= (1e-4 * from_start) ** 2:
@@ -60,7 +63,7 @@ class Lines:
 
 
 def _level_surface(central_angle: Array, deflection: Array, radius: float) -> Array:
-    """Its rise at each mark since the leftmost, by the trapezoid rule. Wunderlich (1985), eq. 1,3."""
+    """Return the level surface's rise at each mark since the leftmost. Wunderlich (1985), eq. 1,3."""
     order = np.argsort(central_angle)
     in_order = deflection[order]
     sections = -(in_order[1:] + in_order[:-1]) / 2 * np.diff(central_angle[order]) * radius
@@ -68,9 +71,9 @@ def _level_surface(central_angle: Array, deflection: Array, radius: float) -> Ar
 
 
 def figure_lines(points: Array, deflection: Array, radius: float) -> Lines:
-    """The lines between the oriented `points` [marks].
+    """Compute the lines between the oriented `points` [marks], which are in metres.
 
-    `radius` reaches to the first mark; `deflection` is each mark's component along the real axis.
+    `radius` reaches to the first mark; `deflection` is each mark's component along the real axis, in radians.
     """
     central_angle = np.arctan2(points.real, radius + points.imag)
     from_centre = np.abs(points + 1j * radius)
@@ -88,7 +91,7 @@ def figure_lines(points: Array, deflection: Array, radius: float) -> Lines:
 
 
 def turn_until(points: Array, misfit: Callable[[Array], float], start: float) -> Array:
-    """Turn the figure about its first mark until `misfit` is zero, by Newton's method."""
+    """Turn the `points` about the first until `misfit` is zero, by Newton's method from `start` radians."""
     turn = start
     for _ in range(20):
         value = misfit(points * np.exp(1j * turn))
@@ -102,7 +105,10 @@ def turn_until(points: Array, misfit: Callable[[Array], float], start: float) ->
 
 
 def turn_to_levelling(points: Array, deflection: Array, radius: float, end: int, levelled: float) -> Array:
-    """Orient the figure by the levelled height difference from the first mark to the mark `end`."""
+    """Turn the `points` to fit the `levelled` height difference from the first mark to the mark `end`.
+
+    That is in metres. `deflection` and `radius` are as in `figure_lines`.
+    """
     if abs(levelled) >= 0.99 * abs(points[end]):
         raise InputError(
             f"The levelled difference {levelled:.3f} m is impossible on a line of {abs(points[end]):.3f} m. "
@@ -128,7 +134,10 @@ class LineErrors:
 
 
 def propagate(solve: Callable[[Array], Lines], inputs: Array, *covariances: Array) -> LineErrors:
-    """Errors of the lines from those of `inputs`, given block by block, by central differences."""
+    """Propagate the errors of `inputs` to the lines that `solve` makes of them, by central differences.
+
+    The `covariances` are the blocks on the diagonal of theirs.
+    """
     covariance = block_diag(*covariances)
     sd = np.sqrt(np.abs(np.diag(covariance)))
     widths = np.clip(sd, 1e-7, 1e-3)
@@ -141,4 +150,4 @@ def propagate(solve: Callable[[Array], Lines], inputs: Array, *covariances: Arra
         variance = np.einsum("aij,ab,bij->ij", slopes, covariance, slopes)
         return np.sqrt(np.abs(variance))
 
-    return LineErrors(**{each.name: error(each.name) for each in fields(LineErrors)})
+    return LineErrors(**{field.name: error(field.name) for field in fields(LineErrors)})

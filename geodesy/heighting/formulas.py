@@ -43,7 +43,7 @@ class SightErrors:
 
 
 def _by_name(record: SightErrors | SightGeometry) -> dict[str, Array]:
-    return {each.name: getattr(record, each.name) for each in fields(record)}
+    return {field.name: getattr(record, field.name) for field in fields(record)}
 
 
 def _as_kinds(kind: Array | int) -> Array | int:
@@ -88,7 +88,7 @@ class SightGeometry:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the sights; () if every field is a single number."""
+        """The shape of the sights' arrays; () if every field is a single number."""
         return checks.broadcast_shape(**_by_name(self))
 
     def __getitem__(self, index: Array) -> SightGeometry:
@@ -99,7 +99,7 @@ class SightGeometry:
         return self._with(**picked)
 
     def _with(self, **changes: Array) -> SightGeometry:
-        """A copy with values that need no second check."""
+        """Return a copy with values that need no second check."""
         changed = copy.copy(self)
         checks.store(changed, **changes)
         return changed
@@ -111,7 +111,7 @@ class SightGeometry:
         return numbers
 
     def _arguments(self, k: Array | float, height: Array | float) -> tuple[Array, Array, tuple[int, ...]]:
-        """`k` and the observer's height as numbers, and the shape of the result."""
+        """Return `k` and the observer's height as numbers, and the shape of the result."""
         ks = checks.as_numbers(k, "k")
         heights = checks.as_numbers(height, "observer_height")
         return ks, heights, checks.broadcast_shape(k=ks, observer_height=heights, **_by_name(self))
@@ -121,7 +121,10 @@ class SightGeometry:
         return bool(np.all(self.kind == SLOPE))
 
     def chord(self, k: Array | float, observer_height: Array | float = 0.0) -> Array:
-        """The slope distance from instrument to target; NaN where the ray cannot reach the target."""
+        """Return the slope distance from instrument to target in metres, for `k` and `observer_height`.
+
+        It is NaN where the ray cannot reach the target.
+        """
         k, observer_height, shape = self._arguments(k, observer_height)
         return np.full(shape, self._chord(k, observer_height))
 
@@ -139,7 +142,10 @@ class SightGeometry:
         return chord
 
     def refraction_angle(self, k: Array | float, chord: Array) -> Array:
-        """True minus observed zenith distance in radians: sin δ = k d / 2R, for the `chord` d in metres."""
+        """Return the true minus the observed zenith distance in radians, for the coefficient `k`.
+
+        sin δ = k d / 2R, for the `chord` d in metres.
+        """
         k = self._per_sight(k, "k")
         chord = self._per_sight(chord, "chord")
         checks.broadcast_shape(k=k, chord=chord)
@@ -153,7 +159,11 @@ class SightGeometry:
     def height_difference(
         self, k: Array | float, observer_height: Array | float = 0.0, formula: str = "exact"
     ) -> Array:
-        """Target's mark minus observer's mark in metres, by one of FORMULAS, which docs/methods.md gives."""
+        """Return the height of the target's mark minus the observer's, in metres.
+
+        `k` is the refraction coefficient, and `observer_height` in metres above the datum. `formula` is one
+        of FORMULAS, which docs/methods.md gives.
+        """
         checks.check_choice(formula, "formula", FORMULAS)
         k, observer_height, shape = self._arguments(k, observer_height)
         chord = self._chord(k, observer_height)
@@ -173,7 +183,10 @@ class SightGeometry:
         return between_marks if np.shape(between_marks) == shape else np.full(shape, between_marks)
 
     def _approximate_rise(self, formula: str, k: Array, chord: Array, arc: Array) -> Array:
-        """From instrument to target, by a classical formula. `arc` is at the observer's level."""
+        """Return the rise from instrument to target by a classical formula.
+
+        `arc` is at the observer's level.
+        """
         z = self.zenith
         half_angle = arc / (2 * self.radius)
         if formula == "helmert":
@@ -189,26 +202,29 @@ class SightGeometry:
         return np.where(self.kind == SLOPE, from_slope, from_arc)
 
     def per_k(self, k: Array | float, observer_height: Array | float = 0.0, formula: str = "exact") -> Array:
-        """How the height difference changes with k, in metres per unit."""
+        """Return the height difference's derivative by `k`, in metres per unit; it is negative.
+
+        `observer_height` and `formula` are as in `height_difference`.
+        """
         k = checks.as_numbers(k, "k")
         more = self.height_difference(k + 0.5, observer_height, formula)
         less = self.height_difference(k - 0.5, observer_height, formula)
         return more - less
 
     def per_angle(self, k: Array | float) -> Array:
-        """How the height difference changes with the zenith distance, in metres per radian."""
+        """Return the height difference's derivative by the zenith distance at `k`, in metres per radian."""
         tilted = self._with(zenith=self.zenith + _ANGLE_STEP)
         return (tilted.height_difference(k) - self.height_difference(k)) / _ANGLE_STEP
 
     def per_distance(self, k: Array | float) -> Array:
-        """How the height difference changes with the distance, in metres per metre."""
+        """Return the height difference's derivative by the distance at `k`, in metres per metre."""
         longer = self._with(distance=self.distance + _DISTANCE_STEP)
         return (longer.height_difference(k) - self.height_difference(k)) / _DISTANCE_STEP
 
     def error(self, errors: SightErrors, k: Array | float = STANDARD_K, sd_k: Array | float = 0.0) -> Array:
-        """The height difference's standard deviation in metres, with `sd_k` as that of k.
+        """Return the height difference's standard deviation in metres. Wunderlich (1985), eq. 2,22.
 
-        Wunderlich (1985), eq. 2,22.
+        It comes from the observations' `errors`, and from `sd_k`, the error of `k`.
         """
         checks.check_type(errors, "errors", SightErrors)
         sd_k = checks.as_numbers(sd_k, "sd_k")
@@ -222,9 +238,10 @@ class SightGeometry:
 
 
 def true_zenith(rise: Array, arc: Array, radius: Array, observer_height: Array) -> tuple[Array, Array]:
-    """Zenith distance in radians and length of the straight line that climbs `rise`.
+    """Return the zenith distance in radians and the length of the straight line that climbs `rise`.
 
-    `arc` is on the datum. Lengths are in metres, one per sight.
+    `arc` is on the datum, whose `radius` is the Earth's, and `observer_height` is above it. Lengths are in
+    metres, one per sight.
     """
     central_angle = arc / radius
     target_radius = radius + observer_height + rise
@@ -236,10 +253,11 @@ def true_zenith(rise: Array, arc: Array, radius: Array, observer_height: Array) 
 def rise_from_distances(
     slope: Array, arc: Array, radius: Array, upward: Array, sd_slope: Array, sd_arc: Array
 ) -> tuple[Array, Array]:
-    """Height difference and its error from two distances; NaN for sights too flat for it.
+    """Return the height difference and its error from two distances; NaN for sights too flat for it.
 
-    `slope` is the slope distance, `arc` that at the observer's level, and `radius` that level's, all in
-    metres per sight. `upward` gives the sign. Wunderlich (1985), eqs. 3,40 and 3,41.
+    `slope` is the slope distance, `arc` that at the observer's level, and `radius` that level's. They and the
+    errors `sd_slope` and `sd_arc` are in metres per sight. `upward` gives the sign. Wunderlich (1985), eqs.
+    3,40 and 3,41.
     """
     half_angle = arc / (2 * radius)
     chord = 2 * radius * np.sin(half_angle)
@@ -251,10 +269,13 @@ def rise_from_distances(
 
 
 def hartl_k(mean_height: Array) -> Array:
-    """Hartl's refraction coefficient for a sight's mean height in metres."""
+    """Return Hartl's refraction coefficient for a sight's `mean_height` in metres."""
     return 0.1470 - 0.000008 * mean_height
 
 
 def haidl_k(hour: Array) -> Array:
-    """k on a summer day from 5 to 19 h local solar time; NaN outside it. Haidl (1924), Table 2."""
+    """Return k on a summer day at an `hour` of local solar time from 5 to 19; NaN at other hours.
+
+    Haidl (1924), Table 2.
+    """
     return np.interp(np.abs(hour - 12), _HOURS_FROM_NOON, np.linspace(0.10, 0.20, 11), right=np.nan)

@@ -23,7 +23,10 @@ _NEUTRAL_LAG = 1.5  # hours after sunrise and before sunset at which the air is 
 
 
 def daylight(hour: Array, sunrise: float, sunset: float) -> Array:
-    """The ground's heating: a sine from 0 to 1 and back by day, and down to -1 within 3 h by night."""
+    """Return the ground's heating at each `hour`, from the hours of `sunrise` and `sunset`.
+
+    It is a sine from 0 to 1 and back by day, and falls to -1 within 3 h by night.
+    """
     start = sunrise + _NEUTRAL_LAG
     end = sunset - _NEUTRAL_LAG
     day_length = end - start
@@ -35,19 +38,26 @@ def daylight(hour: Array, sunrise: float, sunset: float) -> Array:
 
 
 def power_law(clearance: Array, at_one_metre: float, exponent: float) -> Array:
-    """The gradient as a power of the clearance, after Brocks and Kukkamäki. Wunderlich (1985), eq. 3,31."""
+    """Return the gradient `at_one_metre` times the `clearance` to the power `exponent`.
+
+    The law is that of Brocks and Kukkamäki. Wunderlich (1985), eq. 3,31.
+    """
     return at_one_metre * clearance**exponent
 
 
 def free_convection(clearance: Array, heat_flux: float) -> Array:
-    """The excess over the adiabatic gradient for an upward sensible heat flux in W/m²."""
+    """Return the excess over the adiabatic gradient at a `clearance`, for a sensible `heat_flux`.
+
+    The flux is in W/m², and positive upward.
+    """
     return -0.0274 * heat_flux ** (2 / 3) * clearance ** (-4 / 3)
 
 
 def daily_wave(clearance: Array, hour: float, amplitude: float, start: float, end: float) -> Array:
-    """The gradient from Levallois's temperature wave. Wunderlich (1985), eq. 3,30.
+    """Return the gradient at a `clearance` and an `hour` from Levallois's temperature wave.
 
     At the ground the wave is a sine of 24 h and `amplitude` K that is zero at the hours `start` and `end`.
+    Wunderlich (1985), eq. 3,30.
     """
     turn = 2 * np.pi / 24
     peak = (start + end) / 2
@@ -64,7 +74,10 @@ def daily_wave(clearance: Array, hour: float, amplitude: float, start: float, en
 def wave_gradient(
     clearance: Array, hour: float, wave: Callable[[Array | float], Array], change: Callable[[Array], Array]
 ) -> Array:
-    """The same for any `wave` at the ground, in K by the hour, whose `change` is in K per hour."""
+    """Return the gradient at a `clearance` and an `hour` from any temperature `wave` at the ground.
+
+    The wave gives kelvin by the hour, and `change` its derivative in K per hour.
+    """
     damping = np.maximum(2.0 - 0.2 * wave(hour), _LEAST_DAMPING) / 1000
     delayed = hour - clearance / _WAVE_SPEED
     return -np.exp(-damping * clearance) * (damping * wave(delayed) + change(delayed) / _WAVE_SPEED)
@@ -72,7 +85,10 @@ def wave_gradient(
 
 @dataclass(frozen=True)
 class Prediction:
-    """`ground_part` is what the layer near the ground adds to `k`; `per_gradient` is k's change per K/m."""
+    """The predicted `k` of a sight.
+
+    `ground_part` is what the layer near the ground adds to it; `per_gradient` is its change per K/m.
+    """
 
     k: float
     ground_part: float
@@ -93,7 +109,11 @@ class AirPath:
 
     @classmethod
     def along(cls, profile: Profile, instrument_height: float, target_height: float) -> AirPath:
-        """Next to a mark the clearance runs straight to the instrument's or the target's height."""
+        """Place the nodes along a sight's `profile`.
+
+        Next to a mark, the clearance runs straight to the `instrument_height` or the `target_height`, in
+        metres.
+        """
         length = profile.distance[-1]
         # The gradient can change tenfold within the first metres, so the nodes crowd toward the ends.
         crowded = np.geomspace(1e-5, 0.5, 200)
@@ -112,9 +132,9 @@ class AirPath:
     def predict(
         self, temperature: float, pressure: float, gradient: float, near_ground: Callable[[Array], Array]
     ) -> Prediction:
-        """k from the weather at the instrument (°C, hPa) and the free air's `gradient`.
+        """Predict k from the free air's `gradient`, and `temperature` and `pressure` at the instrument.
 
-        `near_ground` gives what the ground adds to that gradient at each clearance.
+        These are in °C and hPa. `near_ground` gives what the ground adds to that gradient at each clearance.
         """
         aloft = temperature + STANDARD_GRADIENT * self.climb
         mean_kelvin = (temperature + aloft) / 2 + ZERO_CELSIUS

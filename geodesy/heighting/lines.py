@@ -23,7 +23,7 @@ class LineDistances:
 
     @classmethod
     def of(cls, start: Array, end: Array, distance: Array, sd: Array) -> LineDistances:
-        """The weighted mean of each line that has a distance."""
+        """Average each `distance` between the stations `start` and `end` by line, weighted by its `sd`."""
         keys = line_keys(start, end)
         lines = number_rows(keys)
         means = weighted_means(lines.number, distance, sd)
@@ -31,11 +31,12 @@ class LineDistances:
         return cls(keys[lines.first][has_mean], means.mean[has_mean], means.error[has_mean])
 
     def before(self, others: LineDistances) -> LineDistances:
-        """These, and `others` for the lines that these lack."""
+        """Return these distances, and `others` for the lines that these lack."""
         keys = np.r_[self.keys, others.keys]
         return LineDistances(keys, np.r_[self.distance, others.distance], np.r_[self.sd, others.sd])
 
     def between(self, start: Array, end: Array) -> Estimate:
+        """Look up the distance between the stations `start` and `end`; NaN for a line without one."""
         line = positions_in(self.keys, line_keys(start, end))
         return Estimate(np.append(self.distance, np.nan)[line], np.append(self.sd, np.nan)[line])
 
@@ -48,9 +49,10 @@ NO_DISTANCES = LineDistances(np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(
 
 
 def mean_rise(start: Array, end: Array, rise: Array, sd: Array | float = 1.0) -> Estimate:
-    """For each row, the weighted mean of all height differences on its line, in that row's direction.
+    """Return for each row the weighted mean of every `rise` on its line, in that row's direction.
 
-    The error is that from the given errors or from the scatter, whichever is more.
+    The rows run from the stations `start` to `end`. The error is that from the given `sd` or from the
+    scatter, whichever is more.
     """
     line = number_rows(line_keys(start, end)).number
     sign = np.sign(end - start)
@@ -59,7 +61,10 @@ def mean_rise(start: Array, end: Array, rise: Array, sd: Array | float = 1.0) ->
 
 
 def carried_heights(height: Array, start: Array, end: Array, rise: Array) -> Array:
-    """Each station's own `height`, else a rough one over the fewest lines; NaN if none lead to it."""
+    """Return each station's own `height`, else a rough one over the fewest lines; NaN if none lead to it.
+
+    Each line has a `rise` from the station `start` to `end`.
+    """
     usable = np.isfinite(rise)
     origin = np.r_[start[usable], end[usable]]
     goal = np.r_[end[usable], start[usable]]
@@ -81,7 +86,10 @@ def carried_heights(height: Array, start: Array, end: Array, rise: Array) -> Arr
 
 
 def mean_of_line(start: Array, rise: Array, sd: Array) -> tuple[float, float]:
-    """The mean of height differences on one line, in the first one's direction, and its error from theirs."""
+    """Return the mean `rise` of one line in the first row's direction, and its error from their `sd`.
+
+    `start` is the station that each row leaves.
+    """
     sign = np.where(start == start[0], 1, -1)
     means = weighted_means(np.zeros(len(start), dtype=np.int64), sign * rise, sd)
     return float(means.mean[0]), float(means.formal[0])

@@ -21,19 +21,19 @@ _ONE_CAMPAIGN = np.timedelta64(36, "h")
 
 
 def _gaps(hours: Array) -> Array:
-    """Between the different times of day, around the clock."""
+    """Return the hours between the different times of day, around the clock."""
     ordered = np.unique(hours)
     return np.diff(ordered, append=ordered[:1] + 24)
 
 
 def covers_the_day(hours: Array) -> bool:
-    """Whether readings at these times fix a daily sine."""
+    """Return whether readings at these `hours` fix a daily sine."""
     gaps = _gaps(hours)
     return len(gaps) >= _LEAST_READINGS and gaps.max() <= _LONGEST_GAP
 
 
 def spans_days(times: Array) -> bool:
-    """Whether readings at these datetimes are too far apart to be of one day and night."""
+    """Return whether readings at the datetimes `times` are too far apart to be of one day and night."""
     return bool(times.max() - times.min() > _ONE_CAMPAIGN)
 
 
@@ -48,8 +48,10 @@ class MeasuredWave:
     def fit(
         cls, hours: Array, temperature: Array, radiation: float, start: float, end: float
     ) -> MeasuredWave:
-        """The temperatures less the radiation term, a sine of `radiation` K that peaks between the hours
-        `start` and `end`. As in the paper, the curve is shifted until it is nearest to zero at those two.
+        """Fit the wave to the `temperature` read at these `hours`, less the radiation term.
+
+        That is a sine of `radiation` K that peaks between the hours `start` and `end`. As in the paper, the
+        curve is shifted until it is nearest to zero at those two.
         """
         gaps = _gaps(hours)
         has_overtone = len(gaps) >= _READINGS_FOR_OVERTONE and gaps.max() <= _GAP_FOR_OVERTONE
@@ -67,13 +69,13 @@ class MeasuredWave:
         return 1j * _TURN * np.arange(1, len(self.amplitudes) + 1)
 
     def at(self, hour: Array | float) -> Array:
-        """In K."""
+        """Return the wave's temperature at the ground at each `hour`, in kelvin."""
         return self.level + (np.exp(np.multiply.outer(hour, self._rates)) @ self.amplitudes).real
 
     def change(self, hour: Array) -> Array:
-        """In K per hour."""
+        """Return the wave's rate of change at each `hour`, in kelvin per hour."""
         return (np.exp(np.multiply.outer(hour, self._rates)) @ (self._rates * self.amplitudes)).real
 
     def gradient(self, clearance: Array, hour: float) -> Array:
-        """In K/m, at each `clearance` in metres."""
+        """Return the temperature gradient in K/m at each `clearance` in metres, at one `hour`."""
         return wave_gradient(clearance, hour, self.at, self.change)

@@ -13,7 +13,7 @@ from . import air
 
 @dataclass(frozen=True)
 class Weather:
-    """In °C and hPa, [rows]; NaN where not given. `vapour` is the pressure of the water vapour."""
+    """The air in °C and hPa, [rows]; NaN where not given. `vapour` is the water vapour's pressure."""
 
     temperature: Array
     pressure: Array
@@ -21,7 +21,7 @@ class Weather:
 
 
 def vapour_from_humidity(percent: Array, temperature: Array) -> Array:
-    """In hPa, from the relative humidity and the temperature in °C."""
+    """Return the vapour's pressure in hPa, from the humidity in `percent` and the `temperature` in °C."""
     return percent / 100 * air.saturation_pressure(temperature)
 
 
@@ -47,7 +47,7 @@ _METERS = {
 
 
 def meter_named(name: str) -> Meter:
-    """One of unknown constants, unless the name holds a known model."""
+    """Return the meter whose model the `name` holds, or else one of unknown constants."""
     key = re.sub(r"[\s-]", "", name.upper())
     return next((meter for model, meter in _METERS.items() if re.search(rf"{model}(?!\d)", key)), Meter())
 
@@ -55,7 +55,12 @@ def meter_named(name: str) -> Meter:
 def air_correction(
     wavelength: Array, reference_index: Array, senses_air: Array, here: Weather, there: Weather, formula: str
 ) -> Array:
-    """In ppm: the refractivity that the meter assumes, less the mean of those at the line's two ends."""
+    """Return a distance's correction for the air, in ppm, to be added.
+
+    It is the refractivity that the meter assumes, less the mean of those in the weather `here` at the
+    instrument and `there` at the target. `wavelength`, `reference_index` and `senses_air` are as in `Meter`,
+    and `formula` is one of `air.DISPERSION`.
+    """
 
     def refractivity(end: Weather) -> Array:
         return air.group_refractivity(wavelength, end.temperature, end.pressure, fill(end.vapour, 0), formula)
@@ -67,5 +72,8 @@ def air_correction(
 
 
 def distance_error(distance: Array, constant: Array, ppm: Array) -> Array:
-    """In metres. Makers add the two parts, rather than their squares."""
+    """Return the error of a `distance` in metres, from a `constant` in metres and a part in `ppm`.
+
+    Makers add the two parts, rather than their squares.
+    """
     return constant + ppm * 1e-6 * distance

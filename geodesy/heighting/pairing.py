@@ -29,7 +29,10 @@ class Reciprocals:
 
 
 def pair_reciprocals(start: Array, end: Array, set_id: Array) -> Reciprocals:
-    """Sights pair within their set. Those of a line that find no partner there form one pair together."""
+    """Pair the sights from the stations `start` to `end` with their opposites of the same `set_id`.
+
+    Those of a line that find no partner there form one pair together.
+    """
     line = line_keys(start, end)
     forward = start < end
     in_set = number_rows(line, set_id).number
@@ -41,26 +44,29 @@ def pair_reciprocals(start: Array, end: Array, set_id: Array) -> Reciprocals:
 
 
 def reciprocal_coefficients(observed: Observed, errors: SightErrors, pairs: Reciprocals) -> Coefficients:
-    """Both directions are taken to share their distance, and so its error."""
+    """Solve each of the `pairs` of `observed` sights for its k.
+
+    Both directions are taken to share their distance, and so its part of the `errors`.
+    """
     zero = np.zeros(len(pairs.pair))
     sd_shared = observed.geometry.error(replace(errors, angle=zero, marks=zero))
     return from_reciprocal(observed, pairs.pair, pairs.forward, sd_shared)
 
 
 def refraction_angle(observed: Observed, k: Estimate) -> Estimate:
-    """In radians: the chord over twice the Earth's radius, times k."""
+    """Return the refraction angle of `observed` sights in radians: `k` times the chord over 2R."""
     geometry = observed.geometry
     per_k = geometry.chord(STANDARD_K, observed.observer_height) / (2 * geometry.radius)
     return Estimate(k.value * per_k, k.sd * per_k)
 
 
 def is_unusual(k: Array, sd_k: Array) -> Array:
-    """Whether a coefficient is clearly beyond what air does even near the ground."""
+    """Return whether `k`, with its error `sd_k`, is clearly beyond what air does even near the ground."""
     return np.abs(k) > 5 + 3 * sd_k
 
 
 def datum_arcs(observed: Observed, from_positions: Array) -> Array:
-    """Each sight's length on the datum: by its stations' positions where they have any, else as observed."""
+    """Return each sight's length on the datum: `from_positions` where it is known, else as `observed`."""
     geometry = observed.geometry
     across = geometry.chord(STANDARD_K) * np.sin(geometry.zenith)
     target_height = observed.observer_height + observed.rise(STANDARD_K)
@@ -69,21 +75,25 @@ def datum_arcs(observed: Observed, from_positions: Array) -> Array:
 
 @dataclass(frozen=True)
 class MiddlePoints:
-    """`figures` are [figures, 4]: the sights 1→2, 1→Z, 2→1 and 2→Z. `off_line` lists the sights to points
-    that both ends see, but that lie too far aside or too near an end."""
+    """The figures for Malkovskij's method.
+
+    `figures` are [figures, 4]: the sights 1→2, 1→Z, 2→1 and 2→Z. `off_line` lists the sights to points that
+    both ends see, but that lie too far aside or too near an end.
+    """
 
     figures: Array
     off_line: list[int]
 
 
 def _is_in_the_middle(whole: float, from_first: float, from_second: float) -> bool:
+    """Return whether a point at these distances from a line's ends is near it, and not near an end."""
     along = (whole**2 + from_first**2 - from_second**2) / (2 * whole)
     squared_offset = from_first**2 - along**2
     return _END_ZONE < along / whole < 1 - _END_ZONE and squared_offset <= (MOST_OFF_LINE * whole) ** 2
 
 
 def _targets_by_setup(start: Array, end: Array, set_id: Array) -> dict[tuple[str, int], dict[int, int]]:
-    """By set and observer: the sight to each target."""
+    """Return the row of the sight to each target, by set and observer."""
     # Sets that never span two stations only count the setups, so then they do not matter.
     sets_matter = len(number_rows(set_id, start)) > len(number_rows(set_id))
     seen: dict[tuple[str, int], dict[int, int]] = defaultdict(dict)
@@ -96,9 +106,10 @@ def _targets_by_setup(start: Array, end: Array, set_id: Array) -> dict[tuple[str
 
 
 def find_middle_points(start: Array, end: Array, set_id: Array, arc: Array) -> MiddlePoints:
-    """For Malkovskij's method: lines whose ends sight each other and a point Z between them, in one set.
+    """Find lines whose ends sight each other and a point Z between them, for Malkovskij's method.
 
-    No sight serves in two figures.
+    The sights run from the stations `start` to `end`, over `arc` metres. A figure's four share their
+    `set_id`, and no sight serves in two figures.
     """
     seen = _targets_by_setup(start, end, set_id)
     figures: list[list[int]] = []

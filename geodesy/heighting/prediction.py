@@ -28,21 +28,28 @@ NearGround = Callable[[int, Array], Array]
 
 
 def no_ground_layer(sight: int, clearance: Array) -> Array:
+    """Return zero for any `sight` and `clearance`: the model in which the ground adds nothing."""
     return np.zeros_like(clearance)
 
 
 def heating(hours: Array, sunrise: float, sunset: float) -> Array:
-    """Of the ground, from -1 at night to 1 at noon. A sight without a time is taken at noon."""
+    """Return the ground's heating at these `hours`, from -1 at night to 1 at noon.
+
+    `sunrise` and `sunset` are hours too. A sight without a time is taken at noon.
+    """
     return fill(gradients.daylight(hours, sunrise, sunset), 1)
 
 
 def usual_gradient(heat: Array, at_noon: float, at_night: float) -> Array:
-    """At 1 m above the ground, for this `heating`."""
+    """Return the gradient 1 m above the ground, from those `at_noon` and `at_night`.
+
+    `heat` is as from `heating`.
+    """
     return heat * np.where(heat > 0, at_noon, -at_night)
 
 
 def usual_heat_flux(heat: Array, at_noon: float) -> Array:
-    """In W/m², for this `heating`. There is none at night."""
+    """Return the heat flux in W/m², from that `at_noon` and the `heat` of `heating`; 0 at night."""
     return np.maximum(heat, 0) * at_noon
 
 
@@ -57,7 +64,10 @@ class AirModel:
 
 
 def with_standard_atmosphere(weather: Weather, height: Array) -> Weather:
-    """With the standard atmosphere at `height` wherever temperature or pressure is missing."""
+    """Fill missing temperatures and pressures of the `weather` from the standard atmosphere.
+
+    `height` is in metres above the sea.
+    """
     temperature, pressure = air.standard_atmosphere(height)
     return Weather(fill(weather.temperature, temperature), fill(weather.pressure, pressure), weather.vapour)
 
@@ -65,22 +75,26 @@ def with_standard_atmosphere(weather: Weather, height: Array) -> Weather:
 def predict_k(
     dem: Dem,
     sights: SightRays,
-    found: Clearances,
+    clearances: Clearances,
     weather: Weather,
     model: AirModel,
     mark_radius: float | None,
     progress: Progress = SILENT,
 ) -> Estimate:
-    """Per sight; NaN unless it is clear. Sights along one ray share its profile."""
+    """Predict the k of each of the `sights` over a `dem`, from its `weather` and a `model` of the air.
+
+    It is NaN unless the `clearances` show the sight clear. `mark_radius` is as in `check_sights`. Sights
+    along one ray share its profile.
+    """
     rays = sights.rays
     k = np.full(len(sights), np.nan)
     sd_k = np.full(len(sights), np.nan)
-    clear = np.flatnonzero(found.visible == 1)
+    clear = np.flatnonzero(clearances.visible == 1)
     ends = sights.start[sights.usable][clear], sights.end[sights.usable][clear]
     same_ray = number_rows(*ends, rays.start_height[clear], rays.rise[clear]).number
     for members in progress.each(groups(same_ray)):
         ray = clear[members[0]]
-        line = profile(dem, rays, ray, found.clear_at[ray], mark_radius)
+        line = profile(dem, rays, ray, clearances.clear_at[ray], mark_radius)
         path = gradients.AirPath.along(line, sights.instrument_height[ray], sights.target_height[ray])
         for sight in sights.usable[clear[members]]:
             near_ground = partial(model.near_ground, sight)
@@ -94,7 +108,7 @@ def predict_k(
 
 
 def refraction_angle(sights: SightRays, k: Estimate) -> Estimate:
-    """In radians: the chord over twice the Earth's radius, times k."""
+    """Return the refraction angle of the `sights` in radians: `k` times the chord over 2R."""
     rays = sights.rays
     _, chord = true_zenith(rays.rise, rays.length, rays.radius, rays.start_height)
     per_k = sights.spread(chord / (2 * rays.radius))
@@ -102,6 +116,9 @@ def refraction_angle(sights: SightRays, k: Estimate) -> Estimate:
 
 
 def with_unmodelled(sights: SightRays, k: Estimate, sd_angle: float) -> Estimate:
-    """Adds the error of a refraction angle that no model of level layers knows, in radians."""
+    """Widen the error of the `k` of `sights` by a refraction angle of `sd_angle` radians.
+
+    That is the part which no model of level layers knows.
+    """
     per_k = refraction_angle(sights, Estimate(np.ones(len(sights)), k.sd)).value
     return Estimate(k.value, np.hypot(k.sd, sd_angle / per_k))

@@ -26,7 +26,10 @@ _DEFLECTIONS = slice(7, 11)
 
 @dataclass(frozen=True)
 class Quadrangle:
-    """`misclosure` is that of the angles at the highest mark, in radians; `m0` has one degree of freedom."""
+    """A solved quadrangle: its `lines` and their `errors`.
+
+    `misclosure` is that of the angles at the highest mark, in radians; `m0` has one degree of freedom.
+    """
 
     lines: Lines
     errors: LineErrors
@@ -35,20 +38,20 @@ class Quadrangle:
 
 
 def _shape(distances: Array, same_side: bool) -> Array:
-    """The four marks, from all distances but the one between the summits."""
+    """Construct the four marks from all distances but the one between the summits."""
     base, d02, d03, d12, d13, _ = distances
     last = apex(base, d03, d13)
     return np.array([0, base, apex(base, d02, d12), last if same_side else last.conjugate()])
 
 
 def _condition(distances: Array, same_side: bool) -> float:
-    """The distance between the summits as the other five give it, less the measured one."""
+    """Return the distance between the summits as the other five give it, less the measured one."""
     _, _, summit, other_summit = _shape(distances, same_side)
     return abs(other_summit - summit) - distances[-1]
 
 
 def _adjust(distances: Array, sd: Array, same_side: bool) -> tuple[Array, Array, float]:
-    """Adjusted distances, their cofactors, and m0. Wunderlich (1985), eqs. 4,1 to 4,12."""
+    """Return the adjusted distances, their cofactors, and m0. Wunderlich (1985), eqs. 4,1 to 4,12."""
     adjusted = distances
     for _ in range(4):
         more = np.array([_condition(adjusted + step, same_side) for step in _STEP * np.eye(6)])
@@ -70,7 +73,10 @@ def _adjust(distances: Array, sd: Array, same_side: bool) -> tuple[Array, Array,
 
 
 def _angle_misclosure(distances: Array, corner: int) -> float:
-    """At one mark, two of the three angles add up to the third, or all three to a full turn."""
+    """Return the misclosure of the three angles at one mark, in radians.
+
+    Two of them add up to the third, or all three to a full turn.
+    """
     table = np.zeros((4, 4))
     table[np.triu_indices(4, 1)] = distances
     table = table + table.T
@@ -84,6 +90,7 @@ def _angle_misclosure(distances: Array, corner: int) -> float:
 
 
 def _lines(inputs: Array, radius: float, same_side: bool, mirrored: bool) -> Lines:
+    """Construct the figure from the vector of `inputs`, orient it by the levelling, and return its lines."""
     points = _shape(inputs[_DISTANCES], same_side)
     if mirrored:
         points = points.conj()
@@ -93,7 +100,7 @@ def _lines(inputs: Array, radius: float, same_side: bool, mirrored: bool) -> Lin
 
 
 def _is_mirrored(inputs: Array, radius: float, same_side: bool, rough_heights: Array) -> bool:
-    """Which of the two images lies nearer to the rough heights."""
+    """Return whether the figure's mirror image lies nearer to the rough heights."""
 
     def misfit(mirrored: bool) -> float:
         heights = _lines(inputs, radius, same_side, mirrored).rise[0]
@@ -148,15 +155,16 @@ def solve_quadrangle(
     a_posteriori: bool = False,
     rough_heights: Array | None = None,
 ) -> Quadrangle:
-    """Height differences and zenith distances free of refraction. Wunderlich (1985), chapter 4.
+    """Solve for height differences and zenith distances free of refraction. Wunderlich (1985), ch. 4.
 
     `distances` [6] are slope distances between the marks, `levelled` is mark 1 minus mark 0, and `radius`
-    reaches from the Earth's centre to mark 0, all in metres. `deflection` [4] is each mark's component in
-    the azimuth from mark 0 to mark 1, in radians. One error or deflection may stand for all. With
-    `a_posteriori`, the distances' errors are multiplied by m0.
+    reaches from the Earth's centre to mark 0, all in metres. `deflection` [4] is each mark's component in the
+    azimuth from mark 0 to mark 1, in radians. One error or deflection may stand for all. With `a_posteriori`,
+    the distances' errors are multiplied by m0. `sd_distances`, `sd_levelled` and
+    `sd_deflection` are standard deviations, in the units of their values.
 
-    Distances cannot tell the figure from its mirror image. Marks 2 and 3 are taken to lie above the
-    levelled line, unless `rough_heights` [4] (above mark 0; NaN if unknown) say otherwise.
+    Distances cannot tell the figure from its mirror image. Marks 2 and 3 are taken to lie above the levelled
+    line, unless `rough_heights` [4] (above mark 0; NaN if unknown) say otherwise.
     """
     distances, sd_distances = _as_distances(distances, sd_distances)
     levelled = checks.as_number(levelled, "levelled")

@@ -20,7 +20,7 @@ from .formulas import SightGeometry
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Per sight, NaN where the method does not apply. `rise` is the height difference with that k."""
+    """Each sight's `k`, NaN where the method does not apply, and the height difference `rise` with it."""
 
     k: Array
     sd_k: Array
@@ -37,7 +37,7 @@ class Observed:
     sd: Array
 
     def rise(self, k: Array | float) -> Array:
-        """Each sight's height difference in metres, with this `k`."""
+        """Return each sight's height difference in metres, with this `k`."""
         return self.geometry.height_difference(k, self.observer_height)
 
     @property
@@ -46,7 +46,7 @@ class Observed:
         return -self.geometry.per_k(STANDARD_K, self.observer_height)
 
     def solve(self, step: Callable[[Array], Array]) -> Array:
-        """Newton's method; `step` turns the height differences at the present k into its correction."""
+        """Solve for k by Newton's method; `step` turns the present height differences into its correction."""
         k: Array = np.full(len(self.sd), STANDARD_K)
         for _ in range(4):
             k = k + step(self.rise(np.nan_to_num(k, nan=STANDARD_K)))
@@ -54,18 +54,21 @@ class Observed:
 
 
 def from_known_heights(sights: Observed, known_rise: Array, sd_known: Array) -> Coefficients:
-    """The k with which each sight gives its `known_rise`, whose error is `sd_known`; both in metres."""
+    """Return the k with which each of the `sights` gives its `known_rise`.
+
+    That and its error `sd_known` are in metres.
+    """
     lever = sights.lever
     k = sights.solve(lambda rise: (rise - known_rise) / lever)
     return Coefficients(k, np.hypot(sights.sd, sd_known) / lever, known_rise, sd_known)
 
 
 def from_reciprocal(sights: Observed, pair: Array, forward: Array, sd_shared: Array) -> Coefficients:
-    """One k for the sights that share a `pair` number, and their mean height difference.
+    """Return one k for the `sights` that share a `pair` number, and their mean height difference.
 
-    `forward` tells the two directions apart. `sd_shared` is the part of each error that comes from a
-    distance common to both. It cancels in k and does not average out in the height difference. Wunderlich
-    (1985), eqs. 3,17 and 3,38.
+    `forward` tells the two directions apart. `sd_shared` is the part of each error that comes from a distance
+    common to both. It cancels in k and does not average out in the height difference. Wunderlich (1985), eqs.
+    3,17 and 3,38.
     """
     own_sd = np.sqrt(np.maximum(sights.sd**2 - sd_shared**2, 1e-18))
     side = 2 * pair + forward
@@ -91,7 +94,7 @@ def from_reciprocal(sights: Observed, pair: Array, forward: Array, sd_shared: Ar
 
 
 def from_middle_point(sights: Observed, figures: Array) -> Coefficients:
-    """A k for each end of a line, from sights to a point Z between them, after Malkovskij.
+    """Return a k for each end of a line, from `sights` to a point Z between them, after Malkovskij.
 
     Each row of `figures` numbers the sights 1→2, 1→Z, 2→1 and 2→Z. Wunderlich (1985), eq. 3,44.
     """
@@ -117,10 +120,10 @@ def from_middle_point(sights: Observed, figures: Array) -> Coefficients:
 def from_dispersion(
     sights: Observed, dispersion: Array, sd_dispersion: Array, wavelengths: tuple[float, float, float]
 ) -> Coefficients:
-    """k from the difference between two colours, in dry air. Wunderlich (1985), eq. 3,37.
+    """Return the k of `sights` from the difference of two colours in dry air. Wunderlich (1985), eq. 3,37.
 
-    `dispersion` is the refraction angle in radians at the second of the `wavelengths` (µm) less that at
-    the third; the zenith distance is observed at the first.
+    `dispersion` is the refraction angle at the second of the `wavelengths` (µm) less that at the third. It
+    and its error `sd_dispersion` are in radians. The zenith distance is observed at the first.
     """
     own, first, second = map(phase_refractivity, wavelengths)
     chord = sights.geometry.chord(STANDARD_K, sights.observer_height)

@@ -23,7 +23,10 @@ from .reductions import distance_between_marks, zenith_between_marks
 
 @dataclass(frozen=True)
 class Setups:
-    """`start` and `end` number the stations. `radius` is the Earth's along the sight."""
+    """The stations `start` and `end` of each sight, and the heights above their marks.
+
+    `radius` is the Earth's along the sight.
+    """
 
     start: Array
     end: Array
@@ -35,7 +38,7 @@ class Setups:
         return Setups(**{name: values[rows] for name, values in vars(self).items()})
 
     def mark_error(self, sd_mark: Array | float) -> Array:
-        """Of instrument minus target height, where each that is not zero has the error `sd_mark`."""
+        """Return the error of instrument minus target height; each that is not zero has `sd_mark`."""
         factor = np.hypot(self.instrument_height != 0, self.target_height != 0)  # 0, 1 or 1.414
         return sd_mark * factor.astype(float)
 
@@ -62,13 +65,20 @@ class Arcs:
 
     @classmethod
     def best_of(cls, from_grid: Array, level: Array, from_positions: Array, is_georeferenced: bool) -> Arcs:
+        """Take each sight's arc `from_grid`, else at the observer's `level`, else `from_positions`.
+
+        The first lies on the datum, and so does the last if the stations' CRS `is_georeferenced`.
+        """
         given = fill(from_grid, level)
         on_datum = np.isfinite(from_grid) | (np.isnan(given) & is_georeferenced)
         return cls(fill(given, from_positions), np.where(on_datum, DATUM, LEVEL), np.isfinite(given))
 
 
 def grid_scale(positions: Positions, start: Array, end: Array, datum_distance: Array) -> Array:
-    """Grid distance over distance on the datum; NaN unless the positions are in a projected CRS."""
+    """Return the grid distance between the `positions` `start` and `end`, over their `datum_distance`.
+
+    It is NaN unless the positions are in a projected CRS.
+    """
     unit = metres_per_unit(positions.crs) if positions.crs else None
     on_map = np.hypot(positions.x[end] - positions.x[start], positions.y[end] - positions.y[start])
     return divide(on_map * (unit or np.nan), datum_distance)
@@ -76,7 +86,10 @@ def grid_scale(positions: Positions, start: Array, end: Array, datum_distance: A
 
 @dataclass(frozen=True)
 class Completed:
-    """`from_positions` marks the sights that have nothing better than their stations' positions."""
+    """Sights that all have a distance.
+
+    `from_positions` marks those that have nothing better than their stations' positions.
+    """
 
     geometry: SightGeometry
     sd_distance: Array
@@ -84,7 +97,10 @@ class Completed:
 
 
 def centred_distances(setups: Setups, zenith: Array, slope: Estimate) -> LineDistances:
-    """The mean distance from mark to mark on each line whose sights have one."""
+    """Return each line's mean distance from mark to mark, from the `slope` distances of `setups`.
+
+    `zenith` is that of each measured line.
+    """
     between_marks = distance_between_marks(
         slope.value, zenith, setups.instrument_height, setups.target_height, setups.radius
     )
@@ -92,20 +108,23 @@ def centred_distances(setups: Setups, zenith: Array, slope: Estimate) -> LineDis
 
 
 def complete(setups: Setups, zenith: Array, slope: Estimate, arcs: Arcs, others: LineDistances) -> Completed:
-    """Gives each sight its own distance, else its line's from `others` or from other sights, else its arc.
+    """Give each sight of `setups` a distance: its own `slope`, else its line's, else one of the `arcs`.
 
-    A borrowed distance runs from mark to mark, so the zenith distance is centred to match.
+    An observed arc comes before the line's distance, which is from `others` or from other sights. That runs
+    from mark to mark, so the `zenith` distance is centred to match.
     """
     instrument, target, radius = setups.instrument_height, setups.target_height, setups.radius
     lacking = np.isnan(slope.value) & ~arcs.observed
     borrowed = np.zeros(len(zenith), dtype=bool)
     if lacking.any():
         own = centred_distances(setups, zenith, slope)
-        found = others.before(own).between(setups.start, setups.end)
-        borrowed = lacking & np.isfinite(found.value)
-        centred = zenith_between_marks(zenith, found.value, instrument, target, radius)
+        of_line = others.before(own).between(setups.start, setups.end)
+        borrowed = lacking & np.isfinite(of_line.value)
+        centred = zenith_between_marks(zenith, of_line.value, instrument, target, radius)
         zenith = np.where(borrowed, centred, zenith)
-        slope = Estimate(np.where(borrowed, found.value, slope.value), np.where(borrowed, found.sd, slope.sd))
+        slope = Estimate(
+            np.where(borrowed, of_line.value, slope.value), np.where(borrowed, of_line.sd, slope.sd)
+        )
     geometry = SightGeometry(
         zenith=zenith,
         distance=fill(slope.value, arcs.distance),
@@ -118,14 +137,17 @@ def complete(setups: Setups, zenith: Array, slope: Estimate, arcs: Arcs, others:
 
 
 def rise_per_metre(zenith: Array) -> Array:
-    """By how much a height difference changes, either way, with each metre of horizontal distance."""
+    """Return how much a height difference at `zenith` changes, either way, per horizontal metre."""
     return np.abs(1 / np.tan(zenith))
 
 
 def rise_from_two_distances(
     setups: Setups, height: Array, slope: Estimate, arcs: Arcs, sd_arc: Array, sd_mark: float
 ) -> Estimate:
-    """From mark to mark, by Wunderlich (1985), eq. 3,40. NaN for sights that are too flat for it.
+    """Return the height difference between the marks of `setups`, from `slope` distances and `arcs`.
+
+    It is NaN for sights that are too flat. `sd_arc` is the arcs' error, and `sd_mark` that of a height above
+    a mark. Wunderlich (1985), eq. 3,40.
 
     `height` has the stations' rough heights, which tell up from down; without them a sight is taken to rise.
     """
@@ -137,15 +159,15 @@ def rise_from_two_distances(
         observer = fill(height[setups.start], fill(height[setups.end] - rise, 0))
         mark_radius = setups.radius + observer
         arc = arcs.distance * (mark_radius + instrument) / np.where(on_datum, setups.radius, mark_radius)
-        found, sd = rise_from_distances(
+        to_target, sd = rise_from_distances(
             slope.value, arc, mark_radius + instrument, is_upward, slope.sd, sd_arc
         )
-        rise = found + instrument - target
+        rise = to_target + instrument - target
     return Estimate(rise, np.hypot(sd, setups.mark_error(sd_mark)))
 
 
 def tells_up_from_down(height: Array, start: Array, end: Array, rise: Array) -> Array:
-    """Whether the stations' rough heights differ clearly enough to give each `rise` its sign."""
+    """Return whether the rough `height` differs clearly enough from `start` to `end` to sign a `rise`."""
     return np.abs(height[end] - height[start]) > np.abs(rise) / 3
 
 
@@ -163,7 +185,7 @@ class UnitEvidence:
     datum_distance: Array
 
     def reciprocal(self, readings: Array) -> tuple[Array, Array]:
-        """The zenith distances of a line's two ends add up to two right angles and a little."""
+        """Test whether the `readings` at a line's two ends add up to two right angles and a little."""
         setups = self.setups
         zenith = first_face(readings)
         distance = fill(self.level, fill(self.slope * np.sin(zenith), self.datum_distance))
@@ -175,7 +197,7 @@ class UnitEvidence:
         return misfit, fill(central_angle + 60 * ARCSECOND, 0.5 * DEGREE)
 
     def _reciprocal_rows(self, rows: Array) -> tuple[Array, Array]:
-        """The last of these rows for each direction, and that of the opposite direction."""
+        """Return the last of these rows for each direction, and that of the opposite direction."""
         start, end = self.setups.start, self.setups.end
         latest_first = rows[::-1]
         there = latest_first[number_rows(start[latest_first], end[latest_first]).first]
@@ -183,6 +205,7 @@ class UnitEvidence:
         return there[opposite >= 0], there[opposite[opposite >= 0]]
 
     def known_heights(self, readings: Array) -> tuple[Array, Array]:
+        """Test the `readings` against the zenith distances that the stations' heights imply."""
         setups = self.setups
         aimed_at = self.height[setups.end] + setups.target_height
         rise = aimed_at - self.height[setups.start] - setups.instrument_height
@@ -198,7 +221,11 @@ class UnitEvidence:
 def to_the_normal(
     geometry: SightGeometry, errors: SightErrors, deflections: Deflections, observer: Array, azimuth: Array
 ) -> tuple[SightGeometry, SightErrors]:
-    """Turns zenith distances from the plumb line to the ellipsoid's normal. Wunderlich (1985), eq. 2,4."""
+    """Turn the zenith distances of `geometry` from the plumb line to the ellipsoid's normal.
+
+    The `deflections` are taken at each station `observer`, in the sight's `azimuth`, and their errors join
+    the `errors`. Wunderlich (1985), eq. 2,4.
+    """
     component, sd_component = deflections.along(observer, azimuth)
     turned = replace(geometry, zenith=geometry.zenith + component)
     return turned, replace(errors, angle=np.hypot(errors.angle, sd_component))

@@ -34,7 +34,10 @@ HYPOTHESES: dict[str, Callable[[Array], float]] = {
 
 @dataclass(frozen=True)
 class Triangle:
-    """`delta` and `sd_delta` are [round, from, to]; NaN where a round lacks what is needed."""
+    """A solved triangle: its `lines`, their `errors`, and the refraction angles `delta` in radians.
+
+    `delta` and `sd_delta` are [round, from, to]; NaN where a round lacks what is needed.
+    """
 
     lines: Lines
     errors: LineErrors
@@ -60,12 +63,18 @@ class TriangleData:
     rough_heights: Array
 
     def shape(self, distances: Array, mirrored: bool) -> Array:
-        """The three marks as complex numbers, with mark 1 on the real axis."""
+        """Construct the three marks from the `distances`, as complex numbers with mark 1 on the real axis.
+
+        Mark 2 lies above that axis, or below it if `mirrored`.
+        """
         points = np.array([0, distances[0], apex(*distances)])
         return points.conj() if mirrored else points
 
     def is_mirrored(self, rise_to_first: float) -> bool:
-        """Which of the two images puts mark 2 nearer to its rough height."""
+        """Return whether the mirror image puts mark 2 nearer to its rough height.
+
+        `rise_to_first` is the height of mark 1 above mark 0, in metres.
+        """
         turn = np.exp(1j * np.arcsin(np.clip(rise_to_first / self.distances[0], -1, 1)))
         if np.isnan(self.rough_heights[2]):
             raise InputError(
@@ -80,7 +89,10 @@ class TriangleData:
 
 
 def orient_by_levelling(data: TriangleData, levelled: float, sd_levelled: float) -> Triangle:
-    """The triangle, tilted to fit the `levelled` height difference from mark 0 to mark 1, in metres."""
+    """Tilt the triangle of `data` to fit the `levelled` height difference from mark 0 to mark 1.
+
+    That and its error `sd_levelled` are in metres.
+    """
     mirrored = data.is_mirrored(levelled)
 
     def solve(inputs: Array) -> Lines:
@@ -100,7 +112,10 @@ def orient_by_levelling(data: TriangleData, levelled: float, sd_levelled: float)
 
 @dataclass(frozen=True)
 class _Round:
-    """`sd_tilt` comes from the round's own zenith distances; `tilt_slopes` are by the common inputs."""
+    """The solution of one round.
+
+    `sd_tilt` comes from the round's own zenith distances; `tilt_slopes` are by the common inputs.
+    """
 
     tilt: float
     sd_tilt: float
@@ -110,6 +125,7 @@ class _Round:
 
 
 def _solve_round(data: TriangleData, number: int, misfit: Callable[[Array], float], mirrored: bool) -> _Round:
+    """Tilt the triangle until one round's refraction angles have no `misfit`, and propagate the errors."""
     start = np.arcsin(np.clip(data.rough_heights[1] / data.distances[0], -1, 1))
 
     def tilt_and_angles(inputs: Array) -> tuple[float, Array]:
@@ -139,11 +155,11 @@ def _solve_round(data: TriangleData, number: int, misfit: Callable[[Array], floa
 
 
 def _mean_figure(data: TriangleData, rounds: list[_Round], mirrored: bool) -> tuple[Lines, LineErrors]:
-    """The lines at the rounds' mean tilt, which moves with the distances and deflections."""
-    tilt = np.array([each.tilt for each in rounds])
-    sd_tilt = np.array([each.sd_tilt for each in rounds])
+    """Return the lines at the rounds' mean tilt, which moves with the distances and deflections."""
+    tilt = np.array([solved.tilt for solved in rounds])
+    sd_tilt = np.array([solved.sd_tilt for solved in rounds])
     mean = weighted_means(np.zeros(len(rounds), dtype=np.int64), tilt, sd_tilt)
-    mean_slopes = np.average([each.tilt_slopes for each in rounds], axis=0, weights=1 / sd_tilt**2)
+    mean_slopes = np.average([solved.tilt_slopes for solved in rounds], axis=0, weights=1 / sd_tilt**2)
     common = np.r_[data.distances, data.deflection]
 
     def solve(inputs: Array) -> Lines:
@@ -157,9 +173,10 @@ def _mean_figure(data: TriangleData, rounds: list[_Round], mirrored: bool) -> tu
 
 
 def orient_by_hypothesis(data: TriangleData, hypothesis: str, progress: Progress = SILENT) -> Triangle:
-    """The triangle, tilted to fit one of HYPOTHESES. Wunderlich (1985), eqs. 3,48 and 3,51.
+    """Tilt the triangle of `data` to fit a `hypothesis`, one of HYPOTHESES.
 
-    Each round gives its own tilt and refraction angles; the heights come from the mean tilt.
+    Each round gives its own tilt and refraction angles; the heights come from the mean tilt. Wunderlich
+    (1985), eqs. 3,48 and 3,51.
     """
     checks.check_choice(hypothesis, "hypothesis", HYPOTHESES)
     mirrored = data.is_mirrored(data.rough_heights[1])
@@ -173,8 +190,8 @@ def orient_by_hypothesis(data: TriangleData, hypothesis: str, progress: Progress
     rounds = [_solve_round(data, number, misfit, mirrored) for number in progress.each(complete)]
     delta = np.full(data.zenith.shape, np.nan)
     sd_delta = np.full(data.zenith.shape, np.nan)
-    for number, found in zip(complete, rounds):
-        delta[number][_SIGHTS] = found.delta
-        sd_delta[number][_SIGHTS] = found.sd_delta
+    for number, solved in zip(complete, rounds):
+        delta[number][_SIGHTS] = solved.delta
+        sd_delta[number][_SIGHTS] = solved.sd_delta
     lines, errors = _mean_figure(data, rounds, mirrored)
     return Triangle(lines, errors, delta, sd_delta)

@@ -17,6 +17,7 @@ _POINTS_ALONG_A_SIDE = 9
 
 
 def _contains(polygon: Any, x: Array, y: Array) -> Array:
+    """Return whether the points lie in the `polygon`, with shapely 1 or 2."""
     import shapely
 
     if hasattr(shapely, "contains_xy"):
@@ -39,7 +40,7 @@ class AllowedGround:
         return np.array([row, dem.unwrapped(column, np.array(middle))])
 
     def cells(self, dem: Dem, ground: Ground, wanted: Array) -> Array:
-        """Which of the `wanted` cells of the `ground` have their centre in a polygon."""
+        """Return which `wanted` cells of the `ground`, read from `dem`, have their centre in a polygon."""
         inside = np.zeros(wanted.shape, dtype=bool)
         for polygon in self.polygons:
             west, south, east, north = polygon.bounds
@@ -58,8 +59,12 @@ class AllowedGround:
         return inside
 
     def inner_points(self, dem: Dem, ground: Ground) -> Array:
-        """[(row, column), polygons]: a place in each, since a small one may hold no cell's centre."""
+        """Return a place in each polygon, since a small one may hold no cell's centre.
+
+        They are [(row, column), polygons] in the `dem`, on the side of the antimeridian where the `ground`
+        is.
+        """
         points = [polygon.representative_point() for polygon in self.polygons]
-        x = np.array([each.x for each in points])
-        y = np.array([each.y for each in points])
+        x = np.array([point.x for point in points])
+        y = np.array([point.y for point in points])
         return self._pixels(dem, ground, x, y)

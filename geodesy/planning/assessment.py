@@ -36,7 +36,10 @@ class Standing:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`ground` is the DEM's height at each station, in metres. `is_off` is per line."""
+    """A plan with its lines checked on a DEM.
+
+    `ground` is the DEM's height at each station, in metres. `is_off` is per line.
+    """
 
     dem: Dem
     plan: NetworkPlan
@@ -47,6 +50,7 @@ class Assessment:
 
     @cached_property
     def is_used(self) -> Array:
+        """Per line: whether it is clear and switched on."""
         return np.asarray(self.lines.is_clear & ~self.is_off)
 
     @cached_property
@@ -55,7 +59,7 @@ class Assessment:
 
     @cached_property
     def sd_height(self) -> Array:
-        """Per station, in metres; NaN if it is detached from the datum."""
+        """Each height's standard deviation in metres; NaN for a station detached from the datum."""
         return predict(self.marks, self.used.start, self.used.end, self.plan.settings)
 
     @cached_property
@@ -73,11 +77,12 @@ class Assessment:
 
     @property
     def is_low(self) -> Array:
+        """Per line: whether it is used, and its equivalent height is below LOW_SIGHT."""
         return np.asarray(self.is_used & (self.lines.equivalent_height < LOW_SIGHT))
 
     @property
     def setups(self) -> int:
-        """The stations at which the instrument stands."""
+        """The number of stations at which the instrument stands."""
         return len(np.union1d(self.used.start, self.used.end))
 
     @cached_property
@@ -91,30 +96,33 @@ class Assessment:
 
     @property
     def worst_station(self) -> str:
-        """The first detached one, if there is any."""
+        """The name of the first detached station, or else of that with the largest error."""
         return self.plan.stations[int(fill(self.sd_height, np.inf).argmax())].name
 
     def pair(self, line: int) -> Pair:
+        """Return the names of the two stations of the `line` with this number."""
         stations = self.plan.stations
         return pair(stations[self.lines.start[line]].name, stations[self.lines.end[line]].name)
 
     def line(self, ends: Pair) -> int | None:
-        """The number of the line between two stations, if they are within reach."""
+        """Return the number of the line between the stations `ends`, or None if they are out of reach."""
         keys = self.lines.start * len(self.marks) + self.lines.end
-        found = np.flatnonzero(np.isin(keys, _keys(self.plan, frozenset([ends]))))
-        return int(found[0]) if len(found) else None
+        matches = np.flatnonzero(np.isin(keys, _keys(self.plan, frozenset([ends]))))
+        return int(matches[0]) if len(matches) else None
 
 
 def _keys(plan: NetworkPlan, pairs: frozenset[Pair]) -> Array:
-    """One number for each pair of the plan's stations: earlier x stations + later."""
+    """Return one number for each pair of the plan's stations: earlier x stations + later."""
     number = {name: index for index, name in enumerate(plan.names)}
-    ends = [sorted(number[name] for name in each) for each in pairs if number.keys() >= set(each)]
+    ends = [sorted(number[name] for name in names) for names in pairs if number.keys() >= set(names)]
     return np.array([first * len(number) + second for first, second in ends], dtype=np.int64)
 
 
 def _marks(dem: Dem, plan: NetworkPlan) -> tuple[Marks, Array]:
+    """Return the plan's stations as arrays, and the DEM's height at each."""
+
     def column(name: str, kind: type = float) -> Array:
-        return np.array([getattr(each, name) for each in plan.stations], dtype=kind)
+        return np.array([getattr(station, name) for station in plan.stations], dtype=kind)
 
     positions = Positions.of(column("longitude"), column("latitude"))
     ground = dem.height(positions.longitude, positions.latitude)
@@ -129,7 +137,7 @@ def _places(marks: Marks) -> list[tuple[float, ...]]:
 
 
 def _rows_in(earlier: Assessment, marks: Marks, start: Array, end: Array) -> Array:
-    """Each line's number in an `earlier` assessment; -1 if it is new or an end has changed."""
+    """Return each line's number in an `earlier` assessment; -1 if it is new or an end has changed."""
     number = {place: index for index, place in enumerate(_places(earlier.marks))}
     before = np.array([number.get(place, -1) for place in _places(marks)], dtype=np.int64)
     count = len(earlier.marks)
@@ -141,7 +149,7 @@ def _rows_in(earlier: Assessment, marks: Marks, start: Array, end: Array) -> Arr
 def assess(
     dem: Dem, plan: NetworkPlan, earlier: Assessment | None = None, progress: Progress = SILENT
 ) -> Assessment:
-    """Checks the plan's lines. Those that an `earlier` assessment has already checked are taken from it."""
+    """Check the lines of a `plan` on a `dem`. Those that an `earlier` assessment has are taken from it."""
     count = len(plan.stations)
     check_size(count, MOST_STATIONS, "stations in a plan", "Plan the network in parts.")
     marks, ground = _marks(dem, plan)

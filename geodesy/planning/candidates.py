@@ -29,7 +29,10 @@ class SightRules:
 
 @dataclass(frozen=True)
 class Checked:
-    """Per sight, in metres. `visible` is 1, 0 or NaN; too little clearance counts as blocked."""
+    """The check of each sight, in metres.
+
+    `visible` is 1, 0 or NaN; too little clearance counts as blocked.
+    """
 
     visible: Array
     clearance: Array
@@ -45,7 +48,9 @@ def check_candidates(
     rules: SightRules,
     progress: Progress = SILENT,
 ) -> Checked:
-    """The sights from the points `start` to the points `end`, both [sights] of indices into `positions`.
+    """Check on a `dem` the sights from the points `start` to `end`, set up by the `rules`.
+
+    Both are [sights] of indices into `positions`.
 
     `height` [points] is that of the marks, in metres. A sight without positions or heights gets NaN.
     """
@@ -60,12 +65,13 @@ def check_candidates(
         k=rules.k,
         lines=(length[rows], azimuth[rows]),
     )
-    found = check_sights(dem, rays, rules.instrument_height, rules.target_height, rules.mark_radius, progress)
-    too_low = found.clearance < rules.least_clearance - GRAZING
+    above_marks = rules.instrument_height, rules.target_height
+    clearances = check_sights(dem, rays, *above_marks, rules.mark_radius, progress)
+    too_low = clearances.clearance < rules.least_clearance - GRAZING
     return Checked(
-        visible=spread(np.where(too_low, 0, found.visible), rows, len(start)),
-        clearance=spread(found.clearance, rows, len(start)),
-        equivalent_height=spread(found.equivalent_height, rows, len(start)),
+        visible=spread(np.where(too_low, 0, clearances.visible), rows, len(start)),
+        clearance=spread(clearances.clearance, rows, len(start)),
+        equivalent_height=spread(clearances.equivalent_height, rows, len(start)),
     )
 
 
@@ -78,11 +84,15 @@ def check_both_ways(
     rules: SightRules,
     progress: Progress = SILENT,
 ) -> tuple[Array, Array]:
-    """`visible` and `clearance` of `check_candidates`, each as [(there, back), sights]."""
+    """Check the sights from the points `start` to `end` and back.
+
+    `dem`, `positions`, `height` and `rules` are as in `check_candidates`. Returns its `visible` and
+    `clearance`, each as [(there, back), sights].
+    """
     if rules.instrument_height == rules.target_height:  # one ray serves for both
-        found = check_candidates(dem, positions, height, start, end, rules, progress)
-        return np.tile(found.visible, (2, 1)), np.tile(found.clearance, (2, 1))
+        checked = check_candidates(dem, positions, height, start, end, rules, progress)
+        return np.tile(checked.visible, (2, 1)), np.tile(checked.clearance, (2, 1))
     observers = np.concatenate([start, end])
     targets = np.concatenate([end, start])
-    found = check_candidates(dem, positions, height, observers, targets, rules, progress)
-    return found.visible.reshape(2, -1), found.clearance.reshape(2, -1)
+    checked = check_candidates(dem, positions, height, observers, targets, rules, progress)
+    return checked.visible.reshape(2, -1), checked.clearance.reshape(2, -1)

@@ -26,7 +26,7 @@ _USUAL_EQUIVALENT_HEIGHT = 10.0
 
 
 def unlisted_pairs(positions: Positions, start: Array, end: Array, reach: float) -> tuple[Array, Array]:
-    """The pairs of stations within `reach` that none of these sights joins."""
+    """Return the pairs of `positions` within `reach` metres that no sight from `start` to `end` joins."""
     first, second = positions.pairs_within(reach)
     is_new = ~np.isin(line_keys(first, second), line_keys(start, end))
     return first[is_new], second[is_new]
@@ -34,7 +34,7 @@ def unlisted_pairs(positions: Positions, start: Array, end: Array, reach: float)
 
 @dataclass(frozen=True)
 class Layout:
-    """Per sight. The lines that were `listed` come first, then those that were found, then their reverses.
+    """The sights of a design: the lines that were `listed`, those that were found, then their reverses.
 
     `line` numbers the lines, `back` marks a reverse, and `optional` a sight that is not planned.
     """
@@ -50,7 +50,11 @@ class Layout:
     def of(
         cls, listed: tuple[Array, Array], unplanned: Array, found: tuple[Array, Array], both_ways: bool
     ) -> Layout:
-        """From the starts and ends of the lines. Those that were `found` are always taken both ways."""
+        """Lay out the lines that were `listed` and those that were `found`, each as (starts, ends).
+
+        `unplanned` marks the optional ones among the listed. These get a reverse if `both_ways`, and the
+        found ones always do.
+        """
         start, end = (np.r_[own, more] for own, more in zip(listed, found))
         lines = np.arange(len(start))
         is_found = lines >= len(unplanned)
@@ -68,19 +72,24 @@ class Layout:
 
     @property
     def lines(self) -> int:
+        """The number of lines, without their reverses."""
         return int((~self.back).sum())
 
     def of_listed(self, values: Array, default: Array | float = np.nan) -> Array:
-        """Values per listed line as values per sight."""
+        """Rearrange `values` per listed line as values per sight, with the `default` where there is none."""
         return fill(np.r_[values, np.full(self.lines - self.listed, np.nan)][self.line], default)
 
     def sets(self, listed_sets: Array) -> Array:
-        """A sight that is not listed joins its observer's first set."""
+        """Return each sight's set, from the `listed_sets`. Any other joins its observer's first set."""
         first_listed = positions_in(self.start[: self.listed], self.start[self.listed :])
         return np.r_[listed_sets, np.append(listed_sets, "")[first_listed]]
 
     def arcs(self, positions: Positions, height: Array, slope: Array, level: Array) -> Array:
-        """Horizontal distances: the listed `level`, else from the listed `slope`, else from positions."""
+        """Return each sight's horizontal distance, in metres.
+
+        It is the listed `level`, else from the listed `slope` and the stations' `height`, else from their
+        `positions`.
+        """
         from_positions, _ = positions.between(self.start, self.end)
         from_slope = np.sqrt(np.maximum(self.of_listed(slope) ** 2 - self._rise(height) ** 2, 0))
         return self.of_listed(level, fill(from_slope, from_positions))
@@ -89,14 +98,20 @@ class Layout:
         return fill(height[self.end] - height[self.start], 0)
 
     def geometry(self, positions: Positions, height: Array, arcs: Array) -> SightGeometry:
-        """As the sights would be observed without refraction. One that lacks a height is level."""
+        """Return the sights as they would be observed without refraction, over the horizontal `arcs`.
+
+        `positions` and `height` are the stations'. A sight that lacks a height is level.
+        """
         _, azimuth = positions.between(self.start, self.end)
         radius = positions.radius(self.start, self.end, azimuth)
         zenith, chord = true_zenith(self._rise(height), arcs, radius, fill(height[self.start], 0))
         return SightGeometry(zenith, chord, SLOPE, radius)
 
     def setups(self, listed: Setups, usual_height: float) -> Setups:
-        """A reverse has its instrument where the target was. What was found stands at the `usual_height`."""
+        """Return each sight's setup, from the `listed` ones, or else at the `usual_height` in metres.
+
+        A reverse has its instrument where the target was.
+        """
         instrument = self.of_listed(listed.instrument_height, usual_height)
         target = self.of_listed(listed.target_height, usual_height)
         return Setups(
@@ -110,7 +125,10 @@ class Layout:
     def errors(
         self, listed: SightErrors, sd_zenith: float, sd_distance: float, sd_mark: float
     ) -> SightErrors:
-        """The listed errors, else these. A sight that was found has a height above both its marks."""
+        """Return each sight's errors: the `listed` ones, else `sd_zenith`, `sd_distance` and `sd_mark`.
+
+        They are in radians and metres. A sight that was found has a height above both its marks.
+        """
         return SightErrors(
             angle=self.of_listed(listed.angle, sd_zenith),
             distance=self.of_listed(listed.distance, sd_distance),
@@ -139,7 +157,9 @@ class Prospect:
 
 @dataclass(frozen=True)
 class Design:
-    """`ids` and `datum` are per station, and the other arrays per sight of the `layout`.
+    """A height network that is not yet observed.
+
+    `ids` and `datum` are per station, and the other arrays per sight of the `layout`.
 
     With `setups`, the mixed model lets sights share the error `sd_mark` of their heights above the marks.
     """
@@ -160,7 +180,10 @@ class Design:
         return self.geometry.error(self.errors, self.refraction.k, sd_k)
 
     def _with_effects(self, sights: ZenithSights, chosen: Array, compact: bool) -> ZenithSights:
-        """If `compact`, a line that is observed once has no unknown of its own. The heights are the same."""
+        """Return the `sights` with the mixed model's random effects.
+
+        If `compact`, a line that is observed once has no unknown of its own. The heights are the same.
+        """
         start, end, geometry = sights.start, sights.end, sights.geometry
         sd_distance = floats(self.errors.distance, len(chosen))[chosen]
         shared = [distance_effect(start, end, geometry, sd_distance)]
@@ -174,6 +197,7 @@ class Design:
         return replace(sights, sd=sd, effects=[lines, *shared])
 
     def _network(self, chosen: Array, sd: Array, compact: bool = False) -> HeightNetwork:
+        """Build the network of the sights that `chosen` marks."""
         start = self.layout.start[chosen]
         above_ground = fill(self.equivalent_height[chosen], _USUAL_EQUIVALENT_HEIGHT)
         k = np.full(len(start), self.refraction.k)
@@ -184,31 +208,39 @@ class Design:
         return HeightNetwork(self.ids, self.datum, sights)
 
     def improve(self, target: float, progress: Progress = SILENT) -> tuple[list[int], Array]:
-        """The optional lines that reach a `target` error, best first, and each station's error then."""
+        """Return the optional lines that reach a `target` error in metres, the best first.
+
+        With them comes each station's error if every optional line were observed.
+        """
         sd = self._sd()
         options = np.where(self.layout.optional, self.layout.line, -1)
         return improve(lambda chosen: self._network(chosen, sd, compact=True), options, target, progress)
 
     def chosen(self, added: Sequence[int]) -> Array:
+        """Return a mask of the sights that are planned, or lie on the optional lines `added`."""
         return ~self.layout.optional | np.isin(self.layout.line, added)
 
     def prospect(self, chosen: Array, significance: float, progress: Progress = SILENT) -> Prospect:
+        """Predict the errors and the reliability if the sights that `chosen` marks are observed.
+
+        `significance` is that of the outlier test.
+        """
         sd = self._sd()
-        found = forecast(self._network(chosen, sd), progress)
-        sd_height = found.heights.sd_height
+        predicted = forecast(self._network(chosen, sd), progress)
+        sd_height = predicted.heights.sd_height
         worst_sd_k = np.full(len(self.ids), -np.inf)
-        sd_k = fill(found.heights.sd_k, np.inf if self.refraction.is_estimated else -np.inf)
+        sd_k = fill(predicted.heights.sd_k, np.inf if self.refraction.is_estimated else -np.inf)
         np.maximum.at(worst_sd_k, self.layout.start[chosen], sd_k)
-        detached = found.network.detached() | (~found.network.observed & np.isnan(sd_height))
-        redundancy = found.solution.redundancy[: chosen.sum()]
+        detached = predicted.network.detached() | (~predicted.network.observed & np.isnan(sd_height))
+        redundancy = predicted.solution.redundancy[: chosen.sum()]
         return Prospect(
             chosen=chosen,
-            dof=observed_dof(found.network, found.solution),
+            dof=observed_dof(predicted.network, predicted.solution),
             sd_height=sd_height,
             worst_sd_k=worst_sd_k,
             detached=detached,
             inseparable=(worst_sd_k > WEAK_K) | (np.isnan(sd_height) & ~detached),
-            sd_k=found.heights.sd_k,
+            sd_k=predicted.heights.sd_k,
             redundancy=redundancy,
-            detectable=detectable_error(found.network.sights.sd, redundancy, significance),
+            detectable=detectable_error(predicted.network.sights.sd, redundancy, significance),
         )

@@ -32,6 +32,7 @@ class Pairs:
 
     @classmethod
     def within(cls, positions: Positions, new_points: Array, reach: float | None) -> Pairs:
+        """Pair the `new_points` with all other `positions` within `reach` metres; None sets no limit."""
         known_points = np.setdiff1d(np.arange(len(positions.x)), new_points)
         count = len(new_points) * len(known_points)
         check_size(count, 5 * MOST_PAIRS, "pairs of new and known points", "Plan fewer at a time.")
@@ -47,7 +48,10 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Plans:
-    """Errors and remarks are per new point. `weights` and `pointings` are [(outer, inner), pairs]."""
+    """The plans of several new points.
+
+    Errors and remarks are per new point. `weights` and `pointings` are [(outer, inner), pairs].
+    """
 
     ellipses: Ellipses
     whole_error: Array
@@ -58,18 +62,19 @@ class Plans:
 
     @classmethod
     def of(cls, plans: list[Plan]) -> Plans:
+        """Join the `plans` of single points, in their order."""
         ellipses = Ellipses(
-            major=np.array([each.ellipse.major for each in plans]),
-            minor=np.array([each.ellipse.minor for each in plans]),
-            bearing=np.array([each.ellipse.bearing for each in plans]),
+            major=np.array([plan.ellipse.major for plan in plans]),
+            minor=np.array([plan.ellipse.minor for plan in plans]),
+            bearing=np.array([plan.ellipse.bearing for plan in plans]),
         )
         return cls(
             ellipses=ellipses,
-            whole_error=np.array([each.whole_error for each in plans]),
-            equal_error=np.array([each.equal_error for each in plans]),
-            remarks=np.array([each.remark for each in plans]),
-            weights=np.hstack([each.weights for each in plans]),
-            pointings=np.hstack([each.pointings for each in plans]),
+            whole_error=np.array([plan.whole_error for plan in plans]),
+            equal_error=np.array([plan.equal_error for plan in plans]),
+            remarks=np.array([plan.remark for plan in plans]),
+            weights=np.hstack([plan.weights for plan in plans]),
+            pointings=np.hstack([plan.pointings for plan in plans]),
         )
 
     @property
@@ -81,11 +86,16 @@ class Plans:
 def plan_points(
     new_points: Array, pairs: Pairs, usable: Array, settings: PlanSettings, progress: Progress = SILENT
 ) -> Plans:
-    """`usable` is [(outer, inner), pairs]."""
+    """Plan each of the `new_points` by itself, against the known points of its `pairs`.
+
+    `usable` [(outer, inner), pairs] marks the directions that can be observed. The `settings` hold for each
+    point.
+    """
     first = pairs.new.searchsorted(new_points)
     last = pairs.new.searchsorted(new_points, "right")
+    pairs_of_points = [slice(start, stop) for start, stop in zip(first, last)]
     plans = [
         plan_point(pairs.distance[own], pairs.azimuth[own], usable[:, own], settings, progress)
-        for own in progress.each(list(map(slice, first, last)))
+        for own in progress.each(pairs_of_points)
     ]
     return Plans.of(plans)

@@ -83,11 +83,12 @@ class _Choice(NamedTuple):
 
 
 def _choose(solver: Solver, slopes: Array, inner: Array, station: Array, allowed: frozenset[int]) -> _Choice:
+    """Solve for the best shares among the directions of the `allowed` stations."""
     use = np.isin(station, list(allowed))
     shares = np.zeros(len(station))
-    found = solver(slopes[use], inner[use])
-    if found is not None:
-        shares[use] = found
+    optimum = solver(slopes[use], inner[use])
+    if optimum is not None:
+        shares[use] = optimum
     observed = np.argsort(-shares)[: np.count_nonzero(shares)]
     stations = list(dict.fromkeys(station[observed].tolist()))
     variance = np.nan_to_num(point_variance(slopes, inner, shares), nan=np.inf)
@@ -97,8 +98,10 @@ def _choose(solver: Solver, slopes: Array, inner: Array, station: Array, allowed
 def _with_station_cost(
     solver: Solver, slopes: Array, inner: Array, settings: PlanSettings, progress: Progress
 ) -> Array | None:
-    """The best weights when each station costs effort. For each number of stations, a plan with too many
-    must drop one of them, so the search branches on which."""
+    """Find the best weights when each station costs effort; None if there are none.
+
+    For each number of stations, a plan with too many must drop one of them, so the search branches on which.
+    """
     station = np.where(inner, _NEW_POINT, np.arange(len(inner)))
     solved: dict[frozenset[int], _Choice] = {}
 
@@ -124,7 +127,8 @@ def _with_station_cost(
                 best_variance = choice.variance / pointings
                 best_weights = choice.shares * pointings
                 continue
-            droppable = [each for each in choice.stations if each not in kept][: most - len(kept)]
+            droppable = [occupied for occupied in choice.stations if occupied not in kept]
+            droppable = droppable[: most - len(kept)]
             for place, dropped in enumerate(droppable):
                 open_cases.append((allowed - {dropped}, kept | set(droppable[:place])))
             open_cases.append((allowed, kept | set(droppable)))
@@ -134,6 +138,7 @@ def _with_station_cost(
 def _best_weights(
     solver: Solver, slopes: Array, inner: Array, settings: PlanSettings, progress: Progress
 ) -> Array | None:
+    """Share the whole effort among the directions as the `solver` finds best; None if it cannot."""
     if settings.station_cost:
         return _with_station_cost(solver, slopes, inner, settings, progress)
     shares = solver(slopes, inner)
@@ -142,6 +147,8 @@ def _best_weights(
 
 def whole_pointings(slopes: Array, inner: Array, weights: Array, circle: bool, same_stations: bool) -> Array:
     """Round the `weights` [directions], then move single pointings for as long as that helps.
+
+    `slopes` and `inner` are as in `optimal_weights`.
 
     With `circle` the major axis is made small, else the point error. `same_stations` occupies no others.
     """
@@ -153,28 +160,29 @@ def whole_pointings(slopes: Array, inner: Array, weights: Array, circle: bool, s
     one_pointing = np.eye(len(weights))
     additions = one_pointing[occupied] if same_stations else one_pointing
 
-    def badness(trials: Array) -> Array:
+    def error_of(trials: Array) -> Array:
         ellipses = _ellipses(slopes, inner, trials)
         return np.nan_to_num(ellipses.major if circle else ellipses.point_error, nan=np.inf)
 
     while counts.any():
         with_one_less = counts - one_pointing[counts > 0]
         trials = (with_one_less[:, None] + additions).reshape(-1, len(weights))
-        scores = badness(trials)
-        if not scores.min() < badness(counts) * (1 - 1e-9):
+        scores = error_of(trials)
+        if not scores.min() < error_of(counts) * (1 - 1e-9):
             break
         counts = trials[scores.argmin()]
     return counts
 
 
 def _equal_weights(inner: Array, settings: PlanSettings) -> Array:
+    """Spread evenly the effort that is left once every station is paid for."""
     stations = (~inner).sum() + inner.any()
     effort_left = max(settings.effort - settings.station_cost * stations, 0)
     return np.full(len(inner), effort_left / len(inner))
 
 
 def _candidates(distance: Array, azimuth: Array, usable: Array, mode: str) -> Array:
-    """The directions that may be planned, [(outer, inner), points]."""
+    """Check the arguments, and return the directions that may be planned, [(outer, inner), points]."""
     checks.check_lengths(distance=distance, azimuth=azimuth)
     checks.check_not_negative(distance, "distance")
     checks.check_within(azimuth, "azimuth", -4 * np.pi, 4 * np.pi, "Give azimuths in radians.")
@@ -191,7 +199,9 @@ def _candidates(distance: Array, azimuth: Array, usable: Array, mode: str) -> Ar
 def plan_point(
     distance: Array, azimuth: Array, usable: Array, settings: PlanSettings, progress: Progress = SILENT
 ) -> Plan:
-    """How often to observe each direction so that one new point is fixed best. Ecker (1924).
+    """Find how often to observe each direction so that one new point is fixed best. Ecker (1924).
+
+    The `settings` give the mode, the goal and the effort.
 
     `distance` in metres and `azimuth` in radians lead from it to the known points, [points]; a point with NaN
     is not used. `usable` says which directions can be observed, as [(outer, inner), points]: at the known
@@ -232,6 +242,7 @@ def plan_point(
 
 
 def _why_no_plan(slopes: Array, inner: Array) -> str:
+    """Say why no weights fix the point."""
     angles = max(inner.sum() - 1, 0)
     if (~inner).sum() + angles < 2:
         return "too few clear sights: it takes two outer directions, three inner ones, or one and two"
@@ -241,6 +252,7 @@ def _why_no_plan(slopes: Array, inner: Array) -> str:
 
 
 def _why_no_circle(azimuth: Array, inner: Array, settings: PlanSettings) -> str:
+    """Say why no weights make the error ellipse a circle."""
     lines = np.sort(azimuth % np.pi)
     widest_gap = np.diff(lines, append=lines[0] + np.pi).max()
     fan = np.degrees(np.pi - widest_gap)

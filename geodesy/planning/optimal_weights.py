@@ -19,9 +19,10 @@ _THIRDS = np.array([east + 1j * north for east in (-1, 0, 1) for north in (-1, 0
 
 
 def information(slopes: Array, inner: Array, weights: Array) -> Array:
-    """The point's normal matrix with the orientation eliminated, as (east, north, mixed).
+    """Return the point's normal matrix with the orientation eliminated, as (east, north, mixed).
 
-    `weights` is [..., directions]; each of the three elements then has its leading axes.
+    `slopes` and `inner` describe the directions. `weights` is [..., directions]; each of the three elements
+    then has its leading axes.
     """
     terms = np.column_stack([slopes**2, slopes.prod(axis=1), slopes * inner[:, None], inner])
     east, north, mixed, inner_east, inner_north, inner_weight = np.moveaxis(weights @ terms, -1, 0)
@@ -33,7 +34,10 @@ def information(slopes: Array, inner: Array, weights: Array) -> Array:
 
 
 def covariance(slopes: Array, inner: Array, weights: Array) -> Array:
-    """The inverse of `information`, as (east, north, mixed); NaN where the weights do not fix the point."""
+    """Return the point's covariance as (east, north, mixed): the inverse of `information`.
+
+    `slopes`, `inner` and `weights` are as there. It is NaN where the weights do not fix the point.
+    """
     east, north, mixed = information(slopes, inner, weights)
     determinant = east * north - mixed**2
     size = weights @ (slopes**2).sum(axis=1)
@@ -42,22 +46,25 @@ def covariance(slopes: Array, inner: Array, weights: Array) -> Array:
 
 
 def point_variance(slopes: Array, inner: Array, weights: Array) -> Array:
-    """The square of the mean point error: the trace of `covariance`."""
+    """Return the square of the mean point error: the trace of `covariance(slopes, inner, weights)`."""
     east, north, _ = covariance(slopes, inner, weights)
     return east + north
 
 
 def _cleaned(weights: Array) -> Array:
+    """Drop the weights that are mere rounding, and scale the rest to a sum of 1."""
     weights = np.where(weights > 1e-6 * weights.sum(), weights, 0)
     return weights / weights.sum()
 
 
 def least_error(slopes: Array, inner: Array) -> Array | None:
-    """The shares with the least mean point error, or None if no shares fix the point.
+    """Find the shares with the least mean point error, or None if no shares fix the point.
 
-    Elfving's dual problem has five unknowns: the symmetric B of greatest trace, and a shift c, such that
-    |B a - c| ≤ 1 for inner slopes a and |B a| ≤ 1 for outer ones. Its multipliers are the shares, and
-    its trace is a bound on the error, which proves them optimal.
+    `slopes` and `inner` describe the directions.
+
+    Elfving's dual problem has five unknowns: the symmetric B of greatest trace, and a shift c, such that |B a
+    - c| ≤ 1 for inner slopes a and |B a| ≤ 1 for outer ones. Its multipliers are the shares, and its trace is
+    a bound on the error, which proves them optimal.
     """
     count = len(slopes)
     if count < 2:
@@ -76,7 +83,7 @@ def least_error(slopes: Array, inner: Array) -> Array | None:
 
 
 def _multipliers(maps: Array, gain: Array) -> Array:
-    """The multipliers at the most gain·x with |x·map| ≤ 1, for `maps` [2, unknowns, directions].
+    """Return the multipliers at the most gain·x with |x·map| ≤ 1, for `maps` [2, unknowns, directions].
 
     This is a primal-dual interior-point method: Newton's steps toward weight x room = a shrinking aim.
     """
@@ -120,6 +127,7 @@ class _Boxes(NamedTuple):
 
 
 def _boxes(points: Array, inner: Array, centre: Array, half: Array) -> _Boxes:
+    """Solve each box's linear programme, which bounds the circles whose inner mean lies in it."""
     offset: Array = points - centre[:, None] * inner
     square = offset**2
     room = inner * half[:, None]
@@ -136,7 +144,7 @@ def _boxes(points: Array, inner: Array, centre: Array, half: Array) -> _Boxes:
 
 
 def _refined(points: Array, inner: Array, boxes: _Boxes, order: Array) -> _Boxes:
-    """The boxes in `order`, with the first few each cut in nine."""
+    """Return the boxes in `order`, with the first few each cut in nine."""
     cut, rest = np.split(order, [_BOXES_AT_ONCE])
     centre = (boxes.centre[cut, None] + boxes.half[cut, None] * _THIRDS).ravel()
     half = np.repeat(boxes.half[cut] / 3, len(_THIRDS))
@@ -150,7 +158,7 @@ def _refined(points: Array, inner: Array, boxes: _Boxes, order: Array) -> _Boxes
 
 
 def _is_circle_of(bound: float, slopes: Array, inner: Array, shares: Array) -> bool:
-    """Whether the shares give a circle, with as much information as `bound`."""
+    """Return whether the shares give a circle, with as much information as `bound`."""
     east, north, mixed = information(slopes, inner, shares)
     achieved = east + north
     oval = np.hypot(east - north, 2 * mixed) / np.maximum(achieved, 1e-300)
@@ -158,7 +166,9 @@ def _is_circle_of(bound: float, slopes: Array, inner: Array, shares: Array) -> b
 
 
 def best_circle(slopes: Array, inner: Array) -> Array | None:
-    """The shares with the smallest error circle, or None if there is no circle.
+    """Find the shares with the smallest error circle, or None if there is no circle.
+
+    `slopes` and `inner` describe the directions.
 
     For a given mean of the inner slopes this is a linear programme. The mean is found by branch and bound:
     the box with the best bound is cut in nine until that bound is itself a circle.
@@ -171,10 +181,10 @@ def best_circle(slopes: Array, inner: Array) -> Array | None:
     least = 1e-6 * np.abs(points).min() ** 2  # a circle a thousand times too large is none
     boxes = _boxes(points, inner, centre=np.zeros(1, dtype=complex), half=np.ones(1))
     while True:
-        hopeful = np.count_nonzero(boxes.bound > least)
-        if not hopeful:
+        open_boxes = np.count_nonzero(boxes.bound > least)
+        if not open_boxes:
             return None
-        order = np.argsort(-boxes.bound, kind="stable")[:hopeful]
+        order = np.argsort(-boxes.bound, kind="stable")[:open_boxes]
         best = order[0]
         if _is_circle_of(boxes.bound[best], slopes, inner, boxes.shares[best]):
             return _cleaned(boxes.shares[best])

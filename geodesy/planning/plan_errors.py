@@ -44,7 +44,7 @@ class Marks:
         return not self.fixed.any()
 
     def datum(self) -> Datum:
-        """A network without a fixed station keeps its mean height."""
+        """Return the datum of the fixed stations. A network without any keeps its mean height."""
         height = fill(self.height, 0)
         if self.is_free:
             return Datum(height, np.ones(len(self), dtype=bool), free=True)
@@ -62,6 +62,7 @@ class Rounds:
 
     @classmethod
     def of(cls, start: Array, end: Array, rounds: int) -> Rounds:
+        """List the lines from the stations `start` to `end` both ways, in each of so many `rounds`."""
         observer = np.tile(np.r_[start, end], rounds)
         target = np.tile(np.r_[end, start], rounds)
         line = np.tile(np.arange(len(start)), 2 * rounds)
@@ -71,14 +72,17 @@ class Rounds:
 
 
 def parts_of(count: int, start: Array, end: Array) -> Array:
-    """For each of `count` stations, the number of the connected part that it belongs to."""
+    """Return for each of `count` stations its connected part, by the lines from `start` to `end`."""
     links = coo_matrix((np.ones(len(start)), (start, end)), shape=(count, count))
     _, part = connected_components(links, directed=False)
     return np.asarray(part)
 
 
 def laplacian(count: int, start: Array, end: Array, weight: Array) -> Array:
-    """The normal matrix [count, count] of height differences with these weights."""
+    """Return the normal matrix of height differences from `start` to `end` among `count` stations.
+
+    Each has its `weight`.
+    """
     matrix = np.zeros((count, count))
     np.add.at(matrix, (start, end), -weight)
     matrix = matrix + matrix.T
@@ -86,7 +90,7 @@ def laplacian(count: int, start: Array, end: Array, weight: Array) -> Array:
 
 
 def unchecked_lines(fixed: Array, start: Array, end: Array) -> Array:
-    """Per line: whether no loop, and no way from one fixed station to another, passes through it.
+    """Mark the lines from `start` to `end` that lie on no loop and no way between `fixed` stations.
 
     With unit weights, only such a line's adjusted variance stays 1; any other's is at most 1 - 1/stations.
     """
@@ -103,6 +107,7 @@ def unchecked_lines(fixed: Array, start: Array, end: Array) -> Array:
 
 
 def _design(marks: Marks, sights: Rounds, settings: Settings) -> Design:
+    """Build the pre-analysis's design for these sights, under the mixed model of refraction."""
     count = len(sights.start)
     nothing = sights.start[:0]
     layout = Layout.of((sights.start, sights.end), np.zeros(count, dtype=bool), (nothing, nothing), False)
@@ -131,7 +136,10 @@ def _design(marks: Marks, sights: Rounds, settings: Settings) -> Design:
 
 
 def predict(marks: Marks, start: Array, end: Array, settings: Settings) -> Array:
-    """Each height's standard deviation if these lines are observed; NaN for a detached station."""
+    """Predict each height's standard deviation in metres; NaN for a detached station.
+
+    The lines run from `start` to `end` among the `marks`, and are observed as the `settings` say.
+    """
     reaches_datum = marks.is_free or marks.fixed[np.r_[start, end]].any()
     if not len(start) or not reaches_datum:
         return np.where(marks.fixed, fill(marks.sd, 0), np.nan)

@@ -28,10 +28,11 @@ class Pointings:
     target_height: Array
 
     @classmethod
-    def of(cls, found: Assessment, rounds: int) -> Pointings:
-        marks = found.marks
-        rules = found.plan.settings.rules
-        sights = Rounds.of(found.used.start, found.used.end, rounds)
+    def of(cls, assessment: Assessment, rounds: int) -> Pointings:
+        """Predict the readings along the used lines of an `assessment`, in so many `rounds`."""
+        marks = assessment.marks
+        rules = assessment.plan.settings.rules
+        sights = Rounds.of(assessment.used.start, assessment.used.end, rounds)
         instrument = rules.instrument_height + marks.mast[sights.start]
         target = rules.target_height + marks.mast[sights.end]
         eye = marks.height[sights.start] + instrument
@@ -45,7 +46,7 @@ class Pointings:
             azimuth=azimuth % (2 * np.pi),
             zenith=straight - refraction,
             distance=chord,
-            clearance=found.used.clearance[sights.line],
+            clearance=assessment.used.clearance[sights.line],
             instrument_height=instrument,
             target_height=target,
         )

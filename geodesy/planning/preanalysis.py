@@ -15,7 +15,7 @@ from ..progress import SILENT, Progress
 
 MOST_DESIGN_UNKNOWNS = 6000
 _WORST_STATIONS = 24
-_VAGUE = 30.0  # metres, or units of k: what is assumed of an unknown that nothing determines yet
+_VAGUE_PRIOR_SD = 30.0  # metres, or units of k: what is assumed of an unknown that nothing determines yet
 
 
 @dataclass(frozen=True)
@@ -28,30 +28,30 @@ class Forecast:
 
 
 def forecast(network: HeightNetwork, progress: Progress = SILENT) -> Forecast:
-    """Errors from the design alone. What it leaves undetermined gets NaN."""
+    """Predict the errors of a `network` from its design alone. What that leaves undetermined gets NaN."""
     solution = linearise(network, progress)
     return Forecast(network, solution, network.results(solution))
 
 
 def _weighted_rows(whole: Forecast, rows: Array) -> tuple[Array, Array]:
-    """Some observations' unknowns (-1 for none), and their coefficients times the root of the weight."""
+    """Return some observations' unknowns (-1 for none), and their coefficients times √weight."""
     root_weight = np.sqrt(whole.solution.weight[rows])
     return whole.network.design.unknowns[rows], whole.solution.coefficients[rows] * root_weight[..., None]
 
 
 def _planned_covariance(whole: Forecast, option: Array) -> Array:
-    """Of all unknowns, from the sights that are planned anyway and every other kind of observation."""
+    """Return the covariance of all unknowns, from every observation but the optional sights."""
     planned = np.ones(len(whole.solution.weight), dtype=bool)
     planned[: len(option)] = option < 0
     unknowns, terms = _weighted_rows(whole, planned)
     # A spare last row and column take the terms of the unknown -1.
-    normal = np.eye(whole.network.design.size + 1) / _VAGUE**2
+    normal = np.eye(whole.network.design.size + 1) / _VAGUE_PRIOR_SD**2
     np.add.at(normal, (unknowns[:, :, None], unknowns[:, None]), terms[:, :, None] * terms[:, None])
     return np.linalg.inv(normal[:-1, :-1])
 
 
 def _datum_centre(network: HeightNetwork) -> Array:
-    """Each unknown's share in the mean of the datum points, from which a free network counts its heights."""
+    """Return each unknown's share in the datum points' mean, from which a free network counts."""
     centre = np.zeros(network.design.size + 1)
     centre[network.number[network.anchors]] = network.datum.free / len(network.anchors)
     return centre[:-1]
@@ -65,7 +65,7 @@ class _Search:
 
     def __init__(self, whole: Forecast, option: Array, stations: Array) -> None:
         sights = np.flatnonzero(option >= 0)
-        rows = np.array([np.resize(sights[each], 2) for each in groups(option[sights])])
+        rows = np.array([np.resize(sights[members], 2) for members in groups(option[sights])])
         there, back = rows.T
         self.option_number = option[there]
         self.is_open = np.ones(len(rows), dtype=bool)
@@ -78,13 +78,16 @@ class _Search:
         self._moves = self._station_unknown >= 0
 
     def variances(self) -> Array:
-        """Of the stations' heights, in m²."""
+        """Return the variances of the stations' heights, in m²."""
         with_centre = self._covariance @ self._centre
         own = self._covariance.diagonal()[self._station_unknown] - 2 * with_centre[self._station_unknown]
         return self._moves * own + self._centre @ with_centre
 
     def gains(self, options: Array, stations: Array) -> Array:
-        """[options, stations]: what each option alone takes off each variance, by Woodbury's identity."""
+        """Return what each of the `options` alone takes off the variance of each of the `stations`.
+
+        The result is [options, stations], by Woodbury's identity.
+        """
         unknowns = self._unknowns[options]
         terms = self._terms[options]
         with_centre = self._covariance @ self._centre
@@ -97,7 +100,7 @@ class _Search:
         return np.einsum("orw,orw->ow", effect, np.linalg.solve(misclosure_covariance, effect))
 
     def take(self, option: int) -> None:
-        """Add an option's sights, one at a time."""
+        """Add the sights of an `option`, one at a time."""
         for unknowns, terms in zip(self._unknowns[option], self._terms[option]):
             column = self._covariance[:, unknowns] @ terms
             self._covariance -= np.outer(column, column / (1 + column[unknowns] @ terms))
@@ -105,7 +108,7 @@ class _Search:
 
 
 def _most_helpful(search: _Search, variance: Array, limit: float) -> int:
-    """The open option that most lowers the product of the worst variances, down to just below `limit`."""
+    """Return the open option that most lowers the worst variances' product, to just below `limit`."""
     count = min(_WORST_STATIONS, int(np.count_nonzero(variance > limit)))
     worst = np.argsort(-variance)[:count]
     options = np.flatnonzero(search.is_open)

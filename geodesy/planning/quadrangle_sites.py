@@ -41,7 +41,9 @@ class ErrorModel:
 
 
 def predicted_errors(points: Array, model: ErrorModel) -> tuple[Array, Array]:
-    """The errors of quadrangles `points` [n, 4], in metres as along + i up, with the two valley points first.
+    """Predict the errors of quadrangles under an error `model`.
+
+    `points` [n, 4] are in metres as along + i up, with the two valley points first.
 
     Returns the errors of the summits' ellipsoidal heights above the middle of the levelled line, [n, 2] in
     metres, and the root mean square error of the twelve refraction angles, [n] in radians.
@@ -53,7 +55,7 @@ def predicted_errors(points: Array, model: ErrorModel) -> tuple[Array, Array]:
     incidence = (np.eye(4)[second] - np.eye(4)[first])[:, 1:]
 
     def slopes(direction: Array) -> Array:
-        """Of the lines' components along `direction`, by the unknowns."""
+        """Return the derivatives of the lines' components along `direction`, by the unknowns."""
         by_along = direction.real[..., None] * incidence
         by_up = direction.imag[..., None] * incidence
         return np.concatenate([by_along, by_up], axis=-1)
@@ -91,7 +93,7 @@ class Sites:
 
 @dataclass(frozen=True)
 class SiteLimits:
-    """Of the line to be levelled. Its lengths are in metres, and its `slope` is a ratio."""
+    """The limits of the line to be levelled. Its lengths are in metres, and its `slope` is a ratio."""
 
     shortest: float = 50.0
     longest: float = 1000.0
@@ -111,12 +113,12 @@ class _Section:
 
     @property
     def place(self) -> Array:
-        """As along + i up, above the plane that touches sea level under the first summit."""
+        """The points as along + i up, above the plane that touches sea level under the first summit."""
         drop = self.along**2 / (2 * self.earth_radius)
         return self.along + 1j * (self.height - drop)
 
     def clearance(self, start: Array, end: Array, progress: Progress = SILENT) -> Array:
-        """The lesser of both ways, or NaN unless both are clear."""
+        """Return the lesser clearance of both ways from `start` to `end`, or NaN unless both are clear."""
         visible, clearance = check_both_ways(
             self.dem, self.positions, self.height, start, end, self.rules, progress
         )
@@ -124,6 +126,7 @@ class _Section:
 
 
 def _section(dem: Dem, summits: Positions, height: Array, rules: SightRules, shortest: float) -> _Section:
+    """Sample the ground between the two summits, about twice a cell."""
     length, azimuth = summits.between(_FIRST_SUMMIT, _SECOND_SUMMIT)
     span = length.item()
     if not span > 2 * shortest:
@@ -139,7 +142,10 @@ def _section(dem: Dem, summits: Positions, height: Array, rules: SightRules, sho
 
 
 def _clearance_to_summits(section: _Section) -> Array:
-    """Per point, the least in its triangle with the summits. NaN unless it sees both from below."""
+    """Return each point's least clearance in its triangle with the summits.
+
+    It is NaN unless the point sees both from below.
+    """
     between_summits = section.clearance(_FIRST_SUMMIT, _SECOND_SUMMIT).item()
     if np.isnan(between_summits):
         raise InputError(
@@ -157,7 +163,7 @@ def _clearance_to_summits(section: _Section) -> Array:
 
 
 def _clear_pairs(section: _Section, limits: SiteLimits, progress: Progress) -> tuple[Array, Array]:
-    """The pairs [n, 2] within the limits that have six clear sights, and the least clearance of each."""
+    """Return the pairs [n, 2] within the limits with six clear sights, and each one's least clearance."""
     to_summits = _clearance_to_summits(section)
     points = np.flatnonzero(np.isfinite(to_summits))
     if len(points) < 2:
@@ -183,7 +189,7 @@ def _clear_pairs(section: _Section, limits: SiteLimits, progress: Progress) -> t
 
 
 def _best_distinct(score: Array, along: Array, apart: float, count: int) -> list[int]:
-    """Up to `count` pairs by rising score, each with a point over `apart` from that of any better pair."""
+    """Pick up to `count` pairs by rising score, each with a point over `apart` from any better pair's."""
     order = np.argsort(score)
     best: list[int] = []
     while len(order) and len(best) < count:
@@ -204,7 +210,10 @@ def find_sites(
     count: int = 10,
     progress: Progress = SILENT,
 ) -> Sites:
-    """Up to `count` pairs of points between two `summits` that give a quadrangle of six clear sights.
+    """Find up to `count` pairs of points between two `summits` that give a quadrangle of six clear sights.
+
+    The sights are checked on the `dem` by the `rules`. The levelled line keeps its `limits`, and `model`
+    gives the errors.
 
     `summit_height` [2] is in metres. `ranking` is one of RANKINGS: by the errors of the heights, of the
     refraction angles, or their product. Near copies of a better pair are left out.

@@ -16,13 +16,14 @@ from .network_plan import Settings
 from .plan_errors import Marks, laplacian, predict
 
 _LENGTHS = np.geomspace(10, 200_000, 14)  # metres
-_VAGUE = 10.0  # metres: what is assumed of a height that nothing determines
-_HELD = 1e-4  # metres: the error that stands for none
+_VAGUE_PRIOR_SD = 10.0  # metres: what is assumed of a height that nothing determines
+_FIXED_SD = 1e-4  # metres: the error that stands for none
 _NUMBERS_AT_ONCE = 2_000_000
 _SHARPNESS = 4
 
 
 def _lone_line_errors(settings: Settings) -> Array:
+    """Return the error that the full model gives a lone line of each of the _LENGTHS."""
     count = len(_LENGTHS)
     positions = Positions.of(np.r_[np.zeros(count), _LENGTHS], np.zeros(2 * count), None)
     level = np.zeros(2 * count)
@@ -33,7 +34,10 @@ def _lone_line_errors(settings: Settings) -> Array:
 
 
 def soft_worst(variance: Array) -> Array:
-    """Nearly the largest error along the last axis, but it also falls when the next largest do."""
+    """Return nearly the largest error along the last axis of `variance`.
+
+    Unlike the largest, it also falls when the next largest do.
+    """
     return np.asarray((variance**_SHARPNESS).sum(axis=-1) ** (0.5 / _SHARPNESS))
 
 
@@ -47,35 +51,39 @@ class Estimate:
     error: Array
 
     def order(self, penalty: Array | float = 1.0) -> Array:
-        """The best option first. `penalty` multiplies the error."""
+        """Return the options' indices, the best first. `penalty` multiplies the error."""
         return np.lexsort((self.error * penalty, self.parts, self.detached))
 
 
 class Screen:
     """The covariance of an assessed plan's heights, and how new lines would change it."""
 
-    def __init__(self, found: Assessment) -> None:
-        self._log_errors = np.log(_lone_line_errors(found.plan.settings))
-        self._is_free = found.marks.is_free
-        self._members = found.part[:, None] == np.arange(found.part.max() + 1)
+    def __init__(self, assessment: Assessment) -> None:
+        self._log_errors = np.log(_lone_line_errors(assessment.plan.settings))
+        self._is_free = assessment.marks.is_free
+        self._members = assessment.part[:, None] == np.arange(assessment.part.max() + 1)
         self._sizes = self._members.sum(axis=0)
         if self._is_free:
             self._is_tied = np.arange(len(self._sizes)) == self._sizes.argmax()
         else:
-            self._is_tied = self._members[found.marks.fixed].any(axis=0)
-        self._part = found.part
-        self._covariance = self._first_covariance(found)
+            self._is_tied = self._members[assessment.marks.fixed].any(axis=0)
+        self._part = assessment.part
+        self._covariance = self._first_covariance(assessment)
 
     def _weight(self, length: Array) -> Array:
+        """Return the weight of lines of this `length`, interpolated between those of lone lines."""
         return np.asarray(np.exp(-2 * np.interp(np.log(length + 1), np.log(_LENGTHS), self._log_errors)))
 
-    def _first_covariance(self, found: Assessment) -> Array:
-        marks = found.marks
+    def _first_covariance(self, assessment: Assessment) -> Array:
+        """Return the covariance of the plan's heights as it stands, in its own datum."""
+        marks = assessment.marks
         in_datum = self._is_tied[self._part]
-        prior = np.where(marks.fixed, np.maximum(fill(marks.sd, 0), _HELD), _VAGUE)
+        prior = np.where(marks.fixed, np.maximum(fill(marks.sd, 0), _FIXED_SD), _VAGUE_PRIOR_SD)
         if self._is_free:
-            prior[in_datum.argmax()] = _HELD
-        normal = laplacian(len(marks), found.used.start, found.used.end, self._weight(found.used.length))
+            prior[in_datum.argmax()] = _FIXED_SD
+        normal = laplacian(
+            len(marks), assessment.used.start, assessment.used.end, self._weight(assessment.used.length)
+        )
         covariance = np.linalg.inv(normal + np.diag(prior**-2))
         if not self._is_free:
             return np.asarray(covariance)
@@ -83,9 +91,9 @@ class Screen:
         return np.asarray(about_mean @ covariance @ about_mean.T)
 
     def _variances(self, stations: Array, normal: Array) -> Array:
-        """[options, all stations] after adding `normal` [options, m, m] among `stations` [options, m].
+        """Return [options, all stations] after adding `normal` [options, m, m] among `stations` [options, m].
 
-        By Woodbury's identity, in the form that needs no inverse of `normal`.
+        This is Woodbury's identity, in the form that needs no inverse of `normal`.
         """
         with_all = self._covariance[stations]
         among = self._covariance[stations[:, :, None], stations[:, None]]
@@ -93,7 +101,10 @@ class Screen:
         return np.asarray(self._covariance.diagonal() - (with_all * (gain @ with_all)).sum(axis=1))
 
     def _estimate(self, linked: Array, variance: Array, own: Array) -> Estimate:
-        """`linked` [options, stations] are joined with each other; `own` is a new station's variance."""
+        """Judge options that each join the stations `linked` [options, stations] with each other.
+
+        `own` is a new station's variance.
+        """
         joins = linked.astype(np.float32) @ self._members.astype(np.float32) > 0
         reaches_datum = (joins & self._is_tied).any(axis=1)
         is_tied = self._is_tied | (joins & reaches_datum[:, None])
@@ -106,7 +117,10 @@ class Screen:
         return Estimate(detached, (~is_tied).sum(axis=1) - merged, error)
 
     def new_stations(self, length: Array) -> Estimate:
-        """`length` [options, stations] is that of each line from the new station, NaN where it has none."""
+        """Estimate what each of several new stations would bring.
+
+        `length` [options, stations] is that of each line from it in metres, and NaN where it has none.
+        """
         linked = np.isfinite(length)
         variance = np.zeros(length.shape)
         own = np.zeros(len(length))
@@ -124,7 +138,10 @@ class Screen:
         return self._estimate(linked, variance, own)
 
     def new_lines(self, hub: Array, length: Array) -> Estimate:
-        """As `new_stations`, for lines from the stations `hub` [options] that the plan already has."""
+        """Estimate what new lines from the plan's own stations `hub` [options] would bring.
+
+        `length` is as in `new_stations`.
+        """
         linked = np.isfinite(length)
         variance = np.zeros(length.shape)
         for option, ends in enumerate(map(np.flatnonzero, linked)):

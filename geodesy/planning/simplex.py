@@ -19,6 +19,7 @@ _OBJECTIVE = _RIGHT_SIDE = -1
 
 
 def _tableaus(gain: Array, limits: Array) -> Array:
+    """Set up each case's first tableau, with the slack variables as its basis."""
     cases, count, size = limits.shape
     constraints = count + 1  # the last is that of the sum
     table = np.zeros((cases, constraints + 1, size + constraints + 1))
@@ -44,7 +45,7 @@ def _pivot(table: Array, column: Array) -> Array:
 
 
 def maximise(gain: Array, limits: Array) -> tuple[Array, Array]:
-    """The most gain·x with limits·x ≤ 0, Σx ≤ 1 and x ≥ 0, [cases], and that x, [cases, size].
+    """Maximise gain·x with limits·x ≤ 0, Σx ≤ 1 and x ≥ 0; return the maxima and x [cases, size].
 
     `gain` is [cases, size] and `limits` is [cases, count, size].
     """
@@ -65,12 +66,12 @@ def maximise(gain: Array, limits: Array) -> tuple[Array, Array]:
             solutions[unsolved[done, None], basis[done]] = table[done, _CONSTRAINTS, _RIGHT_SIDE]
             if done.all():
                 break
-            going_on = ~done
-            table = table[going_on]
-            basis = basis[going_on]
-            unsolved = unsolved[going_on]
-            entering = entering[going_on]
-            column = column[going_on]
+            is_unsolved = ~done
+            table = table[is_unsolved]
+            basis = basis[is_unsolved]
+            unsolved = unsolved[is_unsolved]
+            entering = entering[is_unsolved]
+            column = column[is_unsolved]
         leaving = _pivot(table, column)
         basis[np.arange(len(table)), leaving] = entering
     return values, np.maximum(solutions[:, :size], 0)

@@ -60,7 +60,7 @@ class _Places:
 
 
 def ground_slope(dem: Dem, row: Array, column: Array) -> Array:
-    """The tangent of the slope at pixel coordinates, from the ground one cell to each side."""
+    """Return the tangent of the slope of `dem` at each `row` and `column`, from one cell to each side."""
     per_row = dem.interpolate(row + 1, column) - dem.interpolate(row - 1, column)
     per_column = dem.interpolate(row, column + 1) - dem.interpolate(row, column - 1)
     per_cell = np.stack([per_row, per_column], axis=-1)[:, None] / 2
@@ -68,6 +68,7 @@ def ground_slope(dem: Dem, row: Array, column: Array) -> Array:
 
 
 def _gentle_cells(ground: Ground, eye: Eye, steepest: float) -> Array:
+    """Return a mask of the cells whose slope has a tangent of at most `steepest`."""
     if min(ground.heights.shape) < 2:
         return np.zeros(ground.heights.shape, dtype=bool)
     per_row, per_column = np.gradient(ground.heights, ground.stride)
@@ -78,7 +79,7 @@ def _gentle_cells(ground: Ground, eye: Eye, steepest: float) -> Array:
 
 
 def _highest_in_blocks(ground: Ground, eligible: Array, most: float) -> _Places:
-    """About `most` of the `eligible` cells: the highest of each square block, as it sees most."""
+    """Pick about `most` of the `eligible` cells: the highest of each square block, as it sees most."""
     side = max(int(np.ceil(np.sqrt(eligible.sum() / most))), 1)
     heights = np.where(eligible, ground.heights, -np.inf)
     heights = np.pad(heights, [(0, -size % side) for size in heights.shape], constant_values=-np.inf)
@@ -91,21 +92,22 @@ def _highest_in_blocks(ground: Ground, eligible: Array, most: float) -> _Places:
     return _Places(*ground.pixel(row, column), ground.heights[row, column])
 
 
-def _places(found: Assessment, ground: Ground, eye: Eye, allowed: AllowedGround | None) -> _Places:
-    eligible = _gentle_cells(ground, eye, found.plan.settings.steepest) & ground.is_land(found.dem)
-    most = _TRIED_PLACES / len(found.marks)
+def _places(assessment: Assessment, ground: Ground, eye: Eye, allowed: AllowedGround | None) -> _Places:
+    """Return the places to try: high cells on gentle, dry ground, within any `allowed` polygons."""
+    eligible = _gentle_cells(ground, eye, assessment.plan.settings.steepest) & ground.is_land(assessment.dem)
+    most = _TRIED_PLACES / len(assessment.marks)
     if allowed is None:
         return _highest_in_blocks(ground, eligible, most)
-    cells = _highest_in_blocks(ground, allowed.cells(found.dem, ground, eligible), most)
-    row, column = allowed.inner_points(found.dem, ground)
-    height = found.dem.interpolate(row, column)
+    cells = _highest_in_blocks(ground, allowed.cells(assessment.dem, ground, eligible), most)
+    row, column = allowed.inner_points(assessment.dem, ground)
+    height = assessment.dem.interpolate(row, column)
     places = _Places(np.r_[cells.row, row], np.r_[cells.column, column], np.r_[cells.height, height])
-    dry = found.dem.dry if isinstance(found.dem, FloodedDem) else found.dem
+    dry = assessment.dem.dry if isinstance(assessment.dem, FloodedDem) else assessment.dem
     return places[dry.interpolate(places.row, places.column) >= places.height - GRAZING]
 
 
-def _one_of_each_kind(places: _Places, seen: Array) -> Array:
-    """Of neighbouring places that see the same two or more stations, the highest."""
+def _highest_per_view(places: _Places, seen: Array) -> Array:
+    """Keep the highest of neighbouring places that see the same two or more stations."""
     useful = np.flatnonzero(seen.sum(axis=1) >= 2)
     useful = useful[np.argsort(-places.height[useful], kind="stable")]
     most = int(_SCREENED_PLACES / seen.shape[1])
@@ -123,7 +125,7 @@ def _one_of_each_kind(places: _Places, seen: Array) -> Array:
 
 
 def _apart(places: _Places, order: Array, eye: Eye, spacing: float, count: int) -> Array:
-    """The first `count` in `order` that keep `spacing` metres from every earlier one."""
+    """Return the first `count` in `order` that keep `spacing` metres from every earlier one."""
     east, north = eye.offsets(places.row, places.column)
     kept: list[int] = []
     while len(order) and len(kept) < count:
@@ -133,25 +135,27 @@ def _apart(places: _Places, order: Array, eye: Eye, spacing: float, count: int) 
     return np.array(kept, dtype=np.int64)
 
 
-def _promising(
-    found: Assessment,
+def _ranked_places(
+    assessment: Assessment,
     eyes: dict[int, Eye],
     screen: Screen,
     allowed: AllowedGround | None,
     progress: Progress,
 ) -> _Places:
-    """By the viewsheds, the best first."""
-    settings = found.plan.settings
+    """Return the places that see two or more stations by the viewsheds, the best first."""
+    settings = assessment.plan.settings
     cells_each = min(_SWEPT_CELLS / len(eyes), _MOST_SWEPT_EACH)
-    ground = Ground.around(found.dem, [*eyes.values()], settings.longest, cells_each, progress.part(0, 0.1))
-    places = _places(found, ground, next(iter(eyes.values())), allowed)
-    seen = np.zeros((len(places.row), len(found.marks)), dtype=bool)
+    ground = Ground.around(
+        assessment.dem, [*eyes.values()], settings.longest, cells_each, progress.part(0, 0.1)
+    )
+    places = _places(assessment, ground, next(iter(eyes.values())), allowed)
+    seen = np.zeros((len(places.row), len(assessment.marks)), dtype=bool)
     for station in progress.part(0.1, 0.9).each(list(eyes)):
         horizon = Horizon(ground, eyes[station], settings)
         seen[:, station] = horizon.sees(places.row, places.column, places.height)
-    kept = _one_of_each_kind(places, seen)
+    kept = _highest_per_view(places, seen)
     places = places[kept]
-    length = np.full((len(kept), len(found.marks)), np.nan)
+    length = np.full((len(kept), len(assessment.marks)), np.nan)
     for station, eye in eyes.items():
         length[:, station] = np.hypot(*eye.offsets(places.row, places.column))
     is_vacant = np.asarray(~(length < _mark_zone(eyes)).any(axis=1))
@@ -160,20 +164,23 @@ def _promising(
 
 
 def _mark_zone(eyes: dict[int, Eye]) -> float:
-    """Metres within which a place counts as the station itself: two diagonals of a cell."""
+    """Return the metres within which a place counts as the station itself: two diagonals of a cell."""
     return 2 * float(np.linalg.norm(next(iter(eyes.values())).steps))
 
 
 def _low_penalty(equivalent_height: Array) -> Array:
-    """A factor on the error, from 1 for high sights to 1.25 for grazing ones, along the last axis."""
+    """Return a factor on the error, from 1 for high sights to 1.25 for grazing ones, over the last axis."""
     return np.asarray(1 + _LOW_PENALTY * np.nanmean(1 / (1 + equivalent_height / _LOW_HEIGHT), axis=-1))
 
 
-def _clear_lines(found: Assessment, places: _Places, progress: Progress) -> tuple[Array, Array]:
-    """By the exact check: lengths and equivalent heights [places, stations], NaN where none is clear."""
-    marks = found.marks
-    settings = found.plan.settings
-    longitude, latitude = found.dem.position(places.row, places.column)
+def _clear_lines(assessment: Assessment, places: _Places, progress: Progress) -> tuple[Array, Array]:
+    """Check the lines from the places exactly, and return their lengths and equivalent heights.
+
+    Both are [places, stations], with NaN where a line is not clear.
+    """
+    marks = assessment.marks
+    settings = assessment.plan.settings
+    longitude, latitude = assessment.dem.position(places.row, places.column)
     positions = Positions.of(
         np.r_[marks.positions.longitude, longitude], np.r_[marks.positions.latitude, latitude]
     )
@@ -183,7 +190,7 @@ def _clear_lines(found: Assessment, places: _Places, progress: Progress) -> tupl
     is_near = distance <= settings.longest
     top = np.r_[marks.top, places.height]
     ends = station[is_near], place[is_near] + len(marks)
-    lines = check_lines(found.dem, positions, top, *ends, settings.rules, progress)
+    lines = check_lines(assessment.dem, positions, top, *ends, settings.rules, progress)
     clear = lines[lines.is_clear]
     length = np.full(shape, np.nan)
     equivalent_height = np.full(shape, np.nan)
@@ -193,7 +200,7 @@ def _clear_lines(found: Assessment, places: _Places, progress: Progress) -> tupl
 
 
 def _merit(site: Site) -> tuple[int, int, float]:
-    """The less, the better. Where the worst error stays as it is, the next worst decide."""
+    """Return a site's sort key, the less the better. If the worst error stays, the next worst decide."""
     after = site.after
     is_detached = np.isnan(after.sd_height)
     errors = after.sd_height[~is_detached]
@@ -203,34 +210,36 @@ def _merit(site: Site) -> tuple[int, int, float]:
 
 
 def find_station_sites(
-    found: Assessment, count: int, allowed: AllowedGround | None = None, progress: Progress = SILENT
+    assessment: Assessment, count: int, allowed: AllowedGround | None = None, progress: Progress = SILENT
 ) -> list[Site]:
-    """Up to `count` places, the best first. Each has two or more lines that pass the exact check."""
-    dem = found.dem
-    settings = found.plan.settings
-    eyes = eyes_of(dem, found.marks, np.arange(len(found.marks)))
+    """Find up to `count` places for a new station in the plan of an `assessment`, the best first.
+
+    Each lies on the `allowed` ground, if given, and has two or more lines that pass the exact check.
+    """
+    dem = assessment.dem
+    settings = assessment.plan.settings
+    eyes = eyes_of(dem, assessment.marks, np.arange(len(assessment.marks)))
     if len(eyes) < 2:
         return []
     eye = next(iter(eyes.values()))
-    size = float(np.linalg.norm(np.ptp(found.marks.positions.in_space()[list(eyes)], axis=0)))
+    size = float(np.linalg.norm(np.ptp(assessment.marks.positions.in_space()[list(eyes)], axis=0)))
     spacing = _SPACING * min(size, settings.longest)
-    screen = Screen(found)
+    screen = Screen(assessment)
 
-    places = _promising(found, eyes, screen, allowed, progress.part(0, 0.5))
+    places = _ranked_places(assessment, eyes, screen, allowed, progress.part(0, 0.5))
     every = np.arange(len(places.row))
     spread_out = _apart(places, every, eye, spacing / 2, max(_CHECKED_PLACES, 4 * count))
     places = places[np.union1d(every[:_CHECKED_PLACES], spread_out)]
     slope = ground_slope(dem, places.row, places.column)
-    length, equivalent_height = _clear_lines(found, places, progress.part(0.5, 0.7))
+    length, equivalent_height = _clear_lines(assessment, places, progress.part(0.5, 0.7))
     usable = np.flatnonzero((np.isfinite(length).sum(axis=1) >= 2) & (slope <= settings.steepest))
     order = usable[screen.new_stations(length[usable]).order(_low_penalty(equivalent_height[usable]))]
 
     sites = []
-    for place in progress.part(0.7, 1).each(
-        list(_apart(places, order, eye, spacing, count + _SPARE_PREDICTIONS))
-    ):
+    shortlist = _apart(places, order, eye, spacing, count + _SPARE_PREDICTIONS)
+    for place in progress.part(0.7, 1).each(list(shortlist)):
         longitude, latitude = dem.position(places.row[place], places.column[place])
-        after = assess(dem, found.plan.added(float(longitude), float(latitude)), found)
+        after = assess(dem, assessment.plan.added(float(longitude), float(latitude)), assessment)
         site = Site(after, float(slope[place]))
         if len(site.lines) >= 2:
             sites.append((_merit(site), site))

@@ -71,53 +71,58 @@ class Advice:
     limit: Limit | None
 
 
-def _sights(found: Assessment, wide: Assessment, screen: Screen) -> list[Suggestion]:
-    """Clear lines that are switched off, or somewhat longer than the longest sight."""
-    used = {found.pair(line) for line in np.flatnonzero(found.is_used)}
+def _sights(assessment: Assessment, wide: Assessment, screen: Screen) -> list[Suggestion]:
+    """Suggest clear lines that are switched off, or somewhat longer than the longest sight."""
+    used = {assessment.pair(line) for line in np.flatnonzero(assessment.is_used)}
     spare = [line for line in np.flatnonzero(wide.lines.is_clear) if wide.pair(line) not in used]
     lines = wide.lines[np.array(spare, dtype=np.int64)]
-    length = np.full((len(lines), len(found.marks)), np.nan)
+    length = np.full((len(lines), len(assessment.marks)), np.nan)
     length[np.arange(len(lines)), lines.end] = lines.length
     suggestions = []
     for option in screen.new_lines(lines.start, length).order()[:_EACH_KIND]:
         ends = wide.pair(spare[option])
-        plan = found.plan.switched(ends, is_on=True)
+        plan = assessment.plan.switched(ends, is_on=True)
         if lines.length[option] > plan.settings.longest:
             plan = plan.with_long_sight(ends)
-        suggestions.append(Suggestion(Kind.SIGHT, ends, assess(found.dem, plan, wide)))
+        suggestions.append(Suggestion(Kind.SIGHT, ends, assess(assessment.dem, plan, wide)))
     return suggestions
 
 
-def _masts(found: Assessment, screen: Screen) -> list[Suggestion]:
-    """For each of the best stations, the mast that helps most. It opens every line that needs no more."""
-    marks = found.marks
-    lines = found.lines[~found.is_off]
+def _masts(assessment: Assessment, screen: Screen) -> list[Suggestion]:
+    """Suggest the most helpful mast for each of the best stations. It opens all lines that need no more."""
+    marks = assessment.marks
+    lines = assessment.lines[~assessment.is_off]
     hub = np.r_[lines.start, lines.end]
     other = np.r_[lines.end, lines.start]
     mast = (marks.mast[hub] + np.r_[lines.start_mast, lines.end_mast]).round(2)
-    options = np.flatnonzero(mast <= found.plan.settings.highest_mast)
+    options = np.flatnonzero(mast <= assessment.plan.settings.highest_mast)
     length = np.full((len(options), len(marks)), np.nan)
     for row, option in enumerate(options):
         opened = options[(hub[options] == hub[option]) & (mast[options] <= mast[option])]
         length[row, other[opened]] = lines.length[opened % len(lines)]
     best: dict[str, float] = {}
     for option in options[screen.new_lines(hub[options], length).order()]:
-        best.setdefault(found.plan.stations[hub[option]].name, float(mast[option]))
+        best.setdefault(assessment.plan.stations[hub[option]].name, float(mast[option]))
     return [
-        Suggestion(Kind.MAST, (name,), assess(found.dem, found.plan.changed([name], mast=height), found))
+        Suggestion(
+            Kind.MAST,
+            (name,),
+            assess(assessment.dem, assessment.plan.changed([name], mast=height), assessment),
+        )
         for name, height in list(best.items())[:_EACH_KIND]
     ]
 
 
-def _shortfall(found: Assessment) -> tuple[int, int, float]:
-    """Detached stations, detached parts, and about the worst error; the less, the better."""
-    is_detached = np.isnan(found.sd_height)
-    errors = found.sd_height[~is_detached]
-    parts = len(np.unique(found.part[is_detached]))
+def _shortfall(assessment: Assessment) -> tuple[int, int, float]:
+    """Return the detached stations and parts, and about the worst error; the less, the better."""
+    is_detached = np.isnan(assessment.sd_height)
+    errors = assessment.sd_height[~is_detached]
+    parts = len(np.unique(assessment.part[is_detached]))
     return int(is_detached.sum()), parts, float(soft_worst(errors**2))
 
 
 def _helps(before: Assessment, after: Assessment) -> bool:
+    """Return whether a step joins what was detached, or clearly lowers the errors without harm."""
     _, parts, error = _shortfall(before)
     _, parts_after, _ = _shortfall(after)
     if after.standing.detached < before.standing.detached or parts_after < parts:
@@ -128,7 +133,7 @@ def _helps(before: Assessment, after: Assessment) -> bool:
 
 
 def _rank(suggestion: Suggestion) -> tuple[float, ...]:
-    """Of the steps that reach the target, the cheapest kind comes first."""
+    """Return a step's sort key. Of the steps that reach the target, the cheapest kind comes first."""
     standing = suggestion.after.standing
     detached, parts, error = _shortfall(suggestion.after)
     effort = list(Kind).index(suggestion.kind) if standing.is_met else len(Kind)
@@ -136,18 +141,22 @@ def _rank(suggestion: Suggestion) -> tuple[float, ...]:
 
 
 def _with_everything(wide: Assessment, suggestions: list[Suggestion]) -> NetworkPlan:
+    """Return the plan with every line, the highest masts, and all suggested stations."""
     plan = replace(wide.plan, off=frozenset())
     highest = plan.settings.highest_mast
-    plan = plan.changed([each.name for each in plan.stations if each.mast < highest], mast=highest)
-    for each in suggestions:
-        if each.kind is Kind.STATION:
-            new = each.after.plan.stations[-1]
+    plan = plan.changed([station.name for station in plan.stations if station.mast < highest], mast=highest)
+    for suggestion in suggestions:
+        if suggestion.kind is Kind.STATION:
+            new = suggestion.after.plan.stations[-1]
             plan = plan.added(new.longitude, new.latitude)
     return plan
 
 
 def _limit(best: Assessment) -> Limit | None:
-    """Tries what else would reach the target: more rounds, a perfect instrument, perfect setups."""
+    """Find what keeps the best plan from its target; None if it meets it.
+
+    More rounds, a perfect instrument and perfect setups are tried in turn.
+    """
     settings = best.plan.settings
     if best.standing.is_met:
         return None
@@ -161,8 +170,8 @@ def _limit(best: Assessment) -> Limit | None:
         return float(predict(marks, best.used.start, best.used.end, changed).max())
 
     if worst(rounds=_MORE_ROUNDS[-1]) <= settings.target:
-        for rounds in (each for each in _MORE_ROUNDS if each > settings.rounds):
-            if (error := worst(rounds=rounds)) <= settings.target:
+        for rounds in _MORE_ROUNDS:
+            if rounds > settings.rounds and (error := worst(rounds=rounds)) <= settings.target:
                 return replace(limit, cause=Cause.ROUNDS, otherwise=error, rounds=rounds)
     perfect = worst(sd_zenith=_PERFECT)
     limit = replace(limit, otherwise=perfect)
@@ -176,18 +185,21 @@ def _limit(best: Assessment) -> Limit | None:
     return replace(limit, cause=Cause.REFRACTION)
 
 
-def suggest(found: Assessment, progress: Progress = SILENT) -> Advice:
-    """Single steps toward the target, each checked exactly and predicted in full."""
-    if len(found.marks) < 2 or found.standing.is_met:
+def suggest(assessment: Assessment, progress: Progress = SILENT) -> Advice:
+    """Suggest single steps that bring the plan of an `assessment` toward its target.
+
+    Each is checked exactly and predicted in full.
+    """
+    if len(assessment.marks) < 2 or assessment.standing.is_met:
         return Advice([], None)
-    farther = found.plan.with_settings(longest=FARTHER * found.plan.settings.longest)
-    wide = assess(found.dem, farther, found, progress.part(0, 0.1))
-    screen = Screen(found)
-    steps = [*_sights(found, wide, screen), *_masts(found, screen)]
-    for site in find_station_sites(found, _EACH_KIND, progress=progress.part(0.1, 0.8)):
+    farther = assessment.plan.with_settings(longest=FARTHER * assessment.plan.settings.longest)
+    wide = assess(assessment.dem, farther, assessment, progress.part(0, 0.1))
+    screen = Screen(assessment)
+    steps = [*_sights(assessment, wide, screen), *_masts(assessment, screen)]
+    for site in find_station_sites(assessment, _EACH_KIND, progress=progress.part(0.1, 0.8)):
         steps.append(Suggestion(Kind.STATION, (site.after.plan.names[-1],), site.after))
-    helpful = sorted((each for each in steps if _helps(found, each.after)), key=_rank)
-    if any(each.after.standing.is_met for each in helpful):
+    helpful = sorted((step for step in steps if _helps(assessment, step.after)), key=_rank)
+    if any(step.after.standing.is_met for step in helpful):
         return Advice(helpful, None)
-    best = assess(found.dem, _with_everything(wide, helpful), progress=progress.part(0.8, 1))
+    best = assess(assessment.dem, _with_everything(wide, helpful), progress=progress.part(0.8, 1))
     return Advice(helpful, _limit(best))

@@ -12,7 +12,9 @@ from .quadrangle_sites import Sites
 
 @dataclass(frozen=True)
 class ValleyLines:
-    """Per pair of valley points. `along` and `height` are [pairs, 2], and `slope` is rise over length.
+    """The line between each pair of valley points.
+
+    `along` and `height` are [pairs, 2], and `slope` is rise over length.
 
     `sd_height` is the root mean square of the two summits' errors.
     """
@@ -25,6 +27,7 @@ class ValleyLines:
 
     @classmethod
     def of(cls, sites: Sites) -> ValleyLines:
+        """Describe the levelled line of each of the `sites`."""
         along = sites.along[sites.pairs]
         height = sites.height[sites.pairs]
         length = np.diff(along).ravel()

@@ -37,11 +37,11 @@ class Eye:
     top: float
 
     def half_box(self, reach: float) -> Array:
-        """The rows and columns that `reach` metres span."""
+        """Return the rows and columns that `reach` metres span."""
         return np.asarray(reach * np.linalg.norm(np.linalg.inv(self.steps), axis=1))
 
     def offsets(self, row: Array, column: Array) -> tuple[Array, Array]:
-        """Metres east and north to pixel coordinates."""
+        """Return the metres east and north from the station to each `row` and `column` of the DEM."""
         down = (row - self.row).astype(np.float32)
         right = (column - self.column).astype(np.float32)
         (east_down, east_right), (north_down, north_right) = self.steps.tolist()
@@ -49,7 +49,7 @@ class Eye:
 
 
 def eyes_of(dem: Dem, marks: Marks, stations: Array) -> dict[int, Eye]:
-    """For those of the `stations` that lie on the DEM and have a height."""
+    """Return an eye for each of the `stations` among the `marks` that is on the `dem` and has a height."""
     row, column = dem.pixel(marks.positions.longitude, marks.positions.latitude)
     usable = stations[dem.contains(row, column)[stations] & np.isfinite(marks.height[stations])]
     if not len(usable):
@@ -73,9 +73,12 @@ class Ground:
 
     @classmethod
     def around(cls, dem: Dem, eyes: list[Eye], reach: float, cells_each: float, progress: Progress) -> Ground:
-        """All within `reach` metres of the `eyes`, as finely as `cells_each` around one of them allow."""
-        centres = np.array([[each.row, each.column] for each in eyes])
-        halves = np.array([each.half_box(reach) for each in eyes])
+        """Read all of `dem` within `reach` metres of the `eyes`.
+
+        It is thinned until about `cells_each` cells at most lie around one of them.
+        """
+        centres = np.array([[eye.row, eye.column] for eye in eyes])
+        halves = np.array([eye.half_box(reach) for eye in eyes])
         first = np.floor((centres - halves).min(axis=0))
         last = np.ceil((centres + halves).max(axis=0))
         least = [0, -dem.columns if dem.is_global else 0]
@@ -92,7 +95,10 @@ class Ground:
     def read(
         cls, dem: Dem, top: int, left: int, size: tuple[int, int], stride: int, progress: Progress = SILENT
     ) -> Ground:
-        """`size` counts the DEM's own rows and columns."""
+        """Read every `stride`-th cell of `dem`, from the cell (`top`, `left`) on.
+
+        `size` counts the DEM's own rows and columns.
+        """
         rows, columns = size
         if stride == 1:
             return cls(dem.read(top, left, rows, columns), top, left, stride)
@@ -101,25 +107,24 @@ class Ground:
         return cls(heights, top, left, stride)
 
     def is_land(self, dem: Dem) -> Array:
-        """Per cell: whether the `dem` that this was read from has a height there, and no water."""
+        """Return per cell whether the `dem` that this was read from has a height there, and no water."""
         if not isinstance(dem, FloodedDem):
             return np.isfinite(self.heights)
         rows, columns = self.heights.shape
         size = rows * self.stride, columns * self.stride
-        return np.asarray(
-            Ground.read(dem.dry, self.top, self.left, size, self.stride).heights >= self.heights
-        )
+        dry = Ground.read(dem.dry, self.top, self.left, size, self.stride)
+        return np.asarray(dry.heights >= self.heights)
 
     def pixel(self, row: Array, column: Array) -> tuple[Array, Array]:
-        """The DEM's pixel coordinates of indices into `heights`."""
+        """Convert a `row` and `column` of `heights` to the DEM's pixel coordinates."""
         return self.top + self.stride * row, self.left + self.stride * column
 
     def index(self, row: Array, column: Array) -> tuple[Array, Array]:
-        """The reverse of `pixel`."""
+        """Convert the DEM's `row` and `column` to fractional indices into `heights`."""
         return (row - self.top) / self.stride, (column - self.left) / self.stride
 
     def box(self, first: Array, last: Array) -> tuple[slice, slice]:
-        """The part of `heights` between two corners, each a (row, column) of the DEM."""
+        """Return the slices of `heights` between the corners `first` and `last`, in the DEM's pixels."""
         begin = np.maximum(np.floor(self.index(*first)), 0).astype(np.int64)
         end = np.maximum(np.ceil(self.index(*last)) + 1, 0).astype(np.int64)
         rows, columns = map(slice, begin, np.minimum(end, self.heights.shape))
@@ -152,10 +157,14 @@ class Horizon:
         self._steepest = np.maximum.accumulate(np.hstack([nothing_yet, rise]), axis=1)
 
     def _rise(self, height: Array, distance: Array) -> Array:
+        """Return the tangent of the elevation angle to a `height`, with curvature and refraction."""
         return np.asarray((height - (self._eye.top + self._setup)) / distance - self._bend * distance)
 
     def sees(self, row: Array, column: Array, height: Array) -> Array:
-        """Whether a tripod on ground of this `height`, at the DEM's pixel coordinates, is in sight."""
+        """Return whether a tripod on ground of this `height` is in sight, at each `row` and `column`.
+
+        These are the DEM's pixel coordinates.
+        """
         east, north = self._eye.offsets(row, column)
         distance = np.sqrt(east * east + north * north) + np.float32(1e-3)
         spokes, steps = self._steepest.shape
@@ -176,7 +185,10 @@ class Shading:
 def shade(
     dem: Dem, marks: Marks, stations: Array, settings: Settings, progress: Progress = SILENT
 ) -> Shading | None:
-    """Where a new station would see the `stations`. None if none of them is on the DEM."""
+    """Count for each cell of `dem` how many of the `stations` among the `marks` a new one would see.
+
+    The `settings` give the longest sight and the setups. The result is None if no station is on the DEM.
+    """
     eyes = list(eyes_of(dem, marks, stations).values())
     if not eyes:
         return None
@@ -193,7 +205,9 @@ def shade(
 
 
 def nearby_summit(dem: Dem, longitude: float, latitude: float, radius: float) -> tuple[float, float]:
-    """The highest summit within `radius` metres, but 500 at most, in WGS84 degrees; else the place itself.
+    """Return the highest summit of `dem` near a WGS84 `longitude` and `latitude`, or else that place.
+
+    It lies within `radius` metres, but 500 at most.
 
     A summit overtops all within half that radius, so a place on a slope or a plain stays where it is.
     """

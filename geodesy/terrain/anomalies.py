@@ -23,18 +23,23 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def plate(height: Array, density: Array | float) -> Array:
-    """The pull of Bouguer's infinite plate as thick as `height`: 2π G ρ H."""
+    """Return the pull of Bouguer's infinite plate of this `density`, as thick as `height`: 2π G ρ H."""
     return 2 * np.pi * G * density * height
 
 
 def cylinder(height: Array, density: float, radius: float) -> Array:
-    """The pull on the axis at one end of a cylinder: 2π G ρ (H + r - √(r² + H²))."""
+    """Return the pull on the axis at one end of a cylinder of this `height`, `density` and `radius`.
+
+    It is 2π G ρ (H + r - √(r² + H²)).
+    """
     beyond_rim = np.sign(height) * (np.hypot(radius, height) - radius)
     return plate(height - beyond_rim, density)
 
 
 def spherical_cap(height: Array, density: Array | float) -> Array:
-    """The pull on top of a cap as thick as `height`: the plate with Bullard's curvature term.
+    """Return the downward pull on top of a cap of this `density`, as thick as `height`.
+
+    It is the plate with Bullard's curvature term.
 
     Each thin shell pulls with a share of what a flat one would. Gauss's rule averages the shares.
 
@@ -54,16 +59,20 @@ def spherical_cap(height: Array, density: Array | float) -> Array:
 def water_plates(
     height: Array, bed: Array, surface: Array, rock_density: Array, water_density: Array
 ) -> Array:
-    """The terrain correction of a station at `height` over or in water, were `bed` and `surface` level."""
+    """Return the terrain correction of a station at `height` over or in water, in mGal.
+
+    The heights of `bed` and `surface` are taken to be level all around. `rock_density` and `water_density`
+    are in kg/m³.
+    """
     to_bed = plate(np.abs(bed - height), rock_density - water_density)
     return to_bed + plate(np.abs(surface - height), water_density)
 
 
 def atmospheric_correction(height: Array) -> Array:
-    """The pull of the air above `height`, which normal gravity includes and the station does not feel.
+    """Return the pull of the air above `height`: normal gravity has it, and the station feels none.
 
-    It is added to an anomaly. Hinze et al. (2005), which holds up to 10 km. Below sea level all the
-    air is above the station.
+    It is added to an anomaly. Hinze et al. (2005), which holds up to 10 km. Below sea level all the air is
+    above the station.
     """
     in_air = np.clip(height, 0, _TOP_OF_FORMULA)
     correction = 0.874 - 9.9e-5 * in_air + 3.56e-9 * in_air**2
@@ -71,7 +80,7 @@ def atmospheric_correction(height: Array) -> Array:
 
 
 def free_air_anomaly(gravity: Array, latitude: Array, height: Array) -> Array:
-    """Absolute `gravity` minus GRS80's normal gravity at `latitude` and `height`, in mGal.
+    """Return absolute `gravity` minus GRS80's normal gravity at `latitude` and `height`, in mGal.
 
     The arguments are in mGal, degrees and metres, each per station or one for all. NaN gives NaN.
     """
@@ -85,7 +94,7 @@ def free_air_anomaly(gravity: Array, latitude: Array, height: Array) -> Array:
 
 
 def as_densities(density: Any) -> Any:
-    """One density or several, which are all sound if the least above zero and the greatest are."""
+    """Convert `density` to one or several in kg/m³, checked by the greatest and the least above zero."""
     densities = checks.as_floats(density, "density")
     if densities.ndim == 0:
         checks.as_density(densities)
@@ -99,7 +108,7 @@ def as_densities(density: Any) -> Any:
 def bouguer_anomaly(
     free_air: Array, height: Array, terrain: Array | float, density: Array | float, curvature: bool
 ) -> Array:
-    """The complete Bouguer anomaly in mGal: `free_air`, less the rock below the station, plus `terrain`.
+    """Return the complete Bouguer anomaly in mGal: `free_air`, less the rock below, plus `terrain`.
 
     The rock is a spherical cap with `curvature`, else an infinite plate. `free_air` and the terrain
     correction are in mGal, `height` in metres and `density` in kg/m³, each per station or one for all.

@@ -47,7 +47,9 @@ class Pulls:
 
 @dataclass(frozen=True)
 class TerrainEffects:
-    """Per station. Without `TerrainModel.plumb_line`, all pulls but `surface` and the deflections are NaN.
+    """The terrain's pulls and deflections at each station.
+
+    Without `TerrainModel.plumb_line`, all pulls but `surface` and the deflections are NaN.
 
     `xi` and `eta` are the deflections toward north and east, in radians. `coverage` is the share of the
     circle that has heights, and `above_dem` is in metres, from the nearer of a water's bed and surface.
@@ -63,7 +65,7 @@ class TerrainEffects:
 
 
 def _neighbours(dem: Dem, longitude: Array, latitude: Array, pixel: Array) -> list[Array]:
-    """The stations' indices in groups, one square of the DEM at a time."""
+    """Group the stations' indices, one square of the DEM at a time."""
     cell = np.fmax(dem.cell_sides(longitude[:1], latitude[:1]).max(), 1)
     side = int(np.clip(_GROUP_METRES / cell, 1, TILE))
     row, column = pixel // side
@@ -79,7 +81,7 @@ def _neighbours(dem: Dem, longitude: Array, latitude: Array, pixel: Array) -> li
 def _deflections(
     group: StationGroup, longitude: Array, latitude: Array, east: Array, north: Array
 ) -> tuple[Array, Array]:
-    """ξ and η in radians, from the pulls in mGal along the axes of the group's plane."""
+    """Return ξ and η in radians, from the pulls in mGal along the axes of the group's plane."""
     # The plane's north is that of its origin; each station's own meridian converges on it.
     origin_longitude, _ = group.origin
     east_of_origin = np.radians((longitude - origin_longitude + 180) % 360 - 180)
@@ -153,7 +155,7 @@ def terrain_effects(
     progress: Progress = SILENT,
     density: Array | None = None,
 ) -> TerrainEffects:
-    """The pulls and deflections that the terrain within `model.radius` causes at stations.
+    """Compute the pulls and deflections that the terrain of `dem` causes within `model.radius`.
 
     `longitude` and `latitude` are WGS84 degrees, [stations]. `height` is metres above sea level, one or
     [stations], and taken from the DEM where it is NaN. `far` gives heights where `dem` has none; several
@@ -177,12 +179,15 @@ def terrain_effects(
         return effects
 
     layers = mass_layers(dems)
-    pyramids = [Pyramid.of(each, model.surface, progress) for each in (layers.bed, *layers.surfaces.values())]
+    pyramids = [
+        Pyramid.of(layer, model.surface, progress) for layer in (layers.bed, *layers.surfaces.values())
+    ]
 
     def compute(members: Array) -> None:
+        """Compute one group of stations, and enter it in the effects."""
         own_height = height[members]
         bed, *waters = (
-            StationGroup(each, model, pixel[:, members], own_height, progress) for each in pyramids
+            StationGroup(pyramid, model, pixel[:, members], own_height, progress) for pyramid in pyramids
         )
         effects.above_dem[members] = _stand_by_water(bed, waters, own_height) if waters else bed.above_dem
         effects.near_void[members] = bed.near.has_void

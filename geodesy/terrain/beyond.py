@@ -34,13 +34,14 @@ class _Samples(NamedTuple):
 
 
 def _distinct(pixel: Array) -> tuple[Array, Array]:
-    """The different columns of `pixel`, [(row, column), n], and which of them each is."""
+    """Return the different columns of `pixel`, [(row, column), n], and which of them each is."""
     row, column = pixel
     places, which = np.unique(row + 1j * column, return_inverse=True)
     return np.array([places.real, places.imag]), which
 
 
 def _ring_samples(dem: Dem, pixel: Array, cell_sides: Array, radius: float) -> _Samples:
+    """Place samples on a ring of `radius` metres around each station, on a lattice that they share."""
     spacing = 2 ** np.floor(np.log2(radius / (_NODES_PER_RADIUS * cell_sides)))[:, None]
     middle = np.array([[dem.rows - 1], [dem.columns - 1]]) / 2  # the same lattice whichever way the rows run
     centres, centre = _distinct(middle + np.round((pixel - middle) / spacing) * spacing)
@@ -52,7 +53,7 @@ def _ring_samples(dem: Dem, pixel: Array, cell_sides: Array, radius: float) -> _
 
 
 def _heights(dems: Sequence[Dem], pixel: Array) -> Array:
-    """From the finest of `dems` that has one, at pixel coordinates of the first."""
+    """Interpolate in the finest of `dems` that has a height, at pixel coordinates of the first."""
     dem, *coarser = dems
     heights = dem.interpolate(*pixel)
     for far in coarser:
@@ -62,15 +63,20 @@ def _heights(dems: Sequence[Dem], pixel: Array) -> Array:
 
 
 def _ring_heights(dems: Sequence[Dem], rings: Sequence[_Samples]) -> list[Array]:
-    """Per ring, [centres, azimuths]. All are read at once, so that each tile is read once."""
+    """Return each ring's heights, [centres, azimuths]. All are read at once, so each tile only once."""
     flat = [ring.pixel.reshape(2, -1) for ring in rings]
     nodes, node = _distinct(np.concatenate(flat, axis=1))
-    ends = np.cumsum([each.shape[1] for each in flat])
-    return [each.reshape(-1, _AZIMUTHS) for each in np.split(_heights(dems, nodes)[node], ends[:-1])]
+    ends = np.cumsum([pixel.shape[1] for pixel in flat])
+    heights = _heights(dems, nodes)[node]
+    return [of_ring.reshape(-1, _AZIMUTHS) for of_ring in np.split(heights, ends[:-1])]
 
 
 def ring_pull(rise: Array, inner: float, outer: float, curvature: bool) -> Array:
-    """The upward pull, per unit of G x density, of a thin ring from the station's level up to `rise`."""
+    """Return the upward pull, per unit of G x density, of a thin ring from the station's level to `rise`.
+
+    That and the radii `inner` and `outer` are in metres. With `curvature`, the ring falls away with the
+    Earth.
+    """
     drop = inner * outer / (2 * MEAN_RADIUS) if curvature else 0.0
 
     def sheet(up: Array | float) -> Array:
@@ -82,7 +88,10 @@ def ring_pull(rise: Array, inner: float, outer: float, curvature: bool) -> Array
 def _unit_pull(
     dems: Sequence[Dem], rings: Sequence[_Samples], edges: Array, height: Array, curvature: bool
 ) -> Array:
-    """`rings` are the seeds, and then those between the radii `edges`."""
+    """Sum the rings' upward pulls, per unit of G x density.
+
+    `rings` are the seeds, and then those between the radii `edges`.
+    """
     total = np.zeros(len(height))
     mean = np.full(len(height), np.nan)
     square = np.full(len(height), np.nan)
@@ -112,10 +121,10 @@ def terrain_beyond(
     model: TerrainModel,
     progress: Progress = SILENT,
 ) -> Array:
-    """The upward pull in mGal of the terrain and water from `model.radius` out to CAP_RADIUS, estimated.
+    """Estimate the upward pull in mGal of the terrain and water from `model.radius` out to CAP_RADIUS.
 
-    `dems` nest, the finest first. The stations are at WGS84 degrees and `height` in metres, amid rock of
-    `density` in kg/m³, each [stations].
+    `dems` nest, the finest first. The stations are at WGS84 `longitude` and `latitude` and at `height`
+    metres, amid rock of `density` in kg/m³, each [stations].
     """
     pull = np.zeros(len(height))
     if model.radius >= CAP_RADIUS or not len(height):
@@ -131,8 +140,8 @@ def terrain_beyond(
     for batch in progress.each(batches(np.argsort(row), _BATCH_STATIONS)):
         rings = [_ring_samples(dem, pixel[:, batch], cell_sides, radius) for radius in radii]
         to_bed, *to_surfaces = (
-            _unit_pull(each, rings, edges, height[batch], model.curvature)
-            for each in (layers.bed, *layers.surfaces.values())
+            _unit_pull(layer, rings, edges, height[batch], model.curvature)
+            for layer in (layers.bed, *layers.surfaces.values())
         )
         pull[batch] = G * layers.weigh(to_bed, to_surfaces, density[batch])
     return pull

@@ -13,7 +13,10 @@ from .rasters import RasterInfo
 
 
 class CellGrid:
-    """A cell has its centre at whole pixel coordinates. Longitudes and latitudes are WGS84 degrees."""
+    """The grid of a DEM, on which a cell has its centre at whole pixel coordinates.
+
+    Longitudes and latitudes are WGS84 degrees.
+    """
 
     def __init__(self, info: RasterInfo, crs: str) -> None:
         check_crs(crs)
@@ -29,7 +32,7 @@ class CellGrid:
         self.is_global = abs(self.column_period - self.columns) < 1.01
 
     def _find_x_period(self) -> float:
-        """Once round the Earth in x, where the map is cut at the antimeridian; else 0."""
+        """Return the Earth's circumference in x, where the map is cut at the antimeridian; else 0."""
         if metres_per_unit(self.crs) is None:
             return 2 * np.pi / float(parsed_crs(self.crs).axis_info[0].unit_conversion_factor)
         # On a cylinder, half the Earth is as wide at 45° as at the equator.
@@ -40,12 +43,12 @@ class CellGrid:
         return float(2 * half) if is_cylinder else 0.0
 
     def pixel(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
-        """Fractional row and column of positions."""
+        """Return the fractional row and column of each `longitude` and `latitude`."""
         longitude, latitude = as_pair(longitude=longitude, latitude=checks.as_latitudes(latitude))
         return self._pixel(longitude, latitude)
 
     def pixel_in(self, other: CellGrid, row: Array, column: Array) -> tuple[Array, Array]:
-        """The row and column in `other` of this DEM's pixel coordinates, which may lie beyond a pole."""
+        """Convert this grid's `row` and `column`, which may lie beyond a pole, to those of `other`."""
         return other._pixel(*self.position(row, column))
 
     def _pixel(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
@@ -59,7 +62,7 @@ class CellGrid:
         return row_x * x + row_y * y, column_x * x + column_y * y
 
     def position(self, row: Array, column: Array) -> list[Array]:
-        """Longitude and latitude of pixel coordinates."""
+        """Return the longitude and latitude of each `row` and `column`."""
         row, column = as_pair(row=row, column=column)
         origin_x, origin_y = self._origin
         (x_column, x_row), (y_column, y_row) = self._to_map
@@ -68,7 +71,7 @@ class CellGrid:
         return transform(self.crs, WGS84, x, y)
 
     def unwrapped(self, column: Array, near: Array) -> Array:
-        """`column`, continued across the antimeridian so that it stays on the side of the column `near`."""
+        """Continue `column` across the antimeridian, so that it stays on the side of the column `near`."""
         column, near = as_pair(column=column, near=near)
         if not self.column_period:
             return column
@@ -76,7 +79,10 @@ class CellGrid:
         return column - self.column_period * turns
 
     def ground_steps(self, row: Array, column: Array) -> Array:
-        """Ground metres per cell at pixel coordinates: [..., (east, north), (per row, per column)]."""
+        """Return the ground metres per cell at each `row` and `column`.
+
+        The shape is [..., (east, north), (per row, per column)].
+        """
         row, column = as_pair(row=row, column=column)
         # Half a cell ahead and behind, first along the rows and then along the columns.
         around_row = row[..., None] + [0.5, -0.5, 0, 0]
@@ -91,12 +97,12 @@ class CellGrid:
         return np.stack([east, north], axis=-2)
 
     def cell_sides(self, longitude: Array, latitude: Array) -> Array:
-        """The two sides of a cell at each position, in ground metres: [..., 2]."""
+        """Return a cell's two sides at each `longitude` and `latitude`, in ground metres: [..., 2]."""
         steps = self.ground_steps(*self.pixel(longitude, latitude))
         return np.linalg.norm(steps, axis=-2)
 
     def contains(self, row: Array, column: Array) -> Array:
-        """Whether pixel coordinates lie on the grid, out to the edges of its outer cells."""
+        """Return whether each `row` and `column` lies on the grid, out to the edges of its outer cells."""
         row, column = as_pair(row=row, column=column)
         margin = 0.5 + 1e-6
         in_rows = (row >= -margin) & (row <= self.rows - 1 + margin)

@@ -70,15 +70,18 @@ class Dem(CellGrid):
 
     @classmethod
     def open(cls, path: str, band: int = 1, z_factor: float | None = None) -> Dem:
-        """One `band`, counted from 1, of a file that GDAL reads. `z_factor` is metres per height unit."""
+        """Open one `band`, counted from 1, of the file at `path`. `z_factor` is metres per height unit.
+
+        It may be any file that GDAL reads.
+        """
         return cls(open_raster(str(path), band), z_factor=z_factor)
 
     @classmethod
     def from_array(cls, heights: Array, transform: tuple[float, ...], crs: str) -> Dem:
-        """From `heights` [rows, columns]; NaN and masked cells are voids.
+        """Make a DEM from `heights` [rows, columns]; NaN and masked cells are voids.
 
-        `transform` is GDAL's geotransform in `crs`: (left, cell width, 0, top, 0, -cell height),
-        if north is up.
+        `transform` is GDAL's geotransform in `crs`: (left, cell width, 0, top, 0, -cell height), if north is
+        up.
         """
         return cls(ArrayRaster(heights, transform, crs))
 
@@ -89,7 +92,7 @@ class Dem(CellGrid):
             self._tiles.clear()
 
     def twin(self) -> Dem:
-        """Another on the same open file and with the same cautions, which keeps heights of its own."""
+        """Return a DEM on the same open file and with the same cautions, which keeps heights of its own."""
         other = copy.copy(self)
         other._tiles = OrderedDict()
         return other
@@ -97,24 +100,25 @@ class Dem(CellGrid):
     def _unpack(self, tiles: Sequence[tuple[int, int]]) -> None:
         """Read the file for those `tiles` that are lacking, all at once, since they are needed next."""
         with self._lock:
-            self._stored.read_ahead([each for each in tiles if each not in self._tiles])
+            self._stored.read_ahead([tile for tile in tiles if tile not in self._tiles])
 
     def _unpacked(self, tiles: Sequence[tuple[int, int]]) -> Iterator[tuple[int, int]]:
-        """The `tiles` one by one, each after `_unpack`."""
+        """Yield the `tiles` one by one, each after `_unpack`."""
         for first in range(0, len(tiles), _MOST_AT_ONCE):
             self._unpack(tiles[first : first + _MOST_AT_ONCE])
             yield from tiles[first : first + _MOST_AT_ONCE]
 
     def _ground(self, row: int, column: int) -> Array:
-        """The tile with this upper left cell."""
+        """Read the tile with this upper left cell, in metres."""
         return self._stored.tile(row, column, self.highest_bed, self.caution)
 
     def caution(self, text: str) -> None:
-        """Add to the `cautions`, once."""
+        """Add `text` to the `cautions`, once."""
         if text not in self.cautions:
             self.cautions.append(text)
 
     def _tile(self, tile_row: int, tile_column: int) -> Array:
+        """Return a tile's heights from the cache, which reads what it lacks and forgets the oldest."""
         key = tile_row, tile_column
         with self._lock:
             if key not in self._tiles:
@@ -127,7 +131,10 @@ class Dem(CellGrid):
             return self._tiles[key]
 
     def read(self, row: int, column: int, rows: int, columns: int) -> Array:
-        """Heights in metres of any window, as float32 [rows, columns]. NaN in voids and beyond the edge."""
+        """Read the heights in metres of any window from the cell (`row`, `column`) on.
+
+        The result is float32 [`rows`, `columns`], with NaN in voids and beyond the edge.
+        """
         row, column, rows, columns = as_window(row, column, rows, columns)
         window = np.full((rows, columns), np.nan, np.float32)
         turn = round(self.column_period)
@@ -147,7 +154,10 @@ class Dem(CellGrid):
         return window
 
     def read_nodes(self, row: int, column: int, rows: int, columns: int) -> Array:
-        """As `read`, with the edge repeated once so that the outer half cells can be interpolated."""
+        """Read `rows` x `columns` heights from the cell (`row`, `column`) on, for interpolation.
+
+        Unlike `read`, it repeats the edge once, so that the outer half cells can be interpolated.
+        """
         row, column, rows, columns = as_window(row, column, rows, columns)
         if row == self.rows or column == self.columns or 0 in (row + rows, column + columns):
             # The window ends just beyond the edge, so it lacks the cells that are to be repeated.
@@ -163,7 +173,10 @@ class Dem(CellGrid):
         return window
 
     def interpolate(self, row: Array, column: Array, progress: Progress = SILENT) -> Array:
-        """Bilinear height in metres at pixel coordinates; NaN outside, or where a void has a share in it."""
+        """Interpolate the height in metres bilinearly at each fractional `row` and `column`.
+
+        It is NaN outside, and where a void has a share in it.
+        """
         row, column = np.broadcast_arrays(*as_pair(row=row, column=column))
         heights = np.full(row.size, np.nan)
         inside = np.flatnonzero(self.contains(row, column) & np.isfinite(column))
@@ -185,17 +198,20 @@ class Dem(CellGrid):
         return bilinear(nodes, row - top, column - left)
 
     def height(self, longitude: Array, latitude: Array) -> Array:
-        """The ground's height in metres at positions; NaN outside, or where a void has a share in it."""
+        """Return the ground's height in metres at each WGS84 `longitude` and `latitude`.
+
+        It is NaN outside, and where a void has a share in it.
+        """
         return self.interpolate(*self.pixel(longitude, latitude))
 
 
 def check_dem(dem: object, name: str = "dem") -> None:
-    """Refuse anything but a Dem."""
+    """Refuse a `dem` that is no Dem. `name` is the argument as the caller knows it."""
     checks.check_type(dem, name, Dem, "Use Dem.open for a file, or Dem.from_array.")
 
 
 def as_dems(far: Dem | Sequence[Dem] | None) -> list[Dem]:
-    """None, one or several DEMs as a list."""
+    """Return `far`, which is None, one DEM or several, as a list."""
     if far is None:
         return []
     listed: list[Any] = list(far) if isinstance(far, (list, tuple)) else [far]
@@ -212,7 +228,10 @@ def _repeat_edges(lines: Array, first: int, size: int) -> None:
 
 
 def bilinear(nodes: Array, row: Array, column: Array) -> Array:
-    """Interpolate the grid `nodes` at non-negative coordinates. A void counts only where it has weight."""
+    """Interpolate the grid `nodes` at each `row` and `column`, which must not be negative.
+
+    A void counts only where it has weight.
+    """
     top = row.astype(np.int64)
     left = column.astype(np.int64)
     down = row - top

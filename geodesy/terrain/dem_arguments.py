@@ -14,6 +14,7 @@ from ..positions import metres_per_unit
 
 
 def check_crs(crs: str) -> None:
+    """Refuse a `crs` that is missing, or unknown to PROJ."""
     if not crs:
         raise InputError("The DEM has no CRS. Give one, such as 'EPSG:32633'.")
     try:
@@ -23,7 +24,7 @@ def check_crs(crs: str) -> None:
 
 
 def as_grid(geotransform: tuple[float, ...]) -> tuple[Array, Array]:
-    """The grid's corner (x, y), and the matrix that turns (column, row) into steps from there."""
+    """Return the corner (x, y) of a `geotransform`, and its matrix from (column, row) to steps in x and y."""
     numbers = checks.as_floats(geotransform, "transform")
     remedy = "Give GDAL's (left, cell width, 0, top, 0, -cell height); for rasterio's, use its to_gdal()."
     if numbers.shape != (6,) or not np.isfinite(numbers).all():
@@ -36,6 +37,7 @@ def as_grid(geotransform: tuple[float, ...]) -> tuple[Array, Array]:
 
 
 def as_ranges(voids: Sequence[tuple[float, float]]) -> list[list[float]]:
+    """Convert `voids` to a list of ranges of heights, [low, high]."""
     ranges = checks.as_floats(voids, "voids")
     if not ranges.size:
         return []
@@ -45,12 +47,14 @@ def as_ranges(voids: Sequence[tuple[float, float]]) -> list[list[float]]:
 
 
 def as_pair(**coordinates: Array) -> list[Array]:
+    """Convert `coordinates`, passed by their names, to float arrays that describe the same points."""
     arrays = {name: checks.as_floats(values, name) for name, values in coordinates.items()}
     checks.common_shape(**arrays)
     return list(arrays.values())
 
 
 def as_window(row: int, column: int, rows: int, columns: int) -> tuple[int, int, int, int]:
+    """Convert a window's first `row` and `column`, and its counts of `rows` and `columns`, to integers."""
     return (
         checks.as_whole_number(row, "row"),
         checks.as_whole_number(column, "column"),

@@ -16,7 +16,7 @@ _HEIGHTS_OF_REAL_GROUND = 30  # different ones; a drawn block or pit has fewer
 
 
 def fill_value(heights: Array) -> float | None:
-    """The value among `heights` [rows, columns] that stands for no ground, if any.
+    """Find the value among `heights` [rows, columns] that stands for no ground, if any.
 
     It is the lowest or the highest, and far from every neighbour. One that land could have, such as 0, counts
     only beside real ground.
@@ -25,18 +25,20 @@ def fill_value(heights: Array) -> float | None:
     highest = np.fmax.reduce(heights, axis=None)
     if not highest - lowest >= _LEAST_CLIFF:
         return None
-    candidates = [
-        value for value, is_odd in ((lowest, lowest <= 0), (highest, highest > HIGHEST_SUMMIT)) if is_odd
-    ]
-    return next((float(value) for value in candidates if _ends_in_a_cliff(heights, value)), None)
+    if lowest <= 0 and _ends_in_a_cliff(heights, lowest):
+        return float(lowest)
+    if highest > HIGHEST_SUMMIT and _ends_in_a_cliff(heights, highest):
+        return float(highest)
+    return None
 
 
 def may_be_bed(value: float, highest_bed: float) -> bool:
-    """Whether `value` is a depth that water with a bed up to `highest_bed` may have, and no row of nines."""
+    """Return whether `value` may be the bed of water, which lies up to `highest_bed`. Nines may not."""
     return _DEEPEST_BED < value <= highest_bed and value not in _NINES
 
 
 def _ends_in_a_cliff(heights: Array, value: float) -> bool:
+    """Return whether every step from `value` to its neighbours is far steeper than the other ground."""
     is_value = heights == value
     across = np.abs(np.diff(heights, axis=1))[is_value[:, 1:] != is_value[:, :-1]]
     if (across < _LEAST_CLIFF).any():  # as on any coast

@@ -60,7 +60,10 @@ class _Sheet(NamedTuple):
 
 
 def _expanded(second_order: Array, inverse2: Array) -> _Sheet:
-    """(1 + second_order) / distance. Both arguments are overwritten, which saves two large temporaries."""
+    """Return the sheet whose potential is (1 + second_order) / distance.
+
+    Both arguments are overwritten, which saves two large temporaries.
+    """
     inverse = np.sqrt(inverse2, out=inverse2)
     second_order *= inverse
     second_order += inverse
@@ -68,9 +71,10 @@ def _expanded(second_order: Array, inverse2: Array) -> _Sheet:
 
 
 def _sheet(blocks: Blocks, up: Array, spread: Array | float, triple_tilt: Array | None) -> _Sheet:
-    """Sheets `up` above the point. For a distance d, the term of second order is
+    """Expand the potential of sheets that lie `up` above the point.
 
-    (1.5 spread up² + 3 tilt up + 1.5 oblong) / d⁴ - spread / 2d².
+    For a distance d, the term of second order is (1.5 spread up² + 3 tilt up + 1.5 oblong) / d⁴ - spread /
+    2d².
     """
     inverse2: Array = up * up + blocks.distance2
     np.divide(1, inverse2, out=inverse2)
@@ -88,12 +92,12 @@ def _sheet(blocks: Blocks, up: Array, spread: Array | float, triple_tilt: Array 
 
 
 def _level_sheet(blocks: Blocks, up: Array) -> _Sheet:
-    """Sheets without relief, whose spread is the footprint's alone."""
+    """Expand the potential of sheets without relief, whose spread is the footprint's alone."""
     return _sheet(blocks, up, -blocks.footprint, None)
 
 
 def _horizon_sheet(blocks: Blocks) -> _Sheet:
-    """`_level_sheet` for up = 0, at half the cost."""
+    """Return `_level_sheet` for up = 0, at half the cost."""
     inverse2 = 1 / blocks.distance2
     if blocks.oblong is None:
         term = inverse2 * (0.5 * blocks.footprint)
@@ -103,7 +107,7 @@ def _horizon_sheet(blocks: Blocks) -> _Sheet:
 
 
 def _column_potential(blocks: Blocks, up: Array, inverse: Array, moment: Array | float) -> Array:
-    """Mean over the sheet of asinh(up / horizontal distance), up to a term that cancels between ends."""
+    """Return the sheet's mean of asinh(up / horizontal distance), but for a term that cancels."""
     reach = np.abs(up) + 1 / inverse
     reach = np.where(up < 0, blocks.distance2 / reach, reach)  # up + distance, without cancellation
     if blocks.oblong is not None:
@@ -122,7 +126,7 @@ class _View(NamedTuple):
 
 
 def _view_from(blocks: Blocks, depth: Array, ground_up: Array, triple_tilt: Array) -> _View:
-    """From `depth` below the station, above which the ground lies by `ground_up`."""
+    """View the columns from `depth` below the station, above which the ground lies by `ground_up`."""
     level_up = depth if blocks.drop is None else depth - blocks.drop
     ground_up = ground_up + depth
     level = _level_sheet(blocks, level_up)
@@ -134,7 +138,7 @@ def _view_from(blocks: Blocks, depth: Array, ground_up: Array, triple_tilt: Arra
 def _potential_difference(
     blocks: Blocks, foot: _View, depth: Array, ground_up: Array, inverse: Array, moment: Array
 ) -> Array:
-    """The columns' potential at the station less that at its foot, `depth` below.
+    """Return the columns' potential at the station less that at its foot, `depth` below.
 
     `ground_up`, `inverse` and `moment` are those of the ground sheet as seen from the station.
     """
@@ -149,7 +153,7 @@ def _potential_difference(
 
 
 def _sideways_pulls(blocks: Blocks, ground_up: Array, inverse: Array, moment: Array) -> list[Array]:
-    """Toward east and north, at the station."""
+    """Return the pulls toward east and north, at the station."""
     cube = inverse * inverse * inverse
     radial = ground_up * inverse
     if blocks.drop is not None:
@@ -162,7 +166,10 @@ def _sideways_pulls(blocks: Blocks, ground_up: Array, inverse: Array, moment: Ar
 
 
 def block_pulls(blocks: Blocks, height: Array | None, nearest: float, farthest: float = 0.0) -> list[Array]:
-    """Blocks of cells, to second order. `nearest` and `farthest` are about the range of their distances."""
+    """Sum the pulls of `blocks` of cells, to second order, on stations at `height` above sea level.
+
+    `nearest` and `farthest` are about the range of the blocks' distances.
+    """
     tilt = blocks.east * blocks.east_covariance
     tilt += blocks.north * blocks.north_covariance
     triple_tilt = 3 * tilt
@@ -191,7 +198,11 @@ def block_pulls(blocks: Blocks, height: Array | None, nearest: float, farthest: 
 
 
 def point_pulls(east: Array, north: Array, rise: Array, area: Array, height: Array | None) -> list[Array]:
-    """Thin columns at the nodes of a quadrature, [stations, nodes], each standing for its `area`."""
+    """Sum the pulls of thin columns at the nodes of a quadrature, on stations at `height`.
+
+    Each lies `east` and `north` of its station, reaches up to `rise`, and stands for its `area`. All four are
+    [stations, nodes].
+    """
     distance2 = east * east + north * north
 
     def pull(depth: Array | float) -> Array:
@@ -215,7 +226,10 @@ def point_pulls(east: Array, north: Array, rise: Array, area: Array, height: Arr
 
 
 def plumb_mean(potential: Array, height: Array, half: Array) -> Array:
-    """The potential difference over the height; for a station at sea level, the pull at half height."""
+    """Return the mean pull along the plumb line: the difference of `potential` over the `height`.
+
+    A station at sea level gets `half`, the pull at half height.
+    """
     short = np.abs(height) < _SEA_LEVEL_WITHIN
     return np.where(short, half, potential / np.where(short, 1, height))
 
@@ -236,7 +250,7 @@ class _Edges:
         self.along = np.array([start, start + length])
 
     def _terms(self, up: Array) -> tuple[Array, Array, Array]:
-        """At either end: the distance, ∫ds/distance along the edge, and the sheet's antiderivative."""
+        """Return at either end the distance, ∫ds/distance along the edge, and the sheet's antiderivative."""
         offset2 = self.across**2 + up**2
         distance = np.sqrt(offset2 + self.along**2)
         sideways = np.arcsinh(self.along / np.sqrt(offset2))
@@ -244,12 +258,12 @@ class _Edges:
         return distance, sideways, self.across * sideways - np.abs(up) * solid_angle
 
     def sheet(self, up: Array) -> Array:
-        """∫dA/distance over the triangle between each edge and the plumb line, at the height `up`."""
+        """Return ∫dA/distance over the triangle between each edge and the plumb line, at the height `up`."""
         _, _, sheet = self._terms(up)
         return sheet[1] - sheet[0]
 
     def sheet_and_wall(self, up: Array) -> tuple[Array, Array]:
-        """`sheet`, and the same integral over each edge's wall from the point's level to `up`."""
+        """Return `sheet`, and the same integral over each edge's wall from the point's level to `up`."""
         distance, sideways, sheet = self._terms(up)
         wall = self.along * np.arcsinh(up / np.hypot(self.across, self.along)) + up * sideways
         wall -= self.across * np.arctan(self.along * up / (self.across * distance))
@@ -261,7 +275,7 @@ def _total(per_edge: Array) -> Array:
 
 
 def prism_pulls(east: Array, north: Array, rise: Array, height: Array | None) -> list[Array]:
-    """Exact flat-topped prisms, as sums over their edges.
+    """Sum the exact pulls of flat-topped prisms, edge by edge, on stations at `height`.
 
     `east` and `north` are [stations, cells, corners], anticlockwise; `rise` is [stations, cells].
     """

@@ -28,6 +28,7 @@ class Lattice:
         self._coefficients = FIT @ at_nodes @ FIT.T
 
     def _powers(self, axis: int, values: Array, derivative: bool) -> Array:
+        """Return the powers 0 to 3 of the scaled `values` along an `axis`, or their derivatives."""
         x = (values - self._middle[axis]) / self._half[axis]
         powers = np.empty((4, *x.shape))
         if derivative:
@@ -45,14 +46,20 @@ class Lattice:
     def on_grid(
         self, first: Array, second: Array, along: int | None = None, dtype: type = np.float32
     ) -> Array:
-        """[components, first, second] at every pair of values, or the derivatives `along` axis 0 or 1."""
+        """Evaluate at every pair of `first` and `second`, as [components, first, second] of `dtype`.
+
+        With `along`, the results are the derivatives along axis 0 or 1.
+        """
         first_powers = self._powers(0, first, along == 0)
         second_powers: Array = self._powers(1, second, along == 1).astype(dtype)
         by_first = (first_powers.T @ self._coefficients).astype(dtype)
         return np.einsum("cik,kj->cij", by_first, second_powers)
 
     def at(self, points: Array, along: int | None = None) -> Array:
-        """[components, n] at `points`, [(first, second), n], or the derivatives `along` axis 0 or 1."""
+        """Evaluate at `points`, [(first, second), n], as [components, n].
+
+        With `along`, the results are the derivatives along axis 0 or 1.
+        """
         first, second = points
         by_second = np.einsum("cik,kn->cin", self._coefficients, self._powers(1, second, along == 1))
         return np.einsum("cin,in->cn", by_second, self._powers(0, first, along == 0))

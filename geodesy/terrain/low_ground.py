@@ -26,13 +26,13 @@ _MOST_CELLS = 20_000  # of a tile, that are measured against the circles
 
 
 def caution_about_sights(dem: Dem, ground: Array) -> None:
-    """Add to the DEM's cautions if the `ground` under sights lies below zero, and may be sea."""
+    """Add to the cautions of `dem` if the `ground` under sights lies below zero, and may be sea."""
     if dem.low_tiles and not dem.knows_sea and (ground < 0).any():
         dem.caution(_BELOW_ZERO.format("under a sight"))
 
 
 def _in_space(longitude: Array, latitude: Array) -> Array:
-    """[points, 3] in metres, on the ellipsoid."""
+    """Return Cartesian coordinates on the ellipsoid, [points, 3] in metres."""
     _, prime = principal_radii(latitude)
     from_axis = prime * np.cos(np.radians(latitude))
     above_equator = prime * (1 - ECCENTRICITY2) * np.sin(np.radians(latitude))
@@ -47,7 +47,7 @@ def _any_within(
     stations: cKDTree,
     radius: float,
 ) -> bool:
-    """Whether a cell of the `tiles` lies within `radius` of a station. `marked` gives a tile's mask."""
+    """Return whether a cell of the `tiles` is within `radius` of a station. `marked` masks a tile."""
     for tile_row, tile_column in sorted(tiles):
         row, column = np.nonzero(marked(tile_row * TILE, tile_column * TILE))
         stride = len(row) // _MOST_CELLS + 1
@@ -69,7 +69,11 @@ def _without_depth(dem: FloodedDem, row: int, column: int) -> Array:
 
 
 def caution_about_circles(dems: Sequence[Dem], longitude: Array, latitude: Array, radius: float) -> None:
-    """Add to the cautions of `dems`, which have been read within `radius` metres of the stations."""
+    """Add to the cautions of `dems` for ground below zero, or water without depth, near stations.
+
+    The stations are at WGS84 `longitude` and `latitude`. The DEMs must have been read within `radius` metres
+    of them.
+    """
     for dem in dems:
         low_tiles = () if dem.knows_sea else dem.low_tiles
         shoal_tiles = dem.shoal_tiles if isinstance(dem, FloodedDem) else ()

@@ -28,7 +28,10 @@ class _Rule(NamedTuple):
 
     @classmethod
     def of(cls, along: int, outward: int) -> _Rule:
-        """With so many nodes. Squaring the outward ones crowds them at the station."""
+        """Make the rule with so many nodes `along` the base and `outward`.
+
+        Squaring the outward ones crowds them at the station.
+        """
         along_nodes, along_weights = np.polynomial.legendre.leggauss(along)
         nodes, weights = np.polynomial.legendre.leggauss(outward)
         shares = (nodes + 1) / 2
@@ -45,7 +48,7 @@ _FINE_RULE = _Rule.of(6, 24)
 
 
 def _corners(cells: Array, row: Array, column: Array) -> Array:
-    """The four `cells` around each place: [4, ...]."""
+    """Return the four `cells` around each place: [4, ...]."""
     top = row.astype(np.int64)
     left = column.astype(np.int64)
     return np.array([cells[top + down, left + right] for down in (0, 1) for right in (0, 1)])
@@ -77,7 +80,10 @@ class NearZone:
         self._bed: NearZone | None = None
 
     def lay_on(self, bed: NearZone) -> Array:
-        """Make this the surface of water on `bed`, level up to the shore. Returns who is by a dry cell."""
+        """Make this the surface of water on `bed`, level up to the shore.
+
+        Returns a mask of the stations beside a dry cell.
+        """
         self._bed = bed
         self._levels = np.where(self._cells > bed._cells, self._cells, -np.inf)
         self._own_level = self._water_level(*self._pixel)
@@ -85,11 +91,11 @@ class NearZone:
         return np.isinf(_corners(self._levels, *self._pixel).min(axis=0))
 
     def _water_level(self, row: Array, column: Array) -> Array:
-        """That of the wet cells around. It falls off where the water ends above the ground, as at a dam."""
+        """Return the level of the wet cells around. It falls off where water ends high, as at a dam."""
         return np.minimum(_corners(self._levels, row, column).max(axis=0), self._surface_height(row, column))
 
     def _surface_height(self, row: Array, column: Array) -> Array:
-        """Bilinear; beside a void, the height of the cell itself."""
+        """Interpolate the height bilinearly; beside a void, take that of the cell itself."""
         top = row.astype(np.int64)
         left = column.astype(np.int64)
         down = row - top.astype(row.dtype)
@@ -110,19 +116,20 @@ class NearZone:
         return height
 
     def _on_ground(self, batch: Array, row: Array, column: Array) -> list[Array]:
-        """Metres east and north of offsets in cells, [stations, ...]."""
+        """Convert offsets in cells to metres east and north, [stations, ...]."""
         further_axes = [1] * (row.ndim - 1)
         steps = self._steps[batch].astype(row.dtype).reshape(-1, 2, 2, *further_axes)
         return [steps[:, axis, 0] * row + steps[:, axis, 1] * column for axis in (0, 1)]
 
     def _first_cell(self, batch: Array) -> Array:
-        """The zone's first cell as seen from each station: [(row, column), stations, 1]."""
+        """Return the zone's first cell as seen from each station: [(row, column), stations, 1]."""
         return (self._first - self._pixel)[:, batch, None]
 
     def prisms(self, height: Array, radius: float, plumb_line: bool) -> Array:
-        """The cells as flat-topped prisms, around stations at `height` and within `radius`, in metres.
+        """Sum the cells as flat-topped prisms, around stations at `height` and within `radius`, in metres.
 
         Returns [rows, stations]: the pulls of `kernels`, then the area with heights and the area in all.
+        Without `plumb_line`, the only pull is that at the station.
         """
         is_mirrored = np.linalg.det(self._steps[0]) < 0
         corner_row, corner_column = _CELL_CORNERS[:, ::-1] if is_mirrored else _CELL_CORNERS
@@ -142,9 +149,10 @@ class NearZone:
         return np.concatenate(sums, axis=1)
 
     def _quadrature(self, batch: Array, radius: float, rule: _Rule) -> tuple[Array, Array, Array]:
-        """Row and column from the station, and area, of nodes that cover the zone: [stations, nodes].
+        """Return the row and column from the station, and the area, of nodes that cover the zone.
 
-        The zone is four triangles that meet at the station, which tames the integrand.
+        Each is [stations, nodes]. The zone is four triangles that meet at the station, which tames the
+        integrand.
         """
         outline = _OUTLINE * 2 * self._half[:, None] - 0.5
         corners = (self._first_cell(batch) + outline[:, None]).astype(np.float32)
@@ -163,8 +171,11 @@ class NearZone:
     def surface(
         self, height: Array, radius: float, bend: Array, bend_radius: float, plumb_line: bool
     ) -> Array:
-        """As `prisms`, for the bilinear surface raised by `bend` at the station and not at all at
-        `bend_radius`, both in metres. Of water, only the bed is raised."""
+        """Sum the bilinear surface, with `height`, `radius`, `plumb_line` and the result as in `prisms`.
+
+        It is raised by `bend` at the station and not at all at `bend_radius`, both in metres. Of water, only
+        the bed is raised.
+        """
         solid = self._bed or self
         at_station = solid.ground + bend
         if self._bed is not None:

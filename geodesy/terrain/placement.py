@@ -35,7 +35,10 @@ class Placement:
     def on(
         cls, dems: Sequence[Dem], positions: Positions, surveyed: Array, progress: Progress = SILENT
     ) -> Placement:
-        """The first of the `dems` that has a height at a station gives it."""
+        """Stand stations at `positions`, with their `surveyed` heights, on nested `dems`.
+
+        The first DEM that has a height at a station gives it.
+        """
         ground = np.full(len(surveyed), np.nan)
         outside = positions.known
         for number, dem in enumerate(nested(dems)):
@@ -49,11 +52,12 @@ class Placement:
 
     @property
     def height(self) -> Array:
-        """The surveyed one, else the DEM's."""
+        """Each station's surveyed height, else the DEM's."""
         return fill(self.surveyed, self.ground)
 
     @property
     def usable(self) -> Array:
+        """Whether each station has a position and a height."""
         return self.positions.known & np.isfinite(self.height)
 
     @property
@@ -63,19 +67,22 @@ class Placement:
 
     @property
     def above_ground(self) -> Array:
-        """Zero for a station in the water, between its bed and its surface."""
+        """Each station's height above the ground; zero in water, between its bed and its surface."""
         bed = self.ground if self.water is None else self.water.bed
         return self.height - np.clip(self.height, bed, self.ground)
 
     def usual_offset(self) -> float:
-        """The median of the surveyed heights above the ground; 0 if there are none."""
+        """Return the median of the surveyed heights above the ground; 0 if there are none."""
         offsets = np.where(np.isnan(self.surveyed), np.nan, self.above_ground)
         return float(np.nanmedian(offsets)) if np.isfinite(offsets).any() else 0.0
 
 
 @dataclass(frozen=True)
 class SightRays:
-    """`rays` and the two heights above the marks are those of the sights `usable`. The rest is per sight."""
+    """Sights, and the rays of those that are `usable`.
+
+    `rays` and the two heights above the marks are per usable sight. The rest is per sight.
+    """
 
     start: Array
     end: Array
@@ -94,10 +101,13 @@ class SightRays:
         above_marks: tuple[Array | float, Array | float],
         k: Array | float,
     ) -> SightRays:
-        """`above_marks` are the instrument's and the target's height."""
+        """Draw rays from the stations `start` to `end` of a `placement`, with the refraction `k`.
+
+        `above_marks` are the instrument's and the target's height, in metres.
+        """
         length, azimuth = placement.positions.between(start, end)
         usable = np.flatnonzero(placement.usable[start] & placement.usable[end] & (length >= SHORTEST_SIGHT))
-        instrument, target = (floats(each, len(start))[usable] for each in above_marks)
+        instrument, target = (floats(height, len(start))[usable] for height in above_marks)
         rays = Rays.between(
             placement.positions,
             start[usable],
@@ -113,7 +123,7 @@ class SightRays:
         return len(self.start)
 
     def spread(self, values: Array) -> Array:
-        """Values per ray as values per sight."""
+        """Rearrange `values` per ray as values per sight, with NaN for a sight without a ray."""
         return spread(values, self.usable, len(self))
 
 
@@ -126,7 +136,11 @@ def effects_at(
     progress: Progress = SILENT,
     density: Array | None = None,
 ) -> tuple[TerrainEffects, Array]:
-    """The terrain's effects at every station, and how far each was moved to ground of its own height."""
+    """Compute the terrain's effects at the stations of a `placement`, and how far each was moved.
+
+    A station moves up to `snap_distance` metres, to ground of its own height. `dem`, `model`, `far` and
+    `density` are as in `terrain_effects`. A station off the DEM gets NaN.
+    """
     rows = placement.on_dem
     given = placement.positions[rows]
     longitude, latitude = given.longitude, given.latitude
@@ -136,7 +150,7 @@ def effects_at(
         )
         progress = progress.part(0.3, 1)
     own_density = None if density is None else density[rows]
-    found = terrain_effects(
+    on_dem = terrain_effects(
         dem, longitude, latitude, placement.height[rows], model, far, progress, own_density
     )
     moved, _ = geodesic(given.longitude, given.latitude, longitude, latitude)
@@ -145,12 +159,12 @@ def effects_at(
         return spread(values, rows, len(placement.surveyed))
 
     effects = TerrainEffects(
-        pulls=Pulls(**{name: for_all(values) for name, values in vars(found.pulls).items()}),
-        xi=for_all(found.xi),
-        eta=for_all(found.eta),
-        coverage=for_all(found.coverage),
-        above_dem=for_all(found.above_dem),
-        near_void=for_all(found.near_void),
+        pulls=Pulls(**{name: for_all(values) for name, values in vars(on_dem.pulls).items()}),
+        xi=for_all(on_dem.xi),
+        eta=for_all(on_dem.eta),
+        coverage=for_all(on_dem.coverage),
+        above_dem=for_all(on_dem.above_dem),
+        near_void=for_all(on_dem.near_void),
     )
     return effects, for_all(moved)
 
@@ -166,22 +180,24 @@ class Roses:
 
     @classmethod
     def of(cls, roses: Sequence[Rose], zones: Zones) -> Roses:
+        """Stack the `roses` of several stations, which all have these `zones`."""
+
         def stacked(rows: list[Array]) -> Array:
             return np.reshape(rows, (-1, len(zones)))
 
         pulls = Pulls(
-            surface=stacked([each.pulls.surface for each in roses]),
-            half=stacked([each.pulls.half for each in roses]),
-            foot=stacked([each.pulls.foot for each in roses]),
-            mean=stacked([each.pulls.mean for each in roses]),
+            surface=stacked([rose.pulls.surface for rose in roses]),
+            half=stacked([rose.pulls.half for rose in roses]),
+            foot=stacked([rose.pulls.foot for rose in roses]),
+            mean=stacked([rose.pulls.mean for rose in roses]),
         )
-        coverage = stacked([each.coverage for each in roses])
-        return cls(zones, pulls, coverage, stacked([each.relative_height for each in roses]))
+        coverage = stacked([rose.coverage for rose in roses])
+        return cls(zones, pulls, coverage, stacked([rose.relative_height for rose in roses]))
 
     def total_pulls(self) -> Pulls:
-        """[stations]"""
+        """Sum the sectors' pulls for each station."""
         return Pulls(**{name: values.sum(axis=1) for name, values in vars(self.pulls).items()})
 
     def total_coverage(self) -> Array:
-        """[stations], by area."""
+        """Return for each station the share of its sectors' area that has heights."""
         return (self.coverage @ self.zones.area / self.zones.area.sum()).round(9)

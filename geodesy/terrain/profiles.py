@@ -50,10 +50,12 @@ def profile(
     mark_radius: float | None = None,
     most_points: int = 4000,
 ) -> Profile:
-    """The profile of the ray with the index `ray`, sampled twice a cell but at `most_points` at most.
+    """Sample the ground of `dem` under one of the `rays`, that with the index `ray`.
 
-    Points are added at the edges of the marks' zones (see `check_sights` for `mark_radius`), and at
-    `through` metres from the observer unless that is NaN.
+    There are two points to a cell, but `most_points` at most.
+
+    Points are added at the edges of the marks' zones (see `check_sights` for `mark_radius`), and at `through`
+    metres from the observer unless that is NaN.
     """
     check_dem(dem)
     check_rays(rays)
@@ -63,9 +65,9 @@ def profile(
     extra = checks.as_measured_each(through, "through", 1)
     checks.check_within(extra, "through", 0, length, f"Give a distance along the sight, 0 to {length:g} m.")
 
-    one = Rays(**{name: values[ray : ray + 1] for name, values in vars(rays).items()})
-    margin = mark_shares(dem, one, mark_radius).item()
-    cell = np.nan_to_num(dem.cell_sides(one.longitude, one.latitude).min(), nan=length)
+    single_ray = Rays(**{name: values[ray : ray + 1] for name, values in vars(rays).items()})
+    margin = mark_shares(dem, single_ray, mark_radius).item()
+    cell = np.nan_to_num(dem.cell_sides(single_ray.longitude, single_ray.latitude).min(), nan=length)
     count = int(np.clip(2 * length / cell + 2, _FEWEST_POINTS, most_points))
     t = np.r_[np.linspace(0, 1, count), margin, 1 - margin, np.nan_to_num(extra / length)]
     t = np.unique(t.round(12))

@@ -33,12 +33,15 @@ _TilePart = tuple[tuple[int, slice, slice], tuple[int, slice, slice]]  # from `t
 
 
 def block_middles(start: int, count: int, level: int) -> Array:
-    """Along one axis, the pixel coordinates of the middles of `count` blocks from block `start` on."""
+    """Return along one axis the pixel coordinates of the middles of `count` blocks of a `level`.
+
+    The first is the block `start`.
+    """
     return (start + np.arange(count, dtype=np.int64) + 0.5) * 2**level - 0.5
 
 
 def _sum_rows(values: Array, factor: int, weights: Array | None = None) -> Array:
-    """The sum of every `factor` rows. Adding slices is quicker than summing over a short axis."""
+    """Sum every `factor` rows. Adding slices is quicker than summing over a short axis."""
     parts = [values[part::factor] for part in range(factor)]
     if weights is None:
         return reduce(np.add, parts)
@@ -54,7 +57,7 @@ def _block_means(values: Array, factor: int) -> Array:
 
 
 def _block_moments(values: Array, factor: int) -> tuple[Array, Array, Array]:
-    """Means over blocks of `values`, and of `values` times the row and the column offset."""
+    """Return the blocks' means of `values`, and of `values` times the row and the column offset."""
     offsets = ((np.arange(factor) + 0.5) / factor - 0.5).astype(values.dtype)
     scale = 1 / factor**2
     row_sums = _sum_rows(values, factor)
@@ -71,7 +74,7 @@ def _centre(sums: Array) -> None:
 
 
 def summarise(heights: Array, factor: int, sloping: bool) -> Array:
-    """The summary of `heights` [m] in blocks of `factor` x `factor` flat cells, factor ≥ 2.
+    """Summarise `heights` [m] in blocks of `factor` x `factor` flat cells, factor ≥ 2.
 
     `sloping` adds the slope within the cells.
     """
@@ -100,7 +103,10 @@ def summarise(heights: Array, factor: int, sloping: bool) -> Array:
 
 
 def single_cells(heights: Array, sloping: bool) -> Array:
-    """The summary of each inner cell; the outermost cells of `heights` [m] serve only for the slopes."""
+    """Summarise each inner cell of `heights` [m], with its slope if `sloping`.
+
+    The outermost cells serve only for the slopes.
+    """
     inner = heights[1:-1, 1:-1]
     summary = np.zeros((_FIELDS, *inner.shape), np.float32)
     summary[SHARE] = np.isfinite(inner)
@@ -118,7 +124,7 @@ def single_cells(heights: Array, sloping: bool) -> Array:
 
 
 def coarsen(summary: Array) -> Array:
-    """The summary of the next level, in which 2 x 2 blocks are one."""
+    """Return the `summary` at the next level, in which 2 x 2 blocks are one."""
     _, rows, columns = summary.shape
     if not summary[SHARE].any():
         return np.zeros((_FIELDS, rows // 2, columns // 2), np.float32)
@@ -137,7 +143,7 @@ def coarsen(summary: Array) -> Array:
 
 
 def resample(summary: Array, row: Array, column: Array) -> Array:
-    """A summary of level blocks with the share, mean and variance that `summary` has at `row` and `column`.
+    """Return level blocks with the share, mean and variance that `summary` has at `row` and `column`.
 
     These count in its blocks. The moments are interpolated, so that none of the relief is smoothed away.
     """
@@ -158,7 +164,7 @@ def _tile_side(level: int) -> int:
 
 
 def _level_like(dem: Dem, far: Dem) -> int:
-    """The coarsest level whose blocks are no larger than the cells of `far`, in the middle of `dem`."""
+    """Return the coarsest level with blocks no larger than the cells of `far`, in the middle of `dem`."""
     middle = dem.position(np.array([dem.rows / 2]), np.array([dem.columns / 2]))
     ratio = far.cell_sides(*middle).min() / dem.cell_sides(*middle).max()
     return int(np.log2(np.fmax(ratio * 1.001, 1)))
@@ -186,7 +192,7 @@ class Pyramid:
 
     @classmethod
     def of(cls, dems: Sequence[Dem], sloping: bool, progress: Progress) -> Pyramid:
-        """On nested `dems`, the finest first."""
+        """Make the pyramid of nested `dems`, the finest first. `sloping` is as in `summarise`."""
         dem, *far = dems
         return cls(dem, far, _level_like(dem, far[0]) if far else 0, sloping, progress)
 
@@ -202,7 +208,10 @@ class Pyramid:
             self._next.close()
 
     def heights(self, row: int, column: int, rows: int, columns: int, level: int = 0) -> Array:
-        """Heights in metres at the middles of a window's blocks. Above level 0 they come from `far` alone."""
+        """Return the heights in metres at the middles of `rows` x `columns` blocks of a `level`.
+
+        The window starts at the block (`row`, `column`). Above level 0, the heights come from `far` alone.
+        """
         if level:
             heights = np.full((rows, columns), np.nan, np.float32)
         else:
@@ -218,7 +227,7 @@ class Pyramid:
         return heights
 
     def _far_pixels(self, far: Dem, rows: Array, columns: Array) -> Array:
-        """Where every pair of `rows` and `columns` lies in `far`: [(row, column), rows, columns]."""
+        """Locate every pair of `rows` and `columns` in `far`: [(row, column), rows, columns]."""
 
         def exact(row: Array, column: Array) -> tuple[Array, Array]:
             far_row, far_column = self.dem.pixel_in(far, row, column)
@@ -234,6 +243,7 @@ class Pyramid:
         return meets_rows and (meets_columns or self.dem.is_global)
 
     def _from_heights(self, level: int, row: int, column: int, rows: int, columns: int) -> Array:
+        """Summarise a window of blocks straight from the heights."""
         self._progress.check()
         base = 0 if self._touches_dem(level, row, column, rows, columns) else min(level, self._far_level)
         if base == level:
@@ -244,7 +254,7 @@ class Pyramid:
         return summarise(heights, factor, self._sloping)
 
     def _from_pyramid(self, far: Pyramid, level: int, row: int, column: int, side: int) -> Array:
-        """A square of blocks from those of `far`, whose cells are thus read once, and on their own grid."""
+        """Resample a square of blocks from `far`, whose cells are thus read once, on their own grid."""
         self._progress.check()
         factor = 2**_SAMPLED_LEVELS
         rows = block_middles(row * factor, side * factor, level - _SAMPLED_LEVELS)
@@ -264,6 +274,7 @@ class Pyramid:
         return summary
 
     def _make_tile(self, level: int, tile_row: int, tile_column: int) -> Array:
+        """Summarise one tile: from the next DEM's pyramid, from the heights, or from the finer level."""
         side = _tile_side(level)
         row = tile_row * side
         column = tile_column * side
@@ -283,7 +294,7 @@ class Pyramid:
             return self._kept[level].get(row, column)
 
     def window(self, level: int, row: int, column: int, rows: int, columns: int) -> Array:
-        """The summary of `rows` x `columns` blocks from (`row`, `column`) on."""
+        """Return the summary of `rows` x `columns` blocks of a `level`, from (`row`, `column`) on."""
         if level < _FIRST_KEPT:
             return self._from_heights(level, row, column, rows, columns)
         side = _tile_side(level)
@@ -298,7 +309,7 @@ class Pyramid:
         return summary
 
     def _free_first(self, level: int, tiles: Iterable[_TilePart]) -> Iterator[_TilePart]:
-        """Those that another thread is making come last, so that the threads share the work."""
+        """Yield the `tiles`, with those that another thread is making last, so that the work is shared."""
         put_off = []
         for tile in tiles:
             (tile_row, _, _), (tile_column, _, _) = tile

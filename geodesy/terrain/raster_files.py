@@ -9,14 +9,17 @@ _RASTER_SUFFIXES = (".hgt", ".tif", ".tiff", ".asc", ".bil", ".dt0", ".dt1", ".d
 
 
 def split_options(source: str) -> tuple[str, dict[str, str]]:
-    """The path and GDAL's open options, from QGIS's spelling: path|option:NAME=VALUE."""
+    """Split a `source` in QGIS's spelling, path|option:NAME=VALUE, into path and GDAL's open options."""
     path, *options = source.split("|option:")
-    pairs = (each.partition("=") for each in options)
+    pairs = (option.partition("=") for option in options)
     return path, {name: value for name, _, value in pairs}
 
 
 def within_zip(path: str) -> str:
-    """GDAL's path of the one raster in a ZIP file, such as an SRTM tile. Any other path stays as it is."""
+    """Return GDAL's path of the one raster in the ZIP file at `path`, such as an SRTM tile.
+
+    Any other path stays as it is.
+    """
     if not (path.lower().endswith(".zip") and zipfile.is_zipfile(path)):
         return path
     with zipfile.ZipFile(path) as archive:

@@ -49,10 +49,13 @@ class Raster(ABC):
 
     @abstractmethod
     def read(self, row: int, column: int, rows: int, columns: int) -> Array:
-        """Stored values of a window inside the raster, as floats, NaN where it declares no data."""
+        """Read `rows` x `columns` stored values from the cell (`row`, `column`) on, inside the raster.
+
+        They are floats, with NaN where the raster declares no data.
+        """
 
     def read_each(self, windows: Sequence[Window]) -> list[Array]:
-        """`read` of several windows."""
+        """Read several `windows`, each as `read` does."""
         return [self.read(*window) for window in windows]
 
     def close(self) -> None:  # noqa: B027 - only files have anything to release
@@ -78,6 +81,8 @@ class ArrayRaster(Raster):
 
 
 class _FileRaster(Raster):
+    """A band of a file, which is opened again now and then to empty GDAL's cache."""
+
     def __init__(self, path: str, band: int, use_nodata: bool = True) -> None:
         file, self._options = split_options(path)
         self._path = within_zip(file)
@@ -113,13 +118,13 @@ class _FileRaster(Raster):
             raise InputError(f"The DEM {self._path} is damaged or incomplete: {error}") from error
 
     def read_each(self, windows: Sequence[Window]) -> list[Array]:
-        """Unpacking takes the time, so each thread opens the file for itself."""
+        """Read the `windows` in threads. Unpacking takes the time, so each opens the file for itself."""
 
         def read_alone(chosen: Array) -> list[Array]:
             own = copy.copy(self)
             own._dataset = None
             with closing(own):
-                return [own.read(*windows[each]) for each in chosen]
+                return [own.read(*windows[index]) for index in chosen]
 
         parts = np.array_split(np.arange(len(windows)), min(thread_count(), len(windows)))
         return [window for part in SILENT.in_threads(read_alone, parts) for window in part]
@@ -159,14 +164,15 @@ class RasterioRaster(_FileRaster):
         if not self._use_nodata:
             return values
         nodata = self._plain_nodata()
-        is_void = (
-            self._dataset.read_masks(self._band, window=window) == 0 if nodata is None else values == nodata
-        )
+        if nodata is None:
+            is_void = self._dataset.read_masks(self._band, window=window) == 0
+        else:
+            is_void = values == nodata
         values[is_void] = np.nan
         return values
 
     def _plain_nodata(self) -> float | None:
-        """The value that alone marks the voids, if float32 tells it apart. That spares reading the mask."""
+        """Return the value that alone marks voids, if float32 tells it apart. That spares the mask."""
         file = self._dataset
         index = self._band - 1
         nodata = file.nodatavals[index]
@@ -224,13 +230,13 @@ class GdalRaster(_FileRaster):
 
 
 def _crs_of_axes(metadata: Mapping[str, str]) -> str:
-    """A netCDF or GMT grid may declare no more than that its axes are degrees."""
+    """Return WGS84 if the axes are in degrees, which may be all that a netCDF or GMT grid declares."""
     units = [value.lower() for name, value in metadata.items() if name.endswith("#units")]
-    return "EPSG:4326" if sum(each.startswith("degree") for each in units) >= 2 else ""
+    return "EPSG:4326" if sum(unit.startswith("degree") for unit in units) >= 2 else ""
 
 
 def open_raster(path: str, band: int = 1, use_nodata: bool = True) -> Raster:
-    """Open with rasterio where it is installed and can, else with GDAL's own bindings.
+    """Open a `band`, counted from 1, of the file at `path`: with rasterio if it can, else with GDAL.
 
     Unless `use_nodata`, the value that the file declares as no data is a height.
     """

@@ -53,10 +53,11 @@ class Rays:
         k: Array | float,
         lines: tuple[Array, Array] | None = None,
     ) -> Rays:
-        """Rays from the points `start` to the points `end`, which are indices into `positions`.
+        """Make rays from the points `start` to the points `end`, which are indices into `positions`.
 
-        The heights are in metres above sea level, and include instrument and target. Each argument is
-        [rays], or one value for all. `lines` are the lengths and azimuths, if the caller has them already.
+        `start_height` and `end_height` are in metres above sea level, and include instrument and target. `k`
+        is the refraction coefficient. Each argument is [rays], or one value for all. `lines` are the lengths
+        and azimuths, if the caller has them already.
         """
         checks.check_type(positions, "positions", Positions, "Make them with Positions.of.")
         start, end = _as_ends(start, end, np.size(positions.x))
@@ -96,23 +97,29 @@ class Rays:
         return index, t
 
     def height(self, ray: Array | int, t: Array) -> Array:
-        """Metres above sea level of the rays with the indices `ray`, at `t`. The two broadcast."""
+        """Return the height in metres above sea level of the rays with the indices `ray`, at `t`.
+
+        The two broadcast.
+        """
         return ray_height(self, *self._as_places(ray, t))
 
     def position(self, ray: Array | int, t: Array) -> list[Array]:
-        """WGS84 longitude and latitude of the rays with the indices `ray`, at `t`. The two broadcast."""
+        """Return the WGS84 longitude and latitude of the rays with the indices `ray`, at `t`.
+
+        The two broadcast.
+        """
         ray, t = self._as_places(ray, t)
         return travel(self.longitude[ray], self.latitude[ray], self.azimuth[ray], t * self.length[ray])
 
 
 def ray_height(rays: Rays, ray: Array, t: Array) -> Array:
-    """`Rays.height` without its checks, for inner loops."""
+    """Return the height of the `rays` with the indices `ray` at `t`, without checks, for inner loops."""
     bow = t * (1 - t) * (rays.sag[ray] + rays.skew[ray] * (1 - 2 * t))
     return rays.start_height[ray] + rays.rise[ray] * t - bow
 
 
 def check_rays(rays: object) -> None:
-    """Refuse anything but Rays."""
+    """Refuse `rays` that are no Rays."""
     checks.check_type(rays, "rays", Rays, "Make them with Rays.between.")
 
 
@@ -128,6 +135,6 @@ def _as_lines(lines: tuple[Array, Array], count: int) -> tuple[Array, Array]:
         length, azimuth = lines
     except (TypeError, ValueError) as error:
         raise InputError("`lines` must be a pair. Give the lengths and the azimuths.") from error
-    return checks.as_measured_each(length, "lines[0]", count), checks.as_measured_each(
-        azimuth, "lines[1]", count
-    )
+    length = checks.as_measured_each(length, "lines[0]", count)
+    azimuth = checks.as_measured_each(azimuth, "lines[1]", count)
+    return length, azimuth

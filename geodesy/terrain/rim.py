@@ -33,7 +33,7 @@ class Voids(NamedTuple):
 
 
 def oblong(footprint: Array, east: Array, north: Array) -> Array | None:
-    """`Blocks.oblong` of blocks at `east` and `north`."""
+    """Return `Blocks.oblong` of blocks with this `footprint` at `east` and `north`; None if square."""
     (east_variance, sheared), (_, north_variance) = footprint.tolist()
     unequal = (east_variance - north_variance) / 2
     if np.hypot(unequal, sheared) < 0.005 * east_variance:
@@ -42,9 +42,10 @@ def oblong(footprint: Array, east: Array, north: Array) -> Array | None:
 
 
 def cut_at_rim(values: Array, distance2: Array, radius: float, footprint: Array, partly: bool) -> Array:
-    """Keep of each block what lies inside the circle, in place, and return that share.
+    """Keep of each block what lies within `radius` metres, in place, and return that share.
 
-    Unless `partly`, a block counts whole or not at all, as flat cells do.
+    `values` is the table of blocks with this `footprint`, and `distance2` their squared distance. Unless
+    `partly`, a block counts whole or not at all, as flat cells do.
     """
     east, north, rise, area, _, east_covariance, north_covariance = values
     distance = np.sqrt(distance2)
@@ -74,7 +75,7 @@ def cut_at_rim(values: Array, distance2: Array, radius: float, footprint: Array,
 
 
 def _share_within(gap: Array, sides: Array) -> Array:
-    """The share of parallelograms before a line `gap` beyond their middles.
+    """Return the share of parallelograms before a line `gap` beyond their middles.
 
     `sides` [2, blocks] are their sides as measured across that line.
     """
@@ -91,8 +92,9 @@ def _share_within(gap: Array, sides: Array) -> Array:
 def spare_outer_voids(values: Array, index: Array, voids: Voids, radius: float, steps: Array) -> None:
     """Make whole, in place, the blocks on the rim whose void lies beyond it, since the cut takes that part.
 
-    `values` [FIELDS, stations, blocks] are the blocks `index` as seen from the stations. `steps` is metres
-    per block, [(east, north), (per row, per column)].
+    `values` [FIELDS, stations, blocks] are the blocks `index` as seen from the stations, `voids` are those of
+    their window, and `radius` is the rim's. `steps` is metres per block, [(east, north), (per row, per
+    column)].
     """
     flat = values.reshape(FIELDS, -1)
     entry = np.flatnonzero(voids.is_partial.take(index, mode="wrap"))

@@ -18,13 +18,13 @@ _Lengths = Union[Array, float]
 
 
 def _angle_term(up: _Lengths, across: _Lengths) -> Array:
-    """across² asinh(up / across), which vanishes on the axis."""
+    """Return across² asinh(up / across), which vanishes on the axis."""
     return across**2 * np.arcsinh(up / np.maximum(across, 1e-9))
 
 
 @dataclass(frozen=True)
 class FlatRings:
-    """On a flat Earth, between the radii `inner` and `outer`."""
+    """Rings on a flat Earth, between the radii `inner` and `outer`."""
 
     inner: Array
     outer: Array
@@ -36,11 +36,11 @@ class FlatRings:
         return (up * self._sheet(up) + _angle_term(up, self.outer) - _angle_term(up, self.inner)) / 2
 
     def pull(self, bottom: _Lengths, top: _Lengths, height: _Lengths) -> Array:
-        """Upward, at `height`."""
+        """Return the upward pull at `height` of the rock from `bottom` to `top`."""
         return self._sheet(bottom - height) - self._sheet(top - height)
 
     def potential(self, bottom: _Lengths, top: _Lengths, height: _Lengths) -> Array:
-        """At `height`. The pull is its derivative."""
+        """Return the potential at `height` of the rock from `bottom` to `top`; its slope is the pull."""
         return self._sheet_integral(top - height) - self._sheet_integral(bottom - height)
 
 
@@ -60,12 +60,12 @@ class _Rim:
         return np.hypot(self.up, self.across)
 
     def potential_integral(self) -> Array:
-        """Of r d over the shells' radius r, where d is the distance."""
+        """Return the integral of r d over the shells' radius r, where d is the distance."""
         distance = self.distance
         return distance**3 / 3 + self.abreast * (self.up * distance + _angle_term(self.up, self.across)) / 2
 
     def pull_integral(self) -> Array:
-        """Of -r² up / d, likewise."""
+        """Return the integral of -r² up / d over the shells' radius r, where d is the distance."""
         distance = self.distance
         cubic = distance**3 / 3 - self.across**2 * distance
         square = self.up * distance - _angle_term(self.up, self.across)
@@ -74,7 +74,7 @@ class _Rim:
 
 @dataclass(frozen=True)
 class SphericalRings:
-    """On a sphere of `earth_radius`, between the arcs `inner` and `outer` at sea level."""
+    """Rings on a sphere of `earth_radius`, between the arcs `inner` and `outer` at sea level."""
 
     inner: Array
     outer: Array
@@ -89,15 +89,17 @@ class SphericalRings:
     def _between_rims(
         self, integral: Callable[[_Rim], Array], bottom: _Lengths, top: _Lengths, height: _Lengths
     ) -> Array:
+        """Evaluate an `integral` from `bottom` to `top`, at the outer rim less the inner one."""
+
         def upward(arc: Array) -> Array:
             return integral(self._rim(arc, top, height)) - integral(self._rim(arc, bottom, height))
 
         return upward(self.outer) - upward(self.inner)
 
     def pull(self, bottom: _Lengths, top: _Lengths, height: _Lengths) -> Array:
-        """Upward, at `height`."""
+        """Return the upward pull at `height` of the rock from `bottom` to `top`."""
         return self._between_rims(_Rim.pull_integral, bottom, top, height) / (self.earth_radius + height) ** 2
 
     def potential(self, bottom: _Lengths, top: _Lengths, height: _Lengths) -> Array:
-        """At `height`. The pull is its derivative."""
+        """Return the potential at `height` of the rock from `bottom` to `top`; its slope is the pull."""
         return self._between_rims(_Rim.potential_integral, bottom, top, height) / (self.earth_radius + height)

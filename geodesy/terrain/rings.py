@@ -72,7 +72,7 @@ class TerrainModel:
             )
 
     def is_on_ground(self, above_ground: Array) -> Array:
-        """Whether the surface is bent to stations that lie so many metres above it."""
+        """Return whether the surface is bent to stations that lie `above_ground` by so many metres."""
         if self.placement == "as_given" or not self.surface:
             return np.zeros(above_ground.shape, dtype=bool)
         greatest = np.inf if self.placement == "ground" else GREATEST_BEND
@@ -94,8 +94,10 @@ class _Ring:
 
 @lru_cache(maxsize=64)
 def _offsets(half: tuple[int, int], hole: tuple[int, int], reach: tuple[float, float]) -> tuple[Array, Array]:
-    """Row and column offsets [9, blocks] of a ring, for the nine places that its hole can have.
-    Blocks that lie beyond `reach` for every station are left out."""
+    """Return a ring's row and column offsets [9, blocks], for the nine places that its hole can have.
+
+    Blocks that lie beyond `reach` for every station are left out.
+    """
     half_rows, half_columns = half
     hole_rows, hole_columns = hole
     reach_rows, reach_columns = reach
@@ -117,7 +119,7 @@ def _offsets(half: tuple[int, int], hole: tuple[int, int], reach: tuple[float, f
 
 
 def _hole_places(shift: Array) -> Array:
-    """Which of the nine rows of `_offsets` is each station's."""
+    """Return which of the nine rows of `_offsets` is each station's."""
     down, right = shift
     return 3 * (down + 1) + (right + 1)
 
@@ -136,7 +138,7 @@ class StationGroup:
         self.pixel = pixel
         self.progress = progress
 
-        middle = [np.array(each) for each in pixel.mean(axis=1)]
+        middle = [np.array(coordinate) for coordinate in pixel.mean(axis=1)]
         self.origin = pyramid.dem.position(*middle)
         _, latitude = self.origin
         self.earth_radius = float(gauss_radius(latitude))
@@ -173,13 +175,17 @@ class StationGroup:
         return distance * np.sin(azimuth), distance * np.cos(azimuth)
 
     def sums(self) -> Array:
-        """[rows, stations]: the pulls of `kernels`, then the area with heights and the area in all, in m²."""
+        """Sum the terrain within the model's radii, as [rows, stations].
+
+        The rows are the pulls of `kernels`, then the area with heights and the area in all, in m².
+        """
         total = self._sums_within(self.model.radius)
         if self.model.inner_radius:
             total -= self._sums_within(self.model.inner_radius)
         return total
 
     def _sums_within(self, radius: float) -> Array:
+        """Sum the near zone and every ring out to `radius` metres, in the rows of `sums`."""
         model = self.model
         height = fill(self.height, 0)
         if model.surface:
@@ -193,7 +199,7 @@ class StationGroup:
         return total
 
     def _rings(self, radius: float) -> Iterator[_Ring]:
-        """From the near zone outward, each filling the hole of the next. The last reaches the rim."""
+        """Yield the rings outward, each filling the hole of the next. The last reaches the rim."""
         # The rim cuts through blocks, which matters the more the nearer it is.
         blocks_to_rim = np.clip(9 * np.sqrt(30_000 / radius), 9, 40)
         last_level = max(int(np.log2(radius / (blocks_to_rim * self.sides.max()))), 0)
@@ -213,7 +219,7 @@ class StationGroup:
             hole = half // 2
 
     def _footprints(self, level: int, corner: Array, shape: Array) -> tuple[Array, Array]:
-        """The middles of a window's blocks, [(east, north), rows, columns], and their areas."""
+        """Return the middles of a window's blocks, [(east, north), rows, columns], and their areas."""
         rows, columns = (block_middles(start, count, level) for start, count in zip(corner, shape))
         plane = self.plane
         if level >= _FIRST_WIDE_LEVEL:
@@ -226,7 +232,7 @@ class StationGroup:
         return plane.on_grid(rows, columns), cell_area * 4**level
 
     def _table(self, level: int, corner: Array, shape: Array) -> tuple[Array, rim.Voids | None]:
-        """A window's table, [fields, blocks], and its voids if it has any."""
+        """Return a window's table, [fields, blocks], and its voids if it has any."""
         blocks = self.pyramid.window(level, *corner.tolist(), *shape.tolist())
         steps = (self.steps * 2**level).astype(np.float32)
         middles, area = self._footprints(level, corner, shape)
@@ -249,7 +255,7 @@ class StationGroup:
         return table, rim.Voids(np.broadcast_to(area, shape).ravel(), has_void & (share > 0), offset)
 
     def _ring_sums(self, ring: _Ring, stations: Array, height: Array, radius: float) -> Array:
-        """One ring's part of the `sums` of some `stations`."""
+        """Return one ring's part of the `sums` of some `stations`."""
         centres = ring.centre[:, stations]
         corner = centres.min(axis=1) - ring.half
         shape = centres.max(axis=1) + ring.half - corner
@@ -289,11 +295,9 @@ class StationGroup:
                 blocks, height[batch] if self.model.plumb_line else None, nearest, farthest
             )
             known = np.einsum("ij->i", blocks.area)
-            whole = (
-                known
-                if voids is None
-                else np.einsum("ij->i", voids.whole_area.take(index, mode="wrap") * inside)
-            )
+            whole = known
+            if voids is not None:
+                whole = np.einsum("ij->i", voids.whole_area.take(index, mode="wrap") * inside)
             sums.append([*pulls, known, whole])
         return np.concatenate(sums, axis=1)
 

@@ -35,7 +35,7 @@ class Ring:
     sectors: int
 
     def sample_counts(self, cell: float) -> tuple[int, int]:
-        """Outward and around in each sector, for cells of `cell` metres."""
+        """Return how many samples a sector gets outward and around, for cells of `cell` metres."""
         sides = self.outer - self.inner, self.outer * 2 * np.pi / self.sectors
         outward, around = (int(min(max(side // cell + 1, _FEWEST_SAMPLES), _MOST_SAMPLES)) for side in sides)
         return outward, around
@@ -43,8 +43,11 @@ class Ring:
 
 @lru_cache(maxsize=64)
 def _polar_terms(ring: Ring, outward: int, around: int) -> tuple[Array, Array, Array]:
-    """The samples' distances, and the two factors of a bicubic in east and north over the outer radius:
-    its terms on the rim, [16, azimuths], and the powers of the distance, [7, distances]."""
+    """Return the samples' distances, and the two factors of a bicubic in east and north.
+
+    These are its terms on the rim, [16, azimuths], and the powers of the distance over the outer radius, [7,
+    distances].
+    """
     distance = ring.inner + (ring.outer - ring.inner) * (np.arange(outward) + 0.5) / outward
     count = ring.sectors * around
     azimuth = 2 * np.pi * (np.arange(count) + 0.5) / count
@@ -55,7 +58,7 @@ def _polar_terms(ring: Ring, outward: int, around: int) -> tuple[Array, Array, A
 
 
 def sharing_patches(dem: Dem, longitude: Array, latitude: Array) -> list[Array]:
-    """The stations' indices in groups that one `Patch` can serve."""
+    """Group the stations at `longitude` and `latitude` so that one `Patch` of `dem` serves each group."""
     if (dem.rows + 1) * (dem.columns + 1) <= _MOST_CELLS:
         return groups(np.zeros(len(longitude)))
     row, column = np.array(dem.pixel(longitude, latitude)) // _GROUP_CELLS
@@ -63,7 +66,7 @@ def sharing_patches(dem: Dem, longitude: Array, latitude: Array) -> list[Array]:
 
 
 def near_to_near(dem: Dem, longitude: Array, latitude: Array) -> Array:
-    """The stations' indices in an order in which each finds most of its cells in the processor's cache."""
+    """Order the stations at `longitude` and `latitude` so that each finds its cells of `dem` cached."""
     row, column = dem.pixel(longitude, latitude)
     return np.lexsort((column, row // _STRIP_CELLS))
 
@@ -108,17 +111,19 @@ class Patch:
         self._nodes = dem.read_nodes(*self._first.tolist(), *shape.tolist())
 
     def heights(self, pixel: Array, scratch: _Scratch) -> Array:
-        """Bilinear, at `pixel` [(row, column), ...], which is overwritten. NaN in voids and outside."""
+        """Interpolate bilinearly at `pixel` [(row, column), ...]; NaN in voids and outside.
+
+        `pixel` is overwritten, and the result may lie in the memory of `scratch`.
+        """
         dem = self.dem
         flat = pixel.reshape(2, -1)
         least = flat.min(axis=1)
         most = flat.max(axis=1)
         edge = np.array([dem.rows, dem.columns]) - 0.5
         is_inside = (least >= -0.5).all() and (most <= edge).all()
-        is_held = (np.maximum(least, -0.5) >= self._first).all() and (
-            np.minimum(most, edge) <= self._last
-        ).all()
-        if not is_held or (dem.is_global and not is_inside):
+        starts_in_patch = (np.maximum(least, -0.5) >= self._first).all()
+        ends_in_patch = (np.minimum(most, edge) <= self._last).all()
+        if not (starts_in_patch and ends_in_patch) or (dem.is_global and not is_inside):
             return dem.interpolate(*pixel)
         before = [axis < -0.5 for axis, first in zip(pixel, least) if first < -0.5]
         beyond = [axis > own_edge for axis, last, own_edge in zip(pixel, most, edge) if last > own_edge]
@@ -129,7 +134,7 @@ class Patch:
         return heights
 
     def _bilinear(self, pixel: Array, scratch: _Scratch, mode: Literal["wrap", "clip"]) -> Array:
-        """Of the modes, wrap is the faster."""
+        """Interpolate within the patch, in place. Of numpy's modes for indices, wrap is the faster."""
         corner = np.floor(pixel, out=scratch.like("corner", pixel))
         down, right = np.subtract(pixel, corner, out=pixel)
         whole = scratch.like("whole", pixel, np.int32)  # a patch is small enough
@@ -151,7 +156,7 @@ class Patch:
 
 
 def _blend(first: Array, second: Array, share: Array) -> Array:
-    """The value at `share` of the way from `first` to `second`, which may be overwritten."""
+    """Return the value at `share` of the way from `first` to `second`, which may be overwritten."""
     second -= first
     blended = np.multiply(second, share, out=second if second.dtype == share.dtype else None)
     blended += first
@@ -159,7 +164,10 @@ def _blend(first: Array, second: Array, share: Array) -> Array:
 
 
 def _bicubics(dem: Dem, longitude: Array, latitude: Array, rings: Sequence[Ring]) -> Array:
-    """[stations, rings, (row, column), 16]: pixels as bicubics in east and north over the outer radius."""
+    """Fit pixel coordinates as bicubics in east and north over each ring's outer radius.
+
+    The coefficients are [stations, rings, (row, column), 16].
+    """
     outer = np.array([ring.outer for ring in rings])[:, None, None]
     east, north = np.meshgrid(NODES, NODES, indexing="ij")
     own = longitude.reshape(-1, 1, 1, 1), latitude.reshape(-1, 1, 1, 1)
@@ -170,7 +178,10 @@ def _bicubics(dem: Dem, longitude: Array, latitude: Array, rings: Sequence[Ring]
 
 
 def _weighted_means(ground: Array, distance: Array) -> tuple[Array, Array]:
-    """Of `ground` [sectors, around, outward]. A sample's area grows as its distance."""
+    """Return each sector's mean height and coverage, from `ground` [sectors, around, outward].
+
+    A sample's area grows as its `distance`.
+    """
     _, around, _ = ground.shape
     whole_area = around * distance.sum()
     volume = np.einsum("sao->so", ground, dtype=float) @ distance
@@ -188,7 +199,7 @@ def _weighted_means(ground: Array, distance: Array) -> tuple[Array, Array]:
 def _ring_means(
     patch: Patch, ring: Ring, counts: tuple[int, int], bicubics: Array, scratch: _Scratch
 ) -> Array:
-    """[(mean, coverage), stations, sectors], from their `bicubics` [stations, (row, column), 16]."""
+    """Return [(mean, coverage), stations, sectors], from `bicubics` [stations, (row, column), 16]."""
     outward, around = counts
     distance, on_rim, powers = _polar_terms(ring, outward, around)
     by_degree = (bicubics.swapaxes(0, 1)[:, :, None] * _BY_DEGREE) @ on_rim
@@ -196,25 +207,28 @@ def _ring_means(
     kind = np.float32 if ring.sectors * around * outward > _MANY_SAMPLES else np.float64
     pixel = scratch.array("pixel", (2, len(bicubics), ring.sectors * around, outward), kind)
     np.matmul(by_degree.swapaxes(2, 3).astype(kind, order="C"), powers.astype(kind, order="C"), out=pixel)
-    found = _weighted_means(patch.heights(pixel, scratch).reshape(-1, around, outward), distance)
-    return np.reshape(found, (2, len(bicubics), ring.sectors))
+    means = _weighted_means(patch.heights(pixel, scratch).reshape(-1, around, outward), distance)
+    return np.reshape(means, (2, len(bicubics), ring.sectors))
 
 
 def sector_means(patch: Patch, longitude: Array, latitude: Array, rings: Sequence[Ring]) -> Array:
-    """[(mean height in metres, the share that has one), stations, sectors] around WGS84 degrees."""
+    """Average the ground of a `patch` in the sectors of `rings` around each `longitude` and `latitude`.
+
+    Returns [(mean height in metres, the share that has one), stations, sectors].
+    """
     cells = patch.dem.cell_sides(longitude, latitude).min(axis=-1).tolist()
     bicubics = _bicubics(patch.dem, longitude, latitude, rings)
     scratch = _Scratch()
     of_rings = []
     for number, ring in enumerate(rings):
         counts = [ring.sample_counts(cell) for cell in cells]
-        found = np.empty((2, len(cells), ring.sectors))
+        means = np.empty((2, len(cells), ring.sectors))
         for outward, around in set(counts):
-            alike = np.flatnonzero([each == (outward, around) for each in counts])
+            alike = np.flatnonzero([of_station == (outward, around) for of_station in counts])
             at_a_time = max(_BATCH_SAMPLES // (ring.sectors * outward * around), 1)
             for batch in batches(alike, at_a_time):
-                found[:, batch] = _ring_means(
+                means[:, batch] = _ring_means(
                     patch, ring, (outward, around), bicubics[batch, number], scratch
                 )
-        of_rings.append(found)
+        of_rings.append(means)
     return np.concatenate(of_rings, axis=2)

@@ -13,7 +13,7 @@ _ARC_STEP = 2 * np.pi / 96
 
 
 def _polar_boundaries(ring: Ring) -> list[Array]:
-    """The closed outline of each sector and that of any hole, [sectors, corners], as distance + i azimuth."""
+    """Return each sector's closed outline and any hole, [sectors, corners], as distance + i azimuth."""
     width = 2 * np.pi / ring.sectors
     steps = int(np.ceil(width / _ARC_STEP - 1e-9))
     step = (np.arange(ring.sectors)[:, None] * steps + np.arange(steps + 1)) % (ring.sectors * steps)
@@ -27,15 +27,18 @@ def _polar_boundaries(ring: Ring) -> list[Array]:
 
 
 class SectorOutlines:
-    """Those of `zones`. A corner that several sectors share is placed only once."""
+    """The outlines of the sectors of `zones`. A corner that several share is placed only once."""
 
     def __init__(self, zones: Zones) -> None:
         rings = [_polar_boundaries(ring) for ring in zones.rings]
-        self._corners = np.unique(np.concatenate([each.ravel() for ring in rings for each in ring]))
-        self._rings = [[self._corners.searchsorted(each) for each in ring] for ring in rings]
+        self._corners = np.unique(np.concatenate([boundary.ravel() for ring in rings for boundary in ring]))
+        self._rings = [[self._corners.searchsorted(boundary) for boundary in ring] for ring in rings]
 
     def around(self, positions: Positions, stations: Array) -> list[list[Array]]:
-        """Per ring, the outline and any hole as [stations, sectors, corners, (x, y)] in the stations' CRS."""
+        """Place the outlines around the `stations` among `positions`, in their CRS.
+
+        Returns per ring the outline and any hole, as [stations, sectors, corners, (x, y)].
+        """
         moved = positions.moved(stations[:, None], self._corners.imag, self._corners.real)
         corners = np.stack([moved.x, moved.y], axis=-1)
-        return [[corners[:, each] for each in ring] for ring in self._rings]
+        return [[corners[:, boundary] for boundary in ring] for ring in self._rings]

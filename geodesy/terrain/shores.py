@@ -49,7 +49,10 @@ class Shores:
         self._is_geographic = metres_per_unit(crs) is None
 
     def over(self, row: int, column: int, rows: int, columns: int) -> Iterator[tuple[WaterBody, Array]]:
-        """Each body near a window, the highest last, with the mask of the cells whose centres it covers."""
+        """Yield each body near a window, the highest last, with a mask of the cells that it covers.
+
+        The window has `rows` x `columns` cells from (`row`, `column`) on. A cell counts by its centre.
+        """
         for body, box in self.near(row, column, rows, columns):
             edges = [self._pixels(ring, box, column + columns / 2) for ring in _rings_within(body, box)]
             if edges:
@@ -57,7 +60,10 @@ class Shores:
                 yield body, covered_cells([ring - corner for ring in edges], rows, columns)
 
     def near(self, row: int, column: int, rows: int, columns: int) -> list[tuple[WaterBody, Array]]:
-        """The bodies whose bounds meet those of a window, each with the latter: west, south, east, north."""
+        """Return the bodies whose bounds meet a window's, each with the latter: west, south, east, north.
+
+        The window has `rows` x `columns` cells from (`row`, `column`) on.
+        """
         down = np.linspace(row - 1, row + rows, _SAMPLES)
         across = np.linspace(column - 1, column + columns, _SAMPLES)
         x, y = transform(WGS84, self._crs, *self._dem.position(down[:, None], across[None, :]))
@@ -73,16 +79,17 @@ class Shores:
         margin = np.array([-np.ptp(x), -np.ptp(y), np.ptp(x), np.ptp(y)]) / 20
         box = np.array([x.min(), y.min(), x.max(), y.max()]) + margin
         own_west, own_south, own_east, own_north = self._bounds
-        found = []
+        overlaps = []
         for turn in turns:
             turned = box + np.array([turn, 0, turn, 0])
             west, south, east, north = turned
             meets = (own_west < east) & (own_east > west) & (own_south < north) & (own_north > south)
-            found += [(index, turned) for index in np.flatnonzero(meets)]
-        return [(self._bodies[index], turned) for index, turned in sorted(found, key=lambda each: each[0])]
+            overlaps += [(index, turned) for index in np.flatnonzero(meets)]
+        overlaps.sort(key=lambda overlap: overlap[0])
+        return [(self._bodies[index], turned) for index, turned in overlaps]
 
     def _pixels(self, ring: Array, box: Array, middle_column: float) -> Array:
-        """A closed `ring` [corners, (x, y)] as [(row, column), corners], with its long edges divided."""
+        """Convert a closed `ring` [corners, (x, y)] to [(row, column), corners], dividing long edges."""
         west, south, east, north = box
         steps = np.diff(ring, axis=0)
         lengths = np.abs(steps / [east - west, north - south]).max(axis=1)
@@ -96,18 +103,21 @@ class Shores:
 
 
 def _rings_within(body: WaterBody, box: Array) -> list[Array]:
-    """The shores and islands of the part of a body within `box`. Farther ones may be beyond the DEM's CRS."""
+    """Return the shores and islands of a body within `box`. Farther ones may be beyond the DEM's CRS."""
     from shapely.ops import clip_by_rect  # only here, so that everything else works without shapely
 
     with _SHAPELY:
         clipped = clip_by_rect(body.outline, *box)
-        parts = [each for each in getattr(clipped, "geoms", [clipped]) if each.geom_type == "Polygon"]
-        rings = [ring for each in parts if not each.is_empty for ring in (each.exterior, *each.interiors)]
+        parts = [part for part in getattr(clipped, "geoms", [clipped]) if part.geom_type == "Polygon"]
+        rings = [ring for part in parts if not part.is_empty for ring in (part.exterior, *part.interiors)]
         return [np.array(ring.coords)[:, :2] for ring in rings]
 
 
 def covered_cells(rings: Sequence[Array], rows: int, columns: int) -> Array:
-    """The mask of the cells whose centres lie within an odd number of `rings`, each [(row, column), n]."""
+    """Return a mask [`rows`, `columns`] of the cells whose centres lie within an odd number of `rings`.
+
+    Each ring is [(row, column), n].
+    """
     start_row, start_column = np.concatenate(rings, axis=1)
     end_row, end_column = np.concatenate([np.roll(ring, -1, axis=1) for ring in rings], axis=1)
     first = np.clip(np.ceil(np.minimum(start_row, end_row)), 0, rows).astype(np.int64)

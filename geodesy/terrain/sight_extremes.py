@@ -27,7 +27,7 @@ class Scan:
 
     @classmethod
     def blank(cls, void_share: Array) -> Scan:
-        """Before any ground has been found."""
+        """Return a scan that has found no ground yet, with this `void_share` for each element."""
         count = len(void_share)
         least = np.full((count, len(RATIOS)), np.inf)
         return cls(least, np.full(count, np.inf), void_share.astype(float), np.zeros(count))
@@ -40,7 +40,7 @@ class Scan:
         self.integral[index] = part.integral
 
     def joined(self, owner: Array) -> Scan:
-        """One element for each run of equal `owner`, which counts from 0 without gaps."""
+        """Merge each run of equal `owner`, which counts from 0 without gaps, into one element."""
         starts = _run_starts(owner)
         least = np.minimum.reduceat(self.least, starts)
         is_lowest = self.least[:, CLEARANCE] == least[owner, CLEARANCE]
@@ -66,12 +66,12 @@ class Parabolas:
         return Parabolas(**{name: values[index] for name, values in vars(self).items()})
 
     def clearance(self, u: Array) -> Array:
-        """At `u` from the middle of each piece."""
+        """Return the clearance in metres at `u` from the middle of each piece."""
         return self.value + u * (self.slope + u * self.bend)
 
 
 def effect(ratio: int, t: Array) -> Array | int:
-    """By how much a metre of mast or of sag moves the ray at `t`: the divisor of one of the RATIOS."""
+    """Return by how much a metre of mast or of sag moves the ray at `t`: the divisor of a `ratio`."""
     if ratio == PER_TARGET_MAST:
         return t
     if ratio == PER_OBSERVER_MAST:
@@ -90,7 +90,7 @@ def _run_starts(labels: Array) -> Array:
 
 
 def _stationary_points(pieces: Parabolas) -> dict[int, Array]:
-    """For each of the RATIOS, the t at which it is least if a convex piece is continued."""
+    """Return for each of the RATIOS the t at which it is least if a convex piece is continued."""
     root_at_observer = np.sqrt(np.maximum(pieces.clearance(-pieces.t), 1e-30))
     root_at_target = np.sqrt(np.maximum(pieces.clearance(1 - pieces.t), 1e-30))
     root_bend = np.sqrt(pieces.bend)
@@ -115,12 +115,12 @@ def _enter_extremes(scan: Scan, pieces: Parabolas) -> None:
 
     # A piece can hold an extreme only if it is convex, and sags far enough to beat the best of the ends.
     starts = _run_starts(pieces.leg)
-    hopeful = np.zeros(len(pieces.leg), dtype=bool)
+    is_candidate = np.zeros(len(pieces.leg), dtype=bool)
     for ratio, dip in zip(RATIOS, _ratios(bulge, pieces.t)):
         of_legs = scan.least[:, ratio]
         of_legs[pieces.leg[starts]] = np.minimum.reduceat(least[ratio], starts)
-        hopeful |= least[ratio] - 2 * dip <= of_legs.take(pieces.leg)
-    index = np.flatnonzero(hopeful & (pieces.bend > 1e-9))
+        is_candidate |= least[ratio] - 2 * dip <= of_legs.take(pieces.leg)
+    index = np.flatnonzero(is_candidate & (pieces.bend > 1e-9))
     convex = pieces[index]
 
     for ratio, stationary in _stationary_points(convex).items():
@@ -135,7 +135,7 @@ def _enter_extremes(scan: Scan, pieces: Parabolas) -> None:
 
 
 def _integral(pieces: Parabolas, legs: int) -> Array:
-    """∫(1 - t)/clearance dt per leg, by Gauss's rule in each piece."""
+    """Return ∫(1 - t)/clearance dt per leg, by Gauss's rule in each piece."""
     integral = np.zeros(legs)
     for node, weight in zip(_GAUSS_NODES, _GAUSS_WEIGHTS):
         u = node * pieces.half
@@ -145,7 +145,7 @@ def _integral(pieces: Parabolas, legs: int) -> Array:
 
 
 def scan_parabolas(pieces: Parabolas, legs: int) -> Scan:
-    """Sum up the pieces of each of so many `legs`."""
+    """Find the extremes, voids and integral of each of so many `legs`, from their `pieces`."""
     void = np.isnan(pieces.value)
     scan = Scan.blank(void_share=np.bincount(pieces.leg, 2 * pieces.half * void, legs))
     if void.any():

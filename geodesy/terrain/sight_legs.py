@@ -35,17 +35,21 @@ class Legs:
 
 
 def cubic_basis(share: Array) -> Array:
-    """[4, shares]: the weights of a leg's four nodes at each `share` of its length."""
+    """Return the weights of a leg's four nodes at each `share` of its length, [4, shares]."""
     return _CUBIC_FIT @ np.vander(share, 4, increasing=True).T
 
 
 def cells_long(rows: Array, columns: Array) -> Array:
-    """Bound on the cells passed along either axis, were the whole leg as quick as its quickest third."""
+    """Return a bound on the cells that each leg passes along either axis.
+
+    `rows` and `columns` are its nodes'. The whole leg is taken to be as quick as its quickest third.
+    """
     per_third = np.maximum(np.abs(np.diff(rows)), np.abs(np.diff(columns)))
     return 3.1 * per_third.max(axis=1)
 
 
 def _node_pixels(dem: Dem, rays: Rays, ray: Array, start: Array, span: Array) -> tuple[Array, Array]:
+    """Return the rows and columns of the four nodes of each leg, [legs, 4]."""
     t = start[:, None] + span[:, None] * _CUBIC_NODES
     rows = np.empty(t.shape)
     columns = np.empty(t.shape)
@@ -58,7 +62,10 @@ def _node_pixels(dem: Dem, rays: Rays, ray: Array, start: Array, span: Array) ->
 
 
 def cut_into_legs(dem: Dem, rays: Rays, margin: Array, chosen: Array) -> Legs:
-    """The legs of the rays `chosen`, leaving out the share `margin` [rays] at either end."""
+    """Cut the `rays` with the indices `chosen` into legs on the grid of `dem`.
+
+    The share `margin` [rays] is left out at either end.
+    """
     whole_span = 1 - 2 * margin[chosen]
     rows, columns = _node_pixels(dem, rays, chosen, margin[chosen], whole_span)
     needed = np.ceil(np.fmax(cells_long(rows, columns) / LEG_CELLS, rays.length[chosen] / _LEG_METRES))

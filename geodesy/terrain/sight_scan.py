@@ -34,15 +34,20 @@ class _Line(NamedTuple):
 
     @classmethod
     def between(cls, at_nodes: Array, first: Array) -> _Line:
+        """Return the lines from the values `at_nodes` with the indices `first` to the next ones."""
         start = at_nodes.take(first)
         return cls(start, at_nodes.take(first + 1) - start)
 
     def at(self, stretch: Array, share: Array) -> Array:
+        """Return the quantity at a `share` of the way along each `stretch`."""
         return self.start[stretch] + share * self.step[stretch]
 
 
 class _Stretches(NamedTuple):
-    """`row` and `column` count in the window. Ground lower than `needed` [m] does not matter."""
+    """Straight stretches of legs, whose `row` and `column` count in the window.
+
+    Ground lower than `needed` [m] does not matter.
+    """
 
     leg: Array
     row: _Line
@@ -61,7 +66,10 @@ class _Ground(NamedTuple):
 
 
 def _cut_at_grid_lines(stretches: _Stretches) -> tuple[Array, Array, Array]:
-    """Per piece within one cell: its stretch, and the shares of that at which it begins and ends."""
+    """Cut the stretches into pieces within one cell each.
+
+    Returns each piece's stretch, and the shares of that at which it begins and ends.
+    """
     knots = np.ones((len(stretches.leg), 2 * _STRETCH_CELLS + 2), np.float32)
     knots[:, 0] = 0
     for axis, (start, step) in enumerate((stretches.row, stretches.column)):
@@ -76,7 +84,7 @@ def _cut_at_grid_lines(stretches: _Stretches) -> tuple[Array, Array, Array]:
 
 
 def _greatest_nearby(values: Array) -> Array:
-    """The greatest of each row, the one before it and the two after it."""
+    """Return the greatest of each row, the one before it and the two after it."""
     pairs = values.copy(order="K")
     np.maximum(values[:-1], values[1:], out=pairs[:-1])
     greatest = pairs.copy(order="K")
@@ -111,7 +119,7 @@ class _Window:
         self.summits = _greatest_nearby(_greatest_nearby(cells[::2, ::2]).T).T.ravel()
 
     def _ground(self, row: Array, column: Array) -> _Ground:
-        """The height is NaN in voids and outside the DEM."""
+        """Evaluate the bilinear surface at points of the window; NaN in voids and outside the DEM."""
         top = row.astype(np.int64)
         left = column.astype(np.int64)
         index = top * self.width + left
@@ -130,13 +138,13 @@ class _Window:
         return _Ground(height, slope_down, slope_right, twist)
 
     def scan(self, legs: Legs, chosen: Array, count: int) -> Scan:
-        """The legs `chosen`, each in `count` stretches."""
-        stretches = self._doubtful_stretches(legs, chosen, count)
+        """Scan the `legs` with the indices `chosen`, each in `count` stretches."""
+        stretches = self._candidate_stretches(legs, chosen, count)
         pieces = self._parabolas(stretches, legs.ray[chosen])
         return scan_parabolas(pieces, len(chosen))
 
-    def _doubtful_stretches(self, legs: Legs, chosen: Array, count: int) -> _Stretches:
-        """Those that may hold an extreme or a void. Legs that may be clear are doubtful throughout."""
+    def _candidate_stretches(self, legs: Legs, chosen: Array, count: int) -> _Stretches:
+        """Return the stretches that may hold an extreme or a void: all, on a leg that may be clear."""
         share = np.linspace(0, 1, count + 1)
         basis = cubic_basis(share)
         row = np.einsum("ij,jk->ik", legs.rows[chosen] - self.top, basis)
@@ -146,7 +154,7 @@ class _Window:
         ground = self._ground(row, column).height
         caution_about_sights(self.dem, ground)
         clearance = height - ground
-        at_nodes = height - _telling_clearance(clearance, t)
+        at_nodes = height - _clearance_bound(clearance, t)
         needed = np.minimum(at_nodes[:, 1:], at_nodes[:, :-1])
 
         block_row = ((row[:, 1:] + row[:, :-1]) / 4).astype(np.int64)
@@ -163,7 +171,7 @@ class _Window:
         )
 
     def _parabolas(self, stretches: _Stretches, leg_ray: Array) -> Parabolas:
-        """The pieces of the stretches whose cell is high enough to matter."""
+        """Return the clearance over those pieces of the stretches whose cell is high enough to matter."""
         stretch, begin, end = _cut_at_grid_lines(stretches)
         middle = (begin + end.astype(float)) / 2
         row = stretches.row.at(stretch, middle)
@@ -196,8 +204,8 @@ class _Window:
         )
 
 
-def _telling_clearance(sampled: Array, t: Array) -> Array:
-    """The clearance below which a place can hold an extreme, given the one `sampled` at [legs, nodes].
+def _clearance_bound(sampled: Array, t: Array) -> Array:
+    """Return the clearance below which an extreme can lie, given the one `sampled` at [legs, nodes].
 
     A blocked leg's extremes are negative, and no greater than those among its samples.
     """
@@ -210,7 +218,10 @@ def _telling_clearance(sampled: Array, t: Array) -> Array:
 
 
 def scan_legs(dem: Dem, rays: Rays, legs: Legs, progress: Progress) -> Scan:
-    """Every leg, window by window. A leg far from the DEM lies wholly over a void."""
+    """Scan the `legs` of the `rays` over the `dem`, window by window.
+
+    A leg far from the DEM lies wholly over a void.
+    """
     scan = Scan.blank(void_share=legs.span)
     cells = cells_long(legs.rows, legs.columns)
     metres = rays.length[legs.ray] * legs.span

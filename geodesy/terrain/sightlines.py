@@ -44,10 +44,10 @@ class Clearances:
 
 
 def mark_shares(dem: Dem, rays: Rays, mark_radius: float | None) -> Array:
-    """The share of each ray, at either end, in which the ground cannot hide the mark.
+    """Return the share of each of the `rays`, at either end, in which the ground cannot hide the mark.
 
-    `mark_radius` is in metres. By default it is a cell's diagonal: the reach of the four cells that give
-    the DEM's height there.
+    `mark_radius` is in metres. By default it is the diagonal of a cell of `dem`: the reach of the four cells
+    that give the DEM's height there.
     """
     if mark_radius is None:
         origins, ray_origin = np.unique(rays.longitude + 1j * rays.latitude, return_inverse=True)
@@ -60,6 +60,7 @@ def mark_shares(dem: Dem, rays: Rays, mark_radius: float | None) -> Array:
 
 
 def _scan_rays(dem: Dem, rays: Rays, margin: Array, progress: Progress) -> Scan:
+    """Scan the rays batch by batch, leaving out the share `margin` at either end."""
     scan = Scan.blank(void_share=np.zeros(len(rays)))
     parts = batches(np.arange(len(rays), dtype=np.int64), _BATCH_RAYS)
     for done, chosen in enumerate(parts):
@@ -70,7 +71,7 @@ def _scan_rays(dem: Dem, rays: Rays, margin: Array, progress: Progress) -> Scan:
 
 
 def _end_integral(share: Array, at_mark: Array, at_edge: Array) -> Array:
-    """∫dt/clearance over a mark's zone, in which the clearance is taken as linear."""
+    """Return ∫dt/clearance over a mark's zone, in which the clearance is taken as linear."""
     first = np.maximum(at_mark, LEAST_AIR)
     last = np.maximum(at_edge, LEAST_AIR)
     growth = last / first - 1
@@ -80,7 +81,7 @@ def _end_integral(share: Array, at_mark: Array, at_edge: Array) -> Array:
 def _mark_integrals(
     dem: Dem, rays: Rays, ray: Array, share: Array, instrument: Array, target: Array, progress: Progress
 ) -> tuple[Array, Array]:
-    """∫(1 - t)/clearance dt over the zones of the observer's and of the target's mark."""
+    """Return ∫(1 - t)/clearance dt over the zones of the observer's and of the target's mark."""
     edges = np.array([share, 1 - share])
     row, column = dem.pixel(*rays.position(ray, edges))
     near_edge, far_edge = rays.height(ray, edges) - dem.interpolate(row, column, progress)
@@ -97,7 +98,7 @@ def check_sights(
     mark_radius: float | None = None,
     progress: Progress = SILENT,
 ) -> Clearances:
-    """The clearances of `rays` above the ground of `dem`.
+    """Find the clearances of `rays` above the ground of `dem`.
 
     Ground within `mark_radius` metres of either end is ignored; by default, a cell's diagonal. The rays
     already include `instrument_height` and `target_height` (metres above the marks, one or [rays]). These

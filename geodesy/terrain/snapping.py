@@ -15,7 +15,7 @@ _CORNERS = np.array([[0, 0, 1, 1], [0, 1, 1, 0]])  # as (row, column), once roun
 
 
 def _contour_points(above: Array, own: Array, steps: Array) -> Array:
-    """For each piece of the contour above = 0, its point nearest to `own`: [(row, column), pieces]."""
+    """Return the point nearest to `own` on each piece of the contour above = 0: [(row, column), pieces]."""
     rows, columns = above.shape
     squares = np.indices((rows - 1, columns - 1), dtype=np.int64).reshape(2, -1)
     corner_row, corner_column = squares[:, :, None] + _CORNERS[:, None]
@@ -37,7 +37,7 @@ def _contour_points(above: Array, own: Array, steps: Array) -> Array:
 
 
 def _snap_one(dem: Dem, pixel: Array, steps: Array, height: float, distance: float) -> Array:
-    """One station's new (row, column). `steps` is as from `Dem.ground_steps`."""
+    """Return one station's new (row, column). `steps` is as from `Dem.ground_steps`."""
     cells_per_metre = np.linalg.norm(np.linalg.inv(steps), axis=1)
     half = np.ceil(distance * cells_per_metre).astype(np.int64) + 1
     check_size(4 * half.prod(), _MOST_CELLS, "cells around each station", "Lower SNAP.")
@@ -72,7 +72,9 @@ def _snap_one(dem: Dem, pixel: Array, steps: Array, height: float, distance: flo
 def snap(
     dem: Dem, longitude: Array, latitude: Array, height: Array, distance: float, progress: Progress = SILENT
 ) -> list[Array]:
-    """New WGS84 longitudes and latitudes [stations], where the ground has the stations' `height` in metres.
+    """Move stations to the nearest ground of `dem` that has their `height` in metres.
+
+    `longitude` and `latitude` are WGS84 degrees, [stations], and so are the results.
 
     A station without a height, or with no such ground within `distance` metres, stays.
     """

@@ -33,7 +33,10 @@ _HEIGHT_UNITS = {
 
 
 def declared_z_factor(unit: str, crs: str, caution: Callable[[str], None]) -> float:
-    """Metres per height unit: by the band's `unit`, or else by the vertical axis of the `crs`."""
+    """Return the metres per height unit: by the band's `unit`, or else by the vertical axis of `crs`.
+
+    With neither it is 1, and `caution` is told if the grid itself is not in metres.
+    """
     unit = unit.strip().lower()
     if unit in _HEIGHT_UNITS:
         return _HEIGHT_UNITS[unit]
@@ -49,7 +52,7 @@ def declared_z_factor(unit: str, crs: str, caution: Callable[[str], None]) -> fl
 
 
 class StoredHeights:
-    """For one thread at a time. The arguments are those of `Dem`."""
+    """Reads a raster's tiles in metres, for one thread at a time. The arguments are those of `Dem`."""
 
     def __init__(
         self, raster: Raster, z_factor: float, voids: Sequence[Sequence[float]], z_offset: float
@@ -66,13 +69,16 @@ class StoredHeights:
         self._read_ahead = {}
 
     def read_ahead(self, tiles: Sequence[tuple[int, int]]) -> None:
-        """Unpack these tiles in several threads, where that pays."""
+        """Unpack these `tiles` in several threads, where that pays."""
         if len(tiles) >= _FEWEST_AT_ONCE and thread_count() > 1:
             windows = [self._from_corner(row * TILE, column * TILE) for row, column in tiles]
             self._read_ahead = dict(zip(windows, self._raster.read_each(windows)))
 
     def tile(self, row: int, column: int, highest_bed: float, caution: Callable[[str], None]) -> Array:
-        """The tile with this upper left cell. Flat ground up to `highest_bed` may be the bed of water."""
+        """Read the tile whose upper left cell is (`row`, `column`), in metres, with NaN for voids.
+
+        Flat ground up to `highest_bed` may be the bed of water. `caution` is told what had to be assumed.
+        """
         heights = self._window(row, column)
         first = float(heights[0, 0])
         if heights[-1, -1] == first and (heights == first).all():
@@ -87,7 +93,7 @@ class StoredHeights:
         return heights + np.float32(self._z_offset) if self._z_offset else heights
 
     def _from_corner(self, row: int, column: int) -> Window:
-        """As large as a tile."""
+        """Return the window from this cell on that is as large as a tile, within the raster."""
         info = self._raster.info
         return row, column, min(TILE, info.rows - row), min(TILE, info.columns - column)
 
@@ -97,13 +103,15 @@ class StoredHeights:
         return self._metres(self._raster.read(*window) if stored is None else stored)
 
     def _metres(self, stored: Array) -> Array:
+        """Convert `stored` values to metres, with NaN for sentinels and the ranges of voids."""
         info = self._raster.info
         least = np.fmin.reduce(stored, axis=None)
         most = np.fmax.reduce(stored, axis=None)
         if max(-least, most) >= 1e9:
             stored[np.abs(stored) >= 1e9] = np.nan
         heights = stored * np.float32(info.scale) + np.float32(info.offset)
-        for sentinel in (each for each in _SENTINELS if least <= each <= most):
+        in_range = [sentinel for sentinel in _SENTINELS if least <= sentinel <= most]
+        for sentinel in in_range:
             # In a scaled raster, the same number may be a true height.
             as_height = (sentinel * info.scale + info.offset) * self._z_factor
             if info.scale == 1 or not LOWEST_LAND < as_height < _HIGHEST_LAND:
@@ -114,16 +122,16 @@ class StoredHeights:
         return heights
 
     def _fills_tiles(self, value: float, row: int, column: int) -> bool:
-        """A tile of one value shows no cliff, so that is looked for around it."""
+        """Return whether the one `value` of a whole tile is a fill value, by a cliff around the tile."""
         if 0 < value <= HIGHEST_SUMMIT:
             return False
         if value not in self._is_fill:
             edges = (self._edge(value, row, column, *step) for step in ((0, 1), (1, 0), (0, -1), (-1, 0)))
-            self._is_fill[value] = any(each is not None and fill_value(each) == value for each in edges)
+            self._is_fill[value] = any(edge is not None and fill_value(edge) == value for edge in edges)
         return self._is_fill[value]
 
     def _edge(self, value: float, row: int, column: int, down: int, right: int) -> Array | None:
-        """The first window in one direction that holds other values too."""
+        """Return the first window in one direction that holds other values too, or None."""
         info = self._raster.info
         for distance in range(_PROBE_STEP, _PROBE_REACH, _PROBE_STEP):
             top = row + down * distance

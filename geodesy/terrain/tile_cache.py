@@ -14,9 +14,9 @@ _FIRST_BLOCK = 16  # tiles; each further block doubles the room
 
 
 def tile_parts(start: int, stop: int, side: int, origin: int) -> Iterator[tuple[int, slice, slice]]:
-    """Along one axis, each tile of `side` cells that has some from `start` up to `stop`.
+    """Yield along one axis each tile of `side` cells that has some from `start` up to `stop`.
 
-    Yields its number, those cells within the tile, and the same in a window that begins at `origin`.
+    Each comes as its number, those cells within the tile, and the same in a window that begins at `origin`.
     """
     if start >= stop:
         return
@@ -44,11 +44,11 @@ class TileCache:
         self._lock = threading.Lock()
 
     def is_under_way(self, row: int, column: int) -> bool:
-        """Whether some thread is making this tile."""
+        """Return whether some thread is making the tile at `row` and `column`."""
         return (row, column) in self._under_way
 
     def get(self, row: int, column: int) -> Array:
-        """The tile, made anew if it is not kept. Several threads may ask at once."""
+        """Return the tile at `row` and `column`, made anew unless kept. Several threads may ask at once."""
         key = row, column
         with self._lock:
             if key in self._slots:
@@ -65,6 +65,7 @@ class TileCache:
         return tile
 
     def _free_slot(self) -> Array:
+        """Return room for one more tile: unused room, or else that of the least recently used."""
         kept = len(self._slots)
         if kept == self._capacity:
             _, oldest = self._slots.popitem(last=False)

@@ -29,7 +29,9 @@ _HIGHEST_SEA = 5.0  # metres; a polygon that is filled no higher tells the sea f
 
 @dataclass(frozen=True)
 class Water:
-    """`sea` says which cells lie under sea water up to zero: "none", those "below_zero", or the "voids".
+    """The sea and the lakes that lie on a DEM.
+
+    `sea` says which cells lie under sea water up to zero: "none", those "below_zero", or the "voids".
 
     `bodies`, whose outlines are in `crs`, replace the sea where they lie. Where they overlap, the highest
     counts. Water over a void has its surface, but no depth.
@@ -46,7 +48,7 @@ class Water:
 
     @property
     def densities(self) -> set[float]:
-        """Those that it may have, in kg/m³."""
+        """The densities that the water may have, in kg/m³."""
         of_bodies = {body.density for body in self.bodies}
         return of_bodies if self.sea == "none" else {SEA_WATER, *of_bodies}
 
@@ -99,7 +101,7 @@ class FloodedDem(Dem):
             self._tiles.clear()
 
     def _unpack(self, tiles: Sequence[tuple[int, int]]) -> None:
-        self.dry._unpack([each for each in tiles if each not in self._tiles])
+        self.dry._unpack([tile for tile in tiles if tile not in self._tiles])
 
     def _viewed(self, view: _View) -> FloodedDem:
         if view == self._view:
@@ -109,6 +111,7 @@ class FloodedDem(Dem):
         return other
 
     def _ground(self, row: int, column: int) -> Array:
+        """Return the tile with this upper left cell, raised to the surface of the water in view."""
         rows = min(TILE, self.rows - row)
         columns = min(TILE, self.columns - column)
         heights = self.dry.read(row, column, rows, columns)
@@ -134,12 +137,18 @@ class FloodedDem(Dem):
 
 
 def in_turn(dem: Dem, far: Dem | Sequence[Dem] | None) -> list[Dem]:
-    """`dem` and all that take over from it, the finest first."""
-    return [dem, *(each for one in as_dems(far) for each in (one, *one.coarser))]
+    """List `dem` and all the `far` DEMs that take over from it, the finest first."""
+    dems = [dem]
+    for far_dem in as_dems(far):
+        dems += [far_dem, *far_dem.coarser]
+    return dems
 
 
 def nested(dems: Sequence[Dem], density: float | None = None) -> list[Dem]:
-    """`dems`, the finest first, as each is to take over from the last. With the water of one `density`."""
+    """Return `dems`, the finest first, as each is to take over from the last.
+
+    With a `density` in kg/m³, they show only the water that has it.
+    """
     views = [_View(density, place == len(dems) - 1, place > 0) for place in range(len(dems))]
     return [dem._viewed(view) if isinstance(dem, FloodedDem) else dem for dem, view in zip(dems, views)]
 
@@ -152,7 +161,11 @@ class MassLayers:
     surfaces: dict[float, list[Dem]]
 
     def weigh(self, to_bed: Array, to_surfaces: Sequence[Array], rock_density: Array | float) -> Array:
-        """The effect of rock and water, from those of columns of unit density up to the bed and surfaces."""
+        """Return the effect of rock of `rock_density`, in kg/m³, and of the water.
+
+        `to_bed` and `to_surfaces` are the effects of columns of unit density up to the bed and to each
+        surface.
+        """
         total = rock_density * to_bed
         for density, to_surface in zip(self.surfaces, to_surfaces):
             total = total + density * (to_surface - to_bed)
@@ -160,15 +173,18 @@ class MassLayers:
 
 
 def mass_layers(dems: Sequence[Dem]) -> MassLayers:
-    """Of nested `dems`, the finest first."""
+    """Split nested `dems`, the finest first, into the bed and a surface for each density of water."""
     flooded = [dem for dem in dems if isinstance(dem, FloodedDem)]
     densities = sorted({density for dem in flooded for density in dem.water.densities})
     return MassLayers(nested(dems, _NO_WATER), {density: nested(dems, density) for density in densities})
 
 
 def is_on_water(height: Array, bed: Array, surface: Array, is_shore: Array) -> Array:
-    """Whether stations at `height` are in or over water. `is_shore` marks those that have a dry cell beside
-    them, where the DEM may put water although they stand on land."""
+    """Return whether stations at `height` are in or over the water between `bed` and `surface`.
+
+    Heights are in metres. `is_shore` marks the stations that have a dry cell beside them, where the DEM may
+    put water although they stand on land.
+    """
     least, most = _ASHORE
     is_ashore = is_shore & (height - surface > least) & (height - surface <= most)
     return (surface > bed) & ~is_ashore
@@ -189,7 +205,10 @@ class Sounding:
     def at(
         cls, dems: Sequence[Dem], longitude: Array, latitude: Array, height: Array | float = np.nan
     ) -> Sounding:
-        """On nested `dems`, at WGS84 degrees. Without a `height` in metres, a station is on the surface."""
+        """Find the bed and the surface in nested `dems`, at each WGS84 `longitude` and `latitude`.
+
+        Without a `height` in metres, a station is on the surface.
+        """
         layers = mass_layers(dems)
         pixels = [np.array(dem.pixel(longitude, latitude)) for dem in dems]
         corners = [np.floor(pixel)[:, None] + _CORNERS for pixel in pixels]
@@ -210,7 +229,10 @@ class Sounding:
         return np.isfinite(self.density)
 
     def is_on_bed(self, height: Array, reach: float) -> Array:
-        """Whether stations in water are nearer its bed than its surface, and at most `reach` metres up."""
+        """Return whether stations at `height` are in water, nearer its bed than its surface.
+
+        They may be at most `reach` metres above the bed.
+        """
         return self.is_wet & (height - self.bed <= np.minimum(self.surface - height, reach))
 
 

@@ -46,7 +46,10 @@ class Zones:
 
     @classmethod
     def of(cls, radii: Sequence[float], sectors: Sequence[int], names: Sequence[str] = ()) -> Zones:
-        """`radii` [m] bound the rings. `sectors` has one count for all rings, or one for each."""
+        """Make rings between the `radii` [m], with their `names`, or else with numbers.
+
+        `sectors` has one count for all rings, or one for each.
+        """
         edges = np.array(radii, dtype=float)
         rings = len(edges) - 1
         if rings < 1 or edges[0] < 0 or not (np.diff(edges) > 0).all() or edges[-1] > GREATEST_RADIUS:
@@ -57,7 +60,7 @@ class Zones:
         check_size(total, MOST_SECTORS, "sectors around a station", "Use fewer.")
         counts = np.resize(sectors, rings)
         ring, number = ragged(counts)
-        labels = np.array(list(names) or [str(each + 1) for each in range(rings)])
+        labels = np.array(list(names) or [str(index + 1) for index in range(rings)])
         width = 2 * np.pi / counts[ring]
         return cls(labels[ring], number + 1, edges[ring], edges[ring + 1], number * width, width)
 
@@ -66,7 +69,7 @@ class Zones:
 
     @property
     def area(self) -> Array:
-        """Of each sector, in m²."""
+        """The area of each sector, in m²."""
         return self.width / 2 * (self.outer**2 - self.inner**2)
 
     @property
@@ -90,7 +93,7 @@ SCHEMES = {
 
 
 def wedge(rim_height: Array, radius: Array, width: Array, density: float) -> Array:
-    """The pull at the apex, in mGal, of the rock between the horizon and a cone. Mader (1954).
+    """Return the pull at the apex, in mGal, of the rock between the horizon and a cone. Mader (1954).
 
     The cone is `rim_height` high at `radius`, in metres. `width` is in radians, `density` in kg/m³.
     """
@@ -105,7 +108,9 @@ def sector_pulls(
     wedges: Array | bool = True,
     earth_radius: Array | float | None = None,
 ) -> Pulls:
-    """Each sector's pulls, from its mean height above the station. In metres and kg/m³.
+    """Return the upward pulls in mGal of each sector of `zones`, from its mean `relative_height`.
+
+    That is in metres above the station, `station_height` in metres above sea level, and `density` in kg/m³.
 
     A sector that reaches the station is a wedge, whose rim is 1.5 times as high as its mean. Below the
     station it acts as a flat sector of half the rim's height, as in Mader (1954). Without `wedges`, as for
@@ -143,7 +148,7 @@ class Rose:
 
 @dataclass(frozen=True)
 class _Stations:
-    """Each is [stations]. On land, a station stands both on the bed and on the surface."""
+    """The stations, with one element each. On land, one stands both on the bed and on the surface."""
 
     longitude: Array
     latitude: Array
@@ -154,6 +159,7 @@ class _Stations:
 
     @classmethod
     def on(cls, dem: Dem, longitude: Array, latitude: Array, height: Array, density: Array) -> _Stations:
+        """Find whether each station stands on the bed of the `dem`'s water, or on its surface."""
         is_on_bed = is_on_surface = np.ones(len(height), dtype=bool)
         if isinstance(dem, FloodedDem):
             water = Sounding.at([dem], longitude, latitude, height)
@@ -167,14 +173,14 @@ class _Stations:
 
 
 def _means(zones: Zones, patches: Sequence[Patch], stations: _Stations) -> Array:
-    """[patches, (mean height, coverage), stations, sectors]"""
+    """Return the sectors' means as [patches, (mean height, coverage), stations, sectors]."""
     return np.array(
-        [sector_means(each, stations.longitude, stations.latitude, zones.rings) for each in patches]
+        [sector_means(patch, stations.longitude, stations.latitude, zones.rings) for patch in patches]
     )
 
 
 def _all_means(grounds: Sequence[Dem], stations: _Stations, zones: Zones, progress: Progress) -> Array:
-    """As `_means`, of the `grounds`: the bed and then each water's surface."""
+    """Return the `_means` of the `grounds`: the bed and then each water's surface."""
     dem, *_ = grounds
     count = len(stations.height)
     means = np.empty((len(grounds), 2, count, len(zones)))
@@ -182,9 +188,9 @@ def _all_means(grounds: Sequence[Dem], stations: _Stations, zones: Zones, progre
     for members in sharing_patches(dem, stations.longitude, stations.latitude):
         share = progress.part(done / count, (done + len(members)) / count)
         places = stations.longitude[members], stations.latitude[members]
-        patches = [Patch(each, *places, np.unique(zones.outer)) for each in grounds]
+        patches = [Patch(ground, *places, np.unique(zones.outer)) for ground in grounds]
         in_order = members[near_to_near(dem, *places)]
-        parts = [stations[each] for each in batches(in_order, _BATCH_STATIONS)]
+        parts = [stations[batch] for batch in batches(in_order, _BATCH_STATIONS)]
         means[:, :, in_order] = np.concatenate(
             share.in_threads(partial(_means, zones, patches), parts), axis=2
         )
@@ -193,6 +199,7 @@ def _all_means(grounds: Sequence[Dem], stations: _Stations, zones: Zones, progre
 
 
 def _roses(zones: Zones, layers: MassLayers, stations: _Stations, means: Array, is_round: bool) -> list[Rose]:
+    """Turn the sectors' mean heights into each station's rose of pulls."""
     (bed, coverage), *surfaces = means
     height = stations.height[:, None]
     earth_radius = gauss_radius(stations.latitude)[:, None] if is_round else None
@@ -220,14 +227,16 @@ def sector_roses(
     progress: Progress = SILENT,
     curvature: bool | None = None,
 ) -> list[Rose]:
-    """Compute the sectors around stations at WGS84 degrees, with `height` in metres and `density` in kg/m³.
+    """Compute the sectors of `zones` on a `dem`, around stations at WGS84 `longitude` and `latitude`.
+
+    Their `height` is in metres, and `density` in kg/m³.
 
     Mean heights come from about one sample per cell, weighted by area. A void is level with the station.
     Water lies between the mean heights of its bed and of its surface. Without a word on its `curvature`, the
     Earth is round if any sector holds water, and else flat.
     """
     layers = mass_layers([dem])
-    grounds = [each for (each,) in (layers.bed, *layers.surfaces.values())]
+    grounds = [layer for (layer,) in (layers.bed, *layers.surfaces.values())]
     stations = _Stations.on(dem, longitude, latitude, height, as_densities(density))
     means = _all_means(grounds, stations, zones, progress.part(0, 0.95))
     (bed, _), *surfaces = means
