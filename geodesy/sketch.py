@@ -17,10 +17,9 @@ _SMOOTHING_STEPS = 60
 def sketch(count: int, start: Array, end: Array, length: Array, direction: Array, setup: Array) -> Array:
     """Lay out `count` stations from the lines `start` to `end`, as [stations, (east, north)].
 
-    The places are in the unit of `length`, and NaN for a station on no line.
-
-    `direction` is clockwise in radians, from a zero that the lines of one `setup` share. Without directions,
-    the places only keep the lengths as well as they can, so the sketch may be mirrored or bent.
+    The places are in the unit of `length`, and NaN for a station on no line. `direction` is clockwise in
+    radians, from a zero that the lines of one `setup` share. Without directions, the places only keep the
+    lengths as well as they can, so the sketch may be mirrored or bent.
     """
     usual = float(np.nanmedian(length)) if np.isfinite(length).any() else 100.0
     lines = number_rows(line_keys(start, end))

@@ -196,6 +196,7 @@ class _Network(Model):
         return self.positions.updated(self.new, shifted)
 
     def evaluate(self, values: Array) -> tuple[Array, Array]:
+        """Return the directions' residuals in radians, and their derivatives, at the unknowns' `values`."""
         distance, azimuth = self.moved(values).between(self.directions.start, self.directions.end)
         zero = np.append(values, 0)[self.design.unknowns[:, _ZERO_SLOT]]
         residual = wrapped(azimuth - zero - self.directions.angle)

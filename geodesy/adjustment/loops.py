@@ -104,10 +104,9 @@ def find_loops(start: Array, end: Array, progress: Progress = SILENT) -> list[Lo
 def find_ties(start: Array, end: Array, length: Array, fixed: Array) -> list[Loop]:
     """Find the shortest routes that tie the stations `fixed` together, each from one of them to another.
 
-    The lines run from the stations `start` to `end`, and their `length` may be in any unit.
-
-    Every station is given to its nearest fixed one. The lines between two such regions are then taken, the
-    shortest route first, if they tie what is not yet tied.
+    The lines run from the stations `start` to `end`, and their `length` may be in any unit. Every station is
+    given to its nearest fixed one. The lines between two such regions are then taken, the shortest route
+    first, if they tie what is not yet tied.
     """
     if len(fixed) < 2:
         return []

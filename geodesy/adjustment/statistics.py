@@ -247,6 +247,7 @@ class _Run:
         squares = solution.weight * solution.residual**2
 
         def scale_of(rows: Array) -> float:
+            """Return the scale of the tests in `rows` without the worst; 0 if too little checks them."""
             dof_without = solution.redundancy[rows].sum() - 1
             if dof_without < _LEAST_DOF:
                 return 0.0

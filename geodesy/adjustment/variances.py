@@ -98,10 +98,9 @@ def estimate_factors(
 ) -> Array:
     """Estimate the factor on each group's errors: the most probable one, widened.
 
-    `solution` is the linearised problem, and `start` has a first value for each group.
-
-    `weight` (as given) and `group` are per observation, and one of group -1 keeps its weight. `held_within`
-    names the groups to estimate: a value of 4 expects the factor between 1/4 and 4 in two cases of three.
+    `solution` is the linearised problem, and `start` has a first value for each group. `weight` (as given)
+    and `group` are per observation, and one of group -1 keeps its weight. `held_within` names the groups to
+    estimate: a value of 4 expects the factor between 1/4 and 4 in two cases of three.
     """
     groups = list(held_within)
     members = (group[:, None] == groups) & (weight > 0)[:, None]

@@ -124,7 +124,6 @@ def fit_geoid(positions: Positions, misfit: Array, fit: str, sd_grid: Array, spa
     """Fit a correction to a geoid grid, and evaluate it at all `positions`.
 
     `misfit` is ellipsoidal minus levelled height minus the grid, in metres, and NaN but at control points.
-
     `fit` is one of FITS. The errors come from leaving each control point out in turn. Where too few are to
     spare for that, they are no less than `sd_grid`, what a grid of this `spacing` is expected to miss.
     """

@@ -212,6 +212,7 @@ class TwoSystemNetwork(HeightNetwork):
         return np.concatenate([residual, of_gnss, of_priors]), derivatives
 
     def describe(self, unknowns: Array) -> str:
+        """Name the heights, the level surface or the offset that `unknowns` numbers, for a message."""
         unknowns = np.atleast_1d(unknowns)
         stations = np.flatnonzero(np.isin(self._correction[:-1], unknowns))
         if (unknowns < self._correction[self._on_surface[0]]).any():

@@ -157,9 +157,8 @@ def errors_before_centring(
 class Centred:
     """Each sight's observations from mark to mark.
 
-    `own_slope` is from its own reading, and `line_slope` the mean of its line.
-
-    `slope` is its own, else the one that was given for its line.
+    `own_slope` is from its own reading, and `line_slope` the mean of its line. `slope` is its own, else the
+    one that was given for its line.
     """
 
     zenith: Estimate
@@ -278,10 +277,9 @@ def flatten(
 ) -> Flattened:
     """Reduce the `centred` slope distances of `setups` to arcs, at the observer's level and on the datum.
 
-    `deflection` is the observer's, along each sight, and `height` is per station.
-
-    The slope is the mean of the line's zenith distances, in which refraction cancels if they are reciprocal.
-    Failing those, it is that of the rise `of_distances`.
+    `deflection` is the observer's, along each sight, and `height` is per station. The slope is the mean of
+    the line's zenith distances, in which refraction cancels if they are reciprocal. Failing those, it is that
+    of the rise `of_distances`.
     """
     start, end, radius = setups.start, setups.end, setups.radius
     distance = fill(centred.slope.value, centred.line_slope.value)

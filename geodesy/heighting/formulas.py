@@ -47,6 +47,7 @@ def _by_name(record: SightErrors | SightGeometry) -> dict[str, Array]:
 
 
 def _as_kinds(kind: Array | int) -> Array | int:
+    """Convert `kind` to SLOPE, LEVEL or DATUM, one or one per sight."""
     try:
         kinds = checks.as_indices(kind, "kind", DATUM + 1)
     except InputError as error:
@@ -129,6 +130,7 @@ class SightGeometry:
         return np.full(shape, self._chord(k, observer_height))
 
     def _chord(self, k: Array, observer_height: Array) -> Array:
+        """Return the slope distance, found by the law of sines where the distance is an arc."""
         if self._all_slope:
             return self.distance
         mark_radius = self.radius + observer_height

@@ -117,6 +117,7 @@ def _is_mirrored(inputs: Array, radius: float, same_side: bool, rough_heights: A
 
 
 def _as_distances(distances: Array, sd_distances: Array) -> tuple[Array, Array]:
+    """Check the six distances and their errors, and return both as arrays."""
     distances = checks.as_floats(distances, "distances")
     checks.check_shape(distances, "distances", (6,))
     checks.check_positive(distances, "distances", unknown=False)
@@ -128,6 +129,7 @@ def _as_distances(distances: Array, sd_distances: Array) -> tuple[Array, Array]:
 
 
 def _as_small_angles(values: Array, name: str) -> Array:
+    """Convert `values` to one angle per mark, and refuse any too large for a deflection in radians."""
     angles = checks.one_or_each(checks.as_floats(values, name), name, 4)
     checks.check_finite(angles, name)
     remedy = "Give it in radians: 1″ is 4.85e-6."
@@ -136,6 +138,7 @@ def _as_small_angles(values: Array, name: str) -> Array:
 
 
 def _as_rough_heights(values: Array | None) -> Array:
+    """Convert `values` to four heights, with NaN where unknown."""
     if values is None:
         return np.full(4, np.nan)
     heights = checks.as_floats(values, "rough_heights")
@@ -160,8 +163,8 @@ def solve_quadrangle(
     `distances` [6] are slope distances between the marks, `levelled` is mark 1 minus mark 0, and `radius`
     reaches from the Earth's centre to mark 0, all in metres. `deflection` [4] is each mark's component in the
     azimuth from mark 0 to mark 1, in radians. One error or deflection may stand for all. With `a_posteriori`,
-    the distances' errors are multiplied by m0. `sd_distances`, `sd_levelled` and
-    `sd_deflection` are standard deviations, in the units of their values.
+    the distances' errors are multiplied by m0. `sd_distances`, `sd_levelled` and `sd_deflection` are standard
+    deviations, in the units of their values.
 
     Distances cannot tell the figure from its mirror image. Marks 2 and 3 are taken to lie above the levelled
     line, unless `rough_heights` [4] (above mark 0; NaN if unknown) say otherwise.

@@ -108,9 +108,8 @@ def zenith_from_heights(slope: Array, rise: Array, radius: Array) -> Array:
 def arc_on_datum(slope: Array, start_height: Array, end_height: Array, radius: Array) -> Array:
     """Reduce a `slope` distance from `start_height` to `end_height` to the arc at height 0.
 
-    It is NaN if the distance is too short.
-
-    Here `radius` is that of the datum. The chord follows exactly from the law of cosines.
+    It is NaN if the distance is too short. Here `radius` is that of the datum. The chord follows exactly from
+    the law of cosines.
     """
     level_square = slope**2 - (end_height - start_height) ** 2
     square = level_square / (1 + start_height / radius) / (1 + end_height / radius)

@@ -147,9 +147,8 @@ def rise_from_two_distances(
     """Return the height difference between the marks of `setups`, from `slope` distances and `arcs`.
 
     It is NaN for sights that are too flat. `sd_arc` is the arcs' error, and `sd_mark` that of a height above
-    a mark. Wunderlich (1985), eq. 3,40.
-
-    `height` has the stations' rough heights, which tell up from down; without them a sight is taken to rise.
+    a mark. Wunderlich (1985), eq. 3,40. `height` has the stations' rough heights, which tell up from down;
+    without them a sight is taken to rise.
     """
     instrument, target = setups.instrument_height, setups.target_height
     is_upward = ~(height[setups.end] < height[setups.start])

@@ -129,6 +129,7 @@ def _solve_round(data: TriangleData, number: int, misfit: Callable[[Array], floa
     start = np.arcsin(np.clip(data.rough_heights[1] / data.distances[0], -1, 1))
 
     def tilt_and_angles(inputs: Array) -> tuple[float, Array]:
+        """Return the tilt that fits the hypothesis for these `inputs`, and the refraction angles."""
         zenith = np.zeros((3, 3))
         zenith[_SIGHTS] = inputs[_ZENITHS]
 

@@ -20,10 +20,9 @@ class GeoidProfile:
 def geoid_profile(level_rise: Array, height: Array, gravity: Array, density: float) -> GeoidProfile:
     """Reduce the level surface's rise at the ground to the geoid's.
 
-    Plumb lines are curved, so the two differ by a term E.
-
-    E equals the orthometric correction, here Helmert's. `level_rise` and the levelled `height` are in metres
-    and `gravity` in mGal, per station in profile order; `density` is in kg/m³.
+    Plumb lines are curved, so the two differ by a term E. E equals the orthometric correction, here
+    Helmert's. `level_rise` and the levelled `height` are in metres and `gravity` in mGal, per station in
+    profile order; `density` is in kg/m³.
     """
     curvature = correct_line(height, PlumbLines(gravity, density)).orthometric_correction
     return GeoidProfile(curvature, level_rise - curvature, height - height[0] + curvature)

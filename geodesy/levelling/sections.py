@@ -85,9 +85,8 @@ class Sections:
     def error_per_kilometre(self, rise: Array, length: Array, counted: Array) -> float:
         """Estimate the error of 1 km of double run, in metres, from the sections that `counted` marks.
 
-        `rise` is per run and `length` per section, in metres.
-
-        With two runs each, it is ½ √(Σ (d²/L) / n), for n differences d over L km.
+        `rise` is per run and `length` per section, in metres. With two runs each, it is ½ √(Σ (d²/L) / n),
+        for n differences d over L km.
         """
         squares = np.bincount(self.number, self._deviations(rise) ** 2) / (length / 1000)
         counted = counted & np.isfinite(squares)

@@ -50,9 +50,8 @@ def check_candidates(
 ) -> Checked:
     """Check on a `dem` the sights from the points `start` to `end`, set up by the `rules`.
 
-    Both are [sights] of indices into `positions`.
-
-    `height` [points] is that of the marks, in metres. A sight without positions or heights gets NaN.
+    Both are [sights] of indices into `positions`. `height` [points] is that of the marks, in metres. A sight
+    without positions or heights gets NaN.
     """
     length, azimuth = positions.between(start, end)
     rows = np.flatnonzero((length >= SHORTEST_SIGHT) & np.isfinite(height[start] + height[end]))

@@ -52,8 +52,8 @@ class Layout:
     ) -> Layout:
         """Lay out the lines that were `listed` and those that were `found`, each as (starts, ends).
 
-        `unplanned` marks the optional ones among the listed. These get a reverse if `both_ways`, and the
-        found ones always do.
+        `unplanned` marks the optional ones among the listed. A listed line gets a reverse if `both_ways`, and
+        a found one always does.
         """
         start, end = (np.r_[own, more] for own, more in zip(listed, found))
         lines = np.arange(len(start))
@@ -159,9 +159,8 @@ class Prospect:
 class Design:
     """A height network that is not yet observed.
 
-    `ids` and `datum` are per station, and the other arrays per sight of the `layout`.
-
-    With `setups`, the mixed model lets sights share the error `sd_mark` of their heights above the marks.
+    `ids` and `datum` are per station, and the other arrays per sight of the `layout`. With `setups`, the
+    mixed model lets sights share the error `sd_mark` of their heights above the marks.
     """
 
     ids: Sequence[str]

@@ -148,9 +148,8 @@ def _best_weights(
 def whole_pointings(slopes: Array, inner: Array, weights: Array, circle: bool, same_stations: bool) -> Array:
     """Round the `weights` [directions], then move single pointings for as long as that helps.
 
-    `slopes` and `inner` are as in `optimal_weights`.
-
-    With `circle` the major axis is made small, else the point error. `same_stations` occupies no others.
+    `slopes` and `inner` are as in `optimal_weights`. With `circle` the major axis is made small, else the
+    point error. `same_stations` occupies no others.
     """
     counts = np.floor(weights)
     left_over = int(weights.sum() + 1e-6) - int(counts.sum())
@@ -201,11 +200,10 @@ def plan_point(
 ) -> Plan:
     """Find how often to observe each direction so that one new point is fixed best. Ecker (1924).
 
-    The `settings` give the mode, the goal and the effort.
-
     `distance` in metres and `azimuth` in radians lead from it to the known points, [points]; a point with NaN
     is not used. `usable` says which directions can be observed, as [(outer, inner), points]: at the known
-    point, and at the new one. It may also be [points] for both, or one value for all.
+    point, and at the new one. It may also be [points] for both, or one value for all. The `settings` give the
+    mode, the goal and the effort.
     """
     checks.check_type(settings, "settings", PlanSettings, "Give PlanSettings(mode, goal, effort).")
     distance = checks.as_vector(distance, "distance")

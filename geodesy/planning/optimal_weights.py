@@ -60,11 +60,9 @@ def _cleaned(weights: Array) -> Array:
 def least_error(slopes: Array, inner: Array) -> Array | None:
     """Find the shares with the least mean point error, or None if no shares fix the point.
 
-    `slopes` and `inner` describe the directions.
-
-    Elfving's dual problem has five unknowns: the symmetric B of greatest trace, and a shift c, such that |B a
-    - c| ≤ 1 for inner slopes a and |B a| ≤ 1 for outer ones. Its multipliers are the shares, and its trace is
-    a bound on the error, which proves them optimal.
+    `slopes` and `inner` describe the directions. Elfving's dual problem has five unknowns: the symmetric B of
+    greatest trace, and a shift c, such that |B a - c| ≤ 1 for inner slopes a and |B a| ≤ 1 for outer ones.
+    Its multipliers are the shares, and its trace is a bound on the error, which proves them optimal.
     """
     count = len(slopes)
     if count < 2:
@@ -168,10 +166,9 @@ def _is_circle_of(bound: float, slopes: Array, inner: Array, shares: Array) -> b
 def best_circle(slopes: Array, inner: Array) -> Array | None:
     """Find the shares with the smallest error circle, or None if there is no circle.
 
-    `slopes` and `inner` describe the directions.
-
-    For a given mean of the inner slopes this is a linear programme. The mean is found by branch and bound:
-    the box with the best bound is cut in nine until that bound is itself a circle.
+    `slopes` and `inner` describe the directions. For a given mean of the inner slopes this is a linear
+    programme. The mean is found by branch and bound: the box with the best bound is cut in nine until that
+    bound is itself a circle.
     """
     if len(slopes) < 2:
         return None

@@ -136,6 +136,7 @@ def improve(
     taken: list[int] = []
 
     def meets_target() -> bool:
+        """Return whether the options taken so far meet the target, by a full forecast."""
         chosen = (option < 0) | np.isin(option, taken)
         if not chosen.any():
             return False

@@ -43,10 +43,9 @@ class ErrorModel:
 def predicted_errors(points: Array, model: ErrorModel) -> tuple[Array, Array]:
     """Predict the errors of quadrangles under an error `model`.
 
-    `points` [n, 4] are in metres as along + i up, with the two valley points first.
-
-    Returns the errors of the summits' ellipsoidal heights above the middle of the levelled line, [n, 2] in
-    metres, and the root mean square error of the twelve refraction angles, [n] in radians.
+    `points` [n, 4] are in metres as along + i up, with the two valley points first. Returns the errors of the
+    summits' ellipsoidal heights above the middle of the levelled line, [n, 2] in metres, and the root mean
+    square error of the twelve refraction angles, [n] in radians.
     """
     first, second = line_ends(4)
     step = points[:, second] - points[:, first]
@@ -213,10 +212,8 @@ def find_sites(
     """Find up to `count` pairs of points between two `summits` that give a quadrangle of six clear sights.
 
     The sights are checked on the `dem` by the `rules`. The levelled line keeps its `limits`, and `model`
-    gives the errors.
-
-    `summit_height` [2] is in metres. `ranking` is one of RANKINGS: by the errors of the heights, of the
-    refraction angles, or their product. Near copies of a better pair are left out.
+    gives the errors. `summit_height` [2] is in metres. `ranking` is one of RANKINGS: by the errors of the
+    heights, of the refraction angles, or their product. Near copies of a better pair are left out.
     """
     checks.check_choice(ranking, "ranking", RANKINGS)
     section = _section(dem, summits, summit_height, rules, limits.shortest)

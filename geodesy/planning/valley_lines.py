@@ -14,9 +14,8 @@ from .quadrangle_sites import Sites
 class ValleyLines:
     """The line between each pair of valley points.
 
-    `along` and `height` are [pairs, 2], and `slope` is rise over length.
-
-    `sd_height` is the root mean square of the two summits' errors.
+    `along` and `height` are [pairs, 2], and `slope` is rise over length. `sd_height` is the root mean square
+    of the two summits' errors.
     """
 
     along: Array

@@ -207,9 +207,8 @@ def shade(
 def nearby_summit(dem: Dem, longitude: float, latitude: float, radius: float) -> tuple[float, float]:
     """Return the highest summit of `dem` near a WGS84 `longitude` and `latitude`, or else that place.
 
-    It lies within `radius` metres, but 500 at most.
-
-    A summit overtops all within half that radius, so a place on a slope or a plain stays where it is.
+    It lies within `radius` metres, but 500 at most. A summit overtops all within half that radius, so a place
+    on a slope or a plain stays where it is.
     """
     row, column = dem.pixel(np.array(longitude), np.array(latitude))
     if not dem.contains(row, column):

@@ -39,9 +39,8 @@ def cylinder(height: Array, density: float, radius: float) -> Array:
 def spherical_cap(height: Array, density: Array | float) -> Array:
     """Return the downward pull on top of a cap of this `density`, as thick as `height`.
 
-    It is the plate with Bullard's curvature term.
-
-    Each thin shell pulls with a share of what a flat one would. Gauss's rule averages the shares.
+    It is the plate with Bullard's curvature term. Each thin shell pulls with a share of what a flat one
+    would. Gauss's rule averages the shares.
 
     Below sea level the cap is missing rock above the station. Normal gravity, continued downward, counts the
     rock above as if it still pulled down, so Prey's 4π G ρ H is added. That makes the plate's term negative.

@@ -52,6 +52,7 @@ class CellGrid:
         return other._pixel(*self.position(row, column))
 
     def _pixel(self, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+        """Return the fractional row and column of positions, without checking them."""
         x, y = transform(WGS84, self.crs, longitude, latitude)
         if self._x_period:
             x = x - self._x_period * np.round((x - self._middle_x) / self._x_period)

@@ -166,6 +166,7 @@ class Dem(CellGrid):
         return self._with_edges(row, column, rows, columns)
 
     def _with_edges(self, row: int, column: int, rows: int, columns: int) -> Array:
+        """Read a window, and repeat the DEM's outer cells just beyond its edge."""
         window = self.read(row, column, rows, columns)
         _repeat_edges(window, row, self.rows)
         if not self.is_global:

@@ -52,10 +52,9 @@ def profile(
 ) -> Profile:
     """Sample the ground of `dem` under one of the `rays`, that with the index `ray`.
 
-    There are two points to a cell, but `most_points` at most.
-
-    Points are added at the edges of the marks' zones (see `check_sights` for `mark_radius`), and at `through`
-    metres from the observer unless that is NaN.
+    There are two points to a cell, but `most_points` at most. Points are added at the edges of the marks'
+    zones (see `check_sights` for `mark_radius`), and at `through` metres from the observer unless that is
+    NaN.
     """
     check_dem(dem)
     check_rays(rays)

@@ -96,10 +96,12 @@ class _FileRaster(Raster):
     def _open(self) -> Any: ...
 
     @abstractmethod
-    def _describe(self) -> RasterInfo: ...
+    def _describe(self) -> RasterInfo:
+        """Return the grid, the scale and the unit of the open band."""
 
     @abstractmethod
-    def _window(self, row: int, column: int, rows: int, columns: int) -> Array: ...
+    def _window(self, row: int, column: int, rows: int, columns: int) -> Array:
+        """Read a window of the open band as float32, with NaN for no data."""
 
     def _check_band(self, bands: int) -> None:
         if not 1 <= self._band <= bands:

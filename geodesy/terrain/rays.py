@@ -131,6 +131,7 @@ def _as_ends(start: Array, end: Array, points: int) -> tuple[Array, Array]:
 
 
 def _as_lines(lines: tuple[Array, Array], count: int) -> tuple[Array, Array]:
+    """Convert `lines` to `count` lengths and as many azimuths."""
     try:
         length, azimuth = lines
     except (TypeError, ValueError) as error:

@@ -78,6 +78,7 @@ class _Scratch:
         self._kept: dict[tuple[str, Any], Array] = {}
 
     def array(self, name: str, shape: tuple[int, ...], kind: Any) -> Array:
+        """Return an array of this `shape` and `kind`, in the memory kept under `name`."""
         size = math.prod(shape)
         key = name, np.dtype(kind)
         if key not in self._kept or len(self._kept[key]) < size:

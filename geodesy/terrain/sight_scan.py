@@ -228,6 +228,7 @@ def scan_legs(dem: Dem, rays: Rays, legs: Legs, progress: Progress) -> Scan:
     stretches = np.fmax(cells / _STRETCH_CELLS, metres / _STRETCH_METRES)
 
     def scan_window(members: Array) -> None:
+        """Read one window of the DEM, and enter its legs `members` in the scan."""
         window = _Window(dem, rays, legs.rows[members], legs.columns[members])
         # The longest first, so that the legs of a batch need about equally many stretches.
         members = members[np.argsort(-stretches[members])]

@@ -74,9 +74,8 @@ def snap(
 ) -> list[Array]:
     """Move stations to the nearest ground of `dem` that has their `height` in metres.
 
-    `longitude` and `latitude` are WGS84 degrees, [stations], and so are the results.
-
-    A station without a height, or with no such ground within `distance` metres, stays.
+    `longitude` and `latitude` are WGS84 degrees, [stations], and so are the results. A station without a
+    height, or with no such ground within `distance` metres, stays.
     """
     row, column = dem.pixel(longitude, latitude)
     steps = dem.ground_steps(row, column)

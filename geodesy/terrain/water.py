@@ -32,7 +32,6 @@ class Water:
     """The sea and the lakes that lie on a DEM.
 
     `sea` says which cells lie under sea water up to zero: "none", those "below_zero", or the "voids".
-
     `bodies`, whose outlines are in `crs`, replace the sea where they lie. Where they overlap, the highest
     counts. Water over a void has its surface, but no depth.
     """
@@ -104,6 +103,7 @@ class FloodedDem(Dem):
         self.dry._unpack([tile for tile in tiles if tile not in self._tiles])
 
     def _viewed(self, view: _View) -> FloodedDem:
+        """Return this DEM as it looks in another `view`."""
         if view == self._view:
             return self
         other = cast(FloodedDem, self.twin())

@@ -159,7 +159,10 @@ class _Stations:
 
     @classmethod
     def on(cls, dem: Dem, longitude: Array, latitude: Array, height: Array, density: Array) -> _Stations:
-        """Find whether each station stands on the bed of the `dem`'s water, or on its surface."""
+        """Find whether stations at `longitude`, `latitude` and `height` stand on the bed or the surface.
+
+        The water is that of the `dem`, and `density` is the rock's.
+        """
         is_on_bed = is_on_surface = np.ones(len(height), dtype=bool)
         if isinstance(dem, FloodedDem):
             water = Sounding.at([dem], longitude, latitude, height)
@@ -229,11 +232,10 @@ def sector_roses(
 ) -> list[Rose]:
     """Compute the sectors of `zones` on a `dem`, around stations at WGS84 `longitude` and `latitude`.
 
-    Their `height` is in metres, and `density` in kg/m³.
-
-    Mean heights come from about one sample per cell, weighted by area. A void is level with the station.
-    Water lies between the mean heights of its bed and of its surface. Without a word on its `curvature`, the
-    Earth is round if any sector holds water, and else flat.
+    Their `height` is in metres, and `density` in kg/m³. Mean heights come from about one sample per cell,
+    weighted by area. A void is level with the station. Water lies between the mean heights of its bed and of
+    its surface. Without a word on its `curvature`, the Earth is round if any sector holds water, and else
+    flat.
     """
     layers = mass_layers([dem])
     grounds = [layer for (layer,) in (layers.bed, *layers.surfaces.values())]
