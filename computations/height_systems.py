@@ -32,9 +32,14 @@ H_ELL = Column(
     "Ellipsoidal height, as from GNSS",
     "m",
     aliases="ellipsoidal_height ellipsoid_height ell_height h_ellipsoid hae ellipsoidische_höhe",
+    heading="Ellipsoidal height",
 )
-SD_H_ELL = Column("sd_h_ell", "Error of the ellipsoidal height", "m", aliases="sigma_h_ell m_h_ell")
-H_LEVEL = Column("h_level", "Height above sea level, as from levelling", "m")
+SD_H_ELL = Column(
+    "sd_h_ell", "Error of the ellipsoidal height", "m", aliases="sigma_h_ell m_h_ell", is_small=True
+)
+H_LEVEL = Column(
+    "h_level", "Height above sea level, as from levelling", "m", heading="Height above sea level"
+)
 ELL_GIVEN = Column("ell_given", "1 if the station came with an ellipsoidal height, else 0", kind=int)
 GNSS_COLUMNS = (H_ELL, SD_H_ELL, ELL_GIVEN)
 _SAME_HEIGHT = 0.001

@@ -92,7 +92,7 @@ RECORD = Column("record", "Line of the file", kind=int)
 H_FIELD = Column("h_field", "The height that the level first recorded", "m")
 START_H = Column("start_h", "The height from which the line started", "m")
 CLOSE_H = Column("close_h", "The known height on which it closed", "m")
-MISCLOSURE = Column("misclosure", "Levelled minus known height difference", "m")
+MISCLOSURE = Column("misclosure", "Levelled minus known height difference", "m", is_small=True)
 POINT_COLUMNS = {
     columns.EASTING: "easting",
     columns.NORTHING: "northing",

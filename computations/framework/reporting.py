@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,56 +13,6 @@ from ...tables.model import columns
 from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
 from ...tables.model.input_table import InputTable
 
-# By the column's name, where its meaning is too long to head a table, or names other columns.
-_HEADINGS = {
-    "tc": "Terrain correction",
-    "tc_half": "Pull at half height",
-    "tc_foot": "Pull at sea level",
-    "tc_mean": "Mean pull on the plumb line",
-    "tc_beyond": "Terrain beyond the radius",
-    "coverage": "Share covered",
-    "topo_xi": "Deflection, north",
-    "topo_eta": "Deflection, east",
-    "dem_diff": "Above the DEM",
-    "snap_dist": "Moved by",
-    "bouguer_s": "Simple Bouguer anomaly",
-    "g_normal": "Normal gravity at the station",
-    "g_normal_0": "Normal gravity at sea level",
-    "g_used": "Gravity",
-    "h_normal": "Normal height",
-    "sd_ortho": "Error from density and gravity",
-    "dn": "Rise of the level surface",
-    "curv_corr": "Curvature of the plumb lines",
-    "dn_geoid": "Rise of the geoid",
-    "dh_ortho": "Orthometric rise",
-    "dh_level": "Levelled rise",
-    "dh_ell": "Ellipsoidal rise",
-    "undulation": "Geoid's height",
-    "h_level": "Height above sea level",
-    "h_ell": "Ellipsoidal height",
-    "n_misfit": "Misfit of the grid",
-    "n_left_out": "Misfit when left out",
-    "xi": "Deflection, north",
-    "eta": "Deflection, east",
-    "grid_xi": "From the grid, north",
-    "grid_eta": "From the grid, east",
-    "short_xi": "From the terrain, north",
-    "short_eta": "From the terrain, east",
-    "misfit_xi": "Measured less predicted, north",
-    "misfit_eta": "Measured less predicted, east",
-    "scatter": "Scatter",
-    "count": "Count",
-    "dh": "Height difference",
-    "k_used": "k",
-    "dh_mean": "Mean of the line",
-    "h_target": "Target's height",
-    "delta": "Refraction angle",
-    "gradient": "Temperature gradient",
-    "z_free": "Zenith distance without refraction",
-}
-_ERROR_OF_THE_LAST = ("Its standard deviation", "Standard deviation of that")
-_SUBJECT_ENDS = re.compile("[,:;]")
-
 
 def _unit(column: Column, angles: AngleUnit | None) -> str:
     if angles is None:
@@ -74,16 +23,14 @@ def _unit(column: Column, angles: AngleUnit | None) -> str:
 def by_name(
     values: Mapping[Column, Array], decimals: int | Mapping[Column, int], angles: AngleUnit | None = None
 ) -> dict[str, Numbers]:
-    """Headed in words. `decimals` by column also chooses the columns and their order."""
+    """Make a report's table from result columns, each under its heading and unit.
+
+    `decimals` is one number for all, or one for each column that is to be shown, in their order.
+    """
     places = dict.fromkeys(values, decimals) if isinstance(decimals, int) else decimals
     table: dict[str, Numbers] = {}
-    subject = ""
     for column, count in places.items():
-        words = _HEADINGS.get(column.name, column.meaning)
-        if subject and words.startswith(_ERROR_OF_THE_LAST):
-            words = f"{subject}: error"
-        subject, *_ = _SUBJECT_ENDS.split(words)
-        words = words.replace("Standard deviation", "Error")
+        words = column.heading or column.meaning
         unit = _unit(column, angles)
         heading = f"{words} [{unit}]" if unit else words
         table[f"{heading} ({column.name})" if heading in table else heading] = Numbers(values[column], count)

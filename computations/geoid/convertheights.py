@@ -47,9 +47,18 @@ FIT = Choice(
     main=True,
 )
 
-UNDULATION = Column("undulation", "The geoid's height above the ellipsoid, with the fit", "m")
-MISFIT = Column("n_misfit", "At a control point: h_ell - height - the grid's own value", "m")
-LEFT_OUT = Column("n_left_out", "That misfit against the fit of the other control points", "m")
+UNDULATION = Column(
+    "undulation", "The geoid's height above the ellipsoid, with the fit", "m", heading="Geoid's height"
+)
+MISFIT = Column(
+    "n_misfit", "At a control point: h_ell - height - the grid's own value", "m", heading="Misfit of the grid"
+)
+LEFT_OUT = Column(
+    "n_left_out",
+    "That misfit against the fit of the other control points",
+    "m",
+    heading="Misfit when left out",
+)
 BAD = Column("outlier", "1 for a control point that disagrees with the others", kind=int)
 FIGURES = (UNDULATION, H_LEVEL, H_ELL, columns.SD_H, MISFIT, LEFT_OUT)
 OUTPUT = TableOutput(

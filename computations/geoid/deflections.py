@@ -50,12 +50,28 @@ DEM = DemInput(
     optional=True,
 )
 
-GRID_XI = Column("grid_xi", "The part of xi that is the grid's smoothed slope", "″")
-GRID_ETA = Column("grid_eta", "The part of eta that is the grid's smoothed slope", "″")
-SHORT_XI = Column("short_xi", "The part of xi from the terrain that the grid does not hold", "″")
-SHORT_ETA = Column("short_eta", "The part of eta from the terrain that the grid does not hold", "″")
-MISFIT_XI = Column("misfit_xi", "Measured minus predicted xi", "″")
-MISFIT_ETA = Column("misfit_eta", "Measured minus predicted eta", "″")
+GRID_XI = Column(
+    "grid_xi", "The part of xi that is the grid's smoothed slope", "″", heading="From the grid, north"
+)
+GRID_ETA = Column(
+    "grid_eta", "The part of eta that is the grid's smoothed slope", "″", heading="From the grid, east"
+)
+SHORT_XI = Column(
+    "short_xi",
+    "The part of xi from the terrain that the grid does not hold",
+    "″",
+    heading="From the terrain, north",
+)
+SHORT_ETA = Column(
+    "short_eta",
+    "The part of eta from the terrain that the grid does not hold",
+    "″",
+    heading="From the terrain, east",
+)
+MISFIT_XI = Column("misfit_xi", "Measured minus predicted xi", "″", heading="Measured less predicted, north")
+MISFIT_ETA = Column(
+    "misfit_eta", "Measured minus predicted eta", "″", heading="Measured less predicted, east"
+)
 FIGURES = (*columns.DEFLECTION, GRID_XI, GRID_ETA, SHORT_XI, SHORT_ETA, MISFIT_XI, MISFIT_ETA)
 OUTPUT = TableOutput(
     "OUTPUT",

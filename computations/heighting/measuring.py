@@ -40,7 +40,9 @@ DEFLECTIONS = Switch(
     "Where the stations have xi and eta. Heights are then ellipsoidal.",
     topic=Topic.DATUM,
 )
-SD_HORIZ = Column("sd_horiz", "Error of the horizontal distance, for heights from two distances", "m")
+SD_HORIZ = Column(
+    "sd_horiz", "Error of the horizontal distance, for heights from two distances", "m", is_small=True
+)
 NO_DISTANCE = "there is no distance"
 DISTANCE_REMEDY = "Give 'slope_dist' or 'horiz_dist', or positions for both stations."
 STRAY_ROUND = (

@@ -24,7 +24,7 @@ from .network_systems import ELLIPSOIDAL, LEVELLED, MIXED, NEARLY_LEVELLED, Heig
 _GREATEST_OFFSET = 3.0  # metres; national height systems lie within 2.4 m of the geoid
 _GREATEST_DISAGREEMENT = 3.0
 
-SD_H_LEVEL = Column("sd_h_level", "Error of the height above sea level", "m")
+SD_H_LEVEL = Column("sd_h_level", "Error of the height above sea level", "m", is_small=True)
 ELL_RESIDUAL = Column("ell_resid", "Adjusted minus observed GNSS height", "m")
 ELL_TEST = Column("ell_w_test", "That residual over its own standard deviation")
 COLUMNS = (

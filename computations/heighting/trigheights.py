@@ -82,15 +82,24 @@ HEIGHTS = Choice(
     words={"auto": "Automatic"},
 )
 
-K_USED = Column("k_used", "The refraction coefficient used")
-DH_MEAN = Column("dh_mean", "Weighted mean of all rows on the same line", "m")
-SD_MEAN = Column("sd_mean", "Its standard deviation, from the errors or the scatter, whichever is more", "m")
+K_USED = Column("k_used", "The refraction coefficient used", heading="k")
+DH_MEAN = Column("dh_mean", "Weighted mean of all rows on the same line", "m", heading="Mean of the line")
+SD_MEAN = Column(
+    "sd_mean",
+    "Its standard deviation, from the errors or the scatter, whichever is more",
+    "m",
+    heading="Mean of the line: error",
+    is_small=True,
+)
 H_TARGET = Column(
     "h_target",
     "The target's height, of the stations' kind: weighted mean over all observers of known height",
     "m",
+    heading="Target's height",
 )
-SD_TARGET = Column("sd_target", "Its standard deviation, likewise", "m")
+SD_TARGET = Column(
+    "sd_target", "Its standard deviation, likewise", "m", heading="Target's height: error", is_small=True
+)
 OUTPUT = TableOutput(
     "OUTPUT",
     "Height differences",

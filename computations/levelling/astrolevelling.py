@@ -77,14 +77,34 @@ HEIGHTS = Choice(
 )
 
 EPS = Column("eps", "Deflection along the profile", "″")
-SD_EPS = Column("sd_eps", "Its standard deviation", "″")
-DN = Column("dn", "Rise of the level surface over the ellipsoid since the first station", "m")
-SD_DN = Column("sd_dn", "Its standard deviation", "m")
-DH_LEVEL = Column("dh_level", "Levelled height above the first station", "m")
-DH_ELL = Column("dh_ell", "Ellipsoidal height above the first station", "m")
-CURVATURE = Column("curv_corr", "With gravity: the term E for the curvature of the plumb lines", "m")
-DN_GEOID = Column("dn_geoid", "With gravity: rise of the geoid since the first station, dn less E", "m")
-DH_ORTHO = Column("dh_ortho", "With gravity: orthometric height above the first station", "m")
+SD_EPS = Column("sd_eps", "Its standard deviation", "″", heading="Deflection along the profile: error")
+DN = Column(
+    "dn",
+    "Rise of the level surface over the ellipsoid since the first station",
+    "m",
+    heading="Rise of the level surface",
+)
+SD_DN = Column(
+    "sd_dn", "Its standard deviation", "m", heading="Rise of the level surface: error", is_small=True
+)
+DH_LEVEL = Column("dh_level", "Levelled height above the first station", "m", heading="Levelled rise")
+DH_ELL = Column("dh_ell", "Ellipsoidal height above the first station", "m", heading="Ellipsoidal rise")
+CURVATURE = Column(
+    "curv_corr",
+    "With gravity: the term E for the curvature of the plumb lines",
+    "m",
+    heading="Curvature of the plumb lines",
+    is_small=True,
+)
+DN_GEOID = Column(
+    "dn_geoid",
+    "With gravity: rise of the geoid since the first station, dn less E",
+    "m",
+    heading="Rise of the geoid",
+)
+DH_ORTHO = Column(
+    "dh_ortho", "With gravity: orthometric height above the first station", "m", heading="Orthometric rise"
+)
 FIGURES = (EPS, SD_EPS, DN, SD_DN)
 OUTPUT = TableOutput(
     "OUTPUT",

@@ -24,9 +24,11 @@ _LINE = "line"
 
 ROUTE = Column("stations", "The stations round the loop, or along the line", kind=str)
 LOOP_LENGTH = Column("length", "Its length", "m")
-OBSERVED = Column("misclosure", "Sum of the levelled differences, less that of the fixed heights", "m")
-DYNAMIC = Column("dyn_miscl", "That sum with the correction for gravity", "m")
-SD_LOOP = Column("sd_loop", "Its standard deviation, by the given errors", "m")
+OBSERVED = Column(
+    "misclosure", "Sum of the levelled differences, less that of the fixed heights", "m", is_small=True
+)
+DYNAMIC = Column("dyn_miscl", "That sum with the correction for gravity", "m", is_small=True)
+SD_LOOP = Column("sd_loop", "Its standard deviation, by the given errors", "m", is_small=True)
 RATIO = Column("ratio", "The misclosure, dynamic if there is gravity, over that")
 KIND = Column("kind", "loop, or line from one fixed benchmark to another", kind=str)
 LOOPS = TableOutput(

@@ -95,16 +95,20 @@ NORMAL_ORTHOMETRIC = "normal-orthometric"
 _MOST_GRAMS_PER_CM3 = 3
 
 GRAVITY_ERROR = Column("sd_gravity", "Error of observed gravity", "mGal", aliases="sigma_g m_g")
-G_USED = Column("g_used", "Gravity at the benchmark, observed or interpolated", "mGal")
-SD_G_USED = Column("sd_g_used", "Its standard deviation", "mGal")
+G_USED = Column("g_used", "Gravity at the benchmark, observed or interpolated", "mGal", heading="Gravity")
+SD_G_USED = Column("sd_g_used", "Its standard deviation", "mGal", heading="Gravity: error")
 SD_ORTHO = Column(
-    "sd_ortho", "Error of h_ortho from those of density and gravity, without the levelling's", "m"
+    "sd_ortho",
+    "Error of h_ortho from those of density and gravity, without the levelling's",
+    "m",
+    heading="Error from density and gravity",
+    is_small=True,
 )
 GRAVITY_ERRORS = (G_USED, SD_G_USED, SD_ORTHO)
 G_MEAN = Column("g_mean", "Mean gravity along the plumb line", "mGal")
 GEOPOT = Column("geopot", "Geopotential number", "m²/s²")
 H_DYNAMIC = Column("h_dynamic", "Dynamic height", "m")
-H_NORMAL = Column("h_normal", "Normal height on GRS80; it needs a latitude", "m")
+H_NORMAL = Column("h_normal", "Normal height on GRS80; it needs a latitude", "m", heading="Normal height")
 H_ORTHO = Column("h_ortho", "Orthometric height", "m")
 HEIGHT_SYSTEMS = (G_MEAN, GEOPOT, H_DYNAMIC, H_NORMAL, H_ORTHO)
 _PULL_COLUMNS = {

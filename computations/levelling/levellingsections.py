@@ -62,11 +62,13 @@ def _limits(order: str, tolerance: float | None, sight: float | None, imbalance:
 
 LIMITS = Bundle(_limits, order=FGCS_ORDER, tolerance=TOLERANCE, sight=MAX_SIGHT, imbalance=MAX_IMBALANCE)
 
-RUN_DIFF = Column("run_diff", "Forward plus back; of more runs, the most that one is from the others", "m")
-ACC_DIFF = Column("acc_diff", "Forward plus back, summed along the line", "m")
+RUN_DIFF = Column(
+    "run_diff", "Forward plus back; of more runs, the most that one is from the others", "m", is_small=True
+)
+ACC_DIFF = Column("acc_diff", "Forward plus back, summed along the line", "m", is_small=True)
 IMBALANCE = Column("imbalance", "Backsights less foresights, in the run where that is most", "m")
-ROD_CORR = Column("rod_corr", "Correction in dh for the staves' scale and temperature", "m")
-COLL_CORR = Column("coll_corr", "Correction in dh for the collimation", "m")
+ROD_CORR = Column("rod_corr", "Correction in dh for the staves' scale and temperature", "m", is_small=True)
+COLL_CORR = Column("coll_corr", "Correction in dh for the collimation", "m", is_small=True)
 OUTPUT = TableOutput(
     "OUTPUT",
     "Sections",
@@ -86,7 +88,7 @@ OUTPUT_STATIONS = TableOutput(
     by_default=False,
     restates_stations=True,
 )
-OFF_MEAN = Column("off_mean", "The run less the mean of its section", "m")
+OFF_MEAN = Column("off_mean", "The run less the mean of its section", "m", is_small=True)
 FIRST_ROW = Column("first_row", "The row of its first setup", kind=int)
 LAST_ROW = Column("last_row", "The row of its last setup", kind=int)
 OUTPUT_RUNS = TableOutput(

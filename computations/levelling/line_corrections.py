@@ -23,9 +23,9 @@ from .lines import Lines
 _LONG_ROUTE = 100_000.0  # metres
 _CHECK_SECTIONS = "Look for a gross error in the sections."
 
-DYN_CORR = Column("dyn_corr", "Dynamic correction since the line's first point", "m")
-ORTH_CORR = Column("orth_corr", "Orthometric correction since the line's first point", "m")
-LOOP_CORR = Column("loop_corr", "Share of the misclosure that the heights include", "m")
+DYN_CORR = Column("dyn_corr", "Dynamic correction since the line's first point", "m", is_small=True)
+ORTH_CORR = Column("orth_corr", "Orthometric correction since the line's first point", "m", is_small=True)
+LOOP_CORR = Column("loop_corr", "Share of the misclosure that the heights include", "m", is_small=True)
 H_LEVEL = Column("h_levelled", "Levelled height, which the corrections are added to", "m")
 
 

@@ -46,7 +46,7 @@ LOOP_ORDER.main = False
 LOOP_TOLERANCE = copy.copy(TOLERANCE)
 LOOP_TOLERANCE.main = False
 
-ALLOWED = Column("allowed", "What the tolerance allows", "m")
+ALLOWED = Column("allowed", "What the tolerance allows", "m", is_small=True)
 PASSED = Column("passed", "1 within the tolerance, 0 beyond it, NULL unchecked", kind=int)
 BY_VERDICT = ByRule(
     (

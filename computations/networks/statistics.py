@@ -74,8 +74,8 @@ OPTIONS = Bundle(
     _options, outliers=OUTLIERS, significance=SIGNIFICANCE, variance=VARIANCE, components=COMPONENTS
 )
 
-RESIDUAL = Column("residual", "Adjusted minus observed height difference", "m")
-SD_OBS = Column("sd_obs", "The error by which the height difference was weighted", "m")
+RESIDUAL = Column("residual", "Adjusted minus observed height difference", "m", is_small=True)
+SD_OBS = Column("sd_obs", "The error by which the height difference was weighted", "m", is_small=True)
 W_TEST = Column("w_test", "Residual over its own standard deviation")
 OUTLIER = Column("outlier", "1 if it fails the test", kind=int)
 REMOVED = Column("removed", "The turn in which data snooping left it out, else 0", kind=int)

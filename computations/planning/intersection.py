@@ -53,8 +53,10 @@ SIGHTS = SightsInput(
 )
 EAST_ADJ = Column("east_adj", "Adjusted easting, in the stations' CRS")
 NORTH_ADJ = Column("north_adj", "Adjusted northing")
-SD_EAST = Column("sd_east", "Standard deviation toward east", "m")
-SD_NORTH = Column("sd_north", "Standard deviation toward north", "m")
+SD_EAST = Column("sd_east", "Standard deviation toward east", "m", heading="Error toward east", is_small=True)
+SD_NORTH = Column(
+    "sd_north", "Standard deviation toward north", "m", heading="Error toward north", is_small=True
+)
 RESIDUAL = Column("residual", "Adjusted minus observed direction", SMALL_ANGLE)
 OUTPUT = TableOutput(
     "OUTPUT",

@@ -36,8 +36,8 @@ MAGNIFICATION = OptionalNumber(
     "Empty: a round number that makes them easy to see.",
     least=1e-3,
 )
-SEMI_MAJOR = Column("semi_major", "Major semi-axis of the standard error ellipse", "m")
-SEMI_MINOR = Column("semi_minor", "Its minor semi-axis", "m")
+SEMI_MAJOR = Column("semi_major", "Major semi-axis of the standard error ellipse", "m", is_small=True)
+SEMI_MINOR = Column("semi_minor", "Its minor semi-axis", "m", is_small=True)
 BEARING = Column("major_az", "Bearing of its major axis; empty for a circle", "°")
 MAGNIFIED = Column("magnified", "How many times too large it is drawn")
 ELLIPSE_COLUMNS = (columns.POINT_ERR, SEMI_MAJOR, SEMI_MINOR, BEARING)

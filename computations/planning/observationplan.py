@@ -161,9 +161,12 @@ def run(job: Job) -> Outcome:
 
 
 def _point_columns(plans: Plans, new: Array, notes: Notes) -> dict[Column, Array]:
+    has_plan = np.isfinite(plans.ellipses.point_error)
     for remark in filter(None, dict.fromkeys(plans.remarks.tolist())):
-        notes.warn(new[plans.remarks == remark], remark, code="goal_not_reached")
-    is_too_little = np.isnan(plans.whole_error) & np.isfinite(plans.ellipses.point_error)
+        is_meant = plans.remarks == remark
+        notes.warn(new[is_meant & ~has_plan], remark, code="no_plan")
+        notes.warn(new[is_meant & has_plan], remark, code="no_error_circle")
+    is_too_little = np.isnan(plans.whole_error) & has_plan
     notes.warn(new[is_too_little], "too little effort for whole pointings", code="effort_too_small")
     return {
         **new_points.ellipse_columns(plans.ellipses),

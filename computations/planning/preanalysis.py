@@ -79,11 +79,13 @@ MAX_DISTANCE = Number(
     "MAX_DISTANCE", "Longest added sight [m]", 10_000, "For the search on the DEM.", least=0
 )
 
-SD_BEST = Column("sd_best", "The error with every possible sight, if there is a target", "m")
+SD_BEST = Column("sd_best", "The error with every possible sight, if there is a target", "m", is_small=True)
 SEPARABLE = Column("separable", "0 where the station's k or height cannot be told from the other", kind=int)
 ADDED = Column("added", "The turn in which it was added for the target, else 0", kind=int)
 BACK = {
-    column: Column(name, f"The same as {column.name}, for the reciprocal sight", column.unit)
+    column: Column(
+        name, f"The same as {column.name}, for the reciprocal sight", column.unit, is_small=column.is_small
+    )
     for column, name in (
         (columns.SD_K, "sd_k_back"),
         (columns.REDUNDANCY, "red_back"),

@@ -64,9 +64,9 @@ SD_DEFLECTION = Number(
 )
 
 RANK = Column("rank", "1 is the best", kind=int)
-SD_H = Column("sd_h", "Predicted error of the summit heights, root mean square", "m")
-SD_H1 = Column("sd_h1", "That of the first summit", "m")
-SD_H2 = Column("sd_h2", "That of the second summit", "m")
+SD_H = Column("sd_h", "Predicted error of the summit heights, root mean square", "m", is_small=True)
+SD_H1 = Column("sd_h1", "That of the first summit", "m", is_small=True)
+SD_H2 = Column("sd_h2", "That of the second summit", "m", is_small=True)
 SD_DELTA = Column("sd_delta", "Predicted error of the twelve refraction angles, root mean square", "″")
 LENGTH = Column("length", "Length of the levelled line", "m")
 SLOPE = Column("slope", "Its slope", "%")

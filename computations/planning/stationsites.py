@@ -48,8 +48,12 @@ COUNT = Count(
 
 RANK = Column("rank", "1 is the best", kind=int)
 JOINED = Column("joined", "Detached stations that it ties in", kind=int)
-SD_WORST = Column("sd_worst", "Largest error of a height with it, detached stations aside", "m")
-SD_GAIN = Column("sd_gain", "By how much it lowers that error; empty if it ties stations in", "m")
+SD_WORST = Column(
+    "sd_worst", "Largest error of a height with it, detached stations aside", "m", is_small=True
+)
+SD_GAIN = Column(
+    "sd_gain", "By how much it lowers that error; empty if it ties stations in", "m", is_small=True
+)
 SEES = Column("sees", "The stations that it sees", kind=str)
 SLOPE = Column("slope", "Slope of its ground", "%")
 BEST_FIRST = ByRule((Rule("others", '"rank" > 1', BLUE, 0.8), Rule("best", '"rank" = 1', RED, 1.6)))

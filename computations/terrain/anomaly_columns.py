@@ -28,12 +28,27 @@ _MATTERS = 0.5  # mGal
 TC_INNER = Column("tc_inner", "Terrain correction within INNER_RADIUS, which is added to 'bouguer'", "mGal")
 FREE_AIR = Column("free_air", "Free-air anomaly on GRS80", "mGal")
 BOUGUER = Column("bouguer", "Complete Bouguer anomaly", "mGal")
-SIMPLE_BOUGUER = Column("bouguer_s", "Simple Bouguer anomaly: without the terrain correction", "mGal")
-TC_BEYOND = Column(
-    "tc_beyond", "Estimate of what the terrain from the radius to 167 km adds to 'bouguer'", "mGal"
+SIMPLE_BOUGUER = Column(
+    "bouguer_s",
+    "Simple Bouguer anomaly: without the terrain correction",
+    "mGal",
+    heading="Simple Bouguer anomaly",
 )
-G_NORMAL = Column("g_normal", "Normal gravity on GRS80 at the station's height", "mGal")
-G_NORMAL_0 = Column("g_normal_0", "Normal gravity on GRS80 at sea level", "mGal")
+TC_BEYOND = Column(
+    "tc_beyond",
+    "Estimate of what the terrain from the radius to 167 km adds to 'bouguer'",
+    "mGal",
+    heading="Terrain beyond the radius",
+)
+G_NORMAL = Column(
+    "g_normal",
+    "Normal gravity on GRS80 at the station's height",
+    "mGal",
+    heading="Normal gravity at the station",
+)
+G_NORMAL_0 = Column(
+    "g_normal_0", "Normal gravity on GRS80 at sea level", "mGal", heading="Normal gravity at sea level"
+)
 ATM_CORR = Column("atm_corr", "Atmospheric correction, if the anomalies include it", "mGal")
 ANOMALY_COLUMNS = (FREE_AIR, BOUGUER, SIMPLE_BOUGUER, TC_BEYOND, G_NORMAL, G_NORMAL_0, ATM_CORR)
 

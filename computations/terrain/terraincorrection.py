@@ -79,8 +79,10 @@ ATMOSPHERE = Switch(
     "ATMOSPHERE", "Atmospheric correction", False, "Adds it to the anomalies: 0.87 mGal at sea level."
 )
 
-DEM_DIFF = Column("dem_diff", "Station's height minus the DEM's, after any snapping", "m")
-SNAP_DIST = Column("snap_dist", "How far the station was moved for the computation", "m")
+DEM_DIFF = Column(
+    "dem_diff", "Station's height minus the DEM's, after any snapping", "m", heading="Above the DEM"
+)
+SNAP_DIST = Column("snap_dist", "How far the station was moved for the computation", "m", heading="Moved by")
 FIGURES = (*columns.TERRAIN_PULLS, columns.COVERAGE, columns.TOPO_XI, columns.TOPO_ETA, DEM_DIFF, SNAP_DIST)
 OUTPUT = TableOutput(
     "OUTPUT",

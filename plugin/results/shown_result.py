@@ -36,19 +36,6 @@ _ANSWERS = (
     ),
     *("dh", "sd_dh", "k_adj", "sd_k", "bouguer", "tc", "visible", "clearance"),
 )
-_SMALL = (
-    "residual",
-    "mdb",
-    "mdb_back",
-    "misclosure",
-    "dyn_miscl",
-    "run_diff",
-    "acc_diff",
-    "allowed",
-    "point_err",
-    "off_mean",
-    "offset",
-)
 RUNS = "OUTPUT_RUNS"
 LOOPS = "LOOPS"
 
@@ -114,16 +101,9 @@ class ShownOutput:
         return any(each.name == name for each in self.results)
 
     def heading(self, column: Column) -> str:
-        return f"{column.name} [mm]" if is_in_millimetres(column) else column.name
+        return f"{column.name} [mm]" if column.is_small else column.name
 
     def numbers(self, column: Column) -> Array:
         """In the unit of its heading."""
         numbers = self.table.data.field(column.name).numbers()
-        return numbers * 1000 * self.table.length_unit if is_in_millimetres(column) else numbers
-
-
-def is_in_millimetres(column: Column) -> bool:
-    is_small = (
-        column.name.startswith(("sd_", "semi_")) or column.name.endswith("_corr") or column.name in _SMALL
-    )
-    return column.unit == "m" and is_small
+        return numbers * 1000 * self.table.length_unit if column.is_small else numbers

@@ -15,7 +15,7 @@ from ...reports.colours import GREY, RED
 from ...tables.model import columns
 from ...tables.model.column import SMALL_ANGLE, Column
 from ..widgets import localised
-from .shown_result import ShownOutput, is_in_millimetres
+from .shown_result import ShownOutput
 
 Role = Qt.ItemDataRole
 _SIGNED_TESTS = ("w_test", "residual", "run_diff", "off_mean")
@@ -24,7 +24,7 @@ _SIGNED_TESTS = ("w_test", "residual", "run_diff", "off_mean")
 def _decimals(column: Column) -> int:
     if column.kind is int:
         return 0
-    is_coarse = is_in_millimetres(column) or column.unit in (SMALL_ANGLE, "″", "mGal")
+    is_coarse = column.is_small or column.unit in (SMALL_ANGLE, "″", "mGal")
     return 2 if is_coarse or column.name in ("w_test", "redundancy", "robust_w") else 4
 
 
@@ -87,7 +87,7 @@ class ResultTable(QAbstractTableModel):
             return None
         column = self.columns[section]
         if role == Role.ToolTipRole:
-            return column.meaning if is_in_millimetres(column) else column.caption
+            return column.meaning if column.is_small else column.caption
         short = {columns.FROM_ID: tr("from"), columns.TO_ID: tr("to"), columns.SET_ID: tr("set")}
         return short.get(column, self.shown.heading(column)) if role == Role.DisplayRole else None
 

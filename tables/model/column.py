@@ -23,6 +23,9 @@ class Column:
 
     `copy_of` names the input column whose values this result keeps. A column that `is_on_grid` has the unit
     of the CRS, unless its header states a length. One that `points_north` takes the hemispheres N and S.
+
+    `heading` stands over it in a report, where its `meaning` is too long for that. A length that `is_small`,
+    such as an error or a residual, is shown in millimetres in the panel.
     """
 
     name: str
@@ -33,6 +36,8 @@ class Column:
     copy_of: str = ""
     is_on_grid: bool = False
     points_north: bool = False
+    heading: str = ""
+    is_small: bool = False
 
     @cached_property
     def keys(self) -> tuple[str, ...]:

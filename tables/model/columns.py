@@ -30,10 +30,10 @@ NORTHING = Column(
 )
 FIXED = Column("fixed", "1 for a known point, 0 for a new one", kind=int, aliases="fix known fest festpunkt")
 IN_DATUM = Column("in_datum", "1 for the points whose mean height a free network keeps", kind=int)
-SD_HEIGHT = Column("sd_height", "Error of a known height", "m", aliases="sigma_height m_höhe")
+SD_HEIGHT = Column("sd_height", "Error of a known height", "m", aliases="sigma_height m_höhe", is_small=True)
 GRAVITY = Column("gravity", "Observed gravity", "mGal", aliases="g_obs schwere g")
-XI = Column("xi", "Deflection of the vertical, north", "″", aliases="ξ")
-ETA = Column("eta", "Deflection of the vertical, east", "″", aliases="η")
+XI = Column("xi", "Deflection of the vertical, north", "″", aliases="ξ", heading="Deflection, north")
+ETA = Column("eta", "Deflection of the vertical, east", "″", aliases="η", heading="Deflection, east")
 SD_XI = Column("sd_xi", "Error of xi", "″", aliases="sigma_xi m_xi")
 SD_ETA = Column("sd_eta", "Error of eta", "″", aliases="sigma_eta m_eta")
 ASTRO_LAT = Column(
@@ -72,7 +72,7 @@ ANGLE_UNIT = Column("angle_unit", "Unit of the angles", kind=str, aliases="winke
 SLOPE_DIST = Column(
     "slope_dist", "Slope distance", "m", aliases="slope_distance schrägdistanz schrägstrecke schrägentfernung"
 )
-SD_DIST = Column("sd_dist", "Error of the distance", "m", aliases="sd_distance sigma_dist m_d")
+SD_DIST = Column("sd_dist", "Error of the distance", "m", aliases="sd_distance sigma_dist m_d", is_small=True)
 HORIZ_DIST = Column(
     "horiz_dist",
     "Horizontal distance: the arc at the observer's level",
@@ -105,8 +105,11 @@ DH = Column(
     "Height difference, to minus from",
     "m",
     aliases="height_difference höhenunterschied delta_h Δh elev_diff",
+    heading="Height difference",
 )
-SD_DH = Column("sd_dh", "Error of the height difference", "m", aliases="sigma_dh m_dh stdev sigma")
+SD_DH = Column(
+    "sd_dh", "Error of the height difference", "m", aliases="sigma_dh m_dh stdev sigma", is_small=True
+)
 LENGTH = Column("length", "Length", "m", aliases="länge strecke distance dist")
 
 # Weather, at the instrument or at both ends
@@ -126,27 +129,53 @@ PRES_TO = Column("pres_to", "Air pressure at the target", "hPa or Torr")
 # Results
 FILE = Column("file", "Name of the field file", kind=str)
 NOTE = Column("note", "Why a row has no result, or what to know about it", kind=str)
-COVERAGE = Column("coverage", "Share that the DEM covers, 0 to 1")
+COVERAGE = Column("coverage", "Share that the DEM covers, 0 to 1", heading="Share covered")
 VISIBLE = Column("visible", "1 clear, 0 blocked, NULL unknown", kind=int)
 CLEARANCE = Column("clearance", "Least height of the ray above the ground; negative if blocked", "m")
 EQUIV_H = Column("equiv_h", "Equivalent height of a clear ray above the ground", "m")
-TC = Column("tc", "Terrain correction: the terrain's upward pull at the station", "mGal")
-TC_HALF = Column("tc_half", "The same terrain's upward pull at half the station's height", "mGal")
-TC_FOOT = Column("tc_foot", "Its upward pull at sea level below the station", "mGal")
-TC_MEAN = Column("tc_mean", "Its upward pull, averaged along the plumb line", "mGal")
-TOPO_XI = Column("topo_xi", "The terrain's deflection of the vertical, north", "″")
-TOPO_ETA = Column("topo_eta", "The terrain's deflection of the vertical, east", "″")
+TC = Column(
+    "tc", "Terrain correction: the terrain's upward pull at the station", "mGal", heading="Terrain correction"
+)
+TC_HALF = Column(
+    "tc_half",
+    "The same terrain's upward pull at half the station's height",
+    "mGal",
+    heading="Pull at half height",
+)
+TC_FOOT = Column(
+    "tc_foot", "Its upward pull at sea level below the station", "mGal", heading="Pull at sea level"
+)
+TC_MEAN = Column(
+    "tc_mean", "Its upward pull, averaged along the plumb line", "mGal", heading="Mean pull on the plumb line"
+)
+TOPO_XI = Column(
+    "topo_xi", "The terrain's deflection of the vertical, north", "″", heading="Deflection, north"
+)
+TOPO_ETA = Column(
+    "topo_eta", "The terrain's deflection of the vertical, east", "″", heading="Deflection, east"
+)
 H_ADJ = Column("h_adj", "Adjusted height", "m")
-SD_H = Column("sd_h", "Standard deviation of the height", "m")
+SD_H = Column("sd_h", "Standard deviation of the height", "m", heading="Error of the height", is_small=True)
 K_ADJ = Column("k_adj", "Refraction coefficient found")
-SD_K = Column("sd_k", "Standard deviation of the refraction coefficient")
-DELTA = Column("delta", "Refraction angle: true minus observed zenith distance", SMALL_ANGLE)
-SD_DELTA = Column("sd_delta", "Standard deviation of the refraction angle", SMALL_ANGLE)
-GRADIENT = Column("gradient", "Temperature gradient that k implies", "K/m")
-SD_GRAD = Column("sd_grad", "Standard deviation of that gradient", "K/m")
+SD_K = Column(
+    "sd_k", "Standard deviation of the refraction coefficient", heading="Error of the refraction coefficient"
+)
+DELTA = Column(
+    "delta", "Refraction angle: true minus observed zenith distance", SMALL_ANGLE, heading="Refraction angle"
+)
+SD_DELTA = Column(
+    "sd_delta",
+    "Standard deviation of the refraction angle",
+    SMALL_ANGLE,
+    heading="Error of the refraction angle",
+)
+GRADIENT = Column("gradient", "Temperature gradient that k implies", "K/m", heading="Temperature gradient")
+SD_GRAD = Column(
+    "sd_grad", "Standard deviation of that gradient", "K/m", heading="Temperature gradient: error"
+)
 REDUNDANCY = Column("redundancy", "Share of an error that shows in the residual, 0 to 1")
-MDB = Column("mdb", "Least gross error that the test would find", "m")
-POINT_ERR = Column("point_err", "Mean point error", "m")
+MDB = Column("mdb", "Least gross error that the test would find", "m", is_small=True)
+POINT_ERR = Column("point_err", "Mean point error", "m", is_small=True)
 
 POSITION = (LON, LAT, EASTING, NORTHING)
 DEFLECTION = (XI, ETA, SD_XI, SD_ETA)

@@ -292,8 +292,14 @@ def test_a_long_table_says_what_it_leaves_out_and_a_wide_one_is_divided():
 
 
 def test_columns_that_mean_the_same_are_all_shown():
-    meanings = ("Length, adjusted", "Its standard deviation", "Rise", "Its standard deviation", "Rise")
-    values = {Column(f"c{number}", meaning, "m"): np.zeros(1) for number, meaning in enumerate(meanings)}
+    declared = (
+        Column("c0", "Length, adjusted", "m"),
+        Column("c1", "Its standard deviation", "m", heading="Length: error"),
+        Column("c2", "Rise", "m"),
+        Column("c3", "Its standard deviation", "m", heading="Rise: error"),
+        Column("c4", "Rise", "m"),
+    )
+    values = dict.fromkeys(declared, np.zeros(1))
     assert list(by_name(values, 1)) == [
         "Length, adjusted [m]",
         "Length: error [m]",
