@@ -1,0 +1,129 @@
+"""What the network planner says about a plan, and how it keeps one."""
+
+import re
+
+import numpy as np
+import pytest
+from qgis.core import QgsProject
+
+from builders import NORTH, UTM, WEST
+from plumbline.geodesy.planning.assessment import assess
+from plumbline.geodesy.planning.network_plan import NetworkPlan
+from plumbline.geodesy.progress import SILENT
+from plumbline.geodesy.terrain.dem import Dem
+from plumbline.plugin.planner import texts
+from plumbline.plugin.planner.looks import Mark, Stroke, mark_of, strokes_of
+from plumbline.plugin.planner.shading import shade_for
+
+PLAIN = np.full((40, 50), 500.0)
+WALLED = PLAIN + 4.5 * (np.arange(50) == 14)  # a quarter of the way from P1 to P2
+pytestmark = pytest.mark.usefixtures("in_locale")
+
+
+def dem_of(heights):
+    return Dem.from_array(heights, (WEST, 25, 0, NORTH, 0, -25), UTM)
+
+
+def plan_of(*cells):
+    plan = NetworkPlan()
+    for cell in cells:
+        plan = plan.added(*dem_of(PLAIN).position(*cell))
+    return plan.changed(["P1"], fixed=True, height=500.0)
+
+
+LINE = plan_of((20, 4), (20, 44))
+TRIANGLE = plan_of((20, 4), (20, 44), (5, 10))
+
+
+def test_errors_are_told_in_millimetres_with_the_worst_station():
+    assessment = assess(dem_of(PLAIN), TRIANGLE.with_settings(target=1.0))
+    worst = f"{1000 * assessment.sd_height[1]:.1f}\N{NO-BREAK SPACE}mm"
+    assert (
+        texts.summary(assessment) == f"Stations 3, sights 3, setups 3. Worst error {worst} at P2. Target met."
+    )
+    assert texts.station_label(assessment, 1) == f"P2: {worst}"
+    assert texts.about_station(assessment, 1) == f"Clear sights: 2. Predicted error {worst}."
+
+
+def test_the_gain_of_a_step_is_how_far_it_lowers_the_worst_error():
+    before, after = (assess(dem_of(PLAIN), TRIANGLE.with_settings(rounds=rounds)) for rounds in (1, 6))
+    lowered = 1000 * (before.sd_height[1] - after.sd_height[1])
+    assert texts.gain(before, after) == f"{lowered:.1f}\N{NO-BREAK SPACE}mm"
+    assert texts.gain(assess(dem_of(WALLED), LINE), assess(dem_of(PLAIN), LINE)) == "ties in 1"
+
+
+def test_a_blocked_sight_names_the_whole_mast_at_each_end_and_the_nearer_end_first():
+    """With 1 m of mast at P1, the ray passes the wall 2.25 m up, and sags by 0.013 m."""
+    assessment = assess(dem_of(WALLED), LINE.changed(["P1"], mast=1.0))
+    text = texts.about_sight(assessment, 0)
+    near, far = re.fullmatch(r"It needs a mast of (.*) m at P1, or (.*) m at P2\.", text).groups()
+    assert [float(near), float(far)] == pytest.approx([1 + 2.263 / 0.75, 2.263 / 0.25], abs=0.11)
+    assert strokes_of(assessment) == [Stroke.BLOCKED] and mark_of(assessment, 1) is Mark.DETACHED
+
+
+@pytest.mark.parametrize(
+    ("times", "mark"), [(0.9, Mark.MEETS), (1.1, Mark.NEAR), (1.9, Mark.NEAR), (2.1, Mark.FAR)]
+)
+def test_a_station_is_coloured_by_how_many_times_the_target_its_error_is(times, mark):
+    error = assess(dem_of(PLAIN), LINE).sd_height[1]
+    assessment = assess(dem_of(PLAIN), LINE.with_settings(target=error / times))
+    assert [mark_of(assessment, 0), mark_of(assessment, 1)] == [Mark.FIXED, mark]
+
+
+def test_the_shade_of_a_plain_reaches_the_outer_edges_of_its_cells():
+    dem = dem_of(PLAIN)
+    (patch,) = shade_for(assess(dem, LINE), ["P1"], SILENT).patches
+    corners = [dem.position(*cell) for cell in ((-0.5, -0.5), (-0.5, 49.5), (39.5, 49.5), (39.5, -0.5))]
+    assert np.array(patch.corners) == pytest.approx(np.array(corners), abs=1e-7)
+
+
+def test_undo_redo_and_the_project_hold_the_same_plans(window, tmp_path):
+    session, project = window.dock.plan.network.session, QgsProject.instance()
+    session.edit(LINE)
+    session.edit(TRIANGLE)
+    session.undo()
+    assert session.plan == LINE
+    session.redo()
+    assert session.plan == TRIANGLE
+    session.undo()
+    session.edit(LINE.with_settings(rounds=5))
+    assert not session.can_redo
+    assert project.write(str(tmp_path / "plan.qgs"))
+    project.clear()
+    assert session.plan == NetworkPlan() and not session.can_undo
+    assert project.read(str(tmp_path / "plan.qgs"))
+    assert session.plan == LINE.with_settings(rounds=5)
+
+
+def test_the_target_is_typed_and_shown_in_millimetres(window):
+    planner = window.dock.plan.network
+    planner.settings_tab.controls["TARGET_MM"].setValue(7)
+    assert planner.session.plan.settings.target == pytest.approx(0.007)
+    assert [text for _, text in planner.legend._entries()[:2]] == ["≤ 7 mm", "≤ 14 mm"]
+
+
+def test_clicks_place_select_and_move_stations(window):
+    window.choose_dem(PLAIN)
+    planner = window.dock.plan.network
+    session, editor = planner.session, planner.selection.stations
+    first, second, third = window.click(112.5, 512.5), window.click(1112.5, 512.5), window.click(600, 100)
+    for click in (first, second):
+        planner.pressed(click)
+        planner.released(click, False)
+        window.settle()
+    planner.pressed(first)
+    planner.released(third, True)
+    window.settle()
+    places = [(station.longitude, station.latitude) for station in session.plan.stations]
+    assert places == [(click.longitude, click.latitude) for click in (third, second)]
+    session.assess()
+    window.settle()
+    assert editor.name.text() == "P1" and editor.height_box.value() == 500
+    editor.height_box.setValue(501.234)
+    editor.mast.setValue(2.5)
+    assert [(station.height, station.mast) for station in session.plan.stations] == [
+        (501.234, 2.5),
+        (None, 0),
+    ]
+    editor.height_box.clear()
+    assert session.plan.station("P1").height is None
