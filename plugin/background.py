@@ -25,7 +25,10 @@ from .messages import Messages
 
 
 class AlgorithmTask(QgsTask):
-    """Inputs are copied when it is made, so it survives whatever happens to the project meanwhile."""
+    """Runs an algorithm in the background.
+
+    It copies its inputs first, and so survives changes to the project.
+    """
 
     def __init__(self, name: str, parameters: dict[str, Any], done: Callable[[AlgorithmTask], None]) -> None:
         self.algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{name}")
@@ -55,7 +58,9 @@ class AlgorithmTask(QgsTask):
     def finished(self, succeeded: bool) -> None:
         if succeeded and not self.feedback.isCanceled():
             self.algorithm.postProcess(self.context, self.feedback)
-            outputs = [each.name for each in self.algorithm.declaration.outputs if each.name in self.results]
+            outputs = [
+                output.name for output in self.algorithm.declaration.outputs if output.name in self.results
+            ]
             in_memory = (name for name in outputs if self.parameters[name] == "memory:")
             self.layers = {name: self.context.takeResultLayer(self.results[name]) for name in in_memory}
         self._done(self)
@@ -85,9 +90,12 @@ class Runner(QObject):
         failed: Callable[[AlgorithmTask], None] | None = None,
         amendments: Mapping[str, Amendment] | None = None,
         earlier: Sequence[Step] = (),
-        goes_on: bool = False,
+        has_next_step: bool = False,
     ) -> None:
-        """A caller that takes a `failed` task shows the findings itself. For others they go to the bar."""
+        """Start an algorithm, and call `deliver` with its task when it has succeeded.
+
+        A caller that takes a `failed` task shows the findings itself. For others they go to the message bar.
+        """
         self.cancel()
 
         def done(task: AlgorithmTask) -> None:
@@ -103,14 +111,16 @@ class Runner(QObject):
                 return
             if task.error is not None:
                 raise task.error
-            for warning in (each for each in task.algorithm.findings if each.severity is Severity.WARNING):
+            for warning in (
+                finding for finding in task.algorithm.findings if finding.severity is Severity.WARNING
+            ):
                 self._messages.warn(str(warning))
             deliver(task)
 
         self._current = AlgorithmTask(name, parameters, self._messages.guarded(done))
         self._current.algorithm.amendments = dict(amendments or {})
         self._current.algorithm.earlier = earlier
-        self._current.algorithm.goes_on = goes_on
+        self._current.algorithm.has_next_step = has_next_step
         self._alive.append(self._current)
         self._current.progressChanged.connect(self.progress)
         self.busy.emit(True)
@@ -123,14 +133,17 @@ class Runner(QObject):
             self.busy.emit(False)
 
     def shut_down(self) -> None:
-        """Waits, because the code of a running task is about to be unloaded."""
+        """Cancel the tasks and wait for them, because their code is about to be unloaded."""
         self.cancel()
         for task in list(self._alive):
             task.waitForFinished(10_000)
 
 
 class Live(QObject):
-    """One Python thread, in which pyproj is safe. Of the questions on one topic, only the latest waits."""
+    """Answers questions in one Python thread, in which pyproj is safe.
+
+    Only a topic's latest question waits.
+    """
 
     _answered = pyqtSignal(object)
 
@@ -140,12 +153,12 @@ class Live(QObject):
         self._pool = ThreadPoolExecutor(1)
         self._lock = threading.Lock()
         self._waiting: dict[object, Callable[[], None]] = {}
-        self._era = self._open = 0
+        self._generation = self._pending = 0
         self._answered.connect(self._deliver)
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._open)
+        return bool(self._pending)
 
     def ask(
         self,
@@ -154,15 +167,18 @@ class Live(QObject):
         answer: Callable[[Any], None],
         failed: Callable[[Exception], None] | None = None,
     ) -> None:
-        """A failure goes to the message bar, and also to `failed`."""
-        era = self._era
+        """Run `work` in the thread, and pass its result to `answer` in the window's thread.
+
+        A failure goes to the message bar, and also to `failed`.
+        """
+        generation = self._generation
 
         def run() -> None:
             try:
-                outcome = work(Progress(is_cancelled=lambda: era != self._era))
+                outcome = work(Progress(is_cancelled=lambda: generation != self._generation))
             except Exception as error:
                 outcome = error
-            self._answered.emit((era, answer, failed, outcome))
+            self._answered.emit((generation, answer, failed, outcome))
 
         def run_latest() -> None:
             with self._lock:
@@ -172,13 +188,14 @@ class Live(QObject):
         with self._lock:
             queued, self._waiting[topic] = topic in self._waiting, run
         if not queued:
-            self._open += 1
+            self._pending += 1
             self._pool.submit(run_latest)
 
     def _deliver(self, message: tuple[Any, ...]) -> None:
-        era, answer, failed, outcome = message
-        self._open -= 1
-        if era != self._era or isinstance(outcome, Cancelled):
+        """Hand an outcome to its caller, unless its question has been forgotten."""
+        generation, answer, failed, outcome = message
+        self._pending -= 1
+        if generation != self._generation or isinstance(outcome, Cancelled):
             return
         if isinstance(outcome, Exception):
             self._messages.fail(outcome)
@@ -188,8 +205,8 @@ class Live(QObject):
             self._messages.guarded(answer)(outcome)
 
     def forget(self) -> None:
-        """Answers that are under way will not be delivered."""
-        self._era += 1
+        """Cancel the work that is under way, and drop its answers."""
+        self._generation += 1
 
     def shut_down(self) -> None:
         self.forget()

@@ -39,6 +39,7 @@ class PointTool(QgsMapTool):
         self._pressed_at: QPoint | None = None
 
     def _click(self, event: Any) -> Click | None:
+        """Return the place of a mouse event in WGS84, or None if it is off the Earth."""
         to_wgs84 = QgsCoordinateTransform(
             self.canvas().mapSettings().destinationCrs(), WGS84, QgsProject.instance()
         )
@@ -49,11 +50,8 @@ class PointTool(QgsMapTool):
             )
         except QgsCsException:
             return None
-        return (
-            Click(here.x(), here.y(), (beside.x(), beside.y()))
-            if abs(here.y()) <= 90 and abs(here.x()) <= 360
-            else None
-        )
+        is_on_earth = abs(here.y()) <= 90 and abs(here.x()) <= 360
+        return Click(here.x(), here.y(), (beside.x(), beside.y())) if is_on_earth else None
 
     def canvasPressEvent(self, event: Any) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
@@ -89,7 +87,7 @@ def dot(longitude: float, latitude: float) -> QgsGeometry:
 
 
 class Overlay:
-    """Shapes on the canvas that go away together."""
+    """Draws shapes on the canvas that go away together."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
@@ -98,6 +96,7 @@ class Overlay:
     def add(
         self, geometry: QgsGeometry, colour: Any, width: float = 2, dashed: bool = False, crs: Any = WGS84
     ) -> None:
+        """Draw a geometry that is given in `crs`. An area is translucent, and `width` is in pixels."""
         band = QgsRubberBand(self._canvas, geometry.type())
         fill = QColor(colour)
         is_area = geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry

@@ -20,13 +20,14 @@ _LETTERS_PER_INCH = 11
 
 
 class _Frame(NamedTuple):
-    """Where the first axes lie in the widget, and their limits."""
+    """Holds where the first axes lie in the widget, and their limits."""
 
     box: QRectF
     x_limits: tuple[float, float]
     y_limits: tuple[float, float]
 
     def data_at(self, point: Any) -> tuple[float, float]:
+        """Return the chart's x and y at a pixel of the widget."""
         left, right = self.x_limits
         bottom, top = self.y_limits
         across = (point.x() - self.box.left()) / self.box.width()
@@ -35,14 +36,14 @@ class _Frame(NamedTuple):
 
 
 def _wrap_upright_labels(figure: Figure) -> None:
-    """A chart in the panel is lower than its label may be long."""
+    """Wrap the labels of the y axes, which may be longer than a chart in the panel is high."""
     letters = round(_LETTERS_PER_INCH * figure.get_figheight())
     for axes in figure.axes:
         axes.set_ylabel(textwrap.fill(axes.get_ylabel(), letters))
 
 
 class ChartView(QWidget):
-    """`hovered` gives the first axes' x under the mouse, or None. `clicked` gives its x and y."""
+    """Shows a chart. `hovered` gives the first axes' x under the mouse, or None; `clicked` its x and y."""
 
     hovered = pyqtSignal(object)
     clicked = pyqtSignal(float, float)
@@ -61,11 +62,12 @@ class ChartView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def ink(self) -> QColor:
-        """The colour of text. A theme's style sheet gives it to labels, but not to plain widgets."""
+        """Return the colour of text. A theme's style sheet gives it to labels, but not to plain widgets."""
         self._label.ensurePolished()
         return self._label.palette().color(QPalette.ColorRole.WindowText)
 
     def show_chart(self, chart: Chart | None) -> None:
+        """Draw a chart in the live thread and then show it. None clears the view."""
         self.chart = chart
         if chart is None:
             self.image = self._frame = None
@@ -103,7 +105,7 @@ class ChartView(QWidget):
             self.update()
 
     def save(self, path: str) -> None:
-        """At the size of a page and in light colours. The file's suffix gives the format."""
+        """Save the chart at the size of a page and in light colours. The file's suffix gives the format."""
         with chart_style():
             figure = Figure((8, 3.6), constrained_layout=True)
             if self.chart is not None:

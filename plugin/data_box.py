@@ -43,24 +43,22 @@ from . import widgets
 from .state import PanelState
 
 ROLES = ("STATIONS", "DEM", "SIGHTS", "DISTANCES", "LEVELLING", "GEOID", "WATER")
-SHARED = (
-    *ROLES,
-    ANGLE_UNIT.name,
-    LENGTH_UNIT.name,
-    SEA.name,
-)  # the parameters that all computations take from here
+# The parameters that all computations take from here.
+SHARED = (*ROLES, ANGLE_UNIT.name, LENGTH_UNIT.name, SEA.name)
 RESULT_MARK = "plumbline/result"
 _RASTERS = ("DEM", "GEOID")
 _MOST_IDS = 5000
 _TERRAIN = Declaration("terrain", "", "terrain", "", (DemInput(),), (), ())
-_TELLTALES = {"DISTANCES": columns.SLOPE_DIST, "LEVELLING": columns.DH}
+_MEASURED = {"DISTANCES": columns.SLOPE_DIST, "LEVELLING": columns.DH}
 
 
 def id_text(value: Any) -> str:
+    """Return an attribute as the station id that a run would read from it."""
     return parse_id(plain(value)).strip()
 
 
-def _fit_as_dem(layer: QgsMapLayer) -> int:
+def _suitability_as_dem(layer: QgsMapLayer) -> int:
+    """Score a layer as a DEM: 0 if it is none, 1 if it may be one, and 2 if its name says so."""
     is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
     if not is_raster or layer.bandCount() != 1 or layer.providerType() == "wms":
         return 0
@@ -69,10 +67,10 @@ def _fit_as_dem(layer: QgsMapLayer) -> int:
     return 1 + any(word in layer.name().lower() for word in ("dem", "dgm", "dtm", "dhm", "terrain"))
 
 
-def _fit(role: str, layer: QgsMapLayer) -> int:
-    """How well a layer suits a role; 0 if it does not."""
+def _suitability(role: str, layer: QgsMapLayer) -> int:
+    """Score how well a layer suits a role. It scores 0 if it does not."""
     if role == "DEM":
-        return _fit_as_dem(layer)
+        return _suitability_as_dem(layer)
     # A geoid and water change the results, so only the user chooses them.
     if (
         role in ("GEOID", "WATER")
@@ -87,7 +85,7 @@ def _fit(role: str, layer: QgsMapLayer) -> int:
     is_link = has(columns.FROM_ID) and has(columns.TO_ID)
     has_angles = has(columns.ZENITH) or has(columns.ELEV_ANGLE)
     if role != "STATIONS":
-        return int(is_link and (has_angles if role == "SIGHTS" else has(_TELLTALES[role]) and not has_angles))
+        return int(is_link and (has_angles if role == "SIGHTS" else has(_MEASURED[role]) and not has_angles))
     if is_link:
         return 0
     has_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
@@ -96,13 +94,17 @@ def _fit(role: str, layer: QgsMapLayer) -> int:
 
 
 def _known_columns(role: str) -> list[Column]:
-    """The commonest first."""
-    tables = [table for each in COMPUTATIONS.values() for table in each.tables if table.name == role]
+    """Return the columns that any computation reads from a role's layer, the commonest first."""
+    tables = [
+        table for computation in COMPUTATIONS.values() for table in computation.tables if table.name == role
+    ]
     tables.sort(key=lambda table: len(table.columns))
     return list({column.name: column for table in tables for column in table.columns}.values())
 
 
 class DataBox(QgsCollapsibleGroupBoxBasic):
+    """Lets the user choose the layers, columns and units that all pages work on."""
+
     changed = pyqtSignal()
 
     def __init__(self, state: PanelState) -> None:
@@ -138,8 +140,8 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         return self._state.fields
 
     @property
-    def _wanted(self) -> dict[str, str]:
-        """Layer ids by role; an empty one is the user's "none"."""
+    def _layer_ids(self) -> dict[str, str]:
+        """Return the ids of the chosen layers by role. An empty id is the user's "none"."""
         return self._state.layers
 
     @property
@@ -147,26 +149,28 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         return bool(self.selected_only.isChecked())
 
     def layer(self, role: str) -> Any:
-        return QgsProject.instance().mapLayer(self._wanted.get(role, ""))
+        return QgsProject.instance().mapLayer(self._layer_ids.get(role, ""))
 
     def choose(self, role: str, layer: QgsMapLayer | None) -> None:
+        """Give a role to a layer. The columns that were chosen for another layer are forgotten."""
         if layer is not self.layer(role):
             self.fields.pop(role, None)
-        self._wanted[role] = "" if layer is None else layer.id()
+        self._layer_ids[role] = "" if layer is None else layer.id()
         self._show_choices()
         self.changed.emit()
 
     def choose_job(self, layers: Mapping[str, QgsMapLayer]) -> None:
-        """These observations and no others, and these stations if there are any."""
-        for role in (each for each in ROLES if each in (*layers, "SIGHTS", "DISTANCES", "LEVELLING")):
+        """Choose these observations and no others, and these stations if there are any."""
+        for role in (role for role in ROLES if role in (*layers, "SIGHTS", "DISTANCES", "LEVELLING")):
             self.fields.pop(role, None)
-            self._wanted[role] = layers[role].id() if role in layers else ""
+            self._layer_ids[role] = layers[role].id() if role in layers else ""
         self.selected_only.setChecked(False)
         self.angle_unit.setCurrentIndex(0)
         self._show_choices()
         self.changed.emit()
 
     def _show_choices(self) -> None:
+        """Show the chosen layers in their boxes, and their roles in the title."""
         for role, combo in self.combos.items():
             combo.setLayer(self.layer(role))
         names = ", ".join(label for role, label in self._labels.items() if self.layer(role) is not None)
@@ -175,24 +179,24 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
 
     def refresh(self) -> None:
         """Guess what has not been chosen, or whose layer is gone, and show the choices."""
-        before = dict(self._wanted)
+        before = dict(self._layer_ids)
         nodes = QgsProject.instance().layerTreeRoot().findLayers()
         layers = [node.layer() for node in nodes if node.layer()]
         for role in ROLES:
-            if self._wanted.get(role) != "" and self.layer(role) is None:
-                self._wanted.pop(role, None)
+            if self._layer_ids.get(role) != "" and self.layer(role) is None:
+                self._layer_ids.pop(role, None)
                 self.fields.pop(role, None)
-                best = max(layers, key=lambda layer: _fit(role, layer), default=None)
-                if best is not None and _fit(role, best):
-                    self._wanted[role] = best.id()
+                best = max(layers, key=lambda layer: _suitability(role, layer), default=None)
+                if best is not None and _suitability(role, best):
+                    self._layer_ids[role] = best.id()
         self._show_choices()
-        if self._wanted.get("STATIONS") and not before.get("STATIONS"):
+        if self._layer_ids.get("STATIONS") and not before.get("STATIONS"):
             self.setCollapsed(True)
-        if before != self._wanted:
+        if before != self._layer_ids:
             self.changed.emit()
 
     def station_key(self) -> str | None:
-        """The field with the stations' ids."""
+        """Return the name of the field with the stations' ids, or None."""
         layer = self.layer("STATIONS")
         names = [] if layer is None else layer.fields().names()
         return self.field_name("STATIONS", columns.ID, names) or self.field_name(
@@ -200,43 +204,46 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         )
 
     def station_ids(self) -> list[str]:
+        """Return the ids in the station layer, as many as a list can offer."""
         key = self.station_key()
-        if key not in (self.layer("STATIONS").fields().names() if self.layer("STATIONS") is not None else ()):
+        layer = self.layer("STATIONS")
+        if layer is None or key not in layer.fields().names():
             return []
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(_MOST_IDS)
-        return list(
-            filter(None, (id_text(each[key]) for each in self.layer("STATIONS").getFeatures(request)))
-        )
+        ids = (id_text(feature[key]) for feature in layer.getFeatures(request))
+        return [station_id for station_id in ids if station_id]
 
     def shared_values(self) -> dict[str, str]:
+        """Return the units and the choice of sea, by their parameters' names."""
         return {
-            each.objectName(): each.currentData() for each in (self.angle_unit, self.length_unit, self.sea)
+            combo.objectName(): combo.currentData() for combo in (self.angle_unit, self.length_unit, self.sea)
         }
 
     def field_name(self, role: str, column: Column, names: list[str]) -> str | None:
-        """The field chosen for a column, else the one found among `names`."""
+        """Return the field that was chosen for a column, else the one found among `names`, else None."""
         return self.fields.get(role, {}).get(column.name) or next(
             (names[index] for index in column.find(names)), None
         )
 
     def parameters(self, declaration: Declaration) -> dict[str, Any]:
-        """The choices as that algorithm's parameters. Layers go by id, so that none can dangle."""
+        """Return the choices as that algorithm's parameters. Layers go by id, so that none can dangle."""
         values: dict[str, Any] = {}
-        for each in declaration.settings:
-            if each.name in self.shared_values():
-                values[each.name] = self.shared_values()[each.name]
-            elif (layer := self.layer(each.name)) is not None:
-                values[each.name] = layer.id()
-                choosers = declaration.choosers.get(each.name, {})
-                chosen = self.fields.get(each.name, {})
+        for parameter in declaration.settings:
+            if parameter.name in self.shared_values():
+                values[parameter.name] = self.shared_values()[parameter.name]
+            elif (layer := self.layer(parameter.name)) is not None:
+                values[parameter.name] = layer.id()
+                choosers = declaration.choosers.get(parameter.name, {})
+                chosen = self.fields.get(parameter.name, {})
                 values.update({choosers[name]: field for name, field in chosen.items() if name in choosers})
         return values
 
     def terrain(self) -> dict[str, Any]:
-        """The DEM and its water as parameters."""
+        """Return the DEM and its water as an algorithm's parameters."""
         return self.parameters(_TERRAIN)
 
     def _column_choice(self, role: str, column: Column, names: list[str]) -> QComboBox:
+        """Make the box in which the user chooses the field for a column."""
         combo = QComboBox()
         guess = next((names[index] for index in column.find(names)), tr("not found"))
         combo.addItem(tr("automatic: {}").format(guess), "")
@@ -248,13 +255,14 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         return combo
 
     def edit_columns(self) -> None:
+        """Ask in a dialog which field holds each column of the chosen layers."""
         dialog = QDialog(self)
         dialog.setWindowTitle(tr("Columns"))
         tabs = QTabWidget()
         combos = {}
-        for role in (each for each in ROLES if each not in _RASTERS and self.layer(each) is not None):
+        for role in (role for role in ROLES if role not in _RASTERS and self.layer(role) is not None):
             names = self.layer(role).fields().names()
-            found_first = sorted(_known_columns(role), key=lambda each: not each.find(names))
+            found_first = sorted(_known_columns(role), key=lambda column: not column.find(names))
             rows = {column.name: self._column_choice(role, column, names) for column in found_first}
             combos.update({(role, name): combo for name, combo in rows.items()})
             page = QWidget()

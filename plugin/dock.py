@@ -43,13 +43,18 @@ _PAGE_KEYS = "profile", "sectors", "compute", "plan"
 
 
 class _Column(QVBoxLayout):
-    """A scroll area gives a layout with wrapped text the height that it prefers. The least one will do."""
+    """Stacks widgets at their least height.
+
+    A scroll area would give wrapped text the height that it prefers.
+    """
 
     def hasHeightForWidth(self) -> bool:
         return False
 
 
 class Dock(QgsDockWidget):
+    """Holds the pages, and keeps their choices with the project."""
+
     def __init__(self, iface: Any, messages: Messages) -> None:
         super().__init__("Plumbline", iface.mainWindow())
         self.setObjectName("plumblineDock")
@@ -143,19 +148,19 @@ class Dock(QgsDockWidget):
         on(self.cancel_button.clicked, self.workspace.runner.cancel)
         on(self.workspace.canvas.mapToolSet, self._show_tool_state)
         for name, arguments in (("pressed", 1), ("moved", 1), ("released", 2), ("escaped", 0)):
-            on(
-                getattr(self.workspace.tool, name),
-                lambda *given, name=name: getattr(self.tabs.currentWidget(), name)(*given),
-                arguments,
-            )
+            on(getattr(self.workspace.tool, name), partial(self._pass_to_page, name), arguments)
         for page in self.pages:
             if page.pick_button is not None:
                 on(page.pick_button.clicked, self._toggle_tool, 1)
         for control in self._controls().values():
             on(widgets.changed(control), self._save)
 
+    def _pass_to_page(self, event_name: str, *arguments: Any) -> None:
+        """Hand an event of the map tool to the method of that name of the page on show."""
+        getattr(self.tabs.currentWidget(), event_name)(*arguments)
+
     def _fit_to_page(self) -> None:
-        """Else every page would need as much room as the largest."""
+        """Size the tabs for the page on show. Else every page would need as much room as the largest."""
         for page in self.pages:
             policy = (
                 QSizePolicy.Policy.Preferred
@@ -169,6 +174,7 @@ class Dock(QgsDockWidget):
         QDesktopServices.openUrl(QUrl(help_address(*_HELP_PAGES[self.tabs.currentIndex()])))
 
     def take_tool(self) -> None:
+        """Make the panel's map tool the active one, if the page on show uses it."""
         if self.tabs.currentWidget().pick_button is not None:
             self.workspace.canvas.setMapTool(self.workspace.tool)
         self._show_tool_state()
@@ -193,6 +199,7 @@ class Dock(QgsDockWidget):
         self._leave_canvas()
 
     def _leave_canvas(self) -> None:
+        """Take all pages' drawings off the map, and drop the answers that they wait for."""
         self.workspace.live.forget()
         for page in self.pages:
             page.leave_canvas()
@@ -207,16 +214,17 @@ class Dock(QgsDockWidget):
             self.open_files(files)
 
     def open_files(self, names: Sequence[str | Path]) -> None:
+        """Turn to the Compute page, and import and adjust these field files."""
         self.tabs.setCurrentWidget(self.compute)
         self.compute.open_files(list(map(Path, names)))
 
     def dragEnterEvent(self, event: Any) -> None:
-        if any(each.isLocalFile() for each in event.mimeData().urls()):
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: Any) -> None:
         event.acceptProposedAction()
-        names = [each.toLocalFile() for each in event.mimeData().urls() if each.isLocalFile()]
+        names = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
         self.workspace.messages.guarded(self.open_files)(names)
 
     def _refresh(self) -> None:
@@ -224,6 +232,7 @@ class Dock(QgsDockWidget):
         self.example_button.setVisible(not QgsProject.instance().count())
 
     def _data_changed(self) -> None:
+        """Drop what was computed from the earlier layers, and follow the new ones."""
         self.workspace.runner.cancel()
         self.workspace.forget_scene()
         self._leave_canvas()
@@ -233,6 +242,7 @@ class Dock(QgsDockWidget):
         self._save()
 
     def _watch_layers(self) -> None:
+        """Listen to the chosen layers and their files, so that any edit outdates the result."""
         workspace = self.workspace
         while self._layer_connections:
             workspace.off(self._layer_connections.pop())
@@ -267,7 +277,7 @@ class Dock(QgsDockWidget):
             self.compute.inputs_changed()
 
     def _pause_for_commit(self) -> None:
-        """Saving a layer's edits changes none of its values."""
+        """Ignore a layer's signals while its edits are saved, since that changes none of its values."""
         self._is_committing = True
         QTimer.singleShot(0, partial(setattr, self, "_is_committing", False))
 
@@ -277,18 +287,18 @@ class Dock(QgsDockWidget):
         self.compute.result.follow_stations()
 
     def _controls(self) -> dict[str, Any]:
-        own = {
-            f"{key}.{name}": each
-            for key, page in zip(_PAGE_KEYS, self.pages)
-            for name, each in page.controls.items()
-        }
+        """Return the controls that are saved with the project, by their stored names."""
         data = self.workspace.data
-        return {"ANGLE_UNIT": data.angle_unit, "LENGTH_UNIT": data.length_unit, "SEA": data.sea, **own}
+        controls = {"ANGLE_UNIT": data.angle_unit, "LENGTH_UNIT": data.length_unit, "SEA": data.sea}
+        for key, page in zip(_PAGE_KEYS, self.pages):
+            controls |= {f"{key}.{name}": control for name, control in page.controls.items()}
+        return controls
 
     def _values(self) -> dict[str, Any]:
-        return {name: widgets.value_of(each) for name, each in self._controls().items()}
+        return {name: widgets.value_of(control) for name, control in self._controls().items()}
 
     def _save(self) -> None:
+        """Write the panel's state into the project, if it has changed and the project has layers."""
         project = QgsProject.instance()
         if self._restoring:
             return
@@ -301,6 +311,7 @@ class Dock(QgsDockWidget):
             project.writeEntry(*ENTRY, state.text())
 
     def _restore(self) -> None:
+        """Set the panel to the state that the project holds, or else to its defaults."""
         self._restoring = True
         try:
             self._load_state()
@@ -323,6 +334,7 @@ class Dock(QgsDockWidget):
             self.workspace.messages.warn(text)
 
     def shut_down(self) -> None:
+        """Stop all work and let go of QGIS's signals, before the plugin is unloaded."""
         self._restoring = True  # so that nothing more is saved
         self._put_tool_away()
         for page in self.pages:

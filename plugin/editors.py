@@ -21,33 +21,37 @@ from . import widgets
 
 @dataclass(frozen=True)
 class Editor:
+    """Holds a parameter's widget, the function that reads its value, and the signal that it has changed."""
+
     widget: QWidget
     value: Callable[[], Any]
     changed: Any
 
 
 def editor_for(parameter: Parameter[Any], value: Any) -> Editor:
+    """Make the editor that suits a parameter, showing `value`."""
     if isinstance(parameter, Choice):
-        made = _choice(parameter, value)
+        editor = _choice(parameter, value)
     elif isinstance(parameter, Switch):
-        made = _switch(parameter, value)
+        editor = _switch(parameter, value)
     elif isinstance(parameter, Crs):
-        made = _crs(value)
+        editor = _crs(value)
     elif parameter.is_data:
-        made = _layer(parameter, value)
+        editor = _layer(parameter, value)
     else:
-        made = _typed(parameter, value)
-    made.widget.setObjectName(parameter.name)
-    made.widget.setToolTip(tr(parameter.help_text))
-    return made
+        editor = _typed(parameter, value)
+    editor.widget.setObjectName(parameter.name)
+    editor.widget.setToolTip(tr(parameter.help_text))
+    return editor
 
 
 def number_text(value: float) -> str:
+    """Format a number for editing, with the decimal mark of the user's locale."""
     return f"{value:.12g}".replace(".", str(QLocale().decimalPoint()))
 
 
 def typed_number(text: str) -> float | str | None:
-    """With either decimal mark. What is no number stays text, which the run then refuses by name."""
+    """Parse a number with either decimal mark. What is no number stays text, which the run then refuses."""
     try:
         return float(text.replace(",", ".")) if text.strip() else None
     except ValueError:
@@ -87,6 +91,7 @@ def _layer(parameter: Parameter[Any], value: Any) -> Editor:
 
 
 def _typed(parameter: Parameter[Any], value: Any) -> Editor:
+    """Make a line for typing a text or a number. An empty one shows the number's default."""
     line = QLineEdit(number_text(value) if isinstance(value, (int, float)) else str(value or ""))
     if not isinstance(parameter, Numeric):
         return Editor(line, lambda: line.text().strip() or None, line.textChanged)

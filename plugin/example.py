@@ -41,7 +41,7 @@ STATION_STYLE = ByRule(
 
 
 def write_dem(path: Path) -> Path:
-    """The 3″ DEM in matplotlib's sample data, as a GeoTIFF."""
+    """Write the 3″ DEM in matplotlib's sample data as the GeoTIFF `path`, and return that path."""
     from matplotlib.cbook import get_sample_data
 
     try:
@@ -80,6 +80,7 @@ def write_tables(path: Path) -> Path:
 
 
 def hillshade(path: Path) -> QgsRasterLayer:
+    """Open the example's DEM as a shaded relief."""
     layer = QgsRasterLayer(str(path), "Jacksboro DEM")
     renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 50)
     renderer.setZFactor(1e-5)  # its cells are in degrees
@@ -91,7 +92,7 @@ def hillshade(path: Path) -> QgsRasterLayer:
 
 
 def load_example(iface: Any) -> None:
-    """Into a new folder each time, so that what a user wrote into an earlier copy stays."""
+    """Add the example to the project. It goes into a new folder, so that edits to an earlier copy stay."""
     project = QgsProject.instance()
     base = Path(QgsApplication.qgisSettingsDirPath()) / "plumbline"
     folder = next(path for path in (base / f"example_{number}" for number in count(1)) if not path.exists())

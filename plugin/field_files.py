@@ -25,7 +25,7 @@ IMPORT_OPTIONS = ("BENCHMARKS", "TURNING_POINTS", "STATION_CODES")
 
 
 def origin_of_job(workspace: Workspace) -> Origin | None:
-    """That of the chosen observations, if the panel imported them."""
+    """Return the origin of the chosen observations, or None if the panel did not import them."""
     origins = (Origin.of(workspace.data.layer(role)) for role in ("SIGHTS", "LEVELLING"))
     return next(filter(None, origins), None)
 
@@ -58,7 +58,7 @@ class FieldJob:
                 name, parameters = self._steps.send(task)
             except StopIteration:
                 return
-            self._workspace.runner.start(name, {**parameters, "LENGTH_UNIT": unit}, advance, _complain)
+            self._workspace.runner.start(name, {**parameters, "LENGTH_UNIT": unit}, advance, _raise_error)
 
         advance(None)
 
@@ -66,19 +66,20 @@ class FieldJob:
         return f"{self._package}|layername={name}"
 
     def _plan(self) -> Generator[_Step, AlgorithmTask, None]:
+        """Yield the name and parameters of each algorithm to run, and receive its finished task."""
         given = {**self._workspace.state.options_of(IMPORT.id), "INPUT": ";".join(map(str, self._files))}
-        look = yield "importobservations", {**given, "OUTPUT": "memory:", "OUTPUT_LEVELLING": "memory:"}
-        has_sights = look.results["SIGHT_COUNT"] > 0
+        trial = yield "importobservations", {**given, "OUTPUT": "memory:", "OUTPUT_LEVELLING": "memory:"}
+        has_sights = trial.results["SIGHT_COUNT"] > 0
         tables = {}
         outputs = {"OUTPUT": self._table(POINTS)}
-        if self._shares_points(look):
-            given = {**self._workspace.data.parameters(look.algorithm.declaration), **given}
+        if self._shares_points(trial):
+            given = {**self._workspace.data.parameters(trial.algorithm.declaration), **given}
         else:
             tables["STATIONS"] = POINTS
         if has_sights:
             outputs["OUTPUT_SIGHTS"] = self._table("readings")
             tables["SIGHTS"] = "sights"
-        if len(look.algorithm.tables["OUTPUT_LEVELLING"]):
+        if len(trial.algorithm.tables["OUTPUT_LEVELLING"]):
             outputs["OUTPUT_LEVELLING"] = self._table("levelling")
             tables["LEVELLING"] = "levelling"
         done = [(yield "importobservations", {**given, **outputs})]
@@ -86,26 +87,28 @@ class FieldJob:
             readings = {"STATIONS": self._table(POINTS), "SIGHTS": self._table("readings")}
             done.append((yield "reduceobservations", {**readings, "OUTPUT": self._table("sights")}))
         warnings = [
-            [each.subject, each.text, each.remedy]
+            [finding.subject, finding.text, finding.remedy]
             for task in done
-            for each in task.algorithm.findings
-            if each.severity is Severity.WARNING and each.code != "stray_round"  # the network tests each set
+            for finding in task.algorithm.findings
+            if finding.severity is Severity.WARNING
+            and finding.code != "stray_round"  # the network tests each set
         ]
         self._choose(
             tables,
-            Origin(warnings, not has_sights and look.results["SETUP_COUNT"] > 0, fingerprints(self._files)),
+            Origin(warnings, not has_sights and trial.results["SETUP_COUNT"] > 0, fingerprints(self._files)),
         )
         self._done("heightnetwork" if has_sights else "levellingnetwork")
 
-    def _shares_points(self, look: AlgorithmTask) -> bool:
-        """Whether the chosen stations are the user's own layer, and of this job."""
+    def _shares_points(self, trial: AlgorithmTask) -> bool:
+        """Return whether the chosen stations are the user's own layer, and have any point of this job."""
         data = self._workspace.data
         is_own = data.layer("STATIONS") is not None and Origin.of(data.layer("STATIONS")) is None
         return is_own and not set(data.station_ids()).isdisjoint(
-            look.algorithm.tables["OUTPUT"][columns.ID.name]
+            trial.algorithm.tables["OUTPUT"][columns.ID.name]
         )
 
     def _choose(self, tables: dict[str, str], origin: Origin) -> None:
+        """Add the job's tables to the project and choose them. The same job keeps its earlier choices."""
         project, data = QgsProject.instance(), self._workspace.data
         before = origin_of_job(self._workspace)
         is_same_job = before is not None and before.is_within(origin)
@@ -129,7 +132,7 @@ class FieldJob:
             choices.restore()
 
 
-def _complain(task: AlgorithmTask) -> None:
-    """In the message bar, so that the result on show stays."""
+def _raise_error(task: AlgorithmTask) -> None:
+    """Raise a failed task's error. It goes to the message bar, so that the result on show stays."""
     if task.error is not None:
         raise task.error

@@ -13,7 +13,10 @@ from .workspace import Workspace
 
 
 class KnownPoint(QWidget):
-    """It is kept for each station layer. `entered` follows the Enter key, or the choice of no point."""
+    """Asks for a known point and its height, and keeps them for each station layer.
+
+    `entered` follows the Enter key, or the choice of no point.
+    """
 
     changed = pyqtSignal()
     entered = pyqtSignal()
@@ -33,6 +36,7 @@ class KnownPoint(QWidget):
         workspace.on(self.height_box.returnPressed, self.entered.emit)
 
     def refresh(self) -> None:
+        """List the chosen layer's stations, and show the known point that is kept for it."""
         layer = self._workspace.data.layer("STATIONS")
         kept = self._workspace.state.known.get(layer.id(), {}) if layer is not None else {}
         self.station.clear()
@@ -52,6 +56,7 @@ class KnownPoint(QWidget):
             self.entered.emit()
 
     def _keep(self) -> None:
+        """Keep the point and its height in the panel's state, once both are given."""
         layer = self._workspace.data.layer("STATIONS")
         height = typed_number(self.height_box.text())
         if layer is not None:
@@ -62,6 +67,10 @@ class KnownPoint(QWidget):
         self.changed.emit()
 
     def value(self) -> tuple[str, float] | None:
+        """Return the known point's id and height, or None if none is chosen.
+
+        Refuse a point without a height.
+        """
         if not self.station.currentData():
             return None
         height = typed_number(self.height_box.text())

@@ -9,6 +9,8 @@ from . import widgets
 
 
 class ColourLegend(QWidget):
+    """Shows the colour ramp from zero to the highest value."""
+
     def __init__(self) -> None:
         super().__init__()
         self._title = QLabel()

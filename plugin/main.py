@@ -16,6 +16,8 @@ from .messages import Messages
 
 
 class PlumblinePlugin:
+    """Adds the translation, the Processing provider and the panel's button to QGIS."""
+
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: PlumblineProvider | None = None
@@ -49,6 +51,7 @@ class PlumblinePlugin:
         return action
 
     def toggle_dock(self) -> None:
+        """Show or hide the panel, building it on first use."""
         if self.dock is not None:
             self.dock.toggleUserVisible()
         elif lacking := missing(("scipy", "pyproj", "matplotlib")):

@@ -13,18 +13,21 @@ from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
 
-_FITS = 140
+_LONGEST_IN_BAR = 140
 
 
 class Messages:
+    """Shows plain text in QGIS's message bar."""
+
     def __init__(self, iface: Any) -> None:
         self._bar = iface.messageBar()
         self._last = ""
 
     def _push(self, text: str, level: Any, seconds: int) -> None:
+        """Show a text for so many seconds, or with 0 until it is closed."""
         if text != self._last or self._bar.currentItem() is None:  # a moving mouse would repeat it
-            if len(text) > _FITS:  # the bar shows two lines, and a button the whole
-                start = textwrap.shorten(text, _FITS, placeholder=" …")
+            if len(text) > _LONGEST_IN_BAR:  # the bar shows two lines, and a button the whole
+                start = textwrap.shorten(text, _LONGEST_IN_BAR, placeholder=" …")
                 self._bar.pushMessage(
                     "Plumbline", escape(start, quote=False), escape(text, quote=False), level, seconds
                 )
@@ -39,6 +42,7 @@ class Messages:
         self._push(text, Qgis.MessageLevel.Warning, 20)
 
     def fail(self, problem: BaseException | str) -> None:
+        """Show an error. An unexpected one also leaves its traceback in the log."""
         text = str(problem)
         expected = isinstance(problem, (InputError, QgsProcessingException, OSError))
         if isinstance(problem, BaseException) and ("Traceback" in text or not expected):
@@ -49,7 +53,10 @@ class Messages:
         self._push(text, Qgis.MessageLevel.Critical, 0)
 
     def guarded(self, slot: Callable[..., Any], arguments: int | None = None) -> Callable[..., None]:
-        """A slot whose failure becomes a message. It is passed only the first `arguments` of a signal."""
+        """Wrap a slot so that its failure becomes a message.
+
+        It gets only the first `arguments` of a signal.
+        """
 
         def call(*given: Any) -> None:
             try:

@@ -31,8 +31,8 @@ _WIDEST_LABEL = 175  # pixels
 
 
 def own_options(declaration: Declaration) -> list[Parameter[Any]]:
-    """What is not chosen under Data."""
-    return [each for each in declaration.settings if each.name not in SHARED]
+    """Return a computation's settings, without those that are chosen under Data."""
+    return [parameter for parameter in declaration.settings if parameter.name not in SHARED]
 
 
 def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
@@ -42,7 +42,7 @@ def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
 
 
 class MainOptions(QWidget):
-    """`edited` gives a parameter's name and its new value."""
+    """Shows a computation's main options. `edited` gives a parameter's name and its new value."""
 
     edited = pyqtSignal(str, object)
 
@@ -54,10 +54,13 @@ class MainOptions(QWidget):
         self.setLayout(self._form)
 
     def offer(self, computation: Computation, values: Mapping[str, Any]) -> None:
+        """Replace the editors with those of this computation, showing `values`."""
         while self._form.rowCount():
             self._form.removeRow(0)
         main = _for_the_panel(computation)
-        self.editors = {each.name: editor_for(each, values.get(each.name)) for each in main}
+        self.editors = {
+            parameter.name: editor_for(parameter, values.get(parameter.name)) for parameter in main
+        }
         for parameter in main:
             editor = self.editors[parameter.name]
             editor.changed.connect(lambda *_, name=parameter.name: self._tell(name))
@@ -73,22 +76,27 @@ class MainOptions(QWidget):
 
 
 class OptionsDialog(QDialog):
+    """Shows a computation's options, or `only` some of them, with a tab for each topic."""
+
     def __init__(
         self, parent: QWidget, declaration: Declaration, values: Mapping[str, Any], only: Collection[str] = ()
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr(declaration.title))
-        options = [each for each in own_options(declaration) if each.name in only or not only]
+        options = [parameter for parameter in own_options(declaration) if parameter.name in only or not only]
         self._options = options
         self.problem = widgets.text_label()
-        self._defaults = {each.name: each.default for each in options}
+        self._defaults = {parameter.name: parameter.default for parameter in options}
         self._given = values
-        self.editors = {each.name: editor_for(each, values.get(each.name)) for each in options}
+        self.editors = {
+            parameter.name: editor_for(parameter, values.get(parameter.name)) for parameter in options
+        }
         self.tabs = QTabWidget()
         for topic in Topic:
-            if own := [each for each in options if each.topic is topic]:
+            if of_topic := [parameter for parameter in options if parameter.topic is topic]:
                 page = QWidget()
-                form = widgets.form({tr(each.label): self.editors[each.name].widget for each in own})
+                rows = {tr(parameter.label): self.editors[parameter.name].widget for parameter in of_topic}
+                form = widgets.form(rows)
                 form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
                 page.setLayout(form)
                 self.tabs.addTab(page, tr(topic.value))
@@ -103,7 +111,8 @@ class OptionsDialog(QDialog):
         self.resize(max(self.tabs.tabBar().sizeHint().width() + 30, 560), 360)
 
     def accept(self) -> None:
-        for parameter in (each for each in self._options if isinstance(each, Numeric)):
+        """Close the dialog, unless a number is out of its range."""
+        for parameter in (parameter for parameter in self._options if isinstance(parameter, Numeric)):
             value = self.editors[parameter.name].value()
             try:
                 if value is not None:
@@ -117,7 +126,7 @@ class OptionsDialog(QDialog):
         super().accept()
 
     def values(self) -> dict[str, Any]:
-        """Those that were set before, or that differ from their defaults."""
+        """Return the options that were set before, or that differ from their defaults."""
         now = {name: editor.value() for name, editor in self.editors.items()}
         return {
             name: value

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProcessingUtils
@@ -16,6 +16,7 @@ from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
 from ..tables.model import columns
 from ..tables.model.findings import Finding, Severity
+from ..tables.model.input_table import InputTable
 from ..tables.records.amendments import with_known_height, with_use
 from ..tables.records.field_points import with_field_points
 from .background import AlgorithmTask
@@ -33,7 +34,7 @@ SECTIONS = COMPUTATIONS["levellingsections"]
 
 @dataclass
 class Finished:
-    """`sections` is the step before `task`, if setups had to be joined first."""
+    """Holds a run's findings and task. `sections` is the step before, if setups had to be joined first."""
 
     findings: list[Finding] = field(default_factory=list)
     task: AlgorithmTask | None = None
@@ -41,11 +42,22 @@ class Finished:
 
 
 def _in_turn(*amendments: Amendment | None) -> Amendment:
-    return lambda table: reduce(lambda amended, amend: amend(amended), filter(None, amendments), table)
+    """Return an amendment that applies these amendments in order, skipping any that is None."""
+
+    def amend(table: InputTable) -> InputTable:
+        for amendment in amendments:
+            if amendment is not None:
+                table = amendment(table)
+        return table
+
+    return amend
 
 
 class Run:
-    """Takes the panel's choices when it is made. `known` is the known point with its height, if any."""
+    """Runs a computation with the panel's choices as they are when it is made.
+
+    `known` is the known point with its height, if any.
+    """
 
     def __init__(
         self, workspace: Workspace, computation: Computation, known: tuple[str, float] | None
@@ -59,7 +71,7 @@ class Run:
         self._needs_sections = False
         self._earlier: list[Step] = []
         data = workspace.data
-        for layer in (data.layer(each.name) for each in computation.tables if each.name != "STATIONS"):
+        for layer in (data.layer(table.name) for table in computation.tables if table.name != "STATIONS"):
             origin = Origin.of(layer)
             package = origin and package_of(layer)
             if origin and package:
@@ -69,40 +81,54 @@ class Run:
                     self._field_points = partial(with_field_points, package, POINTS)
 
     def _parameters_of(self, computation: Computation) -> dict[str, Any]:
+        """Collect a computation's layers, options and outputs, and refuse to go on if a layer is missing."""
         data = self._workspace.data
-        declared = {each.name for each in own_options(computation)}
+        declared = {parameter.name for parameter in own_options(computation)}
         options = self._workspace.state.options_of(computation.id)
         parameters = data.parameters(computation) | {
-            name: each for name, each in options.items() if name in declared
+            name: value for name, value in options.items() if name in declared
         }
         for table, (choice, option) in computation.used_only_with.items():
             if parameters.get(choice.name, choice.default) != option:
                 parameters.pop(table.name, None)
-        needed = (each for each in computation.settings if each.name in ROLES and each.is_required)
-        if lacking := [tr(each.label) for each in needed if each.name not in parameters]:
+        needed = (
+            parameter
+            for parameter in computation.settings
+            if parameter.name in ROLES and parameter.is_required
+        )
+        if lacking := [tr(parameter.label) for parameter in needed if parameter.name not in parameters]:
             data.setCollapsed(False)
             raise InputError(tr("Under Data, choose a layer for: {}").format(", ".join(lacking)))
         if data.only_selected and "STATIONS" in parameters:
             parameters["STATIONS"] = QgsProcessingFeatureSourceDefinition(parameters["STATIONS"], True)
         parameters.update(
-            {each.name: "memory:" for each in computation.outputs if each.by_default or each.name == LOOPS}
+            {
+                output.name: "memory:"
+                for output in computation.outputs
+                if output.by_default or output.name == LOOPS
+            }
         )
         return parameters | {"REPORT": QgsProcessingUtils.generateTempFilename("report.html")}
 
     def _ticks(self, key: str) -> Amendment:
+        """Return the amendment that applies the ticks which are kept under `key`."""
         choices = self._workspace.state.use.get(key)
         return _in_turn(partial(with_use, dict(choices)) if choices else None)
 
     def _all_ticks(self, computation: Computation) -> dict[str, Amendment]:
+        """Return the amendments that apply the user's ticks, by the name of each table of observations."""
         layers = {
-            each.name: self._workspace.data.layer(each.name)
-            for each in computation.tables
-            if columns.USE in each.columns
+            table.name: self._workspace.data.layer(table.name)
+            for table in computation.tables
+            if columns.USE in table.columns
         }
         return {name: self._ticks(layer.id()) for name, layer in layers.items() if layer is not None}
 
     def start(self, done: Callable[[Finished], None]) -> None:
-        """`done` is called after a failure too, when there is no `task`."""
+        """Start the run, and call `done` when it has ended.
+
+        After a failure, what `done` gets has no `task`.
+        """
         if not self._needs_sections:
             stations = _in_turn(self._field_points, self._known)
             self._start_last(
@@ -114,22 +140,23 @@ class Run:
         amendments = {**self._all_ticks(SECTIONS), "STATIONS": _in_turn(self._field_points, self._known)}
         adjust = partial(self._adjust_sections, done)
         fail = partial(self._fail, done)
-        self._workspace.runner.start(SECTIONS.id, parameters, adjust, fail, amendments, goes_on=True)
+        self._workspace.runner.start(SECTIONS.id, parameters, adjust, fail, amendments, has_next_step=True)
 
     def _adjust_sections(self, done: Callable[[Finished], None], sections: AlgorithmTask) -> None:
+        """Run the computation on the sections that the first step has joined from the setups."""
         self._finished.sections = sections
         step = sections.algorithm.step
         findings = [
-            replace(each, parameter=SETUPS if each.parameter == "LEVELLING" else "")
-            for each in step.findings
-            if each.code != "runs_differ"  # the next step tells of those that are still in use
+            replace(finding, parameter=SETUPS if finding.parameter == "LEVELLING" else "")
+            for finding in step.findings
+            if finding.code != "runs_differ"  # the next step tells of those that are still in use
         ]
         self._earlier.append(replace(step, findings=findings))
         layers = {"STATIONS": sections.layers["OUTPUT_STATIONS"], "LEVELLING": sections.layers["OUTPUT"]}
         layers["STATIONS"].setName(self._workspace.data.layer("STATIONS").name())
         layers["LEVELLING"].setName(tr("Sections"))
         of_setups = set(self._computation.choosers["LEVELLING"].values())
-        parameters = {name: each for name, each in self._parameters.items() if name not in of_setups}
+        parameters = {name: value for name, value in self._parameters.items() if name not in of_setups}
         ticks = self._ticks(sections_key(self._parameters["LEVELLING"]))
         self._start_last(parameters | layers, {"LEVELLING": ticks, "STATIONS": _in_turn(self._known)}, done)
 
@@ -147,10 +174,10 @@ class Run:
         )
 
     def _fail(self, done: Callable[[Finished], None], task: AlgorithmTask) -> None:
-        earlier = [each for step in self._earlier for each in step.findings]
+        """Hand over a failed run's findings, and raise its error if none of them explains it."""
+        earlier = [finding for step in self._earlier for finding in step.findings]
         self._finished.findings = list(dict.fromkeys([*earlier, *task.algorithm.findings]))
         done(self._finished)
-        if task.error is not None and not any(
-            each.severity is Severity.ERROR for each in task.algorithm.findings
-        ):
+        is_explained = any(finding.severity is Severity.ERROR for finding in task.algorithm.findings)
+        if task.error is not None and not is_explained:
             raise task.error

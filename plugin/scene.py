@@ -37,7 +37,7 @@ SCENE = Declaration("observationplan", "", "planning", "", (STATIONS, DEM), (), 
 
 @dataclass(frozen=True)
 class Click:
-    """A place on the map in WGS84, and another at the distance within which a station counts as hit."""
+    """Holds a place on the map in WGS84, and another at the distance within which a station counts as hit."""
 
     longitude: float
     latitude: float
@@ -46,7 +46,7 @@ class Click:
 
 @dataclass(frozen=True)
 class Spot:
-    """`name` is empty for a place that is no station."""
+    """Holds a place in WGS84 and its height in metres. `name` is empty for a place that is no station."""
 
     name: str
     longitude: float
@@ -55,7 +55,10 @@ class Spot:
 
 
 class Scene:
-    """Made in the window's thread, and used only in the live one, after `load`."""
+    """Holds the stations and the DEM.
+
+    It is made in the window's thread, and used in the live one after `load`.
+    """
 
     def __init__(self, parameters: dict[str, Any]) -> None:
         context = QgsProcessingContext()
@@ -71,6 +74,7 @@ class Scene:
         self._cautions_told = 0
 
     def load(self, progress: Progress) -> Scene:
+        """Read the stations and open the DEM, unless that has been done, and return the scene."""
         if self._given:
             job = Job(self._given, CATALOGUE, progress=progress, choosers=SCENE.choosers)
             with job.cleanup:  # a DEM opens again when it is next read
@@ -83,12 +87,13 @@ class Scene:
         return self
 
     def new_cautions(self) -> list[str]:
-        """What the DEM has found since it was last asked, such as ground below zero under a sight."""
-        found = self.dem.cautions[self._cautions_told :] if self.dem else []
-        self._cautions_told += len(found)
-        return found
+        """Return the DEM's cautions since the last call, such as of ground below zero under a sight."""
+        cautions = self.dem.cautions[self._cautions_told :] if self.dem else []
+        self._cautions_told += len(cautions)
+        return cautions
 
     def _take(self, stations: Stations) -> None:
+        """Keep the stations' ids, positions and heights. A station without a height gets the DEM's."""
         positions = stations.require_positions(georeferenced=True, every=False)
         self.ids = stations.names
         self.longitude = positions.longitude
@@ -97,9 +102,9 @@ class Scene:
         self.known = positions.known & (stations.table.flags(columns.FIXED) != 0)
 
     def _ground(self, longitude: Array, latitude: Array) -> Array:
-        on_earth = np.where(
-            np.abs(latitude) <= 90, latitude, np.nan
-        )  # a geographic map reaches beyond the poles
+        """Return the DEM's heights in metres, with NaN where there are none."""
+        # A geographic map reaches beyond the poles.
+        on_earth = np.where(np.abs(latitude) <= 90, latitude, np.nan)
         return self.dem.height(longitude, on_earth) if self.dem else np.full(len(longitude), np.nan)
 
     def require_dem(self) -> Dem:
@@ -108,11 +113,12 @@ class Scene:
         return self.dem
 
     def distances(self, longitude: float, latitude: float) -> Array:
-        return fill(
-            geodesic(np.array(longitude), np.array(latitude), self.longitude, self.latitude)[0], np.inf
-        )
+        """Return the distance from a place to each station in metres, infinite for one without a position."""
+        distance, _ = geodesic(np.array(longitude), np.array(latitude), self.longitude, self.latitude)
+        return fill(distance, np.inf)
 
     def spot(self, click: Click, snap: bool = True) -> Spot:
+        """Return the station that a click hits, if `snap` is set, and else the ground at the click."""
         longitude = np.array([click.longitude])
         latitude = np.array([click.latitude])
         if snap and self.ids:
@@ -127,24 +133,20 @@ class Scene:
 
 def positions_of(spots: list[Spot]) -> Positions:
     return Positions.of(
-        np.array([each.longitude for each in spots]), np.array([each.latitude for each in spots])
+        np.array([spot.longitude for spot in spots]), np.array([spot.latitude for spot in spots])
     )
 
 
 def spot_layer(spots: list[Spot], new: int = 0) -> QgsVectorLayer:
-    """A station layer for an algorithm. The last `new` spots are new points."""
+    """Make a station layer for an algorithm. The last `new` spots are new points, and the others fixed."""
     layer = QgsVectorLayer(
         "Point?crs=EPSG:4326&field=id:string&field=height:double&field=fixed:integer", tr("Map"), "memory"
     )
     features = [QgsFeature() for _ in spots]
     for number, (feature, spot) in enumerate(zip(features, spots)):
-        feature.setAttributes(
-            [
-                spot.name,
-                float(spot.height) if np.isfinite(spot.height) else None,
-                int(number < len(spots) - new),
-            ]
-        )
+        height = float(spot.height) if np.isfinite(spot.height) else None
+        is_fixed = number < len(spots) - new
+        feature.setAttributes([spot.name, height, int(is_fixed)])
         feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(spot.longitude, spot.latitude)))
     layer.dataProvider().addFeatures(features)
     return layer

@@ -21,17 +21,18 @@ _LIMITS = ("FGCS_ORDER", "TOLERANCE")
 
 
 def _without_limits(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: each for key, each in options.items() if key not in _LIMITS}
+    return {key: value for key, value in options.items() if key not in _LIMITS}
 
 
 def main_choice(declaration: Declaration) -> Choice | None:
     """Return the first main choice, which says by which method the computation works."""
-    return next((each for each in declaration.settings if isinstance(each, Choice) and each.main), None)
+    choices = (setting for setting in declaration.settings if isinstance(setting, Choice) and setting.main)
+    return next(choices, None)
 
 
 @dataclass
 class PanelState:
-    """docs/data.md describes each part."""
+    """Holds the user's choices. docs/data.md describes each part."""
 
     layers: dict[str, str] = field(default_factory=dict)
     fields: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -41,34 +42,44 @@ class PanelState:
     known: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def options_of(self, name: str) -> dict[str, Any]:
-        """Those of an algorithm that are not the toolbox's defaults."""
-        own = _STARTING_OPTIONS.get(name, {}) | self.options.get(name, {})
+        """Return those options of an algorithm that are not the toolbox's defaults."""
+        options = _STARTING_OPTIONS.get(name, {}) | self.options.get(name, {})
         if name not in _LEVELLING:
-            return own
-        stored = (self.options.get(each, {}) for each in _LEVELLING)
-        limits = ({key: each[key] for key in _LIMITS if key in each} for each in stored)
-        return _without_limits(own) | next(filter(None, limits), {})
+            return options
+        return _without_limits(options) | self._levelling_limits()
+
+    def _levelling_limits(self) -> dict[str, Any]:
+        """Return the order and tolerance of the first levelling step that has any stored."""
+        for step in _LEVELLING:
+            stored = self.options.get(step, {})
+            if limits := {key: stored[key] for key in _LIMITS if key in stored}:
+                return limits
+        return {}
 
     def set_options(self, name: str, values: Mapping[str, Any]) -> None:
-        """All of an algorithm's. None stands for the default."""
+        """Replace all the options of an algorithm. None stands for the default."""
         if name in _LEVELLING:
-            for each in self.options.keys() & _LEVELLING:
-                self.options[each] = _without_limits(self.options[each])
-        self.options[name] = {key: each for key, each in values.items() if each is not None}
+            for step in self.options.keys() & _LEVELLING:
+                self.options[step] = _without_limits(self.options[step])
+        self.options[name] = {key: value for key, value in values.items() if value is not None}
 
     def text(self) -> str:
+        """Return the state as the JSON that the project stores."""
         return json.dumps({"version": VERSION, **asdict(self)})
 
     def load(self, text: str) -> None:
-        """Raises ValueError if it is damaged, and is then empty."""
+        """Read the state from its JSON, of any version.
+
+        If that is damaged, stay empty and raise ValueError.
+        """
         self.clear()
         try:
             stored = json.loads(text or "{}")
-            for part in (each.name for each in fields(self)):
+            for part in (part.name for part in fields(self)):
                 entries = dict(stored.get(part, {}))
                 is_flat = part in ("layers", "controls")
                 getattr(self, part).update(
-                    entries if is_flat else {key: dict(each) for key, each in entries.items()}
+                    entries if is_flat else {key: dict(entry) for key, entry in entries.items()}
                 )
         except (ValueError, TypeError, AttributeError) as error:
             self.clear()
@@ -81,7 +92,7 @@ class PanelState:
             getattr(self, part.name).clear()
 
     def _take_method_of_version_1(self) -> None:
-        """It had one option: the main choice of the chosen computation."""
+        """Take over the one option that version 1 stored: the main choice of the chosen computation."""
         computation = COMPUTATIONS.get(str(self.controls.get("compute.ALGORITHM")))
         choice = computation and main_choice(computation)
         method = self.controls.get("compute.METHOD")

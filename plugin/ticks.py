@@ -20,17 +20,17 @@ _Record = tuple[object, ...]
 
 
 def sections_key(layer_id: str) -> str:
-    """Under which the ticks of a layer's sections are kept."""
+    """Return the key under which the ticks of a layer's sections are kept."""
     return f"{layer_id} sections"
 
 
 def section_keys(start: str, end: str) -> list[str]:
-    """Both ways, since a section is named after whichever of its runs comes first."""
+    """Return a section's row keys in both directions, since it is named after its first run."""
     return row_keys([(start, end, ""), (end, start, "")])
 
 
 def setups_of_runs(workspace: Workspace, runs: ShownOutput, rows: Sequence[int]) -> list[str]:
-    """The row keys of the setups in those `rows` of the runs."""
+    """Return the row keys of the setups in those `rows` of the runs."""
     if not rows:
         return []
     keys = list(features_by_key(workspace.data, "LEVELLING"))
@@ -40,7 +40,7 @@ def setups_of_runs(workspace: Workspace, runs: ShownOutput, rows: Sequence[int])
 
 
 def of_unticked_sections(workspace: Workspace, runs: ShownOutput) -> dict[str, bool]:
-    """The same choice as ticks of their setups."""
+    """Return the ticks that leave out the setups of every unticked section."""
     ticks = workspace.state.use.get(sections_key(workspace.data.layer("LEVELLING").id()), {})
     unticked = [
         row
@@ -51,23 +51,23 @@ def of_unticked_sections(workspace: Workspace, runs: ShownOutput) -> dict[str, b
 
 
 def _records(workspace: Workspace, role: str) -> dict[str, tuple[_Record, bool]]:
-    """By row key: what an imported observation is known by in any import, and whether it is used."""
+    """Return, by row key, the readings that identify an observation in any import, and whether it is used."""
     layer = workspace.data.layer(role)
     names = [] if Origin.of(layer) is None else layer.fields().names()
     if "record" not in names:
         return {}
-    readings = [each for each in _AS_READ if each in names]
+    readings = [name for name in _AS_READ if name in names]
     use = workspace.data.field_name(role, columns.USE, names)
     ticks = workspace.state.use.get(layer.id(), {})
-    found = {}
+    records = {}
     for key, feature in features_by_key(workspace.data, role).items():
         is_used = use is None or not says_no(plain(feature[use]))
-        found[key] = tuple(plain(feature[each]) for each in readings), ticks.get(key, is_used)
-    return found
+        records[key] = tuple(plain(feature[name]) for name in readings), ticks.get(key, is_used)
+    return records
 
 
 class EarlierChoices:
-    """Those of the job on show, for when its files are imported again with others.
+    """Keeps the choices of the job on show, for when its files are imported again with others.
 
     With its `runs`, a section that was unticked becomes its runs so far, and new ones count.
     """
@@ -90,7 +90,7 @@ class EarlierChoices:
         self._known: Mapping[str, float] = {} if stations is None else state.known.get(stations.id(), {})
 
     def restore(self) -> None:
-        """To the layers that are chosen now."""
+        """Apply the choices to the layers that are chosen now."""
         state, data = self._workspace.state, self._workspace.data
         for role in _OBSERVATIONS:
             records = _records(self._workspace, role)

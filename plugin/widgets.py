@@ -22,11 +22,12 @@ from ..processing_provider.compat import tr
 
 
 def localised(value: Any, decimals: int) -> str:
-    """With the decimal mark of the user's locale."""
+    """Format a number to so many decimals, with the decimal mark of the user's locale."""
     return f"{round(float(value), decimals) + 0.0:.{decimals}f}".replace(".", str(QLocale().decimalPoint()))
 
 
 def narrow(combo: Any) -> Any:
+    """Let a combo box shrink below the width of its entries, and return it."""
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setMinimumContentsLength(6)
     combo.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -34,7 +35,7 @@ def narrow(combo: Any) -> Any:
 
 
 def text_label(text: str = "") -> QLabel:
-    """Plain, so that a station's name is never taken as markup."""
+    """Make a label of plain text, so that a station's name is never taken as markup."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(True)
@@ -42,6 +43,7 @@ def text_label(text: str = "") -> QLabel:
 
 
 def fill_choices(combo: QComboBox, choice: Choice) -> None:
+    """Fill a combo box with a choice's words. Each entry's data is its code."""
     combo.clear()
     combo.setToolTip(tr(choice.help_text))
     for option in choice.options:
@@ -49,6 +51,7 @@ def fill_choices(combo: QComboBox, choice: Choice) -> None:
 
 
 def control(parameter: Choice | Number, step: float = 1, decimals: int = 2) -> Any:
+    """Make a combo box for a choice or a spin box for a number, named after the parameter."""
     if isinstance(parameter, Choice):
         widget = narrow(QComboBox())
         fill_choices(widget, parameter)
@@ -71,6 +74,7 @@ def value_of(widget: Any) -> Any:
 
 
 def set_value(widget: Any, value: Any) -> None:
+    """Show a stored value. A combo box that lacks it shows its first entry."""
     if isinstance(widget, QComboBox):
         widget.setCurrentIndex(max(widget.findData(value), 0))
     elif isinstance(value, (int, float)):
@@ -78,10 +82,12 @@ def set_value(widget: Any, value: Any) -> None:
 
 
 def changed(widget: Any) -> Any:
+    """Return the signal with which a control tells of a new value."""
     return widget.currentIndexChanged if isinstance(widget, QComboBox) else widget.valueChanged
 
 
 def form(rows: dict[str, QWidget]) -> QFormLayout:
+    """Lay out widgets in rows, by their labels."""
     layout = QFormLayout()
     layout.setVerticalSpacing(3)
     for label, widget in rows.items():
@@ -97,6 +103,7 @@ def side_by_side(*widgets: QWidget) -> QHBoxLayout:
 
 
 def compact(view: QTableView) -> Any:
+    """Make a table view read-only, with low rows that are selected whole, and return it."""
     view.verticalHeader().hide()
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 4)
     view.horizontalHeader().setHighlightSections(False)

@@ -17,7 +17,7 @@ from .state import PanelState
 
 
 class Workspace(QObject):
-    """Whoever changes `state` emits `state_changed`, so that it is saved with the project."""
+    """Holds what the pages share. Whoever changes `state` emits `state_changed`, so that it is saved."""
 
     state_changed = pyqtSignal()
 
@@ -35,7 +35,7 @@ class Workspace(QObject):
         self._connections: list[Any] = []
 
     def on(self, signal: Any, slot: Callable[..., Any], arguments: int = 0) -> Any:
-        """Connects until the panel shuts down. The slot gets the first `arguments`, and may fail."""
+        """Connect a slot until the panel shuts down. It gets the signal's first `arguments`, and may fail."""
         connection = signal.connect(self.messages.guarded(slot, arguments))
         self._connections.append(connection)
         return connection
@@ -51,7 +51,7 @@ class Workspace(QObject):
         answer: Callable[[Any], None],
         failed: Callable[[Exception], None] | None = None,
     ) -> None:
-        """Has the live thread work on the chosen stations and DEM."""
+        """Have the live thread work on the chosen stations and DEM, and show what they warn of."""
         if self._scene is None:
             self._scene = Scene(self.data.parameters(SCENE))
         scene = self._scene

@@ -34,6 +34,7 @@ _QUICK = 300  # milliseconds of work that need no progress bar
 
 
 def _outcome(change: ColumnChange) -> str:
+    """Say in a few words what writing would do to a column."""
     if change.is_users:
         return tr("overwrite {} values of your own").format(len(change.overwritten))
     if change.new_field is not None:
@@ -49,7 +50,7 @@ def _outcome(change: ColumnChange) -> str:
 
 
 class WriteDialog(QDialog):
-    """A line for each column, which opens to show every value that would be overwritten."""
+    """Shows a line for each column, which opens to list every value that would be overwritten."""
 
     def __init__(
         self, parent: QWidget, layer_name: str, pairing: Pairing, changes: Sequence[ColumnChange]
@@ -88,6 +89,7 @@ class WriteDialog(QDialog):
         self.resize(560, 380)
 
     def _list_values(self, item: QTreeWidgetItem) -> None:
+        """List a column's old and new values, when its line is first opened."""
         if not item.childCount():
             cells = self._changes[self.tree.indexOfTopLevelItem(item)].overwritten
             item.addChildren(
@@ -95,16 +97,20 @@ class WriteDialog(QDialog):
             )
 
     def chosen(self) -> list[ColumnChange]:
+        """Return the changes that are ticked."""
         return [
-            each
-            for row, each in enumerate(self._changes)
+            change
+            for row, change in enumerate(self._changes)
             if self.tree.topLevelItem(row).checkState(0) == Qt.CheckState.Checked
         ]
 
 
 @contextmanager
 def _progress_dialog(parent: QWidget, text: str) -> Iterator[Progress]:
-    """Layers may be changed only in the window's thread. So the work stays there, with pauses to draw."""
+    """Show the progress of work within, pausing to draw.
+
+    Layers may be changed only in the window's thread.
+    """
     dialog = QProgressDialog(text, tr("Cancel"), 0, 101, parent)
     dialog.setWindowTitle("Plumbline")
     dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
@@ -130,12 +136,12 @@ def preview(
     target: QgsVectorLayer,
     progress: Progress,
 ) -> tuple[Pairing, list[ColumnChange]]:
-    """What would be written, followed by the offers to overwrite the user's own columns as well."""
+    """Return the pairing and what would be written, then the offers to overwrite the user's columns."""
     source = LayerSource.of_layer(result, "SOURCE").read(Vocabulary((), {}), progress.part(0, 0.25))
     pairing = Pairing(source.data, source.title, target, (keys, keys), progress.part(0.25, 0.5))
     layouts = CATALOGUE.layouts
     changes = pairing.default_changes(names, layouts, progress.part(0.5, 0.95))
-    kept = {each.beside.lower() for each in changes}
+    kept = {change.beside.lower() for change in changes}
     offers = pairing.named_changes([name for name in names if name in kept], layouts, progress.part(0.95, 1))
     return pairing, [*changes, *offers]
 
@@ -143,7 +149,7 @@ def preview(
 def write_to_layer(
     parent: QWidget, result: QgsVectorLayer, names: Sequence[str], keys: Sequence[str], target: QgsVectorLayer
 ) -> bool:
-    """Returns whether anything was written."""
+    """Ask which result columns to write, edit the target, and return whether anything was written."""
     try:
         with _progress_dialog(parent, tr("Comparing with the layer…")) as progress:
             pairing, changes = preview(result, names, keys, target, progress)

@@ -45,7 +45,7 @@ from .zipped_tiles import zipped_raster
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
-    """Turns the failures that a user can mend into Processing's errors, which show no traceback."""
+    """Turn the failures that a user can mend into Processing's errors, which show no traceback."""
     try:
         yield
     except InputError as error:
@@ -62,7 +62,7 @@ def _plain_errors() -> Iterator[None]:
 
 
 class DeclaredAlgorithm(QgsProcessingAlgorithm):
-    """After a run, `findings` has what it said."""
+    """Offers a declaration as a Processing algorithm. After a run, `findings` has what it said."""
 
     def __init__(self, declaration: Declaration) -> None:
         super().__init__()
@@ -73,6 +73,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
     def execute(
         self, call: Call, arguments: Arguments, outputs: Outputs, tell: Listener, progress: Progress
     ) -> dict[str, Any]:
+        """Do the work, save the outputs and return Processing's results. `tell` takes each finding."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -101,7 +102,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         parts = list(map(escape, self.declaration.paragraphs))
-        for table in (each for each in self.declaration.tables if each.columns):
+        for table in (table for table in self.declaration.tables if table.columns):
             names = ", ".join(column.name for column in table.columns)
             parts.append(f"<b>{escape(tr(table.label))}</b>: {names}")
         for output in self.declaration.outputs:
@@ -137,13 +138,17 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         return super().checkParameterValues(checked, context)
 
     def _call(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Call:
-        """A model leaves OUTPUT unset if its own caller did, though its next step needs it."""
+        """Return the call, with OUTPUT in memory if it is unset.
+
+        A model leaves OUTPUT unset if its own caller did, though its next step needs it.
+        """
         fallback = {"OUTPUT": "memory:"} if self.declaration.outputs else {}
         return Call(self, {**fallback, **readable(parameters)}, context)
 
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
+        """Take snapshots of the inputs and read the destinations, in the thread that the layers live in."""
         call = self._call(parameters, context)
         declaration = self.declaration
         try:
@@ -178,25 +183,32 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
 
     @contextmanager
     def _keeping_the_refusal(self) -> Iterator[None]:
+        """Add an InputError that ends the run to its findings, and raise it again."""
         try:
             yield
         except InputError as error:
-            refusal = error if isinstance(error, Refusal) else Refusal.of(self.displayName(), str(error))
+            if isinstance(error, Refusal):
+                refusal = error
+            else:
+                refusal = Refusal.of(self.displayName(), str(error), code="run_refused")
             self.findings.append(refusal.finding)
             raise
 
 
 class ComputationAlgorithm(DeclaredAlgorithm):
-    """For the panel: `amendments` change its input tables, by their names, and its report tells of the
-    `earlier` steps. After a run it has its `tables` and, with a report, that report's `verdict` and
-    `pictures`. One that `goes_on` to another run has its `step` instead."""
+    """Runs a computation in a Python thread, and saves its outputs.
+
+    The panel may set `amendments`, which change the input tables of those names, and the `earlier` steps that
+    the report tells of. After a run there are its `tables` and, with a report, that report's `verdict` and
+    `pictures`. A run that `has_next_step` keeps its `step` for the report of the next one.
+    """
 
     def __init__(self, computation: Computation) -> None:
         super().__init__(computation)
         self._computation = computation
         self.amendments: dict[str, Amendment] = {}
         self.earlier: Sequence[Step] = ()
-        self.goes_on = False
+        self.has_next_step = False
         self.step: Step | None = None
         self.tables: dict[str, Table] = {}
         self.verdict = Verdict(0)
@@ -218,7 +230,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
             job.amendments = self.amendments
             job.earlier = self.earlier
             result = Result(computation, job, arguments.origins)
-            self.step = result.as_step() if self.goes_on else None
+            self.step = result.as_step() if self.has_next_step else None
             return result, result.report.html(own_progress) if REPORT in wanted else ""
 
         result, html = in_python_thread(work, tell, progress.part(0, 0.9))
@@ -226,8 +238,8 @@ class ComputationAlgorithm(DeclaredAlgorithm):
             self.pictures = result.report.pictures
             self.verdict = result.report.verdict
         findings = Findings(tell)
-        tables = {each: result.table(each) for each in computation.outputs if each.name in wanted}
-        self.tables = {each.name: table for each, table in tables.items() if table is not None}
+        tables = {output: result.table(output) for output in computation.outputs if output.name in wanted}
+        self.tables = {output.name: table for output, table in tables.items() if table is not None}
         fitted = [
             outputs.fit(output, table, result.input(output.extends), findings)
             for output, table in tables.items()
@@ -236,7 +248,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         addresses = outputs.save(call, fitted, html, progress.part(0.9, 1), findings)
         self._length_unit = result.length_unit
         self._destinations = outputs.destinations
-        self._saved = {each: addresses[each.name] for each in tables if each.name in addresses}
+        self._saved = {output: addresses[output.name] for output in tables if output.name in addresses}
         progress.report(1)
         return {**result.values, **addresses}
 

@@ -32,7 +32,7 @@ from .zipped_tiles import zipped_raster
 
 @dataclass(frozen=True)
 class Argument:
-    """`place` is the file or table that it reads, and `is_whole` says whether it reads all of that."""
+    """Holds a parameter's value, the `place` that it reads, and whether it reads all of that."""
 
     value: Any
     place: Place | None = None
@@ -42,7 +42,7 @@ class Argument:
 
 @dataclass
 class Arguments:
-    """The values by the parameters' names, their files, and the places that no output may replace."""
+    """Holds the values by the parameters' names, their files, and the places that no output may replace."""
 
     given: dict[str, Any] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
@@ -50,24 +50,28 @@ class Arguments:
 
     @classmethod
     def of(cls, parameters: Iterable[Parameter[Any]], call: Call) -> Arguments:
-        found = cls()
-        for parameter in (each for each in parameters if call.is_set(each.name)):
+        """Take the value of each parameter that the call sets."""
+        arguments = cls()
+        for parameter in (parameter for parameter in parameters if call.is_set(parameter.name)):
             argument = take(parameter, call)
-            found.given[parameter.name] = argument.value
+            arguments.given[parameter.name] = argument.value
             if argument.place is not None:
-                found.claims.append(Claim(parameter.name, argument.place, argument.is_whole))
-            found.claims += [Claim(parameter.name, place) for place in argument.more_places]
-            found.origins[parameter.name] = _origin(argument)
-        return found
+                arguments.claims.append(Claim(parameter.name, argument.place, argument.is_whole))
+            arguments.claims += [Claim(parameter.name, place) for place in argument.more_places]
+            arguments.origins[parameter.name] = _origin(argument)
+        return arguments
 
 
 def _origin(argument: Argument) -> Origin:
-    """A table on a server has no address here, since that might hold a password."""
+    """Return the files that an argument reads, and whether they alone would repeat the run.
+
+    A table on a server has no address here, since that might hold a password.
+    """
     places = [argument.place] if argument.place else argument.more_places
     addresses = tuple(
-        f"{each.path.absolute()}|layername={each.table}" if each.table else str(each.path.absolute())
-        for each in places
-        if each.path
+        f"{place.path.absolute()}|layername={place.table}" if place.table else str(place.path.absolute())
+        for place in places
+        if place.path
     )
     source = argument.value
     is_changed = isinstance(source, LayerSource) and bool(source.is_edited or source.encoding)
@@ -77,7 +81,11 @@ def _origin(argument: Argument) -> Origin:
 
 @singledispatch
 def take(parameter: Parameter[Any], call: Call) -> Argument:
-    """As text, because QGIS silently puts the default for a number or choice that it cannot read."""
+    """Take a parameter's value from the call.
+
+    By default it is taken as text, because QGIS silently puts the default for a number or choice that it
+    cannot read.
+    """
     return Argument(call.get("String", parameter.name) or None)
 
 
@@ -137,12 +145,12 @@ def _dem_list(parameter: DemList, call: Call) -> Argument:
     given = call.parameters[parameter.name]
     # One by one, because QGIS silently drops from a list what it cannot open.
     listed = given if isinstance(given, (list, tuple)) else [given]
-    each_alone = (replace(call, parameters=readable({parameter.name: each})) for each in listed)
-    layers = [alone.get("LayerList", parameter.name) for alone in each_alone]
-    for named, found in zip(listed, layers):
-        if not found or not all(isinstance(layer, QgsRasterLayer) and layer.isValid() for layer in found):
+    single_calls = (replace(call, parameters=readable({parameter.name: entry})) for entry in listed)
+    layers = [alone.get("LayerList", parameter.name) for alone in single_calls]
+    for named, opened in zip(listed, layers):
+        if not opened or not all(isinstance(layer, QgsRasterLayer) and layer.isValid() for layer in opened):
             raise InputError(f"{parameter.name} cannot be opened: '{named}'. Choose rasters.")
-    rasters = [layer for found in layers for layer in found]
+    rasters = [layer for opened in layers for layer in opened]
     sources = [_as_dem(layer, call) for layer in rasters]
     return Argument(sources or None, more_places=tuple(filter(None, map(Place.of_layer, rasters))))
 

@@ -15,15 +15,18 @@ from .compat import plain
 
 @dataclass(frozen=True)
 class Call:
+    """Holds the algorithm, parameters and context of one run."""
+
     algorithm: QgsProcessingAlgorithm
     parameters: dict[str, Any]
     context: QgsProcessingContext
 
     def get(self, kind: str, name: str) -> Any:
-        """`get("Bool", name)` is Processing's parameterAsBool."""
+        """Read a parameter as Processing does: `get("Bool", name)` calls parameterAsBool."""
         return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
 
     def is_set(self, name: str) -> bool:
+        """Return whether a parameter has a value other than NULL or an empty text."""
         value = plain(self.parameters.get(name))
         return value is not None and not (isinstance(value, str) and not value)
 
@@ -35,12 +38,12 @@ def _readable(value: Any) -> Any:
 
 
 def readable(parameters: dict[str, Any]) -> dict[str, Any]:
-    """QGIS silently takes the default for a numpy number or a Path, which scripts often pass."""
+    """Turn numpy numbers and Paths into plain values, since QGIS would silently take the default for them."""
     return {name: _readable(value) for name, value in parameters.items()}
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
-    """None for a local grid, which a GeoPackage stores as an 'undefined' CRS."""
+    """Return a CRS as its EPSG code or WKT, or None for a local grid (a GeoPackage's 'undefined')."""
     if not crs.isValid():
         return None
     if crs.authid().startswith("EPSG:"):

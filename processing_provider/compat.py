@@ -19,6 +19,7 @@ _FIELD_TYPES = {
 
 
 def new_field(name: str, kind: type) -> QgsField:
+    """Make a field for values of that kind. QGIS names the types differently from 3.38."""
     modern, legacy = _FIELD_TYPES[kind]
     if Qgis.QGIS_VERSION_INT >= 33800:
         return QgsField(name, getattr(QMetaType.Type, modern))
@@ -26,14 +27,14 @@ def new_field(name: str, kind: type) -> QgsField:
 
 
 def field_kind(field: QgsField) -> type | None:
-    """str, float or int; None for dates and the like."""
+    """Return str, float or int for a field's type, and None for dates and the like."""
     if field.isNumeric():
         return float if field.type() == new_field("", float).type() else int
     return str if field.type() == new_field("", str).type() else None
 
 
 def plain(value: Any) -> Any:
-    """An attribute as a Python value: NULL is None, and Qt's dates and times are ISO text."""
+    """Return an attribute as a Python value: NULL is None, and Qt's dates and times are ISO text."""
     if isinstance(value, QVariant):
         return None if value.isNull() else value.value()
     if isinstance(value, (QDateTime, QDate, QTime)):
@@ -43,4 +44,5 @@ def plain(value: Any) -> Any:
 
 
 def tr(text: str) -> str:
+    """Translate a text into the user's language. A text without a translation stays English."""
     return QCoreApplication.translate("Plumbline", text)

@@ -45,22 +45,24 @@ _SOURCE_TYPES = {
 
 
 def parameter_definition(parameter: Parameter[Any]) -> Definition:
-    made = define(parameter)
-    made.setHelp(tr(parameter.help_text) + _codes_in_words(parameter))
+    """Return a parameter's definition with its help. All but the main parameters are advanced."""
+    definition = define(parameter)
+    definition.setHelp(tr(parameter.help_text) + _codes_in_words(parameter))
     if not parameter.main:
-        made.setFlags(made.flags() | Definition.Flag.FlagAdvanced)
-    return made
+        definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+    return definition
 
 
 def _codes_in_words(parameter: Parameter[Any]) -> str:
-    """A dialog must show a choice's codes, since what it shows is what scripts and models store."""
+    """Explain a choice's codes in HTML. A dialog must show the codes, since scripts and models store them."""
     if not isinstance(parameter, Choice):
         return ""
-    return "".join(f"<br><i>{each}</i>: {tr(parameter.words_for(each))}" for each in parameter.options)
+    return "".join(f"<br><i>{code}</i>: {tr(parameter.words_for(code))}" for code in parameter.options)
 
 
 @singledispatch
 def define(parameter: Parameter[Any]) -> Definition:
+    """Return the kind of Processing parameter that suits a declaration."""
     raise NotImplementedError(f"{type(parameter).__name__} has no definition in Processing.")
 
 

@@ -12,12 +12,12 @@ from ..reports.manual import page_in
 
 @cache
 def _folder() -> Path:
-    """A new one each time that the plugin loads, so that an upgrade shows the new manual."""
+    """Return the folder for the manual. It is new at each load, so that an upgrade shows the new manual."""
     return Path(QgsProcessingUtils.generateTempFilename("manual"))
 
 
 def help_address(page: str, heading: str = "") -> str:
-    """Of a page in docs/; empty if it cannot be written."""
+    """Return the address of a page of docs/ as HTML, or an empty text if it cannot be written."""
     try:
         address = page_in(_folder(), f"docs/{page}").as_uri()
     except OSError:

@@ -37,14 +37,14 @@ _SHEET_SUFFIXES = {".xlsx", ".xls", ".ods"}
 
 
 def text_file(value: Any) -> Path | None:
-    """The delimited text file that a parameter's value names, if it does."""
+    """Return the delimited text file that a parameter's value names, or None."""
     if not isinstance(value, (str, Path)) or Path(value).suffix.lower() not in TEXT_SUFFIXES:
         return None
     return Path(value) if Path(value).is_file() else None
 
 
 def _request(layer: QgsVectorLayer, definition: Any) -> tuple[QgsFeatureRequest, bool]:
-    """For the features that a run is to read, and whether that leaves any out."""
+    """Return the request for the features that a run is to read, and whether it leaves any out."""
     request = QgsFeatureRequest()
     if definition is None:
         return request, bool(layer.subsetString())
@@ -61,7 +61,7 @@ def _request(layer: QgsVectorLayer, definition: Any) -> tuple[QgsFeatureRequest,
 
 
 def _encoding(layer: QgsVectorLayer) -> str:
-    """The one that the user has set; empty for QGIS's defaults, which say nothing."""
+    """Return the encoding that the user has set, or an empty text for QGIS's defaults, which say nothing."""
     name = layer.dataProvider().encoding()
     if layer.providerType() == "delimitedtext":
         name = QUrlQuery(QUrl(layer.source())).queryItemValue("encoding")
@@ -69,7 +69,7 @@ def _encoding(layer: QgsVectorLayer) -> str:
 
 
 def title_of(layer: QgsVectorLayer, place: Place | None) -> str:
-    """Processing calls a layer that it opens after its file, which may hold many."""
+    """Return a layer's name for messages. That is its table's, if Processing has named it after its file."""
     if place and place.path and place.table and layer.name() in (place.path.stem, place.path.name):
         return place.table
     return str(layer.name())
@@ -77,6 +77,8 @@ def title_of(layer: QgsVectorLayer, place: Place | None) -> str:
 
 @dataclass(frozen=True)
 class LayerSource(Source):
+    """Holds a layer as it was when the run began, for reading in another thread."""
+
     place: Place | None
     typed_file: Path | None = None  # a text file or workbook
     snapshot: Snapshot | None = None
@@ -87,6 +89,7 @@ class LayerSource(Source):
 
     @classmethod
     def of_call(cls, call: Call, name: str, columns: Sequence[Column] = ()) -> LayerSource:
+        """Take the layer, text file or workbook that a parameter names. `columns` help to choose a sheet."""
         value = call.parameters.get(name)
         definition = None
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -108,6 +111,7 @@ class LayerSource(Source):
 
     @classmethod
     def of_layer(cls, layer: QgsVectorLayer, name: str, definition: Any = None) -> LayerSource:
+        """Take a snapshot of a layer, with the selection, filter and limit that `definition` asks for."""
         request, is_subset = _request(layer, definition)
         place = Place.of_layer(layer)
         empty = InputTable(
@@ -125,14 +129,18 @@ class LayerSource(Source):
 
     @property
     def names(self) -> list[str]:
-        """As QGIS has them."""
-        return [each.name() for each in self.snapshot.fields] if self.snapshot else []
+        """Return the fields' names as QGIS has them."""
+        return [field.name() for field in self.snapshot.fields] if self.snapshot else []
 
     @property
     def is_spatial(self) -> bool:
         return self.snapshot is not None and self.snapshot.wkb_type is not None
 
     def load(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
+        """Read the table.
+
+        The cells of a text file come from the file itself where its rows can be matched.
+        """
         if self.typed_file and self.typed_file.suffix.lower() in _SHEET_SUFFIXES:
             table, fids = self._read_features(progress)
             if self.place and not self.is_edited:
@@ -150,7 +158,7 @@ class LayerSource(Source):
         return with_text(table, text.take(rows), vocabulary)
 
     def _read_text(self, path: Path, vocabulary: Vocabulary) -> TextColumns | None:
-        """None where the user's own import settings do better."""
+        """Read the text file, or return None where the user's own import settings find more known columns."""
         layer_score = known_names(self.names, vocabulary.sought) if self.provider == "delimitedtext" else 0
         try:
             text = read_text(path, vocabulary.sought, self.encoding, vocabulary.header)
@@ -161,7 +169,7 @@ class LayerSource(Source):
         return None if layer_score > known_names(text.header, vocabulary.sought) else text
 
     def _rows_in_file(self, text: TextColumns, fids: Array) -> Array | None:
-        """The file's row for each feature; None unless the layer is plainly that file."""
+        """Return the file's row for each feature, or None unless the layer is plainly that file."""
         header = text.header[: len(self.names)]
         if (
             self.is_edited
@@ -177,6 +185,7 @@ class LayerSource(Source):
         return numbers.searchsorted(fids) if np.isin(fids, numbers).all() else None
 
     def _read_features(self, progress: Progress) -> tuple[InputTable, Array]:
+        """Read the features as a table in their saved order, and return it with their ids."""
         if self.snapshot is None:
             return self.empty, np.zeros(0, dtype=np.int64)
         stored = None
@@ -191,12 +200,16 @@ class LayerSource(Source):
 
 
 def _saved_order(fids: Array, by_id: bool) -> Array:
-    """Unsaved features, whose ids count down from zero, go last. A selection, and a table on a server,
-    come in no order at all."""
+    """Return the order that the features will have once they are saved.
+
+    Unsaved features, whose ids count down from zero, go last. A selection, and a table on a server, come in
+    no order at all, and are sorted `by_id`.
+    """
     is_unsaved = fids < 0
     saved_rank = fids if by_id else np.arange(len(fids))
     return np.lexsort((np.where(is_unsaved, -fids, saved_rank), is_unsaved))
 
 
 def _ascii(name: str) -> str:
+    """Reduce a column's name to what survives any encoding. Names that QGIS made up become empty."""
     return re.sub(r"[^a-z0-9]|^field_?\d+$", "", name.strip().lower())

@@ -28,13 +28,16 @@ from .saving.places import Claim
 
 
 class Outputs:
-    """Made in the thread that the layers live in. `destinations` has those that are asked for, by name."""
+    """Checks and saves a run's outputs. It is made in the thread that the layers live in.
+
+    `destinations` has the outputs that are asked for, by name.
+    """
 
     def __init__(self, call: Call, declared: Sequence[TableOutput], claims: Sequence[Claim]) -> None:
-        self._extendable = {each.name: each.extends for each in declared}
+        self._extendable = {output.name: output.extends for output in declared}
         self._claims = claims
         self._replaced: list[Destination] = []
-        names = [each.name for each in declared if call.is_set(each.name)]
+        names = [output.name for output in declared if call.is_set(output.name)]
         self.destinations = {
             name: layer_destination(name, call.parameters[name], call.context) for name in names
         }
@@ -44,13 +47,14 @@ class Outputs:
             check_not_edited(destination, call.context)
 
     def check(self) -> None:
+        """Refuse any destination that would destroy data, and note those that replace a table."""
         check_destinations(list(self.destinations.values()), self._extendable, self._claims)
         for destination in self.destinations.values():
             if replacements.check(destination, self._replaces_its_input(destination), CATALOGUE.layouts):
                 self._replaced.append(destination)
 
     def fit(self, output: TableOutput, table: Table, source: InputTable | None, findings: Findings) -> Output:
-        """The table as its destination can hold it. `source` is the input that it extends."""
+        """Fit a table to what its destination can hold. `source` is the input that it extends."""
         destination = self.destinations[output.name]
         losses: list[str] = []
         if destination.driver == "ESRI Shapefile" and not destination.appends:
@@ -65,14 +69,14 @@ class Outputs:
                 raise InputError(f"{problem}. Choose another destination.")
             table = _with_own_shapes(table, source.data)
         for loss in losses:
-            findings.warn(output.name, loss, "A GeoPackage holds everything.")
+            findings.warn(output.name, loss, "A GeoPackage holds everything.", code="format_loses_data")
         return Output(destination, table)
 
     def _replaces_its_input(self, destination: Destination) -> bool:
         place = destination.place
         if place is None or destination.appends:
             return False
-        return any(place.overlaps(each.place) for each in self._claims)
+        return any(place.overlaps(claim.place) for claim in self._claims)
 
     def save(
         self,
@@ -83,22 +87,25 @@ class Outputs:
         findings: Findings,
         last_step: Callable[[], None] = lambda: None,
     ) -> dict[str, str]:
-        """Returns each output's address. If `last_step` fails, nothing is saved."""
+        """Save the tables and the report, and return their addresses.
+
+        If `last_step` fails, nothing is saved.
+        """
         changes = saver.changes_for(call, outputs, self._claims)
         report = self.destinations.get(REPORT)
         if report and report.place and report.place.path:
             changes.insert(0, TextFile(REPORT, report.place.path, html))
         addresses = saver.save(changes, call.context, progress, last_step)
-        for destination in (each.destination for each in outputs):
+        for destination in (output.destination for output in outputs):
             label = call.algorithm.parameterDefinition(destination.name).description()
             saver.load_on_completion(destination, addresses[destination.name], label, call.context)
             if destination in self._replaced:
-                findings.info(destination.name, f"it has replaced {destination.place}")
+                findings.info(destination.name, f"it has replaced {destination.place}", code="table_replaced")
         return addresses
 
 
 def _with_own_shapes(table: Table, source: Table) -> Table:
-    """A table that is replaced keeps what the user drew, such as the route of a levelling line."""
+    """Give a table that replaces its input the geometry that the user drew, such as a levelling route."""
     if source.shapes is None or (table.shapes is not None and are_straight_lines(source.shapes)):
         return table
     return replace(table, shapes=source.shapes.followed_by([None] * (len(table) - len(source))))

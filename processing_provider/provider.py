@@ -48,15 +48,16 @@ class Unavailable(QgsProcessingAlgorithm):
 
 
 def _ids() -> list[str]:
-    """From the files, for when they cannot be imported."""
+    """Return the algorithms' ids from the names of their files, for when those cannot be imported."""
     modules = (ROOT / "computations").glob("*/*.py")
     return [
-        *(each.stem for each in modules if "\nCOMPUTATION = " in each.read_text(encoding="utf-8")),
+        *(module.stem for module in modules if "\nCOMPUTATION = " in module.read_text(encoding="utf-8")),
         "writeback",
     ]
 
 
 def _algorithms() -> list[QgsProcessingAlgorithm]:
+    """Return every algorithm, or stand-ins for them if a library is missing."""
     try:
         from ..computations.registry import COMPUTATIONS
         from .algorithm import ComputationAlgorithm
@@ -71,6 +72,8 @@ def _algorithms() -> list[QgsProcessingAlgorithm]:
 
 
 class PlumblineProvider(QgsProcessingProvider):
+    """Offers the algorithms and the models in Processing's toolbox."""
+
     def id(self) -> str:
         return "plumbline"
 

@@ -22,7 +22,7 @@ _NUMBER_TYPES = {
 
 
 class ProviderRaster(Raster):
-    """A raster that only QGIS can read: a web coverage, a database or a virtual raster."""
+    """Reads a raster that only QGIS can open: a web coverage, a database or a virtual raster."""
 
     def __init__(self, provider: QgsRasterDataProvider, band: int) -> None:
         if band > provider.bandCount():
@@ -40,6 +40,7 @@ class ProviderRaster(Raster):
         self.info = RasterInfo(rows, columns, transform, bands=provider.bandCount())
 
     def read(self, row: int, column: int, rows: int, columns: int) -> Array:
+        """Read a window of heights, with NaN in the voids."""
         west, width, _, north, _, height = self.info.transform
         left = west + column * width
         top = north + row * height
@@ -59,13 +60,13 @@ class ProviderRaster(Raster):
 
 
 def dem_source(layer: QgsRasterLayer, crs: str | None = None) -> DemSource:
-    """Takes from the layer what is needed to open its DEM later, in any Python thread."""
+    """Take from the layer what is needed to open its DEM later, in any Python thread."""
     provider = layer.dataProvider()
     bands = range(1, layer.bandCount() + 1)
     voids = {
         band: [
-            (np.fmax(each.min(), -np.inf), np.fmin(each.max(), np.inf))
-            for each in provider.userNoDataValues(band)
+            (np.fmax(span.min(), -np.inf), np.fmin(span.max(), np.inf))
+            for span in provider.userNoDataValues(band)
         ]
         for band in bands
     }

@@ -24,7 +24,7 @@ from .saving.places import Place
 
 
 def likely_sheet(path: Path, columns: Sequence[Column]) -> tuple[str, tuple[Remark, ...]]:
-    """The source of the sheet that has these columns, and what to say of that choice."""
+    """Return the source of the sheet that has these columns, and what to say of that choice."""
     try:
         workbook = open_vector(path)
     except OSError:
@@ -33,33 +33,40 @@ def likely_sheet(path: Path, columns: Sequence[Column]) -> tuple[str, tuple[Rema
         return str(path), ()
     tops = {}
     for sheet in map(workbook.GetLayer, range(workbook.GetLayerCount())):
-        rows = (list(each.items().values()) for each in islice(sheet, HEADER_SEARCH_ROWS))
-        tops[sheet.GetName()] = [[each.name for each in sheet.schema], *rows]
+        rows = (list(feature.items().values()) for feature in islice(sheet, HEADER_SEARCH_ROWS))
+        tops[sheet.GetName()] = [[field.name for field in sheet.schema], *rows]
     name, remarks = choose_sheet(tops, {key for column in columns for key in column.keys})
     return f"{path}|layername={name}", remarks
 
 
 def with_times_of_day(table: Table, fids: Array, place: Place) -> Table:
-    """GDAL takes a cell whose format has h:mm, with one h, for a date, and then QGIS drops its time."""
-    dates = [each for each in table.fields if each.native is not None and each.native.typeName() == "Date"]
+    """Restore the times of day in a sheet's columns of dates.
+
+    GDAL takes a cell whose format has h:mm, with one h, for a date, and then QGIS drops its time.
+    """
+    dates = [
+        field for field in table.fields if field.native is not None and field.native.typeName() == "Date"
+    ]
     if not dates or place.path is None or (fids < 0).any():
         return table
     workbook = open_vector(place.path)
     sheet = workbook.GetLayerByName(place.table) if place.table else workbook.GetLayer(0)
     features = [sheet.GetFeature(fid) for fid in fids.tolist()]
-    mended = {each.name: _with_times(each, features) for each in dates}
-    return replace(table, fields=tuple(mended.get(each.name, each) for each in table.fields))
+    mended = {field.name: _with_times(field, features) for field in dates}
+    return replace(table, fields=tuple(mended.get(field.name, field) for field in table.fields))
 
 
 def _with_times(field: Field, features: list[Any]) -> Field:
-    moments = [_moment(each, field.name) for each in features]
-    if all(each is None or each.time() == datetime.min.time() for each in moments):
+    """Return a column of dates with the times that GDAL has read, or unchanged if all are at midnight."""
+    moments = [_moment(feature, field.name) for feature in features]
+    if all(moment is None or moment.time() == datetime.min.time() for moment in moments):
         return field
-    cells = [each and each.isoformat() for each in moments]
+    cells = [moment and moment.isoformat() for moment in moments]
     return Field.of_cells(field.name, object, cells, new_field(field.name, datetime))
 
 
 def _moment(feature: ogr.Feature | None, name: str) -> datetime | None:
+    """Return a feature's date and time, or None if it has none."""
     if feature is None or not feature.IsFieldSetAndNotNull(name):
         return None
     year, month, day, hour, minute, second, _ = feature.GetFieldAsDateTime(name)

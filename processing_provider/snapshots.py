@@ -25,7 +25,7 @@ _ROWS_PER_CHECK = 5000
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A layer's features as they are now, which another thread may read even after the layer is gone.
+    """Keeps a layer's features as they are now, which another thread may read even after the layer is gone.
 
     `stand_ins` are what an unsaved feature shows in fields that its provider will fill: "Autogenerate".
     """
@@ -54,18 +54,21 @@ class Snapshot:
         )
 
     def read_stored(self, place: Place, crs: str | None, progress: Progress) -> tuple[Table, Array] | None:
-        """As `read`, straight from a GeoPackage. None where QGIS would convert or leave out anything."""
+        """Read as `read` does, straight from a GeoPackage.
+
+        Return None where QGIS would convert or omit anything.
+        """
         if place.path is None or not all(map(field_kind, self.fields)):
             return None
         try:
             stored = read_geopackage(place.path, place.table, progress)
         except InputError:
             return None
-        if set(stored.cells) != {each.name() for each in self.fields}:
+        if set(stored.cells) != {field.name() for field in self.fields}:
             return None
-        fields = tuple(_field(each, stored.cells[each.name()]) for each in self.fields)
+        fields = tuple(_field(field, stored.cells[field.name()]) for field in self.fields)
         key, *_ = fields
-        if any(each.kind is object for each in fields) or key.kind is not int or len(key) != self.count:
+        if any(field.kind is object for field in fields) or key.kind is not int or len(key) != self.count:
             return None
         shapes = stored.shapes and replace(stored.shapes, crs=crs)
         if shapes and (shapes.wkb_type != self.wkb_type or shapes.corners is None):
@@ -73,7 +76,7 @@ class Snapshot:
         return Table(fields, shapes), key.values
 
     def read(self, crs: str | None, progress: Progress) -> tuple[Table, Array]:
-        """The features and their ids, in the provider's order."""
+        """Read the features as a table, and return it with their ids, in the provider's order."""
         if self.request.filterType() == QgsFeatureRequest().filterType() and self.request.limit() < 0:
             check_size(self.count, MOST_ROWS, "rows", "Split the layer.")
         rows, wkb, fids = [], [], []
@@ -96,6 +99,7 @@ class Snapshot:
 
 
 def _field(native: QgsField, cells: Sequence[Any]) -> Field:
+    """Turn a layer's attribute values into a column. Values of another type than declared stay objects."""
     kind = field_kind(native) or object
     types = set(map(type, cells))
     if types - {kind, type(None)}:

@@ -37,7 +37,7 @@ _SAMPLED_FEATURES = 50_000
 
 
 def apply_style(style: Style, layer: QgsVectorLayer, length_unit: float = 1.0) -> None:
-    """The layer's lengths are in a unit of `length_unit` metres."""
+    """Give a layer its declared style and labels. Its lengths are in a unit of `length_unit` metres."""
     if not layer.isSpatial():
         return
     layer.setCustomProperty(_LENGTH_UNIT, length_unit)
@@ -56,6 +56,7 @@ def apply_style(style: Style, layer: QgsVectorLayer, length_unit: float = 1.0) -
 
 
 def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
+    """Make the marker, line or fill that a rule describes."""
     symbol = QgsSymbol.defaultSymbol(layer.geometryType())
     symbol.setColor(QColor(rule.colour))
     part = symbol.symbolLayer(0)
@@ -72,14 +73,15 @@ def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
 
 
 def _label_stations(layer: QgsVectorLayer) -> None:
-    found = ID.find(layer.fields().names())
-    if not found or layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:
+    """Label a point layer with its ids. The labels start switched off if there are very many."""
+    id_fields = ID.find(layer.fields().names())
+    if not id_fields or layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:
         return
     text = QgsTextFormat()
     text.setSize(9)
     text.buffer().setEnabled(True)
     settings = QgsPalLayerSettings()
-    settings.fieldName = layer.fields()[found[0]].name()
+    settings.fieldName = layer.fields()[id_fields[0]].name()
     settings.isExpression = False
     settings.dist = 1.5
     settings.setFormat(text)
@@ -89,6 +91,7 @@ def _label_stations(layer: QgsVectorLayer) -> None:
 
 @singledispatch
 def _rules(style: Style, layer: QgsVectorLayer) -> list[Rule]:
+    """Return the rules that draw a layer in that style, the topmost last."""
     raise NotImplementedError
 
 
@@ -122,14 +125,18 @@ def _magnified(style: Magnified, layer: QgsVectorLayer) -> list[Rule]:
 
 
 def _sample(layer: QgsVectorLayer, name: str, condition: str) -> Array:
+    """Return a field's values among the first features that meet the condition."""
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setLimit(_SAMPLED_FEATURES)
     if condition:
         request.setFilterExpression(condition)
-    return np.array([plain(each[name]) for each in layer.getFeatures(request)], dtype=float)
+    return np.array([plain(feature[name]) for feature in layer.getFeatures(request)], dtype=float)
 
 
 def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: bool = False) -> list[Rule]:
-    """Of equal count, from yellow to violet, among the features that meet the `condition`."""
+    """Return classes of equal count, from yellow to violet, among the features that meet the `condition`.
+
+    With `grow`, the symbols of higher classes are larger too.
+    """
     first, *middle, last = map(QColor, RAMP)
     stops = [QgsGradientStop(place / (len(RAMP) - 1), colour) for place, colour in enumerate(middle, 1)]
     ramp = QgsGradientColorRamp(first, last, False, stops)
@@ -149,18 +156,14 @@ def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: b
             tests.append(f'"{name}" < {high!r}')
         colour = ramp.color(0.3 + 0.7 * share if grow else share).name()
         size = 1 + 2.5 * share if grow else 1.2
-        rules.append(
-            Rule(
-                f"{name} {scale * low:.10g} – {scale * high:.10g} {unit}".strip(),
-                " AND ".join(tests),
-                colour,
-                size,
-            )
-        )
+        label = f"{name} {scale * low:.10g} – {scale * high:.10g} {unit}".strip()
+        rules.append(Rule(label, " AND ".join(tests), colour, size))
     return rules
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles an output when Processing loads it into the project."""
+
     def __init__(self, style: Style, length_unit: float) -> None:
         super().__init__()
         self._length_unit = length_unit
@@ -178,7 +181,8 @@ _stylers: list[_Styler] = []
 def style_when_loaded(
     context: QgsProcessingContext, destination: str, style: Style, length_unit: float
 ) -> None:
+    """Have an output styled, if Processing is going to load it."""
     if context.willLoadLayerOnCompletion(destination):
         styler = _Styler(style, length_unit)
-        _stylers[:] = [*(each for each in _stylers if not sip.isdeleted(each)), styler]
+        _stylers[:] = [*(alive for alive in _stylers if not sip.isdeleted(alive)), styler]
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)

@@ -12,7 +12,10 @@ _MODERN_ELLIPSOIDS = ("EPSG:7030", "EPSG:7019", "WGS84", "GRS80")
 
 
 def routed_crs(crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext) -> str | None:
-    """As `crs_text`. Of two CRSs with a chosen transformation, the older reaches WGS84 through the other."""
+    """Return a CRS as `crs_text` does, with the datum transformation that the user chose for it.
+
+    Of two CRSs with a chosen transformation, the older reaches WGS84 through the other.
+    """
     text = crs_text(crs)
     project = context.project()
     on_the_map = project.crs() if project else QgsCoordinateReferenceSystem()
@@ -20,8 +23,13 @@ def routed_crs(crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext)
     if not operations and project:
         operations = project.transformContext().coordinateOperations()
 
-    def rank(each: QgsCoordinateReferenceSystem) -> tuple[bool, bool, bool]:
-        return each.authid() == WGS84, each.ellipsoidAcronym() in _MODERN_ELLIPSOIDS, each == on_the_map
+    def rank(candidate: QgsCoordinateReferenceSystem) -> tuple[bool, bool, bool]:
+        """Rank a CRS by how directly it leads to WGS84."""
+        return (
+            candidate.authid() == WGS84,
+            candidate.ellipsoidAcronym() in _MODERN_ELLIPSOIDS,
+            candidate == on_the_map,
+        )
 
     routes = []
     for names, pipeline in operations.items():

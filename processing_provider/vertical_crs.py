@@ -12,7 +12,7 @@ _VECTOR_FORMATS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGD
 
 
 def _stored_crs(layer: QgsMapLayer) -> str:
-    """As WKT, if it is compound; else empty."""
+    """Return the CRS in a layer's file as WKT if it is compound, and else an empty text."""
     provider = layer.providerType()
     parts = QgsProviderRegistry.instance().decodeUri(provider, layer.source())
     if provider == "gdal":
@@ -30,7 +30,7 @@ def _stored_crs(layer: QgsMapLayer) -> str:
 
 
 def with_heights(crs: str | None, layer: QgsMapLayer) -> str | None:
-    """`crs`, which is the layer's, with the height system of its file. One that the user assigned stands."""
+    """Return the layer's `crs` with the height system of its file. A CRS that the user assigned stands."""
     if crs is None or layer.crs() != layer.dataProvider().crs():
         return crs
     try:

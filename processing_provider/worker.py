@@ -23,6 +23,7 @@ _PAUSE = 0.05  # seconds between relays
 def in_python_thread(
     work: Callable[[Progress, Listener], Outcome], tell: Listener, progress: Progress
 ) -> Outcome:
+    """Run `work` in a Python thread and return its result, relaying findings, progress and Cancel."""
     findings: SimpleQueue[Finding] = SimpleQueue()
     stop = threading.Event()
     done = 0.0

@@ -12,7 +12,7 @@ from ..geodesy.terrain.rasters import open_raster
 
 
 def zipped_raster(value: Any) -> DemSource | None:
-    """If a parameter's value is the path of such a file."""
+    """Return the DEM in the ZIP file that a parameter's value names, or None if it names no such file."""
     if not isinstance(value, str) or within_zip(value) == value:
         return None
     return DemSource(Path(value).stem, partial(open_raster, value))

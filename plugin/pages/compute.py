@@ -33,21 +33,27 @@ from ..write_dialog import write_to_layer
 from .page import Page
 
 _SUBJECT_ORDER = ("heighting", "levelling", *SUBJECTS)
+
+
+def _place_in_menu(computation: Computation) -> tuple[int, bool, str]:
+    """Order the computations by subject, and within a subject put the networks first."""
+    return _SUBJECT_ORDER.index(computation.subject), not computation.has_datum, computation.title
+
+
 OFFERED = sorted(
-    (each for each in COMPUTATIONS.values() if not each.is_import),
-    key=lambda each: (_SUBJECT_ORDER.index(each.subject), not each.has_datum, each.title),
+    (computation for computation in COMPUTATIONS.values() if not computation.is_import), key=_place_in_menu
 )
 
 
 class ComputePage(Page):
-    """`task` is the run whose result is shown. It `is_stale` once an input or an option has changed."""
+    """Runs a computation and shows the result of that `task`, which `is_stale` once an input has changed."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.computation = widgets.narrow(QComboBox())
         self.computation.setMaxVisibleItems(len(OFFERED))
-        for each in OFFERED:
-            self.computation.addItem(tr(each.title), each.id)
+        for computation in OFFERED:
+            self.computation.addItem(tr(computation.title), computation.id)
         self.controls["ALGORITHM"] = self.computation
         self.run_button = QPushButton(tr("Run"))
         self.more_button = QPushButton(tr("Options…"))
@@ -102,7 +108,7 @@ class ComputePage(Page):
 
     @property
     def method(self) -> Any:
-        """The control of the computation's main choice, if it has one."""
+        """Return the control of the computation's main choice, or None if it has none."""
         choice = main_choice(self.chosen)
         return choice and self.options.editors[choice.name].widget
 
@@ -118,7 +124,7 @@ class ComputePage(Page):
         self._choice_changed()
 
     def _ask_options(self, computation: Computation, only: Collection[str] = ()) -> bool:
-        """Returns whether the user has changed any."""
+        """Show the dialog of a computation's options, and return whether the user has changed any."""
         before = self.workspace.state.options_of(computation.id)
         dialog = OptionsDialog(self, computation, before, only)
         is_changed = bool(dialog.exec()) and dialog.values() != before
@@ -132,6 +138,7 @@ class ComputePage(Page):
             self._offer_options()
 
     def _set_use(self, shown: ShownOutput, row: int, is_used: bool) -> None:
+        """Keep the tick of an observation, a section or a run, and compute again."""
         layer = self._observations(shown)
         if layer is None:
             return
@@ -148,14 +155,15 @@ class ComputePage(Page):
         self.run()
 
     def _observations(self, shown: ShownOutput) -> Any:
-        """The layer that an output's ticks are about."""
+        """Return the layer that an output's ticks are about."""
         return self.workspace.data.layer(self._role(shown))
 
     def _role(self, shown: ShownOutput) -> str:
         return "LEVELLING" if shown.output.name == RUNS else shown.output.extends
 
     def _use_all(self) -> None:
-        for layer in (each for each in map(self.workspace.data.layer, ROLES) if each is not None):
+        """Take back the ticks of all chosen layers, and compute again."""
+        for layer in (layer for layer in map(self.workspace.data.layer, ROLES) if layer is not None):
             for key in (layer.id(), sections_key(layer.id())):
                 self.workspace.state.use.pop(key, None)
         self._choice_changed()
@@ -166,6 +174,7 @@ class ComputePage(Page):
         self.workspace.state_changed.emit()
 
     def inputs_changed(self) -> None:
+        """Mark the result on show, and any that is under way, as out of date."""
         if self._is_writing:  # a result does not outdate itself
             return
         self._changes += 1
@@ -187,6 +196,7 @@ class ComputePage(Page):
         run.start(partial(self._show, self._changes))
 
     def _show(self, changes: int, finished: Finished) -> None:
+        """Show a finished run. `changes` is the count of changes to the inputs when it began."""
         self.task = finished.task
         self.is_stale = False
         self._has_sections = finished.sections is not None
@@ -214,6 +224,7 @@ class ComputePage(Page):
                 self.open_files(origin.with_more([]))
 
     def _adjust(self, name: str) -> None:
+        """Choose the computation of that name for a job that was just imported, and run it."""
         self.known_point.refresh()
         widgets.set_value(self.computation, name)
         self.run()
@@ -221,6 +232,7 @@ class ComputePage(Page):
     # What to do with a result
 
     def _enable(self) -> None:
+        """Enable the buttons and menu entries that the result on show allows."""
         shown = self.result.shown
         is_current = self.task is not None and not self.is_stale and shown is not None
         source = None if shown is None else self._observations(shown)
@@ -251,11 +263,12 @@ class ComputePage(Page):
             self.workspace.messages.tell(tr("The copy is saved in {}.").format(package_of(layer)))
 
     def _write(self) -> None:
+        """Write the output on show to the layer that it extends, after a preview."""
         shown = self.result.shown
         if shown is None or self.is_stale:
             return
         target = self.workspace.data.layer(shown.output.extends)
-        keys = [found.name for found in map(shown.table.find, shown.keys) if found is not None]
+        keys = [field.name for field in map(shown.table.find, shown.keys) if field is not None]
         if shown.is_of_lines and "fid" in shown.table.names and not target.isModified():
             keys = ["fid"]  # a line may have been observed twice
         is_of_visits = shown.output.repeats_rows and self.workspace.data.layer("LEVELLING") is not None
@@ -263,7 +276,7 @@ class ComputePage(Page):
         self._is_writing = True
         try:
             is_written = write_to_layer(
-                self, result, [each.name for each in shown.output.columns], keys, target
+                self, result, [column.name for column in shown.output.columns], keys, target
             )
         finally:
             self._is_writing = False
@@ -271,6 +284,7 @@ class ComputePage(Page):
             self._tell_written(target)
 
     def _write_use(self) -> None:
+        """Move the user's ticks from the panel's state into the layer's column `use`."""
         if shown := self.result.shown:
             data, role = self.workspace.data, self._role(shown)
             kept = self.workspace.state.use

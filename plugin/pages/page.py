@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -14,7 +15,7 @@ from ..scene import Click
 from ..workspace import Workspace
 
 
-def fill_table(table: QTableWidget, rows: list[tuple[str, ...]]) -> None:
+def fill_table(table: QTableWidget, rows: Sequence[tuple[str, ...]]) -> None:
     table.setRowCount(len(rows))
     for row, texts in enumerate(rows):
         for column, text in enumerate(texts):
@@ -29,8 +30,10 @@ def new_table(*headings: str) -> QTableWidget:
 
 
 class Page(QWidget):
-    """A page with a `hint` has a button for the map tool, whose events it then receives.
-    Its `controls` are saved with the project."""
+    """Gives the dock's tabs their common parts. Its `controls` are saved with the project.
+
+    A page with a `hint` has a button for the map tool, whose events it then receives.
+    """
 
     def __init__(self, workspace: Workspace, hint: str = "") -> None:
         super().__init__()
@@ -52,22 +55,24 @@ class Page(QWidget):
             self.box.addLayout(self.top_row)
 
     def add_controls(self, controls: dict[str, Any]) -> None:
-        """By label."""
+        """Add a row for each control, given by its label, and have its value saved."""
         self.box.addLayout(widgets.form(controls))
-        self.controls.update({each.objectName(): each for each in controls.values()})
+        self.controls.update({control.objectName(): control for control in controls.values()})
 
     def settings(self) -> dict[str, Any]:
-        return {name: widgets.value_of(each) for name, each in self.controls.items()}
+        """Return the controls' values, by their parameters' names."""
+        return {name: widgets.value_of(control) for name, control in self.controls.items()}
 
     def leave_canvas(self) -> None:
+        """Take the page's drawings off the map."""
         self.overlay.clear()
 
     def data_changed(self) -> None:
-        """Other layers or columns have been chosen."""
+        """Respond to the choice of other layers or columns."""
         self.reset()
 
     def reset(self) -> None:
-        """What is shown no longer holds."""
+        """Clear what is shown, because it no longer holds."""
         self.status.setText(self._hint)
 
     def pressed(self, click: Click) -> None:

@@ -14,7 +14,7 @@ from .single_point import PointPlanner
 
 
 class PlanPage(Page):
-    """It hands the map tool's events to the planner that is shown."""
+    """Shows one of the two planners, and hands it the map tool's events."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, tr("Click on the map to place stations."))

@@ -33,14 +33,17 @@ _LEAST_LIKELY_K = -5
 
 @dataclass(frozen=True)
 class _Sight:
+    """Holds a sight's two ends, its profile and its clearance."""
+
     ends: list[Spot]
     profile: Profile
-    found: Clearances
+    clearances: Clearances
 
 
 def _sight(
     scene: Scene, clicks: tuple[Click, Click], settings: dict[str, Any], progress: Progress
 ) -> _Sight | str:
+    """Trace the sight between two clicks, or return a sentence that says why there is none."""
     dem = scene.require_dem()
     ends = [scene.spot(click) for click in clicks]
     above = (settings[INST_H.name], settings[TARGET_H.name])
@@ -50,13 +53,15 @@ def _sight(
         return tr("The DEM has no height here.")
     if positions.between(first, first + 1)[0][0] < 1:
         return tr("Now click the target.")
-    heights = [np.array([end.height + each]) for end, each in zip(ends, above)]
+    heights = [np.array([end.height + setup_height]) for end, setup_height in zip(ends, above)]
     rays = Rays.between(positions, first, first + 1, heights[0], heights[1], settings[K.name])
-    found = check_sights(dem, rays, *above, None, progress)
-    return _Sight(ends, profile(dem, rays, 0, found.clear_at[0], most_points=_MOST_POINTS), found)
+    clearances = check_sights(dem, rays, *above, None, progress)
+    return _Sight(ends, profile(dem, rays, 0, clearances.clear_at[0], most_points=_MOST_POINTS), clearances)
 
 
 class ProfilePage(Page):
+    """Shows the terrain under a sight, and whether it is clear."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, tr("Click two stations on the map, or drag a line."))
         self.chart = ChartView(workspace.live)
@@ -64,8 +69,8 @@ class ProfilePage(Page):
         self.marker = canvas.Overlay(workspace.canvas)
         self.add_controls(
             {
-                tr(each.label): widgets.control(each, step)
-                for each, step in ((K, 0.05), (INST_H, 0.5), (TARGET_H, 0.5))
+                tr(parameter.label): widgets.control(parameter, step)
+                for parameter, step in ((K, 0.05), (INST_H, 0.5), (TARGET_H, 0.5))
             }
         )
         self.box.addWidget(self.status)
@@ -76,7 +81,7 @@ class ProfilePage(Page):
         self._following = False
         for control in self.controls.values():
             workspace.on(widgets.changed(control), self._update)
-        workspace.on(self.chart.hovered, self._mirror, 1)
+        workspace.on(self.chart.hovered, self._mark_on_map, 1)
         workspace.on(self.export_button.clicked, self._choose_file)
 
     def pressed(self, click: Click) -> None:
@@ -102,6 +107,7 @@ class ProfilePage(Page):
             )
 
     def _show(self, sight: _Sight | str) -> None:
+        """Draw a sight on the map and in the chart, and state its clearance."""
         self.overlay.clear()
         self.sight = None if isinstance(sight, str) else sight
         self.export_button.setEnabled(self.sight is not None)
@@ -109,59 +115,56 @@ class ProfilePage(Page):
             self.status.setText(sight)
             self.chart.show_chart(None)
             return
-        line, found = sight.profile, sight.found
+        line, clearances = sight.profile, sight.clearances
         points = np.column_stack([line.longitude, line.latitude])
         blocked = np.flatnonzero(line.blocked)
         self.overlay.add(canvas.line(points[np.linspace(0, len(points) - 1, 30).astype(int)]), BLUE, 3)
         for stretch in groups(blocked - np.arange(len(blocked))):
-            self.overlay.add(
-                canvas.line(points[[max(blocked[stretch[0]] - 1, 0), blocked[stretch[-1]]]]), RED, 5
-            )
+            last_clear = max(blocked[stretch[0]] - 1, 0)
+            last_blocked = blocked[stretch[-1]]
+            self.overlay.add(canvas.line(points[[last_clear, last_blocked]]), RED, 5)
         names = " → ".join(end.name or tr("map") for end in sight.ends)
-        if np.isnan(found.visible[0]):
+        if np.isnan(clearances.visible[0]):
             verdict = tr("Unknown: the DEM has a void or ends on the way.")
-        elif found.visible[0]:
-            verdict = tr("Clear by {} m.").format(widgets.localised(found.clearance[0], 2))
-            if found.k_limit[0] > _LEAST_LIKELY_K:
-                verdict += " " + tr("It closes below k = {}.").format(widgets.localised(found.k_limit[0], 2))
+        elif clearances.visible[0]:
+            verdict = tr("Clear by {} m.").format(widgets.localised(clearances.clearance[0], 2))
+            if clearances.k_limit[0] > _LEAST_LIKELY_K:
+                verdict += " " + tr("It closes below k = {}.").format(
+                    widgets.localised(clearances.k_limit[0], 2)
+                )
         else:
             verdict = tr("Blocked by {} m. The target needs {} m more.").format(
-                widgets.localised(-found.clearance[0], 2), widgets.localised(found.target_mast[0], 1)
+                widgets.localised(-clearances.clearance[0], 2),
+                widgets.localised(clearances.target_mast[0], 1),
             )
         self.status.setText(f"{names}, {line.distance[-1]:.0f} m\n{verdict}")
         self.chart.show_chart(
-            lambda figure: draw_profile(figure.subplots(), line, found.clear_at[0], found.clearance[0])
+            lambda figure: draw_profile(
+                figure.subplots(), line, clearances.clear_at[0], clearances.clearance[0]
+            )
         )
 
-    def _mirror(self, distance: float | None) -> None:
+    def _mark_on_map(self, distance: float | None) -> None:
+        """Mark on the map the point that lies `distance` metres along the sight."""
         self.marker.clear()
         if distance is not None and self.sight:
             line = self.sight.profile
-            self.marker.add(
-                canvas.dot(
-                    *(
-                        float(np.interp(distance, line.distance, each))
-                        for each in (line.longitude, line.latitude)
-                    )
-                ),
-                ORANGE,
-                4,
-            )
+            longitude = float(np.interp(distance, line.distance, line.longitude))
+            latitude = float(np.interp(distance, line.distance, line.latitude))
+            self.marker.add(canvas.dot(longitude, latitude), ORANGE, 4)
 
     def _choose_file(self) -> None:
         path, kind = QFileDialog.getSaveFileName(
             self, tr("Export the profile"), "", "PNG (*.png);;SVG (*.svg);;CSV (*.csv)"
         )
-        if path:
-            self.export(
-                Path(
-                    path
-                    if Path(path).suffix.lower() in (".png", ".svg", ".csv")
-                    else f"{path}.{kind[:3].lower()}"
-                )
-            )
+        if not path:
+            return
+        if Path(path).suffix.lower() not in (".png", ".svg", ".csv"):
+            path = f"{path}.{kind[:3].lower()}"
+        self.export(Path(path))
 
     def export(self, path: Path) -> None:
+        """Save the profile as a picture or a CSV table, as the path's suffix says."""
         with replacing(path) as draft:
             self._export(draft)
         self.workspace.messages.tell(tr("Saved {}").format(path))

@@ -25,6 +25,8 @@ from .page import Page, fill_table, new_table
 
 
 class SectorsPage(Page):
+    """Shows what each sector and ring adds to the terrain correction of a place."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, tr("Click a station on the map."))
         zones = widgets.control(ZONES)
@@ -50,6 +52,7 @@ class SectorsPage(Page):
         self.workspace.ask(self, pick, self._compute)
 
     def _compute(self, spot: Spot) -> None:
+        """Compute a spot's terrain correction by sectors, and then rigorously to the same radius."""
         self._spot = replace(spot, name=spot.name or tr("map"))
         settings = self.settings()
         given = {
@@ -70,26 +73,25 @@ class SectorsPage(Page):
         )
 
     def _show(self, sectors: AlgorithmTask, exact: AlgorithmTask) -> None:
+        """Draw the sectors on the map, and list each ring's share in mGal."""
         features = list(sectors.layers["SECTORS"].getFeatures())
         station = next(exact.layers["OUTPUT"].getFeatures())
         self.overlay.clear()
         if not features:
             self.reset()
             return
-        shares = np.array([each["tc"] for each in features])
-        ring, names = number_keys(each["ring"] for each in features)
+        shares = np.array([sector["tc"] for sector in features])
+        ring, names = number_keys(sector["ring"] for sector in features)
         if self.isVisible():
             for feature, share in zip(features, shares / max(shares.max(), 1e-9)):
                 self.overlay.add(feature.geometry(), QColor.fromRgbF(*cm.viridis_r(float(share))), 1)
         sums = np.bincount(ring, shares)
-        radii = {each["ring"]: f"{each['r_inner']:.0f} – {each['r_outer']:.0f}" for each in features}
-        fill_table(
-            self.table,
-            [
-                (name, radii[name], localised(own, 3), localised(total, 3))
-                for name, own, total in zip(names, sums, sums.cumsum())
-            ],
-        )
+        radii = {sector["ring"]: f"{sector['r_inner']:.0f} – {sector['r_outer']:.0f}" for sector in features}
+        rows = [
+            (name, radii[name], localised(ring_sum, 3), localised(running_sum, 3))
+            for name, ring_sum, running_sum in zip(names, sums, sums.cumsum())
+        ]
+        fill_table(self.table, rows)
         text = tr("{}: {} mGal by sectors, {} mGal rigorously.")
         self.status.setText(text.format(station["id"], localised(sums.sum(), 2), localised(station["tc"], 2)))
         self.legend.show_range(tr("Each sector"), f"{localised(shares.max(), 3)} mGal")

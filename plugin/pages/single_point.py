@@ -33,6 +33,8 @@ _KEPT = "plumbline/kept"
 
 @dataclass(frozen=True)
 class _Candidate:
+    """Holds a trial place for a new point, with its known points, its plan and its error ellipse."""
+
     spot: Spot
     known: list[Spot]
     visible: Array
@@ -42,14 +44,17 @@ class _Candidate:
 
 
 def _visible(scene: Scene, spots: list[Spot], settings: dict[str, Any], progress: Progress) -> Array:
-    """[(outer, inner), known points], for the new point that is the last of the `spots`."""
+    """Check the sights of the new point, which is the last of the `spots`.
+
+    The result is [(outer, inner), known points]: 1 if clear, 0 if blocked, and NaN if unknown.
+    """
     known = np.arange(len(spots) - 1)
     if scene.dem is None:
         return np.ones((2, len(known)))
     rules = SightRules(
         settings[INST_H.name], settings[TARGET_H.name], least_clearance=settings[MIN_CLEARANCE.name]
     )
-    height = np.array([each.height for each in spots])
+    height = np.array([spot.height for spot in spots])
     new = np.full(len(known), len(known))
     visible, _ = check_both_ways(scene.dem, positions_of(spots), height, known, new, rules, progress)
     return visible
@@ -58,6 +63,7 @@ def _visible(scene: Scene, spots: list[Spot], settings: dict[str, Any], progress
 def _candidate(
     scene: Scene, click: Click, settings: dict[str, Any], magnification: float, progress: Progress
 ) -> _Candidate | str:
+    """Plan a new point at a click from the nearest known points, or return a sentence that says why not."""
     spot = scene.spot(click, snap=False)
     away = scene.distances(click.longitude, click.latitude)
     rows = [row for row in np.argsort(away) if scene.known[row] and away[row] > 1][:NEAREST]
@@ -96,6 +102,8 @@ def _sight_colour(visible: float) -> str:
 
 
 class PointPlanner(Page):
+    """Plans the directions to a new point that follows the mouse. A click keeps the point."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.box.setContentsMargins(0, 0, 0, 0)
@@ -110,8 +118,8 @@ class PointPlanner(Page):
         }
         self.add_controls(
             {
-                tr(each.label): widgets.control(each, step, 0 if each is EFFORT else 1)
-                for each, step in steps.items()
+                tr(parameter.label): widgets.control(parameter, step, 0 if parameter is EFFORT else 1)
+                for parameter, step in steps.items()
             }
         )
         self.table = new_table(tr("Station"), tr("Direction"), tr("Weight"), tr("Pointings"))
@@ -138,6 +146,7 @@ class PointPlanner(Page):
         self._ask((self, "keep"), click, self._keep)
 
     def _show(self, candidate: _Candidate | str) -> None:
+        """Draw a candidate's sights and error ellipse, and list its weights."""
         self.overlay.clear()
         self.table.setRowCount(0)
         if isinstance(candidate, str):
@@ -169,32 +178,24 @@ class PointPlanner(Page):
         )
         self.status.setText(f"{counts}\n{figures}\n{plan.remark}".strip())
         kinds = tr("outer"), tr("inner")
-        used = zip(*np.nonzero(plan.weights + plan.pointings))
-        fill_table(
-            self.table,
-            [
-                (
-                    candidate.known[row].name,
-                    kinds[kind],
-                    f"{plan.weights[kind, row]:.2f}",
-                    f"{plan.pointings[kind, row]:.0f}",
-                )
-                for kind, row in used
-            ],
-        )
+        rows = []
+        for kind, row in zip(*np.nonzero(plan.weights + plan.pointings)):
+            effort = f"{plan.weights[kind, row]:.2f}", f"{plan.pointings[kind, row]:.0f}"
+            rows.append((candidate.known[row].name, kinds[kind], *effort))
+        fill_table(self.table, rows)
 
     def _keep(self, candidate: _Candidate | str) -> None:
+        """Name a candidate, and run `observationplan` on it to add it to the project."""
         self._show(candidate)
         if isinstance(candidate, str) or candidate.outline is None:
             self.workspace.messages.warn(tr("There is no plan at this place, so nothing was kept."))
             return
         kept = _kept_layer("OUTPUT")
-        taken = {each.name for each in candidate.known} | (
-            {each["id"] for each in kept.getFeatures()} if kept is not None else set()
-        )
-        name = next(
-            name for name in (f"N{number}" for number in range(1, len(taken) + 2)) if name not in taken
-        )
+        taken = {spot.name for spot in candidate.known}
+        if kept is not None:
+            taken |= {point["id"] for point in kept.getFeatures()}
+        names = (f"N{number}" for number in range(1, len(taken) + 2))
+        name = next(name for name in names if name not in taken)
         parameters = {
             "STATIONS": spot_layer([*candidate.known, replace(candidate.spot, name=name)], new=1),
             **self.settings(),
@@ -207,6 +208,7 @@ class PointPlanner(Page):
         self.workspace.runner.start("observationplan", parameters, self._add_to_project)
 
     def _add_to_project(self, task: AlgorithmTask) -> None:
+        """Append a run's outputs to the layers of kept points, making those on first use."""
         for output in sorted(task.algorithm.declaration.outputs, key=lambda output: output.is_main):
             layer = _kept_layer(output.name)
             new = task.layers[output.name]
@@ -232,8 +234,9 @@ class PointPlanner(Page):
 
 
 def _kept_layer(output: str) -> Any:
+    """Return the temporary layer that collects this output of the kept points, or None."""
     layers = QgsProject.instance().mapLayers().values()
-    return next(
-        (each for each in layers if each.customProperty(_KEPT) == output and each.providerType() == "memory"),
-        None,
-    )
+    for layer in layers:
+        if layer.customProperty(_KEPT) == output and layer.providerType() == "memory":
+            return layer
+    return None

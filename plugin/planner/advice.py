@@ -24,7 +24,7 @@ from .session import PlanSession
 
 
 class AdviceTab(QWidget):
-    """The search has a thread of its own, so the map stays live meanwhile."""
+    """Suggests steps toward the target. The search has a thread of its own, so the map stays live."""
 
     proposed = pyqtSignal()
 
@@ -58,7 +58,7 @@ class AdviceTab(QWidget):
         return self.suggestions[rows[0].row()] if rows and self.suggestions else None
 
     def forget(self) -> None:
-        """Suggestions hold only for the plan that they were made for."""
+        """Drop the suggestions, which hold only for the plan that they were made for."""
         self.live.forget()
         self._is_wanted = False
         self.suggestions = []
@@ -67,6 +67,7 @@ class AdviceTab(QWidget):
         self.status.setText(tr("Finds the sights, masts and new stations that help most."))
 
     def _ask(self) -> None:
+        """Start a search as soon as the plan has been assessed."""
         self.forget()
         if not self._session.has_dem:
             self.status.setText(tr("Choose a DEM first."))
@@ -80,30 +81,33 @@ class AdviceTab(QWidget):
             self.refresh()
 
     def refresh(self) -> None:
-        """Starts a search that has waited for the plan's assessment."""
-        found = self._session.current
-        if not self._is_wanted or found is None:
+        """Start a search that has waited for the plan's assessment."""
+        assessment = self._session.current
+        if not self._is_wanted or assessment is None:
             return
         self._is_wanted = False
 
         def work(progress: Progress) -> Advice:
-            return suggest(found, progress)
+            return suggest(assessment, progress)
 
-        self.live.ask(self, work, lambda advice: self._show(found, advice))
+        self.live.ask(self, work, lambda advice: self._show(assessment, advice))
 
-    def _show(self, found: Assessment, advice: Advice) -> None:
+    def _show(self, assessment: Assessment, advice: Advice) -> None:
         self.suggestions = advice.suggestions
         self.table.setRowCount(len(self.suggestions))
-        for row, each in enumerate(self.suggestions):
-            worst = texts.millimetres(each.after.standing.worst)
-            for column, text in enumerate((texts.step(each), texts.gain(found, each.after), worst)):
+        for row, suggestion in enumerate(self.suggestions):
+            worst = texts.millimetres(suggestion.after.standing.worst)
+            for column, text in enumerate(
+                (texts.step(suggestion), texts.gain(assessment, suggestion.after), worst)
+            ):
                 self.table.setItem(row, column, QTableWidgetItem(text))
         self.table.resizeColumnsToContents()
         self.table.selectRow(0)
         self.accept_button.setEnabled(bool(self.suggestions))
-        self.status.setText(texts.outlook(found, advice))
+        self.status.setText(texts.outlook(assessment, advice))
 
     def _accept(self) -> None:
+        """Make the chosen step part of the plan, and search for the next."""
         if chosen := self.chosen:
             self._session.edit(chosen.after.plan)
             self._ask()

@@ -36,23 +36,28 @@ class Screen:
         self._to_pixel = settings.mapToPixel()
 
     def point(self, longitude: float, latitude: float) -> QPointF | None:
-        """None where the map's CRS does not reach."""
+        """Return the pixel of a place, or None where the map's CRS does not reach."""
         try:
             place = self._to_pixel.transform(self._to_map.transform(QgsPointXY(longitude, latitude)))
         except QgsCsException:
             return None
         return QPointF(place.x(), place.y()) if np.isfinite(place.x() + place.y()) else None
 
-    def stations(self, found: Assessment) -> list[QPointF | None]:
-        return [self.point(each.longitude, each.latitude) for each in found.plan.stations]
+    def stations(self, assessment: Assessment) -> list[QPointF | None]:
+        return [self.point(station.longitude, station.latitude) for station in assessment.plan.stations]
 
-    def lines(self, found: Assessment, chosen: Any) -> dict[int, QLineF]:
-        places = self.stations(found)
-        ends = ((line, places[found.lines.start[line]], places[found.lines.end[line]]) for line in chosen)
+    def lines(self, assessment: Assessment, chosen: Any) -> dict[int, QLineF]:
+        """Return the chosen lines in pixels, by their numbers, without those that the map cannot show."""
+        places = self.stations(assessment)
+        ends = (
+            (line, places[assessment.lines.start[line]], places[assessment.lines.end[line]])
+            for line in chosen
+        )
         return {int(line): QLineF(start, end) for line, start, end in ends if None not in (start, end)}
 
 
 def _distance(point: QPointF, line: QLineF) -> float:
+    """Return the distance in pixels from a point to the nearest point of a line segment."""
     offset = point - line.p1()
     along = (offset.x() * line.dx() + offset.y() * line.dy()) / max(line.length() ** 2, 1e-9)
     return float(QLineF(point, line.pointAt(min(max(along, 0), 1))).length())
@@ -63,16 +68,17 @@ class _Labels:
 
     def __init__(self, painter: QPainter, marks: list[QPointF]) -> None:
         self._painter = painter
-        self._taken = [QRectF(each.x() - 6, each.y() - 6, 12, 12) for each in marks]
+        self._taken = [QRectF(mark.x() - 6, mark.y() - 6, 12, 12) for mark in marks]
 
     def _box(self, text: str) -> QRectF:
         metrics = self._painter.fontMetrics()
         return QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
 
     def _put(self, text: str, ink: str, centres: list[QPointF], is_needed: bool) -> None:
+        """Draw a text at the first free centre. If none is free, draw it only if it `is_needed`."""
         box = self._box(text)
         boxes = [box.translated(centre - box.center()) for centre in centres]
-        free = next((each for each in boxes if not any(map(each.intersects, self._taken))), None)
+        free = next((placed for placed in boxes if not any(map(placed.intersects, self._taken))), None)
         if free is None and not is_needed:
             return
         box = boxes[0] if free is None else free
@@ -93,7 +99,7 @@ class _Labels:
 
 
 class PlanDrawing(QgsMapCanvasItem):
-    """It is on the canvas only between `put_up` and `take_down`."""
+    """Draws the plan on the canvas, between `put_up` and `take_down`."""
 
     def __init__(self, canvas: QgsMapCanvas, session: PlanSession) -> None:
         super().__init__(canvas)
@@ -121,75 +127,85 @@ class PlanDrawing(QgsMapCanvasItem):
 
     # What is drawn, and where
 
-    def _is_at_selection(self, found: Assessment) -> Any:
-        """Per line."""
-        is_selected = np.isin(found.plan.names, self._session.stations)
-        at_selection = is_selected[found.lines.start] | is_selected[found.lines.end]
-        if self._session.sight and (line := found.line(self._session.sight)) is not None:
+    def _is_at_selection(self, assessment: Assessment) -> Any:
+        """Return for each line whether it is selected or ends at a selected station."""
+        is_selected = np.isin(assessment.plan.names, self._session.stations)
+        at_selection = is_selected[assessment.lines.start] | is_selected[assessment.lines.end]
+        if self._session.sight and (line := assessment.line(self._session.sight)) is not None:
             at_selection[line] = True
         return at_selection
 
-    def _drawn_lines(self, found: Assessment, screen: Screen) -> dict[int, QLineF]:
-        is_clear = found.lines.is_clear
+    def _drawn_lines(self, assessment: Assessment, screen: Screen) -> dict[int, QLineF]:
+        """Return the clear lines, and the others if they are few or at the selection."""
+        is_clear = assessment.lines.is_clear
         are_few = (~is_clear).sum() <= _FEW_BLOCKED
-        return screen.lines(found, np.flatnonzero(is_clear | are_few | self._is_at_selection(found)))
+        return screen.lines(
+            assessment, np.flatnonzero(is_clear | are_few | self._is_at_selection(assessment))
+        )
 
     def station_at(self, place: QPointF) -> str | None:
+        """Return the name of the nearest station within reach of a pixel, or None."""
         screen = Screen(self._canvas)
         points = {
-            each.name: screen.point(each.longitude, each.latitude) for each in self._session.plan.stations
+            station.name: screen.point(station.longitude, station.latitude)
+            for station in self._session.plan.stations
         }
         away = {name: QLineF(place, point).length() for name, point in points.items() if point is not None}
         near = [name for name in away if away[name] <= _STATION_REACH]
         return min(near, key=away.__getitem__, default=None)
 
     def sight_at(self, place: QPointF) -> Pair | None:
-        found = self._session.shown
-        if found is None:
+        """Return the ends of the nearest drawn sight within reach of a pixel, or None."""
+        assessment = self._session.shown
+        if assessment is None:
             return None
-        drawn = self._drawn_lines(found, Screen(self._canvas))
+        drawn = self._drawn_lines(assessment, Screen(self._canvas))
         away = {number: _distance(place, line) for number, line in drawn.items()}
         near = [number for number in away if away[number] <= _SIGHT_REACH]
-        return found.pair(min(near, key=away.__getitem__)) if near else None
+        return assessment.pair(min(near, key=away.__getitem__)) if near else None
 
     # Painting
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        found = self._session.shown
-        if found is None:
+        assessment = self._session.shown
+        if assessment is None:
             return
         screen = Screen(self._canvas)
         self._paint_shade(painter, screen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        lines = self._drawn_lines(found, screen)
-        self._paint_sights(painter, found, lines)
-        self._paint_proposal(painter, found, screen)
-        places = {number: place for number, place in enumerate(screen.stations(found)) if place is not None}
+        lines = self._drawn_lines(assessment, screen)
+        self._paint_sights(painter, assessment, lines)
+        self._paint_proposal(painter, assessment, screen)
+        places = {
+            number: place for number, place in enumerate(screen.stations(assessment)) if place is not None
+        }
         for station, place in places.items():
-            if found.plan.stations[station].name in self._session.stations:
+            if assessment.plan.stations[station].name in self._session.stations:
                 _paint_ring(painter, place)
-            draw_mark(painter, place, mark_of(found, station))
-        self._paint_labels(painter, found, places, lines)
+            draw_mark(painter, place, mark_of(assessment, station))
+        self._paint_labels(painter, assessment, places, lines)
 
     def _paint_shade(self, painter: QPainter, screen: Screen) -> None:
         for patch in self.shade.patches if self.shade else ():
             corners = [screen.point(*corner) for corner in patch.corners]
             frame = QRectF(patch.image.rect())
-            own = [frame.topLeft(), frame.topRight(), frame.bottomRight(), frame.bottomLeft()]
+            image_corners = [frame.topLeft(), frame.topRight(), frame.bottomRight(), frame.bottomLeft()]
             placing = QTransform()
-            if None not in corners and QTransform.quadToQuad(QPolygonF(own), QPolygonF(corners), placing):
+            if None not in corners and QTransform.quadToQuad(
+                QPolygonF(image_corners), QPolygonF(corners), placing
+            ):
                 painter.save()
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # it would show the seams
                 painter.setTransform(placing, True)
                 painter.drawImage(0, 0, patch.image)
                 painter.restore()
 
-    def _paint_sights(self, painter: QPainter, found: Assessment, lines: dict[int, QLineF]) -> None:
-        selected = found.line(self._session.sight) if self._session.sight else None
+    def _paint_sights(self, painter: QPainter, assessment: Assessment, lines: dict[int, QLineF]) -> None:
+        selected = assessment.line(self._session.sight) if self._session.sight else None
         if selected is not None and selected in lines:
             painter.setPen(QPen(QColor(HIGHLIGHT), 8))
             painter.drawLine(lines[selected])
-        strokes = strokes_of(found)
+        strokes = strokes_of(assessment)
         for stroke in Stroke:
             alike = [line for number, line in lines.items() if strokes[number] is stroke]
             # A pale casing keeps them apart from a DEM of any brightness.
@@ -198,11 +214,12 @@ class PlanDrawing(QgsMapCanvasItem):
                 for line in alike:
                     painter.drawLine(line)
 
-    def _paint_proposal(self, painter: QPainter, found: Assessment, screen: Screen) -> None:
+    def _paint_proposal(self, painter: QPainter, assessment: Assessment, screen: Screen) -> None:
+        """Highlight the stations and new sights of the suggestion that is chosen."""
         if self.proposal is None:
             return
         after = self.proposal.after
-        before = {found.pair(line) for line in np.flatnonzero(found.is_used)}
+        before = {assessment.pair(line) for line in np.flatnonzero(assessment.is_used)}
         new = [line for line in np.flatnonzero(after.is_used) if after.pair(line) not in before]
         for pen in (QPen(QColor(HIGHLIGHT), 5), QPen(QColor(INK), 1.5, Qt.PenStyle.DashLine)):
             painter.setPen(pen)
@@ -214,21 +231,22 @@ class PlanDrawing(QgsMapCanvasItem):
                 draw_mark(painter, place, mark_of(after, after.plan.stations.index(station)))
 
     def _paint_labels(
-        self, painter: QPainter, found: Assessment, places: dict[int, QPointF], lines: dict[int, QLineF]
+        self, painter: QPainter, assessment: Assessment, places: dict[int, QPointF], lines: dict[int, QLineF]
     ) -> None:
+        """Label the stations, the selected and the worst first, then the lowest masts that open a sight."""
         font = self._canvas.font()
         font.setPointSizeF(0.9 * font.pointSizeF())
         painter.setFont(font)
         labels = _Labels(painter, list(places.values()))
-        is_selected = np.isin(found.plan.names, self._session.stations)
-        urgency = np.where(is_selected, np.inf, np.nan_to_num(found.sd_height, nan=1e9))
-        for station in sorted(places, key=lambda each: -urgency[each]):
-            is_needed = is_selected[station] or mark_of(found, station) is not Mark.MEETS
-            labels.beside(places[station], texts.station_label(found, station), is_needed)
-        mast = np.fmin(found.lines.start_mast, found.lines.end_mast)
+        is_selected = np.isin(assessment.plan.names, self._session.stations)
+        urgency = np.where(is_selected, np.inf, np.nan_to_num(assessment.sd_height, nan=1e9))
+        for station in sorted(places, key=lambda station: -urgency[station]):
+            is_needed = is_selected[station] or mark_of(assessment, station) is not Mark.MEETS
+            labels.beside(places[station], texts.station_label(assessment, station), is_needed)
+        mast = np.fmin(assessment.lines.start_mast, assessment.lines.end_mast)
         blocked = sorted((line for line in lines if np.isfinite(mast[line])), key=mast.__getitem__)
         for line in blocked[:_MOST_MAST_LABELS]:
-            labels.along(lines[line], texts.mast_label(found, line))
+            labels.along(lines[line], texts.mast_label(assessment, line))
 
 
 def _paint_ring(painter: QPainter, place: QPointF) -> None:

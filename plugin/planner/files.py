@@ -45,11 +45,13 @@ _GEOPACKAGE = "GeoPackage (*.gpkg)"
 
 def _is_in_project(path: Path) -> bool:
     sources = (layer.source().partition("|")[0] for layer in QgsProject.instance().mapLayers().values())
-    return any(Path(each).resolve() == path.resolve() for each in sources if each.lower().endswith(".gpkg"))
+    return any(
+        Path(source).resolve() == path.resolve() for source in sources if source.lower().endswith(".gpkg")
+    )
 
 
 class PlanFiles:
-    """Its thread is its own, so that leaving the page cancels no saving."""
+    """Opens and saves plans. Its thread is its own, so that leaving the page cancels no saving."""
 
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         self._workspace = workspace
@@ -57,17 +59,18 @@ class PlanFiles:
         self.live = Live(workspace.messages)
 
     def _unit(self) -> AngleUnit:
-        """That under Data; gon unless degrees are chosen there."""
+        """Return the angle unit of the files: gon, unless degrees are chosen under Data."""
         chosen = widgets.value_of(self._workspace.data.angle_unit)
         return AngleUnit.GON if chosen in ("auto", "gon") else AngleUnit.DEGREES
 
     def _assessed(self) -> Assessment:
-        found = self._session.current
-        if found is None:
+        assessment = self._session.current
+        if assessment is None:
             raise InputError(tr("Choose a DEM and place stations first."))
-        return found
+        return assessment
 
     def _choose_destination(self, title: str, kind: str, suffix: str) -> Path | None:
+        """Ask for a file to save, and add the suffix if it is missing. Return None after Cancel."""
         name, _ = QFileDialog.getSaveFileName(self._workspace.canvas, title, "", kind)
         if not name:
             return None
@@ -83,7 +86,8 @@ class PlanFiles:
         self.live.ask(object(), lambda _: write(), lambda _: self._workspace.messages.tell(saved))
 
     def save(self) -> None:
-        found = self._assessed()
+        """Ask for a GeoPackage that the project does not use, and save the plan to it."""
+        assessment = self._assessed()
         unit = self._unit()
         path = self._choose_destination(tr("Save the plan"), _GEOPACKAGE, ".gpkg")
         if path is None:
@@ -91,13 +95,13 @@ class PlanFiles:
         if _is_in_project(path):
             text = tr("{} is open in the project. Remove its layers, or choose another name.")
             raise InputError(text.format(path.name))
-        self._write(path, lambda: save_plan(path, plan_tables(found, unit)))
+        self._write(path, lambda: save_plan(path, plan_tables(assessment, unit)))
 
     def save_sheet(self) -> None:
-        found = self._assessed()
+        assessment = self._assessed()
         unit = self._unit()
         if path := self._choose_destination(tr("Save the field sheet"), "HTML (*.html)", ".html"):
-            self._write(path, partial(_save_sheet, found, unit, path))
+            self._write(path, partial(_save_sheet, assessment, unit, path))
 
     def open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._workspace.canvas, tr("Open a plan"), "", _GEOPACKAGE)
@@ -105,7 +109,7 @@ class PlanFiles:
             self.live.ask(self, lambda _: read_plan(Path(name), CATALOGUE), self._begin)
 
     def take_layer(self) -> None:
-        """Starts anew from the station layer under Data, with the present settings."""
+        """Start a new plan from the station layer under Data, with the present settings."""
         data = self._workspace.data
         if data.layer(STATIONS.name) is None:
             raise InputError(tr("Choose a station layer first."))
@@ -137,11 +141,12 @@ class PlanFiles:
         self.live.ask(self, work, answer)
 
     def _begin(self, plan: NetworkPlan) -> None:
+        """Make this the plan that is edited, and bring its stations into view."""
         self._session.select()
         self._session.edit(plan)
         canvas = self._workspace.canvas
-        longitudes = [each.longitude for each in plan.stations]
-        latitudes = [each.latitude for each in plan.stations]
+        longitudes = [station.longitude for station in plan.stations]
+        latitudes = [station.latitude for station in plan.stations]
         box = QgsRectangle(min(longitudes), min(latitudes), max(longitudes), max(latitudes))
         to_map = QgsCoordinateTransform(WGS84, canvas.mapSettings().destinationCrs(), QgsProject.instance())
         box = to_map.transformBoundingBox(box)
@@ -151,5 +156,5 @@ class PlanFiles:
             canvas.refresh()
 
 
-def _save_sheet(found: Assessment, unit: AngleUnit, path: Path) -> None:
-    field_sheet(found, unit).save(path)
+def _save_sheet(assessment: Assessment, unit: AngleUnit, path: Path) -> None:
+    field_sheet(assessment, unit).save(path)

@@ -20,7 +20,7 @@ from ...tables.staging import not_written
 
 
 def _checksum(database: sqlite3.Connection) -> str:
-    """Of the names, columns and rows of all layers."""
+    """Return a sentence with the checksum of the names, columns and rows of all layers."""
     digest = hashlib.sha256()
     for (name,) in database.execute("SELECT table_name FROM gpkg_contents ORDER BY table_name").fetchall():
         rows = database.execute(f"SELECT * FROM {quoted(name)}")  # nosec B608
@@ -39,6 +39,7 @@ def _store_checksum(path: Path) -> None:
 
 
 def _is_untouched_plan(path: Path) -> bool:
+    """Return whether the file is a plan that still matches the checksum stored in it."""
     try:
         with closing(sqlite3.connect(path)) as database:
             statement = "SELECT description FROM gpkg_contents WHERE table_name = ?"

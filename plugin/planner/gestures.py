@@ -26,6 +26,7 @@ Place = tuple[float, float]
 
 
 def _place(dem: Dem, click: Click, snap: bool) -> Place:
+    """Return the longitude and latitude of a click, or with `snap` those of a summit near it."""
     if not snap:
         return click.longitude, click.latitude
     reach, _ = geodesic(*np.array([click.longitude, click.latitude, *click.beside]))
@@ -33,7 +34,7 @@ def _place(dem: Dem, click: Click, snap: bool) -> Place:
 
 
 class Gestures(QObject):
-    """While it is an event filter of the canvas, it also takes the keys for editing."""
+    """Edits the plan with the mouse. While it is an event filter of the canvas, it also takes the keys."""
 
     def __init__(self, workspace: Workspace, session: PlanSession, drawing: PlanDrawing) -> None:
         super().__init__()
@@ -48,7 +49,10 @@ class Gestures(QObject):
         return Screen(self._workspace.canvas).point(click.longitude, click.latitude)
 
     def _on_ground(self, click: Click, act: Callable[[Place], None]) -> None:
-        """Finds the click's place on the DEM. Each has a topic of its own, so that no click is dropped."""
+        """Find the click's place on the DEM, and act on it.
+
+        Each click is a topic, so that none is dropped.
+        """
         snap = self.snap
 
         def work(scene: Scene, progress: Progress) -> Place | None:
@@ -66,6 +70,7 @@ class Gestures(QObject):
         self._workspace.ask(object(), work, answer)
 
     def pressed(self, click: Click) -> None:
+        """Select the station or sight under the mouse, or else place a new station."""
         self.let_go()
         session = self._session
         pixel = self._pixel(click)
@@ -77,7 +82,7 @@ class Gestures(QObject):
                 self._held = name, pixel
                 session.select([name])
             elif name in session.stations:
-                session.select(each for each in session.stations if each != name)
+                session.select(selected for selected in session.stations if selected != name)
             else:
                 session.select([*session.stations, name])
         elif not adds and (sight := self._drawing.sight_at(pixel)):
@@ -91,6 +96,7 @@ class Gestures(QObject):
         self._session.select(plan.names[-1:])
 
     def moved(self, click: Click) -> None:
+        """Assess the plan as it would be with the dragged station here."""
         pixel = self._pixel(click)
         if self._held is None or pixel is None:
             return
@@ -102,6 +108,7 @@ class Gestures(QObject):
             self._session.assess(lambda dem: plan.moved(name, *_place(dem, click, snap)))
 
     def released(self, click: Click, dragged: bool) -> None:
+        """End a drag by moving its station here."""
         if self._held and (self.is_dragging or dragged):
             name, _ = self._held
             self._on_ground(click, partial(self._move, name))
@@ -120,7 +127,7 @@ class Gestures(QObject):
         self.is_dragging = False
 
     def escaped(self) -> None:
-        """Gives up a drag, or else the selection."""
+        """Give up a drag, or else the selection."""
         if self.is_dragging:
             self._session.assess()
         else:
@@ -128,7 +135,7 @@ class Gestures(QObject):
         self.let_go()
 
     def delete(self) -> None:
-        """Deletes the selected stations, or switches the selected sight off."""
+        """Delete the selected stations, or switch the selected sight off."""
         session = self._session
         if session.sight:
             session.edit(session.plan.switched(session.sight, is_on=False))
@@ -136,6 +143,7 @@ class Gestures(QObject):
             session.edit(session.plan.without(session.stations))
 
     def _action(self, event: Any) -> Callable[[], None] | None:
+        """Return what a key does to the plan, or None if it does nothing."""
         keys = QKeySequence.StandardKey
         session = self._session
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):

@@ -23,7 +23,7 @@ _LEGEND_ROWS = 3
 
 
 class Mark(Enum):
-    """A station's colour."""
+    """Gives a station its colour."""
 
     MEETS = GREEN
     NEAR = ORANGE
@@ -33,7 +33,7 @@ class Mark(Enum):
 
 
 class Stroke(Enum):
-    """A sight's colour, width and pattern. Later ones are drawn on top."""
+    """Gives a sight its colour, width and pattern. Later ones are drawn on top."""
 
     UNKNOWN = GREY, 1.4, Qt.PenStyle.DashLine
     BLOCKED = RED, 1.3, Qt.PenStyle.DashLine
@@ -47,41 +47,43 @@ class Stroke(Enum):
         return QPen(QColor(colour), width, pattern)
 
 
-def mark_of(found: Assessment, station: int) -> Mark:
-    error = found.sd_height[station]
-    target = found.plan.settings.target
+def mark_of(assessment: Assessment, station: int) -> Mark:
+    """Class a station by its predicted error: within the target, within twice the target, or worse."""
+    error = assessment.sd_height[station]
+    target = assessment.plan.settings.target
     if np.isnan(error):
         return Mark.DETACHED
-    if found.marks.fixed[station] and error <= target:
+    if assessment.marks.fixed[station] and error <= target:
         return Mark.FIXED
     if error <= target:
         return Mark.MEETS
     return Mark.NEAR if error <= 2 * target else Mark.FAR
 
 
-def strokes_of(found: Assessment) -> list[Stroke]:
-    """Per line."""
-    lines = found.lines
+def strokes_of(assessment: Assessment) -> list[Stroke]:
+    """Return for each line the first stroke whose condition it meets."""
+    lines = assessment.lines
     conditions = {
         Stroke.UNKNOWN: np.isnan(lines.visible),
         Stroke.BLOCKED: lines.visible == 0,
-        Stroke.OFF: found.is_off,
-        Stroke.DETACHED: np.isnan(found.sd_height[lines.start]),
-        Stroke.WEAK: found.is_unchecked | found.is_low,
-        Stroke.CLEAR: found.is_used,
+        Stroke.OFF: assessment.is_off,
+        Stroke.DETACHED: np.isnan(assessment.sd_height[lines.start]),
+        Stroke.WEAK: assessment.is_unchecked | assessment.is_low,
+        Stroke.CLEAR: assessment.is_used,
     }
     strokes = list(conditions)
     return [strokes[first] for first in np.argmax(list(conditions.values()), axis=0)]
 
 
 def shades(most: int) -> Any:
-    """[most + 1, (red, green, blue, alpha)] for the ground that sees so many stations."""
+    """Return the colours of ground that sees 0 to `most` stations, as [most + 1, RGBA]."""
     share = np.linspace(0, 1, most)[:, None] if most > 1 else np.array([[0.3]])
     colours = _LIGHTEST_SHADE + share * (_DARKEST_SHADE - _LIGHTEST_SHADE)
     return np.vstack([np.zeros(4), colours]).astype(np.uint8)
 
 
 def draw_mark(painter: QPainter, place: QPointF, mark: Mark, size: float = 6.5) -> None:
+    """Draw a station: a triangle if it is fixed, a diamond if it is detached, and else a circle."""
     painter.setPen(QPen(QColor("white"), 1.5))
     painter.setBrush(QColor(mark.value))
     corners = {
@@ -95,7 +97,7 @@ def draw_mark(painter: QPainter, place: QPointF, mark: Mark, size: float = 6.5) 
 
 
 class Legend(QLabel):
-    """A label, since a theme gives the colour of text only to those."""
+    """Explains the map's symbols. It is a label, since a theme gives the colour of text only to those."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -110,7 +112,7 @@ class Legend(QLabel):
         )
 
     def describe(self, target: float, shaded: int) -> None:
-        """`target` is in metres, and `shaded` the most stations that any shaded ground sees."""
+        """Show the `target`, given in metres, and the most stations that any `shaded` ground sees."""
         self._target = 1000 * target
         self._shaded = shaded
         self.update()

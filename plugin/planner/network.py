@@ -29,7 +29,7 @@ from .shading import Shade, shade_for
 
 
 class NetworkPlanner(QWidget):
-    """The plan is on the map, and is assessed, only while this is in view."""
+    """Edits a height network. The plan is on the map, and is assessed, only while this is in view."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -55,6 +55,7 @@ class NetworkPlanner(QWidget):
         return self._shader.is_busy or self.advice.live.is_busy or self.files.live.is_busy
 
     def _button(self, icon: str, tip: str, action: Callable[[], None]) -> QToolButton:
+        """Add a button to the row of tools, and return it."""
         button = QToolButton()
         button.setIcon(QgsApplication.getThemeIcon(icon))
         button.setIconSize(QSize(18, 18))
@@ -133,9 +134,9 @@ class NetworkPlanner(QWidget):
             self.session.assess()
 
     def _assessed(self) -> None:
-        found = self.session.shown
-        if found is not None:
-            self.status.setText(texts.summary(found))
+        assessment = self.session.shown
+        if assessment is not None:
+            self.status.setText(texts.summary(assessment))
         elif not self.session.has_dem:
             self.status.setText(tr("Choose a DEM first."))
         else:
@@ -155,10 +156,11 @@ class NetworkPlanner(QWidget):
         self._shade()
 
     def _shade(self) -> None:
+        """Start shading the ground that sees the selected stations."""
         self._show_shade(None)
-        found = self.session.current
-        if found and self.session.stations:
-            self._shader.ask(self, partial(shade_for, found, self.session.stations), self._show_shade)
+        assessment = self.session.current
+        if assessment and self.session.stations:
+            self._shader.ask(self, partial(shade_for, assessment, self.session.stations), self._show_shade)
 
     def _show_shade(self, shade: Shade | None) -> None:
         self._shader.forget()
@@ -186,7 +188,7 @@ class NetworkPlanner(QWidget):
         self.drawing.take_down()
 
     def _make_room(self) -> None:
-        """A DEM is all the data that a plan needs."""
+        """Fold the Data box away once there is a DEM, which is all that a plan needs."""
         if self.session.has_dem:
             self.workspace.data.setCollapsed(True)
 
@@ -199,7 +201,7 @@ class NetworkPlanner(QWidget):
             self._suspend()
 
     def leave_canvas(self) -> None:
-        """If it is only the map or the data that have changed, the plan comes back at once."""
+        """Take the plan off the map. If only the map or the data have changed, it comes back at once."""
         self._suspend()
         self._resume_soon.start()
 

@@ -37,7 +37,7 @@ _CHART_HEIGHT = 150
 
 @contextmanager
 def quietly(*controls: Any) -> Iterator[None]:
-    """Controls that only follow the plan must not edit it."""
+    """Block the signals of controls while they are set to follow the plan, so that they do not edit it."""
     for control in controls:
         control.blockSignals(True)
     try:
@@ -48,7 +48,7 @@ def quietly(*controls: Any) -> Iterator[None]:
 
 
 class _DecimalBox(QgsDoubleSpinBox):
-    """A comma and a point both become the locale's decimal sign as they are typed."""
+    """Turns both a comma and a point into the locale's decimal mark as they are typed."""
 
     def keyPressEvent(self, event: Any) -> None:
         if event.text() in (",", "."):
@@ -66,6 +66,8 @@ def _metres(least: float, most: float, decimals: int) -> QgsDoubleSpinBox:
 
 
 class StationEditor(QWidget):
+    """Edits the name, height and mast of the selected stations, and whether they are fixed."""
+
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         super().__init__()
         self._session = session
@@ -99,6 +101,7 @@ class StationEditor(QWidget):
         self._session.edit(self._session.plan.changed(self._session.stations, **fields))
 
     def _set_height(self, height: float) -> None:
+        """Give the station this height. The DEM's height means that it has none of its own."""
         self._change(height=None if height == self._ground else height)
 
     def _rename(self) -> None:
@@ -111,31 +114,34 @@ class StationEditor(QWidget):
         session.edit(session.plan.renamed(old, new))
         session.select([new])
 
-    def show_stations(self, found: Assessment) -> None:
-        chosen = [found.plan.names.index(name) for name in self._session.stations]
-        stations = [found.plan.stations[index] for index in chosen]
+    def show_stations(self, assessment: Assessment) -> None:
+        """Fill the controls from the selected stations. Only a single one can be named or given a height."""
+        chosen = [assessment.plan.names.index(name) for name in self._session.stations]
+        stations = [assessment.plan.stations[index] for index in chosen]
         first = chosen[0]
         is_single = len(chosen) == 1
-        self._ground = round(float(np.nan_to_num(found.ground[first])), 3)
+        self._ground = round(float(np.nan_to_num(assessment.ground[first])), 3)
         self.name.setEnabled(is_single)
         self.height_box.setEnabled(is_single)
         with quietly(self.height_box, self.mast):
             self.name.setText(", ".join(self._session.stations))
             self.height_box.setClearValue(self._ground)
-            self.height_box.setValue(float(np.nan_to_num(found.marks.height[first])))
+            self.height_box.setValue(float(np.nan_to_num(assessment.marks.height[first])))
             self.mast.setValue(stations[0].mast)
-            self.fixed.setChecked(all(each.fixed for each in stations))
+            self.fixed.setChecked(all(station.fixed for station in stations))
 
-    def describe(self, found: Assessment) -> None:
-        """This follows a drag too."""
+    def describe(self, assessment: Assessment) -> None:
+        """State the selected station's sights and predicted error, also during a drag."""
         text = tr("A new station on the shaded ground would see the selection. Shift-click adds to it.")
         name, *others = self._session.stations
-        if not others and name in found.plan.names:
-            text = f"{texts.about_station(found, found.plan.names.index(name))}\n{text}"
+        if not others and name in assessment.plan.names:
+            text = f"{texts.about_station(assessment, assessment.plan.names.index(name))}\n{text}"
         self.status.setText(text)
 
 
 class SightView(QWidget):
+    """Shows the selected sight's profile, and switches it on or off."""
+
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         super().__init__()
         self._workspace = workspace
@@ -157,18 +163,18 @@ class SightView(QWidget):
         if self._session.sight:
             self._session.edit(self._session.plan.switched(self._session.sight, is_on))
 
-    def show_sight(self, found: Assessment, line: int) -> None:
-        lines = found.lines
-        names = found.plan.names
+    def show_sight(self, assessment: Assessment, line: int) -> None:
+        lines = assessment.lines
+        names = assessment.plan.names
         title = f"{names[lines.start[line]]} → {names[lines.end[line]]}, {lines.length[line]:.0f} m."
-        self.status.setText(f"{title} {texts.about_sight(found, line)}")
-        self.observe.setChecked(not found.is_off[line])
-        self.observe.setEnabled(bool(lines.is_clear[line] or found.is_off[line]))
-        marks = found.marks
+        self.status.setText(f"{title} {texts.about_sight(assessment, line)}")
+        self.observe.setChecked(not assessment.is_off[line])
+        self.observe.setEnabled(bool(lines.is_clear[line] or assessment.is_off[line]))
+        marks = assessment.marks
         ends = int(lines.start[line]), int(lines.end[line])
-        rules = found.plan.settings.rules
+        rules = assessment.plan.settings.rules
         self._workspace.live.ask(
-            self, lambda _: line_profile(found.dem, marks.positions, marks.top, *ends, rules), self._draw
+            self, lambda _: line_profile(assessment.dem, marks.positions, marks.top, *ends, rules), self._draw
         )
 
     def _draw(self, outcome: Any) -> None:
@@ -179,6 +185,8 @@ class SightView(QWidget):
 
 
 class SelectionTab(QStackedWidget):
+    """Shows the editor of what is selected, or a hint if nothing is."""
+
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         super().__init__()
         self._session = session
@@ -197,16 +205,16 @@ class SelectionTab(QStackedWidget):
 
     def refresh(self) -> None:
         session = self._session
-        found = session.current
+        assessment = session.current
         if session.shown and session.stations:
             self.stations.describe(session.shown)
         if not session.has_dem or not (session.stations or session.sight):
             self.setCurrentWidget(self.hint)
-        elif found and session.stations:
-            self.stations.show_stations(found)
+        elif assessment and session.stations:
+            self.stations.show_stations(assessment)
             self.setCurrentWidget(self.stations)
-        elif found and session.sight:
-            line = found.line(session.sight)
+        elif assessment and session.sight:
+            line = assessment.line(session.sight)
             if line is not None:
-                self.sight.show_sight(found, line)
+                self.sight.show_sight(assessment, line)
             self.setCurrentWidget(self.hint if line is None else self.sight)

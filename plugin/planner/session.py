@@ -21,9 +21,9 @@ _MOST_STEPS = 200
 
 
 class PlanSession(QObject):
-    """`shown` is the latest assessment. It may lag behind the plan, or be that of a drag under way.
+    """Holds the plan with its history. Either some `stations` are selected, or one `sight`.
 
-    Either some `stations` are selected, or one `sight`.
+    `shown` is the latest assessment. It may lag behind the plan, or be that of a drag under way.
     """
 
     edited = pyqtSignal()
@@ -43,7 +43,7 @@ class PlanSession(QObject):
 
     @property
     def current(self) -> Assessment | None:
-        """The assessment of the plan as it stands, once it is there."""
+        """Return the assessment of the plan as it stands, or None until that is ready."""
         return self.shown if self.shown and self.shown.plan is self.plan else None
 
     @property
@@ -61,6 +61,7 @@ class PlanSession(QObject):
         return bool(self._future)
 
     def edit(self, plan: NetworkPlan) -> None:
+        """Replace the plan, as one step that can be undone."""
         if plan == self.plan:
             self.edited.emit()  # a drag may have shown something else
             return
@@ -79,6 +80,7 @@ class PlanSession(QObject):
             self._take(self._future.pop())
 
     def _take(self, plan: NetworkPlan) -> None:
+        """Make this the plan, store it in the project, and deselect what it no longer has."""
         self.plan = plan
         QgsProject.instance().writeEntry(*ENTRY, plan_as_text(plan))
         names = set(plan.names)
@@ -88,7 +90,7 @@ class PlanSession(QObject):
         self.edited.emit()
 
     def restore(self) -> None:
-        """Takes the plan that the project holds."""
+        """Take the plan that the project holds, and forget the history."""
         text, _ = QgsProject.instance().readEntry(*ENTRY)
         self.plan = NetworkPlan()
         try:
@@ -110,7 +112,10 @@ class PlanSession(QObject):
     # Assessing
 
     def assess(self, trial: Callable[[Dem], NetworkPlan] | None = None) -> None:
-        """The plan, or else what `trial` makes in the live thread. Only the latest request waits."""
+        """Assess the plan, or else what `trial` makes of it, in the live thread.
+
+        Only the latest request waits.
+        """
         plan = self.plan
         if not self.has_dem or not plan.stations:
             self._workspace.live.ask(self, lambda progress: None, self._show)
@@ -118,9 +123,12 @@ class PlanSession(QObject):
 
         def work(scene: Scene, progress: Progress) -> Assessment:
             dem = scene.require_dem()
-            found = assess(dem, trial(dem) if trial else plan, self.shown, progress)
-            _ = found.standing, found.is_unchecked  # they are worked out here, not in the window's thread
-            return found
+            assessment = assess(dem, trial(dem) if trial else plan, self.shown, progress)
+            _ = (
+                assessment.standing,
+                assessment.is_unchecked,
+            )  # they are worked out here, not in the window's thread
+            return assessment
 
         self._workspace.ask(self, work, self._show, None if trial else self._fail)
 
@@ -128,6 +136,6 @@ class PlanSession(QObject):
         self._show(None)
         self.failed.emit(str(problem))
 
-    def _show(self, found: Assessment | None) -> None:
-        self.shown = found
+    def _show(self, assessment: Assessment | None) -> None:
+        self.shown = assessment
         self.assessed.emit()

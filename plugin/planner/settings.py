@@ -30,6 +30,8 @@ _STEPS_AND_DECIMALS = {
 
 
 class SettingsTab(QWidget):
+    """Edits the plan's main settings, and the further ones in a dialog."""
+
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         super().__init__()
         self._workspace = workspace

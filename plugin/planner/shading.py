@@ -17,7 +17,7 @@ _SIDE = 200  # cells; over so few, one projection turns into another without a v
 
 @dataclass(frozen=True)
 class Patch:
-    """`corners` are longitudes and latitudes, clockwise from the image's top left."""
+    """Holds a piece of the shade. `corners` are longitudes and latitudes, clockwise from its top left."""
 
     image: QImage
     corners: list[tuple[float, float]]
@@ -25,16 +25,16 @@ class Patch:
 
 @dataclass(frozen=True)
 class Shade:
-    """`most` is the greatest number of stations that any ground sees."""
+    """Holds the shaded ground. `most` is the greatest number of stations that any ground sees."""
 
     patches: list[Patch]
     most: int
 
 
-def shade_for(found: Assessment, names: list[str], progress: Progress) -> Shade | None:
-    """For a background thread."""
-    stations = np.flatnonzero(np.isin(found.plan.names, names))
-    shading = shade(found.dem, found.marks, stations, found.plan.settings, progress)
+def shade_for(assessment: Assessment, names: list[str], progress: Progress) -> Shade | None:
+    """Shade the ground that sees the named stations, or return None if none is on the DEM. It is slow."""
+    stations = np.flatnonzero(np.isin(assessment.plan.names, names))
+    shading = shade(assessment.dem, assessment.marks, stations, assessment.plan.settings, progress)
     if shading is None:
         return None
     most = int(shading.count.max())
@@ -51,6 +51,6 @@ def shade_for(found: Assessment, names: list[str], progress: Progress) -> Shade 
             image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
             corner_row = top - 0.5 + np.array([0, 0, height, height])
             corner_column = left - 0.5 + np.array([0, width, width, 0])
-            longitude, latitude = found.dem.position(*shading.ground.pixel(corner_row, corner_column))
+            longitude, latitude = assessment.dem.position(*shading.ground.pixel(corner_row, corner_column))
             patches.append(Patch(image, list(zip(longitude.tolist(), latitude.tolist()))))
     return Shade(patches, most)

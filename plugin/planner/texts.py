@@ -13,6 +13,7 @@ _FAR_FROM_GROUND = 10.0  # metres; more than a DEM's usual error, and less than 
 
 
 def millimetres(metres: float) -> str:
+    """Format a length, given in metres, as millimetres. An unknown one is a dash."""
     return f"{localised(1000 * metres, 1)}\N{NO-BREAK SPACE}mm" if np.isfinite(metres) else "–"
 
 
@@ -20,80 +21,92 @@ def _mast(metres: float) -> str:
     return localised(metres, 0 if metres == round(metres) else 1)
 
 
-def station_label(found: Assessment, index: int) -> str:
-    station = found.plan.stations[index]
-    error = found.sd_height[index]
+def station_label(assessment: Assessment, index: int) -> str:
+    """Return a station's label on the map: its name, predicted error and mast."""
+    station = assessment.plan.stations[index]
+    error = assessment.sd_height[index]
     label = f"{station.name}: {millimetres(error)}" if error > 0 else station.name
     return f"{label} ↑{_mast(station.mast)} m" if station.mast else label
 
 
-def masts(found: Assessment, line: int) -> list[tuple[float, str]]:
-    """The whole mast that would open a blocked line at each of its stations, the least addition first."""
-    lines = found.lines
+def masts(assessment: Assessment, line: int) -> list[tuple[float, str]]:
+    """Return the whole mast that would open a blocked line at either end, the least addition first."""
+    lines = assessment.lines
     needs = sorted([(lines.start_mast[line], lines.start[line]), (lines.end_mast[line], lines.end[line])])
-    return [(round(more + found.marks.mast[end], 2), found.plan.stations[end].name) for more, end in needs]
+    return [
+        (round(more + assessment.marks.mast[end], 2), assessment.plan.stations[end].name)
+        for more, end in needs
+    ]
 
 
-def mast_label(found: Assessment, line: int) -> str:
-    (height, name), _ = masts(found, line)
+def mast_label(assessment: Assessment, line: int) -> str:
+    (height, name), _ = masts(assessment, line)
     return tr("mast {} m at {}").format(_mast(np.ceil(height) if height >= 20 else height), name)
 
 
-def _far_from_ground(found: Assessment) -> str:
-    """Names the station whose own height is least credible, if any."""
-    rise = np.nan_to_num(found.marks.height - found.ground)
+def _far_from_ground(assessment: Assessment) -> str:
+    """Name the station whose own height is least credible, or return an empty text if all are."""
+    rise = np.nan_to_num(assessment.marks.height - assessment.ground)
     worst = int(np.abs(rise).argmax())
     if abs(rise[worst]) <= _FAR_FROM_GROUND:
         return ""
     text = tr("{} is {} m above the DEM.") if rise[worst] > 0 else tr("{} is {} m below the DEM.")
-    return text.format(found.plan.names[worst], localised(abs(rise[worst]), 1))
+    return text.format(assessment.plan.names[worst], localised(abs(rise[worst]), 1))
 
 
-def summary(found: Assessment) -> str:
-    standing = found.standing
-    counts = tr("Stations {}, sights {}, setups {}.").format(len(found.marks), len(found.used), found.setups)
+def summary(assessment: Assessment) -> str:
+    """Sum up a plan: its size, its worst error and whether it meets the target."""
+    standing = assessment.standing
+    counts = tr("Stations {}, sights {}, setups {}.").format(
+        len(assessment.marks), len(assessment.used), assessment.setups
+    )
     parts = [counts]
     if standing.worst > 0:
-        name = found.plan.names[int(np.nanargmax(found.sd_height))]
+        name = assessment.plan.names[int(np.nanargmax(assessment.sd_height))]
         parts.append(tr("Worst error {} at {}.").format(millimetres(standing.worst), name))
     if standing.detached:
         parts.append(tr("Detached: {}.").format(standing.detached))
     elif standing.missing:
         parts.append(tr("Above the target: {}.").format(standing.missing))
-    elif len(found.used):
+    elif len(assessment.used):
         parts.append(tr("Target met."))
-    if found.marks.is_free and len(found.used):
+    if assessment.marks.is_free and len(assessment.used):
         parts.append(tr("No fixed height."))
-    if doubt := _far_from_ground(found):
+    if doubt := _far_from_ground(assessment):
         parts.append(doubt)
     return " ".join(parts)
 
 
-def about_station(found: Assessment, index: int) -> str:
-    used = found.used
+def about_station(assessment: Assessment, index: int) -> str:
+    """State a station's number of clear sights and its predicted error."""
+    used = assessment.used
     sights = int(((used.start == index) | (used.end == index)).sum())
-    if np.isnan(found.marks.height[index]):
+    if np.isnan(assessment.marks.height[index]):
         return tr("The DEM has no height here.")
-    if np.isnan(found.sd_height[index]):
+    if np.isnan(assessment.sd_height[index]):
         return tr("Clear sights: {}. None leads to the datum.").format(sights)
-    return tr("Clear sights: {}. Predicted error {}.").format(sights, millimetres(found.sd_height[index]))
+    return tr("Clear sights: {}. Predicted error {}.").format(
+        sights, millimetres(assessment.sd_height[index])
+    )
 
 
-def about_sight(found: Assessment, line: int) -> str:
-    lines = found.lines
+def about_sight(assessment: Assessment, line: int) -> str:
+    """State a sight's clearance, why it is weak, or the masts that it needs."""
+    lines = assessment.lines
     if np.isnan(lines.visible[line]):
         return tr("Unknown: the DEM has a void or ends on the way.")
     if not lines.visible[line]:
-        first, second = ((_mast(height), name) for height, name in masts(found, line))
+        first, second = ((_mast(height), name) for height, name in masts(assessment, line))
         return tr("It needs a mast of {} m at {}, or {} m at {}.").format(*first, *second)
-    if found.is_unchecked[line]:
+    if assessment.is_unchecked[line]:
         return tr("Weak: no other way checks it.")
-    if found.is_low[line]:
+    if assessment.is_low[line]:
         return tr("Weak: it runs only about {} m high.").format(localised(lines.equivalent_height[line], 1))
     return tr("It is clear by {} m.").format(localised(lines.clearance[line], 2))
 
 
 def step(suggestion: Suggestion) -> str:
+    """Name a suggested step in a few words."""
     if suggestion.kind is Kind.SIGHT:
         return tr("Sight {} – {}").format(*suggestion.stations)
     (name,) = suggestion.stations
@@ -104,19 +117,23 @@ def step(suggestion: Suggestion) -> str:
 
 
 def gain(before: Assessment, after: Assessment) -> str:
+    """Say what a step gains: the stations that it ties in, or else how far it lowers an error."""
     errors = after.sd_height[: len(before.marks)]
     if joined := int((np.isnan(before.sd_height) & np.isfinite(errors)).sum()):
         return tr("ties in {}").format(joined)
     lowered = before.standing.worst - after.standing.worst
     if lowered >= 1e-4:
         return millimetres(lowered)
-    own = np.nan_to_num(before.sd_height - errors)
-    if own.max() > 1e-5:
-        return f"{millimetres(own.max())} ({before.plan.names[int(own.argmax())]})"
+    lowered_by_station = np.nan_to_num(before.sd_height - errors)
+    if lowered_by_station.max() > 1e-5:
+        return (
+            f"{millimetres(lowered_by_station.max())} ({before.plan.names[int(lowered_by_station.argmax())]})"
+        )
     return tr("joins parts")
 
 
 def _cause(limit: Limit) -> str:
+    """Say what keeps a plan from its target."""
     otherwise = millimetres(limit.otherwise)
     if limit.cause is Cause.ROUNDS:
         return tr("With {} rounds it would be {}.").format(limit.rounds, otherwise)
@@ -131,12 +148,13 @@ def _cause(limit: Limit) -> str:
     ).format(otherwise)
 
 
-def outlook(found: Assessment, advice: Advice) -> str:
+def outlook(assessment: Assessment, advice: Advice) -> str:
+    """Say whether the target is within reach, and if not, why."""
     limit = advice.limit
-    if found.standing.is_met:
+    if assessment.standing.is_met:
         return tr("Target met.")
     if limit is None:
-        if any(each.after.standing.is_met for each in advice.suggestions):
+        if any(suggestion.after.standing.is_met for suggestion in advice.suggestions):
             return tr("One step reaches the target.")
         return tr("It takes several steps to reach the target.")
     if limit.cause is Cause.DETACHED:

@@ -13,10 +13,13 @@ from .shown_result import ShownOutput
 
 
 def row_charts(shown: ShownOutput) -> list[RowChart]:
-    numeric = [each for each in shown.results if each.kind is float]
+    """Return the chart of an output's answer by row, and for sights also the course of refraction."""
+    numeric = [column for column in shown.results if column.kind is float]
     if not numeric:
         return []
-    answer = next((each for each in numeric if each is columns.SD_H and not shown.is_of_lines), numeric[0])
+    answer = next(
+        (column for column in numeric if column is columns.SD_H and not shown.is_of_lines), numeric[0]
+    )
     row = np.arange(len(shown.table)) + 1.0
     label = shown.heading(answer)
     charts = [
@@ -24,7 +27,7 @@ def row_charts(shown: ShownOutput) -> list[RowChart]:
             tr("{} of each row").format(label), row, shown.numbers(answer), tr("Row"), label, shown.failed
         )
     ]
-    k = next((each for each in numeric if each.name in ("k_adj", "k", "k_used")), None)
+    k = next((column for column in numeric if column.name in ("k_adj", "k", "k_used")), None)
     if k is not None and shown.is_of_lines:
         place, is_timed = _times(shown)
         x_label = tr("Time of day [h]") if is_timed else tr("Set")
@@ -45,7 +48,7 @@ def row_charts(shown: ShownOutput) -> list[RowChart]:
 
 
 def _times(shown: ShownOutput) -> tuple[Array, bool]:
-    """Hours since the first midnight where there are times; else the number of the set."""
+    """Return each row's hours since the first midnight, or else its set's number, and whether it is timed."""
     for column in (columns.TIME, columns.SET_ID):
         times = shown.table.times(column, strict=False)
         known = times[~np.isnat(times)]

@@ -13,7 +13,7 @@ from .shown_result import ShownOutput
 
 
 def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
-    """In a new GeoPackage, which is added to the project."""
+    """Save an output in a new GeoPackage, add that to the project, and return its layer."""
     name = shown.output.label.lower().replace(" ", "_")
     package = new_package(name)
     save_geopackage(package, {name: shown.table.data})
@@ -26,7 +26,7 @@ def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
 
 
 def first_visits(shown: ShownOutput) -> QgsVectorLayer:
-    """Of a result that has a row for each visit to a benchmark."""
+    """Return the first row of each benchmark, from a result that has a row for each visit."""
     _, rows = np.unique(shown.stations[:, 0], return_index=True)
     fids = sorted(shown.layer.allFeatureIds())
     return shown.layer.materialize(QgsFeatureRequest().setFilterFids([fids[row] for row in sorted(rows)]))

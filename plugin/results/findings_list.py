@@ -18,6 +18,8 @@ _ICONS = {
 
 
 class FindingsList(QListWidget):
+    """Lists findings, each once and the gravest first. `chosen` gives the one that is clicked."""
+
     chosen = pyqtSignal(object)
 
     def __init__(self) -> None:
@@ -33,7 +35,9 @@ class FindingsList(QListWidget):
         self.itemClicked.connect(lambda item: self.chosen.emit(self.findings[self.row(item)]))
 
     def show_findings(self, findings: Iterable[Finding]) -> None:
-        self.findings = sorted(dict.fromkeys(findings), key=lambda each: list(_ICONS).index(each.severity))
+        self.findings = sorted(
+            dict.fromkeys(findings), key=lambda finding: list(_ICONS).index(finding.severity)
+        )
         self.clear()
         for finding in self.findings:
             text = f"{finding.subject}:\n{finding.text}. {finding.remedy}".strip()
@@ -41,4 +45,4 @@ class FindingsList(QListWidget):
 
     @property
     def serious(self) -> list[Finding]:
-        return [each for each in self.findings if each.severity is not Severity.INFO]
+        return [finding for finding in self.findings if finding.severity is not Severity.INFO]

@@ -31,12 +31,13 @@ _TITLE = "plumbline/title"
 
 
 def _result_layers() -> dict[str, QgsVectorLayer]:
+    """Return the project's layers that show a result, by their outputs' names."""
     layers = QgsProject.instance().mapLayers().values()
-    return {each.customProperty(RESULT_MARK): each for each in layers if each.customProperty(RESULT_MARK)}
+    return {layer.customProperty(RESULT_MARK): layer for layer in layers if layer.customProperty(RESULT_MARK)}
 
 
 class ResultLayers:
-    """`selected` is called with an output's name and the rows that the user has selected in its layer."""
+    """Shows a result on the map, and calls `selected` with an output's name and the rows selected there."""
 
     def __init__(self, workspace: Workspace, selected: Callable[[str, list[int]], None]) -> None:
         self._workspace = workspace
@@ -49,8 +50,9 @@ class ResultLayers:
         return _result_layers().get(name)
 
     def show(self, outputs: Mapping[str, ShownOutput]) -> None:
-        tables = {name: each.table.data for name, each in outputs.items()}
-        inputs = {name: each.table for name, each in outputs.items()}
+        """Fill a layer for each output that has geometry. A network without positions is sketched."""
+        tables = {name: shown.table.data for name, shown in outputs.items()}
+        inputs = {name: shown.table for name, shown in outputs.items()}
         self.is_sketch = lacks_positions(inputs)
         if self.is_sketch:
             tables = {name: replace(tables[name], shapes=shapes) for name, shapes in sketched(inputs).items()}
@@ -60,9 +62,8 @@ class ResultLayers:
         self._fids = {}
         for name in sorted(drawn, key=lambda name: -outputs[name].output.geometry):  # points go on top
             self._show_one(outputs[name], drawn[name])
-        QTimer.singleShot(
-            50, self._workspace.messages.guarded(self._bring_into_view)
-        )  # after QGIS's own zoom
+        bring_into_view = self._workspace.messages.guarded(self._bring_into_view)
+        QTimer.singleShot(50, bring_into_view)  # after QGIS's own zoom
 
     def _show_one(self, shown: ShownOutput, table: Table) -> None:
         name = shown.output.name
@@ -78,9 +79,12 @@ class ResultLayers:
             layer.setLabelsEnabled(False)  # else each station would be named twice
         layer.triggerRepaint()
         self._fids[name] = sorted(layer.allFeatureIds())
-        self._connections.append(self._workspace.on(layer.selectionChanged, lambda: self._tell(name)))
+        self._connections.append(
+            self._workspace.on(layer.selectionChanged, lambda: self._report_selection(name))
+        )
 
     def _emptied_layer(self, name: str, table: Table) -> QgsVectorLayer:
+        """Return the output's layer, without features and with the table's fields. It is made if need be."""
         fields, wkb_type, crs = features.layout(table)
         layer = self.layer(name)
         if layer is not None and layer.wkbType() == wkb_type:
@@ -103,6 +107,7 @@ class ResultLayers:
         return layer
 
     def _bring_into_view(self) -> None:
+        """Zoom to the result, unless it is already in view at a useful scale."""
         canvas = self._workspace.canvas
         extent = QgsRectangle()
         extent.setMinimal()
@@ -123,17 +128,17 @@ class ResultLayers:
             canvas.setExtent(extent.buffered(0.12 * max(extent.width(), extent.height())))
         canvas.refresh()
 
-    def _tell(self, name: str) -> None:
+    def _report_selection(self, name: str) -> None:
         layer = self.layer(name)
         if layer is not None:
             chosen = set(layer.selectedFeatureIds())
             self._selected(name, [row for row, fid in enumerate(self._fids.get(name, ())) if fid in chosen])
 
     def select(self, name: str, rows: Array) -> None:
-        for own, layer in _result_layers().items():
-            layer.selectByIds(
-                [self._fids[own][row] for row in rows] if own == name and own in self._fids else []
-            )
+        """Select these rows in one output's layer, and nothing in the others."""
+        for output, layer in _result_layers().items():
+            is_meant = output == name and output in self._fids
+            layer.selectByIds([self._fids[output][row] for row in rows] if is_meant else [])
 
     def mark_stale(self) -> None:
         for layer in _result_layers().values():
@@ -147,7 +152,10 @@ class ResultLayers:
             QTimer.singleShot(0, self._workspace.messages.guarded(self._remove_leftovers))
 
     def _remove_leftovers(self) -> None:
-        """Those of a saved project. Removed while that is being read, they make QGIS crash on saving it."""
+        """Remove the result layers of a saved project.
+
+        If they were removed while the project is being read, QGIS would crash on saving it.
+        """
         self._remove([layer for name, layer in _result_layers().items() if name not in self._fids])
 
     def _disconnect(self) -> None:
@@ -156,5 +164,5 @@ class ResultLayers:
 
     def _remove(self, layers: list[QgsVectorLayer]) -> None:
         if layers:
-            QgsProject.instance().removeMapLayers([each.id() for each in layers])
+            QgsProject.instance().removeMapLayers([layer.id() for layer in layers])
             self._workspace.canvas.refresh()

@@ -29,7 +29,10 @@ def _decimals(column: Column) -> int:
 
 
 class ResultTable(QAbstractTableModel):
-    """`order` has the output's row for each of its own. `ticked` gives such a row and whether to use it."""
+    """Presents an output as a table that sorts. `order` has the output's row for each row on show.
+
+    `ticked` gives such a row of the output, and whether to use it.
+    """
 
     ticked = pyqtSignal(int, bool)
 
@@ -39,7 +42,7 @@ class ResultTable(QAbstractTableModel):
         self.columns = [*shown.keys, *shown.results]
         self.order = np.arange(len(shown.table))
         self.used = shown.table.flags(columns.USE) != 0 if can_leave_out else None
-        self._cells = [self._read(each) for each in self.columns]
+        self._cells = [self._read(column) for column in self.columns]
 
     def _read(self, column: Column) -> Array:
         if column in self.shown.keys:
@@ -49,23 +52,27 @@ class ResultTable(QAbstractTableModel):
         return self.shown.numbers(column)
 
     def place_of(self, name: str) -> int:
-        """-1 if it has no such column."""
-        return next((place for place, each in enumerate(self.columns) if each.name == name), -1)
+        """Return the index of the column of that name, or -1 if there is none."""
+        return next((place for place, column in enumerate(self.columns) if column.name == name), -1)
 
     @property
     def place_of_test(self) -> int:
-        """The column by which the worst row is known; -1 if there is none."""
-        return next((place for place, each in enumerate(self.columns) if each.name in _SIGNED_TESTS), -1)
+        """Return the index of the column by which the worst row is known, or -1 if there is none."""
+        return next((place for place, column in enumerate(self.columns) if column.name in _SIGNED_TESTS), -1)
 
     def sort(self, place: int, order: Any = Qt.SortOrder.AscendingOrder) -> None:
-        """Tests go by their size, and rows without a value come last. Those left out come first."""
+        """Sort the rows, tests by their size.
+
+        Rows that are left out come first, and those without a value last.
+        """
         if not 0 <= place < len(self.columns):
             return
         cells = self._cells[place]
         is_descending = order == Qt.SortOrder.DescendingOrder
         if self.columns[place].kind is str:
             texts = cells.astype(str)
-            rows = np.lexsort((texts, np.char.str_len(texts) * np.char.isdigit(texts)))
+            digits = np.char.str_len(texts) * np.char.isdigit(texts)  # so that 9 comes before 10
+            rows = np.lexsort((texts, digits))
             rows = rows[::-1] if is_descending else rows
         else:
             sizes = np.abs(cells) if self.columns[place].name in _SIGNED_TESTS else cells

@@ -18,29 +18,29 @@ from ..data_box import DataBox, id_text
 
 
 def features_by_key(data: DataBox, role: str) -> dict[str, QgsFeature]:
-    """In the order in which a run reads them."""
+    """Return a layer's observations by their row keys, in the order in which a run reads them."""
     layer = data.layer(role)
     wanted = (columns.FROM_ID, columns.TO_ID, columns.SET_ID)
-    names = [data.field_name(role, each, layer.fields().names()) for each in wanted]
-    features = sorted(layer.getFeatures(), key=lambda each: (each.id() < 0, abs(each.id())))
-    keys = row_keys(tuple(id_text(each[name]) if name else "" for name in names) for each in features)
+    names = [data.field_name(role, column, layer.fields().names()) for column in wanted]
+    features = sorted(layer.getFeatures(), key=lambda feature: (feature.id() < 0, abs(feature.id())))
+    keys = row_keys(tuple(id_text(feature[name]) if name else "" for name in names) for feature in features)
     return dict(zip(keys, features))
 
 
 def write_use(data: DataBox, role: str, choices: Mapping[str, bool]) -> QgsVectorLayer:
-    """As one edit that Undo reverts. `choices` are by row key."""
+    """Write the `choices`, given by row key, as one edit that Undo reverts, and return the layer."""
     layer = data.layer(role)
     check_writable(layer)
-    own = data.field_name(role, columns.USE, layer.fields().names())
+    use_field = data.field_name(role, columns.USE, layer.fields().names())
     chosen = {key: feature for key, feature in features_by_key(data, role).items() if key in choices}
-    is_text = own is not None and field_kind(layer.fields().field(own)) is str
+    is_text = use_field is not None and field_kind(layer.fields().field(use_field)) is str
     words: dict[bool, Any] = {True: "yes", False: "no"} if is_text else {True: 1, False: 0}
     change = ColumnChange(
-        name=own or columns.USE.name,
-        new_field=None if own else new_field(columns.USE.name, int),
-        fids=[each.id() for each in chosen.values()],
+        name=use_field or columns.USE.name,
+        new_field=None if use_field else new_field(columns.USE.name, int),
+        fids=[feature.id() for feature in chosen.values()],
         keys=list(chosen),
-        old=[plain(each[own]) if own else None for each in chosen.values()],
+        old=[plain(feature[use_field]) if use_field else None for feature in chosen.values()],
         new=[words[choices[key]] for key in chosen],
     )
     apply_changes(layer, [change], SILENT)

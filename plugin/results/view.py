@@ -37,7 +37,7 @@ _NO_ROWS = np.zeros(0, dtype=np.int64)
 
 
 class ResultView(QWidget):
-    """`ticked` gives the output, the row and whether to use it."""
+    """Shows a result. `ticked` gives an output, one of its rows and whether to use that row."""
 
     ticked = pyqtSignal(object, int, bool)
     output_changed = pyqtSignal()
@@ -94,11 +94,12 @@ class ResultView(QWidget):
 
     # Showing
 
-    def _say(self, text: str, colour: str) -> None:
+    def _show_verdict(self, text: str, colour: str) -> None:
         self.verdict.setText(text)
         self.verdict.setStyleSheet(f"QLabel {{ border: 2px solid {colour}; border-left-width: 7px }}")
 
-    def _list(self, findings: Sequence[Finding], to_front: bool) -> None:
+    def _list_findings(self, findings: Sequence[Finding], to_front: bool) -> None:
+        """List the findings. With `to_front`, their tab comes to the front if any is serious."""
         self.findings.show_findings(findings)
         serious = len(self.findings.serious)
         self.tabs.setTabText(1, f"{tr('Findings')} ({serious})" if serious else tr("Findings"))
@@ -112,34 +113,35 @@ class ResultView(QWidget):
         self.charts.clear()
         self.chart.show_chart(None)
         self.layers.clear()
-        self._list([], False)
-        self._say(tr("Choose the data and press Run, or open field files."), GREY)
+        self._list_findings([], False)
+        self._show_verdict(tr("Choose the data and press Run, or open field files."), GREY)
 
     def show_failure(self, findings: Sequence[Finding]) -> None:
         self.clear()
-        self._list(findings, True)
-        self._say(tr("There is no result. The findings say why."), RED)
+        self._list_findings(findings, True)
+        self._show_verdict(tr("There is no result. The findings say why."), RED)
 
     def mark_stale(self) -> None:
-        self._say(tr("Out of date: an input or an option has changed. Run again."), GREY)
+        self._show_verdict(tr("Out of date: an input or an option has changed. Run again."), GREY)
         self.layers.mark_stale()
 
     def show_result(self, task: AlgorithmTask, finished: Finished) -> None:
+        """Show a finished run, turning to the last output that has a failed row, if any has."""
         is_rerun = self._task is not None and self._task.algorithm.name() == task.algorithm.name()
         wanted = self.output.currentData() if is_rerun else None
         self._task = task
         self.outputs = ShownOutput.all_of(task, self._workspace.state.fields)
-        self.layers.show({name: each for name, each in self.outputs.items() if name != LOOPS})
+        self.layers.show({name: shown for name, shown in self.outputs.items() if name != LOOPS})
         if finished.sections is not None:
             self.outputs[RUNS] = ShownOutput.all_of(finished.sections, {})[RUNS]
         findings = list(finished.findings)
         if self.layers.is_sketch:
             text = tr("most stations have no position, so this is a sketch from the observations alone")
-            findings.append(Finding(Severity.INFO, tr("The map"), text))
-        self._list(findings, True)
+            findings.append(Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch"))
+        self._list_findings(findings, True)
         verdict = replace(task.algorithm.verdict, warnings=len(self.findings.serious))
         colour = GREEN if verdict.is_sound else ORANGE
-        self._say(verdict.line(str(QLocale().decimalPoint())), RED if verdict.has_failed else colour)
+        self._show_verdict(verdict.line(str(QLocale().decimalPoint())), RED if verdict.has_failed else colour)
         self.output.clear()
         for name, shown in self.outputs.items():
             self.output.addItem(tr(shown.output.label), name)
@@ -148,11 +150,12 @@ class ResultView(QWidget):
         self._show_output()
 
     def _show_output(self) -> None:
+        """Show the chosen output's table, the worst row first, and its charts."""
         shown = self.shown
         if shown is None or self._task is None:
             return
         inputs = self._task.algorithm.declaration.tables
-        has_use = any(each.name == shown.output.extends and columns.USE in each.columns for each in inputs)
+        has_use = any(table.name == shown.output.extends and columns.USE in table.columns for table in inputs)
         can_leave_out = has_use and not shown.output.merges_rows
         self.table = ResultTable(shown, can_leave_out or shown.output.name == RUNS)
         self.table.ticked.connect(partial(self.ticked.emit, shown))
@@ -164,18 +167,22 @@ class ResultView(QWidget):
         self.view.selectionModel().selectionChanged.connect(
             self._workspace.messages.guarded(self._follow_table, 0)
         )
-        pictures = [each for each in self._task.algorithm.pictures if each.height <= _TALLEST_PICTURE]
-        own = row_charts(shown)
-        self._charts = [*own, *pictures]
+        pictures = [
+            picture for picture in self._task.algorithm.pictures if picture.height <= _TALLEST_PICTURE
+        ]
+        charts_of_rows = row_charts(shown)
+        self._charts = [*charts_of_rows, *pictures]
         self.charts.clear()
-        self.charts.addItems([*(each.title for each in own), *(tr(each.description) for each in pictures)])
+        self.charts.addItems(
+            [*(chart.title for chart in charts_of_rows), *(tr(picture.description) for picture in pictures)]
+        )
         self.selected = _NO_ROWS
         self._show_chart()
         self.follow_stations()
         self.output_changed.emit()
 
     def _fit_columns(self, table: ResultTable) -> None:
-        """Closer than Qt would, which keeps room for the sorting arrow in every heading."""
+        """Fit the columns closer than Qt would, which keeps room for the sorting arrow in every heading."""
         for place in range(table.columnCount()):
             heading = self.view.fontMetrics().horizontalAdvance(
                 table.headerData(place, Qt.Orientation.Horizontal)
@@ -197,6 +204,7 @@ class ResultView(QWidget):
 
     @contextmanager
     def _selecting(self) -> Iterator[None]:
+        """Ignore the views' signals within, so that a selection does not echo between them."""
         before, self._is_selecting = self._is_selecting, True
         try:
             yield
@@ -204,7 +212,7 @@ class ResultView(QWidget):
             self._is_selecting = before
 
     def select(self, rows: Array, source: Any = None) -> None:
-        """In every view but the `source` of the selection."""
+        """Select these rows of the output in every view but the `source` of the selection."""
         if self.shown is None or self._is_selecting:
             return
         self.selected = rows
@@ -218,11 +226,12 @@ class ResultView(QWidget):
         self._show_chart()
 
     def _select_in_table(self) -> None:
+        """Highlight the selected rows in the table as it is sorted now, and scroll to the first."""
         if self.table is None:
             return
         places = np.flatnonzero(np.isin(self.table.order, self.selected))
         selection = QItemSelection()
-        for run in (places[each] for each in groups(places - np.arange(len(places)))):
+        for run in (places[group] for group in groups(places - np.arange(len(places)))):
             selection.select(
                 self.table.index(run[0], 0), self.table.index(run[-1], self.table.columnCount() - 1)
             )
@@ -237,11 +246,13 @@ class ResultView(QWidget):
         if key and not data.only_selected:  # where the selection is an input, it must stay
             layer = data.layer("STATIONS")
             request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-            layer.selectByIds([each.id() for each in layer.getFeatures(request) if id_text(each[key]) in ids])
+            layer.selectByIds(
+                [station.id() for station in layer.getFeatures(request) if id_text(station[key]) in ids]
+            )
 
     def _follow_table(self) -> None:
         if self.table is not None:
-            places = [each.row() for each in self.view.selectionModel().selectedRows()]
+            places = [index.row() for index in self.view.selectionModel().selectedRows()]
             self.select(self.table.order[places], self.view)
 
     def _follow_chart(self, x: float, y: float) -> None:
@@ -261,20 +272,21 @@ class ResultView(QWidget):
             self.select(np.array(rows, dtype=np.int64), self.layers)
 
     def follow_stations(self) -> None:
-        """One selected station selects its rows; several select the rows among them."""
+        """Select the rows that start at the one selected station, or that lie among several."""
         data = self._workspace.data
         key = data.station_key()
         if self.shown is None or self._is_selecting or not key or data.only_selected:
             return
-        ids = list({id_text(each[key]) for each in data.layer("STATIONS").getSelectedFeatures()})
+        ids = list({id_text(station[key]) for station in data.layer("STATIONS").getSelectedFeatures()})
         ends = self.shown.stations if len(ids) > 1 else self.shown.stations[:, :1]
         self.select(np.flatnonzero(np.isin(ends, ids).all(axis=1)), data)
 
     def _show_rows_of(self, finding: Finding) -> None:
+        """Select the rows that a finding is about, in the result or else in the input's attribute table."""
         if not (finding.rows and finding.parameter):
             return
         name = next(
-            (name for name, each in self.outputs.items() if each.output.extends == finding.parameter), ""
+            (name for name, shown in self.outputs.items() if shown.output.extends == finding.parameter), ""
         )
         layer = self._workspace.data.layer("LEVELLING" if finding.parameter == SETUPS else finding.parameter)
         if name and not self.outputs[name].output.merges_rows:

@@ -12,6 +12,7 @@ _VALUES_AT_A_TIME = 500  # older SQLite takes 999
 
 
 def insert_columns(database: sqlite3.Connection, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    """Append rows to a table, given as one equally long sequence for each column."""
     width = len(columns)
     values: list[Any] = [None] * sum(map(len, columns.values()))
     for place, column in enumerate(columns.values()):

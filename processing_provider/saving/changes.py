@@ -28,14 +28,16 @@ _LITTLE_ROOM = 100_000  # bytes
 
 @dataclass(frozen=True)
 class Output:
+    """Pairs a result table with the destination that it is saved to."""
+
     destination: Destination
     table: Table
 
 
 class Change:
-    """`draft` touches nothing that exists, and `undo` takes back `apply`. Each raises OSError if it fails.
+    """Saves outputs to one place, in the steps draft, apply and commit. A step that fails raises OSError.
 
-    `results` are the outputs' addresses, by their names.
+    `subject` and `place` name the change in messages. `results` are the outputs' addresses, by their names.
     """
 
     def __init__(self, subject: str, place: object) -> None:
@@ -44,32 +46,38 @@ class Change:
         self.results: dict[str, str] = {}
 
     def draft(self, progress: Progress) -> None:
+        """Write the new data aside, touching nothing that exists."""
         pass
 
     def apply(self, progress: Progress) -> None:
+        """Put the draft in place, in a way that `undo` can take back."""
         pass
 
     def commit(self) -> None:
-        """Only database files have this step."""
+        """End the transaction. Only database files have this step."""
 
     def lacks_room(self) -> bool:
-        """GDAL's messages on a full disk often name only what followed from it."""
+        """Return whether the disk is full. GDAL's messages often name only what followed from that."""
         return False
 
     def undo(self) -> None:
+        """Take back what `apply` did."""
         pass
 
     def close(self) -> None:
-        """Removes drafts and backups."""
+        """Remove the drafts and backups."""
 
 
 class _StagedChange(Change):
+    """Drafts files in a hidden folder beside their destination."""
+
     def __init__(self, subject: str, path: Path) -> None:
         super().__init__(subject, path)
         self.path = path.resolve()
         self.stage: Stage | None = None
 
     def new_draft(self) -> Path:
+        """Make the hidden folder, and return the path of the draft in it."""
         self.stage = Stage(self.path.parent)
         return self.stage.drafts / self.path.name
 
@@ -86,6 +94,8 @@ class _StagedChange(Change):
 
 
 class TextFile(_StagedChange):
+    """Saves a text, such as the report, as a UTF-8 file."""
+
     def __init__(self, name: str, path: Path, text: str) -> None:
         super().__init__(name, path)
         self._text = text
@@ -101,7 +111,7 @@ class TextFile(_StagedChange):
 
 
 class LayerFile(_StagedChange):
-    """A file that is swapped whole, with all the outputs that go into it. `inputs` must survive."""
+    """Replaces a whole file with all the outputs that go into it. It never overwrites the `inputs`."""
 
     def __init__(
         self,
@@ -110,7 +120,7 @@ class LayerFile(_StagedChange):
         transforms: QgsCoordinateTransformContext,
         inputs: Collection[Path],
     ) -> None:
-        super().__init__(" and ".join(each.destination.name for each in outputs), path)
+        super().__init__(" and ".join(output.destination.name for output in outputs), path)
         self._outputs = outputs
         self._transforms = transforms
         self._inputs = inputs
@@ -125,14 +135,15 @@ class LayerFile(_StagedChange):
                 write_draft(output.table, output.destination, draft, self._transforms, progress)
         if self.stage:
             self.stage.check_drafts()
-        for companion in (self.path.with_name(each.name) for each in draft.parent.iterdir()):
-            if companion != self.path and any(is_same_file(companion, each) for each in self._inputs):
+        for companion in (self.path.with_name(file.name) for file in draft.parent.iterdir()):
+            if companion != self.path and any(is_same_file(companion, source) for source in self._inputs):
                 raise OSError(f"its format also writes {companion.name}, which is an input")
         self._find_addresses(layers)
         if not draft.exists() and draft.with_suffix(".dbf").exists():  # a Shapefile without geometry
             self.results = dict.fromkeys(self.results, str(Path(str(self.place)).with_suffix(".dbf")))
 
     def _draft_sheet(self, output: Output, draft: Path, progress: Progress) -> int:
+        """Put an output into the draft of a workbook, and return the workbook's number of sheets."""
         if len(output.table) > workbooks.MOST_ROWS:
             raise OSError(f"a sheet holds at most {workbooks.MOST_ROWS:,} rows")
         book = draft if draft.exists() else self.path
@@ -142,17 +153,18 @@ class LayerFile(_StagedChange):
         return 1
 
     def _find_addresses(self, layers: int) -> None:
-        for destination in (each.destination for each in self._outputs):
+        """Note each output's address. It names the table unless the file's path is enough."""
+        for destination in (output.destination for output in self._outputs):
             needs_table = layers > 1 or destination.is_named or destination.driver == "SQLite"
             self.results[destination.name] = str(destination.place if needs_table else self.place)
 
     def apply(self, progress: Progress) -> None:
         if self.stage:
-            self.stage.swap_in(each.name for each in (self.path, *companions(self.path)))
+            self.stage.swap_in(file.name for file in (self.path, *companions(self.path)))
 
 
 class DatabaseFile(LayerFile):
-    """Tables in a GeoPackage or SQLite file that exists."""
+    """Replaces tables in an existing GeoPackage or SQLite file, in one transaction."""
 
     _transaction: geopackages.Transaction | None = None
     _backup: Path | None = None
@@ -166,12 +178,12 @@ class DatabaseFile(LayerFile):
         if shutil.disk_usage(self.path.parent).free < with_journal:
             raise OSError("the disk is too full")
         self._transaction = geopackages.Transaction(self.path)
-        for place in (each.destination.place for each in self._outputs if each.destination.place):
+        for place in (output.destination.place for output in self._outputs if output.destination.place):
             self._transaction.replace_table(draft, place.table, progress)
         self._find_addresses(self._transaction.dataset.GetLayerCount())
 
     def back_up(self) -> None:
-        """Needed only if another database is committed after this one, and so may still fail."""
+        """Copy the database, so that its commit can be undone if a later database fails."""
         if self.stage:
             self._backup = self.stage.backups / self.path.name
             geopackages.copy_database(self.path, self._backup)
@@ -194,6 +206,8 @@ class DatabaseFile(LayerFile):
 
 
 class TemporaryLayer(Change):
+    """Puts an output into a layer in memory."""
+
     def __init__(self, call: Call, output: Output) -> None:
         super().__init__(output.destination.name, "a temporary layer")
         self._call = call
@@ -219,7 +233,7 @@ class TemporaryLayer(Change):
 
 
 class AppendedRows(Change):
-    """Processing's "Append to layer"."""
+    """Adds an output's rows to an existing layer, as Processing's "Append to layer" asks."""
 
     def __init__(self, call: Call, output: Output) -> None:
         super().__init__(output.destination.name, output.destination.place)

@@ -30,7 +30,10 @@ _PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)
 
 @dataclass(frozen=True)
 class Destination:
-    """`place` is None for a temporary layer. `options` are Processing's options for creating it."""
+    """Says where and in what format an output is saved.
+
+    `place` is None for a temporary layer. `options` are Processing's options for creating the layer.
+    """
 
     name: str
     place: Place | None = None
@@ -47,6 +50,7 @@ class Destination:
 
 
 def layer_destination(name: str, value: Any, context: QgsProcessingContext) -> Destination:
+    """Parse the value of an output parameter into its place, format and options."""
     definition = value if isinstance(value, QgsProcessingOutputLayerDefinition) else None
     options = dict(definition.createOptions) if definition else {}
     text = _text(definition.sink if definition else value, context)
@@ -68,13 +72,15 @@ def layer_destination(name: str, value: Any, context: QgsProcessingContext) -> D
         if provider == "spatialite":
             options.setdefault("DATASOURCE_OPTIONS", "SPATIALITE=YES")
     file, *extras = text.split("|")
-    table = next((each.partition("=")[2] for each in extras if each.lower().startswith("layername=")), table)
+    table = next(
+        (extra.partition("=")[2] for extra in extras if extra.lower().startswith("layername=")), table
+    )
     path, driver = _file_and_driver(file)
-    stored_as = (table or path.stem) if holds_several_tables(path) else ""
+    table_name = (table or path.stem) if holds_several_tables(path) else ""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        stored_as = workbooks.sheet_name(stored_as)
+        table_name = workbooks.sheet_name(table_name)
     options["layerName"] = table
-    return Destination(name, Place(path, stored_as), driver, "ogr", "", bool(table), options, definition)
+    return Destination(name, Place(path, table_name), driver, "ogr", "", bool(table), options, definition)
 
 
 def report_destination(name: str, path: str) -> Destination:
@@ -82,12 +88,14 @@ def report_destination(name: str, path: str) -> Destination:
 
 
 def _text(value: Any, context: QgsProcessingContext) -> str:
+    """Return a parameter's value as text, evaluating it if it is an expression."""
     if isinstance(value, QgsProperty):
         return str(value.valueAsString(context.expressionContext())[0])
     return str(value or "")
 
 
 def _file_and_driver(file: str) -> tuple[Path, str]:
+    """Return a file's path and GDAL driver. A missing or unknown suffix is completed as QGIS does it."""
     suffix = Path(file).suffix[1:].lower()
     if not suffix:
         suffix = QgsProcessingUtils.defaultVectorExtension()
@@ -99,7 +107,10 @@ def _file_and_driver(file: str) -> tuple[Path, str]:
 def check_destinations(
     destinations: Sequence[Destination], extendable: Mapping[str, str], claims: Sequence[Claim]
 ) -> None:
-    """Fails before the work. `extendable` names, for an output, the input whose rows it has."""
+    """Refuse, before the work, destinations that overlap, would destroy an input or cannot be written.
+
+    `extendable` names, for each output, the input whose rows it has.
+    """
     for number, destination in enumerate(destinations):
         place = destination.place
         if place is None:
@@ -120,7 +131,8 @@ def check_destinations(
 
 
 def _check_inputs_survive(name: str, place: Place, extended: str | None, claims: Sequence[Claim]) -> None:
-    for claim in (each for each in claims if each.place.overlaps(place)):
+    """Refuse to replace an input, unless the output extends that input and has all its rows."""
+    for claim in (claim for claim in claims if claim.place.overlaps(place)):
         if claim.parameter != extended:
             raise InputError(
                 f"{name} would replace {place}, which is the input {claim.parameter}. "
@@ -134,6 +146,7 @@ def _check_inputs_survive(name: str, place: Place, extended: str | None, claims:
 
 
 def _check_file(destination: Destination, path: Path) -> None:
+    """Refuse a file that is locked or read-only, or whose other contents would be lost."""
     check_may_write(path)
     suffix = path.suffix.lower()
     if suffix == ".txt" and destination.driver == "VDV":
@@ -160,7 +173,7 @@ def _check_file(destination: Destination, path: Path) -> None:
 
 
 def _check_single_layer(name: str, path: Path) -> None:
-    """For formats, such as KML, that hold several layers but can only be written whole."""
+    """Refuse a file of several layers in a format, such as KML, that can only be written whole."""
     layers = layer_names(path)
     if len(layers) > 1 and path.suffix.lower() != ".gpx":  # it always lists five
         raise InputError(
@@ -169,18 +182,20 @@ def _check_single_layer(name: str, path: Path) -> None:
 
 
 def layers_at(place: Place, context: QgsProcessingContext) -> list[QgsVectorLayer]:
-    """The open layers that show this place."""
+    """Return the open layers that show this place."""
     stores = [context.temporaryLayerStore(), *filter(None, [context.project()])]
     layers = [
-        each for store in stores for each in store.mapLayers().values() if isinstance(each, QgsVectorLayer)
+        layer for store in stores for layer in store.mapLayers().values() if isinstance(layer, QgsVectorLayer)
     ]
     if place.path is not None:  # finding a layer's place may open its file
-        layers = [each for each in layers if place.path.stem in each.source()]
-    return [each for each in layers if (own := Place.of_layer(each)) and own.overlaps(place)]
+        layers = [layer for layer in layers if place.path.stem in layer.source()]
+    return [
+        layer for layer in layers if (shown_place := Place.of_layer(layer)) and shown_place.overlaps(place)
+    ]
 
 
 def check_not_edited(destination: Destination, context: QgsProcessingContext) -> None:
-    """Unsaved edits would later be saved to rows that are no longer the same."""
+    """Refuse to replace a layer with unsaved edits, which would later be saved to the wrong rows."""
     if destination.place is None or destination.appends:
         return
     for layer in layers_at(destination.place, context):

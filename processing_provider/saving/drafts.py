@@ -21,11 +21,13 @@ _DATABASE_DRIVERS = ("GPKG", "SQLite", "SpatiaLite")
 
 
 def _encoding(destination: Destination) -> str:
+    """Return the encoding that the user asked for. The system's default counts as UTF-8."""
     encoding = destination.options.get("fileEncoding") or "UTF-8"
     return "UTF-8" if encoding.lower() in ("system", "utf-8", "utf8") else encoding
 
 
 def _given_options(destination: Destination, key: str) -> list[str]:
+    """Return the user's GDAL options of one kind, which come as a list or joined by bars."""
     given: Any = destination.options.get(key) or []
     return given.split("|") if isinstance(given, str) else list(given)
 
@@ -37,7 +39,10 @@ def write_draft(
     transforms: QgsCoordinateTransformContext,
     progress: Progress,
 ) -> None:
-    """A draft that exists is a database, which gains a layer. Raises OSError on any failure."""
+    """Write a table to the file `draft` in the destination's format, or raise OSError.
+
+    A draft that already exists is a database, which gains a layer.
+    """
     driver = destination.driver
     layer_options = _given_options(destination, "LAYER_OPTIONS")
     if driver == "CSV" and not layer_options and _encoding(destination) == "UTF-8":
@@ -47,19 +52,19 @@ def write_draft(
     options.driverName = driver
     options.fileEncoding = _encoding(destination)
     options.layerName = (destination.place and destination.place.table) or destination.options["layerName"]
-    options.datasourceOptions = _given_options(
-        destination, "DATASOURCE_OPTIONS"
-    ) or QgsVectorFileWriter.defaultDatasetOptions(driver)
+    dataset_options = _given_options(destination, "DATASOURCE_OPTIONS")
+    options.datasourceOptions = dataset_options or QgsVectorFileWriter.defaultDatasetOptions(driver)
     layer_options = layer_options or QgsVectorFileWriter.defaultLayerOptions(driver)
     if driver == "CSV":
         table = formats.guarded(table)
     if driver in _DATABASE_DRIVERS:
         table, key = formats.with_primary_key(table, "fid" if driver == "GPKG" else "ogc_fid")
         geometry = destination.options.get("geometryColumn") or ("geom" if driver == "GPKG" else "geometry")
-        own = {"FID": key, "GEOMETRY_NAME": formats.free_name(geometry, table)}
-        own.update({} if driver == "GPKG" else {"LAUNDER": "NO"})
-        others = [each for each in layer_options if each.partition("=")[0] not in own]
-        layer_options = [*others, *(f"{name}={value}" for name, value in own.items())]
+        required = {"FID": key, "GEOMETRY_NAME": formats.free_name(geometry, table)}
+        if driver != "GPKG":
+            required["LAUNDER"] = "NO"
+        others = [option for option in layer_options if option.partition("=")[0] not in required]
+        layer_options = [*others, *(f"{name}={value}" for name, value in required.items())]
     options.layerOptions = layer_options
     if draft.exists():
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
@@ -74,6 +79,7 @@ def write_draft(
 def _write(
     table: Table, draft: Path, options: Any, transforms: QgsCoordinateTransformContext, progress: Progress
 ) -> None:
+    """Write a table feature by feature through QGIS, and close the file."""
     writer = QgsVectorFileWriter.create(str(draft), *features.layout(table), transforms, options)
     try:
         if writer.hasError():
@@ -87,6 +93,7 @@ def _write(
 
 
 def _check_rows(draft: Path, options: Any, rows: int) -> None:
+    """Open the draft again, and raise OSError if it has fewer rows than were written."""
     driver = gdal.GetDriverByName(options.driverName.replace("SpatiaLite", "SQLite"))
     if not rows or driver is None or not driver.GetMetadataItem(gdal.DCAP_OPEN):
         return
@@ -96,6 +103,6 @@ def _check_rows(draft: Path, options: Any, rows: int) -> None:
         layers = [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
         if options.driverName in _DATABASE_DRIVERS:
             layers = [dataset.GetLayerByName(options.layerName)]
-        found = sum(each.GetFeatureCount() for each in layers if each is not None)
-    if found < rows:
-        raise OSError(f"only {found:,} of {rows:,} rows arrived")
+        arrived = sum(layer.GetFeatureCount() for layer in layers if layer is not None)
+    if arrived < rows:
+        raise OSError(f"only {arrived:,} of {rows:,} rows arrived")

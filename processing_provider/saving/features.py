@@ -25,18 +25,19 @@ _FEATURES_AT_A_TIME = 5000
 
 
 def _qgs_field(field: Field) -> QgsField:
+    """Return the QgsField for a column. A column that came from a layer keeps its type and width."""
     if not isinstance(field.native, QgsField):
         return new_field(field.name, field.kind)
-    made = QgsField(field.native)
-    made.setName(field.name)
-    return made
+    copy = QgsField(field.native)
+    copy.setName(field.name)
+    return copy
 
 
 def layout(table: Table) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
-    """The fields, geometry type and CRS, as QGIS's writers take them."""
+    """Return a table's fields, geometry type and CRS, as QGIS's writers take them."""
     fields = QgsFields()
-    for each in table.fields:
-        fields.append(_qgs_field(each))
+    for field in table.fields:
+        fields.append(_qgs_field(field))
     if table.shapes is None:
         return fields, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
     return (
@@ -47,9 +48,11 @@ def layout(table: Table) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
 
 
 def _features(table: Table, fields: QgsFields | None) -> Iterator[QgsFeature]:
+    """Yield a feature for each row of the table."""
     geometry = QgsGeometry()  # one serves for all, since a feature takes a copy
     shapes = table.shapes.wkb if table.shapes else repeat(None)
-    for wkb, attributes in zip(shapes, map(list, zip(*(each.cells() for each in table.fields)))):
+    rows = zip(*(field.cells() for field in table.fields))
+    for wkb, attributes in zip(shapes, map(list, rows)):
         feature = QgsFeature() if fields is None else QgsFeature(fields)
         feature.setAttributes(attributes)
         if wkb:
@@ -61,7 +64,10 @@ def _features(table: Table, fields: QgsFields | None) -> Iterator[QgsFeature]:
 def add_features(
     sink: QgsFeatureSink, table: Table, progress: Progress, fields: QgsFields | None = None
 ) -> None:
-    """`fields` is for a sink that looks attributes up by name. Raises OSError if the sink refuses."""
+    """Add a table's rows to a sink, and raise OSError if it refuses them.
+
+    Give `fields` for a sink that looks attributes up by name.
+    """
     features = _features(table, fields)
     for _ in progress.each(range(0, len(table), _FEATURES_AT_A_TIME)):
         if not sink.addFeatures(list(islice(features, _FEATURES_AT_A_TIME)), QgsFeatureSink.Flag.FastInsert):

@@ -21,18 +21,19 @@ _EXACT_TIME = re.compile(r"\d\d:\d\d:\d\d(\.\d+Z?|(\.\d+)?[+-]\d\d:\d\d)$")
 
 
 def free_name(wanted: str, table: Table) -> str:
+    """Return the wanted name, with a number added if the table already has such a column."""
     taken = {name.lower() for name in table.names}
     candidates = (wanted, *(f"{wanted}_{number}" for number in range(1, len(taken) + 2)))
-    return next(each for each in candidates if each not in taken)
+    return next(name for name in candidates if name not in taken)
 
 
 def with_primary_key(table: Table, wanted: str = "fid") -> tuple[Table, str]:
-    """The table and the name of its key column in a database.
+    """Return the table as a database can key it, and the name of its key column.
 
-    A column of that name stays the key, with its values, if that keeps the rows in order. Otherwise it is an
-    ordinary column, and the key gets another name.
+    A column with the `wanted` name stays the key, with its values, if that keeps the rows in order. Otherwise
+    it is an ordinary column, and the key gets another name.
     """
-    field = next((each for each in table.fields if each.name.lower() == wanted), None)
+    field = next((other for other in table.fields if other.name.lower() == wanted), None)
     if field is None:
         return table, wanted
     if field.kind is int:
@@ -40,38 +41,40 @@ def with_primary_key(table: Table, wanted: str = "fid") -> tuple[Table, str]:
         values[field.empty] = values.max(initial=0) + 1 + np.arange(field.empty.sum())
         if (np.diff(values) > 0).all() and (values >= 0).all():
             keyed = Field(field.name, int, values, np.zeros(len(values), dtype=bool), None, field.native)
-            return replace(
-                table, fields=tuple(keyed if each is field else each for each in table.fields)
-            ), field.name
+            fields = tuple(keyed if other is field else other for other in table.fields)
+            return replace(table, fields=fields), field.name
     return table, free_name(wanted, table)
 
 
 def has_distinct_fids(table: Table) -> bool:
+    """Return whether the column fid, if there is one, is free of repeated values."""
     fids = [
-        each.values[~each.empty] for each in table.fields if each.name.lower() == "fid" and each.kind is int
+        field.values[~field.empty]
+        for field in table.fields
+        if field.name.lower() == "fid" and field.kind is int
     ]
     return all(len(np.unique(values)) == len(values) for values in fids)
 
 
 def with_exact_times(table: Table) -> Table:
-    """Before 3.34, QGIS drops the milliseconds and zone of times. A column that has any becomes text."""
+    """Turn columns of times into text where QGIS, before 3.34, would drop their milliseconds or zone."""
     if Qgis.QGIS_VERSION_INT >= 33400:
         return table
 
     def would_be_cut(field: Field) -> bool:
-        texts = (
-            (cell for cell in field.values.tolist() if isinstance(cell, str)) if field.kind is object else ()
-        )
-        return any(map(_EXACT_TIME.search, texts))
+        if field.kind is not object:
+            return False
+        return any(isinstance(cell, str) and _EXACT_TIME.search(cell) for cell in field.values.tolist())
 
     fields = (
-        Field.of_texts(each.name, each.objects()) if would_be_cut(each) else each for each in table.fields
+        Field.of_texts(field.name, field.objects()) if would_be_cut(field) else field
+        for field in table.fields
     )
     return replace(table, fields=tuple(fields))
 
 
 def guarded(table: Table) -> Table:
-    """With no header or cell that a spreadsheet would run as a formula."""
+    """Return the table with no header or cell that a spreadsheet would run as a formula."""
     fields = []
     for field in table.fields:
         safe = replace(field, name=spreadsheet_safe(field.name))
@@ -87,26 +90,31 @@ def _fits(name: str) -> bool:
 
 
 def _short_names(name: str, known: Collection[Column]) -> Iterator[str]:
-    """First the spellings by which Plumbline still finds the column and its unit, then the name cut off."""
+    """Yield shorter names for a column of a Shapefile, the best first.
+
+    The spellings by which Plumbline still finds the column and its unit come before the name cut off.
+    """
     unit = f"[{header_unit(name)}]" if header_unit(name) else ""
     yield shortened(name)
-    for column in (each for each in known if each.find([name])):
+    for column in (column for column in known if column.find([name])):
         yield from (spelling + unit for spelling in (column.name, *column.aliases.split()))
     for ending in ("", *(f"_{number}" for number in range(1, 1000))):
         room = LONGEST_NAME - len((ending + unit).encode())
-        stem = name.encode()[: room if room > 2 else LONGEST_NAME - len(ending)].decode(errors="ignore")
-        yield stem.rstrip(" [(") + ending + (unit if room > 2 else "")
+        has_room_for_unit = room > 2
+        length = room if has_room_for_unit else LONGEST_NAME - len(ending)
+        stem = name.encode()[:length].decode(errors="ignore")
+        yield stem.rstrip(" [(") + ending + (unit if has_room_for_unit else "")
 
 
 def for_shapefile(table: Table, known: Collection[Column]) -> tuple[Table, list[str]]:
-    """The table with names and widths that fit, and what had to be given up."""
+    """Return the table with names that fit a Shapefile, and a clause for each thing that is lost."""
     taken = {name.lower() for name in table.names if _fits(name)}
     fields, renamed, cut = [], [], []
     for field in table.fields:
         name = field.name
         if not _fits(name):
             name = next(
-                each for each in _short_names(name, known) if _fits(each) and each.lower() not in taken
+                short for short in _short_names(name, known) if _fits(short) and short.lower() not in taken
             )
             taken.add(name.lower())
             renamed.append(f"'{field.name}' is '{name}'")

@@ -12,7 +12,7 @@ from osgeo import gdal
 
 @contextmanager
 def gdal_failures() -> Iterator[list[str]]:
-    """Raises the first failure that GDAL reports in this thread, even where QGIS calls it silently."""
+    """Raise as OSError the first failure that GDAL reports in this thread, even in a call by QGIS."""
     failures: list[str] = []
 
     def collect(severity: int, number: int, message: str) -> None:
@@ -31,16 +31,18 @@ def gdal_failures() -> Iterator[list[str]]:
 
 
 def _cause(message: str) -> str:
-    """SQLite's messages start with the whole statement."""
+    """Return the cause in one of GDAL's messages. SQLite's start with the whole statement."""
     return message.rpartition(" failed: ")[2]
 
 
 def check(code: int) -> None:
+    """Raise OSError if one of GDAL's return codes means failure."""
     if code:
         raise OSError(_cause(gdal.GetLastErrorMsg()) or f"GDAL failed with code {code}")
 
 
 def open_vector(path: Path, update: bool = False) -> Any:
+    """Open a vector file with GDAL, or raise OSError."""
     with gdal_failures():
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | (gdal.OF_UPDATE if update else 0))
     if dataset is None:
@@ -49,12 +51,12 @@ def open_vector(path: Path, update: bool = False) -> Any:
 
 
 def sql_text(value: object) -> str:
-    """As a string in SQL."""
+    """Quote a value as a string in SQL."""
     return "'" + str(value).replace("'", "''") + "'"
 
 
 def execute(dataset: Any, statement: str) -> list[list[Any]]:
-    """The rows that an SQL statement gives."""
+    """Run an SQL statement, and return its rows."""
     with gdal_failures():
         answer = dataset.ExecuteSQL(statement)
         if answer is None:
@@ -66,7 +68,7 @@ def execute(dataset: Any, statement: str) -> list[list[Any]]:
 
 
 def layer_names(path: Path) -> list[str]:
-    """None for a file that GDAL cannot open."""
+    """Return the names of a file's layers. The list is empty if GDAL cannot open the file."""
     try:
         dataset = open_vector(path)
     except OSError:
@@ -75,7 +77,7 @@ def layer_names(path: Path) -> list[str]:
 
 
 def field_names(path: Path) -> dict[str, list[str]]:
-    """Of each layer, by its name in lower case; none for a file that GDAL cannot open."""
+    """Return each layer's field names, by its name in lower case. A file that GDAL cannot open has none."""
     try:
         dataset = open_vector(path)
     except OSError:

@@ -27,12 +27,13 @@ _LITTLE_ENDIAN_WITHOUT_ENVELOPE = 1
 
 
 def can_fill(table: Table) -> bool:
-    has_plain_fields = all(each.name and each.kind is not object for each in table.fields)
+    """Return whether all the table's columns and geometries are of the kinds that `fill` writes."""
+    has_plain_fields = all(field.name and field.kind is not object for field in table.fields)
     return has_plain_fields and (table.shapes is None or table.shapes.boxes is not None)
 
 
 def fill(path: Path, name: str, key: str, table: Table, progress: Progress) -> None:
-    """`key` is the primary key's column. Raises OSError on any failure."""
+    """Insert the table's rows into the empty layer `name`, whose primary key is `key`, or raise OSError."""
     try:
         with closing(sqlite3.connect(path)) as database:
             database.execute("PRAGMA journal_mode = MEMORY")  # a draft that fails is thrown away
@@ -47,6 +48,7 @@ def fill(path: Path, name: str, key: str, table: Table, progress: Progress) -> N
 
 
 def _drop_triggers(database: sqlite3.Connection, name: str) -> list[str]:
+    """Drop a table's triggers, and return the statements that make them again."""
     query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
     triggers = dict(database.execute(query, [name]))
     for trigger in triggers:
@@ -59,6 +61,7 @@ def _has_table(database: sqlite3.Connection, name: str) -> bool:
 
 
 def _insert(database: sqlite3.Connection, name: str, key: str, table: Table, progress: Progress) -> None:
+    """Insert the rows, and do the triggers' work: the spatial index, the extent and the row count."""
     ids = table.field(key).values if key in table.names else np.arange(len(table)) + 1
     boxes = table.shapes and table.shapes.boxes
     if boxes:
@@ -66,10 +69,10 @@ def _insert(database: sqlite3.Connection, name: str, key: str, table: Table, pro
         column, srs_id = database.execute(query, [name]).fetchone()
         header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN_WITHOUT_ENVELOPE, srs_id)
         _describe_extent(database, name, column, ids, boxes)
-    filled = [each for each in table.fields if not each.empty.all()]
+    filled = [field for field in table.fields if not field.empty.all()]
     for first in progress.each(range(0, len(table), _ROWS_AT_A_TIME)):
         rows = slice(first, first + _ROWS_AT_A_TIME)
-        columns = {key: ids[rows].tolist(), **{each.name: _cells(each.take(rows)) for each in filled}}
+        columns = {key: ids[rows].tolist(), **{field.name: _cells(field.take(rows)) for field in filled}}
         if table.shapes:
             columns[column] = [wkb and header + wkb for wkb in table.shapes.wkb[rows]]
         insert_columns(database, name, columns)
@@ -80,11 +83,12 @@ def _insert(database: sqlite3.Connection, name: str, key: str, table: Table, pro
 
 
 def _cells(field: Field) -> list[Any]:
-    """SQLite stores NaN as NULL, and Python hands a float over much faster than None."""
+    """Return a column's values for SQLite. It stores NaN as NULL, and takes that much faster than None."""
     return list(field.values.tolist()) if field.kind is float else field.cells()
 
 
 def _describe_extent(database: sqlite3.Connection, name: str, column: str, ids: Array, boxes: Boxes) -> None:
+    """Store the layer's bounding box, and fill its spatial index."""
     if not len(boxes.rows):
         return
     statement = "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?"

@@ -16,16 +16,19 @@ from ...geodesy.progress import Progress
 from .gdal_calls import check, execute, gdal_failures, open_vector, sql_text
 from .table_copy import TableCopy
 
-_PATIENCE = 1  # seconds to wait for another program's lock
+_LOCK_TIMEOUT = 1  # seconds to wait for another program's lock
 _ROWS_PER_CHECK = 5000
 
 
 def is_database(path: Path) -> bool:
-    """SQLite is asked, because closing a file that Python opened would drop QGIS's locks on it."""
+    """Return whether a file is an SQLite database.
+
+    SQLite is asked, because closing a file that Python opened would drop QGIS's locks on it.
+    """
     if not path.is_file() or not path.stat().st_size:
         return False
     try:
-        with closing(sqlite3.connect(path, timeout=_PATIENCE)) as database:
+        with closing(sqlite3.connect(path, timeout=_LOCK_TIMEOUT)) as database:
             database.execute("PRAGMA schema_version")
     except sqlite3.DatabaseError as error:
         return "not a database" not in str(error)
@@ -33,8 +36,9 @@ def is_database(path: Path) -> bool:
 
 
 def check_not_locked(path: Path) -> None:
+    """Raise OSError if another program is writing to the database."""
     try:
-        with closing(sqlite3.connect(path, timeout=_PATIENCE)) as database:
+        with closing(sqlite3.connect(path, timeout=_LOCK_TIMEOUT)) as database:
             database.execute("BEGIN IMMEDIATE")
     except sqlite3.DatabaseError as error:
         if "locked" in str(error):
@@ -42,7 +46,7 @@ def check_not_locked(path: Path) -> None:
 
 
 def copy_database(source: Path, target: Path) -> None:
-    """Safe while either is open elsewhere."""
+    """Copy a database with SQLite's backup, which is safe while either file is open elsewhere."""
 
     def give_up_if_locked(status: int, remaining: int, total: int) -> None:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, on which the copy would wait for ever
@@ -56,19 +60,19 @@ def copy_database(source: Path, target: Path) -> None:
 
 
 class Transaction:
-    """Nothing done to `dataset` lasts unless `commit` succeeds before `close`."""
+    """Opens a database for changes to `dataset`, which last only if `commit` succeeds before `close`."""
 
     def __init__(self, path: Path) -> None:
         check_not_locked(path)
         self._path = path
         self._is_committed = False
         self.dataset: Any = open_vector(path, update=True)
-        self._execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE}")
+        self._execute(f"PRAGMA busy_timeout = {1000 * _LOCK_TIMEOUT}")
         with gdal_failures():
             check(self.dataset.StartTransaction())
 
     def replace_table(self, draft: Path, name: str, progress: Progress) -> None:
-        """With the layer `name` of another file, whose key and geometry column it keeps."""
+        """Replace the table `name` with that of the file `draft`, with the same key and geometry."""
         drafts = open_vector(draft)
         source = drafts.GetLayerByName(name)
         self._drop(source.GetName())
@@ -85,6 +89,7 @@ class Transaction:
 
     @staticmethod
     def _copy_features(source: Any, table: Any, progress: Progress) -> None:
+        """Copy a layer's features one by one, with their ids."""
         with gdal_failures():
             feature = ogr.Feature(table.GetLayerDefn())
             order = list(range(source.GetLayerDefn().GetFieldCount()))
@@ -98,8 +103,11 @@ class Transaction:
             check(table.SyncToDisk())  # GDAL would put off the spatial index until after the commit
 
     def _drop(self, name: str) -> None:
-        """A full disk ends SQLite's transaction, and whatever follows would last. Where GDAL drops a spatial
-        index it does not look for that, so this is a step of its own."""
+        """Drop the table of that name, if there is one.
+
+        A full disk ends SQLite's transaction, and whatever follows would last. GDAL does not look for that
+        when it drops a spatial index, so the index is dropped in a step of its own.
+        """
         self.dataset.GetLayerByName(name)  # SQLite lists a table without geometry only once it is asked for
         for number in reversed(range(self.dataset.GetLayerCount())):
             table = self.dataset.GetLayer(number)
@@ -121,6 +129,7 @@ class Transaction:
         execute(self.dataset, statement)
 
     def _create_like(self, source: Any) -> Any:
+        """Create an empty table with the name, key, geometry and fields of `source`."""
         options = [f"FID={source.GetFIDColumn()}"]
         if source.GetGeometryColumn():
             options.append(f"GEOMETRY_NAME={source.GetGeometryColumn()}")
@@ -141,6 +150,7 @@ class Transaction:
         self._is_committed = True
 
     def close(self) -> None:
+        """Close the database, rolling back whatever has not been committed."""
         with closing(sqlite3.connect(self._path, timeout=0)) as fence:
             if not self._is_committed:
                 # GDAL still notes the time of the change. If a full disk has ended the transaction, that

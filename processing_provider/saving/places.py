@@ -27,10 +27,12 @@ def holds_several_tables(path: Path) -> bool:
 
 
 def companions(path: Path) -> list[Path]:
+    """Return the files that belong to a dataset beside its main one, whether they exist or not."""
     return [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
 
 
 def is_same_file(first: Path, second: Path) -> bool:
+    """Return whether two paths lead to one file, which need not exist yet."""
     if first.exists() and second.exists():
         return first.samefile(second)
     return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
@@ -38,7 +40,10 @@ def is_same_file(first: Path, second: Path) -> bool:
 
 @dataclass(frozen=True)
 class Place:
-    """Without a `table`, it is the whole file. Without a `path`, it is on a `server`."""
+    """Says where a table is stored.
+
+    Without a `table` it is the whole file; without a `path`, on a `server`.
+    """
 
     path: Path | None
     table: str = ""
@@ -46,6 +51,7 @@ class Place:
 
     @classmethod
     def on_server(cls, provider: str, uri: str) -> Place:
+        """Return the place of the table that a database provider's URI names."""
         parts = QgsDataSourceUri(uri)
         # One host has many spellings, so it is left out: a needless refusal costs less than a lost table.
         server = f"{provider} {parts.service() or parts.database()}"
@@ -53,7 +59,7 @@ class Place:
 
     @classmethod
     def of_layer(cls, layer: QgsMapLayer) -> Place | None:
-        """None for a layer in memory or on the web."""
+        """Return where a layer is stored, or None for a layer in memory or on the web."""
         provider = layer.providerType()
         if provider in SERVERS:
             return cls.on_server(provider, layer.source())
@@ -79,7 +85,7 @@ class Place:
         return [self.path, *companions(self.path)] if self.path else []
 
     def overlaps(self, other: Place) -> bool:
-        """Whether writing to one would destroy the other."""
+        """Return whether writing to one place would destroy the other."""
         if self.path is None or other.path is None:
             return self == other
         if self.table and other.table:
@@ -89,7 +95,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Claim:
-    """An input's hold on its place. `is_whole` says that no filter or selection leaves rows out."""
+    """Marks a place as read by an input. `is_whole` says that no filter or selection leaves rows out."""
 
     parameter: str
     place: Place

@@ -15,7 +15,7 @@ from .gdal_calls import field_names
 from .places import WORKBOOK_SUFFIXES
 
 # Those that GDAL makes for every table.
-_OWN_TRIGGERS = (
+_GDAL_TRIGGERS = (
     "rtree_",
     "trigger_insert_feature_count_",
     "trigger_delete_feature_count_",
@@ -31,7 +31,10 @@ _OWN_TRIGGERS = (
 
 
 def check(destination: Destination, is_input: bool, layouts: Layouts) -> bool:
-    """Returns whether the destination is a table or sheet that exists. `is_input`: the run has read it."""
+    """Refuse to lose more than rows, and return whether the destination is a table or sheet that exists.
+
+    `is_input` says that the run has read that table.
+    """
     place = destination.place
     if (
         place is None
@@ -65,7 +68,10 @@ def check(destination: Destination, is_input: bool, layouts: Layouts) -> bool:
 
 
 def _sheet_extras(path: Path, name: str, is_input: bool) -> list[str]:
-    """Formulas may refer to a sheet of results, whose columns stay put. An input's columns move."""
+    """List what replacing a sheet would destroy beside its values.
+
+    Formulas may refer to a sheet of results, whose columns stay where they are. An input's columns move.
+    """
     with suppress(zipfile.BadZipFile, KeyError, ValueError):  # adding the sheet will fail, and say so
         sheet = workbooks.survey_sheet(path, name)
         extras = {
@@ -78,16 +84,17 @@ def _sheet_extras(path: Path, name: str, is_input: bool) -> list[str]:
 
 
 def _table_extras(path: Path, name: str) -> list[str]:
+    """List the user's indexes, triggers and default values that replacing a table would destroy."""
     if not geopackages.is_database(path):
         return []
     query = """SELECT type, name FROM sqlite_master
         WHERE tbl_name = ? COLLATE NOCASE AND type IN ('index', 'trigger')"""
     with closing(sqlite3.connect(path)) as database:
-        found = database.execute(query, [name]).fetchall()
+        attached = database.execute(query, [name]).fetchall()
         defaults = database.execute(
             "SELECT name FROM pragma_table_info(?) WHERE dflt_value NOT NULL", [name]
         ).fetchall()
     return [
-        *(f"its {kind} '{own}'" for kind, own in found if not own.startswith(_OWN_TRIGGERS)),
+        *(f"its {kind} '{title}'" for kind, title in attached if not title.startswith(_GDAL_TRIGGERS)),
         *(f"the default value of '{column}'" for (column,) in defaults),
     ]

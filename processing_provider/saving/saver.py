@@ -22,7 +22,7 @@ from .servers import ServerTable
 
 
 def changes_for(call: Call, outputs: Sequence[Output], claims: Sequence[Claim]) -> list[Change]:
-    """One change for each file or table. Appending is the hardest to take back, so it comes last."""
+    """Return one change for each file or table. Appending is the hardest to take back, so it comes last."""
     changes: list[Change] = []
     appended: list[Change] = []
     files: dict[Path, list[Output]] = {}
@@ -35,20 +35,23 @@ def changes_for(call: Call, outputs: Sequence[Output], claims: Sequence[Claim]) 
         elif place.path is None:
             changes.append(ServerTable(output, call.context))
         else:
-            path = next((each for each in files if is_same_file(each, place.path)), place.path)
+            path = next((listed for listed in files if is_same_file(listed, place.path)), place.path)
             files.setdefault(path, []).append(output)
-    for path, own in files.items():
+    for path, file_outputs in files.items():
         inputs = [
-            each.place.path for each in claims if each.place.path and not is_same_file(each.place.path, path)
+            claim.place.path
+            for claim in claims
+            if claim.place.path and not is_same_file(claim.place.path, path)
         ]
         is_database = path.suffix.lower() in DATABASE_SUFFIXES and geopackages.is_database(path)
         kind = DatabaseFile if is_database else LayerFile
-        changes.append(kind(path, own, call.context.transformContext(), inputs))
+        changes.append(kind(path, file_outputs, call.context.transformContext(), inputs))
     return [*changes, *appended]
 
 
 @contextmanager
-def _blaming(change: Change) -> Iterator[None]:
+def _naming_failures(change: Change) -> Iterator[None]:
+    """Turn a failure within into an InputError that names the change's output and place."""
     try:
         yield
     except (OSError, QgsProcessingException) as error:
@@ -63,7 +66,10 @@ def save(
     progress: Progress,
     last_step: Callable[[], None] = lambda: None,
 ) -> dict[str, str]:
-    """Makes all the changes or none, and returns the outputs' addresses. If `last_step` fails, none."""
+    """Make all the changes or none, and return the outputs' addresses.
+
+    `last_step` runs when all are in place. If it fails, they are taken back too.
+    """
     to_load = context.layersToLoadOnCompletion()
     try:
         _make(changes, progress)
@@ -78,34 +84,37 @@ def save(
 
 
 def _make(changes: Sequence[Change], progress: Progress) -> None:
+    """Draft every change, then apply every change, and then commit them."""
+
     def share(number: int, start: float, stop: float) -> Progress:
         return progress.part(start, stop).part(number / len(changes), (number + 1) / len(changes))
 
     for number, change in enumerate(changes):
-        with _blaming(change):
+        with _naming_failures(change):
             progress.update(0.8 * number / len(changes))
             change.draft(share(number, 0, 0.8))
-    for database in [each for each in changes if isinstance(each, DatabaseFile)][:-1]:
-        with _blaming(database):
+    for database in [change for change in changes if isinstance(change, DatabaseFile)][:-1]:
+        with _naming_failures(database):
             database.back_up()
     progress.update(0.8)
     for number, change in enumerate(changes):
-        with _blaming(change):
+        with _naming_failures(change):
             change.apply(share(number, 0.8, 1))
     progress.check()
     for change in changes:
-        with _blaming(change):
+        with _naming_failures(change):
             change.commit()
 
 
 def _close_files_held_by(error: BaseException | None) -> None:
-    """GDAL closes a file when its last reference goes, and a traceback holds every local variable."""
+    """Clear a traceback's local variables, since GDAL closes a file only when its last reference goes."""
     while error is not None:
         traceback.clear_frames(error.__traceback__)
         error = error.__cause__ or error.__context__
 
 
 def _take_back(changes: Sequence[Change], cause: BaseException) -> None:
+    """Undo the changes, the last first. Raise InputError if any cannot be undone, and keep its backup."""
     _close_files_held_by(cause)
     stuck = []
     for change in reversed(changes):
@@ -126,7 +135,7 @@ def _take_back(changes: Sequence[Change], cause: BaseException) -> None:
 def load_on_completion(
     destination: Destination, address: str, label: str, context: QgsProcessingContext
 ) -> None:
-    """Processing does this itself for the layers that it creates."""
+    """Have a saved output loaded into the project, as Processing does for the layers that it creates."""
     definition = destination.definition
     if (
         definition is None
@@ -141,7 +150,7 @@ def load_on_completion(
 
 
 def refresh_layers(destination: Destination, context: QgsProcessingContext) -> None:
-    """Open layers would go on showing the table that was replaced."""
+    """Reload the open layers of a destination, which would go on showing the table that was replaced."""
     if destination.place is None:
         return
     for layer in layers_at(destination.place, context):

@@ -28,6 +28,7 @@ EXCEPTION WHEN SQLSTATE 'PL001' THEN NULL; END $plumbline$"""
 
 @contextmanager
 def _server_failures() -> Iterator[None]:
+    """Raise a database server's errors as OSError."""
     try:
         yield
     except (QgsProviderConnectionException, QgsException) as error:
@@ -35,6 +36,8 @@ def _server_failures() -> Iterator[None]:
 
 
 class ServerTable(Change):
+    """Saves an output to a database server. The earlier table is kept under another name until the end."""
+
     def __init__(self, output: Output, context: QgsProcessingContext) -> None:
         super().__init__(output.destination.name, output.destination.place)
         self._output = output
@@ -74,7 +77,7 @@ class ServerTable(Change):
         with _server_failures():
             if self._connection.tableExists(self._schema, name):
                 if self._provider == "postgres":
-                    quoted = ('"' + each.replace('"', '""') + '"' for each in (self._schema, name))
+                    quoted = ('"' + part.replace('"', '""') + '"' for part in (self._schema, name))
                     self._connection.executeSql(_TRY_TO_DROP.format(".".join(quoted)))
                 self._rename(name, self._backup)
             self._rename(self._draft, name)

@@ -20,7 +20,10 @@ _ROOT = 1
 
 
 def fill_index(database: sqlite3.Connection, index: str, ids: Array, low: Array, high: Array) -> None:
-    """Into the empty R*Tree named `index`. `low` and `high` are the boxes' corners, [rows, (x, y)]."""
+    """Pack boxes into the empty R*Tree named `index`, level by level from the leaves.
+
+    `low` and `high` are the boxes' corners, [rows, (x, y)].
+    """
     nodes = quoted(f"{index}_node")
     (node_bytes,) = database.execute(f"SELECT length(data) FROM {nodes}").fetchone()  # nosec B608
     capacity = (node_bytes - _NODE_HEADER.itemsize) // _ENTRY.itemsize
@@ -35,11 +38,11 @@ def fill_index(database: sqlite3.Connection, index: str, ids: Array, low: Array,
         database.executemany(f"REPLACE INTO {nodes} VALUES (?, ?)", zip(numbers.tolist(), blobs))
         by_id = np.argsort(entries["id"])
         members = entries["id"][by_id].tolist()
-        homes = numbers[by_id // capacity].tolist()
+        parents = numbers[by_id // capacity].tolist()
         if depth:
-            insert_columns(database, f"{index}_parent", {"nodeno": members, "parentnode": homes})
+            insert_columns(database, f"{index}_parent", {"nodeno": members, "parentnode": parents})
         else:
-            insert_columns(database, f"{index}_rowid", {"rowid": members, "nodeno": homes})
+            insert_columns(database, f"{index}_rowid", {"rowid": members, "nodeno": parents})
         if is_root:
             return
         entries = _enclosing(entries, starts, numbers)
@@ -47,7 +50,10 @@ def fill_index(database: sqlite3.Connection, index: str, ids: Array, low: Array,
 
 
 def _entries(ids: Array, low: Array, high: Array) -> Array:
-    """The boxes are widened by a step, since single precision could shrink them."""
+    """Return the leaves' entries.
+
+    Their boxes are widened by a step, since single precision could shrink them.
+    """
     entries = np.empty(len(ids), _ENTRY)
     entries["id"] = ids
     entries["low_x"], entries["low_y"] = np.nextafter(low.astype(np.float32), np.float32(-np.inf)).T
@@ -56,7 +62,7 @@ def _entries(ids: Array, low: Array, high: Array) -> Array:
 
 
 def _in_tiles(entries: Array, capacity: int) -> Array:
-    """Sorted into strips by x and each strip by y, so that a node's entries are neighbours."""
+    """Sort entries into strips by x and each strip by y, so that a node's entries are neighbours."""
     per_strip = capacity * int(np.ceil(np.sqrt(len(entries) / capacity)))
     by_x = entries[np.argsort(entries["low_x"] / 2 + entries["high_x"] / 2)]
     strip = np.arange(len(entries)) // per_strip
@@ -64,12 +70,13 @@ def _in_tiles(entries: Array, capacity: int) -> Array:
 
 
 def _node(entries: Array, depth: int, size: int) -> bytes:
+    """Return a node's blob, padded to `size` bytes."""
     header = np.array((depth, len(entries)), _NODE_HEADER)
     return (header.tobytes() + entries.tobytes()).ljust(size, b"\0")
 
 
 def _enclosing(entries: Array, starts: Array, numbers: Array) -> Array:
-    """An entry for each node, for the level above."""
+    """Return the entries of the level above: for each node, the box around its entries."""
     above = np.empty(len(starts), _ENTRY)
     above["id"] = numbers
     for axis in "xy":

@@ -37,29 +37,35 @@ Parts = dict[str, bytes]
 
 
 def sheet_name(wanted: str) -> str:
-    """As Excel allows it."""
+    """Return the wanted name in the characters and length that Excel allows for a sheet."""
     return re.sub(r"[\[\]:*?/\\]", "_", wanted)[:_LONGEST_SHEET_NAME]
 
 
 def is_workbook(path: Path) -> bool:
-    """Anything but an empty file is treated as one, so that an encrypted workbook is never overwritten."""
+    """Return whether the file exists and is not empty.
+
+    Even an encrypted workbook then counts, and is kept.
+    """
     return path.is_file() and path.stat().st_size > 0
 
 
 def _parts(book: Path) -> Parts:
+    """Read the files in a workbook's ZIP archive, by their names."""
     with zipfile.ZipFile(book) as archive:
         return {entry: archive.read(entry) for entry in archive.namelist()}
 
 
 @dataclass(frozen=True)
 class SheetSurvey:
+    """Tells what a sheet holds beside its values."""
+
     has_formulas: bool
     has_comments: bool
     is_referred_to: bool
 
 
 def survey_sheet(book: Path, name: str) -> SheetSurvey:
-    """What a sheet holds beside its values, and whether anything else in the workbook uses it."""
+    """Find out what a sheet holds beside its values, and whether anything else in the workbook uses it."""
     parts = _parts(book)
     if book.suffix.lower() == ".ods":
         content = parts.pop("content.xml").decode()
@@ -76,12 +82,12 @@ def survey_sheet(book: Path, name: str) -> SheetSurvey:
         reference = rf"{re.escape(name)}'?!"
     others = (html.unescape(data.decode(errors="ignore").replace("&quot;", "")) for data in parts.values())
     return SheetSurvey(
-        has_formulas, has_comments, any(re.search(reference, each, re.IGNORECASE) for each in others)
+        has_formulas, has_comments, any(re.search(reference, xml, re.IGNORECASE) for xml in others)
     )
 
 
 def with_sheet(book: Path, name: str, table: Table, draft: Path) -> int:
-    """Writes `book` with that sheet to `draft`, which may be the same file. Returns its number of sheets."""
+    """Write `book` with that sheet to `draft`, which may be the same file, and count its sheets."""
     try:
         parts = _parts(book)
         put_sheet = _put_ods_sheet if book.suffix.lower() == ".ods" else _put_xlsx_sheet
@@ -95,7 +101,7 @@ def with_sheet(book: Path, name: str, table: Table, draft: Path) -> int:
 
 
 def _cells(field: Field) -> list[Any]:
-    """With dates as dates, where the source has them as ISO text."""
+    """Return a column's cells, with dates as dates where the source has them as ISO text."""
     cells = field.cells()
     if field.kind is not object:
         return cells
@@ -103,6 +109,7 @@ def _cells(field: Field) -> list[Any]:
 
 
 def _grid(table: Table) -> Iterator[tuple[Any, ...]]:
+    """Yield the header, and then each row's cells."""
     yield tuple(table.names)
     yield from zip(*map(_cells, table.fields))
 
@@ -116,16 +123,18 @@ def _escaped(cell: Any) -> str:
 
 
 def _tags(xml: str, name: str) -> list[str]:
+    """Return the opening tags of the elements of that name, under any prefix."""
     return re.findall(rf"""<(?:\w+:)?{name}\s(?:"[^"]*"|'[^']*'|[^>"'])*>""", xml)
 
 
 def _attribute(tag: str, name: str) -> str:
+    """Return the value of a tag's attribute, or an empty text."""
     match = re.search(rf"""\s(?:\w+:)?{name}\s*=\s*(["'])(.*?)\1""", tag)
     return html.unescape(match[2]) if match else ""
 
 
 def _with_child(xml: str, parent: str, name: str, attributes: str) -> str:
-    """With an empty element at the end of `parent`, under the same prefix."""
+    """Return the XML with an empty element added at the end of `parent`, under the same prefix."""
     end = re.search(rf"</(\w+:)?{parent}>", xml)
     if end is None:
         raise ValueError(f"There is no {parent}.")
@@ -133,27 +142,31 @@ def _with_child(xml: str, parent: str, name: str, attributes: str) -> str:
 
 
 def _column_letters(number: int) -> str:
+    """Return the letters of a sheet's column: A for 0, and AA for 26."""
     return (_column_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
 def _date_styles(parts: Parts) -> int | None:
-    """Adds the styles of _DATE_FORMATS, and returns the number of the first; None if dates must stay text."""
+    """Add the styles of _DATE_FORMATS and return the first one's number, or None if dates must stay text."""
     styles = parts.get(_STYLES, b"").decode()
-    found = re.search(r"<(\w+:)?cellXfs[^>]*>(.*?)</(?:\w+:)?cellXfs>", styles, re.DOTALL)
-    if found is None or re.search(r'''date1904="(1|true)"''', parts[_BOOK].decode()):
+    cell_formats = re.search(r"<(\w+:)?cellXfs[^>]*>(.*?)</(?:\w+:)?cellXfs>", styles, re.DOTALL)
+    if cell_formats is None or re.search(r'''date1904="(1|true)"''', parts[_BOOK].decode()):
         return None
-    prefix = found[1] or ""
-    first = len(_tags(found[2], "xf"))
+    prefix = cell_formats[1] or ""
+    first = len(_tags(cell_formats[2], "xf"))
     added = "".join(
-        f'<{prefix}xf numFmtId="{each}" fontId="0" fillId="0" borderId="0" applyNumberFormat="1"/>'
-        for each in _DATE_FORMATS
+        f'<{prefix}xf numFmtId="{number_format}" fontId="0" fillId="0" borderId="0" applyNumberFormat="1"/>'
+        for number_format in _DATE_FORMATS
     )
-    whole = f'<{prefix}cellXfs count="{first + len(_DATE_FORMATS)}">{found[2]}{added}</{prefix}cellXfs>'
-    parts[_STYLES] = (styles[: found.start()] + whole + styles[found.end() :]).encode()
+    whole = (
+        f'<{prefix}cellXfs count="{first + len(_DATE_FORMATS)}">{cell_formats[2]}{added}</{prefix}cellXfs>'
+    )
+    parts[_STYLES] = (styles[: cell_formats.start()] + whole + styles[cell_formats.end() :]).encode()
     return first
 
 
 def _xlsx_cell(place: str, cell: Any, date_style: int | None) -> str:
+    """Return the XML of the cell at `place`, such as B7. Text is never stored as a formula."""
     if cell is None:
         return ""
     if isinstance(cell, bool):
@@ -167,6 +180,7 @@ def _xlsx_cell(place: str, cell: Any, date_style: int | None) -> str:
 
 
 def _xlsx_sheet(table: Table, date_style: int | None) -> bytes:
+    """Return the XML of a worksheet that holds the table."""
     letters = [_column_letters(number) for number in range(len(table.fields))]
     rows = []
     for row, cells in enumerate(_grid(table), 1):
@@ -177,7 +191,7 @@ def _xlsx_sheet(table: Table, date_style: int | None) -> bytes:
 
 
 def _xlsx_sheets(parts: Parts) -> dict[str, str]:
-    """The id of each sheet's relation, by the sheet's name in lower case."""
+    """Return the id of each sheet's relation, by the sheet's name in lower case."""
     return {
         _attribute(tag, "name").lower(): _attribute(tag, "id")
         for tag in _tags(parts[_BOOK].decode(), "sheet")
@@ -185,6 +199,7 @@ def _xlsx_sheets(parts: Parts) -> dict[str, str]:
 
 
 def _xlsx_part(parts: Parts, relation_id: str) -> str:
+    """Return the name of the archive's file that holds a worksheet."""
     relations = {_attribute(tag, "Id"): tag for tag in _tags(parts[_BOOK_RELATIONS].decode(), "Relationship")}
     if not _attribute(relations[relation_id], "Type").endswith("/worksheet"):
         raise ValueError("The sheet is a chart.")
@@ -192,6 +207,7 @@ def _xlsx_part(parts: Parts, relation_id: str) -> str:
 
 
 def _put_xlsx_sheet(parts: Parts, name: str, table: Table) -> int:
+    """Add or replace a sheet among an Excel workbook's parts, and return the number of sheets."""
     old = _xlsx_sheets(parts).get(name.lower())
     part = _add_xlsx_sheet(parts, name) if old is None else _clear_xlsx_sheet(parts, old)
     may_have_dates = any(field.kind is object for field in table.fields)
@@ -200,8 +216,8 @@ def _put_xlsx_sheet(parts: Parts, name: str, table: Table) -> int:
 
 
 def _add_xlsx_sheet(parts: Parts, name: str) -> str:
-    """Lists a new sheet in the workbook, and returns the name of its part."""
-    book, relations, types = (parts[each].decode() for each in (_BOOK, _BOOK_RELATIONS, _TYPES))
+    """List a new sheet in the workbook, and return the name of its part."""
+    book, relations, types = (parts[part].decode() for part in (_BOOK, _BOOK_RELATIONS, _TYPES))
     number = 1 + max(int(_attribute(tag, "sheetId")) for tag in _tags(book, "sheet"))
     while f"xl/worksheets/sheet{number}.xml" in parts or f'"plumbline{number}"' in relations:
         number += 1
@@ -216,7 +232,7 @@ def _add_xlsx_sheet(parts: Parts, name: str) -> str:
 
 
 def _clear_xlsx_sheet(parts: Parts, relation_id: str) -> str:
-    """Drops what refers to a sheet's old cells, and returns the name of its part."""
+    """Drop what refers to a sheet's old cells, and return the name of its part."""
     part = _xlsx_part(parts, relation_id)
     folder, file = posixpath.split(part)
     parts.pop(f"{folder}/_rels/{file}.rels", None)
@@ -227,6 +243,7 @@ def _clear_xlsx_sheet(parts: Parts, relation_id: str) -> str:
 
 
 def _ods_cell(cell: Any) -> str:
+    """Return the XML of a cell in an OpenDocument sheet."""
     if cell is None:
         return "<table:table-cell/>"
     if _is_number(cell):
@@ -241,6 +258,7 @@ def _ods_cell(cell: Any) -> str:
 
 
 def _put_ods_sheet(parts: Parts, name: str, table: Table) -> int:
+    """Add or replace a sheet among an OpenDocument workbook's parts, and return the number of sheets."""
     content = parts["content.xml"].decode()
     columns = f'<table:table-column table:number-columns-repeated="{len(table.fields)}"/>'
     rows = "".join(
@@ -257,7 +275,7 @@ def _put_ods_sheet(parts: Parts, name: str, table: Table) -> int:
 
 
 def _ods_sheets(content: str) -> dict[str, tuple[int, int]]:
-    """Where each sheet starts and ends, by its name in lower case. Tables within others are no sheets."""
+    """Return where each sheet starts and ends, by its name in lower case. Nested tables are no sheets."""
     spans, open_tags = {}, []
     for tag in re.finditer(r"""<(/?)table:(table|dde-link)(?:\s(?:"[^"]*"|'[^']*'|[^>"'])*)?>""", content):
         if not tag[1]:

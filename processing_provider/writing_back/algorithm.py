@@ -40,10 +40,14 @@ _LOGGED = 50  # overwritten values of each column
 
 
 class _Layer(Parameter[QgsVectorLayer]):
+    """Declares a vector layer that the algorithm changes, and so takes as it is and not as a table."""
+
     is_required = True
 
 
 class _Fields(Parameter[Sequence[str]]):
+    """Declares a choice of several fields of the layer `parent`."""
+
     default = ()
 
     def __init__(self, name: str, label: str, help_text: str, parent: Parameter[Any]) -> None:
@@ -74,7 +78,7 @@ def _take_layer(parameter: _Layer, call: Call) -> Argument:
 @take.register
 def _take_fields(parameter: _Fields, call: Call) -> Argument:
     given = call.get("Strings" if hasattr(call.algorithm, "parameterAsStrings") else "Fields", parameter.name)
-    return Argument([name.strip() for each in given for name in each.split(";") if name.strip()])
+    return Argument([name.strip() for entry in given for name in entry.split(";") if name.strip()])
 
 
 SOURCE = PlainTable("SOURCE", "Results", (), "The output of another algorithm.")
@@ -110,6 +114,8 @@ DECLARATION = Declaration(
 
 
 class WriteBack(DeclaredAlgorithm):
+    """Copies result columns onto the user's layer. It runs in the main thread, where that layer lives."""
+
     def __init__(self) -> None:
         super().__init__(DECLARATION)
 
@@ -130,17 +136,21 @@ class WriteBack(DeclaredAlgorithm):
         source, target = job[SOURCE], job[TARGET]
         names = job[FIELDS] or result_names(source.data, target, CATALOGUE.layouts)
         if not names:
-            raise source.error([], None, "it has no result columns", "Choose some with FIELDS.")
+            raise source.error(
+                [], None, "it has no result columns", "Choose some with FIELDS.", code="no_result_columns"
+            )
         pairing = Pairing(
             source.data, source.title, target, (job[SOURCE_KEY], job[TARGET_KEY]), job.step(0.15)
         )
         plan = pairing.named_changes if job[FIELDS] else pairing.default_changes
         planned = plan(names, CATALOGUE.layouts, job.step(0.15))
-        changes = [each for each in planned if each.does_something]
+        changes = [change for change in planned if change.does_something]
         subject = f"Layer '{title_of(target, Place.of_layer(target))}'"
-        _find(job.findings, subject, pairing, planned)
+        _add_findings(job.findings, subject, pairing, planned)
         if target.isEditable():
-            job.findings.info(subject, "it is being edited, so the changes are not saved yet")
+            job.findings.info(
+                subject, "it is being edited, so the changes are not saved yet", code="edits_not_saved"
+            )
         report = _report(Report(self.displayName(), job.findings), subject, pairing, changes)
         html = report.html() if REPORT in outputs.destinations else ""
         addresses = outputs.save(
@@ -155,12 +165,13 @@ class WriteBack(DeclaredAlgorithm):
         return {
             "OUTPUT": target.id() if has_id else target.source(),
             MATCHED.name: len(pairing.matched),
-            OVERWRITTEN.name: sum(len(each.overwritten) for each in changes),
+            OVERWRITTEN.name: sum(len(change.overwritten) for change in changes),
             **addresses,
         }
 
 
 def _write(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
+    """Put the changes into the edit buffer of a layer that is being edited, and save them to any other."""
     if changes and target.isEditable():
         check_room(target, changes)
         apply_changes(target, changes, progress)
@@ -168,32 +179,46 @@ def _write(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Pr
         save_changes(target, changes, progress)
 
 
-def _find(findings: Findings, subject: str, pairing: Pairing, changes: Sequence[ColumnChange]) -> None:
+def _add_findings(
+    findings: Findings, subject: str, pairing: Pairing, changes: Sequence[ColumnChange]
+) -> None:
+    """Tell of the keys without a match, the user's columns that were kept, and the values overwritten."""
     if pairing.unmatched:
-        findings.warn(subject, f"these keys are not in it: {listing(pairing.unmatched)}")
-    for own in dict.fromkeys(each.beside for each in changes if each.beside):
-        results = listing(f"'{each.name}'" for each in changes if each.beside == own and each.does_something)
-        kept = "its own notes were kept" if own.lower() == "note" else f"its own column '{own}' was kept"
-        instead = f", and the results are in {results}" if results else ""
-        findings.warn(subject, kept + instead, "To overwrite a column, name it in FIELDS.")
-    for change in (each for each in changes if each.overwritten):
+        findings.warn(
+            subject, f"these keys are not in it: {listing(pairing.unmatched)}", code="unmatched_keys"
+        )
+    for users_column in dict.fromkeys(change.beside for change in changes if change.beside):
+        moved = [change for change in changes if change.beside == users_column and change.does_something]
+        if users_column.lower() == "note":
+            text = "its own notes were kept"
+        else:
+            text = f"its own column '{users_column}' was kept"
+        if moved:
+            text += ", and the results are in " + listing(f"'{change.name}'" for change in moved)
+        findings.warn(subject, text, "To overwrite a column, name it in FIELDS.", code="own_column_kept")
+    for change in (change for change in changes if change.overwritten):
         cells = change.overwritten
         values = ", ".join(f"{key}: {shown(old)} to {shown(new)}" for key, old, new in cells[:_LOGGED])
         rest = f", and {len(cells) - _LOGGED:,} more, which the report lists" if len(cells) > _LOGGED else ""
         tell = findings.warn if change.is_users else findings.info
-        tell(f"{subject}, column '{change.name}'", f"{len(cells):,} overwritten ({values}{rest})")
+        tell(
+            f"{subject}, column '{change.name}'",
+            f"{len(cells):,} overwritten ({values}{rest})",
+            code="values_overwritten",
+        )
 
 
 def _report(report: Report, subject: str, pairing: Pairing, changes: Sequence[ColumnChange]) -> Report:
+    """Add to the report the counts for each column, and every value that was overwritten."""
     report.text(f"{subject}: {len(pairing.matched)} features were matched.")
     report.table(
         {
-            "Column": [each.name for each in changes],
-            "Values written": Numbers([len(each.fids) for each in changes], 0),
-            "Overwritten": Numbers([len(each.overwritten) for each in changes], 0),
+            "Column": [change.name for change in changes],
+            "Values written": Numbers([len(change.fids) for change in changes], 0),
+            "Overwritten": Numbers([len(change.overwritten) for change in changes], 0),
         }
     )
-    for change in (each for each in changes if each.overwritten):
+    for change in (change for change in changes if change.overwritten):
         keys, old, new = zip(*change.overwritten)
         report.heading(f"Overwritten in {change.name}")
         report.table({"Key": keys, "Before": list(map(str, old)), "After": list(map(shown, new))}, len(keys))

@@ -15,7 +15,10 @@ _VALUES_PER_CHECK = 2000
 
 
 def apply_changes(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
-    """Leaves the layer in edit mode. After a failure or Cancel it is as it was."""
+    """Write the changes as one step of Undo, and leave the layer in edit mode.
+
+    After a failure or Cancel the layer is as it was.
+    """
     was_editing = target.isEditable()
     if not was_editing and not target.startEditing():
         problem = tr("Layer '{}' cannot be edited. Check that its file may be written.")
@@ -39,6 +42,7 @@ def apply_changes(target: QgsVectorLayer, changes: Sequence[ColumnChange], progr
 
 
 def _change_values(target: QgsVectorLayer, change: ColumnChange, progress: Progress) -> None:
+    """Write one column's new values into the edit buffer."""
     index = target.fields().indexOf(change.name)
     for row, (fid, old, new) in enumerate(zip(change.fids, change.old, change.new)):
         if not row % _VALUES_PER_CHECK:

@@ -34,7 +34,7 @@ _ROWS_PER_CHECK = 5000
 
 @dataclass(frozen=True)
 class ColumnChange:
-    """The cells that change in one column: the features' ids and keys, and the old and new values.
+    """Lists the cells that change in one column: the features' ids and keys, and the old and new values.
 
     `beside` names the user's column that this result leaves alone by taking another name. `is_users` says
     that the column being written is the user's own.
@@ -51,8 +51,9 @@ class ColumnChange:
 
     @cached_property
     def overwritten(self) -> list[tuple[str, Any, Any]]:
-        """The key, old value and new value of every cell that holds something now."""
-        return [each for each in zip(self.keys, self.old, self.new) if each[1] not in (None, "")]
+        """Return the key, old value and new value of every cell that holds something now."""
+        cells = zip(self.keys, self.old, self.new)
+        return [(key, old, new) for key, old, new in cells if old not in (None, "")]
 
     @property
     def does_something(self) -> bool:
@@ -60,14 +61,18 @@ class ColumnChange:
 
 
 def shown(value: Any) -> str:
+    """Format a cell's value for a message."""
     if value is None:
         return "NULL"
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def result_names(source: Table, target: QgsVectorLayer, layouts: Layouts) -> list[str]:
-    """What the last run on `source` computed. Of a table that is no whole output, the columns that are named
-    like results; failing those, all that the target lacks."""
+    """Return the names of the columns that the last run on `source` computed.
+
+    For a table that is no whole output, these are the columns that are named like results. Failing those,
+    they are all that the target lacks.
+    """
     names = layouts.latest_results(source.names)
     if not names:
         earlier = layouts.earlier_results(source.names)
@@ -84,15 +89,17 @@ def result_names(source: Table, target: QgsVectorLayer, layouts: Layouts) -> lis
 
 
 def _guess_keys(source: list[str], target: list[str]) -> tuple[list[str], list[str]]:
+    """Return the names, in the source and in the target, of the most specific key that both have."""
     for key in _KEYS:
-        ours = [source[index] for column in key for index in column.find(source)[:1]]
-        theirs = [target[index] for column in key for index in column.find(target)[:1]]
-        if len(ours) == len(theirs) == len(key):
-            return ours, theirs
+        source_key = [source[index] for column in key for index in column.find(source)[:1]]
+        target_key = [target[index] for column in key for index in column.find(target)[:1]]
+        if len(source_key) == len(target_key) == len(key):
+            return source_key, target_key
     raise InputError(tr("The two layers share no id column. Choose the key fields."))
 
 
 def _indices(names: list[str], wanted: Sequence[str], layer: str) -> list[int]:
+    """Return the indices of the wanted columns, whatever their case, and refuse any that the layer lacks."""
     lower = [name.lower() for name in names]
     if lacking := [name for name in wanted if name.lower() not in lower]:
         raise InputError(tr("Layer '{}' has no column {}. Choose another.").format(layer, listing(lacking)))
@@ -100,19 +107,20 @@ def _indices(names: list[str], wanted: Sequence[str], layer: str) -> list[int]:
 
 
 def _rows_by_key(key_columns: list[list[Any]], layer: str) -> dict[str, int]:
+    """Return the row of each key, skipping empty keys and refusing repeated ones."""
     ids = (
         [parse_id(tidy(cell) if isinstance(cell, str) else cell) for cell in cells] for cells in key_columns
     )
-    found: dict[str, int] = {}
+    rows: dict[str, int] = {}
     for row, parts in enumerate(zip(*ids)):
         key = " → ".join(parts)
-        if any(parts) and found.setdefault(key, row) != row:
+        if any(parts) and rows.setdefault(key, row) != row:
             problem = tr(
                 "Layer '{}', rows {} and {}: duplicate key '{}'. Make the keys unique, or choose other key "
                 "fields, such as fid. Nothing was changed."
             )
-            raise InputError(problem.format(layer, found[key] + 1, row + 1, key))
-    return found
+            raise InputError(problem.format(layer, rows[key] + 1, row + 1, key))
+    return rows
 
 
 def _is_same(old: Any, new: Any) -> bool:
@@ -120,7 +128,7 @@ def _is_same(old: Any, new: Any) -> bool:
 
 
 class Pairing:
-    """The rows of a result, each paired with the feature of the target that has its key."""
+    """Pairs each row of a result with the feature of the target that has its key."""
 
     def __init__(
         self,
@@ -130,7 +138,10 @@ class Pairing:
         keys: tuple[Sequence[str], Sequence[str]],
         progress: Progress,
     ) -> None:
-        """`keys` are the key fields of the source and of the target; either or both may be empty."""
+        """Match the rows by `keys`, the key fields of the source and of the target.
+
+        Either or both may be empty.
+        """
         check_writable(target)
         self._source = source
         self._title = title
@@ -143,28 +154,32 @@ class Pairing:
             raise InputError(tr("Choose as many key fields in the source as in the target."))
         self._key_fields = _indices(self._names, target_key, target_title)
         fids, self._attributes = _read(target, progress)
-        ours = _rows_by_key([self._source_field(name).cells() for name in source_key], title)
-        theirs = _rows_by_key([self._present(index) for index in self._key_fields], target_title)
-        self.matched = [key for key in ours if key in theirs]
-        self.unmatched = [key for key in ours if key not in theirs]
+        source_rows = _rows_by_key([self._source_field(name).cells() for name in source_key], title)
+        target_rows = _rows_by_key([self._present(index) for index in self._key_fields], target_title)
+        self.matched = [key for key in source_rows if key in target_rows]
+        self.unmatched = [key for key in source_rows if key not in target_rows]
         if not self.matched:
             problem = tr("No key of '{}' occurs in '{}'. Check the key fields. Nothing was changed.")
             raise InputError(problem.format(title, target_title))
-        self._source_rows = [ours[key] for key in self.matched]
-        self._target_rows = [theirs[key] for key in self.matched]
+        self._source_rows = [source_rows[key] for key in self.matched]
+        self._target_rows = [target_rows[key] for key in self.matched]
         self._fids = [fids[row] for row in self._target_rows]
 
     def _source_field(self, name: str) -> Field:
         return self._source.fields[_indices(self._source.names, [name], self._title)[0]]
 
     def _present(self, index: int) -> list[Any]:
+        """Return the values that a column of the target holds now."""
         return [plain(row[index]) for row in self._attributes]
 
     def _index(self, name: str) -> int | None:
-        return next((index for index, own in enumerate(self._names) if own.lower() == name.lower()), None)
+        """Return the index of the target's column of that name, whatever its case, or None."""
+        return next(
+            (index for index, present in enumerate(self._names) if present.lower() == name.lower()), None
+        )
 
     def change(self, name: str, into: str = "", beside: str = "", is_users: bool = False) -> ColumnChange:
-        """For writing the source's column `name` to the column `into`, or else to its namesake."""
+        """Work out the change that writes the source's column `name` to `into`, or to its namesake."""
         field = self._source_field(name)
         index = self._index(into or name)
         if index is None:
@@ -189,6 +204,7 @@ class Pairing:
         )
 
     def _check_column(self, index: int) -> None:
+        """Refuse to write to a key, a joined column or a virtual one."""
         is_derived = self._target.fields().fieldOrigin(index) in _DERIVED
         if is_derived or index in self._key_fields or index in self._target.primaryKeyAttributes():
             problem = tr(
@@ -198,24 +214,33 @@ class Pairing:
             raise InputError(problem.format(self._target.name(), self._names[index]))
 
     def named_changes(self, names: Sequence[str], layouts: Layouts, progress: Progress) -> list[ColumnChange]:
-        """The user named these columns, so they are written whatever they hold."""
+        """Work out the changes to columns that the user named, which are written whatever they hold."""
         users = {name.lower() for name in self._users_columns(layouts)}
         return [self.change(name, is_users=name.lower() in users) for name in progress.each(names)]
 
     def default_changes(
         self, names: Sequence[str], layouts: Layouts, progress: Progress
     ) -> list[ColumnChange]:
-        """A result that the run left wholly empty clears nothing, and none overwrites the user's own data."""
+        """Work out changes that overwrite none of the user's own data.
+
+        A wholly empty result clears nothing.
+        """
         computed = [
             name for name in names if name == columns.NOTE.name or not self._source_field(name).empty.all()
         ]
         users = self._users_columns(layouts)
-        blocked = {name: own for name in computed if (own := self._in_the_way(name, users, layouts))}
+        blocked = {
+            name: users_column
+            for name in computed
+            if (users_column := self._in_the_way(name, users, layouts))
+        }
         # Observations are right only together: a levelled dh must not get the error of a computed one.
         observed = [name for name in blocked if name in layouts.read and name != columns.ANGLE_UNIT.name]
         if observed:
-            fellows = (name for name in computed if name in layouts.read and name != columns.ANGLE_UNIT.name)
-            blocked = {**dict.fromkeys(fellows, blocked[observed[0]]), **blocked}
+            observations = (
+                name for name in computed if name in layouts.read and name != columns.ANGLE_UNIT.name
+            )
+            blocked = {**dict.fromkeys(observations, blocked[observed[0]]), **blocked}
         changes = []
         for name in progress.each(computed):
             twin = shortened(calculated_name(name)) if is_shapefile(self._target) else calculated_name(name)
@@ -227,27 +252,29 @@ class Pairing:
         return changes
 
     def _users_columns(self, layouts: Layouts) -> list[str]:
-        """Notes always count, since users type into Plumbline's too."""
+        """Return the target's columns that are no earlier results. Notes count, as users type there too."""
         earlier = layouts.earlier_results(self._names) - {columns.NOTE.name}
         return [name for name in self._names if name not in earlier]
 
     def _in_the_way(self, name: str, users: Collection[str], layouts: Layouts) -> str:
-        """The user's column that this result would overwrite, or hide from a later run."""
+        """Name the user's column, if any, that this result would overwrite or hide from a later run."""
         keys = layouts.read[name].keys if name in layouts.read else (header_key(name),)
         cells = self._source_field(name).cells()
-        for own in (each for each in users if header_key(each) in keys):
-            present = self._present(self._names.index(own))
+        for users_column in (present for present in users if header_key(present) in keys):
+            present = self._present(self._names.index(users_column))
             if all(cell in (None, "") for cell in present):
                 continue
             pairs = (
-                (present[theirs], cells[ours]) for theirs, ours in zip(self._target_rows, self._source_rows)
+                (present[target_row], cells[source_row])
+                for target_row, source_row in zip(self._target_rows, self._source_rows)
             )
-            if own.lower() != name or not all(_is_same(*pair) for pair in pairs):
-                return own
+            if users_column.lower() != name or not all(_is_same(*pair) for pair in pairs):
+                return users_column
         return ""
 
 
 def _read(layer: QgsVectorLayer, progress: Progress) -> tuple[list[int], list[list[Any]]]:
+    """Read the id and the attributes of each of a layer's features."""
     count = max(layer.featureCount(), 1)
     fids: list[int] = []
     attributes = []

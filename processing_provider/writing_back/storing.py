@@ -27,6 +27,7 @@ _ROWS_PER_CHECK = 2000
 
 
 def save_changes(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
+    """Save the changes in the safest way that the layer's format allows, and reload the layer."""
     place = Place.of_layer(target) if target.providerType() == "ogr" else None
     try:
         if place is None or place.path is None:
@@ -52,6 +53,7 @@ def _reload(target: QgsVectorLayer) -> None:
 def _by_feature(
     changes: Sequence[ColumnChange], indices: Sequence[int], old: bool = False
 ) -> dict[int, dict[int, Any]]:
+    """Regroup the new values, or the `old` ones, by feature id and then by field index."""
     values: dict[int, dict[int, Any]] = {}
     for change, index in zip(changes, indices):
         for fid, value in zip(change.fids, change.old if old else change.new):
@@ -60,13 +62,13 @@ def _by_feature(
 
 
 def _save_to_database(path: Path, name: str, changes: Sequence[ColumnChange], progress: Progress) -> None:
-    """In one transaction, where QGIS would save the new columns and the values separately."""
+    """Save the changes in one transaction. QGIS would save the new columns and the values separately."""
     with closing(geopackages.Transaction(path)) as transaction:
         with gdal_failures():
             table = transaction.dataset.GetLayerByName(name)
-            for field in (each.new_field for each in changes if each.new_field is not None):
+            for field in (change.new_field for change in changes if change.new_field is not None):
                 check(table.CreateField(ogr.FieldDefn(field.name(), _OGR_TYPES[field_kind(field) or str])))
-            indices = [table.GetLayerDefn().GetFieldIndex(each.name) for each in changes]
+            indices = [table.GetLayerDefn().GetFieldIndex(change.name) for change in changes]
             features = _by_feature(changes, indices)
             for row, (fid, values) in enumerate(features.items()):
                 if not row % _ROWS_PER_CHECK:
@@ -76,6 +78,7 @@ def _save_to_database(path: Path, name: str, changes: Sequence[ColumnChange], pr
 
 
 def _set_values(table: Any, fid: int, values: dict[int, Any]) -> None:
+    """Store new values, given by field index, in one feature of a GDAL layer."""
     feature = table.GetFeature(fid)
     if feature is None:
         raise OSError("another program has deleted one of its rows meanwhile")
@@ -88,6 +91,7 @@ def _set_values(table: Any, fid: int, values: dict[int, Any]) -> None:
 
 
 def _commit(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
+    """Edit the layer and commit the edits, or roll them back and raise OSError."""
     apply_changes(target, changes, progress.part(0, 0.7))
     if not target.commitChanges():
         reasons = " ".join(" ".join(target.commitErrors()).split())[:500]
@@ -96,15 +100,15 @@ def _commit(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: P
 
 
 def _save_through_qgis(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
-    """QGIS saves new columns before values, so after a failure they are removed again."""
+    """Commit the changes through the layer's provider. After a failure, restore the values and columns."""
     provider = target.dataProvider()
     names = provider.fields().names()
     try:
         _commit(target, changes, progress)
     except OSError:
-        existing = [each for each in changes if each.new_field is None]
+        existing = [change for change in changes if change.new_field is None]
         provider.changeAttributeValues(
-            _by_feature(existing, [names.index(each.name) for each in existing], old=True)
+            _by_feature(existing, [names.index(change.name) for change in existing], old=True)
         )
         if added := [index for index, name in enumerate(provider.fields().names()) if name not in names]:
             provider.deleteAttributes(added)
@@ -113,14 +117,16 @@ def _save_through_qgis(target: QgsVectorLayer, changes: Sequence[ColumnChange], 
 
 
 def _attribute_file(target: QgsVectorLayer, path: Path) -> Path:
-    """The one file that changes."""
+    """Return the file that holds a layer's attributes, which is the only one that changes."""
     suffix = {".shp": ".dbf", ".SHP": ".DBF", ".tab": ".dat", ".TAB": ".DAT"}.get(path.suffix, path.suffix)
     return path.with_suffix(suffix).resolve()
 
 
-def _rehearse(file: Path, target: QgsVectorLayer, changes: Sequence[ColumnChange], stage: Stage) -> None:
-    """Writes a file as large as this one will be. A Shapefile grows in place, and a full disk ruins it."""
-    per_row = sum(each.new_field.length() or 40 for each in changes if each.new_field is not None)
+def _try_disk_space(
+    file: Path, target: QgsVectorLayer, changes: Sequence[ColumnChange], stage: Stage
+) -> None:
+    """Write a file as large as this one will be. A Shapefile grows in place, and a full disk ruins it."""
+    per_row = sum(change.new_field.length() or 40 for change in changes if change.new_field is not None)
     size = file.stat().st_size + (per_row * max(target.featureCount(), 1))
     ballast = stage.drafts / "room"
     with ballast.open("wb") as opened:
@@ -131,14 +137,14 @@ def _rehearse(file: Path, target: QgsVectorLayer, changes: Sequence[ColumnChange
 
 
 def check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
-    """For edits that the user will save later, when Plumbline can no longer guard a Shapefile."""
+    """Refuse edits to a Shapefile for which the disk has no room. The user saves them later, unguarded."""
     place = Place.of_layer(target)
     if place is None or place.path is None or not is_shapefile(target):
         return
     file = _attribute_file(target, place.path)
     try:
         with closing(Stage(file.parent)) as stage:
-            _rehearse(file, target, changes, stage)
+            _try_disk_space(file, target, changes, stage)
     except OSError as error:
         problem = tr("There is no room to save layer '{}' with the results: {}. Nothing was changed.")
         raise InputError(problem.format(target.name(), error.strerror or error)) from error
@@ -146,13 +152,13 @@ def check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
 
 @contextmanager
 def _backed_up(target: QgsVectorLayer, file: Path, changes: Sequence[ColumnChange]) -> Iterator[None]:
-    """After a failure within, the file gets its old bytes back. It is not swapped, since QGIS has it open."""
+    """Give the file its old bytes back after a failure within. It is not swapped, since QGIS has it open."""
     check_not_open(file)
     stage = Stage(file.parent)
     backup = stage.backups / file.name
     try:
         shutil.copyfile(file, backup)
-        _rehearse(file, target, changes, stage)
+        _try_disk_space(file, target, changes, stage)
     except BaseException:
         stage.close()
         raise
@@ -174,9 +180,9 @@ def _backed_up(target: QgsVectorLayer, file: Path, changes: Sequence[ColumnChang
 
 
 def _check_saved(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
-    """Reads the file again, because GDAL does not report every write that failed."""
+    """Read the file again and check that the values arrived. GDAL does not report every failed write."""
     saved = QgsVectorLayer(target.source().partition("|subset=")[0], "", "ogr")
-    indices = [saved.fields().indexOf(each.name) for each in changes]
+    indices = [saved.fields().indexOf(change.name) for change in changes]
     if not saved.isValid() or -1 in indices:
         raise OSError("the file was not written whole")
     expected = _by_feature(changes, indices)

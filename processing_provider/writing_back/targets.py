@@ -24,6 +24,7 @@ def is_shapefile(layer: QgsVectorLayer) -> bool:
 
 
 def check_writable(target: QgsVectorLayer) -> None:
+    """Refuse a layer that is read-only, or that QGIS would rewrite whole."""
     if target.storageType() in _REWRITTEN_WHOLE:
         problem = tr(
             "Layer '{}' is a workbook or text file, which QGIS would rewrite whole, without its formulas and "
@@ -35,6 +36,7 @@ def check_writable(target: QgsVectorLayer) -> None:
 
 
 def _require(target: QgsVectorLayer, capability: Any) -> None:
+    """Refuse a layer that is read-only, or whose provider lacks the capability."""
     if target.readOnly() or not target.dataProvider().capabilities() & capability:
         problem = tr(
             "Layer '{}' is read-only. Allow editing, or export it to a GeoPackage. Nothing was changed."
@@ -43,28 +45,29 @@ def _require(target: QgsVectorLayer, capability: Any) -> None:
 
 
 def field_for(name: str, kind: type, target: QgsVectorLayer) -> QgsField:
-    """A new field for the target."""
+    """Make a new field for the target, with the width that a Shapefile needs."""
     _require(target, QgsVectorDataProvider.Capability.AddAttributes)
     stored_kind = kind if kind in (float, int) else str
-    made = new_field(name, stored_kind)
+    field = new_field(name, stored_kind)
     if is_shapefile(target):
         if len(name.encode()) > LONGEST_NAME:
             problem = tr("The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.")
             raise InputError(problem.format(name))
         length, decimals = _SHAPEFILE_WIDTHS[stored_kind]
-        made.setLength(length)
-        made.setPrecision(decimals)
-    return made
+        field.setLength(length)
+        field.setPrecision(decimals)
+    return field
 
 
 def fitted(values: list[Any], into: QgsField, target: QgsVectorLayer) -> list[Any]:
-    """The values as the field will hold them, if that loses nothing that matters."""
+    """Return the values as the field will hold them, and refuse any that would lose what matters."""
     kind = field_kind(into)
     length = into.length()
     decimals = into.precision()
     has_widths = is_shapefile(target)
 
     def stored(value: Any) -> Any:
+        """Convert one value, and raise ValueError if it would be cut, or changed by 0.05 mm or more."""
         if kind is str:
             text = str(value)
             if 0 < length < len(text.encode() if has_widths else text):
@@ -78,14 +81,14 @@ def fitted(values: list[Any], into: QgsField, target: QgsVectorLayer) -> list[An
             raise ValueError
         return kept
 
-    found = []
+    converted = []
     for value in values:
         try:
-            found.append(None if value is None else stored(value))
+            converted.append(None if value is None else stored(value))
         except (ValueError, TypeError):
             problem = tr(
                 "Layer '{}', column '{}' ({}) cannot hold '{}'. Rename or remove that column. "
                 "Nothing was changed."
             )
             raise InputError(problem.format(target.name(), into.name(), into.displayType(), value)) from None
-    return found
+    return converted

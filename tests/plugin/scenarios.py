@@ -135,17 +135,17 @@ def profile_by_dragging_and_export():
     yield from xdotool("mouseup", 1)
     yield from screenshot("blocked")
     assert "Blocked" in page.status.text()
-    before = page.sight.found.clearance[0]
+    before = page.sight.clearances.clearance[0]
     box = page.controls["INST_H"]
     yield from click(box, QPoint(box.width() - 7, 5))
-    assert box.value() == 2 and 0 < page.sight.found.clearance[0] - before < 0.5
+    assert box.value() == 2 and 0 < page.sight.clearances.clearance[0] - before < 0.5
     for suffix in ("png", "svg", "csv"):
         page.export(FOLDER / f"export.{suffix}")
     assert (FOLDER / "export.png").read_bytes().startswith(b"\x89PNG") and "<svg" in (
         FOLDER / "export.svg"
     ).read_text()
     rows = list(csv.DictReader((FOLDER / "export.csv").read_text().splitlines()))
-    assert abs(min(float(row["clearance"]) for row in rows) - page.sight.found.clearance[0]) < 0.002
+    assert abs(min(float(row["clearance"]) for row in rows) - page.sight.clearances.clearance[0]) < 0.002
 
 
 def sectors():
