@@ -37,7 +37,7 @@ def _datum(network: HeightNetwork) -> DatumKind:
 
 
 def _global_test(adjustment: Adjustment, relative: bool) -> tuple[GlobalTest, str]:
-    """Its verdict, and what it asks."""
+    """Return the outcome of the global test, and a sentence that explains it."""
     if relative or not adjustment.dof:
         return GlobalTest.NOT_POSSIBLE, "It needs redundancy and errors, not mere weights."
     widening = adjustment.group_scale.max(initial=1)
@@ -54,6 +54,7 @@ def _global_test(adjustment: Adjustment, relative: bool) -> tuple[GlobalTest, st
 
 
 def _outlier_rule(network: HeightNetwork, adjustment: Adjustment) -> str:
+    """Say by which limit outliers were found, and how many were left out."""
     if np.isnan(adjustment.critical):
         return "There is too little redundancy to test for them."
     removed = np.count_nonzero(adjustment.removed)
@@ -64,7 +65,10 @@ def _outlier_rule(network: HeightNetwork, adjustment: Adjustment) -> str:
 def overview(
     report: Report, network: HeightNetwork, adjustment: Adjustment, relative: bool, system: str
 ) -> None:
-    """`relative` says that the observations have mere weights, not errors."""
+    """Add the table of the adjustment's main figures, and give the report the checks for its verdict.
+
+    `relative` says that the observations have mere weights, not errors. `system` names the height system.
+    """
     unknowns = network.design.size - np.count_nonzero(network.group >= Group.SET)
     removed = np.count_nonzero(adjustment.removed)
     ties = len(network.anchors) or int(np.count_nonzero(network.group == Group.GNSS))
@@ -95,7 +99,7 @@ def overview(
             _outlier_rule(network, adjustment),
         ),
     ]
-    anchors = tuple(network.names[each] for each in network.anchors)
+    anchors = tuple(network.names[station] for station in network.anchors)
     outliers = int(np.count_nonzero(adjustment.outlier & (adjustment.removed == 0)))
     report.checks = Checks(
         _datum(network), anchors, test if adjustment.dof else GlobalTest.UNCHECKED, outliers, int(removed)
@@ -106,6 +110,7 @@ def overview(
 
 
 def _variance_components(report: Report, network: HeightNetwork, adjustment: Adjustment) -> None:
+    """Add the table of each observation type's redundancy and variance component."""
     report.subheading("Variance components")
     report.text(
         "The factor by which each type's errors would have to be multiplied to fit its residuals. "
@@ -115,7 +120,7 @@ def _variance_components(report: Report, network: HeightNetwork, adjustment: Adj
     used = np.flatnonzero(counts)
     report.table(
         {
-            "Type": [GROUPS[each] for each in used],
+            "Type": [GROUPS[group] for group in used],
             "Observations": Numbers(counts[used], 0),
             "Redundancy": Numbers(adjustment.group_redundancy[used], 1),
             "Factor": Numbers(adjustment.components[used], 3),
@@ -124,6 +129,7 @@ def _variance_components(report: Report, network: HeightNetwork, adjustment: Adj
 
 
 def residuals(report: Report, network: HeightNetwork, adjustment: Adjustment) -> None:
+    """Add the chart of the standardised residuals, and the table of the largest ones."""
     count = network.ends.shape[1]
     tests = adjustment.w_test[:count]
     failed = adjustment.outlier[:count]
@@ -152,7 +158,7 @@ def residuals(report: Report, network: HeightNetwork, adjustment: Adjustment) ->
     report.table(
         {
             "Line": [f"{names[start]} → {names[end]}" for start, end in network.ends.T[worst]],
-            "Type": [GROUPS[each] for each in network.group[worst]],
+            "Type": [GROUPS[group] for group in network.group[worst]],
             "Residual [mm]": Numbers(1000 * adjustment.solution.residual[worst], 1),
             "Redundancy": Numbers(adjustment.solution.redundancy[worst], 2),
             "Standardised": Numbers(tests[worst], 2),
@@ -164,30 +170,32 @@ def residuals(report: Report, network: HeightNetwork, adjustment: Adjustment) ->
 
 
 def _largest_test_first(entry: tuple[str, float]) -> float:
-    """One that was left out has no test any more, and was the worst."""
+    """Return the key that sorts the worst test first. One that was left out has none, and was the worst."""
     _, test = entry
     return -abs(test) if np.isfinite(test) else -np.inf
 
 
 def _failing_together(report: Report, network: HeightNetwork, adjustment: Adjustment) -> None:
-    """The lines and setups whose shared error fails its test, the worst first."""
+    """Add the table of the lines and setups whose shared error fails its test, the worst first."""
     names, start, end = network.names, network.sights.start, network.sights.end
-    found = {}
+    outcomes = {}
     for group in (Group.LINE, Group.INSTRUMENT):
         test = network.of_effect(group, adjustment.w_test)
         is_freed = network.of_effect(group, adjustment.weight_factor, default=1) < 1
         for sight in np.flatnonzero(network.of_effect(group, adjustment.outlier)):
             observer = names[start[sight]]
             name = f"Line {observer} → {names[end[sight]]}" if group is Group.LINE else f"Setup at {observer}"
-            found[name, float(test[sight])] = "no longer holds the heights" if is_freed[sight] else "outlier"
-    if not found:
+            outcomes[name, float(test[sight])] = (
+                "no longer holds the heights" if is_freed[sight] else "outlier"
+            )
+    if not outcomes:
         return
-    ranked = sorted(found, key=_largest_test_first)
+    ranked = sorted(outcomes, key=_largest_test_first)
     subjects, tests = zip(*ranked)
     report.subheading("Lines and setups that fail as a whole")
     report.text("One error makes its neighbours fail too. The first is the likeliest to be at fault.")
     report.table(
-        {"What": subjects, "Standardised": Numbers(tests, 2), "Test": [found[each] for each in ranked]}
+        {"What": subjects, "Standardised": Numbers(tests, 2), "Test": [outcomes[entry] for entry in ranked]}
     )
 
 
@@ -201,7 +209,7 @@ class Trial:
 
 
 def comparison(report: Report, names: Sequence[str] | Array, trials: Mapping[str, Trial]) -> None:
-    """Maly's table."""
+    """Add Maly's table, which compares the residuals and heights under several kinds of refraction."""
     report.heading("Local against constant refraction")
     report.text(
         "If local coefficients are real, the residuals shrink and their signs even out. [pvv] and m0 need "

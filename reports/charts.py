@@ -40,15 +40,19 @@ _lock = threading.RLock()  # matplotlib's settings are global
 
 @cache
 def _fonts() -> list[str]:
+    """Return the installed fonts that charts use, in the order in which they are tried."""
     from matplotlib.font_manager import fontManager
 
-    installed = {each.name for each in fontManager.ttflist}
+    installed = {font.name for font in fontManager.ttflist}
     return ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"]
 
 
 @contextmanager
 def chart_style(ink: str = "#222222", paper: str = "white") -> Iterator[None]:
-    """Draw and save charts within this. It keeps a $ in a user's text from starting a formula."""
+    """Apply the look of all charts, which must be drawn and saved within this context.
+
+    It also keeps a $ in a user's text from starting a formula.
+    """
     import matplotlib
 
     inked = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
@@ -76,10 +80,10 @@ def chart_style(ink: str = "#222222", paper: str = "white") -> Iterator[None]:
 
 
 def image_address(draw: Chart, height: float) -> str:
-    """A chart of `height` inches as a data URL.
+    """Draw a chart that is `height` inches high, and return it as a data URL.
 
-    Matplotlib neither joins letters nor writes from right to left, so a chart with labels in other scripts
-    is an SVG, whose text the browser sets.
+    Matplotlib neither joins letters nor writes from right to left, so a chart with labels in other scripts is
+    an SVG, whose text the browser sets.
     """
     from matplotlib.figure import Figure
     from matplotlib.text import Text
@@ -89,11 +93,11 @@ def image_address(draw: Chart, height: float) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(_WIDTH, height), constrained_layout=True)
         draw(figure)
-        if not any(_OTHER_SCRIPTS.search(each.get_text()) for each in figure.findobj(Text)):
+        if not any(_OTHER_SCRIPTS.search(text.get_text()) for text in figure.findobj(Text)):
             figure.savefig(image, format="png", dpi=_DOTS_PER_INCH)
             return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
         for axes in figure.axes:
-            crowded = [each for each in axes.lines if np.size(each.get_xdata()) > _MANY_POINTS]
+            crowded = [line for line in axes.lines if np.size(line.get_xdata()) > _MANY_POINTS]
             for artist in (*crowded, *axes.collections):
                 artist.set_rasterized(True)
         figure.savefig(image, format="svg", dpi=_DOTS_PER_INCH, metadata={"Date": None})
@@ -101,7 +105,10 @@ def image_address(draw: Chart, height: float) -> str:
 
 
 def _name_points(axes: Any, names: Sequence[str] | Array, values: Array) -> None:
-    """Along the axis if the names are few and short. Else the points are numbered, and the extremes named."""
+    """Write the points' names along the axis if they are few and short.
+
+    Otherwise number the points, and name only the lowest and the highest.
+    """
     width = axes.figure.get_figwidth()
     is_crowded = sum(map(len, names)) > _LETTERS_PER_INCH * width
     if len(names) <= _TICKS_PER_INCH * width and not (is_crowded and max(map(len, names)) > _LONGEST_UPRIGHT):
@@ -112,7 +119,9 @@ def _name_points(axes: Any, names: Sequence[str] | Array, values: Array) -> None
     axes.margins(y=0.15)
     known = np.flatnonzero(np.isfinite(values))
     in_order = known[np.argsort(values[known])]
-    for points, rise in ((in_order[:1], -11), (in_order[1:][-1:], 5)):
+    lowest = in_order[:1]
+    highest = in_order[1:][-1:]  # none, if the lowest is the only point
+    for points, rise in ((lowest, -11), (highest, 5)):
         for point in points:
             side = "left" if point < len(names) / 2 else "right"
             placing = {"xytext": (0, rise), "textcoords": "offset points", "ha": side, "fontsize": 8}
@@ -126,7 +135,7 @@ def by_name(
     errors: Array | None = None,
     marked: Array | None = None,
 ) -> Chart:
-    """One point per name, with error bars, and those `marked` in red."""
+    """Return a chart with one point for each name, with error bars, and with those `marked` in red."""
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
@@ -143,6 +152,8 @@ def by_name(
 
 
 def curves(x: Array, series: Mapping[str, Array], x_label: str, y_label: str) -> Chart:
+    """Return a chart with one curve over `x` for each of the named `series`."""
+
     def draw(figure: Any) -> None:
         axes = figure.subplots()
         for name, values in series.items():
@@ -156,6 +167,8 @@ def curves(x: Array, series: Mapping[str, Array], x_label: str, y_label: str) ->
 
 
 def scatter(x: Array, y: Array, x_label: str, y_label: str) -> Chart:
+    """Return a chart of the points (x, y)."""
+
     def draw(figure: Any) -> None:
         axes = figure.subplots()
         axes.plot(x, y, "o", markersize=4 if len(x) < _MANY_POINTS else 1, alpha=0.7)

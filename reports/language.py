@@ -8,8 +8,10 @@ _translators: list[Callable[[str], str]] = []
 
 
 def translate_with(translator: Callable[[str], str]) -> None:
+    """Make `tr` use this translator from now on."""
     _translators[:] = [translator]
 
 
 def tr(text: str) -> str:
+    """Translate a label, or return it as it is if no translator is set."""
     return _translators[0](text) if _translators else text

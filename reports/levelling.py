@@ -17,7 +17,11 @@ _NAMED_LINES = len(SERIES) - 1  # the last colour is grey
 
 
 def accumulated_differences(lines: Mapping[str, tuple[Array, Array]], tolerance: float) -> Chart:
-    """By each line's name, the distances along it and the sums, in metres. `tolerance` is in mm √km."""
+    """Return a chart of how forward plus back run add up along each line, within the tolerance.
+
+    `lines` has, by each line's name, the distances along it and the sums, in metres. `tolerance` is in mm
+    √km.
+    """
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()

@@ -12,6 +12,8 @@ LIBRARIES = ("scipy", "pyproj", "shapely", "matplotlib")
 
 
 def missing(names: Iterable[str] = LIBRARIES) -> list[str]:
+    """Return those of the libraries that are not installed."""
+
     def is_there(name: str) -> bool:
         try:
             return find_spec(name) is not None
@@ -22,6 +24,7 @@ def missing(names: Iterable[str] = LIBRARIES) -> list[str]:
 
 
 def install_advice(names: list[str]) -> str:
+    """Say how to install these libraries on this operating system."""
     packages = " ".join(names)
     if sys.platform == "win32":
         how = f"In the OSGeo4W Shell, run: python -m pip install {packages}"

@@ -25,7 +25,10 @@ _ITEM = re.compile(r"^(?:-|\d+\.) +", re.MULTILINE)
 
 
 def page_in(folder: Path, name: str) -> Path:
-    """Writes the whole manual into `folder` unless it is there, and returns the page, such as docs/data."""
+    """Write the whole manual into `folder` unless it is there, and return the path of one page.
+
+    `name` has no suffix, as in docs/data.
+    """
     if not (folder / "README.html").exists():
         for source in (
             *ROOT.glob("docs/*"),
@@ -45,20 +48,23 @@ def page_in(folder: Path, name: str) -> Path:
 
 
 def html_of(markdown: str) -> str:
+    """Convert a page of the manual from Markdown to HTML."""
     body = "\n".join(_blocks(re.sub(r"<!--.*?-->", "", markdown)))
     head = f'<meta charset="utf-8"><title>Plumbline</title><style>{_CSS}</style>'
     return f'<!DOCTYPE html>\n<html lang="en">{head}\n{body}\n'
 
 
 def _blocks(markdown: str) -> Iterator[str]:
+    """Yield the HTML of each block of code, and of each block of text between empty lines."""
     for number, part in enumerate(re.split(r"^ *```\w*\n", markdown, flags=re.MULTILINE)):
         if number % 2:
             yield f"<pre>{escape(part)}</pre>"
         else:
-            yield from (_block(each.strip()) for each in re.split(r"\n\s*\n", part) if each.strip())
+            yield from (_block(block.strip()) for block in re.split(r"\n\s*\n", part) if block.strip())
 
 
 def _block(text: str) -> str:
+    """Convert one heading, table, list or paragraph to HTML."""
     if heading := re.fullmatch(r"(#+) (.*)", text):
         marks, title = heading.groups()
         anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
@@ -68,21 +74,23 @@ def _block(text: str) -> str:
         lines = [_row("th", head), *(_row("td", cells) for cells in rows)]
         return f"<table>{''.join(lines)}</table>"
     if _ITEM.match(text):
-        items = "".join(f"<li>{_inline(each)}</li>" for each in _ITEM.split(text)[1:])
+        items = "".join(f"<li>{_inline(item)}</li>" for item in _ITEM.split(text)[1:])
         first, _, _ = text.partition(".")
         return f"<ul>{items}</ul>" if text.startswith("-") else f'<ol start="{first}">{items}</ol>'
     return f"<p>{_inline(text)}</p>"
 
 
 def _row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{_inline(each.strip())}</{tag}>" for each in cells) + "</tr>"
+    return "<tr>" + "".join(f"<{tag}>{_inline(cell.strip())}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _inline(text: str) -> str:
+    """Escape a text, and convert the code, links, images and emphasis in it to HTML."""
     return _INLINE.sub(_marked_up, escape(text, quote=False))
 
 
 def _marked_up(match: re.Match[str]) -> str:
+    """Return the HTML for one match of `_INLINE`."""
     if match["code"]:
         return "<code>" + match["code"].replace("\\|", "|") + "</code>"
     if match["image"]:

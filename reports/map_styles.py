@@ -14,7 +14,7 @@ from .colours import BLUE, RED
 
 @dataclass(frozen=True)
 class Rule:
-    """`size` is relative to that of a usual symbol."""
+    """A symbol for the rows that pass a filter. `size` is relative to that of a usual symbol."""
 
     label: str
     filter: str
@@ -25,15 +25,18 @@ class Rule:
 
 @dataclass(frozen=True)
 class ByRule:
-    """Later rules are drawn on top."""
+    """A style with a symbol for each rule. Later rules are drawn on top."""
 
     rules: tuple[Rule, ...]
 
 
 @dataclass(frozen=True)
 class ByValue:
-    """Classes of equal count. `on_top` stands out from them. Rows without a value are labelled `empty`, and
-    are not drawn without that."""
+    """A style that colours rows by a column, in classes of equal count.
+
+    The rule `on_top` stands out from them. Rows without a value are labelled `empty`, and are not drawn if
+    that label is "".
+    """
 
     column: Column
     on_top: Rule | None = None
@@ -42,7 +45,10 @@ class ByValue:
 
 @dataclass(frozen=True)
 class Rose:
-    """By value, with inner rings on top, so that one station's far sectors hide no other's near ones."""
+    """A style that colours sectors by a column.
+
+    Inner rings are on top, so that one station's far sectors hide no other's near ones.
+    """
 
     column: Column
     radius: Column
@@ -50,7 +56,7 @@ class Rose:
 
 @dataclass(frozen=True)
 class ByWeight:
-    """Lines that grow with their weight, over the `unused` ones."""
+    """A style whose lines grow with their weight, and are drawn over the `unused` ones."""
 
     column: Column
     unused: tuple[Rule, ...]
@@ -58,7 +64,7 @@ class ByWeight:
 
 @dataclass(frozen=True)
 class Magnified:
-    """The legend says how many times too large the shapes are drawn."""
+    """A style for enlarged shapes, whose legend says how many times too large they are drawn."""
 
     colour: str
     factor: Column
@@ -69,11 +75,12 @@ PLAIN = ByRule((Rule("", "", BLUE),))
 
 
 def standing_out(label: str, condition: str) -> Rule:
+    """Return a rule that draws the rows which meet a condition large and red."""
     return Rule(label, condition, RED, 2.2)
 
 
 def class_limits(values: Array, classes: int) -> list[float]:
-    """Quantiles, rounded to as few digits as keeps them apart."""
+    """Return the limits of classes of equal count, rounded to as few digits as keeps them apart."""
     known = values[np.isfinite(values)]
     if not len(known):
         return []

@@ -12,14 +12,15 @@ from .language import tr
 
 _WATER = "#a9d6f2"
 _BLOCKED = {"color": RED, "alpha": 0.55}
-_BLOCKED_BY_WATER = {
-    "facecolor": "none",
-    "edgecolor": RED,
-    "hatch": "////",
-}  # red on blue would look like earth
+# Hatched, because red on blue would look like earth.
+_BLOCKED_BY_WATER = {"facecolor": "none", "edgecolor": RED, "hatch": "////"}
 
 
 def draw_profile(axes: Any, profile: Profile, clear_at: float, clearance: float) -> None:
+    """Draw a sight's ray over the ground, with any water, voids and blocked stretches.
+
+    The least `clearance` is marked at the distance `clear_at` from the observer. Both are in metres.
+    """
     distance, ground, ray = profile.distance, profile.ground, profile.ray
     low = np.nanmin(np.r_[ground, ray])
     high = np.nanmax(np.r_[ground, ray])

@@ -20,8 +20,11 @@ MOST_OBSERVERS = 6
 MOST_TARGETS = 7
 
 
-def _places(sights: Sights, observers: list[Array]) -> tuple[Array, bool]:
-    """Per sight: hours since the first midnight if all have a time, else its set's number."""
+def _times_or_sets(sights: Sights, observers: list[Array]) -> tuple[Array, bool]:
+    """Return each sight's place on the chart's horizontal axis, and whether these are times.
+
+    They are hours since the first midnight if all sights have a time, and otherwise the sets' numbers.
+    """
     own = sights.table.times(columns.TIME, strict=False)
     times = np.where(np.isnat(own), sights.table.times(columns.SET_ID, strict=False), own)
     if not np.isnat(times).any():
@@ -34,6 +37,7 @@ def _places(sights: Sights, observers: list[Array]) -> tuple[Array, bool]:
 
 
 def mixed_model(report: Report, model: RefractionModel, scatter: Scatter) -> None:
+    """Add the table of the mixed model's three errors, as first guessed and as used."""
     report.text(
         "Each refraction angle is (d / 2R)(k + u) + b, with one k for all, u for the set and b for the line. "
         "The chart shows k + u. Unless the errors are taken as given, they were fitted to the residuals, so "
@@ -49,10 +53,13 @@ def mixed_model(report: Report, model: RefractionModel, scatter: Scatter) -> Non
 
 
 def refraction_course(report: Report, sights: Sights, values: Array, errors: Array, label: str) -> None:
-    """A panel for each observer and a curve for each target, over the sets' times or their order."""
+    """Add a chart with a panel for each observer and a curve for each target, over time or over the sets.
+
+    If there is no course to show, or there are too many curves, the chart has a point for each sight.
+    """
     observers = groups(sights.start)
     most_targets = max(len(np.unique(sights.end[rows])) for rows in observers)
-    place, is_timed = _places(sights, observers)
+    place, is_timed = _times_or_sets(sights, observers)
     has_course = np.ptp(place) > 0 or len(np.unique(sights.set_id)) > 1
     if not has_course or len(observers) > MOST_OBSERVERS or most_targets > MOST_TARGETS:
         report.chart("Refraction by sight", charts.by_name(sights.labels, values, label, errors))
@@ -62,7 +69,7 @@ def refraction_course(report: Report, sights: Sights, values: Array, errors: Arr
         panels = figure.subplots(len(observers), sharex=True, sharey=True, squeeze=False)[:, 0]
         style = {"marker": "o", "markersize": 3, "linewidth": 1, "elinewidth": 0.6}
         for axes, rows in zip(panels, observers):
-            for line in (rows[each] for each in groups(sights.end[rows])):
+            for line in (rows[to_target] for to_target in groups(sights.end[rows])):
                 line = line[np.argsort(place[line])]
                 name = f" {sights.labels[line[0]]}"  # matplotlib hides a label that starts with _
                 axes.errorbar(place[line], values[line], np.nan_to_num(errors[line]), label=name, **style)

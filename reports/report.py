@@ -41,13 +41,14 @@ class Picture:
     height: float
 
     def html(self) -> str:
+        """Draw the chart, and return it as a figure with its caption."""
         source = image_address(self.draw, self.height)
         text = escape(self.description)
         return f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
 
 
 def number(value: Any, decimals: int) -> str:
-    """Empty where there is no value."""
+    """Format a number with so many decimals, or return "" if there is no finite value."""
     if value is None or not math.isfinite(value):
         return ""
     rounded = round(float(value), decimals) + 0.0  # turns -0.0 into 0.0
@@ -55,6 +56,7 @@ def number(value: Any, decimals: int) -> str:
 
 
 def counted(count: Any, noun: str) -> str:
+    """Return a count with its noun, as in '1 row' or '1,200 rows'."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
@@ -66,12 +68,13 @@ class _Cells(NamedTuple):
 
 
 def _cells(heading: str, column: Numbers | Sequence[Any], most_rows: int) -> _Cells:
+    """Format a column's heading and its first `most_rows` cells as HTML."""
     if isinstance(column, Numbers):
-        texts = [number(each, column.decimals) for each in column.values[:most_rows]]
+        texts = [number(value, column.decimals) for value in column.values[:most_rows]]
         cells = [f'<th class="number">{escape(heading)}</th>']
         cells += [f'<td class="number">{text}</td>' for text in texts]
     else:
-        texts = [str(each or "") for each in column[:most_rows]]
+        texts = [str(value or "") for value in column[:most_rows]]
         cells = [f"<th>{escape(heading)}</th>"]
         for text in texts:
             kind = ' class="prose"' if len(text) > _LONGEST_UNBROKEN else ""
@@ -81,17 +84,18 @@ def _cells(heading: str, column: Numbers | Sequence[Any], most_rows: int) -> _Ce
 
 
 def _is_empty(column: Numbers | Sequence[Any]) -> bool:
+    """Return whether this is a column of numbers that has rows, but no value in any."""
     if not isinstance(column, Numbers) or not len(column.values):
         return False
-    return not any(number(each, 0) for each in column.values)
+    return not any(number(value, 0) for value in column.values)
 
 
 def _fitting_the_page(columns: list[_Cells]) -> list[list[_Cells]]:
-    """A table that is too wide for paper becomes several, which each start with its first column."""
+    """Divide a table that is too wide for paper into several, which each start with its first column."""
     first, *others = columns
     tables = [[first]]
     for column in others:
-        if sum(each.width for each in (*tables[-1], column)) > _PAGE_WIDTH:
+        if sum(cells.width for cells in (*tables[-1], column)) > _PAGE_WIDTH:
             tables.append([first])
         tables[-1].append(column)
     return tables
@@ -118,7 +122,7 @@ class Report:
         return Verdict(len(self._findings.warnings), self.checks, self.worst_error, self.failed_sections)
 
     def heading(self, text: str) -> None:
-        """It takes the place of one that has nothing under it."""
+        """Add a heading. It takes the place of the one before it if that has nothing under it."""
         last = self._parts[-1] if self._parts else None
         if isinstance(last, str) and last.startswith("<h2>"):
             self._parts.pop()
@@ -136,9 +140,10 @@ class Report:
     def table(
         self, columns: Mapping[str, Any], most_rows: int = MOST_ROWS, whole: str = "the result layer"
     ) -> None:
-        """Columns by heading: each is `Numbers` or a sequence of texts. `whole` is where all rows are.
+        """Add a table of columns by heading, each of which is `Numbers` or a sequence of texts.
 
-        A column of numbers that has none is left out.
+        A column of numbers without any value is left out. If there are more than `most_rows` rows, a sentence
+        says that the others are in `whole`.
         """
         first_heading, *_ = columns
         cells = [
@@ -147,10 +152,10 @@ class Report:
             if heading == first_heading or not _is_empty(column)
         ]
         for part in _fitting_the_page(cells):
-            head, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*(each.html for each in part)))
+            head, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*(column.html for column in part)))
             body = "\n".join(rows)
             table = f"<table><thead>{head}</thead>\n{body}\n</table>"
-            kind = "table wide" if sum(each.width for each in part) > _WIDE else "table"
+            kind = "table wide" if sum(column.width for column in part) > _WIDE else "table"
             self._parts.append(f'<div class="{kind}">{table}</div>')
         first = next(iter(columns.values()))
         count = len(first.values if isinstance(first, Numbers) else first)
@@ -158,14 +163,15 @@ class Report:
             self.text(f"These are the first {most_rows:,} of {count:,} rows. The others are in {whole}.")
 
     def chart(self, description: str, draw: Chart, height: float = 3.2) -> None:
+        """Add a chart that is `height` inches high. It is drawn only when the page is made."""
         self._parts.append(Picture(description, draw, height))
 
     def when_shown(self, describe: Callable[[Report], None]) -> None:
-        """A part that is made only when the page is. Its charts are not among the `pictures`."""
+        """Add a part that `describe` writes once the page is made. Its charts are not among `pictures`."""
         self._parts.append(describe)
 
     def include(self, part: Report) -> None:
-        """Its contents, and the facts of its head."""
+        """Append another report's contents, and take over the facts of its head."""
         self.facts.update(part.facts)
         self._parts += part._parts
 
@@ -180,13 +186,13 @@ class Report:
         return [part for part in self._parts if isinstance(part, Picture)]
 
     def html(self, progress: Progress = SILENT) -> str:
-        """The whole page."""
+        """Return the whole page as HTML."""
         title = f"<title>{escape(self._title)}</title>"
         head = f'<head><meta charset="utf-8">{title}<style>{PAGE_CSS}</style></head>'
         return f'<!DOCTYPE html>\n<html lang="en">{head}<body>\n{self._body(progress)}\n</body></html>\n'
 
     def save(self, path: str | Path) -> None:
-        """An existing file is replaced only once the new one is whole."""
+        """Save the page as HTML. An existing file is replaced only once the new one is whole."""
         page = self.html()
         with replacing(Path(path)) as draft:
             draft.write_text(page, encoding="utf-8")
@@ -195,6 +201,7 @@ class Report:
         return self._body(SILENT)
 
     def _body(self, progress: Progress) -> str:
+        """Return the HTML of the title, head, warnings and parts, with their style sheet."""
         lacking = missing(["matplotlib"])
         if lacking:
             self._findings.warn("The report", "it has no charts", install_advice(lacking), code="no_charts")
@@ -202,13 +209,14 @@ class Report:
             f"<h1>{escape(self._title)}</h1>",
             *self._head(),
             *(["<h2>Findings</h2>"] if self.facts and self._findings.warnings else []),
-            *(_warning(self.reword(each)) for each in self._findings.warnings),
+            *(_warning(self.reword(finding)) for finding in self._findings.warnings),
             *self._rendered(progress, has_charts=not lacking),
         ]
         content = "\n".join(parts)
         return f'<style>{CSS}</style>\n<div class="plumbline">\n{content}\n</div>'
 
     def _head(self) -> list[str]:
+        """Return the HTML of the facts and the verdict, or nothing for a report without facts."""
         if not self.facts:
             return []
         facts = "".join(
@@ -221,13 +229,15 @@ class Report:
         return [f"<dl>{facts}</dl>", f'<p class="verdict {kind}">{escape(verdict.line())}</p>']
 
     def _rendered(self, progress: Progress, has_charts: bool) -> list[str]:
+        """Return the HTML of each part, drawing the charts and writing the deferred parts."""
         parts = []
         for part in self._parts:
             progress.check()
             if isinstance(part, str):
                 parts.append(part)
             elif isinstance(part, Picture):
-                parts += [part.html()] if has_charts else []
+                if has_charts:
+                    parts.append(part.html())
             else:
                 section = Report(self._title, self._findings)
                 part(section)

@@ -17,7 +17,10 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class RowChart:
-    """`marked` rows are red. Rows with the same `curve`, if any, are joined, and it is their name."""
+    """A chart with a point for each row, of which those `marked` are red.
+
+    If `curve` is given, it names each row's curve, and the rows of one name are joined.
+    """
 
     title: str
     x: Array
@@ -29,6 +32,7 @@ class RowChart:
     is_timed: bool = False  # x is in hours since a midnight
 
     def draw(self, chosen: Array, figure: Any) -> None:
+        """Draw the chart on a figure, with a ring around the `chosen` rows."""
         axes = figure.subplots()
         size = 3.5 if len(self.x) < 500 else 1.2
         if self.curve is not None:
@@ -44,6 +48,7 @@ class RowChart:
         axes.set(xlabel=self.x_label, ylabel=self.y_label)
 
     def _draw_curves(self, axes: Any, curve: Array, chosen: Array) -> None:
+        """Join the rows of each curve. Only those through `chosen` rows are coloured and named."""
         wanted = list(dict.fromkeys(curve[chosen].tolist()))[:_MOST_NAMED]
         for number, own in enumerate(groups(number_rows(curve).number)):
             rows = own[np.argsort(self.x[own], kind="stable")]
@@ -56,7 +61,7 @@ class RowChart:
             axes.legend(fontsize=8, ncol=len(wanted), loc="lower left", bbox_to_anchor=(0, 1), borderpad=0)
 
     def nearest(self, x: float, y: float) -> int | None:
-        """The row whose point lies nearest, by shares of the axes."""
+        """Return the row whose point lies nearest to (x, y) on the chart, or None if there is none."""
         known = np.flatnonzero(np.isfinite(self.x + self.y))
         if not len(known):
             return None

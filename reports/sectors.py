@@ -12,13 +12,17 @@ from .language import tr
 
 
 def draw_rings(axes: Any, names: list[str], corrections: Array) -> None:
+    """Draw a bar for each ring's terrain correction, in mGal."""
     axes.bar(names, corrections)
     axes.tick_params(axis="x", labelsize=7, rotation=90 if len(names) > 12 else 0)
     axes.set(xlabel=tr("Ring"), ylabel=tr("Terrain correction [mGal]"))
 
 
 def draw_rose(title: str, zones: Zones, corrections: Array, figure: Any) -> None:
-    """The rose with rings of equal width, so that the inner ones can be seen, and the rings' sums."""
+    """Draw the sectors' terrain corrections as a rose, beside the sums of its rings.
+
+    The rings are drawn equally wide, so that the inner ones can be seen.
+    """
     ring, names = number_keys(zones.ring.tolist())
     rose = figure.add_subplot(1, 2, 1, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     rose.grid(False)

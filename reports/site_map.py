@@ -25,7 +25,7 @@ _PLATE = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.8}
 
 
 class Frame(NamedTuple):
-    """In metres."""
+    """The edges of a map, in metres."""
 
     west: float
     east: float
@@ -35,7 +35,9 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """Places are [..., (east, north)] in metres, and NaN where unknown.
+    """What a map shows: stations, lines and further points.
+
+    Places are [..., (east, north)] in metres, and NaN where unknown.
 
     `errors` are those of the stations' heights in metres. `lines` [lines, ends, 2] and further `points` are
     by their labels, as are those `flagged` for failing a test. A sketch has neither scale nor north.
@@ -54,12 +56,14 @@ class Site:
 
     @property
     def known_places(self) -> Array:
+        """Return every known place of a station, a line's end or a point, as [places, (east, north)]."""
         parts = (self.places, *self.lines.values(), *self.points.values())
-        places = np.concatenate([each.reshape(-1, 2) for each in parts])
+        places = np.concatenate([part.reshape(-1, 2) for part in parts])
         return places[np.isfinite(places).all(axis=1)]
 
     @property
     def frame(self) -> Frame:
+        """Return the frame that holds all known places with a margin, in the shape of the picture."""
         places = self.known_places
         east, north = (places.min(axis=0) + places.max(axis=0)) / 2
         across, up = np.ptp(places, axis=0)
@@ -68,7 +72,10 @@ class Site:
 
 
 def draw_site(site: Site, ground: Array | None, figure: Any) -> None:
-    """`ground` has heights over the site's frame, [rows from the north, columns from the west]."""
+    """Draw the map of a site, over a shaded relief if `ground` is given.
+
+    `ground` has heights over the site's frame, as [rows from the north, columns from the west].
+    """
     axes = figure.subplots()
     frame = site.frame
     if ground is not None:
@@ -90,6 +97,7 @@ def draw_site(site: Site, ground: Array | None, figure: Any) -> None:
 
 
 def _relief(axes: Any, ground: Array, frame: Frame) -> None:
+    """Shade the ground as if it were lit from the north-west."""
     from matplotlib.colors import LightSource
 
     is_void = np.isnan(ground)
@@ -104,7 +112,7 @@ def _line_width(lines: Array) -> float:
 
 
 def _lines(axes: Any, lines: Array, label: str, colour: str, width: float) -> None:
-    """As one path with gaps, which is drawn many times faster than a collection."""
+    """Draw lines as one path with gaps, which is many times faster than a collection."""
     if len(lines):
         gaps = np.full((len(lines), 1, 2), np.nan)
         path = np.concatenate([lines, gaps], axis=1).reshape(-1, 2)
@@ -112,6 +120,7 @@ def _lines(axes: Any, lines: Array, label: str, colour: str, width: float) -> No
 
 
 def _stations(axes: Any, site: Site) -> None:
+    """Draw the fixed points as triangles, and the others as dots in the colour of their height's error."""
     from matplotlib.colors import LinearSegmentedColormap
 
     is_placed = np.isfinite(site.places).all(axis=1)
@@ -143,13 +152,14 @@ def _stations(axes: Any, site: Site) -> None:
 
 
 def _labels(axes: Any, site: Site, frame: Frame) -> None:
-    """The fixed points first. A label that would cover another is left out."""
+    """Label the stations, the fixed points first. A label that would cover another is left out."""
     is_placed = np.isfinite(site.places).all(axis=1)
     chosen = np.flatnonzero(is_placed & (site.is_fixed | (is_placed.sum() <= _MOST_LABELS)))
     chosen = chosen[np.argsort(~site.is_fixed[chosen], kind="stable")][:_MOST_LABELS]
     letter = np.array(_LETTER) * (frame.east - frame.west, frame.north - frame.south)
     taken: list[tuple[Array, Array]] = []
-    for station in {(site.names[each], *site.places[each]): each for each in chosen}.values():  # each once
+    without_repeats = {(site.names[station], *site.places[station]): station for station in chosen}
+    for station in without_repeats.values():
         text = str(site.names[station])[:_LONGEST_LABEL]
         if site.errors[station] > 0:
             text += f"{_LEFT_TO_RIGHT} ±{1000 * site.errors[station]:.1f}"
@@ -164,12 +174,13 @@ def _labels(axes: Any, site: Site, frame: Frame) -> None:
 
 
 def scale_length(width: float) -> float:
-    """1, 2 or 5 times a power of ten, and at most a quarter of `width`."""
+    """Return the scale bar's length: 1, 2 or 5 times a power of ten, and at most a quarter of `width`."""
     power = 10 ** np.floor(np.log10(width / 4))
     return float(max(step * power for step in (1, 2, 5) if step == 1 or step * power <= width / 4))
 
 
 def _scale_and_north(axes: Any, frame: Frame, north: str) -> None:
+    """Draw the scale bar, and the north arrow with the label `north`."""
     width = frame.east - frame.west
     length = scale_length(width)
     left = frame.west + 0.03 * width

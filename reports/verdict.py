@@ -43,7 +43,7 @@ class Checks:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`worst_error` is the largest of a height, in metres."""
+    """Whether a result can be trusted. `worst_error` is the largest error of a height, in metres."""
 
     warnings: int
     checks: Checks | None = None
@@ -52,6 +52,7 @@ class Verdict:
 
     @property
     def has_failed(self) -> bool:
+        """Return whether a section is beyond its tolerance, an outlier is left, or the global test fails."""
         if self.failed_sections:
             return True
         return self.checks is not None and (
@@ -60,23 +61,29 @@ class Verdict:
 
     @property
     def is_sound(self) -> bool:
+        """Return whether nothing failed, nothing was warned of, and any adjustment had redundancy."""
         is_checked = self.checks is None or self.checks.global_test is not GlobalTest.UNCHECKED
         return is_checked and not self.has_failed and not self.warnings
 
     def line(self, decimal_mark: str = ".") -> str:
+        """Return the verdict and its reasons as one sentence."""
         parts = [] if self.checks is None else _of_checks(self.checks)
         if self.failed_sections:
             parts.append(tr("sections beyond the tolerance: {}").format(self.failed_sections))
         if self.worst_error is not None:
-            size = f"{1000 * self.worst_error:.{2 if self.worst_error < 0.001 else 1}f}"
+            decimals = 2 if self.worst_error < 0.001 else 1
+            size = f"{1000 * self.worst_error:.{decimals}f}"
             parts.append(tr("worst error {} mm").format(size.replace(".", decimal_mark)))
         counts = {0: tr("no warnings"), 1: tr("1 warning")}
         parts.append(counts.get(self.warnings, tr("{} warnings").format(self.warnings)))
         lead = tr("Sound") if self.is_sound else tr("Read the findings")
-        return f"{tr('Not to be trusted yet') if self.has_failed else lead}: {', '.join(parts)}."
+        if self.has_failed:
+            lead = tr("Not to be trusted yet")
+        return f"{lead}: {', '.join(parts)}."
 
 
 def _of_checks(checks: Checks) -> list[str]:
+    """Put the datum, the global test and the outliers into words."""
     datums = {
         DatumKind.FIXED: tr("fixed on {}"),
         DatumKind.WEIGHTED: tr("tied to {}"),

@@ -24,12 +24,15 @@ class FileInUse(OSError):
 
 
 def _lock_files(path: Path) -> list[Path]:
-    """Those of LibreOffice and of Microsoft Office."""
+    """Return the lock files by which LibreOffice and Microsoft Office would mark this file as open."""
     return [path.with_name(f".~lock.{path.name}#"), path.with_name(f"~${path.name}")]
 
 
 def _holding_program(path: Path) -> str | None:
-    """Linux lets a file be replaced under a program that has it open, but it lists who has."""
+    """Return the name of another program that has the file open, as far as Linux lists it.
+
+    Linux would let the file be replaced under that program.
+    """
     for process in Path("/proc").glob("[0-9]*"):
         if process.name == str(os.getpid()):
             continue
@@ -42,6 +45,7 @@ def _holding_program(path: Path) -> str | None:
 
 
 def _is_locked(path: Path) -> bool:
+    """Return whether another program holds a lock on the file."""
     if sys.platform == "win32":  # there, the swap itself fails
         return False
     import fcntl
@@ -55,7 +59,7 @@ def _is_locked(path: Path) -> bool:
 
 
 def check_not_open(path: Path) -> None:
-    """Raises OSError if another program has this file open. Not for databases, which may be shared."""
+    """Raise OSError if another program has this file open. This is not for databases, which are shared."""
     if not path.is_file():
         return
     for lock in _lock_files(path):
@@ -68,8 +72,8 @@ def check_not_open(path: Path) -> None:
 
 
 def check_may_write(path: Path) -> None:
-    """Raises OSError if the file or its folder may not be written. A missing folder will be made."""
-    folder = next(each for each in path.parents if each.exists())
+    """Raise OSError if the file or its folder may not be written. A missing folder will be made."""
+    folder = next(parent for parent in path.parents if parent.exists())
     if path.exists() and not path.is_file():
         raise OSError("it is a folder or a device")
     if not folder.is_dir():
@@ -79,7 +83,7 @@ def check_may_write(path: Path) -> None:
 
 
 def check_not_cut(path: Path) -> None:
-    """Raises OSError if the disk is full at this file's end. Some of GDAL's writers stop there silently."""
+    """Raise OSError if the disk is full at this file's end. Some of GDAL's writers stop there silently."""
     size = path.stat().st_size
     with path.open("ab", buffering=0) as file:
         for _ in range(2):  # the first write may be taken in part
@@ -89,6 +93,7 @@ def check_not_cut(path: Path) -> None:
 
 
 def not_written(subject: str, place: object, cause: BaseException | str) -> InputError:
+    """Return the error for a destination that could not be written, with a remedy that fits the cause."""
     reason = str(getattr(cause, "strerror", None) or cause).rstrip(". ")
     is_full = getattr(cause, "errno", None) in _NO_ROOM
     is_in_use = isinstance(cause, FileInUse) or getattr(cause, "winerror", None) in _SHARING_VIOLATIONS
@@ -107,7 +112,7 @@ class Stage:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._made = [each for each in (folder, *folder.parents) if not each.exists()]
+        self._made = [parent for parent in (folder, *folder.parents) if not parent.exists()]
         folder.mkdir(parents=True, exist_ok=True)
         self._hidden = Path(tempfile.mkdtemp(prefix=".plumbline-", dir=folder))
         self.drafts = self._hidden / "new"
@@ -121,12 +126,13 @@ class Stage:
             raise
 
     def check_drafts(self) -> None:
+        """Raise OSError if a full disk may have cut any draft short."""
         for draft in self.drafts.iterdir():
             check_not_cut(draft)
 
     def swap_in(self, outdated: Iterable[str] = ()) -> None:
-        """Moves every draft into place. The files `outdated` go too, unless a draft has their name."""
-        drafted = sorted(each.name for each in self.drafts.iterdir())
+        """Move every draft into place, and take away the `outdated` files that no draft replaces."""
+        drafted = sorted(draft.name for draft in self.drafts.iterdir())
         names = [*drafted, *(name for name in outdated if name not in drafted)]
         for name in names:
             check_not_open(self.folder / name)
@@ -134,6 +140,7 @@ class Stage:
             self._swap(name)
 
     def _swap(self, name: str) -> None:
+        """Move the file of this name to the backups, and its draft, if there is one, into its place."""
         draft = self.drafts / name
         target = self.folder / name
         if target.is_dir():
@@ -148,7 +155,7 @@ class Stage:
             os.replace(draft, target)
 
     def swap_out(self) -> None:
-        """Puts everything back as it was. If this fails, do not close the stage: it holds the backups."""
+        """Put everything back as it was. If this fails, do not close the stage: it holds the backups."""
         while self._swapped:
             name = self._swapped.pop()
             (self.folder / name).unlink(missing_ok=True)
@@ -156,6 +163,7 @@ class Stage:
                 os.rename(self.backups / name, self.folder / name)
 
     def close(self) -> None:
+        """Delete the drafts and backups, and any folder that was made for them and stayed empty."""
         shutil.rmtree(self._hidden, ignore_errors=True)
         for folder in self._made:
             with suppress(OSError):
@@ -164,7 +172,7 @@ class Stage:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a draft to write to, which takes the place of `path` if all goes well."""
+    """Yield the path of a draft to write to, which takes the place of `path` if all goes well."""
     target = path.resolve()
     try:
         check_may_write(target)

@@ -35,28 +35,28 @@ class AngleUnit(str, Enum):
 
     @property
     def small(self) -> float:
-        """The unit of small angles in radians: cc with gon, else arcseconds."""
+        """Return the unit of small angles in radians: cc with gon, and arcseconds otherwise."""
         return CC if self is AngleUnit.GON else ARCSECOND
 
     @property
     def small_name(self) -> str:
-        """The symbol of the unit of small angles."""
+        """Return the symbol of the unit of small angles."""
         return "cc" if self is AngleUnit.GON else "″"
 
     @property
     def numeric(self) -> AngleUnit:
-        """The unit in which results are written: text in dms becomes decimal degrees."""
+        """Return the unit in which results are written: text in dms becomes decimal degrees."""
         return AngleUnit.DEGREES if self is AngleUnit.DMS else self
 
     def to_radians(self, numbers: Array) -> Array:
-        """NaN where a number cannot be an angle in this unit."""
+        """Convert numbers in this unit to radians, with NaN for those that cannot be an angle in it."""
         if self is AngleUnit.GON:
             return np.where(np.abs(numbers) <= 400, numbers * GON, np.nan)
         degrees = _unpack(numbers) if self is AngleUnit.PACKED else numbers
         return np.where(np.abs(degrees) <= 360, degrees * DEGREE, np.nan)
 
     def from_radians(self, angles: Array) -> Array:
-        """The numbers that stand for `angles` in this unit; decimal degrees for DMS."""
+        """Convert angles from radians to numbers in this unit. For DMS, these are decimal degrees."""
         if self is AngleUnit.GON:
             return angles / GON
         return _pack(angles / DEGREE) if self is AngleUnit.PACKED else angles / DEGREE
@@ -73,6 +73,7 @@ UNIT_NAMES = {
 
 
 def _unpack(numbers: Array) -> Array:
+    """Convert ddd.mmss to decimal degrees, with NaN where the minutes or seconds reach 60."""
     # Rounding keeps 89.3 from turning into 89 29 99.9999.
     degrees, rest = np.divmod(np.round(np.minimum(np.abs(numbers), 1e3) * 1e4, 7), 1e4)
     minutes, seconds = np.divmod(rest, 100)
@@ -81,15 +82,16 @@ def _unpack(numbers: Array) -> Array:
 
 
 def _pack(degrees: Array) -> Array:
+    """Convert decimal degrees to ddd.mmss."""
     whole, rest = np.divmod(np.round(np.abs(degrees) * 3600, 6), 3600)
     minutes, seconds = np.divmod(rest, 60)
     return np.sign(degrees) * (whole + minutes / 100 + seconds / 1e4)
 
 
 def parse_dms(text: str) -> float | None:
-    """Degrees from text such as 89 09 57,3 or 89°09'57.3"; None if it is not of that form.
+    """Read text such as 89 09 57,3 or 89°09'57.3" as degrees, or return None if it has another form.
 
-    Raises ValueError where the minutes or seconds reach 60.
+    Raise ValueError if the minutes reach 60 or the seconds exceed it.
     """
     plain = " ".join(text.replace("−", "-").split())
     match = _DMS.fullmatch(plain) or _DEGREES_MINUTES.fullmatch(plain)
@@ -98,17 +100,20 @@ def parse_dms(text: str) -> float | None:
     degrees, minutes, seconds = (float(part.replace(",", ".") or 0) for part in match.groups()[1:])
     if minutes >= 60 or seconds > 60:
         raise ValueError("has 60 or more minutes or seconds. Correct it")
-    return (-1 if match[1] == "-" else 1) * (degrees + minutes / 60 + seconds / 3600)
+    sign = -1 if match[1] == "-" else 1
+    return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
 def parse_position(text: str, is_latitude: bool) -> float | None:
-    """Degrees from what `parse_dms` reads, or from any degrees with a hemisphere before or after them.
+    """Read a latitude or longitude as degrees, or return None if the text has no known form.
 
-    None if it is neither. Raises ValueError for the other coordinate's hemisphere, or one beside a sign.
+    The text is what `parse_dms` reads, or any degrees with a hemisphere before or after them. Raise
+    ValueError for the other coordinate's hemisphere, or for a hemisphere beside a sign.
     """
     plain = text.strip()
     match = _HEMISPHERE.fullmatch(plain)
-    if not match or bool(match["before"]) == bool(match["after"]) or re.search(r"\dm ?[\d.,]+s$", plain):
+    ends_in_seconds = re.search(r"\dm ?[\d.,]+s$", plain)  # the s of 47d 30m 15s is not south
+    if not match or bool(match["before"]) == bool(match["after"]) or ends_in_seconds:
         decimal = _DECIMAL_DEGREES.fullmatch(plain.lstrip("+-")) if plain.endswith("°") else None
         return float(plain[:-1].replace(",", ".")) if decimal else parse_dms(plain)
     letter = (match["before"] or match["after"]).upper()
@@ -121,7 +126,9 @@ def parse_position(text: str, is_latitude: bool) -> float | None:
         raise ValueError("has both a sign and a hemisphere. Keep one")
     if degrees is not None and (letter in "NS") != is_latitude:
         raise ValueError("has the other coordinate's hemisphere. Check whether lon and lat are swapped")
-    return degrees and (-degrees if letter in "SW" else degrees)
+    if degrees and letter in "SW":
+        return -degrees
+    return degrees
 
 
 # Given the angles in one reading: their misfits against something known, and the misfits to allow.
@@ -129,7 +136,10 @@ Evidence = Callable[[Array], "tuple[Array, Array | float]"]
 
 
 def fitting_units(readings: Mapping[AngleUnit, Array], evidence: Evidence) -> list[AngleUnit] | None:
-    """The units under which the angles agree with the evidence; None if it says nothing."""
+    """Return the units in which the angles agree with the evidence, or None if it says nothing.
+
+    If some units fit closely, those that fit only roughly are left out.
+    """
     coarse, fine = [], []
     for unit, angles in readings.items():
         misfit, allowed = evidence(angles)

@@ -29,39 +29,58 @@ class Element:
     text: str = ""
 
     def named(self, name: str) -> list[Element]:
+        """Return the children that have this name."""
         return [child for child in self.children if child.name == name]
 
 
+def _read_tag(text: str, start: int, line: int, open_elements: list[Element]) -> int:
+    """Read the tag at `start`, open or close its element, and return the place from which to read on."""
+    broken = InputError(f"Line {line}: the XML is broken here. Mend the tag, or export the file again.")
+    for opening, closing in _SKIPPED:
+        if text.startswith(opening, start):
+            place = text.find(closing, start)
+            if place < 0:
+                raise broken
+            return place
+
+    tag = _NAME.match(text, start)
+    if not tag:
+        raise broken
+    is_closing, name = tag.groups()
+    element = Element(name.rpartition(":")[2], line)  # without its namespace
+    place = tag.end()
+    while attribute := _ATTRIBUTE.match(text, place):
+        element.attributes[attribute[1]] = html.unescape(attribute[2] or attribute[3] or "").strip()
+        place = attribute.end()
+    end = _END.match(text, place)
+    if not end:
+        raise broken
+
+    if is_closing:
+        if len(open_elements) < 2 or open_elements[-1].name != element.name:
+            raise broken
+        open_elements.pop()
+    else:
+        open_elements[-1].children.append(element)
+        closes_itself = bool(end[1])
+        if not closes_itself:
+            open_elements.append(element)
+    return end.end()
+
+
 def parse_markup(text: str) -> Element:
-    """A nameless element that holds the document."""
-    path = [Element("", 1)]
+    """Parse XML, and return a nameless element that holds the document. Broken XML raises InputError."""
+    open_elements = [Element("", 1)]
     place = 0
     line = 1
     while (start := text.find("<", place)) >= 0:
-        if path[-1].name == "cov-mat":
-            path[-1].text += text[place:start]
+        if open_elements[-1].name == "cov-mat":
+            open_elements[-1].text += text[place:start]
         line += text.count("\n", place, start)
-        broken = InputError(f"Line {line}: the XML is broken here. Mend the tag, or export the file again.")
-        if marks := next((pair for pair in _SKIPPED if text.startswith(pair[0], start)), None):
-            if (place := text.find(marks[1], start)) < 0:
-                raise broken
-        else:
-            if not (name := _NAME.match(text, start)):
-                raise broken
-            element = Element(name[2].rpartition(":")[2], line)
-            place = name.end()
-            while attribute := _ATTRIBUTE.match(text, place):
-                element.attributes[attribute[1]] = html.unescape(attribute[2] or attribute[3] or "").strip()
-                place = attribute.end()
-            if not (end := _END.match(text, place)) or (
-                name[1] and (len(path) < 2 or path.pop().name != element.name)
-            ):
-                raise broken
-            if not name[1]:
-                path[-1].children.append(element)
-                path += [] if end[1] else [element]
-            place = end.end()
+        place = _read_tag(text, start, line, open_elements)
         line += text.count("\n", start, place)
-    if len(path) > 1:
-        raise InputError(f"Line {path[-1].line}: <{path[-1].name}> is never closed. The file is cut short.")
-    return path[0]
+    if len(open_elements) > 1:
+        raise InputError(
+            f"Line {open_elements[-1].line}: <{open_elements[-1].name}> is never closed. The file is cut short."
+        )
+    return open_elements[0]

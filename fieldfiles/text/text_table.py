@@ -39,7 +39,7 @@ class TextTable:
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """A file's content. Raises InputError if it cannot be read."""
+    """Return a file's content, or raise InputError if it is too large or cannot be read."""
     try:
         check_size(Path(path).stat().st_size, MOST_BYTES, "bytes of text", "Split the file.")
         return Path(path).read_bytes()
@@ -48,7 +48,11 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def decode(data: bytes, stated: str = "") -> tuple[str, str]:
-    """The text and its encoding: what the bytes show, else the `stated` one, UTF-8 or Windows-1252."""
+    """Decode bytes, and return the text with the name of its encoding.
+
+    A byte order mark decides first, and then the `stated` encoding. Without either, the text is UTF-16 if it
+    has many zero bytes, and otherwise UTF-8 or Windows-1252.
+    """
     encodings = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)][:1]
     if stated and not encodings and not data.startswith(codecs.BOM_UTF8):
         try:
@@ -68,12 +72,12 @@ def decode(data: bytes, stated: str = "") -> tuple[str, str]:
 
 
 def known_names(cells: Sequence[object], names: Collection[str]) -> int:
-    """How many of `names`, as `header_key` spells them, are among the cells."""
+    """Count how many of `names`, as `header_key` spells them, are among the cells."""
     return len({header_key(cell) for cell in cells if isinstance(cell, str)}.intersection(names))
 
 
 def header_row(rows: Sequence[Sequence[object]], names: Collection[str]) -> int:
-    """The first of the top rows with most of the known `names`, else the first of the widest."""
+    """Return the index of the first top row with the most known `names`, or else of the first widest."""
 
     def rank(index: int) -> tuple[int, int]:
         known = known_names(rows[index], names)
@@ -83,9 +87,10 @@ def header_row(rows: Sequence[Sequence[object]], names: Collection[str]) -> int:
 
 
 def _words(cells: list[str]) -> list[str]:
-    """Of a line that is split at spaces. A unit in brackets belongs to the word before it."""
+    """Mend the cells of a line that was split at spaces: a unit in brackets joins the word before it."""
     words: list[str] = []
-    for cell in cells[cells[:1] == ["#"] :]:
+    is_comment = cells[:1] == ["#"]
+    for cell in cells[1:] if is_comment else cells:
         if words and (cell.startswith(("[", "(")) or re.search(r"[\[(][^\])]*$", words[-1])):
             words[-1] += f" {cell}"
         else:
@@ -94,6 +99,10 @@ def _words(cells: list[str]) -> list[str]:
 
 
 def _split(text: str, delimiter: str, most: int | None = None) -> tuple[list[list[str]], list[int]]:
+    """Split text into at most `most` rows of tidy cells, and return them with their line numbers.
+
+    Empty rows are left out.
+    """
     if delimiter == " ":
         text = text.replace("\t", " ")
     reader = csv.reader(
@@ -115,6 +124,8 @@ def _split(text: str, delimiter: str, most: int | None = None) -> tuple[list[lis
 
 
 def _delimiter(text: str, names: Collection[str]) -> str:
+    """Return the delimiter that gives the header with the most known `names`, or else the most cells."""
+
     def rank(delimiter: str) -> tuple[int, int]:
         rows, _ = _split(text[:50_000], delimiter, HEADER_SEARCH_ROWS)
         header = rows[header_row(rows, names)] if rows else []
@@ -122,13 +133,16 @@ def _delimiter(text: str, names: Collection[str]) -> str:
 
     best = max(_DELIMITERS, key=rank)
     known, _ = rank(best)
-    return " " if known < 2 and rank(" ") > (max(known, 1), 10**6) else best
+    if known >= 2:
+        return best
+    known_with_spaces, _ = rank(" ")
+    return " " if known_with_spaces >= 2 else best
 
 
 def with_header(text: str, header: Sequence[str]) -> str:
-    """A point file that has no header, with this one. Its last column is free text."""
+    """Return a point file that has no header as CSV with this one. Its last column is free text."""
     first_line = text.lstrip().partition("\n")[0]
-    delimiter = next((each for each in ";\t|," if first_line.count(each) >= 2), " ")
+    delimiter = next((mark for mark in ";\t|," if first_line.count(mark) >= 2), " ")
     joined = io.StringIO()
     writer = csv.writer(joined, lineterminator="\n")
     last = len(header) - 1
@@ -139,7 +153,7 @@ def with_header(text: str, header: Sequence[str]) -> str:
 
 @dataclass(frozen=True)
 class Header:
-    """`next_line` is the number of the first line after it that is not empty, from 1."""
+    """A table's header row. `next_line` numbers the first line after it that is not empty, from 1."""
 
     cells: list[str]
     delimiter: str
@@ -147,7 +161,10 @@ class Header:
 
 
 def find_header(text: str, names: Collection[str] = ()) -> Header | None:
-    """The header that `parse_text` would take, from the top of the text alone; None if no row follows it."""
+    """Find the header that `parse_text` would take, from the top of the text alone.
+
+    Return None if no row follows it.
+    """
     top_of_text = _without_separator_line(text[:200_000])
     delimiter = _delimiter(top_of_text, names)
     rows, lines = _split(top_of_text, delimiter, HEADER_SEARCH_ROWS + 1)
@@ -156,7 +173,7 @@ def find_header(text: str, names: Collection[str] = ()) -> Header | None:
 
 
 def _without_separator_line(text: str) -> str:
-    """Excel's first line, such as sep=;"""
+    """Take away the first line with which Excel names the delimiter, such as 'sep=;'."""
     return re.sub(r"\Asep=.(?=[\r\n])", "", text)
 
 

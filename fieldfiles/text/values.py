@@ -26,47 +26,52 @@ _FORMULA = re.compile(r"[=@\t\r]|[+-].*[A-Za-z(|=]")
 
 
 def tidy(text: str) -> str:
-    """Text without stray spaces and invisible marks, its accents composed."""
+    """Return text without stray spaces and invisible marks, and with its accents composed."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\ufeff]", "", text)).strip()
 
 
 def is_blank(value: object) -> bool:
-    """Whether a cell is empty, or holds one of the usual words for that."""
+    """Return whether a cell is empty, or holds one of the usual words for that."""
     if isinstance(value, str):
         return value.lower() in _BLANKS
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def header_key(name: str) -> str:
-    """A column name without case, umlauts, separators and a unit in brackets."""
+    """Return a column's name without case, umlauts, separators and a unit in brackets."""
     return re.sub(r"[\W_]", "", _UNIT_SUFFIX.sub("", tidy(name)).casefold().translate(_UMLAUTS))
 
 
 def header_unit(name: str) -> str:
-    """The unit in a column name such as 'Zenit [gon]', in lower case."""
+    """Return the unit in a column's name such as 'Zenit [gon]' in lower case, or "" if it has none."""
     match = _UNIT_SUFFIX.search(name)
     return match[1].strip().lower() if match else ""
 
 
 def _number_text(text: str) -> str:
+    """Replace typographic spaces and minus signs by plain ones."""
     return text if text.isascii() else re.sub(r"\s", " ", text).replace("−", "-").replace("–", "-")
 
 
 def decimal_marks(values: Iterable[object]) -> set[str]:
-    """The decimal marks that these values prove. 1,234 proves none: it could be a thousand."""
+    """Return the decimal marks that these values prove. 1,234 proves none: it could be a thousand."""
     marks = set()
     for text in {_number_text(value) for value in values if isinstance(value, str)}:
         if _PLAIN.fullmatch(text):
-            marks |= set() if _EITHER_WAY.fullmatch(text) else set(text) & {".", ","}
+            if not _EITHER_WAY.fullmatch(text):
+                marks |= set(text) & {".", ","}
         elif (grouped := _GROUPED.fullmatch(text)) and grouped[2]:
             marks.add(grouped[2])
     return marks
 
 
 def parse_number(text: str, marks: set[str]) -> float:
-    """A number with a decimal point or comma, in a table known to use the decimal `marks`."""
+    """Read a number with a decimal point or comma, from a table known to use the decimal `marks`.
+
+    Raise ValueError if it is no number, or if its mark could separate thousands.
+    """
     text = _number_text(text)
     if (either := _EITHER_WAY.fullmatch(text)) and marks and either[1] not in marks:
         raise ValueError(
@@ -85,20 +90,23 @@ def parse_number(text: str, marks: set[str]) -> float:
 
 
 def parse_id(value: object) -> str:
-    """An id as text: 007 stays 007, while 1.0 is 1."""
-    if value is None or value != value:
+    """Return an id as text: 007 stays 007, while 1.0 becomes 1."""
+    if value is None or value != value:  # only NaN differs from itself
         return ""
     text = str(value)
     return whole[1] if (whole := _WHOLE_ID.fullmatch(text)) else text
 
 
 def loose_id(identifier: str) -> str:
-    """What is left of an id once a spreadsheet has dropped its zeros or someone changed its case."""
+    """Return what is left of an id once a spreadsheet has dropped its zeros or someone changed its case."""
     return identifier.lstrip("0") if identifier.isdigit() else identifier.casefold()
 
 
 def parse_time(value: object) -> datetime | None:
-    """Clock time from ISO or day.month.year; a zone is ignored, and a bare time is on 1900-01-01."""
+    """Read a clock time in ISO form or as day.month.year, or return None if it is neither.
+
+    A time zone is ignored, and a time without a date is on 1900-01-01.
+    """
     if isinstance(value, datetime):
         return value
     text = value.isoformat() if isinstance(value, time) else " ".join(str(value).split())
@@ -114,10 +122,10 @@ def parse_time(value: object) -> datetime | None:
 
 
 def spreadsheet_safe(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     return "'" + text if _FORMULA.match(text) else text
 
 
 def without_apostrophe(text: str) -> str:
-    """The text as it was before `spreadsheet_safe`."""
+    """Return the text as it was before `spreadsheet_safe`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text

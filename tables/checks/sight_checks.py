@@ -20,6 +20,7 @@ _OTHER_UNITS = {"feet": 1 / FOOT, "metres": FOOT, "km": 0.001, "mm": 1000.0}
 
 
 def check_sights(sights: Sights) -> None:
+    """Warn of sights whose signs, height differences or distances contradict the other data."""
     distance = fill(sights.slope_distance, fill(sights.level_distance, sights.datum_distance))
     kind = np.where(np.isnan(sights.slope_distance), LEVEL, SLOPE)
     heights = sights.instrument_height, sights.target_height
@@ -35,12 +36,14 @@ def check_sights(sights: Sights) -> None:
 
 
 def check_differences(links: Links) -> None:
+    """Warn of levelled differences that contradict their back runs or the stations' heights."""
     rise = links.table.quietly().numbers(columns.DH)
     _check_signs(links, columns.DH, rise, 0.0)
     _check_heights(links, columns.DH, rise, 0.0)
 
 
 def _check_signs(links: Links, column: Column, rise: Array, noise: Array | float) -> None:
+    """Warn of lines that rise, or fall, in both directions by more than `noise` metres."""
     rows = same_sign_both_ways(links.start, links.end, rise, noise)
     if len(rows):
         problem = "the height difference has the same sign there and back"
@@ -53,6 +56,7 @@ def _check_signs(links: Links, column: Column, rise: Array, noise: Array | float
 
 
 def _check_heights(links: Links, column: Column, rise: Array, noise: Array | float) -> None:
+    """Warn of height differences that miss those of the stations by far more than `noise` metres."""
     stations = links.stations
     height = np.where(stations.height == 0, np.nan, stations.height)  # which often stands for none
     is_fixed = stations.marked_fixed
@@ -70,6 +74,7 @@ def _check_heights(links: Links, column: Column, rise: Array, noise: Array | flo
 
 
 def _check_unit(sights: Sights, column: Column, level: Array) -> None:
+    """Warn if the horizontal distances `level` fit the stations' positions only in another unit."""
     is_known = np.isfinite(level) & (sights.datum_distance > 0)
     if not is_known.any():
         return

@@ -65,26 +65,31 @@ _LONGEST_IN_KILOMETRES = 20
 
 @dataclass(frozen=True)
 class Review:
-    """`known` are the header keys of all columns that Plumbline reads or writes anywhere."""
+    """Looks back on how a run read one table.
+
+    `known` are the header keys of all columns that Plumbline reads or writes anywhere.
+    """
 
     table: InputTable
     known: Collection[str]
     findings: Findings
 
     def account(self) -> Account:
+        """Return the account of which columns were read, which were not, and what was assumed."""
         table, reading = self.table, self.table.reading
-        order = [each.name for each in table.declared]
+        order = [column.name for column in table.declared]
         roles = sorted(
             reading.roles.values(), key=lambda role: [*order, role.column.name].index(role.column.name)
         )
-        unused = tuple(each.name for each in self._unused())
+        unused = tuple(field.name for field in self._unused())
         assumptions = tuple(reading.assumptions.values())
         return Account(table.title, table.parameter, len(table), tuple(roles), unused, assumptions)
 
     def warn(self) -> None:
+        """Warn wherever the table suggests that a column or a unit was misread."""
         reading = self.table.reading
         for column in list(reading.lacking.values()):
-            if not any(each in reading.roles for each in (column.name, *_ALTERNATIVES.get(column.name, ()))):
+            if not any(name in reading.roles for name in (column.name, *_ALTERNATIVES.get(column.name, ()))):
                 self._check_lacking(column)
         for role in list(reading.roles.values()):
             if len(header_key(role.source)) <= _LONGEST_SHORT_ALIAS and role.source != role.column.name:
@@ -99,48 +104,57 @@ class Review:
         self._check_feet()
 
     def _unused(self) -> Iterator[Field]:
+        """Yield the fields that hold values but were not read, other than a database's keys."""
         used = {role.source for role in self.table.reading.roles.values()}
         for field in self.table.data.fields:
             if field.name not in used and field.name.lower() not in _KEY_COLUMNS and not field.empty.all():
                 yield field
 
-    def _likely(self, column: Column) -> list[str]:
-        """The unused columns that could be meant for this one."""
+    def _candidates(self, column: Column) -> list[str]:
+        """Return the names of the unused columns that could be meant for this one."""
         is_height_from_dem = column is columns.HEIGHT and column.name in self.table.reading.assumptions
-        strangers = [each for each in self._unused() if not self._is_declared(each)]
+        unused = [field for field in self._unused() if not self._is_declared(field)]
         if not (is_height_from_dem or column is columns.SLOPE_DIST):
-            strangers = [each for each in strangers if header_key(each.name) not in self.known]
+            unused = [field for field in unused if header_key(field.name) not in self.known]
         if column.kind is float and column is not columns.ZENITH:
-            strangers = [each for each in strangers if as_numbers(each) is not None]
+            unused = [field for field in unused if as_numbers(field) is not None]
         if column in _MARK_HEIGHTS:
-            return _likely_mark_heights(column, strangers)
-        return [each.name for each in strangers if _resembles(column, each.name, self.known)]
+            return _likely_mark_heights(column, unused)
+        return [field.name for field in unused if _resembles(column, field.name, self.known)]
 
     def _is_declared(self, field: Field) -> bool:
-        return any(each.find([field.name]) for each in self.table.declared)
+        return any(column.find([field.name]) for column in self.table.declared)
 
-    def _choose(self, column: Column) -> str:
+    def _how_to_choose(self, column: Column) -> str:
+        """Return the advice on choosing a field for this column, or "" if no parameter does that."""
         chooser = self.table.choosers.get(column.name)
         return f"If it is meant, choose it with {chooser}, or call it '{column.name}'." if chooser else ""
 
     def _check_lacking(self, column: Column) -> None:
-        if likely := self._likely(column):
+        """Warn if a column is missing while an unused one looks as if it were meant for it."""
+        if likely := self._candidates(column):
             assumed = self.table.reading.assumptions.get(column.name)
             consequence = f", so it is taken as {assumed.value}" if assumed else ""
             names = listing(f"'{name}'" for name in likely)
             problem = f"there is no column '{column.name}'{consequence}, while {names} is not used"
-            self.findings.warn(self.table.where(), problem, self._choose(column), code="likely_column_unused")
+            self.findings.warn(
+                self.table.where(), problem, self._how_to_choose(column), code="likely_column_unused"
+            )
 
     def _check_short_alias(self, column: Column, source: str) -> None:
+        """Warn if a short name such as Z was taken as the height or zenith, beside another candidate."""
         is_open = column in (columns.HEIGHT, columns.ZENITH) and not self.table.chosen.get(column.name)
-        if is_open and (likely := self._likely(column)):
+        if is_open and (likely := self._candidates(column)):
             problem = f"it is taken as '{column.name}', while '{likely[0]}' is not used"
             self.findings.warn(
-                self.table.where(column=source), problem, self._choose(column), code="short_name_doubtful"
+                self.table.where(column=source),
+                problem,
+                self._how_to_choose(column),
+                code="short_name_doubtful",
             )
 
     def _check_gaps(self, column: Column) -> None:
-        """An empty cell among heights that are not zero was probably forgotten."""
+        """Warn of empty cells among instrument or target heights that are not all zero."""
         reading = self.table.reading
         if column.name not in reading.roles or column.name not in reading.assumptions:
             return
@@ -156,11 +170,13 @@ class Review:
             )
 
     def _used_numbers(self, column: Column) -> Array:
+        """Return the column's positive values in the rows that are in use."""
         table = self.table.quietly()
         numbers = table.take(np.flatnonzero(table.flags(columns.USE) != 0)).numbers(column)
         return numbers[numbers > 0]
 
     def _check_errors(self, column: Column) -> None:
+        """Warn of standard deviations whose size suggests another unit than the one assumed."""
         errors = self._used_numbers(column)
         least, most = _USUAL_ERRORS[column.name]
         if len(errors) and not least < np.median(errors) < most and not self.table.header_unit(column):
@@ -175,6 +191,7 @@ class Review:
             )
 
     def _check_tripods(self) -> None:
+        """Warn if all instrument heights are too large to be in the unit assumed."""
         role = self.table.reading.roles.get(columns.INST_H.name)
         if role is not None and role.is_undeclared:
             heights = self._used_numbers(role.column)
@@ -189,14 +206,13 @@ class Review:
                 )
 
     def _check_adjusted_heights(self) -> None:
-        """Gravity needs the best height, and an adjustment leaves the rough one in its place."""
+        """Warn if gravity is computed with the rough heights although the table has adjusted ones."""
         table = self.table.quietly()
         is_for_gravity = columns.GRAVITY in table.declared and columns.H_ADJ.name not in table.rewritten
         if is_for_gravity and columns.HEIGHT.name in self.table.reading.roles and table.has(columns.H_ADJ):
             apart = np.abs(table.numbers(columns.H_ADJ) - table.numbers(columns.HEIGHT))
-            if len(rows := np.flatnonzero(apart > _SAME_HEIGHT)) and not table.chosen.get(
-                columns.HEIGHT.name
-            ):
+            rows = np.flatnonzero(apart > _SAME_HEIGHT)
+            if len(rows) and not table.chosen.get(columns.HEIGHT.name):
                 problem = f"it is used, though 'h_adj' differs from it by up to {apart[rows].max():.2f} m"
                 self.findings.warn(
                     table.where(rows, columns.HEIGHT),
@@ -206,12 +222,14 @@ class Review:
                 )
 
     def check_axes(self) -> None:
-        """For a run that a mirrored grid would mislead. Who writes Y before X usually means east by it."""
+        """Warn if Y stands before X on a local grid, since surveyors who write that usually mean east by Y.
+
+        This is for runs that a mirrored grid would mislead.
+        """
         roles = self.table.reading.roles
         sources = [roles[name].source for name in ("northing", "easting") if name in roles]
-        is_y_first = list(map(header_key, sources)) == ["y", "x"] and sources == [
-            n for n in self.table.names if n in sources
-        ]
+        in_table_order = [name for name in self.table.names if name in sources]
+        is_y_first = list(map(header_key, sources)) == ["y", "x"] and sources == in_table_order
         if is_y_first and not self.table.crs and not self.table.chosen.get("easting"):
             remedy = "If Y is east, choose the two with EASTING_FIELD and NORTHING_FIELD."
             self.findings.warn(
@@ -222,6 +240,7 @@ class Review:
             )
 
     def _check_kilometres(self) -> None:
+        """Warn if all sections are so short that their lengths may be in kilometres."""
         role = self.table.reading.roles.get(columns.LENGTH.name)
         if role is not None and role.is_undeclared:
             lengths = self._used_numbers(role.column)
@@ -236,19 +255,17 @@ class Review:
                 )
 
     def _check_feet(self) -> None:
+        """Tell the user if a column is in feet while the job is in metres."""
         roles = self.table.reading.roles.values()
-        in_feet = [each for each in roles if (unit := unit_named(each.unit, "m")) and is_feet(unit.size)]
+        in_feet = [role for role in roles if (unit := unit_named(role.unit, "m")) and is_feet(unit.size)]
         if not in_feet or is_feet(self.table.length_unit):
             return
-        undeclared = listing(f"'{each.source}'" for each in roles if each.is_undeclared)
+        undeclared = listing(f"'{role.source}'" for role in roles if role.is_undeclared)
         problem = (
             f"'{in_feet[0].source}' is in feet, but the results and any lengths without a unit are metres"
         )
-        tell = (
-            self.findings.warn
-            if undeclared or any(each.column.is_on_grid for each in in_feet)
-            else self.findings.info
-        )
+        may_be_misread = bool(undeclared) or any(role.column.is_on_grid for role in in_feet)
+        tell = self.findings.warn if may_be_misread else self.findings.info
         examples = f", such as {undeclared}" if undeclared else ""
         tell(
             self.table.where(),
@@ -259,25 +276,35 @@ class Review:
 
 
 def _has_reading(table: InputTable) -> Array:
-    """The rows in which the heights above the marks can matter."""
-    fields = [table.find(each) for each in (columns.ZENITH, columns.SLOPE_DIST) if each in table.declared]
-    filled = [~each.empty for each in fields if each is not None]
+    """Return a mask of the used rows with a reading, in which the heights above the marks can matter."""
+    fields = [
+        table.find(column) for column in (columns.ZENITH, columns.SLOPE_DIST) if column in table.declared
+    ]
+    filled = [~field.empty for field in fields if field is not None]
     is_used = table.quietly().flags(columns.USE) != 0
-    return is_used & np.logical_or.reduce(filled) if filled else is_used
+    if not filled:
+        return is_used
+    return is_used & np.logical_or.reduce(filled)
 
 
 def _resembles(column: Column, name: str, known: Collection[str]) -> bool:
+    """Return whether a header hints at the column, or is a misspelling of one of its names."""
     key = header_key(name)
     if key in known and column is columns.SLOPE_DIST:
         return key in columns.LENGTH.keys
     if re.search(_HINTS.get(column.name, "$^"), key):
         return True
-    return bool(get_close_matches(key, [each for each in column.keys if len(each) > 4], cutoff=0.85))
+    return bool(
+        get_close_matches(key, [spelling for spelling in column.keys if len(spelling) > 4], cutoff=0.85)
+    )
 
 
 def _likely_mark_heights(column: Column, fields: list[Field]) -> list[str]:
-    """Any small numbers could be, unless they are whole. A name that points to either height settles it."""
-    (other,) = (each for each in _MARK_HEIGHTS if each is not column)
+    """Return the names of the fields that could hold the instrument or the target height.
+
+    Any small numbers could, unless they are whole. A name that points to either height settles it.
+    """
+    (other,) = (height for height in _MARK_HEIGHTS if height is not column)
     named, plausible = [], []
     for field in fields:
         numbers = as_numbers(field)

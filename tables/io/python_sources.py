@@ -29,6 +29,10 @@ _SHEET_SUFFIXES = {".xlsx", ".xls", ".ods"}
 
 
 def source_of(given: Any, parameter: str) -> Source:
+    """Return the source for what a script gave as a table: a path, or data in memory.
+
+    A path may end in |layername=NAME and then in |encoding=NAME.
+    """
     if isinstance(given, Source):
         return given
     if isinstance(given, (str, os.PathLike)):
@@ -39,11 +43,14 @@ def source_of(given: Any, parameter: str) -> Source:
 
 
 def _holding(empty: InputTable, data: Table) -> InputTable:
+    """Return the empty input table filled with `data`, in the CRS of its geometries."""
     return replace(empty, data=data, crs=data.shapes.crs if data.shapes else None)
 
 
 @dataclass(frozen=True)
 class _Data(Source):
+    """A table that a script holds in memory."""
+
     given: Any
 
     def load(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
@@ -52,6 +59,8 @@ class _Data(Source):
 
 @dataclass(frozen=True)
 class _File(Source):
+    """A table in a file, whose suffix decides how it is read."""
+
     path: Path
     layer: str
     encoding: str
@@ -70,11 +79,12 @@ class _File(Source):
         return _holding(self.empty, as_table(self._read_with("geopandas")))
 
     def _sheet(self, vocabulary: Vocabulary) -> InputTable:
+        """Read the named sheet of a workbook, or else the one whose header fits best."""
         read = self._read_with("pandas")
         sheets = {self.layer: read} if self.layer else read
         tops = {
-            name: [list(each.columns), *each.head(HEADER_SEARCH_ROWS).to_numpy().tolist()]
-            for name, each in sheets.items()
+            name: [list(sheet.columns), *sheet.head(HEADER_SEARCH_ROWS).to_numpy().tolist()]
+            for name, sheet in sheets.items()
         }
         name, remarks = choose_sheet(tops, vocabulary.own)
         return replace(
@@ -82,6 +92,7 @@ class _File(Source):
         )
 
     def _read_with(self, library: str) -> Any:
+        """Read the file with pandas or geopandas, and raise InputError if that is absent or fails."""
         if find_spec(library) is None:
             raise InputError(
                 f"a {self.path.suffix} file needs {library}. Install that, or use CSV or a GeoPackage."
@@ -99,6 +110,7 @@ class _File(Source):
 
 
 def as_table(given: Any) -> Table:
+    """Convert a DataFrame, a dict of columns or a list of rows to a table."""
     if isinstance(given, Table):
         return given
     if hasattr(given, "columns") and hasattr(given, "index"):
@@ -112,20 +124,20 @@ def as_table(given: Any) -> Table:
 
 
 def _of_frame(frame: Any) -> Table:
-    """An index that has a name, such as id, is a column too."""
+    """Convert a DataFrame or GeoDataFrame to a table. An index that has a name becomes a column too."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     geometry = getattr(frame, "_geometry_column_name", None)
     fields = tuple(_field(str(name), values) for name, values in frame.items() if name != geometry)
     if geometry not in frame.columns:
         return Table(fields)
-    wkb = [None if each is None or each.is_empty else each.wkb for each in frame[geometry]]
+    wkb = [None if shape is None or shape.is_empty else shape.wkb for shape in frame[geometry]]
     crs = None if frame.crs is None else crs_text(frame.crs)
     return Table(fields, Shapes.of(wkb, crs))
 
 
 def _of_columns(given: Mapping[Any, Any]) -> Table:
-    """A single value stands for a column of it."""
+    """Convert a dict of columns to a table. A single value is repeated in every row."""
     sizes = {name: len(values) for name, values in given.items() if not _is_single(values)}
     if len(set(sizes.values())) > 1:
         lengths = ", ".join(f"'{name}' has {size}" for name, size in sizes.items())
@@ -144,7 +156,7 @@ def _is_single(values: Any) -> bool:
 
 
 def _field(name: str, column: Any) -> Field:
-    """What is masked, None, NaN or pandas's NA is empty."""
+    """Convert a sequence of values to a field. What is masked, None, NaN or pandas's NA is empty."""
     if hasattr(column, "isna"):
         empty = column.isna().to_numpy()
         is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu"
@@ -173,9 +185,10 @@ def _field(name: str, column: Any) -> Field:
 
 
 def _kind(cells: list[Any]) -> type:
+    """Return the first of str, int, float and object that holds all the cells. Booleans are objects."""
     types = set(map(type, cells)) - {type(None)}
-    if all(issubclass(each, str) for each in types):
+    if all(issubclass(cell_type, str) for cell_type in types):
         return str
-    if bool in types or not all(issubclass(each, Real) for each in types):
+    if bool in types or not all(issubclass(cell_type, Real) for cell_type in types):
         return object
-    return int if all(issubclass(each, Integral) for each in types) else float
+    return int if all(issubclass(cell_type, Integral) for cell_type in types) else float

@@ -13,10 +13,14 @@ from ..model.input_table import Remark
 def choose_sheet(
     tops: Mapping[str, Sequence[Sequence[object]]], keys: Collection[str]
 ) -> tuple[str, tuple[Remark, ...]]:
-    """The first sheet whose top rows have nearly the most of the header `keys`, and what to say of that."""
+    """Choose the first sheet whose top rows have nearly the most of the header `keys`.
+
+    Return its name, and the remarks that tell the user of the choice.
+    """
     scores = {name: max((known_names(row, keys) for row in rows), default=0) for name, rows in tops.items()}
     best = max(scores.values())
-    chosen, *others = (name for name, score in scores.items() if score >= min(best, max(best - 1, 2)))
+    enough = best - 1 if best > 2 else best
+    chosen, *others = (name for name, score in scores.items() if score >= enough)
     remedy = "To choose, add the sheet's name to the path: |layername=NAME."
     if others and best > 1:
         names = listing(f"'{name}'" for name in others)

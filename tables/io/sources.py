@@ -24,10 +24,11 @@ from .tidying import without_totals, without_units_row
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """By header key: the columns that show where a header is, and the kind of every column that is known.
+    """The column names that a reader looks for, as header keys.
 
-    `own` are the table's own columns among those, and `header` is for a text file that has none.
-    `header_remedy` tells how the user can state that header, if there is a way.
+    The names `sought` show where a header is, and `own` are the table's own columns among them. `kinds` has
+    the kind of every known column. `header` is for a text file that has none, and `header_remedy` tells how
+    the user can state that header, if there is a way.
     """
 
     sought: Collection[str]
@@ -49,9 +50,10 @@ class Source(ABC):
 
     @abstractmethod
     def load(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
-        """Its errors need not say which table they are about."""
+        """Load the table as it is stored. An InputError need not say which table it is about."""
 
     def read(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
+        """Load the table, refuse it if it has no header or no rows, and take out rows of units and totals."""
         try:
             table = self.load(vocabulary, progress)
         except text_table.EmptyFile as error:
@@ -66,8 +68,9 @@ class Source(ABC):
 
 
 def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
+    """Refuse a table whose header is really its first row of numbers."""
     cells = table.names[0].split() if len(table.names) == 1 else table.names
-    numbers = sum(re.fullmatch(r"[-+]?\d+([.,]\d*)?_*", each) is not None for each in cells)
+    numbers = sum(re.fullmatch(r"[-+]?\d+([.,]\d*)?_*", cell) is not None for cell in cells)
     if numbers >= 2 and text_table.known_names(cells, vocabulary.sought) < 2:
         remedy = "Add a first line that names the columns"
         if vocabulary.header_remedy:
@@ -78,16 +81,17 @@ def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
 
 
 def with_text(table: InputTable, text: TextColumns, vocabulary: Vocabulary) -> InputTable:
-    """`table` with these columns in place of its own."""
+    """Return the table with these columns of text in place of its own, as numbers where they are that."""
     fields, marks = typed_fields(text.header, text.columns, vocabulary.kinds)
     data = Table(tuple(fields), table.data.shapes)
     return replace(table, data=data, lines=text.lines, encoding=text.encoding, marks_seen=frozenset(marks))
 
 
 def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
-    """Drops a sheet's title and empty rows, and takes the row under the title as the header."""
+    """Drop a sheet's title and empty rows, and take the row under the title as the header."""
     first_rows = table.data.take(np.arange(min(len(table), text_table.HEADER_SEARCH_ROWS)))
-    candidates = [table.names, *map(list, zip(*(as_text(each).tolist() for each in first_rows.fields)))]
+    first_cells = [as_text(field).tolist() for field in first_rows.fields]
+    candidates = [table.names, *map(list, zip(*first_cells))]
     top = text_table.header_row(candidates, vocabulary.sought)
     scores = [text_table.known_names(candidates[row], vocabulary.sought) for row in (0, top)]
     if scores[1] <= scores[0]:
@@ -95,7 +99,7 @@ def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
     kept = table.take(top + np.flatnonzero(~_blank_rows(table.data)[top:]))
     if top == 0:
         return kept
-    cells = [text_column(as_text(each).tolist()) for each in kept.data.fields]
+    cells = [text_column(as_text(field).tolist()) for field in kept.data.fields]
     fields, marks = typed_fields(candidates[top], cells, vocabulary.kinds)
     return replace(
         kept, data=Table(tuple(fields), kept.data.shapes), given_rows=None, marks_seen=frozenset(marks)
@@ -103,8 +107,9 @@ def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
 
 
 def _blank_rows(data: Table) -> np.ndarray:
+    """Return a mask of the rows in which every cell is blank."""
     blank = np.ones(len(data), dtype=bool)
-    for field in sorted(data.fields, key=lambda each: not each.is_numeric):
+    for field in sorted(data.fields, key=lambda field: not field.is_numeric):
         rows = np.flatnonzero(blank)
         if field.is_numeric:
             blank &= field.empty

@@ -23,7 +23,10 @@ _NEWLINE = ord("\n")
 
 @dataclass(frozen=True)
 class TextColumns:
-    """Tidy text, an array for each name of the header. `lines` are the rows' line numbers, from 1."""
+    """A text file's cells, as an array of tidy text for each name of the header.
+
+    `lines` are the rows' line numbers, from 1.
+    """
 
     header: list[str]
     columns: list[Array]
@@ -31,10 +34,11 @@ class TextColumns:
     encoding: str = ""  # if it had to be found out
 
     def take(self, rows: Array) -> TextColumns:
-        return replace(self, columns=[each[rows] for each in self.columns], lines=self.lines[rows])
+        return replace(self, columns=[column[rows] for column in self.columns], lines=self.lines[rows])
 
 
 def text_column(cells: Sequence[str]) -> Array:
+    """Return the cells as numpy strings, or as Python strings if a long one would waste memory."""
     is_wide = max(map(len, cells), default=0) > _WIDEST
     return np.array(cells, dtype=object if is_wide else str)
 
@@ -42,7 +46,9 @@ def text_column(cells: Sequence[str]) -> Array:
 def read_text(
     path: Path, known: Collection[str], encoding: str = "", header: Sequence[str] = ()
 ) -> TextColumns:
-    """`known` are the header keys that the caller looks for; they show where the header is.
+    """Read a file of delimited text as columns.
+
+    `known` are the header keys that the caller looks for; they show where the header is.
 
     `encoding` is the one that the user stated, if any, and `header` is for a file that has none.
     """
@@ -50,19 +56,21 @@ def read_text(
     lines = max(data.count(b"\n"), data.count(b"\r"))
     if lines > MOST_ROWS + text_table.HEADER_SEARCH_ROWS:
         check_size(lines - 1, MOST_ROWS, "rows", "Split the file.")
-    text, found = text_table.decode(data, encoding)
+    text, used_encoding = text_table.decode(data, encoding)
     if header and not _has_header(text, known):
         columns = _read_decoded(text_table.with_header(text, header), known)
-        return replace(columns, lines=columns.lines - 1, encoding="" if encoding else found)
-    return replace(_read_decoded(text, known), encoding="" if encoding else found)
+        return replace(columns, lines=columns.lines - 1, encoding="" if encoding else used_encoding)
+    return replace(_read_decoded(text, known), encoding="" if encoding else used_encoding)
 
 
 def _has_header(text: str, known: Collection[str]) -> bool:
-    found = text_table.find_header(text, known)
-    return found is not None and text_table.known_names(found.cells, known) > 2
+    """Return whether a row near the top has more than two of the `known` names."""
+    header = text_table.find_header(text, known)
+    return header is not None and text_table.known_names(header.cells, known) > 2
 
 
 def _read_decoded(text: str, known: Collection[str]) -> TextColumns:
+    """Split text into columns: all at once if it is regular, and otherwise row by row."""
     regular = _split_regular(text, known)
     if regular is not None:
         return regular
@@ -72,7 +80,7 @@ def _read_decoded(text: str, known: Collection[str]) -> TextColumns:
 
 
 def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
-    """None unless every line below the header is one row with all its cells."""
+    """Split text into columns with numpy. Return None unless each line is one row with all its cells."""
     text = text.replace("\r\n", "\n")
     head = text_table.find_header(text, known)
     if head is None or "\r" in text or len(head.cells) < 2 or head.delimiter == " ":
@@ -88,14 +96,18 @@ def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
     if bounds is None:
         return None
     columns = [_cells(body, characters, start, stop) for start, stop in zip(*bounds)]
-    is_empty = np.logical_and.reduce([each == "" for each in columns])
-    is_header = np.logical_and.reduce([each == name for each, name in zip(columns, head.cells)])
-    found = TextColumns(head.cells, columns, head.next_line + np.arange(len(is_empty)))
-    return found.take(np.flatnonzero(~(is_empty | is_header))) if (is_empty | is_header).any() else found
+    is_empty = np.logical_and.reduce([column == "" for column in columns])
+    is_header = np.logical_and.reduce([column == name for column, name in zip(columns, head.cells)])
+    table = TextColumns(head.cells, columns, head.next_line + np.arange(len(is_empty)))
+    is_data = ~(is_empty | is_header)
+    return table if is_data.all() else table.take(np.flatnonzero(is_data))
 
 
 def _cell_bounds(characters: Array, delimiter: int, width: int) -> tuple[Array, Array] | None:
-    """Where each cell starts and stops, without its quotation marks: two arrays of [columns, rows]."""
+    """Return where each cell starts and stops, without its quotation marks, as two [columns, rows].
+
+    Return None if a row has not `width` cells, or if quotation marks do more than enclose cells.
+    """
     stop = np.flatnonzero((characters == delimiter) | (characters == _NEWLINE))
     quotes = np.flatnonzero(characters == _QUOTE)
     is_inside = quotes.searchsorted(stop) % 2 == 1
@@ -119,6 +131,7 @@ def _clean(cell: str) -> str:
 
 
 def _cells(body: str, characters: Array, start: Array, stop: Array) -> Array:
+    """Cut one column's cells out of the text, and tidy them."""
     length = stop - start
     width = max(int(length.max()), 1)
     if width > _WIDEST:

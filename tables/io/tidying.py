@@ -22,19 +22,19 @@ _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt(summe)?|mean|average
 
 
 def _row(table: InputTable, row: int) -> list[str]:
-    return [str(as_text(each.take(np.array([row])))[0]) for each in table.data.fields]
+    return [str(as_text(field.take(np.array([row])))[0]) for field in table.data.fields]
 
 
 def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTable:
-    """A first row of units joins the header. `kinds` are those of the known columns, by header key."""
+    """Move a first row of units into the header. `kinds` are the known columns' kinds, by header key."""
     if len(table) < 2:
         return table
-    cells = [each.strip("[]() ") for each in _row(table, 0)]
+    cells = [cell.strip("[]() ") for cell in _row(table, 0)]
     is_number = [kinds.get(header_key(name)) is float for name in table.names]
     of_numbers = [cell for cell, wanted in zip(cells, is_number) if wanted and cell]
-    if any(re.fullmatch(r"[-+]?[\d.,\s]*\d[\d.,\s]*", each) for each in cells):
+    if any(re.fullmatch(r"[-+]?[\d.,\s]*\d[\d.,\s]*", cell) for cell in cells):
         return table
-    if not any(is_unit(each) or each.lower() in UNIT_NAMES for each in of_numbers):
+    if not any(is_unit(cell) or cell.lower() in UNIT_NAMES for cell in of_numbers):
         return table
     header = [
         f"{name} [{cell}]" if cell not in ("", "-") and not header_unit(name) else name
@@ -42,14 +42,14 @@ def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTabl
     ]
     rest = table.take(np.arange(1, len(table)))
     fields, marks = typed_fields(
-        header, [text_column(as_text(each).tolist()) for each in rest.data.fields], kinds
+        header, [text_column(as_text(field).tolist()) for field in rest.data.fields], kinds
     )
     data = Table(tuple(fields), rest.data.shapes)
     return replace(rest, data=data, given_rows=None, marks_seen=table.marks_seen | marks)
 
 
 def without_totals(table: InputTable) -> InputTable:
-    """A last row counts as a total if that is the first word in it, and it has no second name or place."""
+    """Drop the totals at the end of a table, and add a remark that says so."""
     count = len(table)
     while count > 1 and _is_total(table, count - 1):
         count -= 1
@@ -60,9 +60,10 @@ def without_totals(table: InputTable) -> InputTable:
 
 
 def _is_total(table: InputTable, row: int) -> bool:
+    """Return whether a row starts with a word such as 'Total', and has no other name and no geometry."""
     if table.data.shapes is not None and table.data.shapes.wkb[row]:
         return False
     filled = [cell for cell, name in zip(_row(table, row), table.names) if cell and name.lower() != "fid"]
     if not filled or not _TOTAL.fullmatch(filled[0].rstrip(":. ")):
         return False
-    return not any(re.search(r"[^\W\d]", each) for each in filled[1:])
+    return not any(re.search(r"[^\W\d]", cell) for cell in filled[1:])

@@ -19,7 +19,9 @@ _LAST_WORDS = (
 
 @dataclass(frozen=True)
 class Column:
-    """`aliases` are other names under which it is found, separated by spaces, the likeliest first.
+    """The declaration of a column that is read or written.
+
+    `aliases` are other names under which it is found, separated by spaces, the likeliest first.
 
     `copy_of` names the input column whose values this result keeps. A column that `is_on_grid` has the unit
     of the CRS, unless its header states a length. One that `points_north` takes the hemispheres N and S.
@@ -41,6 +43,7 @@ class Column:
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
+        """Return the header keys of its name and aliases, the likeliest first."""
         return tuple(header_key(name) for name in (self.name, *self.aliases.split()))
 
     @property
@@ -48,17 +51,17 @@ class Column:
         return f"{self.meaning} [{self.unit}]" if self.unit else self.meaning
 
     def find(self, names: list[str]) -> list[int]:
-        """Which of `names` match the likeliest of its spellings that occurs, be it with a unit after it."""
+        """Return the indices of the `names` that match its likeliest spelling. A unit may follow a name."""
         whole = list(map(_key_of, names))
         stems = [self.split(name)[0] for name in names]
         for key in self.keys:
-            for spelt in (whole, stems):
-                if key in spelt:
-                    return [index for index, each in enumerate(spelt) if each == key]
+            for name_keys in (whole, stems):
+                if key in name_keys:
+                    return [index for index, name_key in enumerate(name_keys) if name_key == key]
         return []
 
     def split(self, name: str) -> tuple[str, str]:
-        """A header's key and its unit, if any: in brackets, or as the last word, as in 'Elevation ft'."""
+        """Return a header's key and its unit, which is in brackets or the last word, as in 'Elevation ft'."""
         if _key_of(name) in self.keys:
             return _key_of(name), header_unit(name)
         return _split(name, "m" if self.is_on_grid else self.unit)
@@ -69,6 +72,7 @@ _key_of = lru_cache(maxsize=4096)(header_key)
 
 @lru_cache(maxsize=4096)
 def _split(name: str, declared: str) -> tuple[str, str]:
+    """Split a header into key and unit. A last word is a unit only if it fits the `declared` one."""
     if not header_unit(name):
         for pattern in _LAST_WORDS:
             match = pattern.fullmatch(tidy(name))

@@ -11,7 +11,10 @@ from ...geodesy.positions import parsed_crs
 
 
 def crs_text(given: Any) -> str | None:
-    """Its EPSG code, else its WKT, from anything that pyproj takes. None for a local grid."""
+    """Return the EPSG code or else the WKT of any CRS that pyproj takes, or None for a local grid.
+
+    A CRS that is given as text keeps that text.
+    """
     try:
         crs = parsed_crs(given)
     except pyproj.exceptions.CRSError as error:

@@ -19,11 +19,13 @@ _NEEDS_QUOTES = re.compile(r"""[",;|\t\r\n]|^\s|\s$|^[+-]?[\d.]+(?:[eE][+-]?\d+)
 
 
 def _quoted(text: str) -> str:
+    """Return text as a cell that no spreadsheet runs as a formula, in quotation marks where needed."""
     safe = spreadsheet_safe(text)
     return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe
 
 
 def _texts(field: Field, rows: slice) -> list[str]:
+    """Return some rows of a field as cells. Numbers that were typed keep their spelling."""
     if field.typed is not None:
         return list(field.typed[rows].tolist())
     filled = ~field.empty[rows]
@@ -42,7 +44,7 @@ def _texts(field: Field, rows: slice) -> list[str]:
 
 
 def write_csv(fields: Sequence[Field], path: Path, progress: Progress = SILENT) -> None:
-    """In UTF-8, with commas unless the file's suffix is .tsv or .psv."""
+    """Write the fields in UTF-8, separated by commas unless the file's suffix is .tsv or .psv."""
     delimiter = _DELIMITERS.get(path.suffix.lower(), ",")
     count = len(fields[0]) if fields else 0
     with path.open("w", encoding="utf-8", newline="") as file:

@@ -12,24 +12,29 @@ from .texts import as_numbers
 
 
 def cut_to(column: Column, fields: Sequence[Field], declared: Sequence[Column]) -> list[int]:
-    """Which of the `fields` have the beginning of one of its names, and of no other `declared` column's."""
-    if any(len(each.name) > LONGEST_NAME for each in fields):
+    """Return the indices of the fields whose names are cut from one of the column's names.
+
+    A name that could also stand for another of the `declared` columns does not count.
+    """
+    if any(len(field.name) > LONGEST_NAME for field in fields):
         return []
-    others = [each for each in declared if each.name != column.name]
+    others = [other for other in declared if other.name != column.name]
     return [
         index
         for index, field in enumerate(fields)
         if len(field.name.encode()) == LONGEST_NAME
-        and _begins(column, field)
+        and _is_cut_from(column, field)
         and not any(
-            _begins(each, field) or (each.kind is float and each.find([field.name])) for each in others
+            _is_cut_from(other, field) or (other.kind is float and other.find([field.name]))
+            for other in others
         )
     ]
 
 
-def _begins(column: Column, field: Field) -> bool:
+def _is_cut_from(column: Column, field: Field) -> bool:
+    """Return whether the field's name begins one of the column's names, and its values fit the column."""
     key = header_key(field.name)
-    if not any(each.startswith(key) and each != key for each in column.keys):
+    if not any(spelling.startswith(key) and spelling != key for spelling in column.keys):
         return False
     if column.kind is not float:
         return True

@@ -15,7 +15,9 @@ from ...geodesy.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """`kind` is float, int or str, or object for dates and the like.
+    """One named column of a table, with a mask of its empty cells.
+
+    `kind` is float, int or str, or object for dates and the like.
 
     Where `empty`, `values` holds NaN, 0, "" or None. `typed` is the numbers' text as it stood in a file, and
     `native` whatever the source needs to write the field again as it was, such as its QgsField.
@@ -30,7 +32,7 @@ class Field:
 
     @classmethod
     def of_numbers(cls, name: str, kind: type, numbers: Array | Sequence[Any]) -> Field:
-        """NaN, infinity and None are empty."""
+        """Make a field of floats or integers. NaN, infinity and None become empty cells."""
         values = np.asarray(numbers, dtype=float) + 0.0  # turns -0.0 into 0.0
         empty = ~np.isfinite(values)
         if kind is int:
@@ -39,7 +41,7 @@ class Field:
 
     @classmethod
     def of_texts(cls, name: str, texts: Array | Sequence[str | None]) -> Field:
-        """None and "" are empty."""
+        """Make a field of text. None and "" become empty cells."""
         if isinstance(texts, np.ndarray) and texts.dtype.kind == "U":
             return cls(name, str, texts, texts == "")
         values = np.array(texts, dtype=object)
@@ -51,7 +53,7 @@ class Field:
 
     @classmethod
     def of_cells(cls, name: str, kind: type, cells: Sequence[Any], native: Any = None) -> Field:
-        """From Python values that are all of that kind or None. They stay exactly as they are."""
+        """Make a field from Python values that are all of that kind or None, and keep them exactly."""
         if kind is float:
             numbers = np.array(cells, dtype=float)
             return cls(name, float, numbers, np.isnan(numbers), None, native)
@@ -73,31 +75,34 @@ class Field:
         return self.kind in (float, int)
 
     def numbers(self) -> Array:
-        """Of a numeric field, as floats with NaN where empty."""
+        """Return a numeric field's values as floats, with NaN where a cell is empty."""
         return np.where(self.empty, np.nan, self.values)
 
     def objects(self) -> Array:
-        """As Python values, with None where empty."""
+        """Return the values as an array of Python objects, with None where a cell is empty."""
         cells = self.values.astype(object)
         cells[self.empty] = None
         return cells
 
     def cells(self) -> list[Any]:
+        """Return the values as a list, with None where a cell is empty."""
         cells: Any = (self.objects() if self.empty.any() else self.values).tolist()
         return cells
 
     def take(self, rows: Array | slice) -> Field:
+        """Return a field of these rows."""
         typed = None if self.typed is None else self.typed[rows]
         return replace(self, values=self.values[rows], empty=self.empty[rows], typed=typed)
 
     def with_empty_rows(self, count: int) -> Field:
+        """Return the field with `count` empty cells appended."""
         values = np.concatenate([self.values, np.full(count, _STAND_INS[self.kind], self.values.dtype)])
         empty = np.concatenate([self.empty, np.ones(count, dtype=bool)])
         typed = None if self.typed is None else np.concatenate([self.typed, np.full(count, "")])
         return replace(self, values=values, empty=empty, typed=typed)
 
     def is_contained_in(self, other: Field) -> bool:
-        """Whether `other` holds every value of this field, in the same rows."""
+        """Return whether `other` holds every value of this field, in the same rows."""
         filled = ~self.empty
         if other.empty[filled].any():
             return False

@@ -10,6 +10,8 @@ from ...geodesy.errors import InputError
 
 
 class Severity(str, Enum):
+    """How much a finding matters. An error stops the run."""
+
     INFO = "info"
     WARNING = "warning"
     ERROR = "error"
@@ -17,7 +19,10 @@ class Severity(str, Enum):
 
 @dataclass(frozen=True)
 class Subject:
-    """What a finding is about, in words. For a table also its parameter, and the rows meant, from 0."""
+    """What a finding is about, in words.
+
+    For a table, it also holds the table's parameter and the rows that are meant, counted from 0.
+    """
 
     name: str
     parameter: str = ""
@@ -29,7 +34,9 @@ class Subject:
 
 @dataclass(frozen=True)
 class Finding:
-    """`text` is a clause without a full stop, and `remedy` a sentence or empty.
+    """One thing that a run has to tell the user.
+
+    `text` is a clause without a full stop, and `remedy` a sentence or empty.
 
     `rows` count from 0 in the table that was given for `parameter`. `code` names the kind of finding, and
     stays the same when its words change, so scripts should test the code and not the text.
@@ -68,7 +75,7 @@ class Refusal(InputError):
 
     @classmethod
     def of(cls, subject: Subject | str, message: str, *, code: str = "") -> Refusal:
-        """From one of geodesy's messages, in which the remedy follows the cause."""
+        """Make a refusal from a message whose first sentence is the cause, and whose rest is the remedy."""
         text, _, remedy = message.partition(". ")
         return cls(subject, text.removesuffix("."), remedy, code=code)
 
@@ -78,22 +85,25 @@ class Findings:
 
     def __init__(self, listener: Callable[[Finding], object] = lambda finding: None) -> None:
         self._listener = listener
-        self._found: dict[Finding, None] = {}
+        self._findings: dict[Finding, None] = {}
 
     def __iter__(self) -> Iterator[Finding]:
-        return iter(list(self._found))
+        return iter(list(self._findings))
 
     def add(self, finding: Finding) -> None:
-        if finding not in self._found:
-            self._found[finding] = None
+        """Record a finding and pass it to the listener, unless it is already recorded."""
+        if finding not in self._findings:
+            self._findings[finding] = None
             self._listener(finding)
 
     def info(self, subject: Subject | str, text: str, remedy: str = "", *, code: str = "") -> None:
+        """Record something that the user may want to know, but need not act on."""
         self.add(Finding.about(Severity.INFO, subject, text, remedy, code=code))
 
     def warn(self, subject: Subject | str, text: str, remedy: str = "", *, code: str = "") -> None:
+        """Record something that the user should check before trusting the result."""
         self.add(Finding.about(Severity.WARNING, subject, text, remedy, code=code))
 
     @property
     def warnings(self) -> list[Finding]:
-        return [each for each in self._found if each.severity is Severity.WARNING]
+        return [finding for finding in self._findings if finding.severity is Severity.WARNING]

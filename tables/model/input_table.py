@@ -42,13 +42,13 @@ _NAMES = (columns.ID, columns.NAME, columns.FROM_ID, columns.TO_ID)
 
 
 def says_no(value: Any) -> bool:
-    """Whether a cell is one that `InputTable.flags` reads as 0."""
+    """Return whether a cell holds a word that `InputTable.flags` reads as 0."""
     word = typed.parse_id(typed.tidy(str(value)))
     return _FLAGS.get(word.lower()) == 0
 
 
 class Remark(NamedTuple):
-    """What has to be said about the way that a table was opened."""
+    """A finding about the way that a table was opened, before it is known what to call the table."""
 
     severity: Severity
     text: str
@@ -58,7 +58,10 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class InputTable:
-    """`data` stays as it was given, so that it passes to the outputs untouched."""
+    """A table that a run reads, with what is needed to find its columns and to name its rows in errors.
+
+    `data` stays as it was given, so that it passes to the outputs untouched.
+    """
 
     title: str
     parameter: str
@@ -85,16 +88,18 @@ class InputTable:
         return self.data.names
 
     def as_given(self, rows: Array) -> Array:
-        """Where the rows with these indices stood in the table as given, from 0."""
+        """Return where the rows with these indices stood in the table as given, counted from 0."""
         return rows if self.given_rows is None else self.given_rows[rows]
 
     def take(self, rows: Array) -> InputTable:
+        """Return the rows with these indices. Messages still name them by their original numbers."""
         lines = None if self.lines is None else self.lines[rows]
         return replace(self, data=self.data.take(rows), given_rows=self.as_given(rows), lines=lines)
 
     # Finding columns
 
     def find(self, column: Column) -> Field | None:
+        """Return the field that holds a column: the one that the user chose, or else its namesake."""
         index = self._chosen_index(column) if self.chosen.get(column.name) else self._named_index(column)
         if index is None:
             return None
@@ -105,6 +110,7 @@ class InputTable:
         return self.data.fields[index]
 
     def _chosen_index(self, column: Column) -> int:
+        """Return the index of the field that the user chose for a column, or refuse if there is none."""
         chosen = self.chosen[column.name]
         for index, name in enumerate(self.names):
             if name.strip().lower() == chosen.lower():
@@ -115,17 +121,20 @@ class InputTable:
         )
 
     def _named_index(self, column: Column) -> int | None:
+        """Return the index of the field that has one of the column's names. Refuse if several have."""
         taken = {name.lower() for name in self.chosen.values()} - {column.name}
         if column is columns.ZENITH and self._has_coordinates:
             taken.add("z")
         if column in (columns.HUMIDITY, columns.TARGET_H):
             taken.update(
-                each.name.lower() for each in self._rh() if self._is_rod(each) == (column is columns.HUMIDITY)
+                field.name.lower()
+                for field in self._fields_named_rh()
+                if self._is_rod_height(field) == (column is columns.HUMIDITY)
             )
         names = ["" if name.lower() in taken else name for name in self.names]
-        found = column.find(names) or cut_to(column, self.data.fields, self.declared)
-        if len(found) > 1:
-            rivals = " and ".join(f"'{self.names[index]}'" for index in found)
+        matches = column.find(names) or cut_to(column, self.data.fields, self.declared)
+        if len(matches) > 1:
+            rivals = " and ".join(f"'{self.names[index]}'" for index in matches)
             raise self.error(
                 [],
                 None,
@@ -133,13 +142,14 @@ class InputTable:
                 "Rename all but one.",
                 code="column_ambiguous",
             )
-        return found[0] if found else None
+        return matches[0] if matches else None
 
-    def _rh(self) -> list[Field]:
-        """RH is the relative humidity to some, and the rod's height to others."""
-        return [each for each in self.data.fields if typed.header_key(each.name) == "rh"]
+    def _fields_named_rh(self) -> list[Field]:
+        """Return the fields called RH, which means relative humidity to some and rod height to others."""
+        return [field for field in self.data.fields if typed.header_key(field.name) == "rh"]
 
-    def _is_rod(self, field: Field) -> bool:
+    def _is_rod_height(self, field: Field) -> bool:
+        """Return whether a field called RH holds lengths, judged by its unit or else by its values."""
         if unit := typed.header_unit(field.name):
             return units.unit_named(unit, "m") is not None
         numbers = as_numbers(field)
@@ -150,15 +160,16 @@ class InputTable:
         return bool(columns.EASTING.find(self.names) and columns.NORTHING.find(self.names))
 
     def has(self, column: Column) -> bool:
-        """Whether the column is there and holds anything."""
-        found = self.find(column)
-        if found is None and column in self.declared:
+        """Return whether the column is there and holds any value. Record a declared one that is absent."""
+        field = self.find(column)
+        if field is None and column in self.declared:
             self.reading.lacking[column.name] = column
-        if found is None or found.is_numeric:
-            return found is not None and not found.empty.all()
-        return not all(map(typed.is_blank, distinct(as_text(found))[0]))
+        if field is None or field.is_numeric:
+            return field is not None and not field.empty.all()
+        return not all(map(typed.is_blank, distinct(as_text(field))[0]))
 
     def require(self, column: Column, why: str = "") -> None:
+        """Refuse the table if it lacks the column. `why` is appended to the problem."""
         if self.find(column) is not None:
             return
         choose = f", or choose it with {self.choosers[column.name]}" if column.name in self.choosers else ""
@@ -176,15 +187,18 @@ class InputTable:
         )
 
     def header_unit(self, column: Column) -> str:
-        found = self.find(column)
-        return "" if found is None else column.split(found.name)[1]
+        """Return the text that stands for a unit in the column's header, or "" if there is none."""
+        field = self.find(column)
+        return "" if field is None else column.split(field.name)[1]
 
     def stated_unit(self, column: Column) -> units.Unit | None:
-        """The one in the column's header. In a job in US survey feet, plain feet are those."""
+        """Return the unit that the column's header states, if any, and refuse an unknown one.
+
+        In a job in US survey feet, a plain 'ft' means those.
+        """
         try:
-            unit = (
-                units.stated_unit(self.header_unit(column), column.unit) if self.header_unit(column) else None
-            )
+            in_header = self.header_unit(column)
+            unit = units.stated_unit(in_header, column.unit) if in_header else None
         except ValueError as error:
             raise Refusal.of(self.where(column=column), str(error), code="unit_unknown") from None
         if unit is not None and unit.name == "ft" and units.is_feet(self.length_unit):
@@ -194,22 +208,24 @@ class InputTable:
     # Keeping the record
 
     def quietly(self) -> InputTable:
-        """For a look at columns that leaves no trace in the record."""
+        """Return the table with a record of its own, so that reading it leaves no trace in the report."""
         return replace(self, reading=Reading(small_angle=self.reading.small_angle))
 
     def record(self, column: Column, unit: str = "", is_undeclared: bool = False) -> None:
-        found = self.find(column)
-        if found is None or found.empty.all():
+        """Record that the column was read in this unit, or that it is absent or empty."""
+        field = self.find(column)
+        if field is None or field.empty.all():
             self.reading.lacking[column.name] = column
         else:
-            self.reading.roles[column.name] = Role(column, found.name, unit, is_undeclared)
+            self.reading.roles[column.name] = Role(column, field.name, unit, is_undeclared)
 
     def assume(self, column: Column, rows: Array, value: str) -> None:
-        """Records that `value` stands in for the column in a mask of rows."""
+        """Record that `value` stands in for the column in the rows of a mask."""
         indices = np.flatnonzero(rows)
         self.reading.assume(column, self.as_given(indices), value)
 
     def _filled(self, column: Column, numbers: Array, default: Array | float) -> Array:
+        """Return the numbers with `default` in the empty cells, and record a single default as assumed."""
         if np.ndim(default) == 0 and np.isfinite(default):
             unit = "" if column.unit == units.SMALL_ANGLE else column.unit
             self.assume(column, np.isnan(numbers), f"{default:g} {unit}".strip())
@@ -218,7 +234,10 @@ class InputTable:
     # Saying where
 
     def where(self, rows: Iterable[int] = (), column: Column | str | None = None) -> Subject:
-        """Such as: Layer 'day' (SIGHTS), row 3 (A → B; line 4 of the file), column 'zenith'."""
+        """Name the table, and perhaps some rows and a column, as the subject of a finding.
+
+        An example is: Layer 'day' (SIGHTS), row 3 (A → B; line 4 of the file), column 'zenith'.
+        """
         parts = [f"Layer '{self.title}' ({self.parameter})"]
         indices = np.array(rows if isinstance(rows, np.ndarray) else list(rows), dtype=np.int64)
         as_given = self.as_given(indices)
@@ -231,21 +250,23 @@ class InputTable:
             details = self._details(indices)
             parts.append(f"{numbers} ({details})" if details else numbers)
         if isinstance(column, Column):
-            found = self.find(column)
-            column = column.name if found is None else found.name
+            field = self.find(column)
+            column = column.name if field is None else field.name
         if column:
             parts.append(f"column '{column}'")
         return Subject(", ".join(parts), self.parameter, tuple(as_given.tolist()))
 
     def _details(self, rows: Array) -> str:
+        """Return what helps to find these rows: their ids and, for a single row, its line in the file."""
         details = [listing(dict.fromkeys(filter(None, self._labels(rows[:_ROWS_NAMED]))))]
         if self.lines is not None and len(rows) == 1:
             details.append(f"line {self.lines[rows[0]]} of the file")
         return "; ".join(filter(None, details))
 
     def _labels(self, rows: Array) -> list[str]:
+        """Return each row's id, or the ids of both its ends, as in 'A → B'."""
         keys = (columns.FROM_ID, columns.TO_ID) if columns.TO_ID.name in self.choosers else (columns.ID,)
-        ids = [as_ids(found.take(rows)) for key in keys if (found := self.find(key)) is not None]
+        ids = [as_ids(field.take(rows)) for key in keys if (field := self.find(key)) is not None]
         return [" → ".join(ends) for ends in zip(*ids)]
 
     def error(
@@ -257,18 +278,19 @@ class InputTable:
         *,
         code: str = "",
     ) -> Refusal:
+        """Return a refusal that names these rows and this column, for the caller to raise."""
         return Refusal(self.where(rows, column), problem, remedy, code=code)
 
     def refuse(
         self, faulty: Array, column: Column | None, problem: str, remedy: str, *, code: str = ""
     ) -> None:
-        """Raises an error that names the rows in the mask `faulty`, if there are any."""
+        """Raise a refusal that names the rows in the mask `faulty`, if there are any."""
         if np.any(faulty):
             raise self.error(np.flatnonzero(faulty), column, problem, remedy, code=code)
 
     @contextmanager
     def blame(self) -> Iterator[None]:
-        """Within it, geodesy's complaints about array elements are about this table's rows."""
+        """Turn geodesy's errors about array elements into refusals that name this table's rows."""
         try:
             yield
         except ItemError as error:
@@ -279,10 +301,10 @@ class InputTable:
     # Reading columns
 
     def ids(self, column: Column, required: bool = False) -> Array:
-        """Numpy strings; "" where empty."""
-        found = self.find(column)
+        """Read a column of ids as numpy strings, with "" where a cell is empty."""
+        field = self.find(column)
         self.record(column)
-        ids = np.full(len(self), "") if found is None else as_ids(found)
+        ids = np.full(len(self), "") if field is None else as_ids(field)
         if required:
             self.require(column)
             self.refuse(ids == "", column, "the id is empty", "Fill it in.", code="id_empty")
@@ -290,12 +312,14 @@ class InputTable:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        texts = [each for each in self.data.fields if each.kind is str]
-        numeric = [each for each in texts if not any(name.find([each.name]) for name in _NAMES)]
-        cells = (cell for each in numeric for cell in each.values[:SAMPLED_ROWS].tolist())
+        """Return the decimal marks that the table's numbers prove. Ids and names do not count."""
+        texts = [field for field in self.data.fields if field.kind is str]
+        numeric = [field for field in texts if not any(name.find([field.name]) for name in _NAMES)]
+        cells = (cell for field in numeric for cell in field.values[:SAMPLED_ROWS].tolist())
         return typed.decimal_marks(cells) | self.marks_seen
 
     def parse_number(self, value: Any) -> float:
+        """Return a cell as a number, read with the table's decimal mark. Raise ValueError if it is none."""
         if isinstance(value, str):
             return typed.parse_number(value, self._decimal_marks)
         if not isinstance(value, (int, float)) or abs(value) == np.inf:
@@ -303,29 +327,32 @@ class InputTable:
         return value
 
     def parsed(self, column: Column, parse: Callable[[Any], float]) -> Array:
-        """`parse` applied to each different cell, NaN for empty ones. It raises ValueError to refuse one."""
-        found = self.find(column)
-        if found is None:
+        """Read a column by applying `parse` once to each different cell. Empty cells give NaN.
+
+        If `parse` raises ValueError, the table is refused at the first row that has such a cell.
+        """
+        field = self.find(column)
+        if field is None:
             return np.full(len(self), np.nan)
-        cells, which = distinct(found.numbers() if found.is_numeric else as_text(found))
+        cells, which = distinct(field.numbers() if field.is_numeric else as_text(field))
         numbers = np.full(len(cells), np.nan)
         problems = {}
         for number, cell in enumerate(cells):
             try:
                 numbers[number] = np.nan if typed.is_blank(cell) else parse(cell)
             except ValueError as error:
-                problems[number] = f"'{typed.parse_id(cell) if found.kind is int else cell}' {error}."
+                problems[number] = f"'{typed.parse_id(cell) if field.kind is int else cell}' {error}."
         if problems:
             row = int(np.isin(which, list(problems)).argmax())
             raise Refusal.of(self.where([row], column), problems[which[row]], code="value_unreadable")
         return numbers[which]
 
     def plain_numbers(self, column: Column) -> Array | None:
-        """The column as it stands, if it is stored as finite numbers and so needs no parsing."""
-        found = self.find(column)
-        if found is None or not found.is_numeric or np.isinf(found.values).any():
+        """Return the column as it stands if it is stored as finite numbers, or None if it needs parsing."""
+        field = self.find(column)
+        if field is None or not field.is_numeric or np.isinf(field.values).any():
             return None
-        return found.numbers()
+        return field.numbers()
 
     def numbers(
         self,
@@ -335,7 +362,11 @@ class InputTable:
         required: bool = False,
         within: tuple[float, float] = (-1e12, 1e12),
     ) -> Array:
-        """The column in its declared unit, with `default` in empty cells."""
+        """Read a column in its declared unit, with `default` in the empty cells.
+
+        A value that is not `within` the limits is refused, and so is an empty cell if the column is
+        `required`.
+        """
         numbers = self.plain_numbers(column)
         if numbers is None:
             parse = partial(self._parse_degrees, column) if column.unit == "°" else self.parse_number
@@ -351,7 +382,8 @@ class InputTable:
                 code="value_empty",
             )
         least, most = within
-        if (outside := (numbers < least) | (numbers > most)).any():
+        outside = (numbers < least) | (numbers > most)
+        if outside.any():
             limits = f"{least:g} to {most:g} {column.unit}".strip()
             self.refuse(
                 outside,
@@ -363,6 +395,7 @@ class InputTable:
         return self._filled(column, numbers, default)
 
     def _in_own_unit(self, column: Column, numbers: Array) -> Array:
+        """Convert numbers from the header's or the job's unit to the column's own, and record which."""
         stated = self.stated_unit(column)
         own = units.own_unit(column.unit)
         if stated is None or own is None:
@@ -374,6 +407,7 @@ class InputTable:
         return (numbers + stated.zero) * (stated.size / size)
 
     def _unit_name(self, column: Column, has_values: bool) -> str:
+        """Return the name of the unit in which a column is read if its header states none."""
         if column.unit == "m" and self.length_unit != 1:
             return "ft" if self.length_unit == FOOT else "usft"
         if column.unit == units.SMALL_ANGLE and has_values:
@@ -381,6 +415,7 @@ class InputTable:
         return column.unit
 
     def positive(self, column: Column, default: Array | float = np.nan, *, required: bool = False) -> Array:
+        """Read a column as `numbers` does, and refuse any value that is zero or negative."""
         numbers = self.numbers(column, required=required)
         self.refuse(
             numbers <= 0,
@@ -392,11 +427,12 @@ class InputTable:
         return self._filled(column, numbers, default)
 
     def _parse_degrees(self, column: Column, value: Any) -> float:
+        """Return a latitude or longitude in degrees, from a number or from text such as 47°30'N."""
         degrees = parse_position(value, column.points_north) if isinstance(value, str) else None
         return self.parse_number(value) if degrees is None else degrees
 
     def flags(self, column: Column) -> Array:
-        """1, 0, or NaN where empty."""
+        """Read a column of yes and no as 1 and 0, with NaN where a cell is empty."""
 
         def parse(value: Any) -> float:
             word = typed.parse_id(value).lower()
@@ -408,9 +444,12 @@ class InputTable:
         return self.parsed(column, parse)
 
     def times(self, column: Column, strict: bool = True) -> Array:
-        """Clock times as datetime64; NaT where empty or, unless `strict`, where the text is no time."""
-        found = self.find(column)
-        cells, which = distinct(np.full(len(self), "") if found is None else as_text(found))
+        """Read a column of clock times as datetime64, with NaT where a cell is empty.
+
+        Text that is no time is refused if `strict`, and gives NaT otherwise.
+        """
+        field = self.find(column)
+        cells, which = distinct(np.full(len(self), "") if field is None else as_text(field))
         times: list[datetime | None] = list(map(typed.parse_time, in_known_order(cells)))
         if strict:
             self.record(column)

@@ -25,13 +25,13 @@ _EVERYDAY = frozenset(
 
 
 def _with_suffix(name: str, suffix: str) -> str:
-    """The suffix goes before any unit."""
+    """Return the name with a suffix, which goes before any unit in brackets."""
     stem = _UNIT.sub("", name)
     return f"{stem}{suffix}{name[len(stem) :]}"
 
 
 def shortened(name: str) -> str:
-    """For a Shapefile, a name that ends in _own or _calc loses letters from the middle of its stem."""
+    """Fit a name that ends in _own or _calc into a Shapefile, by dropping letters from inside its stem."""
     stem, _, suffix = name.rpartition("_")
     if len(name) <= LONGEST_NAME or suffix not in ("own", "calc"):
         return name
@@ -39,27 +39,33 @@ def shortened(name: str) -> str:
 
 
 def twin_among(names: Collection[str], twin: str) -> str | None:
-    """The one of `names` that is `twin`, as from `own_name` or `calculated_name`, whole or shortened."""
+    """Return the one of `names` that is `twin`, whole or shortened, or None.
+
+    `twin` is a name as `own_name` or `calculated_name` gives it.
+    """
     keys = header_key(twin), header_key(shortened(twin))
     return next((name for name in names if header_key(name) in keys), None)
 
 
 def own_name(name: str, taken: Collection[str] = ()) -> str:
-    """What a user's column is called in an output that has a result of its name."""
+    """Return what a user's column is called in an output that has a result of the same name."""
     taken_keys = set(map(header_key, taken))
     suffixes = ("_own", *(f"_own{number}" for number in range(2, len(taken) + 3)))
     candidates = (_with_suffix(name, suffix) for suffix in suffixes)
-    return next(each for each in candidates if header_key(each) not in taken_keys)
+    return next(candidate for candidate in candidates if header_key(candidate) not in taken_keys)
 
 
 def calculated_name(name: str) -> str:
-    """What a result is called in a layer that has a column of the user's by its name."""
+    """Return what a result is called in a layer where the user has a column of the same name."""
     return _with_suffix(name, "_calc")
 
 
 @dataclass(frozen=True)
 class Layouts:
-    """`results` are the result columns of each output, in order. `read` are all columns that inputs have."""
+    """The columns that Plumbline writes and reads, by which it recognises its own earlier results.
+
+    `results` are the result columns of each output, in order. `read` are all columns that inputs have.
+    """
 
     results: tuple[tuple[str, ...], ...]
     read: Mapping[str, Column]
@@ -68,50 +74,49 @@ class Layouts:
     def names(self) -> frozenset[str]:
         return frozenset(name for layout in self.results for name in layout)
 
-    def is_coined(self, name: str) -> bool:
+    def is_result_only(self, name: str) -> bool:
+        """Return whether a column of this name, such as `k_used`, can only be one of Plumbline's results."""
         is_everyday = "_" not in name or name in _EVERYDAY or name in self.read
         return name in self.names and not is_everyday
 
     def earlier_results(self, names: Sequence[str]) -> set[str]:
-        """Those of a table's columns that Plumbline wrote."""
-        found = {name for name in names if self.is_coined(name)}
-        found.update(name for block in self._blocks(names) for name in block)
-        return {name for name in found if not twin_among(names, calculated_name(name))}
+        """Return those of a table's column names that Plumbline wrote."""
+        results = {name for name in names if self.is_result_only(name)}
+        results.update(name for block in self._result_blocks(names) for name in block)
+        return {name for name in results if not twin_among(names, calculated_name(name))}
 
     def latest_results(self, names: Sequence[str]) -> list[str]:
-        """The columns that the last run on a table computed; none unless they are all there, in order."""
-        whole = [block for block in self._blocks(names) if tuple(block) in self.results]
+        """Return the columns that the last run on a table computed, if they are all there and in order."""
+        whole = [block for block in self._result_blocks(names) if tuple(block) in self.results]
         return max(whole, key=lambda block: (names.index(block[-1]), len(block)), default=[])
 
-    def _blocks(self, names: Sequence[str]) -> Iterator[list[str]]:
+    def _result_blocks(self, names: Sequence[str]) -> Iterator[list[str]]:
+        """Yield each run of neighbouring columns that is proven to come from one output."""
         for layout in self.results:
             for stretch in _stretches_in_order(names, layout):
                 later = names[names.index(stretch[-1]) + 1 :]
                 # A later run takes the columns that it shares with this one to the table's end.
                 expected = [name for name in layout if name not in later]
-                if block := self._proven(stretch, expected):
+                if block := self._proven_results(stretch, expected):
                     yield block
 
-    def _proven(self, stretch: list[str], expected: list[str]) -> list[str]:
-        """The part of `stretch` that must be results. A user's column would stand before them."""
+    def _proven_results(self, stretch: list[str], expected: list[str]) -> list[str]:
+        """Return the part of `stretch` that must be results. A user's column would stand before them."""
         if stretch == expected and len(stretch) > 3:
             return stretch
-        first = next((place for place, name in enumerate(stretch) if self.is_coined(name)), None)
+        first = next((place for place, name in enumerate(stretch) if self.is_result_only(name)), None)
         if first is None:
             return []
         # An output, and a write-back of all results, has most of its columns and ends with its last.
         is_nearly_whole = 2 * len(stretch) > len(expected) and stretch[-1] in expected[-2:]
-        while (
-            is_nearly_whole
-            and first
-            and expected.index(stretch[first - 1]) == expected.index(stretch[first]) - 1
-        ):
-            first -= 1
+        if is_nearly_whole:
+            while first and expected.index(stretch[first - 1]) == expected.index(stretch[first]) - 1:
+                first -= 1
         return stretch[first:]
 
 
 def _stretches_in_order(names: Sequence[str], layout: tuple[str, ...]) -> Iterator[list[str]]:
-    """The runs of neighbouring names that follow the layout's order, perhaps with gaps."""
+    """Yield the runs of neighbouring names that follow the layout's order, perhaps with gaps."""
     stretch: list[str] = []
     for name in names:
         if stretch and (name not in layout or layout.index(name) <= layout.index(stretch[-1])):
@@ -126,14 +131,14 @@ def _stretches_in_order(names: Sequence[str], layout: tuple[str, ...]) -> Iterat
 def carried_fields(
     source: Sequence[Field], results: Sequence[Field], earlier: Collection[str], copies: Mapping[str, str]
 ) -> tuple[list[Field], dict[str, str]]:
-    """The source's fields as they go into an output before its `results`, and the new names of some.
+    """Return the source's fields that go into an output before its `results`, and any new names.
 
     A field with a result's name is dropped only if it is one of the `earlier` results, or if the output has
-    all its values anyway: in that result, or in the one that `copies` names for it.
+    all its values anyway: in that result, or in the one that `copies` names for it. Otherwise it is renamed.
     """
-    by_key = {header_key(each.name): each for each in results}
-    by_name = {each.name: each for each in results}
-    taken = [each.name for each in (*source, *results)]
+    by_key = {header_key(result.name): result for result in results}
+    by_name = {result.name: result for result in results}
+    taken = [field.name for field in (*source, *results)]
     carried = []
     renamed: dict[str, str] = {}
     for field in source:

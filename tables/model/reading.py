@@ -15,7 +15,10 @@ from .column import Column
 
 @dataclass(frozen=True)
 class Role:
-    """`source` is the user's column. A length that `is_undeclared` has the unit of the whole job."""
+    """Which of the user's columns, the `source`, was read as a declared column, and in which unit.
+
+    A length that `is_undeclared` states no unit, and so has that of the whole job.
+    """
 
     column: Column
     source: str
@@ -30,7 +33,7 @@ class Role:
 
 @dataclass(frozen=True)
 class Assumption:
-    """`rows` count from 0 in the table as it was given."""
+    """A value that stood in for a column's empty cells. `rows` count from 0 in the table as given."""
 
     column: Column
     value: str
@@ -39,9 +42,10 @@ class Assumption:
 
 @dataclass
 class Reading:
-    """It is shared by all parts of a table, and fills as the run reads. Each dict is by the column's name.
+    """The record of what a run has read from a table, assumed for it, and missed in it.
 
-    `small_angle` gives the radians in the table's unit of small angles.
+    All parts of a table share one record, which fills as the run reads. Each dict is keyed by the column's
+    name. `small_angle` returns the size of the table's unit of small angles, in radians.
     """
 
     roles: dict[str, Role] = field(default_factory=dict)
@@ -50,6 +54,7 @@ class Reading:
     small_angle: Callable[[], float] = lambda: ARCSECOND
 
     def assume(self, column: Column, rows: Array, value: str) -> None:
+        """Record that `value` stands in for the column in these rows."""
         if len(rows):
             earlier = self.assumptions.get(column.name)
             if earlier is not None and earlier.value == value and len(earlier.rows) >= len(rows):
@@ -70,10 +75,11 @@ class Account:
 
     @property
     def assumed(self) -> list[str]:
+        """Return each assumption in words, such as 'k = 0.13 in 4 of them'."""
         return [
-            f"{each.column.name} = {each.value}"
-            + ("" if len(each.rows) >= self.rows else f" in {len(each.rows):,} of them")
-            for each in self.assumptions
+            f"{assumption.column.name} = {assumption.value}"
+            + ("" if len(assumption.rows) >= self.rows else f" in {len(assumption.rows):,} of them")
+            for assumption in self.assumptions
         ]
 
     def __str__(self) -> str:

@@ -34,25 +34,26 @@ class Rows:
 
     @property
     def geometries(self) -> Shapes | None:
-        """Its `shapes`, or else the source's own."""
+        """Return its own `shapes`, or else those of the source."""
         if self.shapes or self.source is None:
             return self.shapes
         return self.source.data.shapes and replace(self.source.data.shapes, crs=self.source.crs)
 
     def only(self, rows: Array) -> Rows:
-        values = {column: np.asarray(each)[rows] for column, each in self.values.items()}
+        """Return the rows with these indices."""
+        values = {column: np.asarray(cells)[rows] for column, cells in self.values.items()}
         source = None if self.source is None else self.source.take(rows)
         return Rows(values, source, self.shapes and self.shapes.take(rows))
 
     def extended(self, values: Mapping[Column, Array], shapes: Shapes | None) -> Rows:
-        """With more rows, whose other cells are empty."""
+        """Return these rows followed by new ones, which have results but no cells from the source."""
         count = len(next(iter(values.values())))
         if not count:
             return self
-        joined = {column: [*each, *values[column]] for column, each in self.values.items()}
+        joined = {column: [*cells, *values[column]] for column, cells in self.values.items()}
         source = self.source
         if source is not None:
-            fields = tuple(each.with_empty_rows(count) for each in source.data.fields)
+            fields = tuple(field.with_empty_rows(count) for field in source.data.fields)
             own_shapes = source.data.shapes and source.data.shapes.followed_by([None] * count)
             source = replace(source, data=Table(fields, own_shapes))
         return Rows(joined, source, self.shapes and shapes and self.shapes.followed_by(shapes.wkb))
@@ -60,9 +61,10 @@ class Rows:
     def table(
         self, declared: Sequence[Column], layouts: Layouts, length_unit: float = 1.0
     ) -> tuple[Table, dict[str, str]]:
-        """The source's columns and then the `declared` ones, and the new names of any that had to yield.
+        """Build the output from the source's columns and then the `declared` ones.
 
-        Lengths are given in a unit of `length_unit` metres.
+        Return it with the new names of the source's columns that had to make way for a result. Lengths are
+        written in a unit of `length_unit` metres.
         """
         results = [self._field(column, length_unit) for column in declared]
         if self.source is None:
@@ -71,12 +73,15 @@ class Rows:
         earlier = layouts.earlier_results(source.names)
         if not earlier.issuperset(column.name for column in declared):
             # What another algorithm made for this one to read must still be there for a rerun.
-            earlier -= {each.name for each in declared if each.kind is float and each.name in source.choosers}
+            earlier -= {
+                column.name for column in declared if column.kind is float and column.name in source.choosers
+            }
         copies = {column.copy_of: column.name for column in declared if column.copy_of}
         carried, renamed = carried_fields(source.data.fields, results, earlier, copies)
         return Table((*carried, *results), _as_given(self.geometries)), renamed
 
     def _field(self, column: Column, length_unit: float) -> Field:
+        """Return a result column as a field, with lengths in a unit of `length_unit` metres."""
         values = self.values.get(column, np.full(len(self), None))
         if column.kind is str:
             return Field.of_texts(column.name, values)
@@ -86,5 +91,5 @@ class Rows:
 
 
 def _as_given(shapes: Shapes | None) -> Shapes | None:
-    """A local grid was laid on the Earth only for the computation."""
+    """Take the CRS off geometries on a local grid, which was laid on the Earth only for the computation."""
     return replace(shapes, crs=None) if shapes and isinstance(shapes.crs, LocalCrs) else shapes

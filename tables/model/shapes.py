@@ -35,7 +35,7 @@ _PLAIN_TYPES = {Geometry.POINT: (1, 2), _POINT_Z: (1, 3), Geometry.LINE: (2, 2)}
 
 @dataclass(frozen=True, eq=False)
 class Corners:
-    """`places` is [geometries, corners, axes], for the `rows` that have a geometry."""
+    """The corners of geometries. `places` is [geometries, corners, axes], for the `rows` that have one."""
 
     rows: Array
     places: Array
@@ -43,7 +43,7 @@ class Corners:
 
 @dataclass(frozen=True, eq=False)
 class Boxes:
-    """`low` and `high` are [geometries, (x, y)], for the `rows` that have a geometry."""
+    """Bounding boxes. `low` and `high` are [geometries, (x, y)], for the `rows` that have a geometry."""
 
     rows: Array
     low: Array
@@ -51,7 +51,10 @@ class Boxes:
 
 
 def _places(wkb: Sequence[bytes], header: bytes, count: int, axes: int) -> Array | None:
-    """[geometries, count, axes], if each is this `header` and then so many finite corners."""
+    """Decode the corners of many geometries at once, as [geometries, count, axes].
+
+    Return None unless each geometry is this `header` followed by `count` finite corners.
+    """
     record = np.dtype([("header", np.uint8, len(header)), ("places", "<f8", (count, axes))])
     if set(map(len, wkb)) - {record.itemsize}:
         return None
@@ -62,25 +65,25 @@ def _places(wkb: Sequence[bytes], header: bytes, count: int, axes: int) -> Array
 
 
 def _polygon_boxes(wkb: Sequence[bytes | None]) -> Boxes | None:
-    """None unless all are plain polygons without holes."""
+    """Return the polygons' bounding boxes, or None unless all are plain polygons without holes."""
     given = list(filter(None, wkb))
     low, high = np.empty((2, len(given), 2))
-    for alike in groups(np.fromiter(map(len, given), np.int64)):
-        records = [given[each] for each in alike.tolist()]
+    for same_size in groups(np.fromiter(map(len, given), np.int64)):
+        records = [given[row] for row in same_size.tolist()]
         count = (len(records[0]) - _OUTLINE_HEADER.size) // _CORNER_BYTES
         if count < 1:
             return None
         places = _places(records, _OUTLINE_HEADER.pack(_LITTLE_ENDIAN, Geometry.POLYGON, 1, count), count, 2)
         if places is None:
             return None
-        low[alike] = places.min(axis=1)
-        high[alike] = places.max(axis=1)
+        low[same_size] = places.min(axis=1)
+        high[same_size] = places.max(axis=1)
     return Boxes(np.flatnonzero(list(map(bool, wkb))), low, high)
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """One geometry for each row; None where a row has none. `crs` is None on a local grid."""
+    """The geometries of a table: one for each row, or None. `crs` is None on a local grid."""
 
     wkb_type: int
     wkb: Sequence[bytes | None]
@@ -88,18 +91,16 @@ class Shapes:
 
     @classmethod
     def of(cls, wkb: Sequence[bytes | None], crs: str | None) -> Shapes:
-        """Of the type of the first geometry."""
+        """Collect geometries under the type of the first one, or as points if all are empty."""
         first = next(filter(None, wkb), None)
-        code = (
-            int.from_bytes(first[1:5], "little" if first[0] == _LITTLE_ENDIAN else "big")
-            if first
-            else Geometry.POINT
-        )
+        if not first:
+            return cls(Geometry.POINT, wkb, crs)
+        code = int.from_bytes(first[1:5], "little" if first[0] == _LITTLE_ENDIAN else "big")
         return cls(code, wkb, crs)
 
     @cached_property
     def corners(self) -> Corners | None:
-        """None unless all are plain points or straight lines, which can be read without a loop."""
+        """Return the corners of all geometries, or None unless all are plain points or straight lines."""
         if self.wkb_type not in _PLAIN_TYPES:
             return None
         count, axes = _PLAIN_TYPES[self.wkb_type]
@@ -109,7 +110,7 @@ class Shapes:
 
     @cached_property
     def boxes(self) -> Boxes | None:
-        """None unless all are plain points, straight lines or polygons without holes."""
+        """Return the bounding boxes, or None unless all are points, straight lines or plain polygons."""
         if self.wkb_type == Geometry.POLYGON:
             return _polygon_boxes(self.wkb)
         if self.corners is None:
@@ -125,7 +126,7 @@ class Shapes:
 
 
 def _encode(header: bytes, coordinates: Array) -> list[bytes | None]:
-    """One geometry for each row of `coordinates`; None where one of them is unknown."""
+    """Encode each row of `coordinates` as well-known binary, or as None if a coordinate is unknown."""
     record = np.dtype([("header", np.uint8, len(header)), ("places", "<f8", coordinates.shape[1:])])
     records = np.empty(len(coordinates), record)
     records["header"] = list(header)
@@ -140,7 +141,7 @@ def _line_header(corners: int) -> bytes:
 
 
 def points(positions: Positions) -> Shapes | None:
-    """None if no point has a position."""
+    """Return a point for each position, or None if no position is known."""
     if len(positions.x) and not positions.known.any():
         return None
     header = struct.pack("<BI", _LITTLE_ENDIAN, Geometry.POINT)
@@ -149,7 +150,10 @@ def points(positions: Positions) -> Shapes | None:
 
 
 def lines(positions: Positions, start: Array, end: Array) -> Shapes | None:
-    """Straight lines between points, if any point has a position. An index of -1 gives no line."""
+    """Return straight lines from `start` to `end`, or None if no position is known.
+
+    An index of -1 gives no line.
+    """
     if not positions.known.any():
         return None
     x = np.append(positions.x, np.nan)
@@ -162,7 +166,7 @@ def lines(positions: Positions, start: Array, end: Array) -> Shapes | None:
 
 
 def paths(positions: Positions, routes: list[list[int]]) -> Shapes | None:
-    """A line through the points of each route, if any point has a position."""
+    """Return a line through the points of each route, or None if no position is known."""
     if not positions.known.any():
         return None
     corners = np.column_stack([positions.x, positions.y])
@@ -173,19 +177,22 @@ def paths(positions: Positions, routes: list[list[int]]) -> Shapes | None:
 
 
 def polygons(outlines: Iterable[Any], crs: str | None) -> Shapes:
-    """From shapely polygons."""
+    """Return shapely polygons as the geometries of a table."""
     return Shapes(Geometry.POLYGON, [outline.wkb for outline in outlines], crs)
 
 
 def _dimensions(code: int) -> tuple[int, bool]:
-    """The kind of a geometry, and whether it has Z, from its ISO or extended code."""
+    """Return the kind of a geometry, and whether it has Z, from its ISO or extended code."""
     has_flag = bool(code & 0x80000000)
     thousands, kind = divmod(code & 0x0FFFFFFF, 1000)
     return kind, has_flag or thousands in (1, 3)
 
 
 def _one_point(wkb: bytes) -> tuple[float, float, float] | None:
-    """x, y and z, NaN where absent; None for anything but one point or an empty geometry."""
+    """Decode a point as x, y and z, with NaN for what is absent.
+
+    Return None for anything but a single point or an empty geometry.
+    """
     order = "<" if wkb[0] == _LITTLE_ENDIAN else ">"
     code, count = struct.unpack_from(f"{order}II", wkb, 1)
     kind, has_z = _dimensions(code)
@@ -198,12 +205,12 @@ def _one_point(wkb: bytes) -> tuple[float, float, float] | None:
 
 
 def point_coordinates(shapes: Shapes) -> Array:
-    """[rows, (x, y, z)], NaN where absent."""
+    """Return the points as [rows, (x, y, z)], with NaN for what is absent. Refuse other geometries."""
     if shapes.wkb_type != Geometry.LINE and (corners := shapes.corners):
         *_, axes = corners.places.shape
-        found = np.full((len(shapes.wkb), 3), np.nan)
-        found[corners.rows, :axes] = corners.places.reshape(-1, axes)
-        return found
+        places = np.full((len(shapes.wkb), 3), np.nan)
+        places[corners.rows, :axes] = corners.places.reshape(-1, axes)
+        return places
     coordinates = [_one_point(wkb) if wkb else (np.nan,) * 3 for wkb in shapes.wkb]
     problem = "the geometry is not one point. Use 'Multipart to singleparts' or 'Centroids'."
     if None in coordinates:
@@ -212,5 +219,5 @@ def point_coordinates(shapes: Shapes) -> Array:
 
 
 def are_straight_lines(shapes: Shapes) -> bool:
-    """Whether these are the lines of two corners that `lines` makes."""
+    """Return whether these are lines of two corners, such as `lines` makes."""
     return all(not wkb or wkb.startswith(_line_header(2)) for wkb in shapes.wkb)

@@ -17,7 +17,10 @@ from .shapes import Shapes
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """`table["h_adj"]` is a column as an array, with NaN for an empty number and None for an empty text."""
+    """Named columns of equal length, and perhaps a geometry for each row.
+
+    `table["h_adj"]` is a column as an array, with NaN for an empty number and None for an empty text.
+    """
 
     fields: tuple[Field, ...]
     shapes: Shapes | None = None
@@ -29,19 +32,20 @@ class Table:
 
     @property
     def names(self) -> list[str]:
-        return [each.name for each in self.fields]
+        return [field.name for field in self.fields]
 
     def keys(self) -> list[str]:
-        """The columns' names, so that `dict(table)` works."""
+        """Return the columns' names, so that `dict(table)` works."""
         return self.names
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
 
     def field(self, name: str) -> Field:
-        for each in self.fields:
-            if each.name == name:
-                return each
+        """Return the field of this name, or raise a KeyError that lists the names."""
+        for field in self.fields:
+            if field.name == name:
+                return field
         raise KeyError(f"There is no column '{name}'. The columns are: {listing(self.names, 40)}.")
 
     def __getitem__(self, name: str) -> Array:
@@ -54,22 +58,22 @@ class Table:
         return f"<Table of {len(self):,} rows: {listing(self.names, 40)}>"
 
     def take(self, rows: Array) -> Table:
-        """The rows with these indices."""
-        return Table(tuple(each.take(rows) for each in self.fields), self.shapes and self.shapes.take(rows))
+        """Return a table of the rows with these indices."""
+        return Table(tuple(field.take(rows) for field in self.fields), self.shapes and self.shapes.take(rows))
 
     def to_csv(self, path: str | Path) -> None:
-        """Saves the columns as UTF-8. An existing file is replaced only once the new one is whole."""
+        """Save the columns as CSV in UTF-8. An existing file is replaced only once the new one is whole."""
         with replacing(Path(path)) as draft:
             write_csv(self.fields, draft)
 
     def to_pandas(self) -> Any:
-        """A DataFrame of the columns. It needs pandas."""
+        """Return the columns as a DataFrame. This needs pandas."""
         import pandas
 
         return pandas.DataFrame(dict(self))
 
     def to_geopandas(self) -> Any:
-        """A GeoDataFrame of the columns and geometries. It needs geopandas."""
+        """Return the columns and geometries as a GeoDataFrame. This needs geopandas."""
         import geopandas
 
         wkb = self.shapes.wkb if self.shapes else [None] * len(self)

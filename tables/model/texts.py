@@ -14,38 +14,39 @@ _SAMPLE = 500
 
 
 def code_points(texts: Array) -> Array:
-    """[cells, characters], with zeros after each text's end."""
+    """Return the texts' Unicode numbers as [cells, characters], with zeros after each text's end."""
     width = max(texts.dtype.itemsize // 4, 1)
     return np.ascontiguousarray(texts, dtype=f"U{width}").view(np.uint32).reshape(len(texts), width)
 
 
 def containing(texts: Array, characters: str) -> Array:
+    """Return a mask of the texts that contain any of the `characters`."""
     codes = code_points(texts)
-    return np.logical_or.reduce([codes == ord(each) for each in characters]).any(axis=1)
+    return np.logical_or.reduce([codes == ord(character) for character in characters]).any(axis=1)
 
 
 def distinct(values: Array) -> tuple[list, Array]:
-    """The different values, and which of them each cell has."""
+    """Return the different values, and for each cell the index of its value among them."""
     if values.dtype == object:
-        number, found = number_keys(values.tolist())
-        return found, number
+        number, different = number_keys(values.tolist())
+        return different, number
     unique, number = np.unique(values, return_inverse=True)
     return list(unique.tolist()), number
 
 
 def mended(texts: Array, cells: Array, mend: Callable[[str], str]) -> Array:
-    """With `mend` applied to the few `cells` that may need it."""
+    """Return the texts with `mend` applied to those in the mask `cells`, once for each different text."""
     if not cells.any():
         return texts
-    found, number = distinct(texts[cells])
-    new = np.array([mend(text) for text in found], dtype=str)
+    different, number = distinct(texts[cells])
+    new = np.array([mend(text) for text in different], dtype=str)
     result = texts.astype(np.result_type(texts, new))
     result[cells] = new[number]
     return result
 
 
 def untidy(texts: Array) -> Array:
-    """The cells that have space at an end, or any character beyond ASCII."""
+    """Return a mask of the texts that have space at an end, or any character beyond ASCII."""
     codes = code_points(texts)
     length = np.count_nonzero(codes, axis=1)
     last = codes[np.arange(len(codes)), np.maximum(length - 1, 0)]
@@ -54,24 +55,27 @@ def untidy(texts: Array) -> Array:
 
 
 def as_text(field: Field) -> Array:
-    """Tidy text, and "" where the field is empty."""
+    """Return a field's cells as tidy text, with "" where a cell is empty."""
     texts = np.where(field.empty, "", field.values.astype(str))
     return mended(texts, untidy(texts), tidy)
 
 
 def as_ids(field: Field) -> Array:
-    """007 stays 007, while 1.0 is 1."""
+    """Return a field's cells as ids: 007 stays 007, while 1.0 becomes 1."""
     texts = as_text(field)
     return mended(texts, containing(texts, ".,"), parse_id)
 
 
 def as_numbers(field: Field) -> Array | None:
-    """The first cells as numbers, if they are that and not all empty; for a look at an unknown column."""
+    """Return a sample of a field's first values as numbers, to judge what an unknown column holds.
+
+    Return None if they are not numbers, or if the field is empty.
+    """
     sample = field.take(np.flatnonzero(~field.empty)[:_SAMPLE])
     try:
         texts = [] if sample.is_numeric else as_text(sample).tolist()
         numbers = [parse_number(text, set()) for text in texts if not is_blank(text)]
     except ValueError:
         return None
-    found = sample.numbers() if sample.is_numeric else np.array(numbers)
-    return found if len(found) else None
+    values = sample.numbers() if sample.is_numeric else np.array(numbers)
+    return values if len(values) else None

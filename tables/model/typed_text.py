@@ -32,6 +32,7 @@ class _Spelling:
 
     @classmethod
     def of(cls, cells: Array) -> _Spelling:
+        """Analyse the spelling of all cells of a column at once."""
         codes = code_points(cells)
         rows = np.arange(len(codes))
         length = np.count_nonzero(codes, axis=1)
@@ -57,16 +58,20 @@ class _Spelling:
 
     @property
     def is_padded(self) -> Array:
+        """Return a mask of the numbers with leading zeros, such as 007."""
         return self.plain & self.starts_with_zero & (self.whole_digits > 1)
 
     def could_be_thousands(self, marks: set[str]) -> Array:
-        """1,234 in a table that writes 0.5, or 1.234 in one that writes 0,5."""
+        """Return a mask of cells like 1,234 in a table that writes 0.5, or 1.234 in one with 0,5."""
         is_foreign = np.where(self.has_comma, marks == {"."}, marks == {","})
         is_grouped = (self.decimals == 3) & (self.whole_digits > 0) & (self.whole_digits <= 3)
         return self.plain & is_foreign & is_grouped & ~self.starts_with_zero
 
     def survives_as_numbers(self, marks: set[str]) -> bool:
-        """Parcel 12.10 is not 12.1. But zeros that fill a whole column to millimetres are mere format."""
+        """Return whether the column can be stored as numbers without losing anything that was typed.
+
+        Parcel 12.10 is not 12.1. But zeros that fill a whole column to millimetres are mere format.
+        """
         decimals = self.decimals[self.plain]
         is_formatted = len(decimals) > 0 and decimals.min() == decimals.max() >= _MEASURED_DECIMALS
         loses = self.has_plus | self.is_padded | (self.has_comma & ("." in marks))
@@ -77,12 +82,16 @@ class _Spelling:
 
 
 def _with_points(cells: Array) -> Array:
+    """Return the cells with decimal points in place of commas."""
     codes = code_points(cells)
     return np.where(codes == ord(","), np.uint32(ord(".")), codes).view(f"U{codes.shape[1]}")[:, 0]
 
 
 def _numeric_field(name: str, cells: Array, marks: set[str], is_known: bool) -> Field | None:
-    """None if the column is text. Of a column that Plumbline knows, only the values matter."""
+    """Return the cells as a numeric field, or None if the column has to stay text.
+
+    Of a column that Plumbline knows, only the values matter, and not their spelling.
+    """
     spelling = _Spelling.of(cells)
     if spelling.could_be_thousands(marks).any() or not (is_known or spelling.survives_as_numbers(marks)):
         return None
@@ -111,12 +120,12 @@ def _numeric_field(name: str, cells: Array, marks: set[str], is_known: bool) -> 
 def typed_fields(
     header: Sequence[str], columns: Sequence[Array], kinds: Mapping[str, type]
 ) -> tuple[list[Field], set[str]]:
-    """The fields, and the decimal marks that they prove.
+    """Turn columns of tidy text into fields, and return them with the decimal marks that they prove.
 
-    `columns` hold tidy text. `kinds` gives the kind of each column that Plumbline knows, by its header key.
+    `kinds` gives the kind of each column that Plumbline knows, by its header key.
     """
     known = [kinds.get(header_key(name)) for name in header]
-    sample = (each[:SAMPLED_ROWS].tolist() for each, kind in zip(columns, known) if kind is not str)
+    sample = (cells[:SAMPLED_ROWS].tolist() for cells, kind in zip(columns, known) if kind is not str)
     marks = decimal_marks(cell for cells in sample for cell in cells)
     fields = []
     taken = set()

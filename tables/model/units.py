@@ -18,7 +18,7 @@ PRESSURE = "hPa or Torr"
 
 @dataclass(frozen=True)
 class Unit:
-    """A value v in it is (v + zero) size in the base unit of its `quantity`."""
+    """A unit of measure. A value v in it is (v + zero) × size in the base unit of its `quantity`."""
 
     name: str
     quantity: str
@@ -27,6 +27,7 @@ class Unit:
 
 
 def _key(spelling: str) -> str:
+    """Return a unit's spelling without case, spaces, punctuation and typographic variants."""
     plain = unicodedata.normalize("NFKC", spelling.replace("º", "°")).casefold()
     for fancy, simple in (("μ", "u"), ("′", "'"), ("’", "'"), ("''", '"'), ("”", '"'), ("ü", "ue")):
         plain = plain.replace(fancy, simple)
@@ -34,9 +35,10 @@ def _key(spelling: str) -> str:
 
 
 def _units(quantity: str, sizes: Mapping[str, float], zero: float = 0.0) -> Iterator[tuple[str, Unit]]:
+    """Yield each spelling's key with its unit. The first spelling in a key of `sizes` is the unit's name."""
     for spellings, size in sizes.items():
         name, *others = spellings.split()
-        yield from ((_key(each), Unit(name, quantity, size, zero)) for each in (name, *others))
+        yield from ((_key(spelling), Unit(name, quantity, size, zero)) for spelling in (name, *others))
 
 
 _LENGTHS = {
@@ -98,25 +100,26 @@ _REMARKS = re.compile(
 
 @lru_cache(maxsize=256)
 def own_unit(declared: str) -> Unit | None:
-    """The one that a column's declaration names."""
+    """Return the unit that a column's declaration names, or None if it is not among the known ones."""
     key = _key(_STAND_INS.get(declared, declared))
     return next((unit for spelling, unit in _KNOWN if spelling == key and _key(unit.name) == key), None)
 
 
 def unit_named(text: str, declared: str) -> Unit | None:
-    """`text` as a unit of the same quantity as the `declared` one."""
+    """Return the unit that `text` names, if it measures the same quantity as the `declared` one."""
     own = own_unit(declared)
     return own and _BY_SPELLING.get((own.quantity, _key(text)))
 
 
 def is_unit(text: str) -> bool:
+    """Return whether `text` is a known unit of any quantity."""
     return _key(text) in _SPELLINGS
 
 
 def stated_unit(text: str, declared: str) -> Unit | None:
-    """The unit in a header's brackets; None if they hold only a remark, as in 'Height (NAVD88)'.
+    """Return the unit in a header's brackets, or None if they hold a remark, as in 'Height (NAVD88)'.
 
-    Raises ValueError for a unit that is unknown or of another quantity.
+    Raise ValueError for a unit that is unknown or of another quantity than the `declared` one.
     """
     words = re.split(r"[\s,;]+", text.removeprefix("in ").strip())
     phrases = (
@@ -139,11 +142,12 @@ def stated_unit(text: str, declared: str) -> Unit | None:
 
 
 def _is_scaled(words: list[str]) -> bool:
-    """As in 0.1 mm."""
+    """Return whether a factor stands before the unit, as in '0.1 mm'."""
     return len(words) > 1 and re.fullmatch(r"[\d.,/^e-]+", words[0]) is not None
 
 
 def _remedy(declared: str) -> str:
+    """Return the advice for a header whose unit is unknown."""
     own = own_unit(declared)
     if own is None:
         return f"Give it in {declared}." if declared else "It has no unit, so take that out of its name."
@@ -152,5 +156,5 @@ def _remedy(declared: str) -> str:
 
 
 def is_feet(size: float) -> bool:
-    """Whether a length in metres is one of the two feet."""
+    """Return whether a length in metres is the international or the US survey foot."""
     return math.isclose(size, FOOT, rel_tol=1e-4)

@@ -15,7 +15,7 @@ from .stations import Stations
 
 
 def with_stations(stations: Stations, ids: Array) -> Stations:
-    """The stations, and after them a row with nothing but its id for each of `ids` that they lack."""
+    """Return the stations, followed by a row with nothing but its id for each of `ids` that they lack."""
     wanted = np.array(list(dict.fromkeys(ids.tolist())), dtype=str)
     quiet = Stations(stations.table, Findings())  # whoever uses the ids tells how they were matched
     lacking = wanted[quiet.find(wanted) < 0]
@@ -25,8 +25,8 @@ def with_stations(stations: Stations, ids: Array) -> Stations:
     id_field = table.find(columns.ID if table.has(columns.ID) else columns.NAME)
     all_ids = np.concatenate([stations.ids, lacking])
     fields = tuple(
-        Field.of_texts(each.name, all_ids) if each is id_field else each.with_empty_rows(len(lacking))
-        for each in table.data.fields
+        Field.of_texts(field.name, all_ids) if field is id_field else field.with_empty_rows(len(lacking))
+        for field in table.data.fields
     )
     shapes = table.data.shapes and table.data.shapes.followed_by([None] * len(lacking))
     extended = replace(table, data=Table(fields, shapes), given_rows=None, lines=None)

@@ -23,9 +23,12 @@ Readings = dict[AngleUnit, Array]  # the angles in radians, were they in each un
 
 
 def stated_unit(table: InputTable, column: Column, chosen: str) -> AngleUnit | None:
-    """The unit that the parameter's value `chosen`, an angle_unit column or the column's header gives."""
+    """Return the angle unit that the parameter's value `chosen`, the column angle_unit or the header states.
+
+    Return None if none of them does, and refuse the table if they disagree.
+    """
     spellings, which = distinct(table.ids(columns.ANGLE_UNIT))
-    names = [each.lower() for each in spellings]
+    names = [spelling.lower() for spelling in spellings]
     is_unknown = np.array([bool(name) and name not in UNIT_NAMES for name in names])
     table.refuse(
         is_unknown[which],
@@ -45,7 +48,10 @@ def stated_unit(table: InputTable, column: Column, chosen: str) -> AngleUnit | N
 
 
 def _header_unit(table: InputTable, column: Column) -> str:
-    """As a key of UNIT_NAMES; empty where it settles nothing. Radians and the like are converted apart."""
+    """Return the name of the unit in the column's header, or "" if it states none.
+
+    A name that is no key of UNIT_NAMES, such as rad, is converted like any other column's unit.
+    """
     text = table.header_unit(column)
     if text in UNIT_NAMES or text == "grad":
         return text
@@ -54,14 +60,14 @@ def _header_unit(table: InputTable, column: Column) -> str:
 
 
 def in_unit(unit: AngleUnit, column: Column, values: Array) -> Array:
-    """Values in the column's own unit, if they are angles in radians; others as they are."""
+    """Convert angles from radians to `unit`, or to its small unit. Other columns' values stay as they are."""
     if column.unit == ANGLE:
         return unit.from_radians(values)
     return values / unit.small if column.unit == SMALL_ANGLE else values
 
 
 def _minutes_and_seconds(table: InputTable, column: Column) -> Array | None:
-    """In degrees, if the two columns after this one hold them."""
+    """Return the minutes and seconds in the two columns after this one, in degrees, or None."""
     degrees = table.find(column)
     after = table.names[table.names.index(degrees.name) + 1 :][:2] if degrees else []
     patterns = (r"(^|[\W_])(m|mm|min\w*)[\W_\d]*$", r"(^|[\W_])(s|ss|se[ck]\w*)[\W_\d]*$")
@@ -76,16 +82,18 @@ def _minutes_and_seconds(table: InputTable, column: Column) -> Array | None:
 
 
 def _cells(table: InputTable, column: Column) -> tuple[Array, Array]:
-    """Cells in degrees, minutes and seconds as radians, and cells of plain numbers. Others are NaN."""
+    """Read a column of angles into two arrays, each with NaN where the other has a value.
+
+    The first has the cells in degrees, minutes and seconds, as radians. The second has the plain numbers.
+    """
     numbers = table.plain_numbers(column)
     if numbers is not None:
         nothing = np.full(len(table), np.nan)
-        fraction = _minutes_and_seconds(table, column) if not np.nan_to_num(numbers % 1).any() else None
-        return (
-            (nothing, numbers)
-            if fraction is None
-            else ((numbers + np.copysign(fraction, numbers)) * DEGREE, nothing)
-        )
+        are_whole = not np.nan_to_num(numbers % 1).any()
+        fraction = _minutes_and_seconds(table, column) if are_whole else None
+        if fraction is None:
+            return nothing, numbers
+        return (numbers + np.copysign(fraction, numbers)) * DEGREE, nothing
 
     def sexagesimal(cell: Any) -> float:
         degrees = parse_dms(cell) if isinstance(cell, str) else None
@@ -100,7 +108,10 @@ def _cells(table: InputTable, column: Column) -> tuple[Array, Array]:
 def read_angles(
     table: InputTable, column: Column, chosen: str, evidence: Sequence[Evidence], findings: Findings
 ) -> tuple[Array, AngleUnit]:
-    """Radians, NaN where empty, and their unit. The first evidence also checks a stated unit."""
+    """Read a column of angles in radians, with NaN where empty, and return them with their unit.
+
+    If no unit is stated, the `evidence` has to prove one. The first evidence also checks a stated unit.
+    """
     angles, unit = _read_angles(table, column, chosen, evidence, findings)
     in_header = _header_unit(table, column)
     table.record(column, unit.value if in_header in (*UNIT_NAMES, "", "grad") else in_header)
@@ -111,16 +122,19 @@ def read_angles(
 def _read_angles(
     table: InputTable, column: Column, chosen: str, evidence: Sequence[Evidence], findings: Findings
 ) -> tuple[Array, AngleUnit]:
-    written, numbers = _cells(table, column)
+    """Do the work of `read_angles`, without recording how the column was read."""
+    sexagesimal, numbers = _cells(table, column)
     if _header_unit(table, column) not in (*UNIT_NAMES, "", "grad"):
         angles = DEGREE * table.quietly().numbers(column, within=(-360, 360))
         return angles, (stated_unit(table, column, chosen) or AngleUnit.DEGREES).numeric
-    is_written = np.isfinite(written)
+    is_sexagesimal = np.isfinite(sexagesimal)
     is_number = np.isfinite(numbers)
-    unit = stated_unit(table, column, chosen) or (AngleUnit.DMS if is_written.any() else None)
+    unit = stated_unit(table, column, chosen) or (AngleUnit.DMS if is_sexagesimal.any() else None)
     if unit is AngleUnit.GON:
         problem = "it is in degrees, minutes and seconds, but the unit is given as gon"
-        table.refuse(is_written, column, problem, "Set ANGLE_UNIT to dms.", code="angle_unit_contradicted")
+        table.refuse(
+            is_sexagesimal, column, problem, "Set ANGLE_UNIT to dms.", code="angle_unit_contradicted"
+        )
     if unit is AngleUnit.DMS:
         problem = "it is a plain number, not degrees, minutes and seconds"
         table.refuse(
@@ -131,7 +145,7 @@ def _read_angles(
             code="angle_unit_contradicted",
         )
     if not is_number.any() or unit is AngleUnit.DMS:
-        angles = fill(written, numbers)
+        angles = fill(sexagesimal, numbers)
         unit = unit or AngleUnit.DEGREES
     else:
         table.refuse(
@@ -141,8 +155,14 @@ def _read_angles(
             "Correct it.",
             code="angle_impossible",
         )
-        readings = {each: fill(written, each.to_radians(numbers)) for each in _NUMERIC_UNITS}
-        possible = {each: angles for each, angles in readings.items() if np.isfinite(angles[is_number]).all()}
+        readings = {
+            candidate: fill(sexagesimal, candidate.to_radians(numbers)) for candidate in _NUMERIC_UNITS
+        }
+        possible = {
+            candidate: angles
+            for candidate, angles in readings.items()
+            if np.isfinite(angles[is_number]).all()
+        }
         if unit is None:
             unit = _proven_unit(table, column, possible, evidence)
             findings.info(
@@ -167,6 +187,7 @@ def _read_angles(
 def _check_stated(
     table: InputTable, column: Column, unit: AngleUnit, fitting: list[AngleUnit] | None, findings: Findings
 ) -> None:
+    """Object if the stated unit is not among those `fitting` the data: refuse for gon, and else warn."""
     if not fitting or unit in fitting:
         return
     problem = f"the angles are said to be {unit.value}, but they fit {fitting[0].value}"
@@ -178,6 +199,7 @@ def _check_stated(
 def _proven_unit(
     table: InputTable, column: Column, readings: Readings, evidence: Sequence[Evidence]
 ) -> AngleUnit:
+    """Return the unit that the evidence leaves, or refuse if the units left give different angles."""
     is_proven = False
     for test in evidence:
         if is_proven and len(readings) == 1:
@@ -187,7 +209,7 @@ def _proven_unit(
             readings = {unit: readings[unit] for unit in fitting}
             is_proven = True
     left = list(readings.values())
-    all_agree = all(np.allclose(each, left[0], rtol=0, atol=1e-12, equal_nan=True) for each in left[1:])
+    all_agree = all(np.allclose(angles, left[0], rtol=0, atol=1e-12, equal_nan=True) for angles in left[1:])
     if not (is_proven and left and all_agree):
         remedy = "Set ANGLE_UNIT to gon, degrees or packed (ddd.mmss)."
         raise table.error(

@@ -19,9 +19,9 @@ _MOST_DEFLECTION = 300 * ARCSECOND
 def from_astronomy(
     table: InputTable, positions: Positions, wanted: Array, datum: str | None, findings: Findings
 ) -> tuple[Array, Array]:
-    """xi and eta in radians on a `datum`, else on that of the positions.
+    """Compute xi and eta in radians, on `datum` or else on the datum of the positions.
 
-    They are NaN for a station that is not `wanted`, or lacks either kind of coordinates.
+    They are NaN for a station that is not `wanted`, or that lacks either kind of coordinates.
     """
     latitude = np.where(wanted, table.numbers(columns.ASTRO_LAT, within=(-90, 90)), np.nan)
     longitude = np.where(wanted, table.numbers(columns.ASTRO_LON, within=(-360, 360)), np.nan)
@@ -41,11 +41,11 @@ def from_astronomy(
         code="value_empty",
     )
     is_placed = positions.known & (positions.crs is not None)
-    is_lost = np.isfinite(latitude) & ~is_placed
-    if is_lost.any():
+    lacks_position = np.isfinite(latitude) & ~is_placed
+    if lacks_position.any():
         problem = "astronomical coordinates give no deflection without a position in a CRS"
         findings.warn(
-            table.where(np.flatnonzero(is_lost)),
+            table.where(np.flatnonzero(lacks_position)),
             problem,
             "Give one, or give xi and eta.",
             code="astronomy_without_position",

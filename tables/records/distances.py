@@ -15,6 +15,7 @@ OWN_COLUMNS = (columns.SLOPE_DIST, columns.SD_DIST, *HEIGHT_COLUMNS)
 
 
 def require_centred(links: Links) -> None:
+    """Refuse distances that still have an instrument or target height."""
     for column in HEIGHT_COLUMNS:
         is_raised = links.table.numbers(column, 0) != 0
         links.table.refuse(
@@ -27,12 +28,13 @@ def require_centred(links: Links) -> None:
 
 
 def are_means(table: InputTable) -> bool:
-    """Whether 'Reduce observations' wrote the table as its means over all sets."""
+    """Return whether 'Reduce observations' wrote the table as its means over all sets."""
     names = set(table.names)
     return {"scatter", "count", "sd_dist", "angle_unit"} <= names and "raw_dist" not in names
 
 
 def read_distances(links: Links | None, default_sd: float) -> LineDistances:
+    """Read the slope distances from mark to mark, with `default_sd` metres where they have no error."""
     if links is None:
         return NO_DISTANCES
     links.table.require(columns.SLOPE_DIST)

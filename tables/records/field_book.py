@@ -40,11 +40,15 @@ COLUMNS = (POINT, TARGET, BACK, SIDE, FORE, BACK_DIST, FORE_DIST, SIGHT_DIST, LE
 
 
 def is_field_book(table: InputTable) -> bool:
+    """Return whether the table has columns for both backsights and foresights."""
     return bool(BACK.find(table.names) and FORE.find(table.names))
 
 
 def refuse_field_book(table: InputTable) -> None:
-    """For a table that should have differences. There, 'backsight' and 'foresight' may also hold ids."""
+    """Refuse a field book where a table of height differences is expected.
+
+    In such a table, 'backsight' and 'foresight' may also hold ids.
+    """
     has_differences = columns.DH.find(table.names) and (
         TARGET.find(table.names) or not POINT.find(table.names)
     )
@@ -54,7 +58,10 @@ def refuse_field_book(table: InputTable) -> None:
 
 
 def read_field_book(table: InputTable) -> Survey:
-    """Its records are the lines of a text file, or else the rows, from 1."""
+    """Read a table of staff readings as a survey.
+
+    Its records are numbered by the lines of a text file, or else by the rows, from 1.
+    """
     table = _with_german_sides(table)
     for column in (POINT, BACK, FORE):
         table.require(column)
@@ -64,7 +71,7 @@ def read_field_book(table: InputTable) -> Survey:
     records = np.arange(len(table)) + 1 if table.lines is None else table.lines
     by_setup = table.has(TARGET)
     if not by_setup and fore[0] == 0:  # a line starts with no foresight, so 0 stands for an empty cell
-        back, side, fore = (np.where(each == 0, np.nan, each) for each in (back, side, fore))
+        back, side, fore = (np.where(readings == 0, np.nan, readings) for readings in (back, side, fore))
     if not by_setup and np.isfinite(fore[0]) and np.isfinite(back[0]):
         problem = "the first row has a foresight, so the rows seem to be setups and not points"
         raise table.error(
@@ -84,20 +91,21 @@ def read_field_book(table: InputTable) -> Survey:
         "side_distance": fill(distance, table.numbers(FORE_DIST)),
         "height": table.numbers(LEVEL),
     }
-    cells = zip(*(each.tolist() for each in values.values()))
+    cells = zip(*(column.tolist() for column in values.values()))
     rows = [BookRow(**dict(zip(values, row))) for row in cells]
     survey = read_level_table(rows, by_setup)
     _check_readings(table, records, survey)
     is_upright = (back > 0) | (side > 0) | (fore > 0)
     is_hanging = (back < 0) | (side < 0) | (fore < 0)
-    if len(doubted := records[_is_called_inverted(table) & is_upright & ~is_hanging]):
+    doubted = records[_is_called_inverted(table) & is_upright & ~is_hanging]
+    if len(doubted):
         text = "the staff is called inverted, but is taken as upright. Give an inverted reading a minus"
         survey.doubts[text] += doubted.tolist()
     return survey
 
 
 def _check_readings(table: InputTable, records: Array, survey: Survey) -> None:
-    """Only those in use, since a sum may be of any size."""
+    """Refuse staff readings that are longer than any staff. Unused rows may hold sums of any size."""
     used = [shot.record for line in survey.level_lines for setup in line.setups for shot in setup.shots]
     readings = table.take(np.flatnonzero(np.isin(records, used))).quietly()
     for column in (BACK, SIDE, FORE):
@@ -105,7 +113,7 @@ def _check_readings(table: InputTable, records: Array, survey: Survey) -> None:
 
 
 def _with_german_sides(table: InputTable) -> InputTable:
-    """Between R and V, Z is the Zwischenblick. Elsewhere it is a height."""
+    """Take a column Z beside R and V as the intermediate sight (Zwischenblick), and not as a height."""
     by_key = {header_key(name): name for name in table.names}
     if by_key.keys() >= {"r", "z", "v"} and table.find(SIDE) is None:
         return replace(table, chosen={**table.chosen, SIDE.name: by_key["z"].strip()})
@@ -113,7 +121,9 @@ def _with_german_sides(table: InputTable) -> InputTable:
 
 
 def _is_called_inverted(table: InputTable) -> Array:
-    found = np.zeros(len(table), dtype=bool)
-    for field in (each for each in table.data.fields if each.kind is str):
-        found |= [bool(_INVERTED.search(cell)) for cell in as_text(field).tolist()]
-    return found
+    """Return a mask of the rows in which some text says that the staff is inverted."""
+    is_inverted = np.zeros(len(table), dtype=bool)
+    for field in table.data.fields:
+        if field.kind is str:
+            is_inverted |= [bool(_INVERTED.search(cell)) for cell in as_text(field).tolist()]
+    return is_inverted

@@ -25,8 +25,10 @@ _SAME_PLACE = 5.0  # in the grid's unit
 
 
 def with_field_points(package: Path, name: str, table: InputTable) -> InputTable:
-    """Those of that GeoPackage's table which `table` lacks, without heights. They keep their coordinates if
-    the points that both have agree."""
+    """Add to the stations in `table` the points of a GeoPackage's table that they lack, without heights.
+
+    The new points keep their coordinates if the points that both tables have agree.
+    """
     points = read_geopackage(package, name, SILENT).table()
     own = Stations(table.quietly(), Findings())
     ids = points[columns.ID.name].astype(str)
@@ -34,7 +36,7 @@ def with_field_points(package: Path, name: str, table: InputTable) -> InputTable
     joined = replace(with_stations(own, ids[rows < 0]).table, reading=table.reading)
     flags = np.r_[np.ones(len(own)), _numbers(points, BENCHMARK.name)[rows < 0]]
     joined = with_field(joined, BENCHMARK.name, Field.of_numbers(BENCHMARK.name, int, flags))
-    east, north = (_numbers(points, each.name) for each in (columns.EASTING, columns.NORTHING))
+    east, north = (_numbers(points, column.name) for column in (columns.EASTING, columns.NORTHING))
     shared = rows >= 0
     apart = np.hypot(
         east[shared] - own.positions.x[rows[shared]], north[shared] - own.positions.y[rows[shared]]

@@ -27,7 +27,10 @@ STANDARD_SD_SETUP = 0.0003
 
 @dataclass(frozen=True)
 class Levelling:
-    """In metres. `relative` says that the errors are known only up to a factor."""
+    """Levelled height differences and their sections' lengths, in metres.
+
+    `relative` says that the errors are known only up to a factor.
+    """
 
     links: Links
     differences: Differences
@@ -38,7 +41,11 @@ class Levelling:
 def read_levelling(
     links: Links, sd_per_kilometre: float, weights: str = "auto", sd_per_setup: float = STANDARD_SD_SETUP
 ) -> Levelling:
-    """`weights` is one of WEIGHTS; auto is the first of the others that the table allows."""
+    """Read the height differences, and give each its standard deviation.
+
+    `weights` is one of WEIGHTS; auto is the first of the others that the table allows. The errors per
+    kilometre and per setup are in metres.
+    """
     links.table.require(columns.DH)
     links = links.without(
         np.isnan(links.table.numbers(columns.DH)),
@@ -68,6 +75,7 @@ def read_levelling(
 
 
 def _best_weights(table: InputTable, length: Array) -> str:
+    """Choose the weights that the table allows: by errors, by its own weights, by length, or equal."""
     if table.has(columns.SD_DH):
         return "errors"
     if table.has(columns.WEIGHT):
@@ -76,6 +84,7 @@ def _best_weights(table: InputTable, length: Array) -> str:
 
 
 def _errors(table: InputTable, weights: str, length: Array, sd_per_kilometre: float) -> Array:
+    """Return each height difference's standard deviation in metres, under these `weights`."""
     if weights == "equal":
         return np.full(len(table), sd_per_kilometre)
     if weights == "column":

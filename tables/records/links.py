@@ -31,7 +31,7 @@ _EARTH_RADII = (6.3e6, 6.45e6)
 
 
 @dataclass(frozen=True)
-class _Whole:
+class _AllRows:
     """All the rows that an output will have. `kept` are still in use; the others have their `reasons`."""
 
     table: InputTable
@@ -42,9 +42,10 @@ class _Whole:
 
 
 class Links:
-    """The usable rows of such a table. Those that were set aside come back in `rows`, with the reason.
+    """The usable rows of a table whose rows lead from one station to another.
 
-    `start` and `end` are rows of the stations. Every cached property is an array with one entry per row.
+    Those that were set aside come back in `rows`, with the reason. `start` and `end` are rows of the
+    stations. Every cached property is an array with one entry per row.
     """
 
     def __init__(self, table: InputTable, stations: Stations, findings: Findings) -> None:
@@ -65,7 +66,7 @@ class Links:
         )
         self._left_out: Any = None
         reasons = np.full(len(table), None, dtype=object)
-        self._whole = _Whole(table, self.start, self.end, np.arange(len(table)), reasons)
+        self._all_rows = _AllRows(table, self.start, self.end, np.arange(len(table)), reasons)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -74,7 +75,10 @@ class Links:
         return Notes(self.table, self.findings)
 
     def _resolve(self, column: Column) -> Array:
-        """-1 for a station that a selection lacks, or that only rows which are not used name."""
+        """Return the row of the station that each id in the column names, and refuse unknown ids.
+
+        It is -1 for a station that a selection lacks, or that is named only by rows that are switched off.
+        """
         self.table.require(column)
         ids = self.table.ids(column)
         self.table.refuse(
@@ -83,7 +87,7 @@ class Links:
         rows = self.stations.find(ids)
         is_unknown = (rows < 0) & self._is_used
         if is_unknown.any() and not self.stations.table.is_subset:
-            unknown = listing(f"'{each}'" for each in dict.fromkeys(ids[is_unknown].tolist()))
+            unknown = listing(f"'{station_id}'" for station_id in dict.fromkeys(ids[is_unknown].tolist()))
             remedy = f"Correct the id, or add the station to '{self.stations.table.title}'."
             self.table.refuse(
                 is_unknown, column, f"unknown station {unknown}", remedy, code="unknown_station"
@@ -93,7 +97,7 @@ class Links:
     # Setting rows aside
 
     def only(self: Self, rows: Array) -> Self:
-        """The rows with these indices, and what has been read of them so far."""
+        """Return the rows with these indices, with what has been read of them so far."""
         part = copy.copy(self)
         for name, values in vars(self).items():
             if isinstance(getattr(type(self), name, None), cached_property):
@@ -101,16 +105,20 @@ class Links:
         part.table = self.table.take(rows)
         part.start = self.start[rows]
         part.end = self.end[rows]
-        part._whole = replace(self._whole, kept=self._whole.kept[rows])
+        part._all_rows = replace(self._all_rows, kept=self._all_rows.kept[rows])
         return part
 
     def where(self: Self, wanted: Array) -> Self:
-        """The rows in a mask."""
+        """Return the rows in the mask `wanted`."""
         return self if wanted.all() else self.only(np.flatnonzero(wanted))
 
     def without(
         self: Self, unusable: Array, reason: str, warn: bool = True, *, code: str = "rows_left_out"
     ) -> Self:
+        """Set aside the rows in the mask `unusable`, and return the rest. Refuse if none is left.
+
+        Those rows get `reason` as their note, and the warning about them has this `code`.
+        """
         if not unusable.any():
             return self
         if unusable.all():
@@ -120,13 +128,13 @@ class Links:
                 self.table.where(np.flatnonzero(unusable)), f"left out, because {reason}", code=code
             )
         rest = self.where(~unusable)
-        reasons = self._whole.reasons.copy()
-        reasons[self._whole.kept[unusable]] = reason
-        rest._whole = replace(rest._whole, reasons=reasons)
+        reasons = self._all_rows.reasons.copy()
+        reasons[self._all_rows.kept[unusable]] = reason
+        rest._all_rows = replace(rest._all_rows, reasons=reasons)
         return rest
 
     def among_chosen_stations(self: Self) -> Self:
-        """Without the rows whose `use` is no, and those that lead out of the stations' selection."""
+        """Set aside the rows whose `use` is no, and those that lead out of the stations' selection."""
         used = self.without(~self._is_used, NOT_USED, warn=False, code="switched_off")
         if used is not self:
             self.findings.info(
@@ -141,9 +149,9 @@ class Links:
         )
 
     def left_out(self: Self) -> Self | None:
-        """The rows whose `use` is no, so that each can be given a residual; None if there are none.
+        """Return the rows whose `use` is no, so that each can be given a residual, or None if there are none.
 
-        What they have to say is dropped. Reading them may raise an InputError, which should be dropped too.
+        Their findings are dropped. Reading them may raise an InputError, which should be dropped too.
         """
         if self._left_out is None or not len(self._left_out):
             return None
@@ -152,24 +160,25 @@ class Links:
         return quiet
 
     def merged(self: Self, numbering: Numbering) -> Self:
-        """The first row of each group stands for all of it, so the others do not come back in `rows`."""
+        """Keep the first row of each group to stand for all of it. The others do not come back in `rows`."""
         if len(numbering) == len(self):
             return self
-        whole = self._whole
+        whole = self._all_rows
         is_shown = np.ones(len(whole.table), dtype=bool)
         is_shown[whole.kept] = False
         is_shown[whole.kept[numbering.first]] = True
         shown = np.flatnonzero(is_shown)
         rest = self.only(numbering.first)
-        kept = shown.searchsorted(rest._whole.kept)
+        kept = shown.searchsorted(rest._all_rows.kept)
         table = _with_joined_remarks(whole.table.take(shown), kept, self.table, numbering)
-        rest._whole = _Whole(table, whole.start[shown], whole.end[shown], kept, whole.reasons[shown])
+        rest._all_rows = _AllRows(table, whole.start[shown], whole.end[shown], kept, whole.reasons[shown])
         return rest
 
     # What the stations tell
 
     @cached_property
     def labels(self) -> Array:
+        """Return each row's name, as in 'A → B'."""
         ids = self.stations.ids
         return np.char.add(np.char.add(ids[self.start], " → "), ids[self.end])
 
@@ -179,18 +188,19 @@ class Links:
 
     @property
     def datum_distance(self) -> Array:
-        """In metres at sea level, from the positions; NaN without them."""
+        """Return the distances at sea level in metres, from the positions, or NaN without them."""
         distance, _ = self._geodesics.T
         return distance
 
     @property
     def azimuth(self) -> Array:
+        """Return each line's azimuth in radians, from the positions."""
         _, azimuth = self._geodesics.T
         return azimuth
 
     @cached_property
     def radius(self) -> Array:
-        """The Earth's, along each line."""
+        """Return the Earth's radius along each line in metres, as given or else from the positions."""
         computed = self.stations.positions.radius(self.start, self.end, self.azimuth)
         return self.table.numbers(columns.RADIUS, computed, within=_EARTH_RADII)
 
@@ -202,22 +212,23 @@ class Links:
         positions: Positions | None = None,
         left_out: tuple[Links, Mapping[Column, Array]] | None = None,
     ) -> Rows:
-        """The whole table with result columns, as lines where the stations have positions.
+        """Return the whole table with result columns, as lines where the stations have positions.
 
         `left_out` has rows from `left_out()`, and their values for some of the same columns.
         """
-        whole = self._whole
+        whole = self._all_rows
         if len(self) < len(whole.table):
             values = {column: self._spread(column, values.get(column)) for column in (*values, columns.NOTE)}
         if left_out is not None:
             others, their_values = left_out
-            for column, each in their_values.items():
-                values[column][others._whole.kept] = each
+            for column, cells in their_values.items():
+                values[column][others._all_rows.kept] = cells
         lines = shapes.lines(positions or self.stations.positions, whole.start, whole.end)
         return Rows(values, whole.table, lines)
 
     def _spread(self, column: Column, values: Any) -> Array:
-        whole = self._whole
+        """Spread a result of the usable rows over all rows. Those set aside get their reason as the note."""
+        whole = self._all_rows
         if column in (columns.FROM_ID, columns.TO_ID):
             return whole.table.ids(column)
         if column is columns.ANGLE_UNIT:  # it holds for the readings that were set aside too
@@ -230,10 +241,10 @@ class Links:
 
 
 def _refuse_field_book(table: InputTable) -> None:
-    """'Backsight' and 'Foresight' may name the points, but here they hold rod readings."""
-    found = table.find(columns.TO_ID)
-    if found is not None and header_key(found.name) == "foresight":
-        numbers = as_numbers(found)
+    """Refuse a table whose column 'Foresight' holds staff readings, and not the names of points."""
+    field = table.find(columns.TO_ID)
+    if field is not None and header_key(field.name) == "foresight":
+        numbers = as_numbers(field)
         if numbers is not None and (numbers % 1 > 0).any():
             problem = "it holds rod readings, so this is a field book and no table of differences"
             raise table.error(
@@ -244,8 +255,8 @@ def _refuse_field_book(table: InputTable) -> None:
 def _with_joined_remarks(
     table: InputTable, kept: Array, unmerged: InputTable, numbering: Numbering
 ) -> InputTable:
-    """In the rows `kept`, each unread text column gets all the different texts of the row's group."""
-    read = {found.name for found in map(unmerged.find, unmerged.declared) if found is not None}
+    """Give each unread text column, in the rows `kept`, all the different texts of the row's group."""
+    read = {field.name for field in map(unmerged.find, unmerged.declared) if field is not None}
     fields = []
     for field, original in zip(table.data.fields, unmerged.data.fields):
         is_remark = field.kind is str and field.name not in read
@@ -254,6 +265,7 @@ def _with_joined_remarks(
 
 
 def _joined(field: Field, kept: Array, original: Field, numbering: Numbering) -> Field:
+    """Return the field with each group's different texts joined by semicolons, in the rows `kept`."""
     differs = ~original.empty & (original.values != original.values[numbering.first][numbering.number])
     if not differs.any():
         return field

@@ -13,7 +13,11 @@ from .sights import Sights
 
 
 def with_lone_distances(sights: Sights) -> Sights:
-    """The rows that only lend their distance are set aside."""
+    """Give each angle without a distance the mean of its line's distances that have no angle.
+
+    A slope distance is adapted to the angle's instrument and target heights. The rows that only lend their
+    distance are set aside.
+    """
     has_angle = np.isfinite(sights.readings)
     slope, level = sights.slope_distance, sights.level_distance
     lacks = has_angle & np.isnan(slope) & np.isnan(level)

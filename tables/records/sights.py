@@ -37,24 +37,26 @@ _IF_ELEVATION = (
 
 
 def _elevation_field(table: InputTable) -> Field | None:
-    """If the table has one, and no better claim to zenith distances."""
+    """Return the field of elevation angles, unless the table has a better claim to zenith distances."""
     if table.chosen.get(columns.ZENITH.name):
         return None
     zenith = table.find(columns.ZENITH)
     has_better = zenith is not None and len(header_key(zenith.name)) > 2
-    return (
-        None
-        if has_better and not table.chosen.get(columns.ELEV_ANGLE.name)
-        else table.find(columns.ELEV_ANGLE)
-    )
+    if has_better and not table.chosen.get(columns.ELEV_ANGLE.name):
+        return None
+    return table.find(columns.ELEV_ANGLE)
 
 
 def _from_elevation(angles: Array) -> Array:
+    """Convert elevation angles to readings from the zenith, in radians."""
     return (np.pi / 2 - angles) % (2 * np.pi)
 
 
 class Sights(Links):
-    """In metres and radians, NaN where empty. `chosen_unit` is the value of the parameter ANGLE_UNIT."""
+    """A table of sights, whose columns are read in metres and radians, with NaN where empty.
+
+    `chosen_unit` is the value of the parameter ANGLE_UNIT.
+    """
 
     def __init__(self, table: InputTable, stations: Stations, findings: Findings, chosen_unit: str) -> None:
         elevation = _elevation_field(table)
@@ -73,7 +75,7 @@ class Sights(Links):
 
     @cached_property
     def readings(self) -> Array:
-        """The vertical circle's readings from the zenith, in either face."""
+        """Return the vertical circle's readings from the zenith, in either face."""
         from_zenith = _from_elevation if self.is_elevation else np.asarray
         tests = (
             lambda angles: self._evidence().reciprocal(from_zenith(angles)),
@@ -93,7 +95,7 @@ class Sights(Links):
         return angles
 
     def _check_steepness(self, angles: Array) -> None:
-        """Elevation angles, taken from the zenith, are all very steep."""
+        """Object if most sights are nearly plumb, as elevation angles are when taken from the zenith."""
         is_steep = np.abs(np.sin(angles[np.isfinite(angles)])) < np.sin(_STEEP)
         if self.is_elevation or not len(is_steep) or is_steep.mean() < 0.5:
             return
@@ -118,32 +120,38 @@ class Sights(Links):
             )
 
     def _evidence(self) -> UnitEvidence:
+        """Return the distances and heights against which an angle unit can be tested."""
         distances = self.slope_distance, self.level_distance, self.datum_distance
         return UnitEvidence(self.setups(), self.stations.height, *distances)
 
     @property
     def zenith(self) -> Array:
+        """Return the zenith distances, reduced to the first face."""
         return first_face(self.readings)
 
     @property
     def unit(self) -> AngleUnit:
+        """Return the unit in which the zenith distances were given."""
         _ = self.readings  # reading the angles settles their unit
         return self._unit
 
     def unit_without_readings(self, column: Column) -> AngleUnit:
-        """For sights that are only planned: the readings' unit if there are any, else what is stated."""
+        """Return the readings' angle unit or, for sights that are only planned, the stated one or degrees."""
         if self.table.has(columns.ZENITH):
             return self.unit
         return stated_unit(self.table, column, self.chosen_unit) or AngleUnit.DEGREES
 
     def unit_column(self, unit: AngleUnit | None = None) -> Array:
+        """Return the cells of an output's column angle_unit."""
         return np.full(len(self), (unit or self.unit).numeric.value)
 
     def with_zenith(self) -> Sights:
+        """Require the column of zenith distances, and set aside the rows in which it is empty."""
         self.table.require(columns.ZENITH)
         return self.without(np.isnan(self.readings), "the zenith distance is empty", code="zenith_empty")
 
     def sd_zenith(self, default_arcseconds: float = np.nan) -> Array:
+        """Return the zenith distances' standard deviations in radians, with the default where empty."""
         given = self.unit.small * self.table.positive(columns.SD_ZENITH)
         if np.isfinite(default_arcseconds):
             self.table.assume(columns.SD_ZENITH, np.isnan(given), f"{default_arcseconds:g}″")
@@ -160,6 +168,7 @@ class Sights(Links):
         return self.table.numbers(columns.SD_DIST, within=(0, 1000))
 
     def slope(self, default_sd: float) -> Estimate:
+        """Return the slope distances with their errors, which are `default_sd` metres where empty."""
         lacks_error = np.isnan(self.sd_distance) & np.isfinite(self.slope_distance)
         self.table.assume(columns.SD_DIST, lacks_error, f"{default_sd:g} m")
         return Estimate(self.slope_distance, fill(self.sd_distance, default_sd))
@@ -169,7 +178,7 @@ class Sights(Links):
         return self.table.positive(columns.HORIZ_DIST)
 
     def arcs(self) -> Arcs:
-        """From grid_dist, else from horiz_dist, else from the positions."""
+        """Return the horizontal distances: from grid_dist, else from horiz_dist, else from the positions."""
         positions = self.stations.positions
         on_grid = self.table.positive(columns.GRID_DIST)
         if np.isfinite(on_grid).any():
@@ -200,7 +209,10 @@ class Sights(Links):
         return Setups(self.start, self.end, self.instrument_height, self.target_height, self.radius)
 
     def heights_in_the_field(self, instrument: float, target: float) -> tuple[Array, Array]:
-        """Where the ray really ran: a reduced table keeps the heights above the marks in its raw columns."""
+        """Return the instrument and target heights at which the sights were really observed.
+
+        A reduced table keeps them in its raw columns. The arguments are the defaults, in metres.
+        """
 
         def read(raw: Column, column: Column, default: float) -> Array:
             reduced = self.table.numbers(column, default, within=MARK_HEIGHTS)
@@ -211,14 +223,17 @@ class Sights(Links):
 
     @cached_property
     def is_centred(self) -> Array:
-        """The rows that 'Reduce observations' has moved onto the marks, and that were left there."""
+        """Return a mask of the rows that 'Reduce observations' moved onto the marks, and that stayed so."""
         if not (self.table.has(columns.RAW_INST_H) and self.table.has(columns.RAW_SD_ZENITH)):
             return np.zeros(len(self), dtype=bool)
         was_reduced = np.isfinite(self.table.numbers(columns.RAW_INST_H, within=MARK_HEIGHTS))
         return was_reduced & (self.instrument_height == 0) & (self.target_height == 0)
 
     def marks(self, default_sd: float) -> Marks:
-        """Centred rows keep the error with which they were reduced."""
+        """Return the heights above the marks with their error, which is `default_sd` metres.
+
+        Centred rows keep the error with which they were reduced.
+        """
         setups = self.setups()
         sd = np.full(len(self), default_sd)
         if not self.is_centred.any():
@@ -241,7 +256,7 @@ class Sights(Links):
         return Marks(in_the_field, np.where(self.is_centred, when_reduced, sd))
 
     def gained_in_centring(self) -> tuple[Array, Array]:
-        """What the variances of the zenith distance and of the slope distance have beyond their raw ones."""
+        """Return what centring added to the variances of the zenith distance and of the slope distance."""
         raw_angle = self.unit.small * self.table.numbers(columns.RAW_SD_ZENITH)
         raw_distance = self.table.numbers(columns.RAW_SD_DIST)
 
@@ -253,10 +268,11 @@ class Sights(Links):
     # Refraction and time
 
     def k(self, default: Array | float) -> Array:
+        """Return each sight's refraction coefficient, with `default` where it is empty."""
         return self.table.numbers(columns.K, default, within=K_RANGE)
 
     def sd_k(self, default: float) -> Array:
-        """The error that comes with a k column."""
+        """Return the error of each sight's own k, and `default` where either is empty."""
         given = self.table.numbers(columns.SD_K, default, within=(0, 100))
         return np.where(np.isnan(self.k(np.nan)), default, given)
 
@@ -265,7 +281,7 @@ class Sights(Links):
         return self.table.ids(columns.SET_ID)
 
     def hours(self) -> Array:
-        """Local time of day, from the time column or a set_id that is a time."""
+        """Return the local time of day in hours, from the time column or from a set_id that is a time."""
         own = self.table.times(columns.TIME)
         times = np.where(np.isnat(own), self.table.times(columns.SET_ID, strict=False), own)
         return (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")

@@ -20,30 +20,30 @@ from .angles import read_angles
 
 
 def lacks_positions(tables: Mapping[str, InputTable]) -> bool:
-    """Whether most lines of these results have no geometry."""
-    lines = [each.data for each in tables.values() if _is_of_lines(each)]
-    drawn = sum(sum(map(bool, each.shapes.wkb)) for each in lines if each.shapes)
+    """Return whether most lines of these results have no geometry."""
+    lines = [table.data for table in tables.values() if _is_of_lines(table)]
+    drawn = sum(sum(map(bool, data.shapes.wkb)) for data in lines if data.shapes)
     return 2 * drawn < sum(map(len, lines))
 
 
 def sketched(tables: Mapping[str, InputTable]) -> dict[str, Shapes | None]:
-    """For each table of stations or of lines, on a local grid."""
-    lines = [each for each in tables.values() if _is_of_lines(each)]
-    starts = np.concatenate([each.ids(columns.FROM_ID) for each in lines])
-    ends = np.concatenate([each.ids(columns.TO_ID) for each in lines])
+    """Sketch the network on a local grid, and return the geometries for each table of stations or lines."""
+    lines = [table for table in tables.values() if _is_of_lines(table)]
+    starts = np.concatenate([table.ids(columns.FROM_ID) for table in lines])
+    ends = np.concatenate([table.ids(columns.TO_ID) for table in lines])
     is_line = (starts != "") & (ends != "") & (starts != ends)
     ids = np.unique(np.r_[starts[is_line], ends[is_line]])
-    length = np.concatenate([_length(each) for each in lines])
-    direction = np.concatenate([_angles(each, columns.DIRECTION) for each in lines])
-    setup = np.concatenate([each.ids(columns.SET_ID) for each in lines])
-    start, end = (positions_in(ids, each[is_line]) for each in (starts, ends))
+    length = np.concatenate([_length(table) for table in lines])
+    direction = np.concatenate([_angles(table, columns.DIRECTION) for table in lines])
+    setup = np.concatenate([table.ids(columns.SET_ID) for table in lines])
+    start, end = (positions_in(ids, names[is_line]) for names in (starts, ends))
     places = sketch(len(ids), start, end, length[is_line], direction[is_line], setup[is_line])
     east, north = np.vstack([places, [np.nan, np.nan]]).T  # the last is for unknown ids
     positions = Positions.of(east, north, None)
 
     def shapes_of(table: InputTable) -> Shapes | None:
         if _is_of_lines(table):
-            rows = (positions_in(ids, table.ids(each)) for each in (columns.FROM_ID, columns.TO_ID))
+            rows = (positions_in(ids, table.ids(column)) for column in (columns.FROM_ID, columns.TO_ID))
             return shapes.lines(positions, *rows)
         key = columns.ID if table.has(columns.ID) else columns.NAME
         return shapes.points(positions[positions_in(ids, table.ids(key))])
@@ -56,6 +56,7 @@ def _is_of_lines(table: InputTable) -> bool:
 
 
 def _angles(table: InputTable, column: Column) -> Array:
+    """Read a column of angles in radians, or return NaN if it cannot be read."""
     try:
         angles, _ = read_angles(table, column, "auto", (), Findings())
     except InputError:
@@ -64,9 +65,10 @@ def _angles(table: InputTable, column: Column) -> Array:
 
 
 def _length(table: InputTable) -> Array:
+    """Return each line's horizontal length in metres, from whichever distance it has, or NaN."""
     try:
         slope, level, other = (
-            table.numbers(each) for each in (columns.SLOPE_DIST, columns.HORIZ_DIST, columns.LENGTH)
+            table.numbers(column) for column in (columns.SLOPE_DIST, columns.HORIZ_DIST, columns.LENGTH)
         )
     except InputError:
         return np.full(len(table), np.nan)

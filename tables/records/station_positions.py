@@ -20,7 +20,10 @@ _SPARE_LATITUDE = 5
 
 
 def read_positions(table: InputTable, points: tuple[Array, Array] | None, findings: Findings) -> Positions:
-    """`points` are the geometries' x and y, if there are any."""
+    """Read the stations' positions from their geometries, else lon and lat, else easting and northing.
+
+    `points` are the geometries' x and y, if there are any. A position far outside its CRS draws a warning.
+    """
     crs = table.crs
     has_longitudes = table.has(columns.LON) and table.has(columns.LAT)
     if points is not None:
@@ -57,7 +60,7 @@ def read_positions(table: InputTable, points: tuple[Array, Array] | None, findin
 
 
 def _coordinate(table: InputTable, column: Column) -> Array:
-    """In the unit of the grid."""
+    """Read eastings or northings in the unit of the grid."""
     unit = metres_per_unit(table.crs) if table.crs else table.length_unit
     if unit is None:
         return table.numbers(replace(column, unit="°"))
@@ -68,6 +71,10 @@ def _coordinate(table: InputTable, column: Column) -> Array:
 
 
 def _grid_coordinates(table: InputTable, findings: Findings) -> tuple[Array, Array]:
+    """Read the eastings and northings, and check that they are not swapped.
+
+    If only the swapped positions fit the CRS, a column called x is taken as north, and any other is refused.
+    """
     east = _coordinate(table, columns.EASTING)
     north = _coordinate(table, columns.NORTHING)
     known = np.isfinite(east + north)
@@ -81,8 +88,12 @@ def _grid_coordinates(table: InputTable, findings: Findings) -> tuple[Array, Arr
     if not is_outside(east, north).all() or is_outside(north, east).any():
         return east, north
     problem = "the positions lie in the area of their CRS only if easting and northing are swapped"
-    found = table.find(columns.EASTING)
-    if found is None or header_key(found.name) != "x" or table.chosen.get(columns.EASTING.name):
+    easting_field = table.find(columns.EASTING)
+    if (
+        easting_field is None
+        or header_key(easting_field.name) != "x"
+        or table.chosen.get(columns.EASTING.name)
+    ):
         raise table.error(
             [], columns.EASTING, problem, "Check the two columns and the CRS.", code="axes_swapped"
         )
@@ -101,6 +112,7 @@ def _grid_coordinates(table: InputTable, findings: Findings) -> tuple[Array, Arr
 
 
 def _is_far_outside(crs: str, longitude: Array, latitude: Array) -> Array:
+    """Return a mask of the positions, in degrees, that lie far outside the CRS's area of use."""
     parsed = parsed_crs(crs)
     horizontal, *_ = parsed.sub_crs_list or [parsed]
     area = horizontal.area_of_use
@@ -113,6 +125,6 @@ def _is_far_outside(crs: str, longitude: Array, latitude: Array) -> Array:
 
 
 def vertical_unit(crs: str | None) -> float | None:
-    """Metres per unit of the CRS's vertical axis, if it has one."""
+    """Return the metres in one unit of the CRS's vertical axis, or None if it has no such axis."""
     axes = parsed_crs(crs).axis_info if crs else []
-    return next((float(each.unit_conversion_factor) for each in axes if each.direction == "up"), None)
+    return next((float(axis.unit_conversion_factor) for axis in axes if axis.direction == "up"), None)

@@ -36,7 +36,10 @@ _NO_Z = (0, -9999)
 
 
 class Stations:
-    """Each column is read and checked when it is first asked for. Arrays are [stations], NaN where empty."""
+    """A table of stations.
+
+    Each column is read and checked when it is first asked for. Arrays are [stations], NaN where empty.
+    """
 
     def __init__(self, table: InputTable, findings: Findings) -> None:
         self.table = table
@@ -60,7 +63,7 @@ class Stations:
 
     @cached_property
     def ids(self) -> Array:
-        """Numpy strings: the ids; failing them the names; failing those the row numbers."""
+        """Return each station's id as a numpy string, or else its name, or else its row number."""
         ids = self.table.ids(self._id_column)
         if (ids != "").all():
             return ids
@@ -68,21 +71,22 @@ class Stations:
 
     @cached_property
     def names(self) -> list[str]:
-        """The ids as geodesy takes them for its messages."""
+        """Return the ids as a list, which geodesy takes for its messages."""
         return list(self.ids.tolist())
 
     def named(self, stations: Iterable[int]) -> str:
+        """List the ids of these stations for a message."""
         return listing(f"'{self.names[station]}'" for station in stations)
 
     @cached_property
     def _duplicates(self) -> Array:
-        """The rows of the first id that occurs twice."""
+        """Return the rows of the first id that occurs twice."""
         number = number_rows(self.ids).number
         repeated = np.flatnonzero(np.bincount(number) > 1)
         return np.flatnonzero(number == repeated[0]) if len(repeated) else repeated
 
     def check_ids(self, strict: bool = True) -> None:
-        """Refuses duplicate ids or, where results are per row anyway, warns of them."""
+        """Refuse duplicate ids. If not `strict`, as where results are per row anyway, only warn of them."""
         rows = self._duplicates
         if not len(rows):
             return
@@ -93,7 +97,7 @@ class Stations:
         self.findings.warn(self.table.where(rows, self._id_column), problem, remedy, code="duplicate_id")
 
     def find(self, ids: Array) -> Array:
-        """The rows of these ids, -1 for unknown ones."""
+        """Return the rows of these ids, with -1 for unknown ones."""
         self.table.require(self._id_column)
         self.check_ids()
         rows = positions_in(self.ids, ids)
@@ -103,23 +107,25 @@ class Stations:
         return rows
 
     def _find_loosely(self, ids: list[str]) -> Array:
+        """Find ids that differ from one station's only in letter case or leading zeros, and warn of them."""
         spellings = Counter(map(loose_id, self.names))
-        loose = {loose_id(each): row for row, each in enumerate(self.names) if spellings[loose_id(each)] == 1}
-        rows = [loose.get(loose_id(each), -1) for each in ids]
-        if pairs := [f"'{each}' as '{self.names[row]}'" for each, row in zip(ids, rows) if row >= 0]:
+        loose = {loose_id(name): row for row, name in enumerate(self.names) if spellings[loose_id(name)] == 1}
+        rows = [loose.get(loose_id(given), -1) for given in ids]
+        pairs = [f"'{given}' as '{self.names[row]}'" for given, row in zip(ids, rows) if row >= 0]
+        if pairs:
             text = f"ids that differ only in letter case or leading zeros were matched: {listing(pairs)}"
             self.findings.warn(self.table.where(), text, code="ids_matched_loosely")
         return np.array(rows)
 
     def lines(self) -> list[Array]:
-        """The rows of each line, in the table's order."""
+        """Return the rows of each line, in the table's order."""
         return groups(number_rows(self.table.ids(columns.LINE_ID)).number)
 
     # Positions and heights
 
     @cached_property
     def _points(self) -> Array:
-        """[(x, y, z), stations] of the geometries."""
+        """Return the geometries' coordinates as [(x, y, z), stations]."""
         if self.table.data.shapes is None:
             return np.full((3, len(self)), np.nan)
         with self.table.blame():
@@ -136,6 +142,10 @@ class Stations:
         return read_positions(self.table, (x, y) if self.has_geometry else None, self.findings)
 
     def require_positions(self, georeferenced: bool = False, every: bool = True) -> Positions:
+        """Return the positions, and refuse the table if there are none.
+
+        With `georeferenced` they must have a CRS, and with `every` no station may lack one.
+        """
         missing = ~self.positions.known
         if missing.all():
             remedy = "Give them point geometry, or the columns 'lon' and 'lat', or 'easting' and 'northing'."
@@ -151,7 +161,10 @@ class Stations:
 
     @cached_property
     def height(self) -> Array:
-        """The height column, else the points' Z, in metres. A CRS with heights in feet declares both."""
+        """Return the heights in metres, from the height column or else from the points' Z.
+
+        If the CRS has its heights in feet, both are read in those.
+        """
         table = self.table
         declared = vertical_unit(table.crs)
         in_column = replace(table, length_unit=declared) if declared and is_feet(declared) else table
@@ -161,7 +174,8 @@ class Stations:
         if not lacks.any():
             return height
         # A known point may well lie at 0. A new one has it because its layer must have some Z.
-        is_placeholder = np.isin(z, _NO_Z) & ~(self.marked_fixed & (z == 0) & np.nan_to_num(z).any())
+        is_known_zero = self.marked_fixed & (z == 0) & np.nan_to_num(z).any()
+        is_placeholder = np.isin(z, _NO_Z) & ~is_known_zero
         if (lacks & is_placeholder).any():
             self.findings.info(
                 table.where(np.flatnonzero(lacks & is_placeholder)),
@@ -175,17 +189,20 @@ class Stations:
 
     @cached_property
     def marked_fixed(self) -> Array:
-        """For checks, where the run itself may have no use for the column and so must not stumble over it."""
+        """Return a mask of the fixed stations, for checks.
+
+        The run itself may have no use for the column, so one that cannot be read marks no station.
+        """
         try:
             return self.table.quietly().flags(columns.FIXED) == 1
         except InputError:
             return np.zeros(len(self), dtype=bool)
 
     def check_feet(self) -> None:
-        """A CRS in feet suggests a job in feet."""
+        """Warn if the CRS is in feet while the job is in metres."""
         crs = self.table.crs
         if crs and self.table.length_unit == 1:
-            in_feet = [each for each in (metres_per_unit(crs), vertical_unit(crs)) if each and is_feet(each)]
+            in_feet = [unit for unit in (metres_per_unit(crs), vertical_unit(crs)) if unit and is_feet(unit)]
             if in_feet:
                 choice = "feet" if abs(in_feet[0] - FOOT) < 1e-9 else "us_feet"
                 problem = "the CRS is in feet, but the results and any lengths without a unit are metres"
@@ -198,14 +215,13 @@ class Stations:
 
     @property
     def z(self) -> Array:
-        """The points' own Z in metres; NaN where it stands for none."""
+        """Return the points' own Z in metres, with NaN where it is only a placeholder."""
         _, _, z = self._points
-        return np.where(np.isin(z, _NO_Z), np.nan, z) * (
-            vertical_unit(self.table.crs) or self.table.length_unit
-        )
+        unit = vertical_unit(self.table.crs) or self.table.length_unit
+        return np.where(np.isin(z, _NO_Z), np.nan, z) * unit
 
     def require_heights(self, needed: Array | None = None) -> Array:
-        """Of the stations `needed`, or else of all."""
+        """Return all heights. Refuse if a station that is `needed`, by default any, has none."""
         missing = np.isnan(self.height)
         if missing.all():
             self.table.require(columns.HEIGHT)
@@ -223,7 +239,7 @@ class Stations:
 
     @cached_property
     def gravity(self) -> Array:
-        """In mGal."""
+        """Return the observed gravity in mGal, whichever usual unit it was given in."""
         given = self.table.numbers(columns.GRAVITY)
         gravity = in_milligal(given)
         problem = "this is not gravity on Earth in mGal, Gal, m/s² or µGal"
@@ -238,7 +254,7 @@ class Stations:
         return gravity
 
     def deflections(self) -> Deflections:
-        """From xi and eta or, where those are empty, from astronomical coordinates."""
+        """Return the deflections of the vertical, from xi and eta or else from astronomical coordinates."""
         table = self.table
         typed = self.typed_deflections()
         if typed.given.all() or not (table.has(columns.ASTRO_LAT) or table.has(columns.ASTRO_LON)):
@@ -255,6 +271,7 @@ class Stations:
         return replace(typed, xi=fill(xi, typed.xi), eta=fill(eta, typed.eta), given=given)
 
     def typed_deflections(self, north: Column = columns.XI, east: Column = columns.ETA) -> Deflections:
+        """Read the deflections in these two columns of arcseconds, and return them in radians."""
         table = self.table
         xi = table.numbers(north, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
         eta = table.numbers(east, within=(-_MOST_DEFLECTION, _MOST_DEFLECTION))
@@ -275,7 +292,7 @@ class Stations:
         )
 
     def rows(self, values: Mapping[Column, Any]) -> Rows:
-        """The stations with result columns, as points if only their columns give a position."""
+        """Return the stations with result columns. Those that have only coordinates become points."""
         if self.has_geometry:
             return Rows(values, replace(self.table, crs=self.positions.crs))
         return Rows(values, self.table, shapes.points(self.positions))

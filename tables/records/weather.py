@@ -16,6 +16,8 @@ from .links import Links
 
 
 class WeatherColumns(NamedTuple):
+    """The columns that hold the weather at one end of a sight."""
+
     temperature: Column
     pressure: Column
     wet_bulb: Column
@@ -30,6 +32,7 @@ _PRESSURE_SWING = 0.1  # weather stays well within this; hPa and Torr differ by 
 
 
 def _is_impossible(pressure: Array, height: Array) -> Array:
+    """Return a mask of the pressures, in hPa, that no weather brings about at these heights in metres."""
     _, usual = air.standard_atmosphere(height)
     return (np.abs(pressure / usual - 1) > _PRESSURE_SWING) | (pressure < 250) | (pressure > 1100)
 
@@ -39,6 +42,7 @@ def _unit_name(factor: float) -> str:
 
 
 def _pressure(links: Links, column: Column, height: Array, chosen_unit: str) -> Array:
+    """Read a column of air pressures in hPa. If no unit is stated, the heights tell hPa from Torr."""
     table = links.table
     given = table.positive(column)
     if np.isnan(given).all():
@@ -65,7 +69,10 @@ def _pressure(links: Links, column: Column, height: Array, chosen_unit: str) -> 
 
 
 def read_weather(links: Links, own: WeatherColumns, height: Array, chosen_unit: str) -> Weather:
-    """`height` is that of each row's station at this end, by which its pressure is judged."""
+    """Read the temperature, pressure and vapour pressure at one end of the sights.
+
+    `height` is that of each row's station at this end, by which its pressure is judged.
+    """
     table = links.table
     temperature = table.numbers(own.temperature, within=_AIR_RANGE)
     pressure = _pressure(links, own.pressure, height, chosen_unit)

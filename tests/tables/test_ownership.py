@@ -8,7 +8,7 @@ from plumbline.computations.registry import CATALOGUE
 from plumbline.tables.model.ownership import LONGEST_NAME, calculated_name, own_name, shortened
 
 LAYOUTS = CATALOGUE.layouts
-EVERYDAY = sorted(name for name in LAYOUTS.names if not LAYOUTS.is_coined(name))
+EVERYDAY = sorted(name for name in LAYOUTS.names if not LAYOUTS.is_result_only(name))
 
 
 @given(st.lists(st.sampled_from(EVERYDAY), max_size=3, unique=True))
