@@ -12,6 +12,8 @@ from typing import Any
 
 _PACKAGE = __name__.removesuffix(".released.forwards")
 _UNUSED = "released.functions"
+# QGIS looks for this in each module while it unloads them, and fails if that imports another.
+_ASKED_ON_UNLOADING = "qCleanupResources"
 
 # For each released module, the modules that have its names today.
 FORWARDS: dict[str, tuple[str, ...]] = {
@@ -41,7 +43,7 @@ def _forwarded(module: ModuleType, name: str) -> Any:
     if name == "__all__" and is_gone:
         offered = (offer for home in homes for offer in vars(import_module(f"{_PACKAGE}.{home}")))
         return [offer for offer in offered if not offer.startswith("_")]
-    if not name.startswith("_"):
+    if not name.startswith("_") and name != _ASKED_ON_UNLOADING:
         for home in homes:
             names = vars(import_module(f"{_PACKAGE}.{home}"))
             if name in names:

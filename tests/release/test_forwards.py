@@ -1,6 +1,7 @@
 """A released name that has moved is still the same object under its old import."""
 
 import pickle
+import sys
 from importlib import import_module
 
 import pytest
@@ -14,6 +15,14 @@ from plumbline.released.forwards import FORWARDS
 def test_a_name_that_never_was_is_an_ordinary_error(module):
     with pytest.raises(AttributeError, match=f"{module}' has no attribute 'nothing'"):
         _ = import_module(f"plumbline.{module}").nothing
+
+
+def test_unloading_imports_nothing(monkeypatch):
+    """QGIS asks each module for this name while it goes through the set of the imported ones."""
+    means = import_module("plumbline.geodesy.means")
+    monkeypatch.delitem(sys.modules, "plumbline.released.functions", raising=False)
+    assert not hasattr(means, "qCleanupResources")
+    assert "plumbline.released.functions" not in sys.modules
 
 
 def test_every_form_of_import_gives_todays_object():
