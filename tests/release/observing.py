@@ -3,6 +3,8 @@
 import dataclasses
 import inspect
 import pkgutil
+import re
+from enum import Enum
 from importlib import import_module
 
 import numpy as np
@@ -108,12 +110,12 @@ def signature(function):
     return found
 
 
-def _members(owner):
+def _members(owner, describe=signature):
     found = {each.name: None for each in dataclasses.fields(owner)} if dataclasses.is_dataclass(owner) else {}
     for name, member in vars(owner).items():
         if name in ("__init__", "__getitem__") or not name.startswith("_"):
             is_method = isinstance(member, (classmethod, staticmethod)) or inspect.isfunction(member)
-            found[name] = signature(getattr(owner, name)) if is_method else None
+            found[name] = describe(getattr(owner, name)) if is_method else None
     return found
 
 
@@ -135,8 +137,81 @@ def python_names():
     return found
 
 
+def call_forms(function):
+    """Return a function's parameters by position, those by keyword only, and their defaults."""
+    parameters = inspect.signature(function).parameters.values()
+    defaults = {
+        parameter.name: parameter.default
+        for parameter in parameters
+        if parameter.default is not parameter.empty
+    }
+    return {
+        "positional": [
+            parameter.name for parameter in parameters if parameter.kind <= parameter.POSITIONAL_OR_KEYWORD
+        ],
+        "keywords": [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY],
+        "defaults": {
+            name: value if isinstance(value, float) else _default(value) for name, value in defaults.items()
+        },
+    }
+
+
+def _described(path, value):
+    """Describe a name and, for a class, its members. An enum's members have their values."""
+    if not inspect.isclass(value):
+        return {path: call_forms(value) if callable(value) else None}
+    if issubclass(value, Enum):
+        members = {member.name: {"value": member.value} for member in value}
+    else:
+        members = _members(value, call_forms)
+    return {path: None} | {f"{path}.{name}": member for name, member in members.items()}
+
+
+def _classes_of(function):
+    """Return the classes of Plumbline that a function takes or returns."""
+    function = inspect.unwrap(function)
+    words = re.findall(r"\w+", " ".join(map(str, function.__annotations__.values())))
+    named = [function.__globals__.get(word) for word in words]
+    return [value for value in named if inspect.isclass(value) and value.__module__.startswith("plumbline.")]
+
+
+def offered_names(manual):
+    """Describe what `plumbline.computations` exports and what the text of docs/python.md lists."""
+    computations, found = import_module("plumbline.computations"), {}
+    for name in computations.__all__:
+        found[f"plumbline.computations:{name}"] = None
+        if inspect.isfunction(getattr(computations, name)):
+            found |= _described(f"plumbline.computations:{name}", getattr(computations, name))
+    classes, listed = [computations.Table, computations.Finding, computations.Severity], []
+    for module, names in re.findall(
+        r"^\| `([\w.]+)` \| (.*) \|$", manual.partition("## The formulas")[2], re.MULTILINE
+    ):
+        for name in re.findall(r"\w+", names):
+            path = f"plumbline.geodesy.{module}:{name}"
+            found |= _described(path, resolve(path))
+            listed.append(resolve(path))
+            if not inspect.isclass(resolve(path)):
+                classes += _classes_of(resolve(path))
+    for held in classes:
+        if held not in listed:
+            found |= _described(f"{held.__module__}:{held.__name__}", held)
+    return found
+
+
+def call(title, parameters):
+    """Run a pinned run as a Python function."""
+    function = getattr(import_module("plumbline.computations"), title.split()[0])
+    return function(**{name.lower(): value for name, value in parameters.items()})
+
+
+def attributes(result):
+    """Return the type's name of each attribute that a function's result lists; None where it has no value."""
+    values = {name: getattr(result, name) for name in dir(result)}
+    return {name: None if value is None else type(value).__name__ for name, value in values.items()}
+
+
 def resolve(path):
-    """What a key of `python_names` names today. It raises AttributeError if that is gone."""
+    """Return what a recorded path names today. It raises AttributeError if that is gone."""
     module, _, names = path.partition(":")
     found = import_module(module)
     for name in names.split("."):

@@ -1,6 +1,6 @@
-"""The runs whose results are pinned: every algorithm on the examples, with each choice that alters a figure.
+"""The pinned runs of every algorithm of release f4dbd10, with each choice that alters a figure.
 
-Nothing here may change, since the pinned results belong to exactly these inputs. The simulated survey is
+Nothing here may change, since the pinned results belong to exactly these inputs. The inputs are
 kept beside them for that reason.
 """
 
@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.cbook import get_sample_data
 
-from builders import EXAMPLES, read_csv, write_csv, write_dem
+from builders import read_csv, write_csv, write_dem
 from support import table
 
 PINNED = Path(__file__).parent / "f4dbd10"
 SURVEY = PINNED / "jacksboro"
+PAPERS = Path(__file__).parent / "papers"
 CORNERS = ("S8", "S11", "V1", "V2")
 TOTAL_STATION = (
     "410001+00000002 42....+000000V1 43....+00001520 81..00+00500000 82..00+00600000\n"
@@ -30,11 +31,11 @@ def jacksboro_dem(path):
     return write_dem(path, data["elevation"], transform=transform, crs="EPSG:4326")
 
 
-def _tables(folder, **names):
+def tables_in(folder, **names):
     return {parameter: folder / f"{name}.csv" for parameter, name in names.items()}
 
 
-def _variants(name, given, **choices):
+def variants(name, given, **choices):
     """The run with its defaults, and one more for each value of each choice."""
     yield name, given
     for parameter, values in choices.items():
@@ -43,54 +44,54 @@ def _variants(name, given, **choices):
 
 
 def _hohe_wand():
-    folder = EXAMPLES / "hohe_wand"
-    sights = _tables(folder, STATIONS="stations", SIGHTS="zeniths", DISTANCES="distances")
-    whole = sights | _tables(folder, LEVELLING="levelling")
-    yield from _variants("verticalquadrangle hohe_wand", whole, VARIANCE=["aposteriori"])
+    folder = PAPERS / "hohe_wand"
+    sights = tables_in(folder, STATIONS="stations", SIGHTS="zeniths", DISTANCES="distances")
+    whole = sights | tables_in(folder, LEVELLING="levelling")
+    yield from variants("verticalquadrangle hohe_wand", whole, VARIANCE=["aposteriori"])
     yield "verticalquadrangle without_sights", whole | {"SIGHTS": None}
     triangle = sights | {"CORNERS": "1,2,3"}
-    yield from _variants("verticaltriangle hohe_wand", triangle, HYPOTHESIS=["equal_ratios"])
+    yield from variants("verticaltriangle hohe_wand", triangle, HYPOTHESIS=["equal_ratios"])
     yield "verticaltriangle levelled", whole | {"CORNERS": "1,3,4", "HYPOTHESIS": "known_height"}
-    yield from _variants("heightnetwork hohe_wand", whole, DEFLECTIONS=[False], REFRACTION=["common"])
-    yield from _variants("trigheights hohe_wand", sights, REFRACTION=["hartl", "haidl"])
-    yield from _variants("refractioncoefficients hohe_wand", sights, METHOD=["known_heights"])
+    yield from variants("heightnetwork hohe_wand", whole, DEFLECTIONS=[False], REFRACTION=["common"])
+    yield from variants("trigheights hohe_wand", sights, REFRACTION=["hartl", "haidl"])
+    yield from variants("refractioncoefficients hohe_wand", sights, METHOD=["known_heights"])
     known = sights | {"METHOD": "known_heights", "HEIGHTS": "levelled"}
     yield "refractioncoefficients levelled", known
-    yield "reduceobservations zeniths", sights | _tables(folder, SIGHTS="zeniths_raw")
-    distances = _tables(folder, STATIONS="stations", SIGHTS="distances_raw")
+    yield "reduceobservations zeniths", sights | tables_in(folder, SIGHTS="zeniths_raw")
+    distances = tables_in(folder, STATIONS="stations", SIGHTS="distances_raw")
     distances |= {"WAVELENGTH": 0.91, "REF_INDEX": 1.000273}
-    yield from _variants("reduceobservations distances", distances, AIR=["barrell_sears", "corrected"])
-    profile = _tables(folder, STATIONS="stations") | {"ORDER": "along_line"}
-    yield from _variants("astrolevelling hohe_wand", profile, HEIGHTS=["ellipsoidal"], ORDER=["table"])
+    yield from variants("reduceobservations distances", distances, AIR=["barrell_sears", "corrected"])
+    profile = tables_in(folder, STATIONS="stations") | {"ORDER": "along_line"}
+    yield from variants("astrolevelling hohe_wand", profile, HEIGHTS=["ellipsoidal"], ORDER=["table"])
 
 
 def _papers():
-    yield from _variants(
+    yield from variants(
         "heightnetwork bauernfeind",
-        _tables(EXAMPLES / "bauernfeind", STATIONS="stations", SIGHTS="sights"),
+        tables_in(PAPERS / "bauernfeind", STATIONS="stations", SIGHTS="sights"),
         FORMULA=["helmert", "haidl", "classic", "haidl_short"],
         WEIGHTS=["errors", "maly", "haidl"],
         REFRACTION=["per_station", "common", "constant", "hartl"],
         OUTLIERS=["snooping", "robust"],
         DATUM=["free"],
     )
-    benchmarks = _tables(EXAMPLES / "tauern", STATIONS="benchmarks")
-    yield from _variants("orthometric tauern", benchmarks, METHOD=["baeschlin"], SPREAD=[True], LOOP=["no"])
+    benchmarks = tables_in(PAPERS / "tauern", STATIONS="benchmarks")
+    yield from variants("orthometric tauern", benchmarks, METHOD=["baeschlin"], SPREAD=[True], LOOP=["no"])
     for mode in ("intersection", "resection"):
-        points = _tables(EXAMPLES / "ecker", STATIONS=f"{mode}_points")
-        directions = _tables(EXAMPLES / "ecker", SIGHTS=f"{mode}_directions")
-        yield from _variants(f"intersection {mode}", points | directions, VARIANCE=["apriori"])
+        points = tables_in(PAPERS / "ecker", STATIONS=f"{mode}_points")
+        directions = tables_in(PAPERS / "ecker", SIGHTS=f"{mode}_directions")
+        yield from variants(f"intersection {mode}", points | directions, VARIANCE=["apriori"])
         plan = points | {"MODE": mode}
-        yield from _variants(f"observationplan {mode}", plan, GOAL=["circle"], STATION_COST=[1])
+        yield from variants(f"observationplan {mode}", plan, GOAL=["circle"], STATION_COST=[1])
 
 
 def _terrain(dem):
-    ground = _tables(SURVEY, STATIONS="stations") | {"DEM": dem}
+    ground = tables_in(SURVEY, STATIONS="stations") | {"DEM": dem}
     near = ground | {"RADIUS": 3000}
-    sights = ground | _tables(SURVEY, SIGHTS="sights")
-    yield from _variants("sightlines pairs", ground | {"MAX_DISTANCE": 4000}, K=[-1], INST_H=[10])
-    yield "sightlines listed", ground | _tables(SURVEY, SIGHTS="distances")
-    yield from _variants(
+    sights = ground | tables_in(SURVEY, SIGHTS="sights")
+    yield from variants("sightlines pairs", ground | {"MAX_DISTANCE": 4000}, K=[-1], INST_H=[10])
+    yield "sightlines listed", ground | tables_in(SURVEY, SIGHTS="distances")
+    yield from variants(
         "terraincorrection survey",
         near,
         CURVATURE=[False],
@@ -100,8 +101,8 @@ def _terrain(dem):
     )
     yield "terrainsectors custom", ground | {"ZONES": "custom", "RINGS": "0 300 900", "RING_SECTORS": "4 8"}
     methods = ["mader_plate", "mader_cylinder", "half_height", "quadratic", "niethammer"]
-    yield from _variants("orthometric survey", near, METHOD=methods)
-    yield from _variants(
+    yield from variants("orthometric survey", near, METHOD=methods)
+    yield from variants(
         "refractionmodel survey", sights, MODEL=["power_law", "daily_wave", "free_convection"]
     )
     yield "heightnetwork hradilek", sights | {"REFRACTION": "hradilek", "K_PRIOR_SD": 0.1}
@@ -109,14 +110,14 @@ def _terrain(dem):
 
 def _survey(scratch, dem):
     stations = read_csv(SURVEY / "stations.csv")
-    survey = _tables(SURVEY, STATIONS="stations", SIGHTS="sights")
-    whole = survey | _tables(SURVEY, LEVELLING="levelling")
-    yield from _variants("heightnetwork survey", whole, ESTIMATE_VARIANCES=[True], VARIANCE=["apriori"])
-    yield from _variants("trigheights survey", survey, FORMULA=["classic"])
+    survey = tables_in(SURVEY, STATIONS="stations", SIGHTS="sights")
+    whole = survey | tables_in(SURVEY, LEVELLING="levelling")
+    yield from variants("heightnetwork survey", whole, ESTIMATE_VARIANCES=[True], VARIANCE=["apriori"])
+    yield from variants("trigheights survey", survey, FORMULA=["classic"])
     yield "refractioncoefficients survey", survey
     yield "reduceobservations survey", survey
     refractions = ["constant", "common"]
-    yield from _variants("preanalysis survey", survey, REFRACTION=refractions, DIRECTIONS=["both_ways"])
+    yield from variants("preanalysis survey", survey, REFRACTION=refractions, DIRECTIONS=["both_ways"])
     few = write_csv(scratch / "few.csv", read_csv(SURVEY / "sights.csv")[:60])
     yield "preanalysis target", survey | {"SIGHTS": few, "DEM": dem, "TARGET_ERROR": 0.02, "K_PRIOR_SD": 0.1}
     summits = write_csv(scratch / "summits.csv", [row for row in stations if row["id"] in CORNERS[:2]])
@@ -133,9 +134,9 @@ def _survey(scratch, dem):
     ]
     levelling = {"STATIONS": survey["STATIONS"], "LEVELLING": write_csv(scratch / "lines.csv", lines)}
     choices = {"HEIGHTS": ["normal", "dynamic"], "USE_GRAVITY": [False], "WEIGHTS": ["equal"]}
-    yield from _variants("levellingnetwork survey", levelling, **choices)
+    yield from variants("levellingnetwork survey", levelling, **choices)
     (scratch / "field.gsi").write_text(TOTAL_STATION)
-    yield from _variants("importobservations gsi", {"INPUT": scratch / "field.gsi"}, CRS=["EPSG:2263"])
+    yield from variants("importobservations gsi", {"INPUT": scratch / "field.gsi"}, CRS=["EPSG:2263"])
 
 
 def released_runs(scratch):

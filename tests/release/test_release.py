@@ -1,6 +1,7 @@
-"""Whatever was written against release f4dbd10 keeps working. record.py took these facts from that release.
+"""Whatever was written against a release keeps working. record.py took these facts from the releases.
 
-Later work may add to them, but change none.
+Later work may add to them, but change none. For the runs that f4dbd10 has too, the record of 6d0ffbf
+holds only what that release added or corrected.
 """
 
 import hashlib
@@ -10,13 +11,19 @@ import pytest
 from qgis.core import QgsApplication
 
 import observing
-from released_runs import PINNED, released_model_runs, released_runs
+from added_runs import SECOND, added_model_runs, added_runs
+from released_runs import PAPERS, PINNED, released_model_runs, released_runs
 
-INTERFACE, PYTHON, RESULTS, MODELS = (
-    json.loads((PINNED / f"{name}.json").read_text(encoding="utf-8"))
-    for name in ("interface", "python", "results", "models")
-)
-# Figures that the release had wrong, by run. The tests in tests/computations hold their right values.
+
+def record(release, name):
+    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+
+
+INTERFACES = {release: record(release, "interface") for release in (PINNED, SECOND)}
+MODELS = {release: record(release, "models") for release in (PINNED, SECOND)}
+RESULTS, SECOND_RESULTS = record(PINNED, "results"), record(SECOND, "results")
+ATTRIBUTES = record(SECOND, "attributes")
+# Figures that f4dbd10 had wrong, by run. The tests in tests/computations hold their right values.
 CORRECTED = {
     # Priors counted as observations that fit, so m0 and every error scaled by it were too small.
     "heightnetwork hradilek": ("DOF", "M0", "PVV", "sd_h", "sd_k"),
@@ -38,12 +45,31 @@ CORRECTED = {
     # A circle has no major axis, so its bearing and the turn of its polygon were rounding noise.
     **{title: ("major_az", "ELLIPSES.places") for title in RESULTS if "GOAL=circle" in title},
 }
+# Likewise for 6d0ffbf.
+SECOND_CORRECTED = {
+    # A circle has no major axis.
+    **{title: ("major_az", "ELLIPSES.places") for title in SECOND_RESULTS if "GOAL=circle" in title},
+}
+DIGESTS = {
+    PINNED: "ae09d32fe056585faf3175759dba47e9e5a095163ea2a73cec522bc556a69154",
+    SECOND: "092d6aa9ca02860aa0336ef1c4b6f9d671c76c5adab6ef2903a19ada34b1b5bf",
+    PAPERS: "ebb1d76d19e2fefad4eb13ee639d848aa4cea8b6df93d1d9636e0a857fb670a9",
+}
 
 
-def test_the_record_is_that_of_the_release():
-    files = sorted(each for each in PINNED.rglob("*") if each.is_file())
-    digest = hashlib.sha256(b"".join(each.read_bytes() for each in files)).hexdigest()
-    assert digest == "ae09d32fe056585faf3175759dba47e9e5a095163ea2a73cec522bc556a69154"
+def each_of(records):
+    """Return a test's parameters: each release with each key of its record."""
+    return [
+        pytest.param(release, key, id=f"{release.name}-{key}")
+        for release in records
+        for key in records[release]
+    ]
+
+
+@pytest.mark.parametrize("folder", DIGESTS, ids=lambda folder: folder.name)
+def test_the_record_is_that_of_the_release(folder):
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and path.name != "README.md")
+    assert hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest() == DIGESTS[folder]
 
 
 def check_parameter(now, released):
@@ -59,9 +85,9 @@ def check_parameter(now, released):
         assert now["minimum"] <= released["minimum"] and now["maximum"] >= released["maximum"]
 
 
-@pytest.mark.parametrize("algorithm_id", INTERFACE)
-def test_parameters_choices_defaults_and_outputs(algorithm_id):
-    released = INTERFACE[algorithm_id]
+@pytest.mark.parametrize(("release", "algorithm_id"), each_of(INTERFACES))
+def test_parameters_choices_defaults_and_outputs(release, algorithm_id):
+    released = INTERFACES[release][algorithm_id]
     now = observing.interface(QgsApplication.processingRegistry().algorithmById(algorithm_id))
     assert now["outputs"].items() >= released["outputs"].items()
     for name, parameter in released["parameters"].items():
@@ -72,13 +98,22 @@ def test_parameters_choices_defaults_and_outputs(algorithm_id):
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
-    return released_runs(tmp_path_factory.mktemp("release"))
+    scratch = tmp_path_factory.mktemp("release")
+    return added_runs(scratch) | released_runs(scratch)
 
 
-def test_every_algorithm_has_a_pinned_run():
-    pinned = {f"plumbline:{title.split()[0]}" for title in RESULTS}
-    models = {each for each in INTERFACE if " " in each}
-    assert set(INTERFACE) - models - pinned == {"plumbline:writeback"} and len(models) == 3
+@pytest.mark.parametrize(
+    ("release", "titles"), [(PINNED, RESULTS), (SECOND, SECOND_RESULTS)], ids=["f4dbd10", "6d0ffbf"]
+)
+def test_every_algorithm_has_a_pinned_run(release, titles):
+    pinned = {f"plumbline:{title.split()[0]}" for title in titles}
+    models = {name for name in INTERFACES[release] if " " in name}
+    assert set(INTERFACES[release]) - models - pinned == {"plumbline:writeback"}
+    assert len(models) == len(MODELS[release])
+
+
+def test_every_function_has_its_results_attributes_pinned():
+    assert {title.split()[0] for title in ATTRIBUTES} == {title.split()[0] for title in SECOND_RESULTS}
 
 
 # The terrain's pulls are summed in single precision. With the numpy of Debian 13 or unstable, the release
@@ -130,14 +165,17 @@ def without(released, names):
     return {"values": values, "layers": layers}
 
 
-@pytest.mark.parametrize("title", RESULTS)
+@pytest.mark.parametrize("title", SECOND_RESULTS)
 def test_results_and_field_names(runs, title):
-    check_results(observing.results(title, runs[title]), without(RESULTS[title], CORRECTED.get(title, ())))
+    now = observing.results(title, runs[title])
+    check_results(now, without(SECOND_RESULTS[title], SECOND_CORRECTED.get(title, ())))
+    if title in RESULTS:
+        check_results(now, without(RESULTS[title], CORRECTED.get(title, ())))
 
 
 def test_the_names_and_signatures_of_geodesy():
     """A function may gain parameters with defaults, at its end."""
-    for path, released in PYTHON.items():
+    for path, released in record(PINNED, "python").items():
         member = observing.resolve(path)
         if released is not None:
             now = observing.signature(member)
@@ -145,7 +183,63 @@ def test_the_names_and_signatures_of_geodesy():
             assert all(len(parameter) == 2 for parameter in now[len(released) :]), path
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_the_released_model_files(tmp_path, name):
-    given = released_model_runs(tmp_path)[name]
-    check_results(observing.model_results(PINNED / "models" / f"{name}.model3", given), MODELS[name])
+def check_calls(path, now, released):
+    """Every call that worked still does the same. Whatever is new has a default."""
+    parameters = {*now["positional"], *now["keywords"]}
+    known = {*released["positional"], *released["keywords"]}
+    assert now["positional"][: len(released["positional"])] == released["positional"], path
+    assert parameters >= known, path
+    defaults = {name: now["defaults"].get(name, "required") for name in released["defaults"]}
+    assert defaults == pytest.approx(released["defaults"], rel=1e-12, abs=0, nan_ok=True), path
+    assert parameters - known <= now["defaults"].keys(), path
+
+
+def test_the_functions_and_classes_of_the_manual():
+    for path, released in record(SECOND, "python").items():
+        member = observing.resolve(path)
+        if released and "value" in released:
+            assert member.value == released["value"], path
+        elif released:
+            check_calls(path, observing.call_forms(member), released)
+
+
+@pytest.mark.parametrize("title", ATTRIBUTES)
+def test_a_functions_result(runs, title):
+    result = observing.call(title, runs[title])
+    now = observing.attributes(result)
+    for name, kind in ATTRIBUTES[title].items():
+        assert name in now and kind in (None, now[name]), name
+    values = without(SECOND_RESULTS[title], SECOND_CORRECTED.get(title, ()))["values"]
+    if title in RESULTS:
+        values |= without(RESULTS[title], CORRECTED.get(title, ()))["values"]
+    assert {name: getattr(result, name.lower()) for name in values} == close_to(values)
+
+
+def test_what_a_result_holds(runs, tmp_path):
+    """As docs/python.md of 6d0ffbf describes it, with the classes at their paths in that release."""
+    from plumbline.tables.findings import Finding, Severity
+    from plumbline.tables.table import Table
+
+    with pytest.warns(observing.resolve("plumbline.computations:PlumblineWarning")) as issued:
+        result = observing.call("levellingsections", runs["levellingsections ring"])
+    table = result.output
+    assert isinstance(table, Table) and len(table) == 3 and list(table) == table.names == list(dict(table))
+    assert all(isinstance(finding, Finding) for finding in result.findings)
+    warnings = [str(finding) for finding in result.findings if finding.severity is Severity.WARNING]
+    assert warnings == [str(warning.message) for warning in issued] and Severity.WARNING == "warning"
+    stations = result.accounts[0]
+    assert stations.roles and "gravity" in stations.unused and isinstance(stations.assumed, list)
+    result.report.save(tmp_path / "report.html")
+    assert (
+        "BM5" in (tmp_path / "report.html").read_text(encoding="utf-8")
+        and "BM5" in result.report._repr_html_()
+    )
+    assert issubclass(observing.resolve("plumbline.computations:InputError"), ValueError)
+
+
+@pytest.mark.parametrize(("release", "name"), each_of(MODELS))
+def test_the_released_model_files(tmp_path, release, name):
+    given = {PINNED: released_model_runs, SECOND: added_model_runs}[release](tmp_path)[name]
+    check_results(
+        observing.model_results(release / "models" / f"{name}.model3", given), MODELS[release][name]
+    )
