@@ -6,6 +6,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+import matplotlib
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -22,6 +23,8 @@ from qgis.core import (
 
 from builders import NORTH, ROOT, UTM, WEST, column
 from plumbline.processing_provider.compat import new_field, plain
+
+_UNUSED_PLUGINS = ("db_manager", "MetaSearch", "grassprovider", "otbprovider", "sagaprovider")
 
 
 def table(rows, geometry="None", crs=UTM, name="table"):
@@ -142,6 +145,7 @@ def qgis_environment(folder, plugin=ROOT):
     (profile / "QGIS").mkdir(parents=True)
     (profile / "python" / "plugins").mkdir(parents=True)
     settings = ["[PythonPlugins]", "processing=true", "plumbline=true"]
+    settings += [f"{name}=false" for name in _UNUSED_PLUGINS]
     settings += ["[core]", r"NewsFeed\httpsfeedqgisorg\disabled=true"]
     settings += ["[app]", r"news-feed\items\httpsfeedqgisorg\disabled=true"]
     (profile / "QGIS" / "QGIS3.ini").write_text("\n".join(settings))
@@ -153,6 +157,7 @@ def qgis_environment(folder, plugin=ROOT):
         if name not in ("PYTHONPATH", "QGIS_PLUGINPATH", "VIRTUAL_ENV")
     }
     own = {"QGIS_CUSTOM_CONFIG_PATH": str(folder), "QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
+    own["MPLCONFIGDIR"] = matplotlib.get_cachedir()  # else each new home has its fonts listed anew
     return kept | own | {"PATH": "/usr/bin:/bin"}  # QGIS takes the first python3 that it finds for its own
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from desktop import FOLDER, click, dock, modal, pause, project, screenshot, until
+from desktop import FOLDER, click, dock, modal, on_screen, project, screenshot, settled, until
 from osgeo import gdal
 from qgis import processing
 from qgis.core import (
@@ -75,7 +75,7 @@ def every_dialog_runs():
         )
         dialog.resize(1000, 720)
         dialog.show()
-        yield from pause(0.2)
+        yield from on_screen(dialog)
         dialog.grab().save(str(FOLDER / f"dialog_{name}.png"))
         ended = []
         dialog.algorithmFinished.connect(lambda succeeded, _, ended=ended: ended.append(succeeded))
@@ -83,7 +83,7 @@ def every_dialog_runs():
         assert not dialog.messageBar().items(), name
         yield from until(lambda ended=ended: ended)
         assert ended == [True], (name, dialog.findChild(QTextEdit, "txtLog").toPlainText())
-        yield from pause(0.2)
+        yield from settled()
         dialog.close()
         added = [each for each in project.layerTreeRoot().findLayers() if each.layerId() not in before]
         shown = [each for each in added if each.itemVisibilityChecked()]
@@ -107,7 +107,7 @@ def models_validate_and_run_in_the_designer():
         designer = ModelerDialog.create(model)
         designer.resize(1300, 800)
         designer.show()
-        yield from pause(0.5)
+        yield from on_screen(designer)
         designer.grab().save(str(FOLDER / f"designer_{model.name()}.png"))
         assert designer.model().validate() == (True, [])
         designer.model().setDesignerParameterValues(inputs_of(model.name(), example))
@@ -117,9 +117,9 @@ def models_validate_and_run_in_the_designer():
         yield from click(dialog.runButton())
         yield from until(lambda ended=ended: ended)
         assert ended == [True], (model.name(), dialog.findChild(QTextEdit, "txtLog").toPlainText())
-        yield from pause(0.3)
+        yield from settled()
         dialog.close()
-        yield from pause(0.3)
+        yield from settled()
         designer.setDirty(False)
         designer.close()
     project.removeMapLayers(list(set(project.mapLayers()) - before))

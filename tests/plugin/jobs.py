@@ -14,11 +14,12 @@ from desktop import (
     messages,
     modal,
     open_tab,
-    pause,
     pick,
     project,
+    resize_window,
     screenshot,
     settled,
+    type_text,
     until,
     xdotool,
 )
@@ -26,6 +27,7 @@ from qgis.core import QgsFeature, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from qgis.PyQt.QtGui import QDropEvent
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QLineEdit, QScrollArea
+from scenarios import load_example, open_the_panel
 
 ROOT = Path(__file__).resolve().parent.parent.parent
 OK = QDialogButtonBox.StandardButton.Ok
@@ -37,8 +39,8 @@ def type_into(widget, text):
     widget.window().activateWindow()
     widget.setFocus()
     widget.selectAll()
-    yield from pause(0.2)
-    yield from xdotool("type", text)
+    yield from until(widget.hasFocus)
+    yield from type_text(text)
     yield from xdotool("key", "Return")
     yield from settled()
 
@@ -63,10 +65,14 @@ def fits():
     )
 
 
-def small_screen():
-    """What a title bar and a task bar leave of 768 pixels."""
-    iface.mainWindow().setGeometry(0, 0, 1366, 700)
-    yield from pause(0.5)
+def open_on_a_small_screen():
+    """Open the panel on an empty project, in what a title bar and a task bar leave of 768 pixels."""
+    yield from resize_window(1366, 700)
+    yield from open_the_panel()
+
+
+def the_example_fits_a_small_screen():
+    yield from load_example()
     for page in dock().pages:
         yield from open_tab(page)
         fits()
@@ -76,8 +82,6 @@ def open_by_the_button(path):
     yield from click(dock().files_button)
     dialog = yield from modal()
     yield from type_into(dialog.findChild(QLineEdit, "fileNameEdit"), path)
-    yield from pause(0.5)
-    yield from settled()
 
 
 def untick_first_row(result):
@@ -222,7 +226,6 @@ def a_dropped_field_book():
     dropped.setUrls([QUrl.fromLocalFile(str(FOLDER / "book.csv"))])
     buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     dock().dropEvent(QDropEvent(QPointF(50, 50), Qt.DropAction.CopyAction, dropped, *buttons))
-    yield from pause(0.5)
     yield from settled()
     assert page.chosen.id == "levellingnetwork", page.result.findings.findings
     yield from pick(page.known_point.station, "BM1")
@@ -312,7 +315,7 @@ def the_hohe_wand_quadrangle():
     page, result = dock().compute, dock().compute.result
     for name in ("stations", "zeniths", "distances", "levelling"):
         add_csv(ROOT / f"examples/hohe_wand/{name}.csv", name)
-    yield from settled()
+    yield from open_tab(page)
     yield from pick(page.computation, "verticalquadrangle")
     yield from click(page.run_button)
     yield from screenshot("quadrangle")
@@ -327,4 +330,4 @@ def the_hohe_wand_quadrangle():
     assert result._chart().x_label == "Time of day [h]"
     with (FOLDER / "levelling.csv").open("a") as file:
         file.write("\n")
-    yield from until(lambda: page.is_stale, 5)
+    yield from until(lambda: page.is_stale)

@@ -7,7 +7,7 @@ import html
 import re
 from pathlib import Path
 
-from desktop import FOLDER, click, dock, iface, messages, modal, pause, pick, project, screenshot, settled
+from desktop import FOLDER, click, dock, iface, messages, modal, pick, project, screenshot, settled
 from jobs import OK, fits, heights, open_by_the_button, type_into, untick_first_row
 from level_files import dini
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsVectorFileWriter, QgsVectorLayer
@@ -59,8 +59,6 @@ def add_files(*names):
     yield from choose_from_more(dock().compute.add_action)
     dialog = yield from modal()
     yield from type_into(dialog.findChild(QLineEdit, "fileNameEdit"), " ".join(f'"{each}"' for each in names))
-    yield from pause(0.5)
-    yield from settled()
 
 
 def the_report_tells_the_whole_job():
@@ -127,7 +125,6 @@ def the_joined_job_is_reopened_and_saved_again():
     project.setFileName(str(FOLDER / "level.qgz"))
     iface.actionSaveProject().trigger()
     iface.addProject(project.fileName())
-    yield from pause(1)
     yield from settled()
     iface.actionSaveProject().trigger()
     yield from click(page.run_button)
@@ -160,8 +157,6 @@ def the_import_has_options():
     dialog.editors["BENCHMARKS"].widget.setText("2")
     yield from screenshot("level_job_import", dialog)
     yield from click(dialog.buttons.button(OK))
-    yield from pause(0.5)
-    yield from settled()
     assert any("'2' is reached at heights" in each.text for each in page.result.findings.serious)
     workspace = dock().workspace
     assert list(workspace.state.use[workspace.data.layer("LEVELLING").id()].values()) == [False] * 15

@@ -1,7 +1,6 @@
 """A new user plans a network, with only a DEM loaded. It runs inside QGIS; test_planner.py starts it."""
 
 import json
-import os
 import time
 
 import numpy as np
@@ -12,15 +11,17 @@ from desktop import (
     click,
     dock,
     iface,
+    longest_stall,
     messages,
     modal,
     move,
     on_map,
     open_tab,
-    pause,
     pick,
+    press,
     project,
     settled,
+    type_text,
     until,
     xdotool,
 )
@@ -85,7 +86,7 @@ def at_station(name):
 
 def shift_click(widget, point):
     yield from move(widget, point)
-    yield from xdotool("keydown", "shift", "click", 1, "keyup", "shift")
+    yield from xdotool("keydown", "shift", "mousedown", 1, "mouseup", 1, "keyup", "shift")
     yield from done()
 
 
@@ -97,7 +98,7 @@ def key(name):
 def type_into(box, text):
     yield from click(box, QPoint(20, box.height() // 2))
     yield from xdotool("key", "ctrl+a")
-    yield from xdotool("type", text)
+    yield from type_text(text)
     yield from key("Return")
 
 
@@ -111,8 +112,9 @@ def choose_file(button, path):
     dialog = yield from modal()
     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     QTimer.singleShot(0, dialog.accept)
-    yield from pause(0.4)
-    if (question := QApplication.activeModalWidget()) is not None:
+    yield from settled()
+    if QApplication.activeModalWidget():
+        question = yield from modal()
         yield from click(question.button(question.StandardButton.Yes))
     yield from done()
 
@@ -125,14 +127,17 @@ def assert_nothing_scrolls():
 
 
 def only_a_dem():
-    iface.mainWindow().setGeometry(0, 0, 1366, 768)
     iface.mainWindow().activateWindow()
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
-    dem = QgsRasterLayer(os.environ["PLUMBLINE_TEST_DEM"], "DEM")
+    if dock():
+        dock().tabs.setCurrentIndex(0)
+    project.clear()
+    dem = QgsRasterLayer(str(FOLDER / "dem.tif"), "DEM")
     dem.setRenderer(QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45))
     project.addMapLayer(dem)
-    qgis.utils.plugins["plumbline"].toggle_dock()
-    yield from pause(0.5)
+    if dock() is None:
+        qgis.utils.plugins["plumbline"].toggle_dock()
+    yield from settled()
     iface.mainWindow().resizeDocks([dock()], [360], Qt.Orientation.Horizontal)
     yield from settled()
     east, north = CENTRE
@@ -294,12 +299,8 @@ def settings_and_suggestions():
     assert_nothing_scrolls()
 
     yield from open_inner_tab(advice)
-    yield from click(advice.suggest_button)
-    longest_wait = 0
-    while planner().is_busy:
-        start = time.process_time(), time.monotonic()
-        yield
-        longest_wait = max(longest_wait, min(time.process_time() - start[0], time.monotonic() - start[1]))
+    yield from press(advice.suggest_button)
+    longest_wait = yield from longest_stall(lambda: not planner().is_busy)
     yield from screenshot("5_suggestions")
     assert longest_wait < 0.5 and len(advice.suggestions) > 1
     promised = advice.chosen.after.standing
@@ -388,7 +389,7 @@ def leave_and_unload():
     assert drawing.scene() is None
     yield from open_tab(dock().plan)
     yield from open_inner_tab(planner().advice)
-    yield from click(planner().advice.suggest_button)
+    yield from press(planner().advice.suggest_button)
     assert qgis.utils.unloadPlugin("plumbline")
-    yield from pause(1.5)
+    yield from settled()
     assert drawing.scene() is None

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import threading
 import time
 
 import qgis.utils
@@ -12,13 +13,14 @@ from desktop import (
     canvas,
     click,
     dock,
+    has_no_tasks,
     iface,
+    longest_stall,
     messages,
     modal,
     move,
     on_map,
     open_tab,
-    pause,
     pick,
     project,
     screenshot,
@@ -49,24 +51,35 @@ from qgis.PyQt.QtWidgets import (
 
 OK = QDialogButtonBox.StandardButton.Ok
 CONTROLS = {"ANGLE_UNIT": "gon", "profile.K": 0.2}
+UNDER_WAY = 4  # per cent
 
 
 def layer_named(name):
     return project.mapLayersByName(name)[0]
 
 
-def load_example():
-    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+def open_the_panel():
+    """Start from an empty project, with the panel open at its first tab."""
+    project.clear()
+    window = iface.mainWindow()
+    for panel in window.findChildren(QDockWidget):
+        if panel.objectName() not in ("Layers", "plumblineDock"):
+            panel.hide()
     action = qgis.utils.plugins["plumbline"].action
     assert any(action in each.menu().actions() for each in iface.pluginMenu().actions() if each.menu())
-    yield from pause(0.5)
-    yield from click(
-        next(each for each in iface.mainWindow().findChildren(QToolButton) if each.defaultAction() is action)
-    )
-    iface.mainWindow().resizeDocks([dock()], [360], Qt.Orientation.Horizontal)
-    yield from screenshot("empty")
+    yield from settled()
+    if dock() is None:
+        yield from click(
+            next(button for button in window.findChildren(QToolButton) if button.defaultAction() is action)
+        )
+        window.resizeDocks([dock()], [360], Qt.Orientation.Horizontal)
+        yield from screenshot("empty")
+    dock().tabs.setCurrentIndex(0)
+
+
+def load_example():
+    yield from open_the_panel()
     yield from click(dock().example_button)
-    yield from pause(0.5)
     assert all(dock().workspace.data.layer(role) is not None for role in ("STATIONS", "DEM", "SIGHTS"))
     assert project.crs().authid() == "EPSG:32616" and not dock().example_button.isVisible()
 
@@ -114,7 +127,7 @@ def profile_over_a_lake():
     feature.setGeometry(QgsGeometry.fromWkt("Polygon((-85 36, -84 36, -84 37, -85 37, -85 36))"))
     lake.dataProvider().addFeatures([feature])
     project.addMapLayer(lake, False)
-    yield from pause(0.3)
+    yield from settled()
     data.choose("WATER", lake)
     data.refresh()
     yield from click(*at_station("S3"))
@@ -124,7 +137,7 @@ def profile_over_a_lake():
     assert page.sight.profile.ground.min().round(6) == 700 > page.sight.profile.bed.min()
     data.choose("WATER", None)
     project.removeMapLayer(lake)
-    yield from pause(0.3)
+    yield from settled()
 
 
 def profile_by_dragging_and_export():
@@ -214,6 +227,7 @@ def every_computation():
         "reduce",
         "sightlines",
     )
+    yield from open_tab(page)
     for index in range(page.computation.count()):
         page.computation.setCurrentIndex(index)
         iface.messageBar().clearWidgets()
@@ -313,12 +327,11 @@ def stored_settings_open():
                 and dock().workspace.data.angle_unit.currentData() == "gon"
             )
     assert dock().workspace.data.layer("SIGHTS").name() == "Sights" and "could not be read" in messages()[0]
-    assert project.read(str(FOLDER / "saved.qgs"))
-    yield from settled()
 
 
 def problems_are_listed():
     page, stations = dock().compute, dock().workspace.data.layer("STATIONS")
+    yield from open_tab(page)
     stations.startEditing()
     stations.changeAttributeValue(1, stations.fields().indexOf("id"), "<b>S2</b>")
     page.computation.setCurrentIndex(0)
@@ -336,7 +349,7 @@ def problems_are_listed():
 
 def dark_theme():
     QgsApplication.setUITheme("Night Mapping")
-    yield from pause(1)
+    yield from settled()
     yield from open_tab(dock().profile)
     yield from click(*at_station("S3"))
     yield from click(*at_station("S11"))
@@ -354,13 +367,20 @@ def dark_theme():
         yield from screenshot(f"dark_{type(page).__name__}")
 
 
-def start_long_run():
-    """Shows a profile, then starts the terrain correction of many stations."""
-    project.clear()
-    assert project.read(str(FOLDER / "saved.qgs"))
-    yield from settled()
+def hold(task, go_on):
+    """Make a run wait part of the way through, until it is cancelled or the event `go_on` is set."""
+
+    def wait(percent):
+        while percent >= UNDER_WAY and not (task.feedback.isCanceled() or go_on.is_set()):
+            go_on.wait(0.01)
+
+    task.feedback.progressChanged.connect(wait, Qt.ConnectionType.DirectConnection)
+
+
+def start_long_run(go_on, count=3000):
+    """Show a profile, then start the terrain correction of many stations and hold it. Return their layer."""
     many = QgsVectorLayer("Point?crs=EPSG:4326&field=id:string", "many", "memory")
-    features = [QgsFeature() for _ in range(90_000)]
+    features = [QgsFeature() for _ in range(count)]
     for number, feature in enumerate(features):
         feature.setAttributes([str(number)])
         feature.setGeometry(
@@ -374,24 +394,26 @@ def start_long_run():
     yield from click(*on_map(-84.22, 36.60))
     assert bands()
     dock().compute.computation.setCurrentIndex(dock().compute.computation.findData("terraincorrection"))
+    tasks = QgsApplication.taskManager()
+    connection = tasks.taskAdded.connect(lambda number: hold(tasks.task(number), go_on))
     dock().compute.run_button.click()
-    yield from until(lambda: dock().progress_bar.value() > 3)
+    tasks.taskAdded.disconnect(connection)
+    yield from until(lambda: dock().progress_bar.value() >= UNDER_WAY)
     return many
 
 
-def is_idle():
-    return not QgsApplication.taskManager().countActiveTasks()
-
-
 def cancel_and_stay_responsive():
-    yield from start_long_run()
-    longest, last = 0, time.monotonic()
-    for _ in pause(1):
-        longest, last = max(longest, time.monotonic() - last), time.monotonic()
-        yield
-    yield from screenshot_now("busy")
+    go_on = threading.Event()
+    yield from start_long_run(go_on, 30_000)
+    go_on.set()
+    watched = dock().progress_bar.value() + 10
+    longest = yield from longest_stall(lambda: dock().progress_bar.value() >= watched or has_no_tasks())
+    go_on.clear()
+    dock().grab().save(str(FOLDER / "busy.png"))
     yield from click(dock().cancel_button)
-    yield from until(is_idle, 5)
+    cancelled = time.process_time()
+    yield from until(has_no_tasks)
+    assert time.process_time() - cancelled < 5
     assert (
         longest < 0.9
         and dock().compute.result.table is None
@@ -400,42 +422,44 @@ def cancel_and_stay_responsive():
     )
 
 
-def screenshot_now(name):
-    dock().grab().save(str(FOLDER / f"{name}.png"))
-    yield
-
-
 def remove_a_layer_during_a_run():
-    project.removeMapLayer((yield from start_long_run()))
+    go_on = threading.Event()
+    project.removeMapLayer((yield from start_long_run(go_on)))
     project.removeMapLayer(dock().workspace.data.layer("DEM"))
-    yield from until(is_idle)
+    go_on.set()
+    yield from until(has_no_tasks)
     yield from settled()
     assert not bands() and dock().workspace.data.layer("STATIONS").name() == "Stations"
 
 
 def change_the_crs_during_a_run():
-    yield from start_long_run()
+    go_on = threading.Event()
+    yield from start_long_run(go_on)
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    go_on.set()
     yield from settled()
-    assert not bands() and dock().compute.result.table.rowCount() == 90_000
+    assert not bands() and dock().compute.result.table.rowCount() == 3000
 
 
 def open_another_project_during_a_run():
-    yield from start_long_run()
-    assert project.read(str(FOLDER / "saved.qgs"))
-    yield from until(is_idle)
+    assert project.write(str(FOLDER / "other.qgs"))
+    go_on = threading.Event()
+    yield from start_long_run(go_on)
+    assert project.read(str(FOLDER / "other.qgs"))
+    go_on.set()
+    yield from until(has_no_tasks)
     yield from settled()
     assert not bands() and dock().compute.result.table is None
 
 
 def unload_during_a_run():
-    yield from start_long_run()
+    yield from start_long_run(threading.Event())
     tool = dock().workspace.tool
     assert canvas.mapTool() is tool and qgis.utils.unloadPlugin("plumbline")
-    yield from until(is_idle)
-    yield from pause(0.5)
+    yield from until(has_no_tasks)
+    yield from settled()
     project.clear()
-    yield from pause(0.5)
+    yield from settled()
     assert (
         not bands()
         and canvas.mapTool() is not tool

@@ -1,80 +1,60 @@
-"""The dock in the real QGIS desktop under Xvfb. PLUMBLINE_SCREENSHOTS names a folder for its screenshots."""
+"""The panel in the real QGIS desktop under Xvfb. PLUMBLINE_SCREENSHOTS names a folder for its screenshots.
+
+Each session starts QGIS once, and plays only the selected scenarios and those that they need.
+With `-rP`, pytest shows how long each took.
+"""
 
 import json
 import os
 import shutil
 import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-from builders import ROOT
+from added_runs import SECOND
+from builders import ROOT, mountains, write_dem
 from released_runs import PINNED, jacksboro_dem
 from support import qgis_environment
 
-SESSIONS = {
-    "en": (
-        "load_example",
-        "fits_360_pixels",
-        "profile_over_a_lake",
-        "profile_by_two_clicks",
-        "profile_by_dragging_and_export",
-        "sectors",
-        "compute_and_write",
-        "every_computation",
-        "plan",
-        "choices_are_saved_with_the_project",
-        "stored_settings_open",
-        "problems_are_listed",
-        "every_dialog_runs",
-        "models_validate_and_run_in_the_designer",
-        "write_and_cancel_on_a_large_layer",
-        "cancel_and_stay_responsive",
-        "remove_a_layer_during_a_run",
-        "change_the_crs_during_a_run",
-        "open_another_project_during_a_run",
-        "unload_during_a_run",
-    ),
-    "jobs": (
-        "load_example",
-        "small_screen",
-        "from_a_field_file_to_checked_heights",
-        "table_chart_and_map_select_together",
-        "a_result_goes_out_of_date",
-        "the_job_is_kept_with_the_project",
-        "a_real_field_file_with_a_blunder",
-        "a_dropped_field_book",
-        "a_wrong_run_and_the_users_own_benchmarks",
-        "tauern_benchmarks_into_a_geopackage",
-        "the_hohe_wand_quadrangle",
-    ),
-    "level": (
-        "load_example",
-        "small_screen",
-        "the_report_tells_the_whole_job",
-        "one_order_holds_for_sections_and_network",
-        "an_unticked_section_stays_out",
-        "a_later_file_joins_the_job",
-        "the_joined_job_is_reopened_and_saved_again",
-        "a_section_that_is_levelled_again_counts_again",
-        "orthometric_heights_of_the_sections_are_written_and_kept",
-        "an_unticked_section_is_written_as_its_setups",
-        "the_import_has_options",
-    ),
-    "tutorial": (
-        "load_example",
-        "plan_a_network",
-        "adjust_the_example",
-        "check_a_field_file",
-        "compute_orthometric_heights",
-    ),
-    "de": ("load_example", "fits_360_pixels", "german", "dark_theme"),
-    "upgrade": ("the_released_project_opens", "a_reload_keeps_the_settings", "an_upgrade_runs_the_new_code"),
-}
+MODULES = ("dialogs", "jobs", "level_job", "scenarios", "stored_project", "tutorial", "upgrades")
+HUNG_AFTER = 1500  # seconds
+
+
+@dataclass(frozen=True)
+class Session:
+    """Scenarios that share one start of QGIS.
+
+    A story is a text of scenarios' names, each of which goes on from those before it. The `opening`
+    is played before every story, so no story needs another. `prepare` puts files into the session's folder.
+    """
+
+    opening: str
+    stories: tuple[str, ...]
+    modules: tuple[str, ...] = MODULES
+    language: str = "en"
+    screen: str = "1400x900"
+    prepare: Callable[[Path], None] = lambda folder: None
+
+    @property
+    def scenarios(self):
+        return [self.opening, *" ".join(self.stories).split()]
+
+    def steps_to(self, wanted):
+        """Return the scenarios to play, in order, so that all the `wanted` ones are reached."""
+        steps = []
+        for story in map(str.split, self.stories):
+            while story and story[-1] not in wanted:
+                story.pop()
+            if story:
+                steps += [self.opening, *story]
+        return steps or [self.opening]
 
 
 def prepare_upgrade(folder):
-    """The project that the release saved, and the ZIPs of that release and of today's code."""
+    """Provide the project that the release saved, and the ZIPs of that release and of today's code."""
     shutil.copytree(PINNED / "project", folder / "project", dirs_exist_ok=True)
     jacksboro_dem(folder / "project" / "dem.tif")
     release = ["git", "archive", "--prefix=plumbline/", "-o", folder / "released.zip", PINNED.name]
@@ -83,36 +63,139 @@ def prepare_upgrade(folder):
     Path(built.stdout.splitlines()[-1]).replace(folder / "new.zip")
 
 
+def prepare_stored_project(folder):
+    shutil.copytree(SECOND / "project", folder / "project", dirs_exist_ok=True)
+
+
+def prepare_mountains(folder):
+    """Provide a DEM of many tiles: the Tauern where they are at hand, else made-up mountains."""
+    dem, tauern = folder / "dem.tif", ROOT.parent / "shared/terrain/tauern_25m.tif"
+    dem.unlink(missing_ok=True)
+    if tauern.exists():
+        dem.symlink_to(tauern.resolve())
+    else:
+        write_dem(dem, mountains(1280, relief=500), transform=(340_000, 25, 0, 5_228_000, 0, -25))
+
+
+SESSIONS = {
+    "en": Session(
+        "load_example",
+        (
+            "fits_360_pixels profile_over_a_lake profile_by_two_clicks",
+            "profile_by_dragging_and_export sectors",
+            "compute_and_write",
+            "every_computation",
+            "plan",
+            "choices_are_saved_with_the_project stored_settings_open",
+            "problems_are_listed",
+            "every_dialog_runs",
+            "models_validate_and_run_in_the_designer",
+            "write_and_cancel_on_a_large_layer",
+            "cancel_and_stay_responsive",
+            "remove_a_layer_during_a_run",
+            "change_the_crs_during_a_run",
+            "open_another_project_during_a_run",
+            "unload_during_a_run",
+        ),
+    ),
+    "jobs": Session(
+        "open_on_a_small_screen",
+        (
+            "the_example_fits_a_small_screen",
+            """from_a_field_file_to_checked_heights
+            table_chart_and_map_select_together
+            a_result_goes_out_of_date
+            the_job_is_kept_with_the_project""",
+            "a_real_field_file_with_a_blunder",
+            "a_dropped_field_book",
+            "a_wrong_run_and_the_users_own_benchmarks",
+            "tauern_benchmarks_into_a_geopackage",
+            "the_hohe_wand_quadrangle",
+        ),
+    ),
+    "level": Session(
+        "open_on_a_small_screen",
+        (
+            """the_report_tells_the_whole_job
+            one_order_holds_for_sections_and_network
+            an_unticked_section_stays_out
+            a_later_file_joins_the_job
+            the_joined_job_is_reopened_and_saved_again
+            a_section_that_is_levelled_again_counts_again
+            orthometric_heights_of_the_sections_are_written_and_kept
+            an_unticked_section_is_written_as_its_setups
+            the_import_has_options""",
+        ),
+    ),
+    "planner": Session(
+        "only_a_dem",
+        (
+            """place_and_edit
+            a_lake_without_its_level
+            drag
+            profile_and_switch_off
+            shading
+            settings_and_suggestions
+            files_and_project""",
+            "fifty_from_a_layer_without_ids leave_and_unload",
+        ),
+        modules=("planner_scenarios",),
+        screen="1366x768",
+        prepare=prepare_mountains,
+    ),
+    "tutorial": Session(
+        "load_example", ("plan_a_network adjust_the_example check_a_field_file compute_orthometric_heights",)
+    ),
+    "de": Session("load_example", ("fits_360_pixels german dark_theme",), language="de"),
+    "upgrade": Session(
+        "the_released_project_opens",
+        ("a_reload_keeps_the_settings an_upgrade_runs_the_new_code",),
+        prepare=prepare_upgrade,
+    ),
+    "stored": Session(
+        "the_stored_project_opens",
+        ("the_stored_job_runs the_stored_project_is_saved_again_whole", "the_stored_plan_is_assessed"),
+        prepare=prepare_stored_project,
+    ),
+}
+
+
+def selected_scenarios(request):
+    """Return the names of this session's scenarios that pytest is going to ask for."""
+    tests = [test.callspec.params for test in request.session.items if test.function is test_scenario]
+    return {test["scenario"] for test in tests if test["played"] == request.param}
+
+
 @pytest.fixture(scope="module")
-def session(request, tmp_path_factory):
-    name, scratch = request.param, tmp_path_factory.mktemp("desktop")
-    language = "de" if name == "de" else "en"
-    folder = Path(os.environ.get("PLUMBLINE_SCREENSHOTS", scratch)).resolve() / name
+def played(request, tmp_path_factory):
+    """Play a session, and return its outcomes by scenario with the end of what QGIS wrote to stderr."""
+    session, scratch = SESSIONS[request.param], tmp_path_factory.mktemp("desktop")
+    folder = Path(os.environ.get("PLUMBLINE_SCREENSHOTS", scratch)).resolve() / request.param
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "outcomes.json").write_text("{}")
-    script, steps = scratch / "start.py", ", ".join(SESSIONS[name])
+    session.prepare(folder)
+
     folders = [str(ROOT / "tests" / "plugin"), str(ROOT / "tests")]
-    script.write_text(
-        f"import sys\nsys.path[:0] = {folders!r}\nimport desktop\n"
-        f"from dialogs import *\nfrom jobs import *\nfrom level_job import *\n"
-        f"from scenarios import *\nfrom tutorial import *\nfrom upgrades import *\ndesktop.play({steps})\n"
-    )
+    lines = ["import sys", f"sys.path[:0] = {folders!r}", "import desktop"]
+    lines += [f"from {module} import *" for module in session.modules]
+    lines += [f"desktop.play({', '.join(session.steps_to(selected_scenarios(request)))})"]
+    script = scratch / "start.py"
+    script.write_text("\n".join(lines))
+
     environment = qgis_environment(scratch) | {"PLUMBLINE_TEST_FOLDER": str(folder)}
-    if name == "upgrade":
-        prepare_upgrade(folder)
     del environment["QT_QPA_PLATFORM"]
-    desktop = ["qgis", "--nologo", "--noversioncheck", "--lang", language, "--code", script]
-    command = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "600", *desktop]
-    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+    desktop = ["qgis", "--nologo", "--noversioncheck", "--lang", session.language, "--code", script]
+    command = ["xvfb-run", "-a", "-s", f"-screen 0 {session.screen}x24", "timeout", str(HUNG_AFTER), *desktop]
+    ended = subprocess.run(command, env=environment, stderr=subprocess.PIPE, text=True)
     return json.loads((folder / "outcomes.json").read_text()), ended.stderr[-3000:]
 
 
 @pytest.mark.parametrize(
-    ("session", "scenario"),
-    [(session, name) for session, names in SESSIONS.items() for name in names],
-    indirect=["session"],
+    ("played", "scenario"),
+    [(name, scenario) for name, session in SESSIONS.items() for scenario in session.scenarios],
+    indirect=["played"],
     scope="module",
 )
-def test_scenario(session, scenario):
-    outcomes, errors = session
+def test_scenario(played, scenario):
+    outcomes, errors = played
     assert outcomes.get(scenario) == "passed", outcomes.get(scenario, f"QGIS ended early: {errors}")

@@ -7,9 +7,9 @@ from desktop import (
     iface,
     modal,
     open_tab,
-    pause,
     pick,
     project,
+    resize_window,
     screenshot,
     settled,
     until,
@@ -25,7 +25,7 @@ def planned():
 
 
 def plan_a_network():
-    iface.mainWindow().setGeometry(0, 0, 1280, 740)
+    yield from resize_window(1280, 740)
     planner = dock().plan.network
     yield from open_tab(dock().plan)
     yield from click(planner.layer_button)
@@ -69,7 +69,7 @@ def compute_orthometric_heights():
     iface.messageBar().clearWidgets()
     page = dock().compute
     project.addMapLayer(QgsVectorLayer(str(ROOT / "examples/tauern/benchmarks.csv"), "benchmarks"))
-    yield from pause(0.3)
+    yield from settled()
     yield from pick(page.computation, "orthometric")
     yield from click(page.run_button)
     page.result.tabs.setCurrentIndex(0)

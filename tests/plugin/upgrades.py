@@ -4,7 +4,7 @@ import json
 import sys
 
 import qgis.utils
-from desktop import FOLDER, click, dock, open_tab, pause, project, screenshot, settled, workspace
+from desktop import FOLDER, click, dock, open_tab, project, screenshot, settled, workspace
 from qgis.core import QgsApplication
 
 RELEASED_CONTROLS = {
@@ -67,7 +67,7 @@ def loaded_modules():
 def a_reload_keeps_the_settings():
     old = loaded_modules()
     assert qgis.utils.reloadPlugin("plumbline")
-    yield from pause(0.3)
+    yield from settled()
     yield from settings_are_those_of_the_release()
     assert not [name for name, module in loaded_modules().items() if module is old.get(name)]
 
@@ -76,7 +76,7 @@ def install(name):
     import pyplugin_installer
 
     pyplugin_installer.instance().installFromZipFile(str(FOLDER / name))
-    yield from pause(0.5)
+    yield from settled()
 
 
 def write_back_outputs():
@@ -91,6 +91,7 @@ def an_upgrade_runs_the_new_code():
         assert qgis.utils.unloadPlugin("plumbline")
         for name in loaded_modules():
             del sys.modules[name]
+        sys.meta_path[:] = [finder for finder in sys.meta_path if "plumbline" not in type(finder).__module__]
         yield from install("released.zip")
         if "plumbline" not in qgis.utils.plugins:
             assert qgis.utils.startPlugin("plumbline")
