@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pytest
 from qgis.core import QgsProject
+from qgis.gui import QgsMapMouseEvent
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 
-from builders import column, mountains, read_csv
+from builders import NORTH, WEST, column, mountains, read_csv
 from plumbline.plugin import widgets
 from support import rows_of, run, stations
 
@@ -93,3 +95,17 @@ def test_a_new_point_between_two_known_ones_at_right_angles(window):
     (kept,) = QgsProject.instance().mapLayersByName("Planned points")
     (row,) = rows_of(kept)
     assert row["id"] == "N1" and row["point_err"] == pytest.approx(best, rel=1e-3)
+
+
+def test_the_map_tool_reports_a_pixel_as_longitude_and_latitude(window):
+    clicks, pixel = [], QPoint(40, 10)
+    window.workspace.tool.pressed.connect(clicks.append)
+    press = QgsMapMouseEvent(window.canvas, QEvent.Type.MouseButtonPress, pixel, Qt.MouseButton.LeftButton)
+    window.workspace.tool.canvasPressEvent(press)
+    on_map = window.canvas.getCoordinateTransform().toMapCoordinates(pixel)
+    expected = window.click(on_map.x() - WEST, NORTH - on_map.y())
+    (click,) = clicks
+    assert (click.longitude, click.latitude) == pytest.approx(
+        (expected.longitude, expected.latitude), abs=1e-7
+    )
+    assert click.beside[0] > click.longitude

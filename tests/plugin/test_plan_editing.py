@@ -4,16 +4,19 @@ import re
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from builders import NORTH, UTM, WEST
 from plumbline.geodesy.planning.assessment import assess
 from plumbline.geodesy.planning.network_plan import NetworkPlan
 from plumbline.geodesy.progress import SILENT
 from plumbline.geodesy.terrain.dem import Dem
+from plumbline.plugin import widgets
 from plumbline.plugin.planner import texts
 from plumbline.plugin.planner.looks import Mark, Stroke, mark_of, strokes_of
 from plumbline.plugin.planner.shading import shade_for
+from support import rows_of
 
 PLAIN = np.full((40, 50), 500.0)
 WALLED = PLAIN + 4.5 * (np.arange(50) == 14)  # a quarter of the way from P1 to P2
@@ -127,3 +130,32 @@ def test_clicks_place_select_and_move_stations(window):
     ]
     editor.height_box.clear()
     assert session.plan.station("P1").height is None
+
+
+@pytest.mark.parametrize(("chosen", "east"), [("auto", 100), ("degrees", 90)])
+def test_a_saved_plan_has_the_angle_unit_chosen_under_data(window, tmp_path, monkeypatch, chosen, east):
+    path = tmp_path / "plan"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+    window.choose_dem(PLAIN)
+    widgets.set_value(window.workspace.data.angle_unit, chosen)
+    planner = window.dock.plan.network
+    planner.session.edit(LINE)
+    planner.session.assess()
+    window.settle()
+    planner.save_button.click()
+    window.settle()
+    first, *_ = rows_of(QgsVectorLayer(f"{path}.gpkg|layername=sights"))
+    assert (first["from_id"], first["plan_az"]) == ("P1", pytest.approx(east, abs=0.2))
+
+
+def test_accepting_a_suggestion_edits_the_plan(window):
+    window.choose_dem(WALLED)
+    planner = window.dock.plan.network
+    planner.session.edit(LINE)
+    planner.advice.suggest_button.click()
+    window.settle()
+    planner.advice.table.selectRow(1)
+    second = planner.advice.suggestions[1]
+    planner.advice.accept_button.click()
+    window.settle()
+    assert planner.session.plan == second.after.plan != LINE
