@@ -16,6 +16,8 @@ _MOST_GRAMS_PER_CM3 = 25
 
 
 class _Density(Number):
+    """A rock density in kg/m³ or g/cm³, which the run gets in kg/m³."""
+
     def open(self, checked: float, job: Job) -> float:
         density = checked
         if checked < _MOST_GRAMS_PER_CM3:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from . import data, geoid, heighting, levelling, planning, terrain
 from .framework.declaration import Computation, catalogue_of
 
-_FOUND: list[Computation] = [
+_DECLARED: list[Computation] = [
     module.COMPUTATION
     for subject in (data, geoid, heighting, levelling, planning, terrain)
     for module in subject.MODULES
 ]
-COMPUTATIONS = {each.id: each for each in sorted(_FOUND, key=lambda each: each.id)}
+COMPUTATIONS = {declared.id: declared for declared in sorted(_DECLARED, key=lambda declared: declared.id)}
 CATALOGUE = catalogue_of(list(COMPUTATIONS.values()))

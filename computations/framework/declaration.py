@@ -31,7 +31,7 @@ SUBJECTS = {
 
 @dataclass(frozen=True, eq=False)
 class Declaration:
-    """`description` is the help: paragraphs, of which the first is a summary."""
+    """What an algorithm takes and gives. Its `description` is the help, which starts with a summary."""
 
     id: str
     title: str
@@ -43,13 +43,14 @@ class Declaration:
 
     @cached_property
     def paragraphs(self) -> list[str]:
+        """The paragraphs of the help, each on one line."""
         return [" ".join(part.split()) for part in inspect.cleandoc(self.description).split("\n\n")]
 
     @cached_property
     def settings(self) -> list[Parameter[Any]]:
-        """All that a user can set, the choice of fields aside."""
+        """Every parameter that a user can set, except the choices of fields."""
         parts = {part.name: part for parameter in self.parameters for part in parameter.parts()}
-        if any(isinstance(each, DemInput) for each in parts.values()):
+        if any(isinstance(part, DemInput) for part in parts.values()):
             parts.setdefault(GEOID_FOR_DEM.name, GEOID_FOR_DEM)
         return list(parts.values())
 
@@ -66,7 +67,7 @@ class Declaration:
 
     @cached_property
     def tables(self) -> list[TableInput[Any]]:
-        return [each for each in self.settings if isinstance(each, TableInput)]
+        return [setting for setting in self.settings if isinstance(setting, TableInput)]
 
     @cached_property
     def field_choices(self) -> list[FieldChoice]:
@@ -74,11 +75,11 @@ class Declaration:
 
     @cached_property
     def choosers(self) -> dict[str, dict[str, str]]:
-        """The names of those choices, by table and then by column."""
-        return {
-            table.name: {each.column.name: each.name for each in self.field_choices if each.table is table}
-            for table in self.tables
-        }
+        """The names of the parameters that choose fields, by table and then by column."""
+        names: dict[str, dict[str, str]] = {table.name: {} for table in self.tables}
+        for choice in self.field_choices:
+            names[choice.table.name][choice.column.name] = choice.name
+        return names
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +130,13 @@ def computation(
 
 
 def catalogue_of(computations: Sequence[Computation]) -> Catalogue:
-    read = [column for each in computations for table in each.tables for column in table.columns]
-    outputs = [output for each in computations if not each.is_import for output in each.outputs]
-    layouts = tuple(dict.fromkeys(tuple(column.name for column in each.columns) for each in outputs))
-    known = [*read, *(column for each in outputs for column in each.columns)]
+    """Gather the columns that the computations read and write, so that each knows the others' results."""
+    tables = [table for declared in computations for table in declared.tables]
+    outputs = [output for declared in computations if not declared.is_import for output in declared.outputs]
+    read = [column for table in tables for column in table.columns]
+    written = [column for output in outputs for column in output.columns]
+    layouts = tuple(dict.fromkeys(tuple(column.name for column in output.columns) for output in outputs))
+    known = [*read, *written]
     known.sort(key=lambda column: column.kind is str)  # a spelling that may be a number or an id is an id
     kinds = {key: column.kind for column in known for key in column.keys}
     return Catalogue(Layouts(layouts, {column.name: column for column in read}), kinds)

@@ -28,6 +28,8 @@ _COARSEST_DEGREES = 0.02
 
 
 class Band(Numeric[int]):
+    """The number of the band that holds a DEM's heights."""
+
     is_whole = True
 
     def __init__(self, name: str, dem_name: str, dem_label: str) -> None:
@@ -39,6 +41,8 @@ class Band(Numeric[int]):
 
 
 class DemInput(RasterInput[Dem]):
+    """A DEM with its band, height unit and CRS. The run gets it above sea level and with its water."""
+
     kind = Dem
 
     def __init__(
@@ -74,12 +78,13 @@ class DemInput(RasterInput[Dem]):
     def open(self, checked: Dem | DemSource, job: Job) -> Dem:
         if job.has(DEM_COARSER) and not job.has(DEM_FAR):
             raise InputError("DEM_COARSER follows DEM_FAR, which is empty. Give the next DEM as DEM_FAR.")
-        dem = flooded(_at_sea_level(self._dry(checked, job), self.name, job), job)
+        dem = flooded(_at_sea_level(self._open_without_water(checked, job), self.name, job), job)
         if self.name == "DEM" and not job.has(DEM_FAR):
             warn_of_stray_water([dem], job)
         return dem
 
-    def _dry(self, checked: Dem | DemSource, job: Job) -> Dem:
+    def _open_without_water(self, checked: Dem | DemSource, job: Job) -> Dem:
+        """Open the raster as a DEM. Parameters win over the layer's settings, and those over the file's."""
         if isinstance(checked, Dem):
             if job.has(self.band) or job.has(self.z_factor) or job.has(self.crs):
                 raise InputError(
@@ -115,7 +120,7 @@ class DemInput(RasterInput[Dem]):
 
 
 def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
-    """Seas, lakes and plumb lines all count from sea level, so GEOID converts an ellipsoidal DEM."""
+    """Convert an ellipsoidal DEM through GEOID, since seas, lakes and plumb lines count from sea level."""
     system = declared_system(dem.crs)
     if system is None or not system.is_ellipsoidal or isinstance(dem, FloodedDem):
         return dem
@@ -145,26 +150,28 @@ def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
 
 
 class DemList(Parameter[Sequence[Dem]]):
-    """DEMs that are read as they declare themselves. They come back the finest first."""
+    """Several DEMs, each read as it declares itself. The run gets the finest first."""
 
     def __init__(self, name: str, label: str, help_text: str) -> None:
         super().__init__(name, label, help_text, topic=Topic.TERRAIN)
         self._member = DemInput(name, label)
 
     def check(self, given: Any) -> list[Dem | DemSource]:
-        return [self._member.check(each) for each in (given if isinstance(given, (list, tuple)) else [given])]
+        rasters = given if isinstance(given, (list, tuple)) else [given]
+        return [self._member.check(raster) for raster in rasters]
 
     def open(self, checked: list[Dem | DemSource] | None, job: Job) -> list[Dem]:
-        return sorted((self._member.open(each, job) for each in checked or ()), key=_cell_area)
+        return sorted((self._member.open(raster, job) for raster in checked or ()), key=_cell_area)
 
 
 def _cell_area(dem: Dem) -> float:
+    """Return the area of the DEM's middle cell, in square metres."""
     steps = dem.ground_steps(np.array(dem.rows / 2), np.array(dem.columns / 2))
     return float(abs(np.linalg.det(steps)))
 
 
 class _FarDemInput(DemInput):
-    """The DEM that it opens carries the coarser ones."""
+    """The coarse DEM. The one that it opens carries the still coarser ones."""
 
     def parts(self) -> Sequence[Parameter[Any]]:
         return *super().parts(), DEM_COARSER
@@ -187,7 +194,7 @@ DEM_COARSER = DemList(
 
 
 def _assumed_crs(raster: Raster, subject: str, job: Job) -> str:
-    """For a raster that has none: degrees if it is too fine for anything else, else a local grid."""
+    """Guess the CRS of a raster that has none: WGS84 if its cells can only be degrees, else a local grid."""
     west, width, _, north, _, height = raster.info.transform
     east = west + width * raster.info.columns
     south = north + height * raster.info.rows
@@ -204,7 +211,7 @@ def _assumed_crs(raster: Raster, subject: str, job: Job) -> str:
 
 
 def _pass_on_cautions(dem: Dem, subject: str, findings: Findings) -> None:
-    """A DEM finds some only as it is read."""
+    """Turn the DEM's cautions into warnings. This comes after the run, since some arise as it is read."""
     for caution in dem.cautions:
         text, _, remedy = caution.partition(". ")
         findings.warn(

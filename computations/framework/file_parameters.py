@@ -19,24 +19,27 @@ class Files(Parameter[tuple[Path, ...]]):
 
     def check(self, given: Any) -> tuple[Path, ...]:
         if isinstance(given, Iterable) and not isinstance(given, (str, bytes)):
-            return tuple(path for each in given for path in self.check(each))
+            return tuple(path for entry in given for path in self.check(entry))
         text = str(given)
         parts = [text] if os.path.exists(text) else re.split(r"[;\n]", text)
         return tuple(Path(part.strip()) for part in parts if part.strip())
 
 
 class FileList(Files):
-    """The same, but the dialog chooses many."""
+    """Files as in `Files`, of which the dialog chooses many."""
 
     is_data = False
     default: Any = None
 
 
 def files_in(path: Path) -> list[Path]:
-    """A folder's own files by name, day2 before day10 and without hidden ones; or else the path itself."""
+    """List a folder's files in natural order, without hidden ones. Any other path stands for itself."""
     if not os.path.isdir(path):
         return [path]
-    files = (each for each in path.iterdir() if each.is_file() and not each.name.startswith("."))
-    return sorted(
-        files, key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), each.name.lower())
-    )
+    files = (entry for entry in path.iterdir() if entry.is_file() and not entry.name.startswith("."))
+    return sorted(files, key=_natural_order)
+
+
+def _natural_order(path: Path) -> str:
+    """Pad the numbers in a file's name, so that day2 sorts before day10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.lower())

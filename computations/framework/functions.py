@@ -36,7 +36,7 @@ def signature_of(computation: Computation) -> inspect.Signature:
 def function_of(computation: Computation, catalogue: Catalogue) -> Callable[..., Result]:
     """Make the function that runs the computation, and that passes its warnings on to Python's."""
     signature = signature_of(computation)
-    wanted = [each.name for each in computation.outputs if each.by_default]
+    wanted = [output.name for output in computation.outputs if output.by_default]
 
     def function(*arguments: Any, **keywords: Any) -> Result:
         keywords = {name.lower(): value for name, value in keywords.items()}  # messages use capitals
@@ -58,7 +58,7 @@ def function_of(computation: Computation, catalogue: Catalogue) -> Callable[...,
 
 
 def _argument(parameter: Parameter[Any]) -> inspect.Parameter:
-    """Tables, DEMs and whatever is required may be given by position."""
+    """Make a parameter's Python argument. Tables, DEMs and whatever is required may be given by position."""
     name = parameter.name.lower()
     if parameter.is_required:
         return inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD)
@@ -73,6 +73,7 @@ def _indented(text: str, depth: int = 1) -> str:
 
 
 def _kind(parameter: Parameter[Any]) -> str:
+    """Say for the help what a parameter takes."""
     if isinstance(parameter, TableInput):
         return "path, dict of columns, DataFrame or GeoDataFrame"
     if isinstance(parameter, Files):
@@ -87,13 +88,14 @@ def _kind(parameter: Parameter[Any]) -> str:
 
 
 def _help(computation: Computation) -> Iterator[str]:
+    """Yield the lines of the function's docstring: its description, parameters and results."""
     yield from (textwrap.fill(paragraph, _WIDTH) + "\n" for paragraph in computation.paragraphs)
     yield "Parameters\n----------"
     for parameter in computation.settings:
         yield f"{parameter.name.lower()} : {_kind(parameter)}"
         yield _indented(f"{parameter.label}. {parameter.help_text}")
         if isinstance(parameter, TableInput):
-            yield from (_indented(f"{each.name}: {each.caption}", 2) for each in parameter.columns)
+            yield from (_indented(f"{column.name}: {column.caption}", 2) for column in parameter.columns)
     if computation.field_choices:
         yield "<column>_field : optional"
         yield _indented("The name of the field that serves as that column, if it is not found by its name.")
@@ -101,7 +103,7 @@ def _help(computation: Computation) -> Iterator[str]:
     for output in computation.outputs:
         yield f"{output.name.lower()} : Table"
         yield _indented(f"{output.label}.")
-        yield from (_indented(f"{each.name}: {each.caption}", 2) for each in output.columns)
+        yield from (_indented(f"{column.name}: {column.caption}", 2) for column in output.columns)
     for value in computation.values:
         yield f"{value.name.lower()} : {'text' if value.is_text else 'number'}"
         yield _indented(f"{value.caption}.")

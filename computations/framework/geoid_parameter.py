@@ -10,6 +10,8 @@ from .topics import Topic
 
 
 class GeoidInput(RasterInput[Geoid]):
+    """A grid of the geoid's height above the ellipsoid."""
+
     kind = Geoid
 
     def __init__(self, help_text: str, *, optional: bool = False, main: bool = True) -> None:

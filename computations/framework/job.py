@@ -38,21 +38,21 @@ class Parameter(Generic[Value]):
         self.topic = topic
 
     def parts(self) -> Sequence[Parameter[Any]]:
-        """What a user sets for this: itself, and such as the band that belongs to a DEM."""
+        """Return what a user sets for this parameter: itself, and any companions such as a DEM's band."""
         return (self,)
 
     def check(self, given: Any) -> Any:
-        """The value, refused at once if it is wrong in itself. It is never None."""
+        """Return the given value, which is never None, or refuse it if it is wrong in itself."""
         return given
 
     def open(self, checked: Any, job: Job) -> Value:
-        """What the run gets, when it first asks."""
+        """Turn the checked value into what the run gets. This happens once, when the run first asks."""
         return checked
 
 
 @dataclass(frozen=True)
 class Step:
-    """An earlier step of the same work: its findings, and its part of the last step's report."""
+    """An earlier step of the same work, with its findings and its part of the last step's report."""
 
     findings: Sequence[Finding]
     part: Report
@@ -60,9 +60,10 @@ class Step:
 
 @dataclass
 class Job:
-    """`job[PARAMETER]` is that parameter's value. Only a computation's `run` is handed the job.
+    """One run of a computation, in which `job[PARAMETER]` is that parameter's value.
 
-    `given` has the values by the parameters' names, and `wanted` the names of the outputs that are asked for.
+    Only a computation's `run` is handed the job. `given` has the values by the parameters' names, and
+    `wanted` the names of the outputs that are asked for.
     """
 
     given: Mapping[str, Any]
@@ -85,16 +86,19 @@ class Job:
         return self.opened[parameter.name]
 
     def has(self, parameter: Parameter[Any]) -> bool:
+        """Tell whether the user gave a value for the parameter."""
         return self.given.get(parameter.name) is not None
 
     def optional(self, parameter: Parameter[Value]) -> Value | None:
+        """Return the parameter's value, or None if the user gave none."""
         return self[parameter] if self.has(parameter) else None
 
     def wants(self, output: TableOutput) -> bool:
+        """Tell whether the user asked for the output."""
         return output.name in self.wanted
 
     def step(self, share: float) -> Progress:
-        """The progress of a first step. `progress` then stands for what remains."""
+        """Split this `share` off the remaining progress, and return it for the next step."""
         first = self.progress.part(0, share)
         self.progress = self.progress.part(share, 1)
         return first

@@ -58,8 +58,9 @@ class ValueOutput:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A table that is costly is given as a function. It and `report` are called only if they are wanted.
+    """What a run returns: its tables, the function that writes its report, and its values.
 
+    A table that is costly is given as a function. It and `report` are called only if they are wanted.
     `failed_sections` counts the levelled sections in the result that are beyond their tolerance.
     """
 

@@ -16,6 +16,8 @@ from .topics import Topic
 
 
 class Numeric(Parameter[Value]):
+    """A number between `least` and `most`."""
+
     is_whole = False
 
     def __init__(
@@ -47,7 +49,7 @@ class Numeric(Parameter[Value]):
 
 class Number(Numeric[float]):
     def advanced(self) -> Number:
-        """The same parameter, for a computation in which it is not among the main ones."""
+        """Return a copy that is advanced, for a computation in which it is not among the main ones."""
         twin = copy(self)
         twin.main = False
         return twin
@@ -119,7 +121,7 @@ class Switch(Parameter[bool]):
 
 
 class Text(Parameter[str]):
-    """A list stands for its items, separated by commas."""
+    """Free text. A script may give a list, which stands for its items separated by commas."""
 
     default = ""
 
@@ -129,7 +131,7 @@ class Text(Parameter[str]):
 
 
 class Crs(Parameter[Optional[str]]):
-    """None is a local grid."""
+    """A coordinate reference system. None stands for a local grid."""
 
     def open(self, checked: Any, job: Job) -> str | None:
         try:
@@ -152,7 +154,7 @@ class Bundle(Parameter[Value]):
     """
 
     def __init__(self, make: Callable[..., Value], **members: Parameter[Any]) -> None:
-        super().__init__(" ".join(each.name for each in members.values()), "")
+        super().__init__(" ".join(member.name for member in members.values()), "")
         self._make = make
         self._members = members
 
@@ -160,7 +162,7 @@ class Bundle(Parameter[Value]):
         return [part for member in self._members.values() for part in member.parts()]
 
     def open(self, checked: Any, job: Job) -> Value:
-        members = self._members.items()
-        return self._make(
-            **{name: job.optional(each) if each.is_data else job[each] for name, each in members}
-        )
+        values = {}
+        for name, member in self._members.items():
+            values[name] = job.optional(member) if member.is_data else job[member]
+        return self._make(**values)

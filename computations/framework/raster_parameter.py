@@ -34,7 +34,7 @@ class DemSource:
 
 
 class RasterInput(Parameter[Grid]):
-    """It takes a file, a layer, or a grid of its `kind` that is open already."""
+    """A raster, given as a file, as a layer, or as a grid of its `kind` that is open already."""
 
     is_data = True
     kind: type

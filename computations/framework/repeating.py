@@ -33,22 +33,24 @@ class Origin:
 
 
 def _has_files(parameter: Parameter[Any]) -> bool:
+    """Tell whether the parameter's value comes from files."""
     return parameter.is_data or isinstance(parameter, (TableInput, DemList, File, Files))
 
 
 def origins_of(declaration: Declaration, given: Mapping[str, Any]) -> dict[str, Origin]:
-    """From a script's arguments."""
+    """Find the files behind a script's arguments, by the parameters' names."""
     origins = {}
     for parameter in filter(_has_files, declaration.settings):
         value = given.get(parameter.name)
         listed = value if isinstance(value, (list, tuple)) else [value]
-        if all(isinstance(each, (str, os.PathLike)) for each in listed):
+        if all(isinstance(entry, (str, os.PathLike)) for entry in listed):
             paths = map(os.fspath, listed)
             origins[parameter.name] = Origin(tuple(map(_absolute, paths)))
     return origins
 
 
 def _absolute(address: str) -> str:
+    """Make an address's path absolute, and keep any options after its bar."""
     path, bar, options = address.partition("|")
     return os.path.abspath(path) + bar + options if os.path.exists(path) else address
 
@@ -56,7 +58,7 @@ def _absolute(address: str) -> str:
 def _arguments(
     declaration: Declaration, job: Job, origins: Mapping[str, Origin]
 ) -> tuple[dict[str, Any], list[str]]:
-    """All that differs from its default, and what has to be saved before it can be named."""
+    """Return the arguments that differ from their defaults, and the inputs that must first be saved."""
     arguments: dict[str, Any] = {}
     unsaved = []
     for parameter in filter(job.has, (*declaration.settings, *declaration.field_choices)):
@@ -68,11 +70,10 @@ def _arguments(
         elif origin.addresses and origin.is_as_stored and not _is_amended(name, job):
             arguments[name] = list(origin.addresses) if len(origin.addresses) > 1 else origin.addresses[0]
         else:
-            arguments[name] = (
-                f"{name.lower()}.{'tif' if isinstance(parameter, (RasterInput, DemList)) else 'gpkg'}"
-            )
+            suffix = "tif" if isinstance(parameter, (RasterInput, DemList)) else "gpkg"
+            arguments[name] = f"{name.lower()}.{suffix}"
             unsaved.append(f"“{parameter.label}” as {arguments[name]}")
-    for name, value in _of_layers(declaration, job).items():
+    for name, value in _layer_settings(declaration, job).items():
         arguments.setdefault(name, value)
     return {name: value for name, value in arguments.items() if value is not None}, unsaved
 
@@ -81,23 +82,23 @@ def _is_amended(name: str, job: Job) -> bool:
     return name in job.amendments
 
 
-def _of_layers(declaration: Declaration, job: Job) -> dict[str, Any]:
-    """What was set on a layer in QGIS, and is not in its file."""
-    found: dict[str, Any] = {}
-    for parameter in (each for each in declaration.settings if isinstance(each, DemInput)):
+def _layer_settings(declaration: Declaration, job: Job) -> dict[str, Any]:
+    """Return as arguments what was set on the layers in QGIS, and so is not in their files."""
+    arguments: dict[str, Any] = {}
+    for parameter in declaration.settings:
         source = job.given.get(parameter.name)
-        if isinstance(source, DemSource):
-            found[parameter.band.name] = source.band
-            found[parameter.z_factor.name] = source.z_factor
-            found[parameter.crs.name] = None if _is_the_files_own(source) else _code(source.crs)
+        if isinstance(parameter, DemInput) and isinstance(source, DemSource):
+            arguments[parameter.band.name] = source.band
+            arguments[parameter.z_factor.name] = source.z_factor
+            arguments[parameter.crs.name] = None if _has_crs_of_file(source) else _crs_argument(source.crs)
     stations = job.given.get("STATIONS")
     if isinstance(stations, Source) and getattr(stations, "typed_file", None):
-        found["CRS"] = _code(stations.empty.crs)
-    return found
+        arguments["CRS"] = _crs_argument(stations.empty.crs)
+    return arguments
 
 
-def _is_the_files_own(source: DemSource) -> bool:
-    """Whether the layer's CRS is that in its file."""
+def _has_crs_of_file(source: DemSource) -> bool:
+    """Tell whether the layer's CRS is the one in its file."""
     try:
         raster = source.raster(1)
     except InputError:
@@ -106,12 +107,15 @@ def _is_the_files_own(source: DemSource) -> bool:
     return bool(source.crs and raster.info.crs) and parsed_crs(str(source.crs)) == parsed_crs(raster.info.crs)
 
 
-def _code(crs: str | None) -> str | None:
+def _crs_argument(crs: str | None) -> str | None:
     return None if crs is None or isinstance(crs, LocalCrs) else str(crs)
 
 
 def _quoted_for_windows(word: str) -> str:
-    """cmd takes | and & as its own outside quotes, and % within them too."""
+    """Quote a word for cmd, which takes
+
+    and & as its own outside quotes, and % even within them.
+    """
 
     def in_quotes(part: str) -> str:
         doubled_before_a_quote = re.sub(r'(\\+)(?="|$)', r"\1\1", part)
@@ -121,24 +125,28 @@ def _quoted_for_windows(word: str) -> str:
 
 
 def command_line(start: str, arguments: Sequence[str], is_windows: bool) -> str:
-    """One argument to a line, for Windows' command prompt or a POSIX shell."""
+    """Write a command with one argument to a line, for Windows' command prompt or a POSIX shell."""
     if is_windows:
         return " ^\n  ".join([start, *map(_quoted_for_windows, arguments)])
     return " \\\n  ".join([start, *map(shlex.quote, arguments)])
 
 
 def _command(declaration: Declaration, arguments: Mapping[str, Any], job: Job) -> str:
+    """Write the call of qgis_process that repeats the run."""
     outputs = {
-        each.name: f"repeated_{each.name.lower()}.gpkg" for each in declaration.outputs if job.wants(each)
+        output.name: f"repeated_{output.name.lower()}.gpkg"
+        for output in declaration.outputs
+        if job.wants(output)
     }
     words = []
     for name, value in {**arguments, **outputs, "REPORT": "repeated.html"}.items():
-        for each in value if isinstance(value, list) else [value]:
-            words.append(f"{name}={str(each).lower() if isinstance(each, bool) else each}")
+        for entry in value if isinstance(value, list) else [value]:
+            words.append(f"{name}={str(entry).lower() if isinstance(entry, bool) else entry}")
     return command_line(f"qgis_process run plumbline:{declaration.id} --", words, os.name == "nt")
 
 
 def _script(declaration: Declaration, arguments: Mapping[str, Any]) -> str:
+    """Write the Python script that repeats the run."""
     lines = [
         f"from plumbline.computations import {declaration.id}",
         "",
@@ -153,6 +161,7 @@ def _script(declaration: Declaration, arguments: Mapping[str, Any]) -> str:
 def describe_commands(
     report: Report, declaration: Declaration, job: Job, origins: Mapping[str, Origin]
 ) -> None:
+    """Add the command and the script that repeat the run to its report."""
     arguments, unsaved = _arguments(declaration, job, origins)
     report.heading("To repeat this run")
     if unsaved:

@@ -27,12 +27,14 @@ AUTHOR = Text("AUTHOR", "Author", "For the head of the report.", topic=Topic.REP
 
 @cache
 def version() -> str:
+    """Return the plugin's version, from its metadata."""
     metadata = ConfigParser(interpolation=None)
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     return metadata["general"]["version"]
 
 
 def crs_name(crs: str | None) -> str:
+    """Name a CRS for a reader, with its EPSG code if it has one."""
     if crs is None or isinstance(crs, LocalCrs):
         return "A local grid"
     name = parsed_crs(crs).name
@@ -42,27 +44,31 @@ def crs_name(crs: str | None) -> str:
 def facts(
     settings: Sequence[Parameter[Any]], job: Job, accounts: Sequence[Account], day: date, system: object
 ) -> dict[str, str]:
-    """`system` is the height system of the result, where the computation has just one."""
-    found = {
+    """Return the facts at the head of the report, by their names.
+
+    `system` is the height system of the result, where the computation has just one.
+    """
+    by_name = {
         "Project": job[PROJECT],
         "Author": job[AUTHOR],
         "Date": day.isoformat(),
         "Computed with": f"Plumbline {version()}",
     }
-    tables = {each.parameter: f"{each.title}, {counted(each.rows, 'row')}" for each in accounts}
-    for parameter in (each for each in settings if job.has(each)):
+    tables = {account.parameter: f"{account.title}, {counted(account.rows, 'row')}" for account in accounts}
+    for parameter in filter(job.has, settings):
         if parameter.name in tables:
-            found[parameter.label] = tables[parameter.name]
+            by_name[parameter.label] = tables[parameter.name]
         elif isinstance(parameter, RasterInput):
-            found[parameter.label] = getattr(job.given[parameter.name], "title", "Given by the script")
+            by_name[parameter.label] = getattr(job.given[parameter.name], "title", "Given by the script")
         elif isinstance(parameter, Files):
-            found[parameter.label] = listing(Path(each).name for each in job.given[parameter.name])
-    found["CRS"] = _crs_of_stations(job)
-    found["Height system"] = str(system or "that of the input, unless a heading names another").capitalize()
-    return {name: text for name, text in found.items() if text}
+            by_name[parameter.label] = listing(Path(path).name for path in job.given[parameter.name])
+    by_name["CRS"] = _crs_of_stations(job)
+    by_name["Height system"] = str(system or "that of the input, unless a heading names another").capitalize()
+    return {name: text for name, text in by_name.items() if text}
 
 
 def _crs_of_stations(job: Job) -> str:
+    """Name the CRS in which the run used the stations, if it had any."""
     stations = job.opened.get("STATIONS")
     positions = None if stations is None else vars(stations).get("positions")  # reading them now could refuse
     if positions is not None and positions.known.any():

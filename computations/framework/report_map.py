@@ -37,7 +37,7 @@ _RELIEF_SHAPE = (240, 348)
 _MOST_RELIEF_CELLS = 30_000_000  # of the DEM under the map
 
 
-class _Paper:
+class _MapSheet:
     """Lays geometries on one plane, in metres. The first that lies on the Earth gives the `plane`."""
 
     def __init__(self, local_unit: float) -> None:
@@ -46,6 +46,7 @@ class _Paper:
         self.is_local = False
 
     def places(self, corners: Array, crs: str | None) -> Array:
+        """Project corners from their CRS onto the sheet."""
         self.is_local |= crs is None or isinstance(crs, LocalCrs)
         if crs is None or not np.isfinite(corners).any():
             return corners * self._local_unit
@@ -57,7 +58,7 @@ class _Paper:
         return self.places(shapes.point_coordinates(given)[:, :2], given.crs)
 
     def lines(self, given: Shapes | None, wanted: Array | None = None) -> Array:
-        """Each straight line once, however often it was observed."""
+        """Project the straight lines, each once however often it was observed. `wanted` masks the rows."""
         corners = given.corners if given else None
         if given is None or corners is None or given.wkb_type != Geometry.LINE:
             return np.zeros((0, 2, 2))
@@ -66,11 +67,11 @@ class _Paper:
 
 
 def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report, report: Report) -> None:
-    """Adds the map to `report`, which is a part of the `whole`."""
+    """Add the map to `report`, which is a part of the `whole`."""
     results = {output: rows for output, rows in outcome.tables.items() if isinstance(rows, Rows)}
-    paper = _Paper(METRES_PER_UNIT[job[LENGTH_UNIT]])
+    sheet = _MapSheet(METRES_PER_UNIT[job[LENGTH_UNIT]])
     try:
-        site = _site(job, results, whole.checks, paper)
+        site = _site(job, results, whole.checks, sheet)
     except InputError as error:
         report.text(f"There is no map. {error}")
         return
@@ -83,14 +84,14 @@ def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report
     elif unplaced := int(np.isnan(site.places).any(axis=1).sum()):
         remarks.append(f"Not shown, for want of coordinates: {counted(unplaced, 'station')}.")
     dem = declaration.dem
-    if dem is not None and job.has(dem) and paper.plane:
+    if dem is not None and job.has(dem) and sheet.plane:
         try:
-            ground = _ground(dem, job, paper.plane, site.frame)
+            ground = _ground(dem, job, sheet.plane, site.frame)
         except InputError as error:
             remarks.append(f"There is no relief. {error}")
     if (site.errors > 0).any():
         remarks.append("The errors are the heights' standard deviations, in millimetres.")
-    steps = {label: _step(lines) for label, lines in site.lines.items()}
+    steps = {label: _thinning_step(lines) for label, lines in site.lines.items()}
     remarks += [f"{label}: one line in {step} is drawn." for label, step in steps.items() if step > 1]
     drawn = replace(site, lines=_thinned(site.lines), flagged=_thinned(site.flagged))
     title = "Sketch" if site.is_sketch else "Map"
@@ -100,61 +101,62 @@ def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report
         report.text(" ".join(remarks))
 
 
-def _step(lines: Array) -> int:
-    """One in so many is drawn."""
+def _thinning_step(lines: Array) -> int:
+    """Return n such that every nth of these lines is drawn."""
     return max(math.ceil(len(lines) / _MOST_DRAWN), 1)
 
 
 def _thinned(by_label: dict[str, Array]) -> dict[str, Array]:
-    return {label: lines[:: _step(lines)] for label, lines in by_label.items()}
+    return {label: lines[:: _thinning_step(lines)] for label, lines in by_label.items()}
 
 
-def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, paper: _Paper) -> Site:
-    found = {output: rows.shapes for output, rows in results.items()}
-    of_stations = _station_rows(job, results)
-    sketch = _sketch(of_stations, results)
-    station_shapes = sketch.get("STATIONS", of_stations.geometries)
-    found.update({output: sketch[output.name] for output in results if output.name in sketch})
-    names = _names(of_stations)
-    places = paper.points(station_shapes) if station_shapes else np.full((len(names), 2), np.nan)
+def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, sheet: _MapSheet) -> Site:
+    """Gather the stations, lines and points that the map shows, and the lines that fail a test."""
+    geometries = {output: rows.shapes for output, rows in results.items()}
+    station_rows = _station_rows(job, results)
+    sketch = _sketch(station_rows, results)
+    station_shapes = sketch.get("STATIONS", station_rows.geometries)
+    geometries.update({output: sketch[output.name] for output in results if output.name in sketch})
+    names = _names(station_rows)
+    places = sheet.points(station_shapes) if station_shapes else np.full((len(names), 2), np.nan)
     lines = {}
     points = {}
     flagged: dict[str, Array] = {}
     for output, rows in results.items():
-        given = found[output]
-        repeats_stations = rows is of_stations or output.restates_stations
-        if output.geometry is Geometry.LINE and len(own := paper.lines(given)):
+        given = geometries[output]
+        repeats_stations = rows is station_rows or output.restates_stations
+        if output.geometry is Geometry.LINE and len(own := sheet.lines(given)):
             lines[output.label] = own
             for label, fails in _failures(rows).items():
-                flagged[label] = np.concatenate([flagged.get(label, own[:0]), paper.lines(given, fails)])
+                flagged[label] = np.concatenate([flagged.get(label, own[:0]), sheet.lines(given, fails)])
         elif output.geometry is Geometry.POINT and given and len(rows) and not repeats_stations:
-            points[output.label] = paper.points(given)
+            points[output.label] = sheet.points(given)
     if not lines and isinstance(levelling := job.opened.get("LEVELLING"), Links):
         sections = shapes.lines(levelling.stations.positions, levelling.start, levelling.end)
-        lines["Levelling"] = paper.lines(sections)
-    errors = np.asarray(of_stations.values.get(columns.SD_H, np.full(len(names), np.nan)), dtype=float)
+        lines["Levelling"] = sheet.lines(sections)
+    errors = np.asarray(station_rows.values.get(columns.SD_H, np.full(len(names), np.nan)), dtype=float)
     return Site(
         names,
         places,
-        _is_fixed(of_stations, names, errors, checks),
+        _is_fixed(station_rows, names, errors, checks),
         errors,
         lines,
         points,
         flagged,
-        north="Grid N" if paper.is_local else "N",
+        north="Grid N" if sheet.is_local else "N",
         fixed_label="Datum point" if checks and checks.datum != "fixed" else "Fixed point",
         is_sketch=bool(sketch),
     )
 
 
 def _failures(rows: Rows) -> dict[str, Array]:
-    """The rows that fail each test that they have, by its words."""
+    """Return a mask of the failing rows for each test that they have, by the test's label."""
     by_name = {column.name: np.asarray(values) for column, values in rows.values.items()}
     return {label: by_name[name] == value for name, value, label in _TESTS if name in by_name}
 
 
 def _station_rows(job: Job, results: dict[TableOutput, Rows]) -> Rows:
-    """The result that has the stations, else the stations as they were given."""
+    """Return the result that has the stations, or else the stations as they were given."""
     for output, rows in results.items():
         is_imported = columns.ID in rows.values and "STATIONS" not in job.opened
         if output.geometry is Geometry.POINT and (output.extends == "STATIONS" or is_imported):
@@ -173,7 +175,7 @@ def _names(stations: Rows) -> Array:
 
 
 def _is_fixed(stations: Rows, names: Array, errors: Array, checks: Checks | None) -> Array:
-    """A point that was given as fixed but got an error was not held."""
+    """Mark the stations that were held. One that was given as fixed but got an error was not."""
     if checks is not None:
         return np.isin(names, checks.anchors)
     table = stations.source
@@ -183,7 +185,10 @@ def _is_fixed(stations: Rows, names: Array, errors: Array, checks: Checks | None
 
 
 def _sketch(stations: Rows, results: dict[TableOutput, Rows]) -> dict[str, Shapes | None]:
-    """By the outputs' names, and the stations'. Empty if most stations have a position."""
+    """Lay out a network in which most stations have no position; otherwise return nothing.
+
+    The shapes are by the outputs' names, and the stations' are under STATIONS.
+    """
     placed = sum(map(bool, stations.geometries.wkb)) if stations.geometries else 0
     tables = {
         output.name: rows.source
@@ -200,12 +205,15 @@ def _sketch(stations: Rows, results: dict[TableOutput, Rows]) -> dict[str, Shape
 
 
 def _ground(parameter: DemInput, job: Job, plane: MapPlane, frame: Frame) -> Array | None:
-    """Heights over the frame. The run has closed its DEM, so it is opened again, and without its water."""
+    """Sample the DEM's heights over the map's frame, for its relief.
+
+    The run has closed its DEM, so it is opened again, and without its water.
+    """
     rows, across = _RELIEF_SHAPE
     east = frame.west + (np.arange(across) + 0.5) * (frame.east - frame.west) / across
     north = frame.north - (np.arange(rows) + 0.5) * (frame.north - frame.south) / rows
     kept = (parameter, parameter.band, parameter.z_factor, parameter.crs, LENGTH_UNIT)
-    given = {each.name: job.given.get(each.name) for each in kept}
+    given = {setting.name: job.given.get(setting.name) for setting in kept}
     with ExitStack() as cleanup:
         dem = Job(given, job.catalogue, findings=Findings(), cleanup=cleanup)[parameter]
         row, column = dem.pixel(*plane.positions(*np.meshgrid(east, north)))

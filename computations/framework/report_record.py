@@ -23,6 +23,7 @@ _PAGES = {**SUBJECTS, "geoid": "GNSS heights and the geoid", "data": "Field file
 
 
 def describe_reading(report: Report, accounts: Sequence[Account], origins: Mapping[str, Origin]) -> None:
+    """Tell for each table where it came from, which columns were read, and what was assumed."""
     report.heading("What was read and assumed")
     for account in accounts:
         report.subheading(f"{account.title}: {counted(account.rows, 'row')}")
@@ -30,9 +31,11 @@ def describe_reading(report: Report, accounts: Sequence[Account], origins: Mappi
         if origin and origin.addresses:
             report.text(f"From {origin.addresses[0]}{_with_fingerprint(Path(origin.addresses[0]))}")
         entries = [(role.column.meaning, f"read: {role}") for role in account.roles]
-        for each in account.assumptions:
-            rows = "every row" if len(each.rows) >= account.rows else counted(len(each.rows), "row")
-            entries.append((each.column.meaning, f"assumed in {rows}: {each.value}"))
+        for assumption in account.assumptions:
+            rows = (
+                "every row" if len(assumption.rows) >= account.rows else counted(len(assumption.rows), "row")
+            )
+            entries.append((assumption.column.meaning, f"assumed in {rows}: {assumption.value}"))
         if entries:
             quantities, sources = zip(*entries)
             report.table({"Quantity": quantities, "Where it came from": sources})
@@ -42,12 +45,15 @@ def describe_reading(report: Report, accounts: Sequence[Account], origins: Mappi
 
 
 def fingerprint(path: Path) -> str:
-    """The start of the file's SHA-256."""
+    """Return the first 16 digits of the file's SHA-256."""
     return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def _with_fingerprint(path: Path) -> str:
-    """Of a text file only: opening a database here would drop QGIS's locks on it."""
+    """Return a clause with a text file's fingerprint.
+
+    Other files get none, since opening a database here would drop QGIS's locks on it.
+    """
     if path.suffix.lower() not in _TEXT_SUFFIXES:
         return ""
     try:
@@ -57,6 +63,7 @@ def _with_fingerprint(path: Path) -> str:
 
 
 def _in_words(parameter: Parameter[Any], value: Any) -> str:
+    """Write a setting's value as a reader of the report would say it."""
     if isinstance(parameter, Choice):
         return parameter.words_for(value)
     if isinstance(parameter, Switch):
@@ -66,34 +73,40 @@ def _in_words(parameter: Parameter[Any], value: Any) -> str:
     return f"{value:.12g}" if isinstance(parameter, Numeric) else str(value)
 
 
-def _consulted(declaration: Declaration, job: Job) -> dict[Parameter[Any], Any]:
-    """The settings that the run asked for, with their values; none that is empty."""
+def _settings_used(declaration: Declaration, job: Job) -> dict[Parameter[Any], Any]:
+    """Return the plain settings that the run asked for, with their values. Empty ones are left out."""
     plain = (Choice, Crs, Numeric, Switch, Text)
-    asked = (each for each in declaration.settings if isinstance(each, plain) and each.name in job.opened)
-    values = {each: job.opened[each.name] for each in asked if each not in (PROJECT, AUTHOR)}
-    return {each: value for each, value in values.items() if value is not None and value != ""}
+    values: dict[Parameter[Any], Any] = {}
+    for setting in declaration.settings:
+        if isinstance(setting, plain) and setting not in (PROJECT, AUTHOR):
+            value = job.opened.get(setting.name)
+            if value is not None and value != "":
+                values[setting] = value
+    return values
 
 
 def describe_settings(report: Report, declaration: Declaration, job: Job, heading: str = "Settings") -> None:
-    values = _consulted(declaration, job)
-    ordered = sorted(values, key=lambda each: values[each] == each.default)
+    """List the settings that the run used, with the chosen ones before the defaults."""
+    values = _settings_used(declaration, job)
+    ordered = sorted(values, key=lambda setting: values[setting] == setting.default)
     report.heading(heading)
     report.table(
         {
-            "Setting": [each.label for each in ordered],
-            "Value": [_in_words(each, values[each]) for each in ordered],
-            "Origin": ["default" if values[each] == each.default else "chosen" for each in ordered],
+            "Setting": [setting.label for setting in ordered],
+            "Value": [_in_words(setting, values[setting]) for setting in ordered],
+            "Origin": ["default" if values[setting] == setting.default else "chosen" for setting in ordered],
         }
     )
 
 
 def describe_method(report: Report, declaration: Computation, job: Job, wording: Wording) -> None:
+    """Sum the method up, point to the manual, and cite the computation's and its options' sources."""
     report.heading("Method")
     report.text(wording(declaration.paragraphs[0]))
     subject = _PAGES[declaration.subject]
     report.text(f"Plumbline's manual has the formulas and their limits, under “{subject}”.")
     sources = list(declaration.sources)
-    for parameter, option in _consulted(declaration, job).items():
+    for parameter, option in _settings_used(declaration, job).items():
         if isinstance(parameter, Choice) and option in parameter.sources:
             sources.append(parameter.sources[option])
     for source in dict.fromkeys(sources):

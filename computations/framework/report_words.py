@@ -15,17 +15,22 @@ _ALSO_WORDS = ("DEM", "CRS")
 
 
 class Wording:
+    """Rewrites a text, with the dialog's labels in place of the names of parameters, options and outputs."""
+
     def __init__(self, declaration: Declaration) -> None:
         parameters = (*declaration.settings, *declaration.field_choices)
-        self._labels = {each.name: each.label for each in parameters}
-        self._labels.update({each.name: each.label for each in declaration.outputs})
-        self._choices = {each.name: each for each in parameters if isinstance(each, Choice)}
-        self._tables = [each.name for each in declaration.tables]
+        self._labels = {parameter.name: parameter.label for parameter in parameters}
+        self._labels.update({output.name: output.label for output in declaration.outputs})
+        self._choices = {
+            parameter.name: parameter for parameter in parameters if isinstance(parameter, Choice)
+        }
+        self._tables = [table.name for table in declaration.tables]
 
     def __call__(self, text: str) -> str:
         return _CODE.sub(self._in_words, text)
 
     def _in_words(self, match: re.Match[str]) -> str:
+        """Replace one name, and any option after it, by its words. Anything unknown stays as it is."""
         name, option = match["name"], match["option"]
         if name not in self._labels or name in _ALSO_WORDS:
             return match.group()
@@ -38,7 +43,10 @@ class Wording:
         return f"{label}{link}{option}"
 
     def of_finding(self, finding: Finding) -> Finding:
-        """Its text stays, since a station that it names might be called as a parameter is."""
+        """Reword a finding's subject and remedy.
+
+        Its text stays, since a station that it names might be called as a parameter is.
+        """
         subject = self._labels.get(finding.subject, finding.subject)
         for name in self._tables:
             subject = subject.replace(f"' ({name})", "'", 1)

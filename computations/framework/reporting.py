@@ -38,7 +38,7 @@ def by_name(
 
 
 def row_names(table: InputTable) -> dict[str, Array | Numbers]:
-    """The first columns of a list of observations: their numbers as given, any sets, and their ends."""
+    """Return the first columns of a list of observations: their row numbers, any sets, and their ends."""
     rows = table.as_given(np.arange(len(table)))
     has_sets = columns.SET_ID in table.declared and table.has(columns.SET_ID)
     return {

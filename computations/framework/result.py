@@ -39,8 +39,8 @@ def start_job(
     findings: Findings | None = None,
     progress: Progress = SILENT,
 ) -> Job:
-    """With every parameter checked as far as it can be without reading anything."""
-    checked = {each.name: given.get(each.name) for each in declaration.field_choices}
+    """Make a job, with every parameter checked as far as it can be without reading anything."""
+    checked = {choice.name: given.get(choice.name) for choice in declaration.field_choices}
     for parameter in declaration.settings:
         if given.get(parameter.name) is not None:
             checked[parameter.name] = parameter.check(given[parameter.name])
@@ -51,11 +51,11 @@ def start_job(
 
 
 class Result:
-    """Has each output and value under its name in lower case, as `result.output["h_adj"]` or `result.dof`.
+    """What a computation gives. Each output and value is an attribute with its name in lower case.
 
-    An output that the inputs give no rows for is None. `findings` lists what the run has to say, and a
-    notebook shows the `report`. `accounts` says how each table was read. `origins` are the files behind
-    the inputs, by the parameters' names.
+    For example, there are `result.output["h_adj"]` and `result.dof`. An output that the inputs give no rows
+    for is None. `findings` lists what the run has to say, and a notebook shows the `report`. `accounts` says
+    how each table was read. `origins` are the files behind the inputs, by the parameters' names.
     """
 
     def __init__(
@@ -66,10 +66,11 @@ class Result:
         self._date = date.today()
         self._job = job
         self._tables: dict[TableOutput, Table | None] = {}
-        for finding in (each for step in job.earlier for each in step.findings):
-            job.findings.add(finding)
+        for step in job.earlier:
+            for finding in step.findings:
+                job.findings.add(finding)
         with job.cleanup:
-            for table in (each for each in computation.tables if job.has(each)):
+            for table in filter(job.has, computation.tables):
                 _read_or_drop(table, job)
             try:
                 self._outcome = computation.run(job)
@@ -78,40 +79,44 @@ class Result:
                     self._review()
                 raise
             self.accounts = self._review()
-            for output in (each for each in computation.outputs if job.wants(each)):
+            for output in filter(job.wants, computation.outputs):
                 self.table(output)
             if REPORT in job.wanted:
                 _ = self.report
 
     def _review(self) -> list[Account]:
+        """Report how each table was read and what is doubtful about it, and return those accounts."""
         job = self._job
         accounts = []
-        for table in (each.table(job) for each in self._computation.tables if job.has(each)):
+        has_directions = any(columns.DIRECTION in table.columns for table in self._computation.tables)
+        for parameter in filter(job.has, self._computation.tables):
+            table = parameter.table(job)
             if table.parameter == "STATIONS" and (stations := job.opened.get("STATIONS")):
                 table.assume(columns.HEIGHT, stations.borrowed_height, "the DEM's")
             review = Review(table, job.catalogue.kinds, job.findings)
             accounts.append(review.account())
             job.findings.info(table.where(), str(accounts[-1]), code="table_read")
             review.warn()
-            if job.given.get("DEM") or any(
-                columns.DIRECTION in each.columns for each in self._computation.tables
-            ):
+            if job.given.get("DEM") or has_directions:
                 review.check_axes()
         return accounts
 
     @property
     def length_unit(self) -> float:
+        """The run's unit of lengths, in metres."""
         return METRES_PER_UNIT[self._job[LENGTH_UNIT]]
 
     def table(self, output: TableOutput) -> Table | None:
+        """Return an output's table, which is made when it is first asked for; None if the run gave none."""
         if output not in self._tables:
             rows = self._outcome.tables.get(output)
-            self._tables[output] = (
-                None if rows is None else self._finish(output, rows() if callable(rows) else rows)
-            )
+            if callable(rows):
+                rows = rows()
+            self._tables[output] = None if rows is None else self._finish(output, rows)
         return self._tables[output]
 
     def _finish(self, output: TableOutput, rows: Rows) -> Table:
+        """Make a table of the rows in the run's unit, and report any column that had to be renamed."""
         table, renamed = rows.table(output.columns, self._job.catalogue.layouts, self.length_unit)
         for old, new in renamed.items():
             self._job.findings.info(
@@ -122,13 +127,15 @@ class Result:
         return table
 
     def input(self, name: str) -> InputTable | None:
-        """The table that was read for the parameter of this name, if any."""
-        given = (each for each in self._computation.tables if each.name == name and self._job.has(each))
-        return next((each.table(self._job) for each in given), None)
+        """Return the table that was read for the parameter of this name, if there is one."""
+        for parameter in self._computation.tables:
+            if parameter.name == name and self._job.has(parameter):
+                return parameter.table(self._job)
+        return None
 
     @property
     def values(self) -> dict[str, float | str | None]:
-        """By their names in capitals; None where the run has no such figure."""
+        """The values by their names in capitals. One is None where the run has no such figure."""
         values: dict[str, float | str | None] = {output.name: None for output in self._computation.values}
         for output, value in self._outcome.values.items():
             if output.name in values:
@@ -141,6 +148,7 @@ class Result:
 
     @cached_property
     def report(self) -> Report:
+        """The whole report: its head, map and results, what was read and set, and how to repeat the run."""
         computation, job = self._computation, self._job
         wording = Wording(computation)
         report = Report(computation.title, job.findings)
@@ -163,7 +171,7 @@ class Result:
         return report
 
     def as_step(self) -> Step:
-        """For the report of a run that goes on from this one."""
+        """Return this run's findings and results, for the report of a run that goes on from it."""
         title = self._computation.title
         part = Report(title, Findings())
         part.heading(title)
@@ -172,6 +180,7 @@ class Result:
         return Step([finding for finding in self.findings if finding.code != "table_read"], part)
 
     def _worst_error(self) -> float | None:
+        """Return the largest standard deviation of a station's height, in metres, if the result has any."""
         for output, rows in self._outcome.tables.items():
             if output.extends == "STATIONS" and isinstance(rows, Rows) and columns.SD_H in rows.values:
                 errors = np.asarray(rows.values[columns.SD_H], dtype=float)
@@ -179,12 +188,14 @@ class Result:
         return None
 
     def _names(self) -> list[str]:
-        outputs = [each.name.lower() for each in self._computation.outputs]
-        return outputs + [each.name.lower() for each in self._computation.values]
+        outputs = [output.name.lower() for output in self._computation.outputs]
+        return outputs + [value.name.lower() for value in self._computation.values]
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._names():
-            raise AttributeError(name if name.startswith("_") else f"There is no '{name}'. {self!r}")
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._names():
+            raise AttributeError(f"There is no '{name}'. {self!r}")
         for output in self._computation.outputs:
             if output.name.lower() == name:
                 return self.table(output)
@@ -203,7 +214,7 @@ class Result:
 
 
 def _read_or_drop(table: TableInput[Any], job: Job) -> None:
-    """An optional table that has no rows to use counts as none."""
+    """Read a table. An optional one that has no rows to use is dropped from the job, as if not given."""
     try:
         read = table.table(job)
         if not table.is_required and columns.USE in table.columns and (read.flags(columns.USE) == 0).all():
@@ -218,7 +229,7 @@ def _read_or_drop(table: TableInput[Any], job: Job) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """A Python number or text; None for NaN."""
+    """Turn a numpy value into a Python number or text, and NaN into None."""
     if value != value:
         return None
     return value.item() if hasattr(value, "item") else value

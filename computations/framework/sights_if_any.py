@@ -18,6 +18,8 @@ ALLOW_EMPTY = Switch(
 
 
 class SightsIfAny(SightsInput):
+    """A table of sights that counts as none if it is empty and ALLOW_EMPTY is on."""
+
     def parts(self) -> Sequence[Parameter[Any]]:
         return *super().parts(), ALLOW_EMPTY
 

@@ -17,11 +17,11 @@ from ...tables.model.reading import Reading
 from .job import Job, Parameter, Value
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 
-_COMMON_KEYS = {key for each in vars(columns).values() if isinstance(each, Column) for key in each.keys}
+_COMMON_KEYS = {key for column in vars(columns).values() if isinstance(column, Column) for key in column.keys}
 
 
 class TableInput(Parameter[Value]):
-    """`columns` are those that it may have."""
+    """A table that a computation reads. `columns` are those that it may have."""
 
     is_data = True
 
@@ -44,11 +44,11 @@ class TableInput(Parameter[Value]):
         return source_of(given, self.name)
 
     def may_be_empty(self, job: Job) -> bool:
-        """Whether a table without rows counts as none."""
+        """Tell whether a table without rows counts as none, and is not refused."""
         return not self.is_required
 
     def table(self, job: Job) -> InputTable:
-        """The table as it is read, once."""
+        """Return the table as it was read and amended. It is read only once."""
         key = f"{self.name} as read"
         if key not in job.opened:
             table = self._read(self.check(job.given[self.name]), job)
@@ -56,11 +56,12 @@ class TableInput(Parameter[Value]):
         return job.opened[key]
 
     def _read(self, source: Source, job: Job) -> InputTable:
+        """Read the source, with the fields that the user chose for its columns, and pass on its remarks."""
         choosers = job.choosers.get(self.name, {})
         own = {name: str(job.given.get(chooser) or "").strip() for name, chooser in choosers.items()}
         # A field that was chosen for another table's column of the same name serves here too, if it is here.
         shared = {name: str(job.given.get(f"{name.upper()}_FIELD") or "").strip() for name in choosers}
-        fields = {each: own.get(each.name) or shared.get(each.name) for each in self.columns}
+        fields = {column: own.get(column.name) or shared.get(column.name) for column in self.columns}
         kinds = {header_key(field): column.kind for column, field in fields.items() if field}
         own_keys = {*(key for column in self.columns for key in column.keys), *kinds}
         vocabulary = Vocabulary(
@@ -74,7 +75,7 @@ class TableInput(Parameter[Value]):
         chosen = {name: field for name, field in shared.items() if field in table.names}
         chosen.update({name: field for name, field in own.items() if field})
         rewritten = (
-            column.name for each in job.outputs if each.extends == self.name for column in each.columns
+            column.name for output in job.outputs if output.extends == self.name for column in output.columns
         )
         if table.encoding == "cp1252":
             problem = "it is not UTF-8, so it was read as Windows-1252"
@@ -97,4 +98,5 @@ class TableInput(Parameter[Value]):
         )
 
     def _header(self, job: Job) -> Sequence[str]:
+        """Return the columns of a file that has no header, if the user has stated them."""
         return ()

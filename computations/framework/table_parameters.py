@@ -55,10 +55,13 @@ class FieldChoice(Text):
 
 
 def field_choices(tables: Sequence[TableInput[Any]]) -> list[FieldChoice]:
-    """Each is called <COLUMN>_FIELD, led by its table's name if an earlier table has that column too."""
+    """Make a parameter for each column of the tables, which chooses its field.
+
+    Each is called <COLUMN>_FIELD, led by its table's name if an earlier table has that column too.
+    """
     choices: list[FieldChoice] = []
     for table in tables:
-        taken = {each.column.name for each in choices}
+        taken = {choice.column.name for choice in choices}
         for column in table.columns:
             prefix = f"{table.name}_" if column.name in taken else ""
             choices.append(FieldChoice(f"{prefix}{column.name.upper()}_FIELD", table, column))
@@ -66,11 +69,15 @@ def field_choices(tables: Sequence[TableInput[Any]]) -> list[FieldChoice]:
 
 
 class PlainTable(TableInput[InputTable]):
+    """A table that the run gets as it was read."""
+
     def open(self, checked: Any, job: Job) -> InputTable:
         return self.table(job)
 
 
 class StationsInput(TableInput[Stations]):
+    """The table of stations, with their ids, heights and positions, and any `extra` columns."""
+
     header_remedy = "set POINT_ORDER to PNEZD or PENZD"
 
     def __init__(self, *extra: Column, help_text: str = "A point layer, or a table of stations.") -> None:
@@ -120,6 +127,8 @@ class LinksInput(TableInput[Links]):
 
 
 class SightsInput(TableInput[Sights]):
+    """The table of sights between the `stations`, with any `extra` columns."""
+
     def __init__(
         self, stations: StationsInput, *extra: Column, help_text: str, optional: bool = False
     ) -> None:

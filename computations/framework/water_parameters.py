@@ -28,7 +28,7 @@ WATER_DENSITY = Column("density", "Density of the water; 1000 if empty", "kg/m³
 
 
 def densities(table: InputTable, column: Column, default: float, within: tuple[float, float]) -> Array:
-    """A column in kg/m³, from that or from g/cm³."""
+    """Read a column of densities in kg/m³ or g/cm³, and return it in kg/m³. Empty rows get the `default`."""
     given = table.numbers(column)
     density = np.where(given < _MOST_GRAMS_PER_CM3, 1000 * given, given)
     least, most = within
@@ -44,6 +44,8 @@ def densities(table: InputTable, column: Column, default: float, within: tuple[f
 
 
 class WaterInput(TableInput[list[WaterBody]]):
+    """Polygons of lakes and seas, each with its level and its density."""
+
     is_data = False  # so that a script gives it by name, and the tables after a DEM keep their places
 
     def __init__(self) -> None:
@@ -63,6 +65,7 @@ class WaterInput(TableInput[list[WaterBody]]):
 
 
 def _outlines(table: InputTable) -> list[Any]:
+    """Return each row's polygon, and refuse any other or invalid geometry."""
     from shapely import wkb  # only here, so that everything else works without shapely
     from shapely.errors import ShapelyError
 
@@ -102,7 +105,7 @@ WATER = WaterInput()
 
 
 def flooded(dem: Dem, job: Job) -> Dem:
-    """`dem` with the run's SEA and WATER on it."""
+    """Return the DEM with the run's SEA and WATER on it."""
     bodies = job[WATER]
     if job[SEA] == "none" and not bodies:
         return dem
@@ -113,6 +116,7 @@ def flooded(dem: Dem, job: Job) -> Dem:
 
 
 def _outline_crs(table: InputTable, dem: Dem, job: Job) -> str:
+    """Return the CRS of the water's polygons. If they have none, the DEM's is assumed."""
     if table.crs and isinstance(dem.crs, LocalCrs):
         raise table.error(
             [], None, "the polygons have a CRS, but the DEM has none", "Set DEM_CRS.", code="dem_without_crs"
@@ -131,7 +135,7 @@ def _outline_crs(table: InputTable, dem: Dem, job: Job) -> str:
 
 
 def warn_of_stray_water(dems: list[Dem], job: Job) -> None:
-    """Of polygons that all lie elsewhere, as with a wrong CRS."""
+    """Warn if no polygon lies on any of the DEMs, as happens with a wrong CRS."""
     if not job[WATER]:
         return
     flooded_dems = [dem for dem in dems if isinstance(dem, FloodedDem)]
@@ -143,8 +147,8 @@ def warn_of_stray_water(dems: list[Dem], job: Job) -> None:
 
 
 def _warn_of_dry_polygons(dems: list[FloodedDem], job: Job) -> None:
-    """Once the run has read what it needs."""
-    if {each for dem in dems for each in dem.bodies_hold_water} == {False}:
+    """Warn if no polygon held water. This is known only once the run has read its ground."""
+    if {holds_water for dem in dems for holds_water in dem.bodies_hold_water} == {False}:
         remedy = (
             "Check the level and its unit. A DEM that has a lake's surface for its ground knows no depth."
         )

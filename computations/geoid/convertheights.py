@@ -96,39 +96,42 @@ def run(job: Job) -> Outcome:
     sd_levelled = stations.table.numbers(columns.SD_HEIGHT, within=(0, 1000))
     sd_given = fill(np.where(has_ellipsoidal, given.sd_ellipsoidal, sd_levelled), 0)
     try:
-        found = convert_heights(geoid, stations.positions, given.levelled, given.ellipsoidal, fit, sd_given)
+        conversion = convert_heights(
+            geoid, stations.positions, given.levelled, given.ellipsoidal, fit, sd_given
+        )
     except InputError as error:
         raise Refusal.of(stations.table.where(), str(error), code="fit_impossible") from error
-    _judge(stations, found, fit, notes)
+    _check_control_points(stations, conversion, fit, notes)
     values = {
-        UNDULATION: found.undulation,
-        H_LEVEL: found.levelled,
-        H_ELL: found.ellipsoidal,
-        columns.SD_H: found.sd,
-        MISFIT: found.misfit,
-        LEFT_OUT: found.fit.left_out,
+        UNDULATION: conversion.undulation,
+        H_LEVEL: conversion.levelled,
+        H_ELL: conversion.ellipsoidal,
+        columns.SD_H: conversion.sd,
+        MISFIT: conversion.misfit,
+        LEFT_OUT: conversion.fit.left_out,
     }
-    is_bad = np.where(np.isfinite(found.misfit), found.fit.bad, np.nan)
+    is_bad = np.where(np.isfinite(conversion.misfit), conversion.fit.bad, np.nan)
     rows = stations.rows({**values, BAD: is_bad, ELL_GIVEN: has_ellipsoidal, columns.NOTE: notes.texts})
-    report = partial(_report, geoid.name, fit, stations.ids, found, values)
-    return Outcome({OUTPUT: rows}, report, {RMS: found.fit.rms})
+    report = partial(_report, geoid.name, fit, stations.ids, conversion, values)
+    return Outcome({OUTPUT: rows}, report, {RMS: conversion.fit.rms})
 
 
-def _judge(stations: Stations, found: Conversion, fit: str, notes: Notes) -> None:
+def _check_control_points(stations: Stations, conversion: Conversion, fit: str, notes: Notes) -> None:
+    """Warn of bad control points, of stations beyond them, and of a grid that does not fit them."""
     findings, where = stations.findings, stations.table.where()
     notes.warn(
-        found.fit.bad,
+        conversion.fit.bad,
         "a bad control point: it disagrees with the others, and is not used",
         "Check both its heights, and the antenna's.",
         code="control_point_bad",
     )
     notes.warn(
-        found.fit.extrapolated & np.isfinite(found.undulation) & ~found.fit.bad,
+        conversion.fit.extrapolated & np.isfinite(conversion.undulation) & ~conversion.fit.bad,
         "extrapolated: the station lies beyond the control points",
         "Add a control point on that side.",
         code="fit_extrapolated",
     )
-    misfits = found.misfit[np.isfinite(found.misfit) & ~found.fit.bad]
+    misfits = conversion.misfit[np.isfinite(conversion.misfit) & ~conversion.fit.bad]
     if not len(misfits):
         findings.info(
             where,
@@ -137,11 +140,11 @@ def _judge(stations: Stations, found: Conversion, fit: str, notes: Notes) -> Non
         )
         return
     shift = misfits.mean()
-    off = f"the control points lie {shift:+.3f} m off the grid"
+    offset_text = f"the control points lie {shift:+.3f} m off the grid"
     if abs(np.median(misfits)) > _GREATEST_SHIFT:
         findings.warn(
             where,
-            off,
+            offset_text,
             "Check which column is which, and the grid's ellipsoid, unit and sign.",
             code="geoid_far_off",
         )
@@ -153,8 +156,8 @@ def _judge(stations: Stations, found: Conversion, fit: str, notes: Notes) -> Non
             code="control_points_disagree",
         )
     elif fit == "none" and abs(shift) > max(_NOTABLE_SHIFT, 2 * misfits.std()):
-        findings.warn(where, off, "Set FIT to 'shift'.", code="geoid_offset")
-    if fit != "none" and not found.fit.is_checked:
+        findings.warn(where, offset_text, "Set FIT to 'shift'.", code="geoid_offset")
+    if fit != "none" and not conversion.fit.is_checked:
         findings.warn(
             where,
             "too few control points are to spare for checking the fit, so 'sd_h' is a rough guess",
@@ -164,26 +167,29 @@ def _judge(stations: Stations, found: Conversion, fit: str, notes: Notes) -> Non
 
 
 def _report(
-    grid: str, fit: str, ids: Array, found: Conversion, values: Mapping[Column, Array], report: Report
+    grid: str, fit: str, ids: Array, conversion: Conversion, values: Mapping[Column, Array], report: Report
 ) -> None:
+    """Describe the grid and its fit, chart the control points' misfits, and list every station."""
     report.text(
         f"Geoid grid: {grid}. Fit: {fit}. Heights above sea level are "
         f"in the system of the {'grid' if fit == 'none' else 'control points'}. All are in metres."
     )
     if fit != "none":
-        shift, *tilt = found.fit.coefficients
+        shift, *tilt = conversion.fit.coefficients
         report.text(f"The grid is shifted by {shift:+.4f} m in the middle of the control points.")
         if tilt:
             east, north = tilt
             report.text(
                 f"It rises by {1000 * east:+.2f} mm/km to the east, {1000 * north:+.2f} to the north."
             )
-    control = np.isfinite(found.fit.left_out)
+    control = np.isfinite(conversion.fit.left_out)
     if control.any():
-        report.text(f"Left out in turn, the good control points are missed by {found.fit.rms:.4f} m (rms).")
-        left_out = 1000 * found.fit.left_out[control]
+        report.text(
+            f"Left out in turn, the good control points are missed by {conversion.fit.rms:.4f} m (rms)."
+        )
+        left_out = 1000 * conversion.fit.left_out[control]
         chart = charts.by_name(
-            ids[control], left_out, "Misfit when left out [mm]", marked=found.fit.bad[control]
+            ids[control], left_out, "Misfit when left out [mm]", marked=conversion.fit.bad[control]
         )
         report.chart("Each control point against the others", chart)
     report.table({"Station": ids, **by_name(values, 4)})

@@ -102,17 +102,17 @@ def run(job: Job) -> Outcome:
         height = placement.surveyed
     notes = stations.notes()
     on_grid = np.isfinite(undulations(stations, geoid, notes))
-    measured = _measured(stations)
+    measured = _measured_deflections(stations)
     prediction = predict_deflections(geoid, stations.positions, dem, height, job[DENSITY], job.progress)
     _note_limits(stations, prediction, on_grid, dem is not None, notes)
-    found = collocate(prediction, stations.positions, measured)
+    collocated = collocate(prediction, stations.positions, measured)
     notes.warn(
-        found.is_suspect,
+        collocated.is_suspect,
         "the measured deflection is far from the predicted one; it is kept, but corrects no neighbour",
         "Check its signs, and that it refers to the grid's ellipsoid and not to a national datum.",
         code="deflection_suspect",
     )
-    deflections = found.deflections
+    deflections = collocated.deflections
     in_radians = {
         columns.XI: deflections.xi,
         columns.ETA: deflections.eta,
@@ -122,33 +122,36 @@ def run(job: Job) -> Outcome:
         GRID_ETA: prediction.grid.real,
         SHORT_XI: prediction.terrain.imag,
         SHORT_ETA: prediction.terrain.real,
-        MISFIT_XI: found.misfit.imag,
-        MISFIT_ETA: found.misfit.real,
+        MISFIT_XI: collocated.misfit.imag,
+        MISFIT_ETA: collocated.misfit.real,
     }
     values = {
-        name: np.where(deflections.given, each / ARCSECOND, np.nan) for name, each in in_radians.items()
+        column: np.where(deflections.given, radians / ARCSECOND, np.nan)
+        for column, radians in in_radians.items()
     }
     rows = stations.rows({**values, GIVEN: measured.given, columns.NOTE: notes.texts})
     return Outcome({OUTPUT: rows}, partial(_report, geoid.name, prediction, stations.ids, values))
 
 
-def _measured(stations: Stations) -> Deflections:
+def _measured_deflections(stations: Stations) -> Deflections:
+    """Read the deflections that were measured, and not predicted by an earlier run, each with an error."""
     typed = stations.typed_deflections()
     is_typed = typed.given & ~was_computed(stations, columns.XI, GIVEN)
-    found = on_gnss_ellipsoid(stations, replace(typed, given=is_typed))
-    if (found.given & (found.sd_xi * found.sd_eta == 0)).any():
+    measured = on_gnss_ellipsoid(stations, replace(typed, given=is_typed))
+    if (measured.given & (measured.sd_xi * measured.sd_eta == 0)).any():
         problem = "measured deflections without an error are taken as ±0.3″"
         stations.findings.info(stations.table.where(), problem, code="deflection_error_assumed")
     return replace(
-        found,
-        sd_xi=np.where(found.sd_xi > 0, found.sd_xi, _SD_MEASURED),
-        sd_eta=np.where(found.sd_eta > 0, found.sd_eta, _SD_MEASURED),
+        measured,
+        sd_xi=np.where(measured.sd_xi > 0, measured.sd_xi, _SD_MEASURED),
+        sd_eta=np.where(measured.sd_eta > 0, measured.sd_eta, _SD_MEASURED),
     )
 
 
 def _note_limits(
     stations: Stations, prediction: Prediction, on_grid: Array, has_dem: bool, notes: Notes
 ) -> None:
+    """Warn where the grid or the DEM is too small or too coarse for a good prediction."""
     has_slope = np.isfinite(prediction.grid)
     notes.warn(
         on_grid & ~has_slope, "too near the geoid grid's edge or a void for a slope", code="no_geoid_slope"
@@ -187,6 +190,7 @@ def _note_limits(
 def _report(
     grid: str, prediction: Prediction, ids: Array, values: Mapping[Column, Array], report: Report
 ) -> None:
+    """Name the grid, chart both components of the deflection, and list every station."""
     spacing = fill(prediction.spacing, 0).max() / 1000
     report.text(
         f"Geoid grid: {grid}, with nodes up to {spacing:.1f} km apart. Deflections are astronomical minus "

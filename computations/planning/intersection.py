@@ -89,40 +89,43 @@ def run(job: Job) -> Outcome:
     sights.table.require(columns.DIRECTION)
     sights = sights.without(sights.table.ids(columns.DIRECTION) == "", "the direction is empty")
     notes = stations.notes()
-    new = _observed(new, sights, notes)
+    new = _observed_points(new, sights, notes)
     surface = Surface.of(given)
     directions, unit = _directions(sights, surface.onto(given), new, job[SD_DIRECTION])
     options = Options(
         a_posteriori=job[VARIANCE] == "aposteriori", relative=not sights.table.has(columns.SD_DIR)
     )
-    found = locate_points(stations.names, surface.onto(given), new, directions, options, job.progress)
-    located = surface.back(found.positions)
+    solved = locate_points(stations.names, surface.onto(given), new, directions, options, job.progress)
+    located = surface.back(solved.positions)
 
-    _judge(found, new, notes, job.findings)
-    of_points = {
+    _check_solution(solved, new, notes, job.findings)
+    point_values = {
         EAST_ADJ: located.x[new],
         NORTH_ADJ: located.y[new],
-        SD_EAST: found.sd_east,
-        SD_NORTH: found.sd_north,
-        **new_points.ellipse_columns(found.ellipses),
+        SD_EAST: solved.sd_east,
+        SD_NORTH: solved.sd_north,
+        **new_points.ellipse_columns(solved.ellipses),
     }
-    of_stations = {column: spread(each, new, len(stations)) for column, each in of_points.items()}
-    of_sights = _sight_columns(sights, found.adjustment, unit)
+    station_values = {column: spread(cells, new, len(stations)) for column, cells in point_values.items()}
+    sight_values = _sight_columns(sights, solved.adjustment, unit)
     lengths, _ = located.between(sights.start, sights.end)
-    bearing = surface.on_the_ground(found.ellipses, located[new]).bearing
-    ellipses = stations.ids[new], located[new], found.ellipses, bearing, float(np.median(lengths))
+    bearing = surface.on_the_ground(solved.ellipses, located[new]).bearing
+    ellipses = stations.ids[new], located[new], solved.ellipses, bearing, float(np.median(lengths))
     return Outcome(
         {
-            OUTPUT: Rows({**of_stations, columns.NOTE: notes.texts}, stations.table, shapes.points(located)),
-            OUTPUT_SIGHTS: sights.rows(of_sights, located),
+            OUTPUT: Rows(
+                {**station_values, columns.NOTE: notes.texts}, stations.table, shapes.points(located)
+            ),
+            OUTPUT_SIGHTS: sights.rows(sight_values, located),
             ELLIPSES: partial(new_points.ellipse_rows, *ellipses, job[MAGNIFICATION], job.findings),
         },
-        partial(_report, found.adjustment, job[SD_DIRECTION], stations.ids[new], of_points, sights, unit),
-        statistics.summary(found.adjustment),
+        partial(_report, solved.adjustment, job[SD_DIRECTION], stations.ids[new], point_values, sights, unit),
+        statistics.summary(solved.adjustment),
     )
 
 
-def _observed(new: Array, sights: Sights, notes: Notes) -> Array:
+def _observed_points(new: Array, sights: Sights, notes: Notes) -> Array:
+    """Return the new points that some direction leads to or from, and warn of the others."""
     is_seen = np.isin(new, np.r_[sights.start, sights.end])
     if not is_seen.any():
         raise sights.stations.table.error(
@@ -135,6 +138,10 @@ def _observed(new: Array, sights: Sights, notes: Notes) -> Array:
 def _directions(
     sights: Sights, positions: Positions, new: Array, sd_pointing: float
 ) -> tuple[Directions, AngleUnit]:
+    """Read the directions with their sets and errors, and return them with the table's angle unit.
+
+    `sd_pointing` is the error of a direction of weight 1, in arcseconds.
+    """
     table = sights.table
     second_face = sights.readings > np.pi if table.has(columns.ZENITH) else np.zeros(len(sights), dtype=bool)
     sets = DirectionSets.of(positions, new, sights.start, sights.end, sights.set_id, second_face)
@@ -161,14 +168,15 @@ def _directions(
     return sets.directions(angles, sd), unit
 
 
-def _judge(found: NewPoints, new: Array, notes: Notes, findings: Findings) -> None:
-    is_weak = found.weakness > WEAK_GEOMETRY
+def _check_solution(solved: NewPoints, new: Array, notes: Notes, findings: Findings) -> None:
+    """Warn of weak geometry, of a lack of redundancy, and of a grossly wrong direction."""
+    is_weak = solved.weakness > WEAK_GEOMETRY
     notes.warn(
         new[is_weak],
         "weak geometry: its rays are nearly parallel, or it is near the danger circle",
         code="weak_geometry",
     )
-    solution = found.adjustment.solution
+    solution = solved.adjustment.solution
     if not solution.dof:
         text = (
             "there is no redundancy: nothing checks the points, and their errors rest on SD_DIRECTION alone"
@@ -180,6 +188,7 @@ def _judge(found: NewPoints, new: Array, notes: Notes, findings: Findings) -> No
 
 
 def _sight_columns(sights: Sights, adjustment: Adjustment, unit: AngleUnit) -> dict[Column, Array]:
+    """Return each direction's residual and test, and warn of the outliers."""
     notes = sights.notes()
     notes.warn(
         adjustment.outlier, "fails the outlier test, and is still in the result", code="outlier_in_result"
@@ -198,16 +207,17 @@ def _report(
     adjustment: Adjustment,
     sd_pointing: float,
     ids: Array,
-    of_points: Mapping[Column, Array],
+    point_values: Mapping[Column, Array],
     sights: Sights,
     unit: AngleUnit,
     report: Report,
 ) -> None:
+    """Give the error of one pointing, list the new points, and chart and list the directions' residuals."""
     report.text(
         f"m0 is {adjustment.m0:.3f} with {adjustment.solution.dof} degrees of freedom, "
         f"so one pointing has an error of {adjustment.m0 * sd_pointing:.2f}″."
     )
-    report.table({"Point": ids, **by_name(of_points, 4)})
+    report.table({"Point": ids, **by_name(point_values, 4)})
     residual = adjustment.solution.residual / unit.small
     chart = charts.by_name(
         sights.labels, residual, f"Residual [{unit.small_name}]", marked=adjustment.outlier

@@ -51,7 +51,7 @@ ELLIPSES = TableOutput(
 
 
 def new_points(stations: Stations, marked_only: bool) -> Array:
-    """Those with fixed = 0 or, unless `marked_only`, without a position."""
+    """Return the rows of the new points: with fixed = 0 or, unless `marked_only`, without a position."""
     table = stations.table
     is_new = table.flags(columns.FIXED) == 0
     if not marked_only:
@@ -86,7 +86,10 @@ def ellipse_rows(
     magnification: float | None,
     findings: Findings,
 ) -> Rows:
-    """Without a `magnification`, one that suits the usual `sight_length` is taken."""
+    """Draw each point's error ellipse as a magnified polygon.
+
+    Without a `magnification`, it takes one that suits the usual `sight_length`.
+    """
     drawn = np.flatnonzero(np.isfinite(ellipses.major))
     factor = magnification or readable_magnification(ellipses.major[drawn], sight_length)
     findings.info(
@@ -97,5 +100,7 @@ def ellipse_rows(
     outlines = (ellipse_polygon(centres, row, major[row], minor[row], true_bearing[row]) for row in drawn)
     values = {columns.ID: ids, **ellipse_columns(ellipses), MAGNIFIED: np.full(len(ids), factor)}
     return Rows(
-        {column: each[drawn] for column, each in values.items()}, None, shapes.polygons(outlines, centres.crs)
+        {column: cells[drawn] for column, cells in values.items()},
+        None,
+        shapes.polygons(outlines, centres.crs),
     )

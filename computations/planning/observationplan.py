@@ -139,8 +139,8 @@ def run(job: Job) -> Outcome:
             )
     plans = plan_points(new, pairs, usable, settings, job.progress)
 
-    of_points = _point_columns(plans, new, notes)
-    of_stations = {column: spread(each, new, len(stations)) for column, each in of_points.items()}
+    point_values = _point_columns(plans, new, notes)
+    station_values = {column: spread(cells, new, len(stations)) for column, cells in point_values.items()}
     per_kind = {
         columns.VISIBLE: visible,
         columns.CLEARANCE: clearance,
@@ -152,15 +152,16 @@ def run(job: Job) -> Outcome:
     ellipses = stations.ids[new], positions[new], plans.ellipses, plans.ellipses.bearing, sight_length
     return Outcome(
         {
-            OUTPUT: stations.rows({**of_stations, columns.NOTE: notes.texts}).only(new),
+            OUTPUT: stations.rows({**station_values, columns.NOTE: notes.texts}).only(new),
             OUTPUT_SIGHTS: sights,
             ELLIPSES: partial(new_points.ellipse_rows, *ellipses, job[MAGNIFICATION], job.findings),
         },
-        partial(_report, settings, stations.ids[new], of_points, sights),
+        partial(_report, settings, stations.ids[new], point_values, sights),
     )
 
 
 def _point_columns(plans: Plans, new: Array, notes: Notes) -> dict[Column, Array]:
+    """Return each new point's predicted errors, and warn where its plan is not as it was asked for."""
     has_plan = np.isfinite(plans.ellipses.point_error)
     for remark in filter(None, dict.fromkeys(plans.remarks.tolist())):
         is_meant = plans.remarks == remark
@@ -177,7 +178,10 @@ def _point_columns(plans: Plans, new: Array, notes: Notes) -> dict[Column, Array
 
 
 def _sight_rows(stations: Stations, pairs: Pairs, kinds: list[int], per_kind: Mapping[Column, Array]) -> Rows:
-    """`per_kind` is [(outer, inner), pairs]."""
+    """Return a row for each possible direction of the given kinds.
+
+    The arrays in `per_kind` have the shape [(outer, inner), pairs].
+    """
     observers = {OUTER: pairs.known, INNER: pairs.new}
     targets = {OUTER: pairs.new, INNER: pairs.known}
     names = {OUTER: "outer", INNER: "inner"}
@@ -188,23 +192,25 @@ def _sight_rows(stations: Stations, pairs: Pairs, kinds: list[int], per_kind: Ma
         columns.TO_ID: stations.ids[end],
         KIND: np.repeat([names[kind] for kind in kinds], len(pairs)),
         columns.LENGTH: np.tile(pairs.distance, len(kinds)),
-        **{column: each[kinds].ravel() for column, each in per_kind.items()},
+        **{column: cells[kinds].ravel() for column, cells in per_kind.items()},
     }
     return Rows(values, None, shapes.lines(stations.positions, start, end))
 
 
 def _report(
-    settings: PlanSettings, ids: Array, of_points: Mapping[Column, Array], sights: Rows, report: Report
+    settings: PlanSettings, ids: Array, point_values: Mapping[Column, Array], sights: Rows, report: Report
 ) -> None:
+    """State the settings, and list the points' errors and the directions to observe."""
     report.text(
         f"Directions: {MODE.words_for(settings.mode)}. Goal: {GOAL.words_for(settings.goal)}. "
         f"{settings.effort:g} pointings of "
         f"{settings.sd_direction / ARCSECOND:g}″ for each new point."
     )
     shown = (columns.POINT_ERR, new_points.SEMI_MAJOR, new_points.SEMI_MINOR, WHOLE_ERR, EQUAL_ERR)
-    errors = {f"{column.meaning} [mm]": Numbers(1000 * of_points[column], 2) for column in shown}
-    report.table({"Point": ids, **errors, "Gain over equal shares": Numbers(of_points[GAIN], 2)})
-    used = sights.only(np.flatnonzero((sights.values[WEIGHT] > 0) | (sights.values[POINTINGS] > 0))).values
+    errors = {f"{column.meaning} [mm]": Numbers(1000 * point_values[column], 2) for column in shown}
+    report.table({"Point": ids, **errors, "Gain over equal shares": Numbers(point_values[GAIN], 2)})
+    is_used = (sights.values[WEIGHT] > 0) | (sights.values[POINTINGS] > 0)
+    used = sights.only(np.flatnonzero(is_used)).values
     report.heading("Directions to observe")
     report.table(
         {

@@ -32,6 +32,7 @@ FURTHER: tuple[Numeric[Any], ...] = (INST_H, TARGET_H, K, SD_DIST, SD_MARK, MAX_
 
 
 def values_of(settings: Settings) -> dict[str, float]:
+    """Return a plan's settings by the names of their parameters, and in those parameters' units."""
     return {
         TARGET.name: round(1000 * settings.target, 9),
         SD_ZENITH.name: settings.sd_zenith,
@@ -49,7 +50,7 @@ def values_of(settings: Settings) -> dict[str, float]:
 
 
 def settings_of(values: Mapping[str, Any]) -> Settings:
-    """Each is checked. What is missing takes its default, and what is unknown is ignored."""
+    """Check such values and make settings of them. Missing ones take their defaults; others are ignored."""
 
     def value(parameter: Numeric[Any]) -> float:
         return parameter.check(values.get(parameter.name, parameter.default))

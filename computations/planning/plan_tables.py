@@ -43,37 +43,42 @@ PLAN_TEXT = Column("plan", "The plan as JSON", kind=str)
 
 
 def _table(values: Mapping[Column, Any], geometries: Shapes | None = None) -> Table:
-    fields = (
-        Field.of_texts(column.name, each)
-        if column.kind is str
-        else Field.of_numbers(column.name, column.kind, each)
-        for column, each in values.items()
-    )
+    """Make a table that has a field for each column."""
+    fields = []
+    for column, cells in values.items():
+        if column.kind is str:
+            fields.append(Field.of_texts(column.name, cells))
+        else:
+            fields.append(Field.of_numbers(column.name, column.kind, cells))
     return Table(tuple(fields), geometries)
 
 
 def positions_in_crs(crs: str, longitude: Any, latitude: Any) -> Positions:
+    """Make positions in the CRS from longitudes and latitudes on WGS84."""
     longitude = np.array(longitude)
     latitude = np.array(latitude)
     x, y = transform(WGS84, crs, longitude, latitude)
     return Positions(x, y, crs, longitude, latitude)
 
 
-def _horizontal(crs: str) -> str:
-    """A vertical part might declare feet, and a plan's heights are metres."""
+def _horizontal_crs(crs: str) -> str:
+    """Return the CRS without its vertical part, which might declare feet where a plan has metres."""
     parsed = parsed_crs(crs)
     return str(parsed.sub_crs_list[0].to_wkt()) if parsed.is_compound else crs
 
 
-def plan_tables(found: Assessment, unit: AngleUnit) -> dict[str, Table]:
-    """By layer, in the DEM's CRS. The sights have a row for each reading, with `zenith` still empty."""
-    marks = found.marks
-    names = np.array(found.plan.names)
+def plan_tables(assessment: Assessment, unit: AngleUnit) -> dict[str, Table]:
+    """Return the tables of a plan's GeoPackage by their layers' names, in the DEM's CRS.
+
+    The sights have a row for each reading, with `zenith` still empty.
+    """
+    marks = assessment.marks
+    names = np.array(assessment.plan.names)
     positions = positions_in_crs(
-        _horizontal(found.dem.crs), marks.positions.longitude, marks.positions.latitude
+        _horizontal_crs(assessment.dem.crs), marks.positions.longitude, marks.positions.latitude
     )
     # The DEM's height would pass for a known one, and shift the whole adjusted network by metres.
-    awaits_height = [each.fixed and each.height is None for each in found.plan.stations]
+    awaits_height = [station.fixed and station.height is None for station in assessment.plan.stations]
     stations = {
         columns.ID: names,
         columns.HEIGHT: np.where(awaits_height, np.nan, marks.height),
@@ -81,10 +86,10 @@ def plan_tables(found: Assessment, unit: AngleUnit) -> dict[str, Table]:
         columns.IN_DATUM: np.full(len(marks), marks.is_free),
         columns.SD_HEIGHT: marks.sd,
         MAST: marks.mast,
-        DEM_H: found.ground,
-        PLAN_SD: found.sd_height,
+        DEM_H: assessment.ground,
+        PLAN_SD: assessment.sd_height,
     }
-    planned = Pointings.of(found, found.plan.settings.rounds)
+    planned = Pointings.of(assessment, assessment.plan.settings.rounds)
     rounds = planned.rounds
     unread = np.full(len(rounds.start), np.nan)
     sights = {
@@ -104,12 +109,12 @@ def plan_tables(found: Assessment, unit: AngleUnit) -> dict[str, Table]:
     return {
         STATION_LAYER: _table(stations, shapes.points(positions)),
         SIGHT_LAYER: _table(sights, shapes.lines(positions, rounds.start, rounds.end)),
-        PLAN_LAYER: _table({PLAN_TEXT: [plan_as_text(found.plan)]}),
+        PLAN_LAYER: _table({PLAN_TEXT: [plan_as_text(assessment.plan)]}),
     }
 
 
 def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
-    """From its GeoPackage. The station layer counts as it is now, so what was edited there comes along."""
+    """Read a plan from its GeoPackage, with any edits that were made to its station layer since."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its path.")
     try:
@@ -122,17 +127,20 @@ def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
     with job.cleanup:
         listed = planned_stations(job[STATIONS], job[STATIONS].height)
         ground = dict(zip(job[STATIONS].names, job[STATIONS].table.numbers(DEM_H)))
-    stations = (replace(each, height=None) if each.height == ground[each.name] else each for each in listed)
-    gone = set(plan.names) - {each.name for each in listed}
+    stations = []
+    for station in listed:
+        has_dem_height = station.height == ground[station.name]
+        stations.append(replace(station, height=None) if has_dem_height else station)
+    gone = set(plan.names) - {station.name for station in listed}
     return replace(plan.without(gone), stations=tuple(stations))
 
 
-def field_sheet(found: Assessment, unit: AngleUnit) -> Report:
-    """For each station, its targets in the order of their azimuths."""
-    plan = found.plan
+def field_sheet(assessment: Assessment, unit: AngleUnit) -> Report:
+    """Write the sheet for the field, which lists each station's targets in the order of their azimuths."""
+    plan = assessment.plan
     names = np.array(plan.names)
     findings = Findings()
-    for station in names[np.isnan(found.sd_height)]:
+    for station in names[np.isnan(assessment.sd_height)]:
         findings.warn(
             f"Station '{station}'",
             "no sight connects it to the datum",
@@ -140,17 +148,18 @@ def field_sheet(found: Assessment, unit: AngleUnit) -> Report:
             code="station_detached",
         )
     report = Report("Field sheet", findings)
+    sights = len(assessment.used)
     report.text(
-        f"{len(names)} stations, {len(found.used)} sights from both ends, {plan.settings.rounds} rounds. "
+        f"{len(names)} stations, {sights} sights from both ends, {plan.settings.rounds} rounds. "
         "Azimuths count from true north. The values come from the DEM and serve to find the targets. Measure "
         "each instrument and target height, and enter it in place of the planned one."
     )
-    planned = Pointings.of(found, rounds=1)
+    planned = Pointings.of(assessment, rounds=1)
     for index, station in enumerate(plan.stations):
         rows = np.flatnonzero(planned.rounds.start == index)
         rows = rows[np.argsort(planned.azimuth[rows])]
         report.heading(station.name)
-        report.text(_about(found, index))
+        report.text(_describe_station(assessment, index))
         if not len(rows):
             report.text("It has no sight.")
             continue
@@ -167,17 +176,18 @@ def field_sheet(found: Assessment, unit: AngleUnit) -> Report:
     return report
 
 
-def _about(found: Assessment, index: int) -> str:
-    station = found.plan.stations[index]
+def _describe_station(assessment: Assessment, index: int) -> str:
+    """Say in one line where a station is, and what is known or predicted of its height."""
+    station = assessment.plan.stations[index]
     facts = [f"Latitude {station.latitude:.6f}°, longitude {station.longitude:.6f}°"]
     if station.height is not None:
         facts.append(f"height {station.height:.3f} m")
-    elif np.isfinite(found.ground[index]):
-        facts.append(f"about {found.ground[index]:.0f} m on the DEM")
+    elif np.isfinite(assessment.ground[index]):
+        facts.append(f"about {assessment.ground[index]:.0f} m on the DEM")
     if station.fixed:
         facts.append("fixed" if station.height is not None else "fixed, so enter its true height")
-    elif np.isfinite(found.sd_height[index]):
-        facts.append(f"predicted error {number(1000 * found.sd_height[index], 1)} mm")
+    elif np.isfinite(assessment.sd_height[index]):
+        facts.append(f"predicted error {number(1000 * assessment.sd_height[index], 1)} mm")
     if station.mast:
         facts.append(f"mast of {station.mast:g} m")
     return ", ".join(facts) + "."

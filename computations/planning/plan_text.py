@@ -16,17 +16,18 @@ FORMAT_VERSION = 1
 
 
 def plan_as_text(plan: NetworkPlan) -> str:
+    """Return the plan as JSON, in the current version of the format."""
     stations = [
         {
-            "id": each.name,
-            "lon": each.longitude,
-            "lat": each.latitude,
-            "height": each.height,
-            "fixed": each.fixed,
-            "mast": each.mast,
-            "sd_height": each.sd_height,
+            "id": station.name,
+            "lon": station.longitude,
+            "lat": station.latitude,
+            "height": station.height,
+            "fixed": station.fixed,
+            "mast": station.mast,
+            "sd_height": station.sd_height,
         }
-        for each in plan.stations
+        for station in plan.stations
     ]
     stored = {
         "version": FORMAT_VERSION,
@@ -45,6 +46,7 @@ def _within(value: Any, least: float, most: float) -> float:
 
 
 def _station(stored: Mapping[str, Any]) -> Station:
+    """Rebuild a station from its stored values, and check their ranges."""
     height = stored.get("height")
     sd_height = stored.get("sd_height")
     return Station(
@@ -59,6 +61,7 @@ def _station(stored: Mapping[str, Any]) -> Station:
 
 
 def _plan(stored: Mapping[str, Any]) -> NetworkPlan:
+    """Rebuild a plan from its stored values."""
     plan = NetworkPlan(
         stations=tuple(map(_station, stored.get("stations", ()))),
         settings=settings_of(stored.get("settings", {})),
@@ -71,6 +74,7 @@ def _plan(stored: Mapping[str, Any]) -> NetworkPlan:
 
 
 def plan_from_text(text: str) -> NetworkPlan:
+    """Read a plan from JSON, and refuse one that is damaged or comes from a newer release."""
     try:
         stored = json.loads(text)
         if stored["version"] <= FORMAT_VERSION:

@@ -47,12 +47,15 @@ MAX_SLOPE = Number(
 )
 
 
-def _given(value: float) -> float | None:
+def _number_or_none(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
 def planned_stations(stations: Stations, height: Array) -> tuple[Station, ...]:
-    """Those that have a position. `height` is their own in the DEM's system, in metres or NaN."""
+    """Turn the stations that have a position into those of a plan.
+
+    `height` has their own heights in the DEM's system, in metres or NaN.
+    """
     stations.check_ids()
     table = stations.table
     positions = stations.require_positions(georeferenced=True, every=False)
@@ -64,10 +67,10 @@ def planned_stations(stations: Stations, height: Array) -> tuple[Station, ...]:
             name=stations.names[row],
             longitude=float(positions.longitude[row]),
             latitude=float(positions.latitude[row]),
-            height=_given(height[row]),
+            height=_number_or_none(height[row]),
             fixed=bool(is_fixed[row]),
             mast=float(mast[row]),
-            sd_height=_given(sd_height[row]),
+            sd_height=_number_or_none(sd_height[row]),
         )
         for row in np.flatnonzero(positions.known)
     )

@@ -122,6 +122,7 @@ class _Terrain:
     rules: SightRules
 
     def check(self, start: Array, end: Array, progress: Progress) -> Checked:
+        """Check on the DEM which of the sights from `start` to `end` are clear."""
         return check_candidates(self.dem, self.positions, self.height, start, end, self.rules, progress)
 
 
@@ -167,7 +168,10 @@ def run(job: Job) -> Outcome:
         layout.of_listed(marks.sd, job[PRECISION].mark),
     )
 
-    added, best = design.improve(target, job.step(0.7)) if target else ([], np.full(len(stations), np.nan))
+    added: list[int] = []
+    best = np.full(len(stations), np.nan)
+    if target:
+        added, best = design.improve(target, job.step(0.7))
     chosen = design.chosen(added)
     if not chosen.any():
         raise sights.table.error(
@@ -177,8 +181,8 @@ def run(job: Job) -> Outcome:
             "Plan some.",
             code="no_sight_planned",
         )
-    found = design.prospect(chosen, job[SIGNIFICANCE], job.progress)
-    of_stations = _station_columns(stations, found, best, target)
+    prospect = design.prospect(chosen, job[SIGNIFICANCE], job.progress)
+    station_values = _station_columns(stations, prospect, best, target)
     if target:
         job.findings.info(
             NETWORK,
@@ -186,15 +190,19 @@ def run(job: Job) -> Outcome:
             code="sights_added",
         )
     values = {
-        WORST: float(found.sd_height.max()),
-        TARGET_MET: int((found.sd_height <= target).all()) if target else np.nan,
-        statistics.DOF: found.dof,
+        WORST: float(prospect.sd_height.max()),
+        TARGET_MET: int((prospect.sd_height <= target).all()) if target else np.nan,
+        statistics.DOF: prospect.dof,
     }
-    tables = {OUTPUT: stations.rows(of_stations), OUTPUT_SIGHTS: _sight_rows(sights, layout, found, added)}
-    return Outcome(tables, partial(_report, design, found, of_stations, added, target), values)
+    tables = {
+        OUTPUT: stations.rows(station_values),
+        OUTPUT_SIGHTS: _sight_rows(sights, layout, prospect, added),
+    }
+    return Outcome(tables, partial(_report, design, prospect, station_values, added, target), values)
 
 
 def _clear_sights(sights: Sights) -> Sights:
+    """Leave out the sights that the column 'visible' does not mark as clear, if the table has it."""
     if sights.table.find(columns.VISIBLE) is None:
         return sights
     return sights.without(sights.table.flags(columns.VISIBLE) != 1, "the sight is not clear", warn=False)
@@ -203,7 +211,10 @@ def _clear_sights(sights: Sights) -> Sights:
 def _layout(
     sights: Sights, terrain: _Terrain | None, reach: float, directions: str, progress: Progress
 ) -> Layout:
-    """With a `terrain`, also the clear sights within `reach` that the table does not list."""
+    """List the planned and the possible sights.
+
+    With a `terrain`, the clear sights within `reach` that the table lacks are possible too.
+    """
     start, end = sights.start[:0], sights.end[:0]
     if terrain:
         start, end = unlisted_pairs(terrain.positions, sights.start, sights.end, reach)
@@ -215,6 +226,7 @@ def _layout(
 
 
 def _geometry(sights: Sights, layout: Layout, height: Array) -> SightGeometry:
+    """Work out each sight's length and slope from the positions and heights, or from its given distances."""
     positions = sights.stations.positions
     arcs = layout.arcs(positions, height, sights.slope_distance, sights.level_distance)
     problem = "the stations are coincident or have no position"
@@ -236,6 +248,7 @@ def _geometry(sights: Sights, layout: Layout, height: Array) -> SightGeometry:
 def _errors(
     sights: Sights, layout: Layout, geometry: SightGeometry, precision: Precision, model: RefractionModel
 ) -> SightErrors:
+    """Return each sight's errors of angle, distance and marks, from its columns or else from `precision`."""
     table = sights.table
     unit = sights.unit_without_readings(columns.SD_ZENITH)
     if table.has(columns.SD_ZENITH):
@@ -255,6 +268,7 @@ def _errors(
 def _equivalent_heights(
     sights: Sights, layout: Layout, terrain: _Terrain | None, model: RefractionModel, progress: Progress
 ) -> Array:
+    """Return each sight's equivalent height above the ground, from the DEM too if the model needs it."""
     heights = layout.of_listed(sights.table.positive(columns.EQUIV_H))
     if not model.needs_equivalent_height:
         return heights
@@ -274,12 +288,13 @@ def _equivalent_heights(
 
 
 def _station_columns(
-    stations: Stations, found: Prospect, best: Array, target: float | None
+    stations: Stations, prospect: Prospect, best: Array, target: float | None
 ) -> dict[Column, Array]:
+    """Return each station's predicted errors, and warn of those that are detached, weak or off the target."""
     notes = stations.notes()
-    notes.warn(found.detached, "no sight connects it to the datum", code="station_detached")
+    notes.warn(prospect.detached, "no sight connects it to the datum", code="station_detached")
     notes.warn(
-        found.inseparable,
+        prospect.inseparable,
         "k cannot be told from height here",
         "Add sights of other lengths, or set K_PRIOR_SD.",
         code="k_inseparable",
@@ -296,16 +311,16 @@ def _station_columns(
             code="target_out_of_reach",
         )
     return {
-        columns.SD_H: found.sd_height,
-        columns.SD_K: found.worst_sd_k,
-        SEPARABLE: ~found.inseparable,
+        columns.SD_H: prospect.sd_height,
+        columns.SD_K: prospect.worst_sd_k,
+        SEPARABLE: ~prospect.inseparable,
         SD_BEST: best,
         columns.NOTE: notes.texts,
     }
 
 
-def _sight_rows(sights: Sights, layout: Layout, found: Prospect, added: list[int]) -> Rows:
-    """The listed sights, and then those from the DEM that were added."""
+def _sight_rows(sights: Sights, layout: Layout, prospect: Prospect, added: list[int]) -> Rows:
+    """Return the listed sights with their predicted figures, followed by those added from the DEM."""
     ids, count = sights.stations.ids, layout.lines
     turn = np.zeros(count)
     turn[added] = np.arange(len(added)) + 1
@@ -313,42 +328,47 @@ def _sight_rows(sights: Sights, layout: Layout, found: Prospect, added: list[int
         columns.FROM_ID: ids[layout.start[:count]],
         columns.TO_ID: ids[layout.end[:count]],
         ADDED: turn,
-        columns.NOTE: np.where(found.chosen[:count], "", "possible, but not planned"),
+        columns.NOTE: np.where(prospect.chosen[:count], "", "possible, but not planned"),
     }
-    line = layout.line[found.chosen]
-    is_back = layout.back[found.chosen]
-    figures = {columns.SD_K: found.sd_k, columns.REDUNDANCY: found.redundancy, columns.MDB: found.detectable}
-    for column, each in figures.items():
-        values[column] = spread(each[~is_back], line[~is_back], count)
-        values[BACK[column]] = spread(each[is_back], line[is_back], count)
-    listed = sights.rows({column: each[: len(sights)] for column, each in values.items()})
-    from_dem = np.array([each for each in added if each >= len(sights)], dtype=np.int64)
+    line = layout.line[prospect.chosen]
+    is_back = layout.back[prospect.chosen]
+    figures = {
+        columns.SD_K: prospect.sd_k,
+        columns.REDUNDANCY: prospect.redundancy,
+        columns.MDB: prospect.detectable,
+    }
+    for column, per_sight in figures.items():
+        values[column] = spread(per_sight[~is_back], line[~is_back], count)
+        values[BACK[column]] = spread(per_sight[is_back], line[is_back], count)
+    listed = sights.rows({column: cells[: len(sights)] for column, cells in values.items()})
+    from_dem = np.array([number for number in added if number >= len(sights)], dtype=np.int64)
     lines = shapes.lines(sights.stations.positions, layout.start[from_dem], layout.end[from_dem])
-    return listed.extended({column: each[from_dem] for column, each in values.items()}, lines)
+    return listed.extended({column: cells[from_dem] for column, cells in values.items()}, lines)
 
 
 def _report(
     design: Design,
-    found: Prospect,
-    of_stations: Mapping[Column, Array],
+    prospect: Prospect,
+    station_values: Mapping[Column, Array],
     added: list[int],
     target: float | None,
     report: Report,
 ) -> None:
+    """Chart and list the predicted errors, and name the sights that were added."""
     ids = np.array(design.ids)
-    report.text(f"Zenith distances: {found.chosen.sum():,}. Degrees of freedom: {found.dof:,g}.")
-    misses = found.sd_height > (target or np.inf)
+    report.text(f"Zenith distances: {prospect.chosen.sum():,}. Degrees of freedom: {prospect.dof:,g}.")
+    misses = prospect.sd_height > (target or np.inf)
     report.chart(
         "Predicted errors",
-        charts.by_name(ids, 1000 * found.sd_height, "Error of the height [mm]", marked=misses),
+        charts.by_name(ids, 1000 * prospect.sd_height, "Error of the height [mm]", marked=misses),
     )
     report.table(
         {
             "Station": ids,
-            "Error [mm]": Numbers(1000 * found.sd_height, 1),
-            "Best possible [mm]": Numbers(1000 * of_stations[SD_BEST], 1),
-            "Error of k": Numbers(found.worst_sd_k, 3),
-            "Note": of_stations[columns.NOTE],
+            "Error [mm]": Numbers(1000 * prospect.sd_height, 1),
+            "Best possible [mm]": Numbers(1000 * station_values[SD_BEST], 1),
+            "Error of k": Numbers(prospect.worst_sd_k, 3),
+            "Note": station_values[columns.NOTE],
         }
     )
     if added:

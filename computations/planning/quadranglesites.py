@@ -133,9 +133,9 @@ def run(job: Job) -> Outcome:
         "Check both.",
         code="summit_off_dem",
     )
-    wishes = job[SIGHT_RULES], job[ERRORS], job[LIMITS], job[RANKING], job[COUNT]
+    criteria = job[SIGHT_RULES], job[ERRORS], job[LIMITS], job[RANKING], job[COUNT]
     try:
-        sites = find_sites(dem, summits.positions, summits.height, *wishes, job.progress)
+        sites = find_sites(dem, summits.positions, summits.height, *criteria, job.progress)
     except InputError as error:
         raise Refusal.of(table.where([0, 1]), str(error), code="summits_unsuitable") from error
     lines = ValleyLines.of(sites)
@@ -154,6 +154,7 @@ def run(job: Job) -> Outcome:
 
 
 def _pair_columns(sites: Sites, lines: ValleyLines) -> dict[Column, Array]:
+    """Return the rank, the predicted errors and the levelled line of each pair of valley points."""
     sd_first, sd_second = sites.sd_heights.T
     along_a, along_b = lines.along.T
     height_a, height_b = lines.height.T
@@ -174,12 +175,14 @@ def _pair_columns(sites: Sites, lines: ValleyLines) -> dict[Column, Array]:
 
 
 def _report(sites: Sites, names: list[str], values: Mapping[Column, Array], report: Report) -> None:
+    """Draw the best quadrangle, and list every pair."""
     report.chart("The best quadrangle", partial(_draw, sites, names))
     decimals = {RANK: 0, SD_H: 4, SD_H1: 4, SD_H2: 4, SD_DELTA: 2}
     report.table(by_name(values, {column: decimals.get(column, 1) for column in values}))
 
 
 def _draw(sites: Sites, names: list[str], figure: Any) -> None:
+    """Draw the ground between the summits, with the best pair's sights and its levelled line."""
     axes = figure.subplots()
     order = np.argsort(sites.along)
     axes.fill_between(

@@ -120,40 +120,45 @@ def run(job: Job) -> Outcome:
     stations, dem = job[STATIONS], job[DEM]
     placement, _ = place(stations, dem, job.step(0.05))
     usable = {stations.names[row] for row in placement.on_dem}
-    planned = tuple(each for each in planned_stations(stations, placement.surveyed) if each.name in usable)
+    planned = tuple(
+        station for station in planned_stations(stations, placement.surveyed) if station.name in usable
+    )
     if len(planned) < 2:
         raise stations.table.error(
             [], None, "fewer than two stations are on the DEM", "Give two or more.", code="too_few_stations"
         )
     crs = placement.positions.crs or WGS84
     allowed = _allowed_ground(job[ALLOWED], crs, job.findings) if job.has(ALLOWED) else None
-    found = assess(dem, NetworkPlan(planned, job[SETTINGS]), progress=job.step(0.1))
-    sites = find_station_sites(found, job[COUNT], allowed, job.progress)
+    assessment = assess(dem, NetworkPlan(planned, job[SETTINGS]), progress=job.step(0.1))
+    sites = find_station_sites(assessment, job[COUNT], allowed, job.progress)
     if not sites:
         where = "No place on the allowed ground" if allowed else "No place"
         raise InputError(
             f"{where} sees two of the stations. Raise MAX_DISTANCE or MAX_SLOPE, or give them masts."
         )
-    _tell_what_remains(found, sites[0].after, job.findings)
+    _warn_if_not_enough(assessment, sites[0].after, job.findings)
 
     new = [site.after.plan.stations[-1] for site in sites]
-    positions = positions_in_crs(crs, [each.longitude for each in new], [each.latitude for each in new])
+    positions = positions_in_crs(
+        crs, [station.longitude for station in new], [station.latitude for station in new]
+    )
     names = _new_names(stations.names, len(sites))
     values = {
         columns.ID: names,
         columns.EASTING: positions.x,
         columns.NORTHING: positions.y,
-        **_site_columns(found, sites),
+        **_site_columns(assessment, sites),
     }
     tables = {
         OUTPUT: Rows(values, None, shapes.points(positions)),
-        OUTPUT_SIGHTS: _sight_rows(found, sites, names, positions),
+        OUTPUT_SIGHTS: _sight_rows(assessment, sites, names, positions),
     }
-    before = {WORST: float(found.sd_height.max()), DETACHED: found.standing.detached}
-    return Outcome(tables, partial(_report, found, values), before)
+    before = {WORST: float(assessment.sd_height.max()), DETACHED: assessment.standing.detached}
+    return Outcome(tables, partial(_report, assessment, values), before)
 
 
 def _allowed_ground(table: InputTable, stations_crs: str, findings: Findings) -> AllowedGround:
+    """Read the polygons in which the new station must lie, and refuse any other geometry."""
     import shapely.wkb
     from shapely.errors import ShapelyError
 
@@ -191,10 +196,11 @@ def _allowed_ground(table: InputTable, stations_crs: str, findings: Findings) ->
     return AllowedGround(polygons, table.crs or stations_crs)
 
 
-def _tell_what_remains(before: Assessment, best: Assessment, findings: Findings) -> None:
+def _warn_if_not_enough(before: Assessment, best: Assessment, findings: Findings) -> None:
+    """Say so if even the best place leaves stations detached, or does not lower the worst error."""
     detached = np.flatnonzero(np.isnan(best.sd_height[: len(before.marks)]))
     if len(detached):
-        names = listing(f"'{before.plan.names[each]}'" for each in detached)
+        names = listing(f"'{before.plan.names[station]}'" for station in detached)
         remedy = "Add the best place and search again, or raise MAX_DISTANCE."
         findings.warn(
             NETWORK,
@@ -207,12 +213,14 @@ def _tell_what_remains(before: Assessment, best: Assessment, findings: Findings)
 
 
 def _new_names(taken: list[str], count: int) -> Array:
+    """Name the places N1, N2 and so on, skipping the names that are taken."""
     used = {name.upper() for name in taken}
     names = (f"N{number + 1}" for number in range(count + len(taken)))
     return np.array([name for name in names if name not in used][:count])
 
 
 def _site_columns(before: Assessment, sites: list[Site]) -> dict[Column, Any]:
+    """Return what each place would do for the network, and what its own sights and ground are like."""
     names = before.plan.names
     was_detached = np.isnan(before.sd_height)
     joined = np.array([(was_detached & np.isfinite(site.after.sd_height[:-1])).sum() for site in sites])
@@ -225,7 +233,7 @@ def _site_columns(before: Assessment, sites: list[Site]) -> dict[Column, Any]:
         SD_WORST: worst,
         SD_GAIN: np.where(joined > 0, np.nan, before.standing.worst - worst),
         columns.SD_H: [site.after.sd_height[-1] for site in sites],
-        SEES: [", ".join(names[each] for each in site.lines.start) for site in sites],
+        SEES: [", ".join(names[station] for station in site.lines.start) for site in sites],
         columns.CLEARANCE: [site.lines.clearance.min() for site in sites],
         columns.EQUIV_H: [site.lines.equivalent_height.min() for site in sites],
         SLOPE: [100 * site.slope for site in sites],
@@ -234,27 +242,29 @@ def _site_columns(before: Assessment, sites: list[Site]) -> dict[Column, Any]:
 
 
 def _sight_rows(before: Assessment, sites: list[Site], names: Array, places: Positions) -> Rows:
+    """Return a row for each sight from a station to one of the new places."""
     old = before.marks.positions
     positions = positions_in_crs(
         places.crs or WGS84, np.r_[old.longitude, places.longitude], np.r_[old.latitude, places.latitude]
     )
-    site = np.repeat(np.arange(len(sites)), [len(each.lines) for each in sites])
+    site_number = np.repeat(np.arange(len(sites)), [len(site.lines) for site in sites])
 
     def joined(name: str) -> Array:
-        return np.concatenate([getattr(each.lines, name) for each in sites])
+        return np.concatenate([getattr(site.lines, name) for site in sites])
 
     values = {
         columns.FROM_ID: np.array(before.plan.names)[joined("start")],
-        columns.TO_ID: names[site],
-        RANK: site + 1,
+        columns.TO_ID: names[site_number],
+        RANK: site_number + 1,
         columns.LENGTH: joined("length"),
         columns.CLEARANCE: joined("clearance"),
         columns.EQUIV_H: joined("equivalent_height"),
     }
-    return Rows(values, None, shapes.lines(positions, joined("start"), len(before.marks) + site))
+    return Rows(values, None, shapes.lines(positions, joined("start"), len(before.marks) + site_number))
 
 
 def _report(before: Assessment, values: Mapping[Column, Any], report: Report) -> None:
+    """Describe the network as it is, and list the places."""
     standing = before.standing
     state = f"{standing.detached} are detached"
     if not standing.detached:

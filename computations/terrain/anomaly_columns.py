@@ -23,7 +23,7 @@ from ...tables.model.column import Column
 from ...tables.records.stations import Stations
 from .placing import StationTerrain
 
-_MATTERS = 0.5  # mGal
+_NOTABLE_PULL = 0.5  # mGal
 
 TC_INNER = Column("tc_inner", "Terrain correction within INNER_RADIUS, which is added to 'bouguer'", "mGal")
 FREE_AIR = Column("free_air", "Free-air anomaly on GRS80", "mGal")
@@ -56,7 +56,7 @@ ANOMALY_COLUMNS = (FREE_AIR, BOUGUER, SIMPLE_BOUGUER, TC_BEYOND, G_NORMAL, G_NOR
 def anomaly_columns(
     stations: Stations, terrain: StationTerrain, model: TerrainModel, density: Array, atmosphere: bool
 ) -> dict[Column, Array]:
-    """All of ANOMALY_COLUMNS but TC_BEYOND."""
+    """Compute the free-air and Bouguer anomalies and normal gravity: all ANOMALY_COLUMNS but TC_BEYOND."""
     height = terrain.placement.height
     latitude = terrain.placement.positions.latitude
     if isinstance(terrain.placement.positions.crs, LocalCrs):
@@ -78,6 +78,7 @@ def anomaly_columns(
 
 
 def _inner_zones(stations: Stations, terrain: StationTerrain, model: TerrainModel) -> Array:
+    """Return the terrain correction within the inner radius, in mGal, as the table gives it; else zero."""
     table = stations.table
     given = table.numbers(TC_INNER, within=(-1000, 1000))
     if not model.inner_radius:
@@ -104,12 +105,12 @@ def omitted_terrain(
     density: Array,
     progress: Progress,
 ) -> Array:
-    """TC_BEYOND of the stations that have an anomaly, with a warning where it matters."""
+    """Estimate in mGal what the terrain beyond the radius adds to each anomaly, and warn if it matters."""
     rows = np.flatnonzero(np.isfinite(stations.gravity + terrain.effects.pulls.surface))
     places = terrain.placement.positions[rows]
     height = terrain.placement.height[rows]
     pull = terrain_beyond(dems, places.longitude, places.latitude, height, density[rows], model, progress)
-    if len(lacking := rows[np.abs(pull) > _MATTERS]):
+    if len(lacking := rows[np.abs(pull) > _NOTABLE_PULL]):
         stations.findings.warn(
             stations.table.where(lacking),
             f"the anomaly omits up to {np.abs(pull).max():.1f} mGal of terrain beyond the radius",

@@ -37,7 +37,10 @@ VOID_ON_THE_WAY = "the DEM has a void or ends on the way"
 def place(
     stations: Stations, dem: Dem, progress: Progress, far: Dem | None = None
 ) -> tuple[Placement, Notes]:
-    """The notes say why a station has no height or no position."""
+    """Find the stations on the DEM, in its CRS and its height system.
+
+    The notes that come with the placement say why a station has no height or no position.
+    """
     positions = stations.require_positions(every=False)
     if isinstance(dem.crs, LocalCrs):
         positions = stations.positions = _on_local_grid(stations, dem)
@@ -75,6 +78,7 @@ def _has_gravity(stations: Stations) -> Array:
 
 
 def _on_local_grid(stations: Stations, dem: Dem) -> Positions:
+    """Put the stations on the local grid of a DEM without a CRS, unless they have one or need a latitude."""
     positions = stations.positions
     remedy = "Set DEM_CRS, or assign one in the layer's properties."
     if positions.crs and not isinstance(positions.crs, LocalCrs):
@@ -93,6 +97,7 @@ def _on_local_grid(stations: Stations, dem: Dem) -> Positions:
 
 
 def _in_dem_crs(stations: Stations, dem: Dem) -> Positions:
+    """Take positions that have no CRS as in the DEM's, with a warning, if that puts any of them on it."""
     try:
         positions = Positions.of(stations.positions.x, stations.positions.y, dem.crs)
     except InputError:
@@ -107,7 +112,7 @@ def _in_dem_crs(stations: Stations, dem: Dem) -> Positions:
 
 
 def reasons_without_ray(sights: SightRays, placement: Placement, station_notes: Notes) -> Array:
-    """Per sight; None for one that has a ray."""
+    """Say for each sight why it has no ray. One that has a ray gets None."""
     culprit = np.where(placement.usable[sights.start], sights.end, sights.start)
     reasons = station_notes.texts[culprit]
     reasons[placement.usable[culprit]] = None
@@ -116,6 +121,7 @@ def reasons_without_ray(sights: SightRays, placement: Placement, station_notes: 
 
 
 def note_coverage(notes: Notes, coverage: Array) -> None:
+    """Warn of the stations whose circle of terrain the DEM does not cover in full."""
     lacking = coverage < FULL_COVERAGE
     remedy = f"The least coverage is {coverage[lacking].min(initial=1):.1%}. Use a DEM that covers more."
     notes.warn(
@@ -127,7 +133,10 @@ def note_coverage(notes: Notes, coverage: Array) -> None:
 
 
 def note_water(notes: Notes, placement: Placement, bends: bool = True) -> None:
-    """Where the computation `bends` the ground to a station, it does so with a bed too."""
+    """Note the stations that are under or over water, and warn of those taken as standing on the bed.
+
+    A computation that `bends` the ground to a station does so with a bed too.
+    """
     if placement.water is not None:
         is_submerged = placement.height < placement.water.surface - _DRAUGHT
         notes.add(placement.water.is_wet & is_submerged, "under water")
@@ -144,13 +153,13 @@ def note_water(notes: Notes, placement: Placement, bends: bool = True) -> None:
 
 
 def station_densities(stations: Stations, default: float) -> Array:
-    """Each station's own rock density in kg/m³, or else the `default`."""
+    """Return each station's own rock density, or else the `default`, in kg/m³."""
     return densities(stations.table, STATION_DENSITY, default, within=(500, 6000))
 
 
 def density_range(density: Array) -> str:
-    """Such as 2670, or 2400 to 2700."""
-    return " to ".join(f"{each:g}" for each in sorted({density.min(), density.max()}))
+    """Write the densities as one figure or as a range, such as "2400 to 2700"."""
+    return " to ".join(f"{limit:g}" for limit in sorted({density.min(), density.max()}))
 
 
 def pull_columns(pulls: Pulls) -> dict[Column, Array]:
@@ -164,7 +173,7 @@ def pull_columns(pulls: Pulls) -> dict[Column, Array]:
 
 @dataclass(frozen=True)
 class StationTerrain:
-    """`moved` is how far each station was snapped, in metres."""
+    """The stations on the DEM with the terrain's effects. `moved` is how far each was snapped, in metres."""
 
     placement: Placement
     effects: TerrainEffects
@@ -173,6 +182,7 @@ class StationTerrain:
 
 
 def _warn_of_long_reading(stations: Stations, placement: Placement, dems: list[Dem], radius: float) -> None:
+    """Warn if a station's circle holds so many cells of a DEM that reading them will take long."""
     first = placement.positions[placement.on_dem[:1]]
     for dem in dems:
         cell_area = dem.cell_sides(first.longitude, first.latitude).prod(axis=-1)
@@ -192,6 +202,10 @@ def station_terrain(
     progress: Progress,
     density: Array | None = None,
 ) -> StationTerrain:
+    """Place the stations on the DEM, sum the terrain's effects at each, and note what is doubtful.
+
+    The placement that it returns has heights above sea level, as gravity needs them.
+    """
     placement, notes = place(stations, dem, progress.part(0, 0.06), far)
     if placement.water is not None:
         placement = replace(placement, ground=placement.water.surface)

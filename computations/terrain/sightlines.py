@@ -99,16 +99,16 @@ PROFILES = TableOutput(
 
 
 @dataclass(frozen=True)
-class _Checked:
-    """`found` is per ray of the `sights`."""
+class _CheckedSights:
+    """Sights that were checked against a DEM. The `clearances` are per ray of the `sights`."""
 
     dem: Dem
     sights: SightRays
-    found: Clearances
+    clearances: Clearances
     mark_radius: float | None
 
     def profile(self, ray: int) -> Profile:
-        return profile(self.dem, self.sights.rays, ray, self.found.clear_at[ray], self.mark_radius)
+        return profile(self.dem, self.sights.rays, ray, self.clearances.clear_at[ray], self.mark_radius)
 
 
 def run(job: Job) -> Outcome:
@@ -132,11 +132,11 @@ def run(job: Job) -> Outcome:
     if job.wants(PROFILES):
         _check_profiles(sights)
     progress = job.step(0.3 if job.wants(PROFILES) else 1)
-    found = check_sights(
+    clearances = check_sights(
         dem, sights.rays, sights.instrument_height, sights.target_height, job[MARK_RADIUS], progress
     )
-    checked = _Checked(dem, sights, found, job[MARK_RADIUS])
-    values = _columns(stations.ids, sights, found, reasons_without_ray(sights, placement, station_notes))
+    checked = _CheckedSights(dem, sights, clearances, job[MARK_RADIUS])
+    values = _columns(stations.ids, sights, clearances, reasons_without_ray(sights, placement, station_notes))
     if unknown := np.isnan(values[columns.VISIBLE]).sum():
         job.findings.warn(
             "The sights",
@@ -155,6 +155,7 @@ def run(job: Job) -> Outcome:
 
 
 def _pairs(positions: Positions, reach: float) -> tuple[Array, Array]:
+    """Return the start and end of every pair of stations within `reach`, and refuse if there is none."""
     start, end = positions.pairs_within(reach)
     if not len(start):
         raise InputError(f"No two stations are within {reach:g} m. Raise MAX_DISTANCE.")
@@ -165,40 +166,44 @@ def _check_profiles(sights: SightRays) -> None:
     check_size(len(sights), MOST_PROFILES, "profiles", "Skip PROFILES, or check fewer sights.")
 
 
-def _columns(ids: Array, sights: SightRays, found: Clearances, notes: Array) -> dict[Column, Array]:
-    notes[sights.usable[np.isnan(found.visible)]] = VOID_ON_THE_WAY
-    may_hide_more = (found.visible == 0) & (found.coverage < 1)
+def _columns(ids: Array, sights: SightRays, clearances: Clearances, notes: Array) -> dict[Column, Array]:
+    """Return each sight's ends, length and clearances. Where a void leaves doubt, that goes into `notes`."""
+    notes[sights.usable[np.isnan(clearances.visible)]] = VOID_ON_THE_WAY
+    may_hide_more = (clearances.visible == 0) & (clearances.coverage < 1)
     notes[sights.usable[may_hide_more]] = "blocked by known ground; a void may hide more"
     per_ray = {
-        columns.VISIBLE: found.visible,
-        columns.CLEARANCE: found.clearance,
-        CLEAR_AT: found.clear_at,
-        columns.EQUIV_H: found.equivalent_height,
-        MAST_H: found.target_mast,
-        MAST_FROM: found.observer_mast,
-        K_LIMIT: found.k_limit,
-        columns.COVERAGE: found.coverage,
+        columns.VISIBLE: clearances.visible,
+        columns.CLEARANCE: clearances.clearance,
+        CLEAR_AT: clearances.clear_at,
+        columns.EQUIV_H: clearances.equivalent_height,
+        MAST_H: clearances.target_mast,
+        MAST_FROM: clearances.observer_mast,
+        K_LIMIT: clearances.k_limit,
+        columns.COVERAGE: clearances.coverage,
     }
     return {
         columns.FROM_ID: ids[sights.start],
         columns.TO_ID: ids[sights.end],
         LENGTH: sights.length,
-        **{column: sights.spread(each) for column, each in per_ray.items()},
+        **{column: sights.spread(cells) for column, cells in per_ray.items()},
         columns.NOTE: notes,
     }
 
 
-def _profile_points(checked: _Checked, of_sights: Mapping[Column, Array], progress: Progress) -> Rows:
+def _profile_points(
+    checked: _CheckedSights, sight_values: Mapping[Column, Array], progress: Progress
+) -> Rows:
+    """Return the points of every sight's profile, with the heights of the ground and the ray."""
     _check_profiles(checked.sights)
     usable = checked.sights.usable
     profiles = [checked.profile(ray) for ray in progress.each(range(len(usable)))]
-    counts = [len(each.distance) for each in profiles]
+    counts = [len(line.distance) for line in profiles]
 
     def joined(name: str) -> Array:
-        return np.concatenate([[], *(getattr(each, name) for each in profiles)])
+        return np.concatenate([[], *(getattr(line, name) for line in profiles)])
 
     values = {
-        **{column: np.repeat(of_sights[column][usable], counts) for column in ENDS},
+        **{column: np.repeat(sight_values[column][usable], counts) for column in ENDS},
         DISTANCE: joined("distance"),
         GROUND: joined("ground"),
         RAY: joined("ray"),
@@ -217,7 +222,8 @@ def _draw(title: str, line: Profile, clear_at: float, clearance: float, figure: 
     axes.set_title(title)
 
 
-def _report(checked: _Checked, values: Mapping[Column, Array], report: Report) -> None:
+def _report(checked: _CheckedSights, values: Mapping[Column, Array], report: Report) -> None:
+    """Count and list the sights, and draw the profiles of those that come nearest to the ground."""
     visible = values[columns.VISIBLE]
     names = [f"{start} → {end}" for start, end in zip(values[columns.FROM_ID], values[columns.TO_ID])]
     states = np.select([visible == 1, visible == 0], ["clear", "blocked"], "unknown")
@@ -236,14 +242,17 @@ def _report(checked: _Checked, values: Mapping[Column, Array], report: Report) -
         }
     )
     report.heading("Profiles")
-    found = checked.found
-    if len(found.clearance) > DRAWN_PROFILES:
+    clearances = checked.clearances
+    if len(clearances.clearance) > DRAWN_PROFILES:
         report.text(f"The {DRAWN_PROFILES} sights that come nearest to grazing the ground.")
-    for ray in np.sort(np.argsort(np.abs(found.clearance))[:DRAWN_PROFILES]):
+    nearest_to_grazing = np.argsort(np.abs(clearances.clearance))[:DRAWN_PROFILES]
+    for ray in np.sort(nearest_to_grazing):
         row = checked.sights.usable[ray]
         title = f"{names[row]}: {states[row]}"
         report.chart(
-            title, partial(_draw, title, checked.profile(ray), found.clear_at[ray], found.clearance[ray]), 2.4
+            title,
+            partial(_draw, title, checked.profile(ray), clearances.clear_at[ray], clearances.clearance[ray]),
+            2.4,
         )
 
 

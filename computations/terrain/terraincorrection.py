@@ -128,10 +128,13 @@ def run(job: Job) -> Outcome:
         TC_BEYOND: omitted_terrain(stations, terrain, in_turn(dem, far), model, density, job.progress),
     }
     rows = stations.rows({**values, columns.NOTE: terrain.notes.texts})
-    return Outcome({OUTPUT: rows}, partial(_report, _settings(model, density), stations.ids, height, values))
+    return Outcome(
+        {OUTPUT: rows}, partial(_report, _describe_settings(model, density), stations.ids, height, values)
+    )
 
 
 def _model(job: Job) -> TerrainModel:
+    """Build the terrain model from the parameters, and refuse those that contradict each other."""
     is_surface = job[NEAR_ZONE] == "surface"
     if job[INNER_RADIUS] >= job[RADIUS]:
         raise InputError(
@@ -151,6 +154,7 @@ def _model(job: Job) -> TerrainModel:
 
 
 def _check_heights(stations: Stations, terrain: StationTerrain, dem: Dem) -> None:
+    """Warn of gravity stations that borrow the DEM's height, and of stations in a sea that has no water."""
     terrain.notes.warn(
         stations.borrowed_height & np.isfinite(stations.gravity),
         "its height is the DEM's",
@@ -166,7 +170,8 @@ def _check_heights(stations: Stations, terrain: StationTerrain, dem: Dem) -> Non
         )
 
 
-def _settings(model: TerrainModel, density: Array) -> str:
+def _describe_settings(model: TerrainModel, density: Array) -> str:
+    """State the radius, the density, the nearest cells and the Earth's shape in a sentence."""
     near_zone = "surface" if model.surface else "prisms"
     earth = "curved" if model.curvature else "flat"
     inner = f"{model.inner_radius:g} to " if model.inner_radius else ""
@@ -177,6 +182,7 @@ def _settings(model: TerrainModel, density: Array) -> str:
 
 
 def _report(settings: str, ids: Array, height: Array, values: Mapping[Column, Array], report: Report) -> None:
+    """Chart the terrain correction against height, and list the pulls and any anomalies."""
     report.text(
         f"{settings} Pulls are upward; they and the anomalies are in mGal, deflections in arcseconds."
     )

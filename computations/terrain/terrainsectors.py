@@ -115,7 +115,7 @@ def run(job: Job) -> Outcome:
     density = station_densities(stations, job[DENSITY])
     roses, is_round = _roses(job[DEM], placement, zones, density, job[EARTH], job.step(0.8))
     totals = {**pull_columns(roses.total_pulls()), columns.COVERAGE: roses.total_coverage()}
-    values = {column: spread(each, rows, len(stations)) for column, each in totals.items()}
+    values = {column: spread(cells, rows, len(stations)) for column, cells in totals.items()}
     note_coverage(notes, values[columns.COVERAGE])
     notes.warn(
         np.abs(placement.above_ground) > GREATEST_BEND,
@@ -135,13 +135,14 @@ def run(job: Job) -> Outcome:
 
 
 def _zones(scheme: str, rings: str, sectors: str, findings: Findings) -> Zones:
+    """Return the named scheme of zones, or parse the custom one from its radii and its numbers of sectors."""
     if scheme != "custom":
         if rings:
             findings.warn("RINGS", "it is not used, because ZONES is not 'custom'", code="rings_unused")
         return SCHEMES[scheme]
     try:
-        radii = [float(each) for each in re.findall(r"[^\s,;]+", rings)]
-        counts = [int(each) for each in re.findall(r"[^\s,;]+", sectors or "8")]
+        radii = [float(radius) for radius in re.findall(r"[^\s,;]+", rings)]
+        counts = [int(count) for count in re.findall(r"[^\s,;]+", sectors or "8")]
         return Zones.of(radii, counts)
     except ValueError as error:
         remedy = error if isinstance(error, InputError) else "Give plain numbers, separated by commas."
@@ -155,7 +156,7 @@ def _check_polygons(zones: Zones, stations: int) -> None:
 def _roses(
     dem: Dem, placement: Placement, zones: Zones, density: Array, earth: str, progress: Progress
 ) -> tuple[Roses, bool]:
-    """And whether their Earth is round."""
+    """Compute the sectors around each station on the DEM, and tell whether any took the Earth as round."""
     rows = placement.on_dem
     places = placement.positions[rows]
     height = placement.height[rows]
@@ -163,18 +164,23 @@ def _roses(
     roses = sector_roses(
         dem, places.longitude, places.latitude, height, zones, density[rows], progress, curvature
     )
-    return Roses.of(roses, zones), any(each.is_round for each in roses)
+    return Roses.of(roses, zones), any(rose.is_round for rose in roses)
 
 
 def _sectors(ids: Array, positions: Positions, roses: Roses, progress: Progress) -> Rows:
+    """Return a polygon for every sector of every station, with its mean height and its pulls."""
     zones = roses.zones
     _check_polygons(zones, len(ids))
     scheme = {RING: zones.ring, SECTOR: zones.number, R_INNER: zones.inner, R_OUTER: zones.outer}
-    found = {**pull_columns(roses.pulls), columns.COVERAGE: roses.coverage, REL_HEIGHT: roses.relative_height}
+    per_sector = {
+        **pull_columns(roses.pulls),
+        columns.COVERAGE: roses.coverage,
+        REL_HEIGHT: roses.relative_height,
+    }
     values = {
         columns.ID: np.repeat(ids, len(zones)),
-        **{column: np.tile(each, len(ids)) for column, each in scheme.items()},
-        **{column: each.ravel() for column, each in found.items()},
+        **{column: np.tile(cells, len(ids)) for column, cells in scheme.items()},
+        **{column: cells.ravel() for column, cells in per_sector.items()},
     }
     outlines = SectorOutlines(zones)
 
@@ -191,6 +197,7 @@ def _sectors(ids: Array, positions: Positions, roses: Roses, progress: Progress)
 def _report(
     settings: str, ids: Array, values: Mapping[Column, Array], rose_ids: Array, roses: Roses, report: Report
 ) -> None:
+    """List each station's sums, and draw the sector roses of the first stations."""
     report.text(f"{settings} Pulls are upward and in mGal.")
     report.table({"Station": ids, **by_name(values, 3)})
     for name, corrections in zip(rose_ids[:DRAWN_ROSES], roses.pulls.surface):
