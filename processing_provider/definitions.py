@@ -48,6 +48,8 @@ def parameter_definition(parameter: Parameter[Any]) -> Definition:
     """Return a parameter's definition with its help. All but the main parameters are advanced."""
     definition = define(parameter)
     definition.setHelp(tr(parameter.help_text) + _codes_in_words(parameter))
+    if parameter.in_dialogs is not None:
+        definition.setGuiDefaultValueOverride(parameter.in_dialogs)
     if not parameter.main:
         definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
     return definition

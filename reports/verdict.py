@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 from ..geodesy.errors import listing
+from .causes import Fault
 from .language import tr
 
 _NAMED_POINTS = 3
@@ -39,6 +41,9 @@ class Checks:
     global_test: GlobalTest
     outliers: int
     left_out: int = 0
+    faults: Sequence[Fault] = ()
+    unchecked: int = 0  # of the heights
+    heights: int = 0
 
 
 @dataclass(frozen=True)
@@ -51,12 +56,18 @@ class Verdict:
     failed_sections: int = 0
 
     @property
+    def code(self) -> str:
+        """The value VERDICT: 'sound', 'review' or 'failed'."""
+        return "failed" if self.has_failed else "sound" if self.is_sound else "review"
+
+    @property
     def has_failed(self) -> bool:
         """Return whether a section is beyond its tolerance, an outlier is left, or the global test fails."""
         if self.failed_sections:
             return True
         return self.checks is not None and (
-            self.checks.outliers > 0 or self.checks.global_test is GlobalTest.ERRORS_TOO_SMALL
+            bool(self.checks.faults or self.checks.outliers)
+            or self.checks.global_test is GlobalTest.ERRORS_TOO_SMALL
         )
 
     @property

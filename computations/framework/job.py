@@ -25,6 +25,7 @@ class Parameter(Generic[Value]):
     """
 
     default: Any = None
+    in_dialogs: Any = None  # what dialogs and the panel start with, if not the default
     is_required = False
     is_data = False  # a table or a DEM
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ...reports.map_styles import Style
 from ...reports.report import Report
+from ...reports.verdict import Checks
 from ...tables.model.column import Column
 from ...tables.model.ownership import Layouts
 from ...tables.model.rows import Rows
@@ -56,18 +57,23 @@ class ValueOutput:
         return f"{self.label} [{self.unit}]" if self.unit else self.label
 
 
+VERDICT = ValueOutput("VERDICT", "The verdict: sound, review or failed", is_text=True)
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a run returns: its tables, the function that writes its report, and its values.
 
     A table that is costly is given as a function. It and `report` are called only if they are wanted.
     `failed_sections` counts the levelled sections in the result that are beyond their tolerance.
+    `checks` are an adjustment's tests. With those and the run's warnings, they give the value VERDICT.
     """
 
     tables: Mapping[TableOutput, Rows | Callable[[], Rows]]
     report: Callable[[Report], None]
     values: Mapping[ValueOutput, float | str] = field(default_factory=dict)
     failed_sections: int = 0
+    checks: Checks | None = None
 
 
 @dataclass(frozen=True)

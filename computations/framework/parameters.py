@@ -16,7 +16,7 @@ from .topics import Topic
 
 
 class Numeric(Parameter[Value]):
-    """A number between `least` and `most`."""
+    """A number between `least` and `most`. Dialogs start with `in_dialogs`, if that is given."""
 
     is_whole = False
 
@@ -31,9 +31,11 @@ class Numeric(Parameter[Value]):
         most: float = 1e9,
         main: bool = False,
         topic: Topic = Topic.METHOD,
+        in_dialogs: float | None = None,
     ) -> None:
         super().__init__(name, label, help_text, main=main, topic=topic)
         self.default = default
+        self.in_dialogs = in_dialogs
         self.least = least
         self.most = most
 

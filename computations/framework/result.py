@@ -13,6 +13,7 @@ import numpy as np
 from ...geodesy.errors import InputError
 from ...geodesy.progress import SILENT, Progress
 from ...reports.report import Report, counted
+from ...reports.verdict import Verdict
 from ...tables.checks.suspicions import Review
 from ...tables.io.sources import NoRows
 from ...tables.model import columns
@@ -25,7 +26,7 @@ from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
 from .job import Job, Step
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
-from .outputs import REPORT, Catalogue, TableOutput
+from .outputs import REPORT, VERDICT, Catalogue, TableOutput
 from .repeating import Origin, describe_commands
 from .report_words import Wording
 from .table_parameters import TableInput
@@ -140,6 +141,9 @@ class Result:
         for output, value in self._outcome.values.items():
             if output.name in values:
                 values[output.name] = _plain(float(value) / self.length_unit if output.unit == "m" else value)
+        if VERDICT.name in values:
+            outcome, warnings = self._outcome, len(self._job.findings.warnings)
+            values[VERDICT.name] = Verdict(warnings, outcome.checks, None, outcome.failed_sections).code
         return values
 
     @property
@@ -158,6 +162,7 @@ class Result:
         if self.length_unit != 1:
             report.text("The result layers are in feet. This report is in metres.")
         report.when_shown(partial(report_map.describe, computation, job, self._outcome, report))
+        report.checks = self._outcome.checks
         report.heading("Results")
         self._outcome.report(report)
         report.failed_sections = self._outcome.failed_sections

@@ -168,8 +168,11 @@ class Refraction:
 
 @dataclass(frozen=True)
 class ZenithSights:
-    """Sights from the stations `start` to `end`. `sd` is the error of each sight's height difference, as
-    from `SightGeometry.error`, but for what the `effects` carry. `formula` is one of `formulas.FORMULAS`."""
+    """Sights from the stations `start` to `end`. `formula` is one of `formulas.FORMULAS`.
+
+    `sd` is the error of each sight's height difference, as from `SightGeometry.error`, but for what the
+    `effects` carry. No sight is weighted by less than `least_sd`, whatever factor is estimated for them.
+    """
 
     start: Array
     end: Array
@@ -178,6 +181,7 @@ class ZenithSights:
     refraction: Refraction = Refraction()
     formula: str = "exact"
     effects: Sequence[Effect] = ()
+    least_sd: float = 0.0
 
     def __post_init__(self) -> None:
         checks.check_type(self.geometry, "geometry", SightGeometry)
@@ -191,6 +195,7 @@ class ZenithSights:
         )
         checks.store(self, start=columns["start"], end=columns["end"], sd=columns["sd"])
         checks.check_not_negative(self.sd, "sd")
+        checks.check_not_negative(checks.as_number(self.least_sd, "least_sd"), "least_sd")
         for effect in self.effects:
             checks.check_type(effect, "effects", Effect)
             checks.check_shape(effect.number, "effects", self.sd.shape)

@@ -149,7 +149,7 @@ class HeightNetwork(Model):
 
         is_random = np.broadcast_to(refraction.is_random, prior_sd.shape)[self._priors]
         parts = (
-            (self.sights.sd, Group.SIGHT),
+            (np.maximum(self.sights.sd, self.sights.least_sd), Group.SIGHT),
             (
                 self.levelling.sd,
                 np.where(self.levelling.from_distances, Group.TWO_DISTANCES, Group.LEVELLING),
@@ -198,6 +198,10 @@ class HeightNetwork(Model):
     def loose_groups(self) -> tuple[int, ...]:
         random = tuple(group for group in (Group.SET, Group.LINE) if (self.group == group).any())
         return (Group.SIGHT, *random) if random else ()
+
+    def scaled_sd(self, factors: Array) -> Array:
+        """Return each observation's error with the groups' `factors`. A sight keeps its least error."""
+        return np.maximum(super().scaled_sd(factors), self.sights.least_sd * (self.group == Group.SIGHT))
 
     @property
     def measured_station(self) -> Array:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from .. import checks
 from ..arrays import Array, batches
@@ -60,6 +62,14 @@ class Design:
         normal = np.bincount(self._entry, terms, len(self._keys))
         return Factor(self.pattern, normal, progress)
 
+    def matrix(self, coefficients: Array) -> sparse.csr_matrix:
+        """Return A as a sparse matrix, for products with many vectors at once."""
+        used = self.unknowns >= 0
+        row_starts = np.r_[0, np.cumsum(used.sum(axis=1))]
+        return sparse.csr_matrix(
+            (coefficients[used], self.unknowns[used], row_starts), (len(used), self.size)
+        )
+
     def times(self, coefficients: Array, values: Array) -> Array:
         """Multiply A, given by its `coefficients`, by `values` [unknowns]."""
         padded = np.append(values, 0)  # where the unused slots point
@@ -112,6 +122,15 @@ class Model(ABC):
     def loose_groups(self) -> tuple[int, ...]:
         """The groups whose errors are only a first guess, to be estimated with the unknowns."""
         return ()
+
+    @property
+    def least_factors(self) -> Mapping[int, float]:
+        """For some of the loose groups, the least factor that their estimate may put on their errors."""
+        return {}
+
+    def scaled_sd(self, factors: Array) -> Array:
+        """Return each observation's error, once the groups' errors are multiplied by their `factors`."""
+        return self.sd * factors[self.group]
 
     @abstractmethod
     def evaluate(self, values: Array) -> tuple[Array, Array]:

@@ -20,7 +20,7 @@ _LEAST_REDUNDANCY = 1e-4  # with less redundancy than this, no test can see an e
 _HUBER_LIMIT = 2.0  # standard deviations, beyond which a weight falls
 _MEDIAN_TO_SD = 1.4826  # for the sizes of normal errors
 _LEAST_FACTOR = 1e-7  # of a robust weight, so that the network stays connected
-_PRIOR_FACTOR = 4.0  # the factor by which a loose group's errors may well be off
+PRIOR_FACTOR = 4.0  # the factor by which a loose group's errors may well be off
 _WEAK_PRIOR_FACTOR = 100.0  # the same for the other groups, when their variances are asked for
 _GROSS_LIMIT = 4.5  # standard deviations, beyond which an observation is kept out of the variances
 _SMEARING_SHARE = 0.8  # of a gross error's test, below which its neighbours' tests stay
@@ -178,7 +178,7 @@ class _Run:
 
     @property
     def sd(self) -> Array:
-        return self.model.sd * self.group_scale[self.model.group]
+        return self.model.scaled_sd(self.group_scale)
 
     def unit(self) -> float:
         """Return the standard deviation of unit weight for the tests: m0 if the errors are relative."""
@@ -263,7 +263,7 @@ class _Run:
     def _estimate(self, is_gross: Array) -> None:
         """Estimate the groups' factors without the gross errors, then restore every full weight."""
         model = self.model
-        held_within = dict.fromkeys(model.loose_groups, _PRIOR_FACTOR)
+        held_within = dict.fromkeys(model.loose_groups, PRIOR_FACTOR)
         if self.options.estimate_variances:
             others = np.unique(model.group[model.is_tested & ~model.is_prior]).tolist()
             held_within = dict.fromkeys(others, _WEAK_PRIOR_FACTOR) | held_within
@@ -271,7 +271,7 @@ class _Run:
         weight = np.where(is_gross, np.maximum(size**-4, _LEAST_FACTOR), 1) / model.sd**2
         group = np.where(is_gross, -1, model.group)
         self.group_scale = estimate_factors(
-            self.solution, weight, group, held_within, self.group_scale, self.progress
+            self.solution, weight, group, held_within, self.group_scale, self.progress, model.least_factors
         )
         self.factor = np.ones(len(weight))
         self.again()

@@ -12,40 +12,46 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
 from ..progress import Progress
 from .least_squares import Solution
 
 _LEAST_FACTOR = 0.02  # so that data without any error still give a regular matrix
 _LONGEST_STEP = 1.5  # in the logarithm of a factor
 _LEAST_GAIN = 1e-3  # of the log-likelihood: the factors are then within 5% of their own errors
+_FAIR_SHARE = 0.2
 _MOST_STEPS = 100
 _MOST_HALVINGS = 8
+
+
+def reweighted(solution: Solution, weight: Array, progress: Progress) -> Solution:
+    """Solve the problem as it was linearised in `solution` again, with another `weight` per observation."""
+    design, coefficients = solution.design, solution.coefficients
+    is_unchanged = np.allclose(weight, solution.weight, rtol=1e-12, atol=0)
+    factor = solution.factor if is_unchanged else design.factor(coefficients, weight, progress)
+    step = factor.solve(-design.transposed_times(coefficients, weight * solution.residual))
+    residual = solution.residual + design.times(coefficients, step)
+    return replace(solution, values=solution.values + step, residual=residual, weight=weight, factor=factor)
 
 
 @dataclass(frozen=True)
 class _Likelihood:
     """The likelihood of the factors' logarithms, for the problem as it was linearised in `solution`.
 
-    `members` is [observations, components], and `spread` the prior error of each logarithm.
+    `members` is [observations, components]. Each logarithm has the prior error `spread`, and stays at or
+    above its `lowest`.
     """
 
     solution: Solution
     weight: Array
     members: Array
     spread: Array
+    lowest: Array
     progress: Progress
 
     def solve(self, logarithms: Array) -> Solution:
         """Solve the linearised problem with the errors scaled by the factors of these `logarithms`."""
-        design = self.solution.design
-        coefficients = self.solution.coefficients
         weight = self.weight * np.exp(-2 * (self.members @ logarithms))
-        factor = design.factor(coefficients, weight, self.progress)
-        step = factor.solve(-design.transposed_times(coefficients, weight * self.solution.residual))
-        residual = self.solution.residual + design.times(coefficients, step)
-        values = self.solution.values + step
-        return replace(self.solution, values=values, residual=residual, weight=weight, factor=factor)
+        return reweighted(self.solution, weight, self.progress)
 
     def value(self, logarithms: Array, solution: Solution) -> float:
         """Return the logarithm of likelihood times prior at `logarithms` and their `solution`.
@@ -74,18 +80,18 @@ class _Likelihood:
         unexplained = residuals.T @ weighted - right.T @ solution.factor.solve(right)
         return 2 * unexplained + np.diag(self.spread**-2)
 
-    def newton_step(self, logarithms: Array, solution: Solution) -> tuple[Array, float]:
-        """Return Newton's step from `logarithms` and their `solution`, and what it promises to gain.
+    def newton_step(self, logarithms: Array, solution: Solution) -> tuple[Array, Array, float]:
+        """Return the gradient at `logarithms` and their `solution`, Newton's step, and its promised gain.
 
         A factor at its lower bound stays there.
         """
         gradient = self.gradient(logarithms, solution)
-        moves = (logarithms > np.log(_LEAST_FACTOR)) | (gradient > 0)
+        moves = (logarithms > self.lowest) | (gradient > 0)
         information = self.information(solution)[np.ix_(moves, moves)]
         step = np.zeros(len(logarithms))
         step[moves] = np.linalg.solve(information, gradient[moves])
         gain = float(gradient @ step / 2)
-        return step / max(1, np.abs(step).max() / _LONGEST_STEP), gain
+        return gradient, step / max(1, np.abs(step).max() / _LONGEST_STEP), gain
 
 
 def estimate_factors(
@@ -95,18 +101,21 @@ def estimate_factors(
     held_within: Mapping[int, float],
     start: Array,
     progress: Progress,
+    least_factors: Mapping[int, float] | None = None,
 ) -> Array:
     """Estimate the factor on each group's errors: the most probable one, widened.
 
     `solution` is the linearised problem, and `start` has a first value for each group. `weight` (as given)
     and `group` are per observation, and one of group -1 keeps its weight. `held_within` names the groups to
     estimate: a value of 4 expects the factor between 1/4 and 4 in two cases of three.
+    `least_factors` names those whose factor may not fall below a value.
     """
     groups = list(held_within)
     members = (group[:, None] == groups) & (weight > 0)[:, None]
     spread = np.log(list(held_within.values()))
-    likelihood = _Likelihood(solution, weight, members.astype(float), spread, progress)
-    logarithms, best = _maximise(likelihood, np.log(start[groups]))
+    lowest = np.log([(least_factors or {}).get(number, _LEAST_FACTOR) for number in groups])
+    likelihood = _Likelihood(solution, weight, members.astype(float), spread, lowest, progress)
+    logarithms, best = _maximise(likelihood, np.maximum(np.log(start[groups]), lowest))
     factors = start.copy()
     factors[groups] = np.exp(logarithms) * _widening(best.redundancy @ members)
     return factors
@@ -121,21 +130,26 @@ def _widening(redundancy: Array) -> Array:
 
 
 def _maximise(likelihood: _Likelihood, logarithms: Array) -> tuple[Array, Solution]:
-    """Maximise the `likelihood` from `logarithms` by Newton's method; return them and their solution."""
+    """Maximise the `likelihood` from `logarithms` by Newton's method; return them and their solution.
+
+    A step is halved until it gains a fair share of what its slope promises (Armijo's rule). A gross error
+    makes the information too small, and full steps would then swing to and fro across the maximum.
+    """
     solution = likelihood.solve(logarithms)
     for _ in range(_MOST_STEPS):
-        step, gain = likelihood.newton_step(logarithms, solution)
+        gradient, step, gain = likelihood.newton_step(logarithms, solution)
         if gain < _LEAST_GAIN:
-            return logarithms, solution
+            break
         reached = likelihood.value(logarithms, solution)
         for _ in range(_MOST_HALVINGS):
-            trial = np.maximum(logarithms + step, np.log(_LEAST_FACTOR))
+            trial = np.maximum(logarithms + step, likelihood.lowest)
             tried = likelihood.solve(trial)
-            if likelihood.value(trial, tried) > reached:
+            promised = max(float(gradient @ (trial - logarithms)), 0)
+            if likelihood.value(trial, tried) > reached + _FAIR_SHARE * promised:
                 break
             step /= 2
         else:
-            return logarithms, solution  # rounding hides whatever is left to gain
+            break  # rounding hides whatever is left to gain
         logarithms = trial
         solution = tried
-    raise InputError("The variances do not converge. Look for gross errors, or set VARIANCE to 'apriori'.")
+    return logarithms, solution

@@ -1,0 +1,15 @@
+"""Tests a height network as a whole, and names the few gross errors that explain its misfit.
+
+    heights, adjustment = adjust_heights(network)
+    diagnosis = diagnose(network, adjustment, FieldNotes(setup=setup_of_sight))
+    for cause in diagnosis.causes: ...
+
+`hypotheses` lists every fault that could be there, as a pattern of wrong rows. `evidence` says how much of
+the misfit each would explain. `search` chooses among them, and `diagnosis` puts the result together.
+docs/methods.md describes the method.
+"""
+
+from .diagnosis import Diagnosis, diagnose
+from .records import Cause, FieldNotes, Kind
+
+__all__ = ["Cause", "Diagnosis", "FieldNotes", "Kind", "diagnose"]
