@@ -80,7 +80,6 @@ def parse_markup(text: str) -> Element:
         place = _read_tag(text, start, line, open_elements)
         line += text.count("\n", start, place)
     if len(open_elements) > 1:
-        raise InputError(
-            f"Line {open_elements[-1].line}: <{open_elements[-1].name}> is never closed. The file is cut short."
-        )
+        unclosed = open_elements[-1]
+        raise InputError(f"Line {unclosed.line}: <{unclosed.name}> is never closed. The file is cut short.")
     return open_elements[0]
