@@ -190,7 +190,9 @@ def run(job: Job) -> Outcome:
         f"{survey.format}: {counted(len(survey.points), 'station')}, {counted(len(survey.sights), 'sight')}, "
         f"{counted(len(survey.differences), 'levelled difference')}"
     )
-    job.findings.info(reading.subject_of(parts[0]) if len(parts) == 1 else f"{len(parts)} files", summary)
+    job.findings.info(
+        reading.subject_of(parts[0]) if len(parts) == 1 else f"{len(parts)} files", summary, code="files_read"
+    )
     for part in parts:
         reading.tell_of_records(part, job[LENGTH_UNIT] == "metres", job.findings)
     _tell_of_closings(survey, job.findings)
@@ -239,7 +241,7 @@ def _tell_of_closings(survey: Survey, findings: Findings) -> None:
     for line in survey.lines:
         if np.isfinite(line.misclosure):
             subject = f"Line {line.run} ({line.start} → {line.end})"
-            findings.info(subject, f"its misclosure is {1000 * line.misclosure:.1f} mm")
+            findings.info(subject, f"its misclosure is {1000 * line.misclosure:.1f} mm", code="misclosure")
 
 
 def _tables(survey: Survey, crs: str | None, length_unit: float) -> dict[TableOutput, Rows]:

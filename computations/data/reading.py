@@ -30,7 +30,13 @@ def from_table(table: InputTable) -> Survey:
     survey = field_book.read_field_book(table)
     survey.name = table.title
     if not survey.has_observations:
-        raise table.error([], None, "no foresight follows a backsight", "Check the columns of the readings.")
+        raise table.error(
+            [],
+            None,
+            "no foresight follows a backsight",
+            "Check the columns of the readings.",
+            code="no_observation",
+        )
     check_yield(survey)
     return survey
 
@@ -53,15 +59,19 @@ class Reader:
             try:
                 data = read_bytes(file)
                 if data in seen:
-                    self.findings.warn(subject, f"left out, because it is the same as '{seen[data]}'")
+                    self.findings.warn(
+                        subject, f"left out, because it is the same as '{seen[data]}'", code="file_repeated"
+                    )
                     continue
                 survey = self._survey(file, data)
             except Refusal:
                 raise
             except InputError as error:
                 if not (is_in_folder and isinstance(error, UnknownFormat)):
-                    raise Refusal.of(subject, str(error)) from error
-                self.findings.warn(subject, "left out, because it is no field file of a known format")
+                    raise Refusal.of(subject, str(error), code="file_unreadable") from error
+                self.findings.warn(
+                    subject, "left out, because it is no field file of a known format", code="unknown_format"
+                )
                 continue
             seen[data] = survey.name = file.name
             yield survey
@@ -91,22 +101,31 @@ def tell_of_records(survey: Survey, gives_metres: bool, findings: Findings) -> N
     """What needs attention is a warning; the rest is said once."""
     subject = subject_of(survey)
     for remark, lines in survey.remarks.items():
-        findings.info(_at(subject, lines), remark)
+        findings.info(_at(subject, lines), remark, code="file_remark")
     for reason, lines in survey.skipped.items():
-        findings.warn(subject, f"{counted(len(lines), 'record')} skipped: {reason} ({_numbered(lines)})")
+        findings.warn(
+            subject,
+            f"{counted(len(lines), 'record')} skipped: {reason} ({_numbered(lines)})",
+            code="records_skipped",
+        )
     if survey.in_feet and gives_metres:
         remedy = "If your heights are in feet, set LENGTH_UNIT to feet, or to US survey feet, in every step."
-        findings.warn(subject, "it is in feet, and was converted to metres", remedy)
+        findings.warn(subject, "it is in feet, and was converted to metres", remedy, code="feet_converted")
     if not survey.has_observations and not survey.has_copies:
         remedy = "If it should have observations, export the job again with its raw data."
-        findings.warn(subject, "it holds coordinates, but no observation", remedy)
+        findings.warn(subject, "it holds coordinates, but no observation", remedy, code="no_observation")
     doubts = list({**_lacking_heights(survey), **survey.doubts}.items())
     for doubt, lines in doubts[:_MOST_DOUBTS]:
         text, _, remedy = doubt.partition(". ")
-        findings.warn(_at(subject, lines), text, remedy and f"{remedy}.")
+        findings.warn(_at(subject, lines), text, remedy and f"{remedy}.", code="file_doubt")
     if rest := doubts[_MOST_DOUBTS:]:
         rest_lines = [line for _, lines in rest for line in lines]
-        findings.warn(_at(subject, rest_lines), f"{len(rest)} more doubts", "Settle those above first.")
+        findings.warn(
+            _at(subject, rest_lines),
+            f"{len(rest)} more doubts",
+            "Settle those above first.",
+            code="more_doubts",
+        )
 
 
 def _lacking_heights(survey: Survey) -> dict[str, list[int]]:

@@ -96,11 +96,11 @@ class Findings:
             self._findings[finding] = None
             self._listener(finding)
 
-    def info(self, subject: Subject | str, text: str, remedy: str = "", *, code: str = "") -> None:
+    def info(self, subject: Subject | str, text: str, remedy: str = "", *, code: str) -> None:
         """Record something that the user may want to know, but need not act on."""
         self.add(Finding.about(Severity.INFO, subject, text, remedy, code=code))
 
-    def warn(self, subject: Subject | str, text: str, remedy: str = "", *, code: str = "") -> None:
+    def warn(self, subject: Subject | str, text: str, remedy: str = "", *, code: str) -> None:
         """Record something that the user should check before trusting the result."""
         self.add(Finding.about(Severity.WARNING, subject, text, remedy, code=code))
 

@@ -21,7 +21,7 @@ class Notes:
         """Append `text` to the notes of some rows, which are given as a mask or as indices."""
         self.texts[rows] = [f"{old}; {text}" if old else text for old in self.texts[rows]]
 
-    def warn(self, rows: Array, text: str, remedy: str = "", *, code: str = "") -> None:
+    def warn(self, rows: Array, text: str, remedy: str = "", *, code: str) -> None:
         """Add a note to some rows, and also record it as a warning that names them."""
         indices = np.flatnonzero(rows) if rows.dtype == bool else rows
         self.add(indices, text)

@@ -70,7 +70,7 @@ def test_text_is_nowhere_taken_as_markup(monkeypatch):
     monkeypatch.setattr(report, "image_address", lambda draw, height: "")
     text = '<x>"&'
     findings = Findings()
-    findings.warn(text, text, text)
+    findings.warn(text, text, text, code="markup")
     page = Report(text, findings)
     page.facts[text] = text
     page.checks = Checks(DatumKind.FIXED, (text,), GlobalTest.PASSED, 0)
