@@ -105,9 +105,11 @@ def test_the_target_is_typed_and_shown_in_millimetres(window):
     assert [text for _, text in planner.legend._entries()[:2]] == ["≤ 7 mm", "≤ 14 mm"]
 
 
-def test_clicks_place_select_and_move_stations(window):
+@pytest.mark.parametrize("snap", [True, False])
+def test_clicks_place_select_and_move_stations(window, snap):
     window.choose_dem(PLAIN)
     planner = window.dock.plan.network
+    planner.gestures.snap = snap
     session, editor = planner.session, planner.selection.stations
     first, second, third = window.click(112.5, 512.5), window.click(1112.5, 512.5), window.click(600, 100)
     for click in (first, second):
