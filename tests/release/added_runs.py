@@ -52,6 +52,14 @@ def _geoid_grid(path):
     return write_dem(path, undulations, transform=(-85.25, 0.05, 0, 37.6, 0, -0.05), crs="EPSG:4326")
 
 
+def _off_the_cells_centres():
+    """Return the survey's stations, 12 m away. On a cell's centre, rounding picks the cells around it."""
+    return [
+        row | {"lon": f"{float(row['lon']) + 0.00011:.7f}", "lat": f"{float(row['lat']) - 0.00007:.7f}"}
+        for row in read_csv(SURVEY / "stations.csv")
+    ]
+
+
 def _geoid(scratch, dem):
     geoid, stations = _geoid_grid(scratch / "geoid.tif"), read_csv(SURVEY / "stations.csv")
     for number, row in enumerate(stations):
@@ -69,7 +77,7 @@ def _geoid(scratch, dem):
         "convertheights feet",
         gnss | {"STATIONS": write_csv(scratch / "feet.csv", in_feet), "LENGTH_UNIT": "feet"},
     )
-    marks = read_csv(SURVEY / "stations.csv")[:3]
+    marks = _off_the_cells_centres()[:3]
     marks[0] |= {"xi": 4.5, "eta": -3.0}
     few = {"STATIONS": write_csv(scratch / "deflections.csv", marks), "GEOID": geoid}
     yield "deflections grid", few
@@ -125,7 +133,7 @@ def _levelling():
 
 
 def _terrain(scratch, dem):
-    corners = [row for row in read_csv(SURVEY / "stations.csv") if row["id"] in CORNERS]
+    corners = [row for row in _off_the_cells_centres() if row["id"] in CORNERS]
     few = {"STATIONS": write_csv(scratch / "corners.csv", corners), "DEM": dem}
     shore = "Polygon((-84.4 36.5, -84.2 36.5, -84.2 36.6, -84.4 36.6, -84.4 36.5))"
     lake = saved_as(table([{"level": 700, "wkt": shore}], "Polygon", "EPSG:4326"), scratch / "lake.gpkg")

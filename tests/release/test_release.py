@@ -52,7 +52,7 @@ SECOND_CORRECTED = {
 }
 DIGESTS = {
     PINNED: "ae09d32fe056585faf3175759dba47e9e5a095163ea2a73cec522bc556a69154",
-    SECOND: "092d6aa9ca02860aa0336ef1c4b6f9d671c76c5adab6ef2903a19ada34b1b5bf",
+    SECOND: "29fc90b2d0ff866b9f696c191aa52366814ced74991e27713e6c903e730cdcca",
     PAPERS: "ebb1d76d19e2fefad4eb13ee639d848aa4cea8b6df93d1d9636e0a857fb670a9",
 }
 
@@ -116,9 +116,12 @@ def test_every_function_has_its_results_attributes_pinned():
     assert {title.split()[0] for title in ATTRIBUTES} == {title.split()[0] for title in SECOND_RESULTS}
 
 
-# The terrain's pulls are summed in single precision. With the numpy of Debian 13 or unstable, the release
-# itself differs from its own record by up to 1.5e-6 mGal.
-IN_SINGLE_PRECISION = ("tc", "tc_half", "tc_foot", "tc_mean")
+# What differs between processors where it is more than usual. The terrain is held and summed in single
+# precision: without AVX2 its pulls differ by up to 8e-6 mGal, and its mean heights by 7e-6 m. The
+# equivalent height of a ray differs by 5e-7 m.
+ROUNDING_NOISE = dict.fromkeys(("tc", "tc_half", "tc_foot", "tc_mean", "rel_height"), 3e-5) | {
+    "equiv_h": 1e-5
+}
 
 
 def close_to(released, within=1e-6):
@@ -128,11 +131,11 @@ def close_to(released, within=1e-6):
 
 def check_field(name, now, released):
     assert now["filled"] == released["filled"], name
+    within = ROUNDING_NOISE.get(name, 1e-6)
     if name != "note":  # its wording may improve
-        within = 3e-6 if name in IN_SINGLE_PRECISION else 1e-6
         assert now["sample"] == close_to(released["sample"], within), name
     if "sum" in released:
-        assert now["sum"] == pytest.approx(released["sum"], rel=1e-9, abs=1e-6 * now["filled"]), name
+        assert now["sum"] == pytest.approx(released["sum"], rel=1e-9, abs=within * now["filled"]), name
 
 
 def check_results(now, released):
