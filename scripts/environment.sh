@@ -22,6 +22,11 @@ install_requirements() {
     cp "$1" "$stamp"
 }
 
+prepare_for_tests() {
+    export OPENBLAS_NUM_THREADS=1  # each core has a process of its own
+    unset PYTHONDONTWRITEBYTECODE  # else each of the many processes compiles the plugin anew
+}
+
 # The wheels of numpy, rasterio and pyproj would bring a second GDAL and PROJ, so they come from Debian.
 install_debian_packages qgis qgis-providers python3-qgis python3-gdal python3-venv python3-numpy \
     python3-scipy python3-pyproj python3-shapely python3-rasterio python3-matplotlib libopenblas0 \

@@ -1,3 +1,4 @@
+import gc
 import importlib.util
 import os
 import sys
@@ -19,7 +20,13 @@ spec.loader.exec_module(sys.modules["plumbline"])
 def pytest_configure(config):
     """With pytest-qgis turned off, as by scripts/test-quick, importing QGIS or Qt fails."""
     config.addinivalue_line("filterwarnings", "ignore::plumbline.computations.PlumblineWarning")
+    config.pluginmanager.import_plugin("scheduling")
     if config.pluginmanager.has_plugin("pytest_qgis"):
         config.pluginmanager.import_plugin("loaded_plugin")
     else:
         sys.modules.update(dict.fromkeys(["qgis", "PyQt5", "PyQt6"]))
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through all modules and tests again and again."""
+    gc.freeze()

@@ -16,6 +16,7 @@ def plugin(qgis_app, qgis_processing):
     loaded.initProcessing()
     yield loaded
     # pytest keeps fixtures and tracebacks, and a layer in them that outlived QGIS would crash it.
+    gc.unfreeze()
     for each in gc.get_objects():
         if issubclass(type(each), _OWNERS_OF_DATA) and not sip.isdeleted(each) and sip.ispyowned(each):
             sip.delete(each)

@@ -30,6 +30,7 @@ from qgis.PyQt.QtGui import QWindow
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QProgressDialog, QScrollArea
 
 FOLDER = Path(os.environ["PLUMBLINE_TEST_FOLDER"])
+KEEPS_PICTURES = "PLUMBLINE_SCREENSHOTS" in os.environ
 iface, project = qgis.utils.iface, QgsProject.instance()
 canvas = iface.mapCanvas()
 outcomes, tracebacks = {}, []
@@ -227,12 +228,19 @@ def modal():
     return dialog
 
 
+def photograph(name, widget):
+    """Have a widget paint itself, and keep the picture if screenshots are wanted."""
+    picture = widget.grab()
+    if KEEPS_PICTURES:
+        picture.save(str(FOLDER / f"{name}.png"))
+
+
 def screenshot(name, widget=None):
     yield from settled()
-    if os.environ.get("PLUMBLINE_SCREENSHOTS"):  # QGIS is in no hurry to redraw a map that changed its size
+    if KEEPS_PICTURES:  # QGIS is in no hurry to redraw a map that changed its size
         canvas.refresh()
         yield from settled()
-    (widget or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
+    photograph(name, widget or iface.mainWindow())
 
 
 def play(*scenarios):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from desktop import FOLDER, click, dock, modal, on_screen, project, screenshot, settled, until
+from desktop import FOLDER, click, dock, modal, on_screen, photograph, project, screenshot, settled, until
 from osgeo import gdal
 from qgis import processing
 from qgis.core import (
@@ -76,7 +76,7 @@ def every_dialog_runs():
         dialog.resize(1000, 720)
         dialog.show()
         yield from on_screen(dialog)
-        dialog.grab().save(str(FOLDER / f"dialog_{name}.png"))
+        photograph(f"dialog_{name}", dialog)
         ended = []
         dialog.algorithmFinished.connect(lambda succeeded, _, ended=ended: ended.append(succeeded))
         yield from click(dialog.runButton())
@@ -108,7 +108,7 @@ def models_validate_and_run_in_the_designer():
         designer.resize(1300, 800)
         designer.show()
         yield from on_screen(designer)
-        designer.grab().save(str(FOLDER / f"designer_{model.name()}.png"))
+        photograph(f"designer_{model.name()}", designer)
         assert designer.model().validate() == (True, [])
         designer.model().setDesignerParameterValues(inputs_of(model.name(), example))
         QTimer.singleShot(0, designer.findChild(QAction, "mActionRun").trigger)

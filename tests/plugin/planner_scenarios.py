@@ -17,6 +17,7 @@ from desktop import (
     move,
     on_map,
     open_tab,
+    photograph,
     pick,
     press,
     project,
@@ -65,7 +66,7 @@ def done():
 
 def screenshot(name):
     yield from done()
-    iface.mainWindow().grab().save(str(FOLDER / f"{name}.png"))
+    photograph(name, iface.mainWindow())
 
 
 def at(east, north):

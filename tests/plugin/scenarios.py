@@ -21,6 +21,7 @@ from desktop import (
     move,
     on_map,
     open_tab,
+    photograph,
     pick,
     project,
     screenshot,
@@ -409,7 +410,7 @@ def cancel_and_stay_responsive():
     watched = dock().progress_bar.value() + 10
     longest = yield from longest_stall(lambda: dock().progress_bar.value() >= watched or has_no_tasks())
     go_on.clear()
-    dock().grab().save(str(FOLDER / "busy.png"))
+    photograph("busy", dock())
     yield from click(dock().cancel_button)
     cancelled = time.process_time()
     yield from until(has_no_tasks)
@@ -486,7 +487,7 @@ def write_and_cancel_on_a_large_layer():
         QApplication.activeModalWidget().accept()
         yield from until(lambda: isinstance(QApplication.activeModalWidget(), QProgressDialog))
         progress = QApplication.activeModalWidget()
-        progress.grab().save(str(FOLDER / "writing.png"))
+        photograph("writing", progress)
         if cancels:
             progress.findChild(QPushButton).click()
         yield from until(lambda: not QApplication.activeModalWidget())
