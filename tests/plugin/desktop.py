@@ -250,6 +250,8 @@ def play(*scenarios):
         QApplication.setDoubleClickInterval(0)  # quick clicks stay single, and a list takes them at once
         QApplication.setEffectEnabled(Qt.UIEffect.UI_General, False)
         canvas.setPreviewJobsEnabled(False)  # they draw the map's surroundings, which nobody sees
+        for countdown in iface.messageBar().findChildren(QTimer):
+            countdown.blockSignals(True)  # a message stays, however long the next step takes
         yield from on_screen(iface.mainWindow())
         screen = QApplication.primaryScreen().size()
         yield from resize_window(screen.width(), screen.height())
