@@ -20,7 +20,7 @@ from .framework.result import Result as Result
 EXAMPLES: Path
 __all__ = [
     'EXAMPLES', 'Finding', 'InputError', 'PlumblineWarning', 'Result', 'Severity', 'Table', 'astrolevelling',
-    'convertheights', 'deflections', 'heightnetwork', 'importobservations', 'intersection',
+    'convertheights', 'deflections', 'fieldheights', 'heightnetwork', 'importobservations', 'intersection',
     'levellingnetwork', 'levellingsections', 'observationplan', 'orthometric', 'preanalysis',
     'quadranglesites', 'reduceobservations', 'refractioncoefficients', 'refractionmodel', 'sightlines',
     'stationsites', 'terraincorrection', 'terrainsectors', 'trigheights', 'verticalquadrangle',
@@ -162,6 +162,141 @@ def deflections(
         author: Author. For the head of the report.
     """
 
+class _FieldheightsResult(Result):
+    output: Table
+    output_observations: Table | Any
+    output_causes: Table | Any
+    output_control: Table | Any
+    loops: Table | Any
+    output_pairs: Table | Any
+    verdict: str | Any
+    unchecked: float | Any
+    parts: float | Any
+    dof: float | Any
+    accuracy: float | Any
+    accuracy_source: str | Any
+
+def fieldheights(
+    input: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None, stations: Any = None,
+    field_book: Any = None, *, more_files: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+    known: str | int | Iterable[object] | None = None, crs: Any = None,
+    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
+    same: str | int | Iterable[object] | None = None, apart: str | int | Iterable[object] | None = None,
+    leave_out: str | int | Iterable[object] | None = None,
+    benchmarks: str | int | Iterable[object] | None = None,
+    turning_points: Literal['auto', 'shared', 'separate'] | str | None = 'auto',
+    station_codes: str | int | Iterable[object] | None = None,
+    refraction: Literal['mixed', 'constant', 'common', 'per_station', 'per_set'] | str | None = 'mixed',
+    k: float | None = 0.13, k_prior_sd: float | None = None, sd_k: float | None = 0,
+    sd_set_k: float | None = 0.1, sd_line: float | None = 0.972, sd_zenith: float | None = None,
+    sd_dist: float | None = 0.002, sd_mark: float | None = 0.002, sd_floor: float | None = 0.0003,
+    sd_levelling: float | None = 0.001, sd_setup: float | None = 0.0003, rod_scale: float | None = 0,
+    rod_expansion: float | None = 1, rod_standard: float | None = 20, rod_temp: float | None = None,
+    collimation: float | None = 0,
+    fgcs_order: Literal['third', 'second_2', 'second_1', 'first_2', 'first_1'] | str | None = 'third',
+    tolerance: float | None = None, max_sight: float | None = None, max_imbalance: float | None = None,
+    tolerance_setup: float | None = None, least_length: float | None = 100,
+    max_setup_diff: float | None = None, max_height_diff: float | None = None,
+    significance: float | None = 0.001,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
+    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
+    fixed_field: str | None = None, sd_height_field: str | None = None, lon_field: str | None = None,
+    lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
+    point_field: str | None = None, to_id_field: str | None = None, bs_field: str | None = None,
+    is_field: str | None = None, fs_field: str | None = None, back_dist_field: str | None = None,
+    fore_dist_field: str | None = None, sight_dist_field: str | None = None, level_field: str | None = None,
+    line_id_field: str | None = None,
+) -> _FieldheightsResult:
+    """Gives every point of a survey job its height, from the field files of levels, total stations or both.
+
+    Each point gets an error and a role, and is marked as checked or not. The job gets one verdict.
+
+    The heights hang on those that you give as KNOWN or among the STATIONS. A part of the job that has none
+    hangs on one of the file's own. Every other control height in the file is only compared with the
+    result.
+
+    What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
+    points, and LEAVE_OUT takes observations out. Nothing else is ever left out.
+
+    Args:
+        input: Instrument file. Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book
+            as CSV. It may also be a folder, or several paths joined by semicolons.
+        more_files: More files. They are imported together with the first.
+        known: Known heights. Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of
+            the stations and the files.
+        stations: Stations. Your benchmarks. Those with fixed = 1 are known; without that column, all that
+            have a height.
+        crs: CRS of the coordinates. Without it, they are a local grid.
+        point_order: Columns of a point file without a header. Point, northing, easting, height and
+            description, in the order of their letters.
+        field_book: Field book. A table of backsights, intermediate sights and foresights, in the order of
+            the work.
+        same: Ids that are one point. Such as 1087=103;7/2=7. The point keeps the id on the right.
+        apart: Names of different points. Such as R1;12. Each visit to such a name is a point of its own,
+            with an id such as R1/2.
+        leave_out: Observations to leave out. Such as P2>P4;day1.gsi:17;day1.gsi:40-44;BM3. These are all
+            sights or setups from P2 to P4, some lines of a file, and the height that is given to BM3.
+        benchmarks: Names of benchmarks. Ids or patterns, such as 7003, BM*. Each such name is one point.
+        turning_points: Numbers that a level uses again. auto: a number that the level counted belongs to
+            its line. shared: every name is one point. separate: as auto, but equal heights never make two
+            numbers one point.
+        station_codes: GSI codes that mark a station. Their word 42 is the id and 43 the height. Empty: 2,
+            20, 21.
+        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
+            setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
+            unknown k for all sights, for each station, or for each setup.
+        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
+        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
+            With mixed it holds the common k, and empty is 0.5.
+        sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
+        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
+            from it and estimates it.
+        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
+            line of sight keeps. 0.972″ is 3 cc.
+        sd_zenith: Error of a zenith distance [″]. Of one pointing. Empty: as the file states it, else from
+            the scatter of the job's faces and rounds, else 1.5.
+        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
+        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
+            zero.
+        sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
+            however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
+            with 0.0003.
+        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
+            times the root of the length in km.
+        sd_setup: Error of one setup [m]. For weights by the setups.
+        rod_scale: Scale of the staves [ppm]. By how much a metre of the staves is too long, from their
+            calibration.
+        rod_expansion: Expansion of the staves [ppm/K]. About 1 for invar, 10 for fibreglass and 23 for
+            aluminium.
+        rod_standard: Temperature of the calibration [°C]. At which the staves have their scale.
+        rod_temp: Temperature of the staves [°C]. Where no rod_temp column gives it. Empty: no correction.
+        collimation: Collimation error [″]. Positive if the line of sight rises. Leave it at 0 if the level
+            has applied it.
+        fgcs_order: Order and class of the levelling. The limits of the US Federal Geodetic Control
+            Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km,
+            and a loop by 12, 8, 6, 5 or 4.
+        tolerance: Tolerance [mm √km]. A misclosure may be this times the root of the length in km. Empty:
+            that of the order.
+        max_sight: Longest sight [m]. Empty: that of the order.
+        max_imbalance: Greatest difference of backsight and foresight [m]. In a setup, and summed over a
+            run. Empty: those of the order.
+        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
+            of setups. Where that number is known, this takes the place of TOLERANCE.
+        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
+            one of this length.
+        max_setup_diff: Greatest difference within a level's setup [m]. Between its two height differences,
+            where the staves were read twice. Empty: three times the last digit of the readings, but at
+            least 1 mm.
+        max_height_diff: Greatest difference of a level's recorded height [m]. From what its readings give.
+            Empty: twice the last digit of the readings, but at least 1 mm.
+        significance: Significance of the outlier test. The share of good observations that fail it.
+        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
+            marked [m] and reports stay in metres.
+        project: Project. For the head of the report.
+        author: Author. For the head of the report.
+    """
+
 class _HeightnetworkResult(Result):
     output: Table
     output_sights: Table | Any
@@ -206,7 +341,7 @@ def heightnetwork(
     lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
     northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
     sd_dist_field: str | None = None, radius_field: str | None = None, grid_dist_field: str | None = None,
     inst_h_field: str | None = None, target_h_field: str | None = None, sd_horiz_field: str | None = None,
@@ -325,6 +460,8 @@ def importobservations(
     benchmarks: str | int | Iterable[object] | None = None,
     station_codes: str | int | Iterable[object] | None = None,
     turning_points: Literal['auto', 'shared', 'separate'] | str | None = 'auto',
+    same: str | int | Iterable[object] | None = None, apart: str | int | Iterable[object] | None = None,
+    max_setup_diff: float | None = None, max_height_diff: float | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     point_field: str | None = None, to_id_field: str | None = None, bs_field: str | None = None,
@@ -340,9 +477,9 @@ def importobservations(
     the instrument corrected them. Each height that the instrument recorded is compared with its readings.
     A field file fixes no station, so its network is adjusted freely until you set fixed = 1 somewhere.
 
-    A level's setups are connected by their order. Its lines meet where they start and end, at named
-    points, and where the heights show two points of one number to be one. Other turning points get ids
-    such as 7/2.
+    A level's setups are connected by their order. Its lines meet at names with a letter, and at the
+    numbers on which a line starts or ends. Other points of one number get ids such as 7/2, unless SAME
+    joins them.
 
     Args:
         input: Instrument file. Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book
@@ -358,8 +495,16 @@ def importobservations(
         station_codes: GSI codes that mark a station. Their word 42 is the id and 43 the height. Empty: 2,
             20, 21.
         turning_points: Numbers that a level uses again. auto: a number that the level counted belongs to
-            its line. shared: every name is one point. separate: no number within a line meets another
-            line.
+            its line. shared: every name is one point. separate: as auto, but equal heights never make two
+            numbers one point.
+        same: Ids that are one point. Such as 1087=103;7/2=7. The point keeps the id on the right.
+        apart: Names of different points. Such as R1;12. Each visit to such a name is a point of its own,
+            with an id such as R1/2.
+        max_setup_diff: Greatest difference within a level's setup [m]. Between its two height differences,
+            where the staves were read twice. Empty: three times the last digit of the readings, but at
+            least 1 mm.
+        max_height_diff: Greatest difference of a level's recorded height [m]. From what its readings give.
+            Empty: twice the last digit of the readings, but at least 1 mm.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -426,7 +571,7 @@ def levellingnetwork(
     stations: Any, levelling: Any, dem: Any = None, dem_far: Any = None, geoid: Any = None, *,
     crs: Any = None, point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
     fgcs_order: Literal['third', 'second_2', 'second_1', 'first_2', 'first_1'] | str | None = 'third',
-    tolerance: float | None = None,
+    tolerance: float | None = None, tolerance_setup: float | None = None, least_length: float | None = 0,
     weights: Literal['auto', 'errors', 'column', 'length', 'equal', 'setups'] | str | None = 'auto',
     sd_levelling: float | None = 0.001, sd_setup: float | None = 0.0003,
     datum: Literal['auto', 'fixed', 'weighted', 'free'] | str | None = 'auto',
@@ -471,6 +616,10 @@ def levellingnetwork(
             and a loop by 12, 8, 6, 5 or 4.
         tolerance: Tolerance [mm √km]. A misclosure may be this times the root of the length in km. Empty:
             that of the order.
+        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
+            of setups. Where that number is known, this takes the place of TOLERANCE.
+        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
+            one of this length.
         weights: Weights. By sd_dh, by the weight column, by the length, equal, or by the number of setups.
             auto takes the first that the table allows.
         sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
@@ -536,9 +685,9 @@ def levellingsections(
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
     fgcs_order: Literal['third', 'second_2', 'second_1', 'first_2', 'first_1'] | str | None = 'third',
     tolerance: float | None = None, max_sight: float | None = None, max_imbalance: float | None = None,
-    rod_scale: float | None = 0, rod_expansion: float | None = 1, rod_standard: float | None = 20,
-    rod_temp: float | None = None, collimation: float | None = 0,
-    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    tolerance_setup: float | None = None, least_length: float | None = 0, rod_scale: float | None = 0,
+    rod_expansion: float | None = 1, rod_standard: float | None = 20, rod_temp: float | None = None,
+    collimation: float | None = 0, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
     benchmark_field: str | None = None, fixed_field: str | None = None, lon_field: str | None = None,
@@ -569,6 +718,10 @@ def levellingsections(
         max_sight: Longest sight [m]. Empty: that of the order.
         max_imbalance: Greatest difference of backsight and foresight [m]. In a setup, and summed over a
             run. Empty: those of the order.
+        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
+            of setups. Where that number is known, this takes the place of TOLERANCE.
+        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
+            one of this length.
         rod_scale: Scale of the staves [ppm]. By how much a metre of the staves is too long, from their
             calibration.
         rod_expansion: Expansion of the staves [ppm/K]. About 1 for invar, 10 for fibreglass and 23 for
@@ -757,7 +910,7 @@ def preanalysis(
     lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
     northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
     sd_dist_field: str | None = None, radius_field: str | None = None, inst_h_field: str | None = None,
     target_h_field: str | None = None, visible_field: str | None = None, equiv_h_field: str | None = None,
@@ -915,7 +1068,7 @@ def reduceobservations(
     lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
     northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
     sd_dist_field: str | None = None, radius_field: str | None = None, sd_horiz_field: str | None = None,
     inst_h_field: str | None = None, target_h_field: str | None = None, target_ecc_field: str | None = None,
@@ -990,7 +1143,7 @@ def refractioncoefficients(
     easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
     to_id_field: str | None = None, set_id_field: str | None = None, zenith_field: str | None = None,
     elev_angle_field: str | None = None, sd_zenith_field: str | None = None,
-    angle_unit_field: str | None = None, slope_dist_field: str | None = None,
+    angle_unit_field: str | None = None, orient_field: str | None = None, slope_dist_field: str | None = None,
     horiz_dist_field: str | None = None, sd_dist_field: str | None = None, radius_field: str | None = None,
     grid_dist_field: str | None = None, inst_h_field: str | None = None, target_h_field: str | None = None,
     temp_field: str | None = None, pres_field: str | None = None, wet_field: str | None = None,
@@ -1060,11 +1213,11 @@ def refractionmodel(
     lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
     northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, inst_h_field: str | None = None,
-    target_h_field: str | None = None, temp_field: str | None = None, pres_field: str | None = None,
-    wet_field: str | None = None, humidity_field: str | None = None, time_field: str | None = None,
-    grad_1m_field: str | None = None, heat_flux_field: str | None = None, use_field: str | None = None,
-    level_field: str | None = None, density_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
+    inst_h_field: str | None = None, target_h_field: str | None = None, temp_field: str | None = None,
+    pres_field: str | None = None, wet_field: str | None = None, humidity_field: str | None = None,
+    time_field: str | None = None, grad_1m_field: str | None = None, heat_flux_field: str | None = None,
+    use_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
 ) -> _RefractionmodelResult:
     """Predicts each sight's refraction from its height above the ground and a model of the air.
 
@@ -1391,7 +1544,7 @@ def trigheights(
     lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
     northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
     sd_dist_field: str | None = None, radius_field: str | None = None, grid_dist_field: str | None = None,
     inst_h_field: str | None = None, target_h_field: str | None = None, sd_horiz_field: str | None = None,
@@ -1468,7 +1621,7 @@ def verticalquadrangle(
     weight_field: str | None = None, runs_field: str | None = None, levelling_use_field: str | None = None,
     sights_from_id_field: str | None = None, sights_to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     sights_inst_h_field: str | None = None, sights_target_h_field: str | None = None,
     sights_use_field: str | None = None,
 ) -> _VerticalquadrangleResult:
@@ -1525,7 +1678,7 @@ def verticaltriangle(
     inst_h_field: str | None = None, target_h_field: str | None = None, use_field: str | None = None,
     sights_from_id_field: str | None = None, sights_to_id_field: str | None = None,
     set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
     sights_inst_h_field: str | None = None, sights_target_h_field: str | None = None,
     sights_use_field: str | None = None, levelling_from_id_field: str | None = None,
     levelling_to_id_field: str | None = None, dh_field: str | None = None, sd_dh_field: str | None = None,

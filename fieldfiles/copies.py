@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from .levels.level_lines import LevelLine
+from .levels.lines import LevelLine
+from .notes import Note
 from .survey import Sight, Survey
 
 
@@ -51,7 +52,7 @@ def _sets(survey: Survey) -> Iterator[_Part]:
 
 
 def _copies(parts: Sequence[_Part]) -> dict[_Part, _Part]:
-    """Each part with which another file's begins too, and that one."""
+    """Return each part with which another file's begins too, and that other one."""
     by_start = defaultdict(list)
     for part in parts:
         by_start[part.readings[0]].append(part)
@@ -65,7 +66,7 @@ def _copies(parts: Sequence[_Part]) -> dict[_Part, _Part]:
 
 
 def leave_out_copies(surveys: Sequence[Survey]) -> None:
-    """Takes them out of the surveys, and says so. Else an observation would seem to check itself."""
+    """Take the copies out of the surveys, and say so. Else an observation would seem to check itself."""
     if len(surveys) < 2:
         return
     copies = _copies([part for each in surveys for part in (*_lines(each), *_sets(each))])
@@ -84,4 +85,4 @@ def _leave_out(survey: Survey, copies: dict[_Part, _Part]) -> None:
     for copy, kept in copies.items():
         text = f"what starts here is left out, because '{kept.survey.name}' has the same readings"
         may_be_chance = len(copy.readings) == 1
-        (survey.doubts if may_be_chance else survey.remarks)[text].append(copy.record)
+        (survey.doubts if may_be_chance else survey.remarks)[Note(text, "copy_left_out")].append(copy.record)

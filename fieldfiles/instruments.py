@@ -9,7 +9,8 @@ from math import isnan
 from ..geodesy import checks
 from ..geodesy.constants import FOOT
 from ..geodesy.errors import InputError
-from .joining import TURNING_POINTS, join_surveys
+from .choices import TURNING_POINTS, Choices
+from .joining import join_surveys
 from .readers import gama, gsi, m5, sdr
 from .survey import Survey
 from .text.text_table import decode
@@ -35,7 +36,7 @@ def _text(data: bytes) -> str:
 
 
 def _as_codes(station_codes: Collection[str]) -> list[str]:
-    """A single code, and numbers, are taken as well."""
+    """Return the codes as text. A single code, and numbers, are taken as well."""
     codes = station_codes if isinstance(station_codes, Iterable) else [station_codes]
     if isinstance(codes, str):
         codes = [codes]
@@ -63,7 +64,7 @@ def _records(data: bytes, station_codes: Collection[str], foot: float) -> Survey
 
 
 def check_yield(survey: Survey) -> None:
-    """Refuses a file without an observation, unless it is an undamaged list of coordinates."""
+    """Refuse a file without an observation, unless it is an undamaged list of coordinates."""
     is_list = not survey.skipped and any(not isnan(each.easting) for each in survey.points.values())
     if survey.has_observations or is_list:
         return
@@ -78,7 +79,7 @@ def check_yield(survey: Survey) -> None:
 def read_records(
     data: bytes, station_codes: Collection[str] = gsi.STATION_CODES, foot: float = FOOT
 ) -> Survey:
-    """One file's part for `join_surveys`. `foot` is in metres, for files that do not say which they mean."""
+    """Read one file for `join_surveys`. `foot` is in metres, for files that do not say which they mean."""
     if not isinstance(data, (bytes, bytearray, memoryview)):
         given = type(data).__name__
         raise InputError(f"`data` is of type {given}. Give the file's bytes: Path(name).read_bytes().")
@@ -93,7 +94,7 @@ def read_survey(
     turning_points: str = "auto",
     benchmarks: Collection[str] = (),
 ) -> Survey:
-    """The points, sights and differences in the bytes of a GSI, M5, SDR or Gama file.
+    """Read the points, sights and differences in the bytes of a GSI, M5, SDR or Gama file.
 
     `station_codes` are the GSI codes that start a setup. `turning_points` says whether a number that a level
     uses again is the same point ("shared") or another ("separate"); with "auto", those that it counted belong
@@ -101,4 +102,4 @@ def read_survey(
     """
     checks.check_choice(turning_points, "turning_points", TURNING_POINTS)
     named = set(_as_codes(benchmarks))
-    return join_surveys([read_records(data, station_codes)], turning_points, named.__contains__)
+    return join_surveys([read_records(data, station_codes)], Choices(turning_points, named.__contains__))

@@ -4,194 +4,148 @@ from __future__ import annotations
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..geodesy import checks
-from .copies import leave_out_copies
-from .levels.benchmarks import LevelPoint, level_points
-from .levels.level_heights import GROSS, SAME_HEIGHT, Frames, carried_from
-from .levels.level_routes import LevelRoute, Visit, follow
-from .survey import UNNAMED, Difference, LineSummary, Point, Survey
+import numpy as np
 
-TURNING_POINTS = ("auto", "shared", "separate")
-_ROUGHEST = 0.024  # metres in a line of 1 km, which is twice what the third order allows
+from ..geodesy import checks
+from ..geodesy.adjustment.connections import parts_of
+from .choices import TURNING_POINTS, Choices
+from .control import sorted_out
+from .copies import leave_out_copies
+from .ids import Ids
+from .levels.checks import check_route
+from .levels.levelling import add_levelling
+from .levels.routes import follow
+from .notes import Note
+from .survey import UNNAMED, Difference, LineSummary, Point, Sight, Source, Survey
+from .targets import drop_superseded, keep_apart, mark_orientations, separate_numbers, separate_targets
+
 _MADE_UP = re.compile(rf"{UNNAMED}\d*")
 
 
-def join_surveys(
-    surveys: Sequence[Survey],
-    turning_points: str = "auto",
-    is_benchmark: Callable[[str], bool] = lambda name: False,
-) -> Survey:
-    """One survey, in which sets and lines are numbered through. Each part gains the doubts about it.
-
-    `turning_points` is one of TURNING_POINTS, and `is_benchmark` tells the names that are one point anyway.
-    """
-    checks.check_choice(turning_points, "turning_points", TURNING_POINTS)
+def join_surveys(surveys: Sequence[Survey], choices: Choices | None = None) -> Survey:
+    """Return one survey, with its sets and lines numbered through. Each part gains the doubts about it."""
+    choices = choices or Choices()
+    checks.check_choice(choices.turning_points, "turning_points", TURNING_POINTS)
     leave_out_copies(surveys)
-    whole = Survey(", ".join(dict.fromkeys(each.format for each in surveys)))
-    whole.in_gon = all(each.in_gon for each in surveys)
-    whole.in_feet = any(each.in_feet for each in surveys)
+    whole = Survey(", ".join(dict.fromkeys(survey.format for survey in surveys)))
+    whole.in_gon = all(survey.in_gon for survey in surveys)
+    whole.in_feet = any(survey.in_feet for survey in surveys)
+    whole.has_datum = all(survey.has_datum for survey in surveys)
+    ids = Ids(name for survey in surveys for name in _names_in(survey))
     for number, survey in enumerate(surveys, 1):
+        if not survey.has_datum:
+            separate_targets(survey, ids)
+            separate_numbers(survey, ids, choices.is_one_point)
+            drop_superseded(survey)
+            mark_orientations(survey)
         _add_file(whole, survey, number)
-    in_datum = {name for each in surveys if not each.has_datum for name in each.points}
-    routes = [
-        route for each in surveys for line in each.level_lines if line.setups for route in follow(each, line)
-    ]
-    starts = _add_levelling(whole, routes, turning_points, is_benchmark) if routes else []
+    keep_apart(whole, choices.apart, ids)
+    _add_levels(whole, surveys, choices, ids)
     for name in whole.observed:
         whole.points.setdefault(name, Point())
-    if not all(each.has_datum for each in surveys):
-        levelled = {name for each in whole.differences if each.run for name in (each.start, each.end)}
-        _free_datum(whole, (in_datum - levelled).union(starts))
+    for sight in whole.sights:
+        if sight.recorded is not None:
+            whole.points[sight.end].adopt(sight.recorded)
+    _join_points(whole, choices.same)
+    whole.returns = [rise for rise in whole.differences if rise.start == rise.end]
+    whole.differences = [rise for rise in whole.differences if rise.start != rise.end]
+    whole.control = sorted_out(whole.control)
+    if not whole.has_datum:
+        _free_datum(whole)
     for survey in surveys:
-        for reason, lines in survey.skipped.items():
-            whole.skipped[reason] += lines
-        for doubt, lines in survey.doubts.items():
-            whole.doubts[doubt] += lines
-        for remark, lines in survey.remarks.items():
-            whole.remarks[remark] += lines
+        _gather_notes(whole, survey)
     return whole
 
 
-def _free_datum(whole: Survey, candidates: set[str]) -> None:
-    """A field file fixes nothing, so its network is free until the user does."""
-    with_height = [whole.points[name] for name in candidates if not math.isnan(whole.points[name].height)]
-    for point in with_height or whole.points.values():
-        point.datum = True
+def _names_in(survey: Survey) -> Iterator[str]:
+    yield from survey.points
+    yield from (shot.name for line in survey.level_lines for setup in line.setups for shot in setup.shots)
 
 
 def _add_file(whole: Survey, survey: Survey, number: int) -> None:
-    def own(name: str) -> str:
-        """A station that has no name is not that of another file."""
-        return f"{name}/{number}" if _MADE_UP.fullmatch(name) and name in whole.points else name
-
-    sets = max((int(each.set_id) for each in whole.sights), default=0)
+    """Add a file's sights, points, control and ready differences to the `whole` survey."""
+    # A station that has no name is not that of another file.
+    clashing = (name for name in survey.points if name in whole.points and _MADE_UP.fullmatch(name))
+    own_ids = {name: f"{name}/{number}" for name in clashing}
+    earlier_sets = int(whole.sights[-1].set_id) if whole.sights else 0
     for sight in survey.sights:
-        set_id = str(int(sight.set_id) + sets)
-        whole.sights.append(replace(sight, start=own(sight.start), set_id=set_id, file=survey.name))
-    whole.differences += [replace(each, file=survey.name) for each in survey.differences]
-    for name, point in {own(name): point for name, point in survey.points.items()}.items():
-        known = whole.points.setdefault(name, replace(point))
-        if known.adopt(point):
-            survey.doubts[f"an earlier file has '{name}' over 0.1 m away; those coordinates are kept"] += []
+        start = own_ids.get(sight.start, sight.start)
+        set_id = str(int(sight.set_id) + earlier_sets)
+        whole.sights.append(replace(sight, start=start, set_id=set_id, file=survey.name))
+    whole.differences += [replace(rise, file=survey.name) for rise in survey.differences]
+    whole.namesakes += survey.namesakes
+    for control in survey.control:
+        whole.control.append(replace(control, name=own_ids.get(control.name, control.name), file=survey.name))
+    for name, point in survey.points.items():
+        whole.points.setdefault(own_ids.get(name, name), replace(point)).adopt(point)
 
 
-def _add_levelling(
-    whole: Survey, routes: list[LevelRoute], turning_points: str, is_benchmark: Callable[[str], bool]
-) -> list[str]:
-    """Returns the ids whose heights carry the datum."""
-    sighted = {name for each in whole.sights for name in (each.start, each.end)}
-    points = level_points(routes, turning_points, is_benchmark, whole.points)
-    ids = {visit: point.id for point in points for visit in point.visits}
-    frames = Frames(routes, (point.visits for point in points))
-    for point in points:
-        _add_point(whole, point, point.id in sighted)
-    for number, route in enumerate(routes, 1):
-        _add_route(whole, route, number, ids)
-    return _keep_heights(whole, routes, ids, frames)
-
-
-def _add_point(whole: Survey, found: LevelPoint, is_sighted: bool) -> None:
-    first = found.visits[0]
-    point = whole.points.setdefault(found.id, Point())
-    point.is_benchmark = found.is_benchmark or is_sighted
-    point.recorded = next((each.recorded for each in found.visits if not math.isnan(each.recorded)), math.nan)
-    if is_sighted and not found.is_benchmark:
-        first.doubt("a turning point has the id of a total station's point, and is taken as that point")
-    if found.id != first.name:
-        text = "a turning point or side shot has no name of its own, so it gets one such as 7/2"
-        first.remark(text)
-
-
-def _add_route(whole: Survey, route: LevelRoute, number: int, ids: dict[Visit, str]) -> None:
-    survey = route.survey
-    for step in route.steps:
-        if ids[step.start] == ids[step.end]:
-            survey.skipped["backsight and foresight are the same point"].append(step.fore.record)
-            continue
-        difference = Difference(
-            start=ids[step.start],
-            end=ids[step.end],
-            rise=step.rise,
-            line=step.fore.record,
-            length=step.back.distance + step.fore.distance,
-            run=number,
-            side=step.end.is_side,
-            back_distance=step.back.distance,
-            fore_distance=step.fore.distance,
-            file=survey.name,
-        )
-        whole.differences.append(difference)
-    setups = [step for step in route.steps if not step.end.is_side]
-    summary = LineSummary(
-        run=number,
-        start=ids[route.start],
-        end=ids[route.end],
-        rise=route.end.rise,
-        length=sum(step.back.distance + step.fore.distance for step in setups),
-        setups=len(setups),
-        start_height=route.start_height,
-        closing_height=route.closing_height,
-        line=route.start.record,
-        file=survey.name,
-    )
-    whole.lines.append(summary)
-    if abs(summary.misclosure) > _most_misclosure(summary.length):
-        route.end.doubt(
-            f"the line misses its closing height at '{summary.end}' by {summary.misclosure:.3f} m"
-        )
-
-
-def _most_misclosure(length: float) -> float:
-    """In metres. Whether a smaller one passes is for the order of the levelling to say."""
-    if math.isnan(length):
-        return GROSS
-    allowed = _ROUGHEST * math.sqrt(length / 1000)
-    return min(max(allowed, SAME_HEIGHT), GROSS)
-
-
-def _give_height(whole: Survey, point_id: str, height: float, visit: Visit) -> None:
-    point = whole.points[point_id]
-    if SAME_HEIGHT < abs(height - point.height) <= GROSS:  # a larger difference shows as a misclosure
-        visit.doubt(
-            f"'{point_id}' is given a height of {height:.4f} m here, and of {point.height:.4f} m before, "
-            "which is kept. Check which is right"
-        )
-    point.adopt(Point(height=height))
-
-
-def _keep_heights(
-    whole: Survey, routes: list[LevelRoute], ids: dict[Visit, str], frames: Frames
-) -> list[str]:
-    """Gives the points their start and closing heights. Returns one id for each part of the network."""
-    carried = carried_from(routes)
-    parts = defaultdict(list)
+def _add_levels(whole: Survey, surveys: Sequence[Survey], choices: Choices, ids: Ids) -> None:
+    lines = ((survey, line) for survey in surveys for line in survey.level_lines if line.setups)
+    routes = [route for survey, line in lines for route in follow(survey, line)]
     for route in routes:
-        if not math.isnan(route.start_height):
-            parts[frames.part[route]].append(route)
-    datum = []
-    for members in parts.values():
-        first = min(members, key=lambda each: each not in frames.true_starts)
-        datum.append(ids[first.start])
-        shift = first.start_height - frames.height(first.start)
-        for route in sorted(members, key=lambda each: each is not first):
-            misfit = route.start_height - shift - frames.height(route.start)
-            if route not in frames.true_starts and abs(misfit) > SAME_HEIGHT:
-                text = "a line starts from a stand-in such as 0, which is not taken as its benchmark's height"
-                route.start.remark(text)
-                continue
-            if abs(misfit) > GROSS and route not in carried:
-                route.start.doubt(
-                    f"the line starts at '{ids[route.start]}' from {route.start_height:.4f} m, which is "
-                    f"{misfit:.3f} m from what the lines from '{ids[first.start]}' give"
-                )
-            if route not in carried:
-                _give_height(whole, ids[route.start], route.start_height, route.start)
-            _give_height(whole, ids[route.end], route.closing_height, route.end)
-    for route in carried:  # a height that the level computed yields to a known one
-        if route in frames.true_starts:
-            whole.points[ids[route.start]].adopt(Point(height=route.start_height))
-    return datum
+        check_route(route, choices.limits)
+    add_levelling(whole, routes, choices, ids)
+
+
+def _join_points(whole: Survey, same: Sequence[Sequence[str]]) -> None:
+    """Make each list of ids one point, under the last of them. An id that the job lacks is passed over."""
+    renamed = whole.renamed
+    for point_ids in same:
+        present = [renamed.get(name, name) for name in point_ids if name in whole.points or name in renamed]
+        for name in (name for name in dict.fromkeys(present) if name != present[-1]):
+            point = whole.points.pop(name)
+            kept = whole.points[present[-1]]
+            kept.adopt(point)
+            kept.is_benchmark = True
+            renamed.update({old: present[-1] for old, new in renamed.items() if new == name})
+            renamed[name] = present[-1]
+    if not renamed:
+        return
+    records: list[Sight | Difference | LineSummary] = [*whole.sights, *whole.differences, *whole.lines]
+    for record in records:
+        record.start = renamed.get(record.start, record.start)
+        record.end = renamed.get(record.end, record.end)
+    for control in whole.control:
+        control.name = renamed.get(control.name, control.name)
+    for namesake in whole.namesakes:
+        namesake.name = renamed.get(namesake.name, namesake.name)
+        namesake.other = renamed.get(namesake.other, namesake.other)
+    whole.namesakes = [namesake for namesake in whole.namesakes if namesake.name != namesake.other]
+    if looped := [sight.line for sight in whole.sights if sight.start == sight.end]:
+        text = "SAME makes a station its own target, so that sight is not used"
+        whole.doubts[Note(text, "sight_to_itself", "Check the two ids.")] += looped
+        whole.sights = [sight for sight in whole.sights if sight.start != sight.end]
+
+
+def _free_datum(whole: Survey) -> None:
+    """Give the points their control heights, and let each part hang on its most trusted one.
+
+    A field file fixes nothing, so its network is free until the user does.
+    """
+    number_of = {name: number for number, name in enumerate(whole.points)}
+    start, end = np.array([number_of[name] for name in whole.observed], dtype=np.int64).reshape(-1, 2).T
+    part = parts_of(start, end, len(number_of))
+    unheld = set(part[start].tolist())
+    for control in whole.control:
+        point = whole.points[control.name]
+        is_first = part[number_of[control.name]] in unheld
+        if is_first or control.source is not Source.STAND_IN:
+            point.adopt(Point(height=control.height, datum=is_first))
+        unheld.discard(part[number_of[control.name]])
+    if not any(point.datum for point in whole.points.values()):
+        with_height = [point for point in whole.points.values() if not math.isnan(point.height)]
+        for point in with_height or whole.points.values():
+            point.datum = True
+
+
+def _gather_notes(whole: Survey, survey: Survey) -> None:
+    for reason, lines in survey.skipped.items():
+        whole.skipped[reason] += lines
+    for doubt, lines in survey.doubts.items():
+        whole.doubts[doubt] += lines
+    for remark, lines in survey.remarks.items():
+        whole.remarks[remark] += lines

@@ -25,7 +25,7 @@ FORWARDS: dict[str, tuple[str, ...]] = {
     "geodesy.formats.m5": ("fieldfiles.readers.m5", _UNUSED),
     "geodesy.formats.markup": ("fieldfiles.text.markup",),
     "geodesy.formats.sdr": ("fieldfiles.readers.sdr",),
-    "geodesy.formats.survey": ("fieldfiles.survey",),
+    "geodesy.formats.survey": ("fieldfiles.survey", "fieldfiles.book", "fieldfiles.record_values"),
     "geodesy.formats.text_table": ("fieldfiles.text.text_table", _UNUSED),
     "geodesy.formats.values": ("fieldfiles.text.values",),
     "geodesy.means": (_UNUSED,),

@@ -36,6 +36,14 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Decision:
+    """What the user can do about a fault: add that `entry` to that `parameter` of the computation."""
+
+    parameter: str
+    entry: str
+
+
+@dataclass(frozen=True)
 class Suspect:
     """One possible cause. `names` are its stations; they, `size`, `sd` and `angle` are as in `Cause`.
 
@@ -50,6 +58,7 @@ class Suspect:
     angle: float = float("nan")
     is_levelled: bool = False
     is_gnss: bool = False
+    decision: Decision | None = None
 
     def subject(self) -> str:
         """Return the thing that is wrong, in a few words."""

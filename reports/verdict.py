@@ -44,6 +44,7 @@ class Checks:
     faults: Sequence[Fault] = ()
     unchecked: int = 0  # of the heights
     heights: int = 0
+    doubts: Sequence[Fault] = ()  # faults that ask for a look, but do not fail the job
 
 
 @dataclass(frozen=True)

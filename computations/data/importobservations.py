@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...fieldfiles.joining import TURNING_POINTS, join_surveys
-from ...fieldfiles.readers import gsi
 from ...fieldfiles.survey import Survey
 from ...fieldfiles.text.angles import AngleUnit
-from ...fieldfiles.text.values import loose_id
-from ...geodesy.arrays import Array
-from ...geodesy.constants import FOOT, SURVEY_FOOT
+from ...geodesy.arrays import Array, fill
 from ...geodesy.errors import InputError
+from ...geodesy.levelling.tolerances import allowed_misclosure
 from ...geodesy.numbering import positions_in
 from ...geodesy.positions import Positions, metres_per_unit
 from ...reports.map_styles import PLAIN
@@ -33,63 +27,39 @@ from ...tables.records import field_book
 from ...tables.records.added_stations import with_stations
 from ...tables.records.angles import in_unit
 from ...tables.records.levelling import BENCHMARK, SETUPS, SIDE_SHOT
+from ...tables.records.sights import ORIENTATION
 from ...tables.records.stations import Stations
 from ..framework.declaration import computation
-from ..framework.file_parameters import FileList, Files
 from ..framework.job import Job
 from ..framework.lengths import LENGTH_UNIT, METRES_PER_UNIT
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
-from ..framework.parameters import Choice, Crs, Text
 from ..framework.reporting import by_name
-from ..framework.table_parameters import PlainTable, StationsInput
-from ..framework.topics import Topic
-from . import reading
-
-
-class _FieldBook(PlainTable):
-    def of_file(self, job: Job, path: Path) -> InputTable:
-        return self._read(self.check(path), job)
-
-
-INPUT = Files(
-    "INPUT",
-    "Instrument file",
-    "Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book as CSV. It may also be a "
-    "folder, or several paths joined by semicolons.",
-    main=True,
+from ..framework.table_parameters import StationsInput
+from .field_files import (
+    APART,
+    BENCHMARKS,
+    CODES,
+    CRS,
+    FIELD_BOOK,
+    INPUT,
+    LEVEL_LIMITS,
+    MORE_FILES,
+    SAME,
+    TURNING,
+    read_field_files,
 )
-MORE_FILES = FileList("MORE_FILES", "More files", "They are imported together with the first.", main=True)
-FIELD_BOOK = _FieldBook(
-    "FIELD_BOOK",
-    "Field book",
-    field_book.COLUMNS,
-    "A table of backsights, intermediate sights and foresights, in the order of the work.",
-    optional=True,
-)
+from .reading import summary_of
+
 STATIONS = StationsInput(
     help_text="Your benchmarks: each of their ids is one point wherever a level uses it."
 )
 STATIONS.is_required = False
-BENCHMARKS = Text(
-    "BENCHMARKS", "Names of benchmarks", "Ids or patterns, such as 7003, BM*. Each such name is one point."
-)
-CRS = Crs("CRS", "CRS of the coordinates", "Without it, they are a local grid.", topic=Topic.UNITS)
-CODES = Text(
-    "STATION_CODES",
-    "GSI codes that mark a station",
-    "Their word 42 is the id and 43 the height. Empty: 2, 20, 21.",
-)
-TURNING = Choice(
-    "TURNING_POINTS",
-    "Numbers that a level uses again",
-    TURNING_POINTS,
-    "auto: a number that the level counted belongs to its line. shared: every name is one point. separate: "
-    "no number within a line meets another line.",
-    words={"auto": "Automatic"},
-)
+
+_ROUGHEST = 24  # mm √km, which is twice what the third order allows
+_MISCLOSURE_LIMITS = (0.01, 0.1)  # metres, whatever the length
 
 RECORD = Column("record", "Line of the file", kind=int)
-H_FIELD = Column("h_field", "The height that the level first recorded", "m")
+H_FIELD = Column("h_field", "The height that the instrument first recorded", "m")
 START_H = Column("start_h", "The height from which the line started", "m")
 CLOSE_H = Column("close_h", "The known height on which it closed", "m")
 MISCLOSURE = Column("misclosure", "Levelled minus known height difference", "m", is_small=True)
@@ -145,7 +115,11 @@ LINE_COLUMNS = {
 }
 OUTPUT = TableOutput("OUTPUT", "Stations", Geometry.POINT, (columns.ID, *POINT_COLUMNS), PLAIN)
 OUTPUT_SIGHTS = TableOutput(
-    "OUTPUT_SIGHTS", "Sights", Geometry.LINE, (*SIGHT_COLUMNS, columns.ANGLE_UNIT, columns.FILE), PLAIN
+    "OUTPUT_SIGHTS",
+    "Sights",
+    Geometry.LINE,
+    (*SIGHT_COLUMNS, columns.ANGLE_UNIT, columns.FILE, ORIENTATION),
+    PLAIN,
 )
 OUTPUT_LEVELLING = TableOutput("OUTPUT_LEVELLING", "Levelling", Geometry.LINE, tuple(LEVEL_COLUMNS), PLAIN)
 OUTPUT_LINES = TableOutput(
@@ -173,28 +147,11 @@ def run(job: Job) -> Outcome:
     the instrument corrected them. Each height that the instrument recorded is compared with its readings.
     A field file fixes no station, so its network is adjusted freely until you set fixed = 1 somewhere.
 
-    A level's setups are connected by their order. Its lines meet where they start and end, at named points,
-    and where the heights show two points of one number to be one. Other turning points get ids such as 7/2.
+    A level's setups are connected by their order. Its lines meet at names with a letter, and at the numbers
+    on which a line starts or ends. Other points of one number get ids such as 7/2, unless SAME joins them.
     """
-    codes = _words(job[CODES]) or gsi.STATION_CODES
-    foot = _foot(job[LENGTH_UNIT], job[CRS])
-    reader = reading.Reader(codes, foot, partial(FIELD_BOOK.of_file, job), job.findings)
-    parts = list(reader.surveys([*job[INPUT], *(job[MORE_FILES] or ())], job.step(0.7)))
-    if job.has(FIELD_BOOK):
-        parts.append(reading.from_table(job[FIELD_BOOK]))
-    if not parts:
-        raise InputError("INPUT has no field file. Choose a file, a folder with some, or a FIELD_BOOK.")
     stations = job.optional(STATIONS)
-    survey = join_surveys(parts, job[TURNING], _benchmark_test(_words(job[BENCHMARKS]), stations))
-    summary = (
-        f"{survey.format}: {counted(len(survey.points), 'station')}, {counted(len(survey.sights), 'sight')}, "
-        f"{counted(len(survey.differences), 'levelled difference')}"
-    )
-    job.findings.info(
-        reading.subject_of(parts[0]) if len(parts) == 1 else f"{len(parts)} files", summary, code="files_read"
-    )
-    for part in parts:
-        reading.tell_of_records(part, job[LENGTH_UNIT] == "metres", job.findings)
+    survey = read_field_files(job, benchmarks=() if stations is None else stations.names).survey
     _tell_of_closings(survey, job.findings)
     length_unit = METRES_PER_UNIT[job[LENGTH_UNIT]]
     tables = _tables(survey, job[CRS], length_unit)
@@ -211,46 +168,40 @@ def run(job: Job) -> Outcome:
         SETUP_COUNT: sum(each.run > 0 for each in survey.differences),
     }
     return Outcome(
-        tables, partial(_report, summary, tables[OUTPUT].values, tables[OUTPUT_LINES].values), values
+        tables,
+        partial(_report, summary_of(survey), tables[OUTPUT].values, tables[OUTPUT_LINES].values),
+        values,
     )
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s,;]+", text)
-
-
-def _foot(length_unit: str, crs: str | None) -> float:
-    """Which foot a file means, if it does not say."""
-    grid_unit = metres_per_unit(crs) if crs and length_unit == "metres" else None
-    is_us_grid = grid_unit is not None and abs(grid_unit - SURVEY_FOOT) < 1e-9
-    return SURVEY_FOOT if length_unit == "us_feet" or is_us_grid else FOOT
-
-
-def _benchmark_test(patterns: list[str], stations: Stations | None) -> Callable[[str], bool]:
-    ids = {loose_id(each) for each in patterns}
-    if stations is not None:
-        ids.update(map(loose_id, stations.names))
-
-    def is_benchmark(name: str) -> bool:
-        return loose_id(name) in ids or any(fnmatchcase(name.lower(), each.lower()) for each in patterns)
-
-    return is_benchmark
-
-
 def _tell_of_closings(survey: Survey, findings: Findings) -> None:
-    for line in survey.lines:
-        if np.isfinite(line.misclosure):
-            subject = f"Line {line.run} ({line.start} → {line.end})"
+    """Tell each line's misclosure. Whether a small one passes is for the order of the levelling to say."""
+    least, most = _MISCLOSURE_LIMITS
+    for line in (line for line in survey.lines if np.isfinite(line.misclosure)):
+        allowed = np.clip(fill(allowed_misclosure(np.array(line.length), _ROUGHEST), most), least, most)
+        subject = f"Line {line.run} ({line.start} → {line.end})"
+        if abs(line.misclosure) > allowed:
+            text = f"the line misses its closing height at '{line.end}' by {line.misclosure:.3f} m"
+            findings.warn(subject, text, code="line_misses")
+        else:
             findings.info(subject, f"its misclosure is {1000 * line.misclosure:.1f} mm", code="misclosure")
 
 
+def _needless_orientations(survey: Survey) -> Array:
+    """Return which sights only set the circle on a point whose height follows from measured ones."""
+    measured = {name for sight in survey.sights if sight.has_distance for name in (sight.start, sight.end)}
+    return np.array([sight.is_orientation and sight.end in measured for sight in survey.sights], dtype=float)
+
+
 def _tables(survey: Survey, crs: str | None, length_unit: float) -> dict[TableOutput, Rows]:
+    """Return the survey's points, sights, setups and lines as rows."""
     unit = AngleUnit.GON if survey.in_gon else AngleUnit.DEGREES
     points = _points(survey, unit, metres_per_unit(crs) if crs else length_unit)
     positions = Positions.of(points[columns.EASTING], points[columns.NORTHING], crs)
     sights = {
         **_columns(survey.sights, {**SIGHT_COLUMNS, columns.FILE: "file"}, unit),
         columns.ANGLE_UNIT: np.full(len(survey.sights), unit.value),
+        ORIENTATION: _needless_orientations(survey),
     }
     as_lines = partial(_as_lines, ids=points[columns.ID], positions=positions)
     return {
@@ -262,6 +213,7 @@ def _tables(survey: Survey, crs: str | None, length_unit: float) -> dict[TableOu
 
 
 def _with_new_points(stations: Stations, survey: Survey) -> Rows:
+    """Return the user's stations, followed by the observed points that they lack."""
     every = with_stations(stations, np.array(survey.observed, dtype=str))
     added = [survey.points[name].is_benchmark for name in every.names[len(stations) :]]
     return every.rows({BENCHMARK: np.r_[np.ones(len(stations)), added]})
@@ -270,6 +222,7 @@ def _with_new_points(stations: Stations, survey: Survey) -> Rows:
 def _columns(
     records: Sequence[Any], attributes: Mapping[Column, str], unit: AngleUnit
 ) -> dict[Column, Array]:
+    """Return an attribute of the records for each column, with angles in `unit`."""
     values = {}
     for column, attribute in attributes.items():
         cells = [getattr(record, attribute) for record in records]
@@ -331,7 +284,19 @@ def _report(
 COMPUTATION = computation(
     run,
     "Import observations",
-    parameters=(INPUT, MORE_FILES, FIELD_BOOK, STATIONS, CRS, BENCHMARKS, CODES, TURNING),
+    parameters=(
+        INPUT,
+        MORE_FILES,
+        FIELD_BOOK,
+        STATIONS,
+        CRS,
+        BENCHMARKS,
+        CODES,
+        TURNING,
+        SAME,
+        APART,
+        LEVEL_LIMITS,
+    ),
     outputs=(OUTPUT, OUTPUT_SIGHTS, OUTPUT_LEVELLING, OUTPUT_LINES, OUTPUT_STATIONS),
     values=(FORMAT, SKIPPED, SIGHT_COUNT, SETUP_COUNT),
     is_import=True,

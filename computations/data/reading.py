@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from ...fieldfiles.instruments import UnknownFormat, check_yield, read_records
-from ...fieldfiles.survey import Survey
+from ...fieldfiles.notes import Note
+from ...fieldfiles.survey import UNNAMED, Survey
 from ...fieldfiles.text.text_table import read_bytes
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
@@ -22,11 +22,8 @@ from ..framework.file_parameters import files_in
 _MOST_DOUBTS = 20  # of a file, that are told one by one
 
 
-def subject_of(survey: Survey) -> str:
-    return f"File '{survey.name}'"
-
-
 def from_table(table: InputTable) -> Survey:
+    """Read a table as a levelling field book."""
     survey = field_book.read_field_book(table)
     survey.name = table.title
     if not survey.has_observations:
@@ -43,7 +40,7 @@ def from_table(table: InputTable) -> Survey:
 
 @dataclass(frozen=True)
 class Reader:
-    """`foot` is in metres. `as_table` reads a file that may be a field book."""
+    """Reads field files. `foot` is in metres. `as_table` reads a file that may be a field book."""
 
     station_codes: Sequence[str]
     foot: float
@@ -51,7 +48,7 @@ class Reader:
     findings: Findings
 
     def surveys(self, paths: Sequence[Path], progress: Progress) -> Iterator[Survey]:
-        """One for each file. A folder may hold other files too, which are named and left."""
+        """Yield a survey for each file. A folder may hold other files too, which are named and left."""
         seen: dict[bytes, str] = {}
         files = [(file, file != path) for path in paths for file in files_in(path)]
         for file, is_in_folder in progress.each(files):
@@ -68,7 +65,7 @@ class Reader:
                 raise
             except InputError as error:
                 if not (is_in_folder and isinstance(error, UnknownFormat)):
-                    raise Refusal.of(subject, str(error), code="file_unreadable") from error
+                    raise Refusal.of(subject, str(error)) from error
                 self.findings.warn(
                     subject, "left out, because it is no field file of a known format", code="unknown_format"
                 )
@@ -89,53 +86,78 @@ class Reader:
             survey = from_table(table)
             used = {role.source for role in table.reading.roles.values()}
             if unused := [f"'{name}'" for name in table.names if name not in used]:
-                survey.remarks[f"columns not used: {listing(unused)}"] += []
+                survey.remarks[Note(f"columns not used: {listing(unused)}", "columns_unused")] += []
             return survey
 
 
-def _at(subject: str, lines: Sequence[int]) -> str:
-    return f"{subject}, {_numbered(lines)}" if lines else subject
+def place_of(file: str, lines: Sequence[int]) -> str:
+    """Return the subject of a finding about these lines of a file."""
+    return f"File '{file}', {_numbered(lines)}" if lines else f"File '{file}'"
 
 
-def tell_of_records(survey: Survey, gives_metres: bool, findings: Findings) -> None:
-    """What needs attention is a warning; the rest is said once."""
-    subject = subject_of(survey)
+def summary_of(survey: Survey) -> str:
+    """Return what a survey holds, as a clause."""
+    return (
+        f"{survey.format}: {counted(len(survey.points), 'station')}, {counted(len(survey.sights), 'sight')}, "
+        f"{counted(len(survey.differences), 'levelled difference')}"
+    )
+
+
+def tell_of_job(whole: Survey, files: Sequence[Survey], gives_metres: bool, findings: Findings) -> None:
+    """Tell what the files hold, and what was made of their records."""
+    subject = place_of(files[0].name, ()) if len(files) == 1 else f"{len(files)} files"
+    findings.info(subject, summary_of(whole), code="files_read")
+    for survey in files:
+        _tell_of_records(survey, findings)
+        if survey.in_feet and gives_metres:
+            remedy = (
+                "If your heights are in feet, set LENGTH_UNIT to feet, or to US survey feet, in every step."
+            )
+            text = "it is in feet, and was converted to metres"
+            findings.warn(place_of(survey.name, ()), text, remedy, code="feet_converted")
+    told = {doubt for survey in files for doubt in survey.doubts}
+    for doubt in (doubt for doubt in whole.doubts if doubt not in told):
+        findings.warn(subject, str(doubt), _remedy(doubt), code=_code(doubt))
+
+
+def _code(note: str) -> str:
+    return note.code if isinstance(note, Note) else "record_in_doubt"
+
+
+def _remedy(note: str) -> str:
+    return note.remedy if isinstance(note, Note) else ""
+
+
+def _tell_of_records(survey: Survey, findings: Findings) -> None:
+    """Warn of the records that need attention, and mention the others once."""
+    file = survey.name
     for remark, lines in survey.remarks.items():
-        findings.info(_at(subject, lines), remark, code="file_remark")
+        findings.info(place_of(file, lines), str(remark), _remedy(remark), code=_code(remark))
     for reason, lines in survey.skipped.items():
-        findings.warn(
-            subject,
-            f"{counted(len(lines), 'record')} skipped: {reason} ({_numbered(lines)})",
-            code="records_skipped",
-        )
-    if survey.in_feet and gives_metres:
-        remedy = "If your heights are in feet, set LENGTH_UNIT to feet, or to US survey feet, in every step."
-        findings.warn(subject, "it is in feet, and was converted to metres", remedy, code="feet_converted")
+        text = f"{counted(len(lines), 'record')} skipped: {reason} ({_numbered(lines)})"
+        findings.warn(place_of(file, ()), text, code="records_skipped")
     if not survey.has_observations and not survey.has_copies:
+        text = "it holds coordinates, but no observation"
         remedy = "If it should have observations, export the job again with its raw data."
-        findings.warn(subject, "it holds coordinates, but no observation", remedy, code="no_observation")
+        findings.warn(place_of(file, ()), text, remedy, code="no_observation")
     doubts = list({**_lacking_heights(survey), **survey.doubts}.items())
     for doubt, lines in doubts[:_MOST_DOUBTS]:
-        text, _, remedy = doubt.partition(". ")
-        findings.warn(_at(subject, lines), text, remedy and f"{remedy}.", code="file_doubt")
+        findings.warn(place_of(file, lines), str(doubt), _remedy(doubt), code=_code(doubt))
     if rest := doubts[_MOST_DOUBTS:]:
-        rest_lines = [line for _, lines in rest for line in lines]
-        findings.warn(
-            _at(subject, rest_lines),
-            f"{len(rest)} more doubts",
-            "Settle those above first.",
-            code="more_doubts",
-        )
+        place = place_of(file, [line for _, lines in rest for line in lines])
+        findings.warn(place, f"{len(rest)} more doubts", "Settle those above first.", code="more_doubts")
 
 
 def _lacking_heights(survey: Survey) -> dict[str, list[int]]:
-    aimed = [each for each in survey.sights if np.isfinite(each.zenith)]
+    """Return the lines of the sights that lack a height above a mark. A nameless station has no mark."""
+    aimed = [sight for sight in survey.sights if math.isfinite(sight.zenith) and not sight.is_orientation]
+    from_marks = [sight for sight in aimed if not sight.start.startswith(UNNAMED)]
     lacking = {
-        "instrument": [each.line for each in aimed if np.isnan(each.instrument_height)],
-        "target": [each.line for each in aimed if np.isnan(each.target_height)],
+        "instrument": [sight.line for sight in from_marks if math.isnan(sight.instrument_height)],
+        "target": [sight.line for sight in aimed if math.isnan(sight.target_height)],
     }
     return {
-        f"the file gives no {part} height, so 0 will be used unless you fill it in": lines
+        Note(f"the file gives no {part} height, so 0 is used", "height_above_mark_missing"): lines
         for part, lines in lacking.items()
         if lines
     }

@@ -20,6 +20,7 @@ from .table_parameters import FieldChoice, TableInput, field_choices
 from .topics import Topic
 
 SUBJECTS = {
+    "field": "Survey jobs",
     "terrain": "Terrain",
     "heighting": "Trigonometric heighting",
     "levelling": "Levelling",

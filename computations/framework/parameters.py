@@ -56,6 +56,12 @@ class Number(Numeric[float]):
         twin.main = False
         return twin
 
+    def with_default(self, default: float) -> Number:
+        """Return the same parameter for a computation in which it starts from another value."""
+        twin = copy(self)
+        twin.default = default
+        return twin
+
 
 class Count(Numeric[int]):
     is_whole = True

@@ -187,7 +187,7 @@ class Result:
     def _worst_error(self) -> float | None:
         """Return the largest standard deviation of a station's height, in metres, if the result has any."""
         for output, rows in self._outcome.tables.items():
-            if output.extends == "STATIONS" and isinstance(rows, Rows) and columns.SD_H in rows.values:
+            if output.is_main and isinstance(rows, Rows) and columns.SD_H in rows.values:
                 errors = np.asarray(rows.values[columns.SD_H], dtype=float)
                 return float(errors[np.isfinite(errors)].max()) if np.isfinite(errors).any() else None
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from ...geodesy.adjustment.heights import Datum, Differences
 from ...geodesy.adjustment.misclosures import line_misclosures, loop_misclosures
 from ...geodesy.errors import listing
-from ...geodesy.levelling.tolerances import allowed_misclosure, verdict
+from ...geodesy.levelling.tolerances import MisclosureLimit, verdict
 from ...geodesy.progress import Progress
 from ...reports.map_styles import ByValue, standing_out
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
@@ -15,7 +15,7 @@ from ...tables.model import shapes
 from ...tables.model.column import Column
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
-from ...tables.records.levelling import Levelling
+from ...tables.records.levelling import SETUPS, Levelling
 from ..framework.outputs import TableOutput
 from .tolerances import ALLOWED, PASSED
 
@@ -45,19 +45,22 @@ def closures(
     levelling: Levelling,
     datum: Datum,
     corrected: tuple[Differences, Datum] | None,
-    tolerance: float,
+    limit: MisclosureLimit,
     progress: Progress,
 ) -> Rows:
     """Return a row for each loop and each line between fixed benchmarks, and warn of the worst that fails.
 
-    `corrected` are the differences and the datum with gravity, if any. `tolerance` is in mm √km.
+    `corrected` are the differences and the datum with gravity, if any.
     """
     stations = levelling.links.stations
     dynamic, _ = corrected or (None, None)
     loops = loop_misclosures(levelling.differences, levelling.length, dynamic, progress)
     lines = line_misclosures(levelling.differences, levelling.length, datum, corrected)
     circuits = loops.followed_by(lines)
-    allowed = allowed_misclosure(circuits.length, tolerance)
+    setups = np.full(len(levelling.length), np.nan)
+    if limit.per_setup is not None:
+        setups = levelling.links.table.positive(SETUPS)
+    allowed = limit.allowed(circuits.length, circuits.amount(setups))
     misclosure = circuits.observed if corrected is None else circuits.dynamic
     routes = [" – ".join(stations.names[station] for station in route) for route in circuits.stations]
     values = {
@@ -76,7 +79,7 @@ def closures(
         worst = failing[np.argmax(np.abs(misclosure[failing]) / allowed[failing])]
         route = listing(stations.names[station] for station in circuits.stations[worst])
         text = (
-            f"it misses by {1000 * misclosure[worst]:.1f} mm, where {tolerance:g} mm √km allow "
+            f"it misses by {1000 * misclosure[worst]:.1f} mm, where {limit} allow "
             f"{1000 * allowed[worst]:.1f}; {len(failing)} of {len(routes)} misclosures are too large"
         )
         remedy = "Check its sections and any fixed heights."

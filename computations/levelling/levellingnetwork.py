@@ -13,7 +13,6 @@ from ...geodesy.arrays import Array
 from ...geodesy.errors import InputError
 from ...geodesy.levelling.gravity_field import KINDS, GravityField, normal_orthometric_differences
 from ...geodesy.levelling.interpolation import parts_of
-from ...geodesy.levelling.tolerances import FGCS_ORDERS
 from ...geodesy.progress import Progress
 from ...reports import adjustment as pages
 from ...reports import charts
@@ -42,7 +41,7 @@ from ..networks.statistics import NETWORK, OPTIONS, OUTPUT_LEVELLING, Adjusted
 from . import closures, gravity
 from .closures import LOOPS
 from .gravity import GRAVITY, NORMAL_GRAVITY, NORMAL_ORTHOMETRIC, GravitySettings, Neighbours
-from .tolerances import LOOP_ORDER, LOOP_TOLERANCE, warn_of_failed_sections
+from .tolerances import LOOP_LIMITS, LOOP_ORDER, LOOP_TOLERANCE, TOLERANCE_SETUP, warn_of_failed_sections
 
 _MOST_CHECKED_BY_DEFAULT = 5000  # differences; beyond that, the loops are sought only for LOOPS or the report
 
@@ -154,9 +153,9 @@ def run(job: Job) -> Outcome:
     unused = left_out.residuals(links, partial(_residuals, system, adjusted.heights.height))
     line_rows = links.rows(adjusted.test_columns(Group.LEVELLING, links.notes()), left_out=unused)
     corrected = None if system.name == "levelled" else (differences, system.datum)
-    tolerance = job[LOOP_TOLERANCE] or FGCS_ORDERS[job[LOOP_ORDER]].loop
-    loops = cache(partial(closures.closures, levelling, datum, corrected, tolerance, job.progress))
-    if len(links) <= _MOST_CHECKED_BY_DEFAULT or job.has(LOOP_TOLERANCE):
+    limit = job[LOOP_LIMITS].of_loop
+    loops = cache(partial(closures.closures, levelling, datum, corrected, limit, job.progress))
+    if len(links) <= _MOST_CHECKED_BY_DEFAULT or job.has(LOOP_TOLERANCE) or job.has(TOLERANCE_SETUP):
         loops()
     return Outcome(
         {OUTPUT: station_rows, OUTPUT_LEVELLING: line_rows, LOOPS: loops},
@@ -318,7 +317,7 @@ COMPUTATION = computation(
     run,
     "Levelling network",
     parameters=(
-        *(STATIONS, LEVELLING, LOOP_ORDER, LOOP_TOLERANCE, WEIGHTS, SD_LEVELLING, SD_SETUP, DATUM, OPTIONS),
+        *(STATIONS, LEVELLING, LOOP_LIMITS, WEIGHTS, SD_LEVELLING, SD_SETUP, DATUM, OPTIONS),
         *(USE_GRAVITY, NORMAL_GRAVITY, HEIGHTS, GRAVITY),
     ),
     outputs=(OUTPUT, OUTPUT_LEVELLING, LOOPS),

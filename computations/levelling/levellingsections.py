@@ -12,7 +12,7 @@ import numpy as np
 from ...geodesy.arrays import Array, fill
 from ...geodesy.errors import listing
 from ...geodesy.levelling.sections import Sections
-from ...geodesy.levelling.tolerances import FGCS_ORDERS, Tolerances, allowed_misclosure, verdict
+from ...geodesy.levelling.tolerances import MisclosureLimit, Tolerances, verdict
 from ...reports.levelling import accumulated_differences
 from ...reports.map_styles import PLAIN
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
@@ -26,11 +26,10 @@ from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
-from ..framework.parameters import Bundle, OptionalNumber
 from ..framework.table_parameters import PlainTable, StationsInput
 from . import setups as setup_tables
 from .setups import CALIBRATION, SetupTable
-from .tolerances import ALLOWED, BY_VERDICT, FGCS_ORDER, PASSED, TOLERANCE
+from .tolerances import ALLOWED, BY_VERDICT, LIMITS, PASSED
 
 STATIONS = StationsInput(
     BENCHMARK, columns.FIXED, help_text="The benchmarks. Every other point is a turning point."
@@ -38,29 +37,6 @@ STATIONS = StationsInput(
 LEVELLING = PlainTable(
     "LEVELLING", "Levelling", setup_tables.COLUMNS, "Setups in the order of the work, or whole runs."
 )
-MAX_SIGHT = OptionalNumber("MAX_SIGHT", "Longest sight [m]", None, "Empty: that of the order.", least=1)
-MAX_IMBALANCE = OptionalNumber(
-    "MAX_IMBALANCE",
-    "Greatest difference of backsight and foresight [m]",
-    None,
-    "In a setup, and summed over a run. Empty: those of the order.",
-    least=0,
-)
-
-
-def _limits(order: str, tolerance: float | None, sight: float | None, imbalance: float | None) -> Tolerances:
-    """Return the limits of the FGCS order, replaced by those that the user has given."""
-    given = {
-        "section": tolerance,
-        "loop": tolerance,
-        "sight": sight,
-        "setup_imbalance": imbalance,
-        "section_imbalance": imbalance,
-    }
-    return replace(FGCS_ORDERS[order], **{name: limit for name, limit in given.items() if limit is not None})
-
-
-LIMITS = Bundle(_limits, order=FGCS_ORDER, tolerance=TOLERANCE, sight=MAX_SIGHT, imbalance=MAX_IMBALANCE)
 
 RUN_DIFF = Column(
     "run_diff", "Forward plus back; of more runs, the most that one is from the others", "m", is_small=True
@@ -115,7 +91,7 @@ def run(job: Job) -> Outcome:
     setups = setup_tables.read_setups(job[LEVELLING], stations, job.findings)
     rod, collimation = setup_tables.corrections(setups, job[CALIBRATION], job.findings)
     corrected = setups.rise + rod + collimation
-    _check_closed_runs(setups, corrected, stations, limits.loop, job.findings)
+    _check_closed_runs(setups, corrected, stations, limits.of_loop, job.findings)
     runs = setups.runs
     is_open = runs.start != runs.end
     runs = replace(runs, start=runs.start[is_open], end=runs.end[is_open], share=runs.share[is_open])
@@ -146,18 +122,18 @@ def run(job: Job) -> Outcome:
 
 
 def _check_closed_runs(
-    setups: SetupTable, rise: Array, stations: Stations, tolerance: float, findings: Findings
+    setups: SetupTable, rise: Array, stations: Stations, limit: MisclosureLimit, findings: Findings
 ) -> None:
     """Warn of each run that returns to its own benchmark, and state its misclosure."""
     runs = setups.runs
     misclosure = runs.total(rise)
-    allowed = allowed_misclosure(runs.amount(setups.length), tolerance)
+    allowed = limit.allowed(runs.amount(setups.length), runs.amount(setups.count))
     for closed in np.flatnonzero(runs.start == runs.end):
-        limit = f" where {1000 * allowed[closed]:.1f} are allowed" if np.isfinite(allowed[closed]) else ""
+        beside = f" where {1000 * allowed[closed]:.1f} are allowed" if np.isfinite(allowed[closed]) else ""
         findings.warn(
             setups.table.where(np.sort(runs.share[closed].indices)),
             f"this run returns to '{stations.names[runs.start[closed]]}' past no other benchmark, so it is "
-            f"in no section; it misses by {1000 * misclosure[closed]:.1f} mm{limit}",
+            f"in no section; it misses by {1000 * misclosure[closed]:.1f} mm{beside}",
             "To keep it, make its farthest point a benchmark.",
             code="run_returns_to_start",
         )
@@ -173,10 +149,10 @@ def _section_columns(
     difference = sections.difference(rise)
     count = sections.mean(runs.amount(setups.count))
     # Without a length, the runs fail if they would even with the longest sights.
-    most_allowed = allowed_misclosure(2 * limits.sight * count, limits.section)
+    most_allowed = limits.of_section.allowed(2 * limits.sight * count, count)
     fails_at_any_length = verdict(difference, most_allowed) == 0
     allowed = fill(
-        allowed_misclosure(length, limits.section), np.where(fails_at_any_length, most_allowed, np.nan)
+        limits.of_section.allowed(length, count), np.where(fails_at_any_length, most_allowed, np.nan)
     )
     return {
         columns.FROM_ID: stations.ids[sections.start],
@@ -306,7 +282,7 @@ def _report(
     """State the limits, chart the accumulated differences, and list the sections and their runs."""
     tolerance = limits.section
     report.text(
-        f"{summary}. The tolerance is {tolerance:g} mm √km. A sight may be {limits.sight:g} m long; "
+        f"{summary}. The tolerance is {limits.of_section}. A sight may be {limits.sight:g} m long; "
         f"backsights and foresights may differ by {limits.setup_imbalance:g} m in a setup, and by "
         f"{limits.section_imbalance:g} m in a run."
     )

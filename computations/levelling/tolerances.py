@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...geodesy.levelling.tolerances import FGCS_ORDERS
+from ...geodesy.levelling.tolerances import FGCS_ORDERS, Tolerances
 from ...reports.colours import BLUE, GREY
 from ...reports.map_styles import ByRule, Rule, standing_out
 from ...tables.model.column import Column
 from ...tables.records.links import Links
-from ..framework.parameters import Choice, OptionalNumber
+from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
 from ..framework.topics import Topic
 
 FGCS_ORDER = Choice(
@@ -40,11 +42,71 @@ TOLERANCE = OptionalNumber(
     main=True,
     topic=Topic.DATUM,
 )
+TOLERANCE_SETUP = OptionalNumber(
+    "TOLERANCE_SETUP",
+    "Tolerance by setups [mm √n]",
+    None,
+    "A misclosure may be this times the root of the number of setups. Where that number is known, this takes "
+    "the place of TOLERANCE.",
+    least=0.001,
+    most=1000,
+    topic=Topic.DATUM,
+)
+LEAST_LENGTH = Number(
+    "LEAST_LENGTH",
+    "Least length for the tolerance [m]",
+    0,
+    "A shorter section or loop may miss by as much as one of this length.",
+    least=0,
+    most=100_000,
+    topic=Topic.DATUM,
+)
+MAX_SIGHT = OptionalNumber("MAX_SIGHT", "Longest sight [m]", None, "Empty: that of the order.", least=1)
+MAX_IMBALANCE = OptionalNumber(
+    "MAX_IMBALANCE",
+    "Greatest difference of backsight and foresight [m]",
+    None,
+    "In a setup, and summed over a run. Empty: those of the order.",
+    least=0,
+)
 # In a network, the dialog shows them among the advanced parameters.
 LOOP_ORDER = copy.copy(FGCS_ORDER)
 LOOP_ORDER.main = False
 LOOP_TOLERANCE = copy.copy(TOLERANCE)
 LOOP_TOLERANCE.main = False
+
+
+def _limits(
+    order: str, tolerance: float | None, imbalance: float | None = None, **others: float | None
+) -> Tolerances:
+    """Return the limits of an order, with those in their place that the user has set."""
+    given: dict[str, Any] = {
+        "section": tolerance,
+        "loop": tolerance,
+        "setup_imbalance": imbalance,
+        "section_imbalance": imbalance,
+        **others,
+    }
+    return replace(FGCS_ORDERS[order], **{name: limit for name, limit in given.items() if limit is not None})
+
+
+def limits_parameter(least_length: Number) -> Bundle[Tolerances]:
+    """Declare the limits of misclosures and of a level's sights."""
+    return Bundle(
+        _limits,
+        order=FGCS_ORDER,
+        tolerance=TOLERANCE,
+        sight=MAX_SIGHT,
+        imbalance=MAX_IMBALANCE,
+        per_setup=TOLERANCE_SETUP,
+        least_length=least_length,
+    )
+
+
+LIMITS = limits_parameter(LEAST_LENGTH)
+LOOP_LIMITS = Bundle(
+    _limits, order=LOOP_ORDER, tolerance=LOOP_TOLERANCE, per_setup=TOLERANCE_SETUP, least_length=LEAST_LENGTH
+)
 
 ALLOWED = Column("allowed", "What the tolerance allows", "m", is_small=True)
 PASSED = Column("passed", "1 within the tolerance, 0 beyond it, NULL unchecked", kind=int)

@@ -8,7 +8,9 @@ from collections import Counter
 
 from ...geodesy.constants import ARCSECOND, CC, DEGREE, GON
 from ...geodesy.errors import InputError
-from ..survey import NAN, Difference, Point, Sight, Skip, Survey, number
+from ..notes import Note
+from ..record_values import Skip, number
+from ..survey import NAN, Difference, Point, Sight, Survey
 from ..text.angles import parse_dms
 from ..text.markup import Element, parse_markup
 
@@ -71,9 +73,8 @@ class _Reader:
                 errors.append(math.sqrt(abs(values[place])))
                 place += min(band, size - len(errors)) + 1
             if band:
-                self.survey.doubts["correlations are left out; only the variances are kept"].append(
-                    matrix.line
-                )
+                note = Note("correlations are left out; only the variances are kept", "correlations")
+                self.survey.doubts[note].append(matrix.line)
             return errors
         return []
 
@@ -159,9 +160,8 @@ def _fix_in_plan(survey: Survey, names: set[str]) -> None:
         point = survey.points[name]
         point.fixed |= not has_heights
         if not point.fixed:
-            survey.remarks[
-                "points that are fixed in xy alone get fixed = 0; set it for an intersection"
-            ] += []
+            text = "points that are fixed in xy alone get fixed = 0; set it for an intersection"
+            survey.remarks[Note(text, "fixed_in_plan")] += []
 
 
 def read_gama(text: str) -> Survey:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ..notes import Note
 from ..survey import NAN, Survey
 
 _SUM_WORD = re.compile(r"((page |grand |sub)?totals?|sums?|(zwischen|seiten)?summe|[σ∑].*)[:. ]*", re.I)
@@ -83,10 +84,10 @@ def without_sums(rows: Sequence[BookRow], survey: Survey) -> Iterator[BookRow]:
         is_called_sum = _may_be_sum(row) and bool(_SUM_WORD.fullmatch(row.point))
         follows_sum = is_called_sum or is_equal or is_at_the_foot
         if is_called_sum or is_at_the_foot or (is_equal and not is_open):
-            survey.remarks["passed over: a sum or a check"].append(row.record)
+            survey.remarks[Note("passed over: a sum or a check", "record_not_needed")].append(row.record)
         elif is_equal:
-            text = "this row equals the sums above it, and is left out. If it is a turning point, name it"
-            survey.doubts[text].append(row.record)
+            text = "this row equals the sums above it, and is left out"
+            survey.doubts[Note(text, "row_like_sum", "If it is a turning point, name it.")].append(row.record)
         if follows_sum:
             page = _Sums()
             continue
@@ -103,7 +104,7 @@ def _may_be_sum(row: BookRow) -> bool:
 
 
 def without_carried(rows: Sequence[BookRow], survey: Survey) -> Iterator[BookRow]:
-    """A turning point that is copied to the top of the next page would count twice."""
+    """Yield the rows without a turning point that is copied to the next page, which would count twice."""
     uses = Counter(row.point for row in rows)
     for before, row in zip([None, *rows], rows):
         is_numbered = any(map(str.isdigit, row.point)) and row.point != "0"
@@ -111,16 +112,18 @@ def without_carried(rows: Sequence[BookRow], survey: Survey) -> Iterator[BookRow
         if before is None or before.point != row.point or before.back != row.back:
             yield row
         elif not (has(row.fore) or has(row.side)):
-            survey.remarks["passed over: a backsight that is carried over"].append(row.record)
+            survey.remarks[Note("passed over: a backsight that is carried over", "record_not_needed")].append(
+                row.record
+            )
         elif before.fore == row.fore and is_own_name:
-            text = f"this row repeats '{row.point}', and is left out. If it is another point, rename it"
-            survey.doubts[text].append(row.record)
+            text = f"this row repeats '{row.point}', and is left out"
+            survey.doubts[Note(text, "row_repeated", "If it is another point, rename it.")].append(row.record)
         else:
             yield row
 
 
 def with_named_backsights(rows: Sequence[BookRow]) -> Iterator[BookRow]:
-    """Some books give a line's first point and its height a row of their own, above its backsight."""
+    """Yield the rows, and give a backsight the name and height that stand in a row of their own above it."""
     for before, row in zip([None, *rows], rows):
         is_backsight = has(row.back) and not has(row.fore)
         if before and not before.has_reading and is_backsight and row.point in ("", before.point):
@@ -131,12 +134,15 @@ def with_named_backsights(rows: Sequence[BookRow]) -> Iterator[BookRow]:
 
 
 def unsigned(rows: Sequence[BookRow], survey: Survey) -> Sequence[BookRow]:
-    """A staff cannot hang from a point and then stand on it, so such a minus means "subtract"."""
+    """Return the rows without the minus that some books give to every foresight.
+
+    A staff cannot hang from a point and then stand on it, so such a minus means "subtract".
+    """
     fores = [row for row in rows if has(row.fore)]
     is_signed = all(row.fore < 0 for row in fores) and not any(row.back < 0 for row in rows)
     if len(fores) < 2 or not is_signed or not any(has(row.back) for row in fores):
         return rows
     text = "every foresight has a minus, which is taken as the sign of its column and not as a hanging staff"
-    survey.remarks[text] += []
+    survey.remarks[Note(text, "signed_foresights")] += []
     side_sign = 1 if any(row.side > 0 for row in rows) else -1
     return [replace(row, fore=-row.fore, side=side_sign * row.side) for row in rows]

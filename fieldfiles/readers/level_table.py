@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..levels.level_lines import LevelLine, Shot
-from ..survey import FIELD_BOOK, NAN, FieldBook, Survey
+from ..book import FieldBook
+from ..levels.lines import LevelLine, Shot
+from ..survey import FIELD_BOOK, NAN, Survey
 from .level_book_rows import BookRow, has, unsigned, with_named_backsights, without_carried, without_sums
 
 
@@ -15,7 +16,7 @@ def _backsight(book: FieldBook, row: BookRow) -> None:
 
 
 def _onward(book: FieldBook, row: BookRow, name: str) -> None:
-    """The row's intermediate sight and foresight."""
+    """Add the row's intermediate sight and foresight."""
     if has(row.side) and not book.level.side_shot(
         Shot(name, row.side, row.side_distance, row.record, row.height)
     ):
@@ -26,7 +27,7 @@ def _onward(book: FieldBook, row: BookRow, name: str) -> None:
 
 
 def _take_closing_height(line: LevelLine) -> None:
-    """A height at the end of a line whose turning points have none was not reduced, but is known."""
+    """Take the height at a line's end as known, and not as reduced, if its turning points have none."""
     fores = [each.fore for each in line.setups if each.fore]
     if len(fores) > 1 and has(line.start_height) and not any(has(each.recorded) for each in fores[:-1]):
         line.closing_height = fores[-1].recorded
@@ -34,7 +35,7 @@ def _take_closing_height(line: LevelLine) -> None:
 
 
 def read_level_table(rows: Sequence[BookRow], by_setup: bool) -> Survey:
-    """The part for `join_surveys`. With `by_setup`, each row leads from its point to its target."""
+    """Read a book for `join_surveys`. With `by_setup`, each row leads from its point to its target."""
     book = FieldBook(FIELD_BOOK)
     rows = list(without_sums(rows, book.survey))
     if not by_setup:
@@ -53,7 +54,7 @@ def read_level_table(rows: Sequence[BookRow], by_setup: bool) -> Survey:
         if is_new_line or (starts_here and has(row.back)):
             book.level.start_line(is_marked=not by_setup)
         if has(row.back) and not by_setup and not book.level.line.setups:
-            book.level.start_height(row.point, row.height)
+            book.level.start_height(row.point, row.height, row.record)
         if has(row.back):
             _backsight(book, row)
         if by_setup:

@@ -11,15 +11,18 @@ import re
 import numpy as np
 
 from ...geodesy.constants import DEGREE, FOOT, GON
-from ..levels.level_lines import LevelLine
-from ..survey import LEVEL_CHECK, MIL, NAN, UNNAMED, FieldBook, PassOver, Skip, Survey, number
-from ..text.angles import AngleUnit
+from ..book import LEVEL_CHECK, FieldBook
+from ..levels.lines import LevelLine
+from ..notes import Note
+from ..record_values import MIL, PassOver, Skip, accuracy_in, number, packed_angle
+from ..survey import NAN, UNNAMED, Survey
 
 RECOGNISE = re.compile(r"^For[ _]M5\|", re.MULTILINE)
 _METRES = {"m": 1.0, "mm": 0.001}
 _FEET = {"ft": 1.0, "in": 1 / 12}
 _RADIANS = {"gon": GON, "grd": GON, "deg": DEGREE, "mil": MIL}
 _LENGTHS = {"SD", "HD", "ih", "th", "X", "Y", "Z", "N", "E", "h", "R", "Rb", "Rf", "Rz", "Sh", "dz"}
+_STAFF_READINGS = {"Rb", "Rf", "Rz"}
 _ANGLES = {"Hz", "V1", "V2", "V3", "V4"}
 _GERMAN_LEVEL = {"L": "R", "Lr": "Rb", "Lv": "Rf", "Lz": "Rz", "E": "HD"}
 _LINE_SUMS = ("Db", "Df", "Sr", "Sv")
@@ -44,14 +47,13 @@ class _Reader:
         unit = "".join(parts[1:]).lower()
         if kind in _LENGTHS:
             found = value * (_FEET[unit] * self.book.feet() if unit in _FEET else _METRES.get(unit, NAN))
+            if kind in _STAFF_READINGS and value:
+                decimals = len(parts[0].replace(",", ".").partition(".")[2])
+                self.book.survey.resolution = found / value * 10.0**-decimals
         elif unit == "%":
             found = math.atan(value / 100)
         else:
-            found = (
-                float(AngleUnit.PACKED.to_radians(np.array(value)))
-                if unit == "dms"
-                else value * _RADIANS.get(unit, NAN)
-            )
+            found = packed_angle(value) if unit == "dms" else value * _RADIANS.get(unit, NAN)
             self.book.survey.in_gon &= unit in ("gon", "grd")
         if math.isnan(found):
             raise Skip("a value is empty, impossible or in an unknown unit")
@@ -72,6 +74,8 @@ class _Reader:
         texts = {spellings.get(key := each[:2].strip(), key): each[2:] for each in blocks[3:6]}
         values = {key: self._value(key, text) for key, text in texts.items() if key in _LENGTHS | _ANGLES}
         words = information.split()
+        if "01" in texts:  # the instrument's name
+            book.accuracy = accuracy_in(texts["01"])
         if kind == "TO":
             self.is_checking = bool(_CHECK.search(information))
         if kind == "KD":
@@ -151,7 +155,8 @@ class _Reader:
             marks = float(np.nansum([book.instrument_height, -book.target_height]))
             book.angle_from_rise(sight, rise - marks)
             if marks and "h" in values:
-                book.doubt("the height difference h is taken as from mark to mark, with ih and th in it")
+                text = "the height difference h is taken as from mark to mark, with ih and th in it"
+                book.doubt(Note(text, "rise_between_marks"))
         book.sight(name, **sight)
 
     def _start_line(self, information: str) -> None:
@@ -173,12 +178,11 @@ class _Reader:
     def _height(self, name: str, height: float) -> None:
         level = self.book.level
         line = level.line
-        level.height(name, height)
+        self.book.level_height(name, height)
         if line.is_marked and level.line is not line:
-            self.book.doubt(
-                f"the level recorded a height for '{name}', but no readings lead there. "
-                "The line is broken: export the file again, with all its records"
-            )
+            text = f"the level recorded a height for '{name}', but no readings lead there"
+            remedy = "The line is broken: export the file again, with all its records."
+            self.book.doubt(Note(text, "line_broken", remedy))
 
     def _level(self, name: str, values: dict[str, float], kinds: set[str]) -> None:
         book = self.book
@@ -195,6 +199,7 @@ class _Reader:
             line = book.level.last_levelled()
             line.recorded_rise = values["Sh"]
             line.closing_height = height if "dz" in values else NAN
+            line.closing_record = book.line
         elif kinds == {"Z"}:
             self._height(name, height)
         elif kinds.intersection(("dz", *_LINE_SUMS)) or not kinds:
@@ -206,7 +211,7 @@ class _Reader:
 
 
 def m5_records(lines: list[str], foot: float = FOOT) -> Survey:
-    """What `read_m5` finds, before the lines of a level are joined. A `foot` has that many metres."""
+    """Read the records in the lines of an M5 file. A `foot` has that many metres."""
     reader = _Reader()
     reader.book.foot = foot
     return reader.book.read(lines, reader.record)

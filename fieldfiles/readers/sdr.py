@@ -12,7 +12,9 @@ import sys
 
 from ...geodesy.constants import DEGREE, FOOT, GON, SURVEY_FOOT
 from ...geodesy.errors import InputError
-from ..survey import MIL, FieldBook, PassOver, Skip, Survey, number, plain_id
+from ..book import FieldBook
+from ..record_values import MIL, PassOver, Skip, accuracy_in, number, plain_id
+from ..survey import Source, Survey
 
 RECOGNISE = re.compile(r"^\x02?00..SDR[23]", re.MULTILINE)
 _RADIANS = {"1": DEGREE, "2": GON, "3": MIL, "4": DEGREE}
@@ -24,6 +26,7 @@ _NOT_NEEDED = {
     "DD": "a deleted record",
 }
 _BAD_SET = "2"
+_GIVEN = ("KI", "CO")  # the sources of coordinates that were keyed in, or copied from another job
 
 
 class _Reader:
@@ -75,9 +78,22 @@ class _Reader:
         if is_bad:
             self.bad_sights = int(rest[:3]) if rest[:3].strip().isdecimal() else sys.maxsize
 
-    def _place(self, name: str, values: list[float]) -> None:
-        first, second, height = (each * self.metres for each in values[:3])
-        self.book.point(name, *((first, second) if self.east_first else (second, first)), height)
+    def _coordinates(self, values: list[float]) -> tuple[float, float, float]:
+        """Return the easting, northing and height of a record's values, in metres."""
+        first, second, height = (value * self.metres for value in values[:3])
+        return (first, second, height) if self.east_first else (second, first, height)
+
+    def _position(self, line: str) -> None:
+        """Read a point's coordinates, which were keyed in, copied from a job, or computed."""
+        (name,), values = self._fields(line, 1, 3)
+        easting, northing, height = self._coordinates(values)
+        if line[2:4] in _GIVEN:
+            self.book.control(name, easting, northing, height)
+        elif self.book.was_just_sighted(name):
+            self.book.point(name, easting, northing, height)
+            self.book.check_height(name, height)
+        else:
+            self.book.control(name, easting, northing, height, Source.CARRIED)
 
     def record(self, line: str) -> None:
         kind = line[:2]
@@ -91,18 +107,16 @@ class _Reader:
             self.wide = self.is_33 and line[20:21] != "0"
         elif kind == "01":
             self.from_horizon = line[50:51] == "2"
+            book.accuracy = accuracy_in(line[5:21])
         elif kind == "02":
             (name,), values = self._fields(line, 1, 4)
             book.setup(name, values[3] * self.metres)
             self.bad_sights = 0
-            self._place(name, values)
+            book.point(name, *self._coordinates(values))
         elif kind == "03":
             book.target_height = self._fields(line, 0, 1)[1][0] * self.metres
         elif kind == "08":
-            (name,), values = self._fields(line, 1, 3)
-            self._place(name, values)
-            if line[2:4] != "KI":  # not keyed in
-                book.check_height(name, values[2] * self.metres)
+            self._position(line)
         elif kind in ("09", "11"):
             self._observation(line)
         elif kind == "12":

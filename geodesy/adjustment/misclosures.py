@@ -25,6 +25,11 @@ class Misclosures:
     dynamic: Array
     sd: Array
     ratio: Array
+    lines: list[list[int]]
+
+    def amount(self, values: Array) -> Array:
+        """Return the sum round each loop of `values` that have no direction, one for each line."""
+        return np.array([values[lines].sum() for lines in self.lines])
 
     def followed_by(self, others: Misclosures) -> Misclosures:
         """Return these misclosures, and then the `others`."""
@@ -35,6 +40,7 @@ class Misclosures:
             dynamic=np.r_[self.dynamic, others.dynamic],
             sd=np.r_[self.sd, others.sd],
             ratio=np.r_[self.ratio, others.ratio],
+            lines=self.lines + others.lines,
         )
 
 
@@ -51,6 +57,7 @@ def loop_misclosures(
     sd = np.array([np.linalg.norm(levelled.sd[loop.lines]) for loop in loops])
     return Misclosures(
         stations=[loop.stations for loop in loops],
+        lines=[loop.lines for loop in loops],
         length=np.array([length[loop.lines].sum() for loop in loops]),
         observed=observed,
         dynamic=corrected,
@@ -85,6 +92,7 @@ def line_misclosures(
     sd = np.sqrt(sd_levelled**2 + sd_known[first] ** 2 + sd_known[last] ** 2)
     return Misclosures(
         stations=[tie.stations for tie in ties],
+        lines=[tie.lines for tie in ties],
         length=np.array([length[tie.lines].sum() for tie in ties]),
         observed=observed,
         dynamic=corrected,

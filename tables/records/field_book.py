@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...fieldfiles.notes import Note
 from ...fieldfiles.readers.level_book_rows import BookRow
 from ...fieldfiles.readers.level_table import read_level_table
 from ...fieldfiles.survey import Survey
@@ -94,13 +95,15 @@ def read_field_book(table: InputTable) -> Survey:
     cells = zip(*(column.tolist() for column in values.values()))
     rows = [BookRow(**dict(zip(values, row))) for row in cells]
     survey = read_level_table(rows, by_setup)
+    if table.length_unit != 1:
+        survey.resolution = table.length_unit / 100  # a staff in feet is read to the hundredth
     _check_readings(table, records, survey)
     is_upright = (back > 0) | (side > 0) | (fore > 0)
     is_hanging = (back < 0) | (side < 0) | (fore < 0)
     doubted = records[_is_called_inverted(table) & is_upright & ~is_hanging]
     if len(doubted):
-        text = "the staff is called inverted, but is taken as upright. Give an inverted reading a minus"
-        survey.doubts[text] += doubted.tolist()
+        text = "the staff is called inverted, but is taken as upright"
+        survey.doubts[Note(text, "staff_inverted", "Give an inverted reading a minus.")] += doubted.tolist()
     return survey
 
 

@@ -25,7 +25,15 @@ from .stations import Stations
 
 MARK_HEIGHTS = (-100.0, 1000.0)
 K_RANGE = (-50.0, 50.0)
-ZENITH_COLUMNS = (columns.SET_ID, columns.ZENITH, columns.ELEV_ANGLE, columns.SD_ZENITH, columns.ANGLE_UNIT)
+ORIENTATION = Column("orient", "1 for a backsight that only set the circle, and gives no height", kind=int)
+ZENITH_COLUMNS = (
+    columns.SET_ID,
+    columns.ZENITH,
+    columns.ELEV_ANGLE,
+    columns.SD_ZENITH,
+    columns.ANGLE_UNIT,
+    ORIENTATION,
+)
 DISTANCE_COLUMNS = (columns.SLOPE_DIST, columns.HORIZ_DIST, columns.SD_DIST, columns.RADIUS)
 HEIGHT_COLUMNS = (columns.INST_H, columns.TARGET_H)
 
@@ -72,6 +80,14 @@ class Sights(Links):
 
     def _small_angle(self) -> float:
         return self.unit_without_readings(columns.SD_ZENITH).small
+
+    def among_chosen_stations(self) -> Sights:
+        """Return the rows in use. For heights, these are without the backsights that only set the circle."""
+        chosen = super().among_chosen_stations()
+        if ORIENTATION not in self.table.declared or ORIENTATION.name not in self.table.names:
+            return chosen
+        is_orientation = chosen.table.flags(ORIENTATION) == 1
+        return chosen.without(is_orientation, "it only set the circle", warn=False, code="orientation")
 
     @cached_property
     def readings(self) -> Array:

@@ -48,27 +48,37 @@ def test_a_loop_keeps_its_benchmarks_and_its_blunder(naming, writer, blunder):
     assert len(survey.points) == len(route) == 12
     assert sum(each.rise for each in survey.differences) == pytest.approx(blunder, abs=1e-9)
     assert [name for name, point in survey.points.items() if point.is_benchmark] == ["A", "B", "C"]
-    assert not survey.skipped and bool(survey.doubts) == (blunder == 0.5)
+    assert not survey.skipped and not survey.doubts
 
 
 FIRST = [("A", 100), ("1", 101), ("2", 102.5), ("3", 101.5), ("B", 103)]
 
 
-def test_a_number_is_a_junction_where_the_heights_show_it():
-    survey = read_survey(gsi(FIRST, [("B", 103), ("1", 104), ("2", 102.501), ("C", 102)]).encode())
-    assert ends(survey)[4:] == [("B", "1/2"), ("1/2", "2"), ("2", "C")] and not survey.doubts
+def apart(survey):
+    return {each.name: (each.other, round(each.difference, 4)) for each in survey.namesakes}
 
 
-def test_a_number_that_was_typed_again_is_kept_whole_and_said():
-    survey = read_survey(gsi(FIRST, [("B", 103), ("4", 104), ("2", 102.55), ("C", 102)]).encode())
-    assert ("4", "2") in ends(survey) and "kept as one point" in str(list(survey.doubts))
+def test_a_typed_number_is_a_junction_where_the_heights_show_it():
+    survey = read_survey(gsi(FIRST, [("B", 103), ("7", 104), ("2", 102.5005), ("C", 102)]).encode())
+    assert ends(survey)[4:] == [("B", "7"), ("7", "2"), ("2", "C")] and not survey.doubts
+
+
+def test_equal_heights_never_join_two_parts():
+    survey = read_survey(gsi(FIRST, [("K", 103), ("7", 104), ("2", 102.5), ("C", 102)]).encode())
+    assert apart(survey) == {"2/2": ("2", 0)}
+
+
+def test_a_number_that_was_typed_again_at_another_height_stays_apart_and_is_told():
+    survey = read_survey(gsi(FIRST, [("B", 103), ("7", 104), ("2", 102.55), ("C", 102)]).encode())
+    assert apart(survey) == {"2/2": ("2", -0.05)}
+    assert "'2' is reached again 50.0 mm lower" in str(list(survey.doubts))
 
 
 def test_the_user_has_the_last_word():
     data = gsi(FIRST, [("B", 103), ("1", 104), ("2", 103), ("C", 102)]).encode()
     assert "2/2" in read_survey(data).points
     named = read_survey(data, benchmarks=["2"])
-    assert "2/2" not in named.points and "1/2" in named.points and "0.500 m apart" in str(list(named.doubts))
+    assert "2/2" not in named.points and "1/2" in named.points
     assert "1/2" not in read_survey(data, turning_points="shared").points
 
 
@@ -134,15 +144,39 @@ def test_a_line_that_is_continued_later_goes_on_from_its_end():
     assert ends(survey) == [("A", "1"), ("1", "2"), ("2", "B")] and not survey.doubts
 
 
-def test_a_start_height_that_contradicts_the_lines_is_told():
+def test_a_start_height_that_contradicts_the_lines_is_control_and_holds_nothing():
     survey = read_survey(gsi(FIRST, [("B", 130), ("C", 131)]).encode())
-    assert "27.000 m from" in str(list(survey.doubts))
+    assert [(each.name, round(each.height, 5)) for each in survey.control] == [("A", 100), ("B", 130)]
     assert [name for name, point in survey.points.items() if point.datum] == ["A"]
 
 
-def test_two_lines_that_end_on_one_number_are_told_of():
-    survey = read_survey(gsi(FIRST[:3], [("C", 200), ("1", 201), ("2", 203)]).encode())
-    assert "'2' is reached at heights 100.500 m apart" in str(list(survey.doubts))
+@pytest.mark.parametrize("from_zero", [False, True])
+def test_two_lines_that_end_on_one_running_number_do_not_meet(from_zero):
+    survey = read_survey(gsi(FIRST[:3], [("C", 200), ("1", 201), ("2", 203)], from_zero=from_zero).encode())
+    assert line_ends(survey) == [("A", "2"), ("C", "2/2")] and not survey.doubts
+
+
+def test_two_lines_that_end_on_one_typed_number_meet():
+    lines = [("A", 100), ("1", 101), ("40", 102)], [("C", 105), ("1", 104), ("40", 102)]
+    assert line_ends(read_survey(gsi(*lines, from_zero=True).encode())) == [("A", "40"), ("C", "40")]
+
+
+def test_a_line_starts_where_the_one_before_it_ended_on_a_running_number():
+    lines = FIRST[:4], [("3", 101.5), ("4", 101.9), ("B", 103)]
+    assert line_ends(read_survey(gsi(*lines, from_zero=True).encode())) == [("A", "3"), ("3", "B")]
+
+
+def test_lines_that_all_start_at_number_1_keep_their_own_heights():
+    lines = [("1", 310.25), ("2", 311), ("A", 312)], [("1", 288.75), ("2", 289), ("B", 287)]
+    assert line_ends(read_survey(gsi(*lines).encode())) == [("1", "A"), ("1/2", "B")]
+
+
+@pytest.mark.parametrize(("from_zero", "points"), [(False, 6), (True, 5)])
+def test_a_name_within_two_lines_does_not_join_them_against_their_start_heights(from_zero, points):
+    lines = [("A", 100.1), ("K2", 101), ("B", 102)], [("C", 99.2), ("K2", 101.3), ("D", 98)]
+    survey = read_survey(gsi(*lines, from_zero=from_zero).encode())
+    assert len(survey.points) == points
+    assert ("300.0 mm higher" in str(list(survey.doubts))) != from_zero
 
 
 def test_a_file_without_an_observation_is_refused():
@@ -189,8 +223,8 @@ def test_of_two_points_in_a_row_the_benchmark_is_the_one_at_its_height(stuck, bl
     back = [("C", 103), ("1", 102.2), ("BM2", 102 + blunder), ("2", 101.1), ("A", 100)]
     survey = read_survey(dini(forward, back).encode())
     route = [end for _, end in ends(survey)]
-    assert route.index("BM2") == 2 + stuck and route.count("BM2") == 2
-    assert ("2 points in a row are called 'BM2'" in str(list(survey.doubts))) == is_told
+    assert [place for place, end in enumerate(route) if end == "BM2"] == ([7] if blunder else [2 + stuck, 7])
+    assert ("'BM2' is reached again 20.0 mm lower" in str(list(survey.doubts))) == is_told
 
 
 def test_lines_that_have_one_name_throughout_do_not_end_together():
@@ -202,7 +236,7 @@ def test_lines_that_have_one_name_throughout_do_not_end_together():
 
 def test_a_number_typed_out_of_the_count_is_one_point_though_the_level_counts_on_from_it():
     forward = [("A", 100), ("1", 101), ("2", 100.2), ("12", 102), ("13", 102.6), ("14", 103.3), ("C", 103)]
-    back = [("C", 103), ("1", 102.3), ("2", 101.5), ("12", 102.02), ("13", 101.2), ("14", 99.5), ("A", 100)]
+    back = [("C", 103), ("1", 102.3), ("2", 101.5), ("12", 102.002), ("13", 101.2), ("14", 99.5), ("A", 100)]
     points = read_survey(dini(forward, back).encode()).points
     assert [name for name, point in points.items() if point.is_benchmark] == ["A", "12", "C"]
 
@@ -214,18 +248,14 @@ def test_one_peg_at_the_height_of_its_namesake_does_not_divide_a_section():
 
 
 def test_runs_over_the_same_pegs_share_them():
-    again = [(name, height + 0.002 * (name in "12")) for name, height in FIRST]
+    again = [(name, height + 0.0005 * (name in "12")) for name, height in FIRST]
     survey = read_survey(dini(FIRST, again).encode())
-    assert (
-        len(survey.points) == 5 and not survey.doubts and "their heights agree" in str(list(survey.remarks))
-    )
+    assert len(survey.points) == 5 and not survey.doubts
 
 
-def test_a_junction_that_may_be_chance_is_told():
-    survey = read_survey(gsi(FIRST, [("B", 103), ("1", 104), ("2", 102.504), ("C", 102)]).encode())
-    assert ("2", "C") in ends(survey) and "agree within 4.0 mm" in str(list(survey.doubts))
-    survey = read_survey(gsi(FIRST, [("B", 103), ("1", 104), ("2", 102.509), ("C", 102)]).encode())
-    assert ("2/2", "C") in ends(survey) and not survey.doubts and "stay two" in str(list(survey.remarks))
+def test_two_counted_pegs_of_one_height_stay_two_and_are_listed():
+    survey = read_survey(gsi(FIRST, [("B", 103), ("1", 104), ("2", 102.5004), ("C", 102)]).encode())
+    assert apart(survey) == {"1/2": ("1", 3), "2/2": ("2", 0.0004)} and not survey.doubts
 
 
 def named_line(start, end, names, heights):
@@ -252,14 +282,35 @@ def test_benchmarks_that_are_numbered_in_a_row_stay_whole_despite_a_blunder(blun
 
 def test_pegs_can_be_kept_apart_from_the_users_benchmarks_of_their_numbers():
     data = dini([("1", 100), ("1", 100.5), ("2", 101), ("3", 101.4), ("2", 102)]).encode()
-    assert "set TURNING_POINTS to separate" in str(list(read_survey(data, benchmarks=["1", "2"]).doubts))
-    apart = read_survey(data, benchmarks=["1", "2"], turning_points="separate")
-    assert ends(apart) == [("1", "1/2"), ("1/2", "2/2"), ("2/2", "3"), ("3", "2")] and not apart.doubts
+    assert "2/2" not in read_survey(data, benchmarks=["1", "2"]).points
+    survey = read_survey(data, benchmarks=["1", "2"], turning_points="separate")
+    assert ends(survey) == [("1", "1/2"), ("1/2", "2/2"), ("2/2", "3"), ("3", "2")] and not survey.doubts
 
 
 @pytest.mark.parametrize("names", [("BM2", "BM3", "BM4", "BM5"), ("7005", "7006", "7007", "7008")])
-def test_a_benchmark_from_whose_name_the_level_counts_on_stays_whole(names):
+def test_a_count_that_starts_anew_from_a_benchmarks_name_is_listed_with_its_differences(names):
     forward = named_line(("K", 100), ("L", 103), names, (102, 102.6, 101.5, 102.3))
     back = named_line(("L", 103), ("K", 100), names, (102.02, 101.1, 100.7, 100.2))
-    points = read_survey(gsi(forward, back).encode()).points
-    assert [name for name, point in points.items() if point.is_benchmark] == ["K", names[0], "L"]
+    survey = read_survey(gsi(forward, back).encode())
+    assert [difference for _, difference in apart(survey).values()] == [0.02, -1.5, -0.8, -2.1]
+
+
+@settings(max_examples=80)
+@given(st.integers(0, 10**6), st.sampled_from(list(NAMINGS)), st.sampled_from(list(WRITERS)))
+def test_no_tie_is_false_and_every_benchmark_is_whole(seed, naming, writer):
+    """Lines run at random between benchmarks, or stop on a turning point, on ground that is nearly flat."""
+    random = np.random.default_rng(seed)
+    marks = [(f"BM{10 * number}", round(random.uniform(99.5, 100.5), 4)) for number in range(4)]
+    lines = []
+    for line in range(6):
+        start, end = (marks[number] for number in random.choice(4, 2))
+        pegs = [(NAMINGS[naming](line, place), round(random.uniform(99.5, 100.5), 4)) for place in range(3)]
+        lines.append([start, *pegs, end][: 4 + random.integers(2)])
+    survey = read_survey(WRITERS[writer](*lines).encode())
+    heights = {}
+    steps = [step for line in lines for step in zip(line, line[1:])]
+    for ids, step in zip(ends(survey), steps):
+        for point_id, (name, height) in zip(ids, step):
+            assert heights.setdefault(point_id, height) == pytest.approx(height, abs=0.001)
+            assert point_id == name or not name.startswith("BM")
+    assert len(survey.differences) == len(steps)

@@ -1,5 +1,7 @@
 """A level's records besides its setups: continued lines, sums, tests, and what was downloaded twice."""
 
+import math
+
 import pytest
 from level_files import dini, dini_point, gsi, m5_record
 
@@ -70,15 +72,27 @@ def test_a_height_without_its_readings_is_told(first, name):
     )
 
 
-@pytest.mark.parametrize(("known", "is_told"), [(103.009, False), (103.05, True)])
-def test_a_line_that_misses_by_more_than_any_order_allows(known, is_told):
-    survey = of_files("".join(records(LINE)) + closing("B", 3, known))
-    assert ("misses its closing height" in told(survey)) == is_told
-
-
-def test_two_start_heights_of_one_benchmark():
+def test_both_start_heights_of_one_benchmark_are_control():
     survey = of_files(dini(LINE, [("A", 100.03), ("C", 99)]))
-    assert "'A' is given a height of 100.0300 m here, and of 100.0000 m before" in told(survey)
+    assert [(each.name, each.height) for each in survey.control] == [("A", 100), ("A", 100.03)]
+
+
+def closure(first, start_height, levelled, known):
+    def word(head, metres):
+        return f"{head}{round(metres * 1e5):+017}"
+
+    heights = zip(("510.08", "513.08", "514.08"), (start_height, levelled, known))
+    words = [word("505.08", levelled - known), "508...+000Quick Closure", f"509...+{first:0>16}"]
+    return "*" + " ".join([*words, *(word(*each) for each in heights)]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("known", "end", "misclosure"), [(100, "A", 0.002), (100.002, "3", None), (100.005, "3", -0.003)]
+)
+def test_a_closure_record_makes_a_loop_only_if_it_closes_on_the_start_height(known, end, misclosure):
+    (line,) = of_files(gsi([*LINE[:3], ("3", 100.002)]) + closure("A", 100, 100.002, known)).lines
+    assert line.end == end
+    assert line.misclosure == pytest.approx(misclosure or math.nan, nan_ok=True)
 
 
 @pytest.mark.parametrize("write", [dini, gsi])

@@ -1,10 +1,11 @@
 """From field files to heights. Each folder of faults/field is a kind of file that was once misread."""
 
+import re
 import shutil
 from pathlib import Path
 
 import pytest
-from level_files import gsi
+from level_files import dini, dini_point, gsi
 
 from notebook import failure, run
 
@@ -65,10 +66,19 @@ def test_a_job_in_feet_comes_back_as_it_was_typed():
     assert (point["easting"], point["height"]) == pytest.approx((6_000_000, 1000), abs=1e-6)
 
 
-def test_a_blunder_stays_in_its_loop():
-    read = imported("blunder-hidden/job.gsi")
-    assert abs(levelled(read).column("misclosure", "LOOPS")).max() == pytest.approx(0.5, abs=0.0005)
-    assert "'7003' is reached at heights 0.500 m apart" in read.warnings
+def test_a_number_that_is_reached_at_two_heights_hides_no_blunder():
+    warnings = imported("blunder-hidden/job.gsi").warnings
+    assert re.search(r"'7003' is reached again (499|500)\.\d mm lower", warnings)
+    joined = imported("blunder-hidden/job.gsi", SAME="7003/2=7003")
+    assert abs(levelled(joined).column("misclosure", "LOOPS")).max() == pytest.approx(0.5, abs=0.0005)
+
+
+@pytest.mark.parametrize(("known", "is_told"), [(103.009, False), (103.05, True)])
+def test_a_line_that_misses_by_more_than_any_order_allows(tmp_path, known, is_told):
+    *records, end = dini([("A", 100), ("1", 101), ("2", 102.5), ("B", 103)]).splitlines(keepends=True)
+    path = tmp_path / "job.dat"
+    path.write_text("".join(records) + dini_point("B", ("Sh", 3), ("dz", 0), ("Z", known)) + end)
+    assert ("misses its closing height" in run("importobservations", INPUT=path).warnings) == is_told
 
 
 def test_a_wrong_benchmark_fails_the_test():

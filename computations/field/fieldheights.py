@@ -1,0 +1,215 @@
+"""A whole survey job, from its field files to the height of every point."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ...geodesy.adjustment.refraction_models import RefractionModel
+from ...geodesy.adjustment.statistics import Options
+from ...geodesy.constants import ARCSECOND
+from ...geodesy.positions import metres_per_unit
+from ...tables.model import columns
+from ..common import SD_DIST, SD_LEVELLING, SD_MARK, K
+from ..common import SD_ZENITH as USUAL_SD_ZENITH
+from ..data.field_files import (
+    APART,
+    BENCHMARKS,
+    CODES,
+    CRS,
+    FIELD_BOOK,
+    INPUT,
+    LEVEL_LIMITS,
+    MORE_FILES,
+    SAME,
+    TURNING,
+    entries_of,
+    read_field_files,
+)
+from ..framework.declaration import computation
+from ..framework.job import Job
+from ..framework.lengths import LENGTH_UNIT, METRES_PER_UNIT
+from ..framework.outputs import Outcome, ValueOutput
+from ..framework.parameters import Bundle, Choice, OptionalNumber
+from ..framework.table_parameters import StationsInput
+from ..framework.topics import Topic
+from ..levelling.levellingnetwork import SD_SETUP
+from ..levelling.setups import CALIBRATION
+from ..levelling.tolerances import FGCS_ORDER, LEAST_LENGTH, limits_parameter
+from ..networks import refraction, statistics
+from ..networks.causes import OUTPUT_CAUSES, VERDICT
+from ..networks.error_limits import SD_FLOOR, USUAL_SD_FLOOR
+from . import outputs, report, tables
+from .assessment import Assessment
+from .control import FileControl
+from .decisions import KNOWN, LEAVE_OUT, LeftOut, fixed_rows, known_heights, typed_heights
+from .levels import JobLevels, LevelSettings
+from .network import Observations
+from .points import JobPoints
+from .sights import JobSights, SightSettings
+from .solution import Method, Solution, solve_job
+
+STATIONS = StationsInput(
+    columns.FIXED,
+    columns.SD_HEIGHT,
+    help_text="Your benchmarks. Those with fixed = 1 are known; without that column, all that have a height.",
+)
+STATIONS.is_required = False
+SD_ZENITH = OptionalNumber(
+    "SD_ZENITH",
+    "Error of a zenith distance [″]",
+    None,
+    "Of one pointing. Empty: as the file states it, else from the scatter of the job's faces and rounds, "
+    f"else {USUAL_SD_ZENITH.default:g}.",
+    least=1e-4,
+    most=3600,
+    topic=Topic.ERRORS,
+)
+_MODELS = ("mixed", "constant", "common", "per_station", "per_set")
+REFRACTION = Choice(
+    "REFRACTION",
+    "Refraction",
+    _MODELS,
+    "mixed has the most trustworthy errors: a common k, a random part for each setup, and a random "
+    "angle that each line keeps. constant: K. common, per_station, per_set: one unknown k for all sights, "
+    "for each station, or for each setup.",
+    words={model: refraction.REFRACTION.words_for(model) for model in _MODELS},
+    topic=Topic.REFRACTION,
+)
+_USUAL_PRIOR_SD = 0.5  # of an unknown k, without which a radial job could not be solved
+_TAPED_MARK = SD_MARK.with_default(0.002)  # a height that is taped in the field is seldom better
+
+
+def _refraction(
+    name: str, k: float, prior_sd: float | None, sd_k: float, sd_set: float, sd_line: float
+) -> RefractionModel:
+    return RefractionModel(name, k, prior_sd or _USUAL_PRIOR_SD, sd_k, sd_set, sd_line * ARCSECOND)
+
+
+def _sight_settings(zenith: float | None, distance: float, mark: float, floor: float) -> SightSettings:
+    return SightSettings(
+        zenith and zenith * ARCSECOND, USUAL_SD_ZENITH.default * ARCSECOND, distance, mark, floor
+    )
+
+
+REFRACTION_MODEL = Bundle(
+    _refraction,
+    name=REFRACTION,
+    k=K,
+    prior_sd=refraction.K_PRIOR_SD,
+    sd_k=refraction.SD_K,
+    sd_set=refraction.SD_SET_K,
+    sd_line=refraction.SD_LINE,
+)
+SIGHT_SETTINGS = Bundle(
+    _sight_settings,
+    zenith=SD_ZENITH,
+    distance=SD_DIST,
+    mark=_TAPED_MARK,
+    floor=SD_FLOOR.with_default(USUAL_SD_FLOOR),
+)
+LEVEL_SETTINGS = Bundle(LevelSettings, sd_kilometre=SD_LEVELLING, sd_setup=SD_SETUP, calibration=CALIBRATION)
+LIMITS = limits_parameter(LEAST_LENGTH.with_default(100))
+OPTIONS = Bundle(
+    lambda significance: Options(significance=significance), significance=statistics.SIGNIFICANCE
+)
+
+
+def run(job: Job) -> Outcome:
+    """Gives every point of a survey job its height, from the field files of levels, total stations or both.
+
+    Each point gets an error and a role, and is marked as checked or not. The job gets one verdict.
+
+    The heights hang on those that you give as KNOWN or among the STATIONS. A part of the job that has none
+    hangs on one of the file's own. Every other control height in the file is only compared with the result.
+
+    What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
+    points, and LEAVE_OUT takes observations out. Nothing else is ever left out.
+    """
+    findings = job.findings
+    length_unit = METRES_PER_UNIT[job[LENGTH_UNIT]]
+    stations = job.optional(STATIONS)
+    typed = typed_heights(job[KNOWN], length_unit)
+    known_names = [*typed, *([] if stations is None else stations.ids[fixed_rows(stations)].tolist())]
+    points = JobPoints(read_field_files(job, known=known_names).survey)
+
+    left_out = LeftOut(entries_of(job[LEAVE_OUT]), points)
+    released = left_out.released()
+    has_sights = any(np.isfinite(sight.zenith) for sight in points.survey.sights)
+    sights = JobSights(points, left_out, job[SIGHT_SETTINGS]) if has_sights else None
+    levels = JobLevels(points, left_out, job[LEVEL_SETTINGS])
+    control = FileControl.of(points, left_out, released)
+    known = known_heights(typed, stations, released, points, findings)
+    left_out.tell(findings)
+
+    method = Method(
+        job[REFRACTION_MODEL] if has_sights else RefractionModel("constant"), job[OPTIONS], job[LIMITS]
+    )
+    solution = solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
+    assessment = Assessment.of(solution, job.progress)
+    assessment.tell(findings)
+
+    positions = points.positions(job[CRS], length_unit, stations)
+    grid_unit = (metres_per_unit(job[CRS]) if job[CRS] else None) or length_unit
+    results = tables.results_of(assessment, positions, grid_unit)
+    return Outcome(
+        results,
+        partial(report.describe, results),
+        _values(solution),
+        failed_sections=len(assessment.closures.failing),
+        checks=assessment.checks,
+    )
+
+
+def _values(solution: Solution) -> dict[ValueOutput, float | str]:
+    values: dict[ValueOutput, float | str] = {
+        outputs.UNCHECKED: len(solution.unchecked),
+        outputs.PARTS: len(solution.holders.kind),
+    }
+    if solution.adjusted is not None:
+        values[statistics.DOF] = solution.adjusted.adjustment.dof
+    if (sights := solution.observations.sights) is not None:
+        values[outputs.ACCURACY] = sights.accuracy.sd / ARCSECOND
+        values[outputs.ACCURACY_SOURCE] = sights.accuracy.source
+    return values
+
+
+COMPUTATION = computation(
+    run,
+    "Heights from field files",
+    parameters=(
+        *(
+            INPUT,
+            MORE_FILES,
+            KNOWN,
+            STATIONS,
+            FIELD_BOOK,
+            SAME,
+            APART,
+            LEAVE_OUT,
+            BENCHMARKS,
+            TURNING,
+            CODES,
+            CRS,
+        ),
+        *(REFRACTION_MODEL, SIGHT_SETTINGS, LEVEL_SETTINGS, LIMITS, LEVEL_LIMITS, OPTIONS),
+    ),
+    outputs=(
+        outputs.OUTPUT,
+        outputs.OUTPUT_OBSERVATIONS,
+        OUTPUT_CAUSES,
+        outputs.OUTPUT_CONTROL,
+        outputs.LOOPS,
+        outputs.OUTPUT_PAIRS,
+    ),
+    values=(
+        VERDICT,
+        outputs.UNCHECKED,
+        outputs.PARTS,
+        statistics.DOF,
+        outputs.ACCURACY,
+        outputs.ACCURACY_SOURCE,
+    ),
+    key_options=(SD_ZENITH, FGCS_ORDER),
+)

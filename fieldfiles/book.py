@@ -1,0 +1,246 @@
+"""The book-keeping that all readers share: the present setup, its heights, and the points so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..geodesy.constants import FOOT, MEAN_RADIUS, STANDARD_K
+from .levels.lines import LevelBook, Shot
+from .notes import Note
+from .record_values import PassOver, Skip
+from .survey import NAN, UNNAMED, Control, Point, Sight, Source, Survey
+
+LEVEL_CHECK = "a test of the level's collimation"
+_ROUNDING = 0.005  # metres, in a height that a total station recorded
+_NEW_AXIS = 0.02  # metres by which the recorded heights jump when the instrument is set up anew
+
+
+def _curvature(distance: float, k: float = STANDARD_K) -> float:
+    """Return what the Earth's curvature and refraction add to a height difference over `distance`."""
+    return (1 - k) * distance**2 / (2 * MEAN_RADIUS)
+
+
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value
+
+
+class FieldBook:
+    """Follows setups and levelling lines through the records of a file."""
+
+    def __init__(self, format_name: str) -> None:
+        self.survey = Survey(format_name)
+        self.line = 0
+        self.station = ""
+        self.setups = 0
+        self.instrument_height = NAN
+        self.target_height = NAN
+        self.station_height = NAN
+        self.accuracy = NAN
+        self.foot = FOOT
+        self.level = LevelBook(self.survey.skipped, self.survey.doubts, self.survey.remarks)
+        self._previous_line = 0
+        self._recorded: set[tuple[str, float]] = set()
+        self._height_doubts: dict[int, Note] = {}  # a setup's first one stands for all of them
+        self._implied_height = NAN  # of a nameless station, by the heights that were recorded from it
+
+    def read(self, lines: Iterable[str], record: Callable[[str], None]) -> Survey:
+        """Pass each line that is not empty to `record`, and note those that it skips."""
+        for self.line, text in enumerate(lines, 1):
+            if text := text.strip("\x02\x03\x1a\r\n").rstrip():
+                try:
+                    record(text)
+                except PassOver as reason:
+                    self.remark(Note(f"passed over: {reason}", "record_not_needed"))
+                except Skip as reason:
+                    self.survey.skipped[str(reason)].append(self.line)
+                self._previous_line = self.line
+        return self.finish()
+
+    def finish(self) -> Survey:
+        """Return the survey, once all records are read."""
+        self.end_level_setup()
+        self.survey.level_lines = self.level.lines
+        for line in self.level.lines:
+            if line.start_name and not line.setups and not line.is_marked:  # a list of known heights
+                self.line = line.start_record
+                self.control(line.start_name, height=line.start_height)
+        return self.survey
+
+    def feet(self) -> float:
+        """Return the metres in one of the file's feet, and note that it has them."""
+        self.survey.in_feet = True
+        return self.foot
+
+    def remark(self, text: str) -> None:
+        """Note something harmless about the present line."""
+        self.survey.remarks[text].append(self.line)
+
+    def doubt(self, text: str) -> None:
+        """Note an assumption about the present line."""
+        self.survey.doubts[text].append(self.line)
+
+    def point(self, name: str, easting: float = NAN, northing: float = NAN, height: float = NAN) -> None:
+        """Add a record of coordinates. A point's first ones stand.
+
+        Those of the point that was just measured are the instrument's result. Any others are control.
+        """
+        if self.was_just_sighted(name) and self.survey.sights[-1].has_distance:
+            if easting == northing == height == 0:  # the instrument computed none
+                return
+            self.survey.sights[-1].recorded = Point(easting, northing, height, recorded=height)
+            self._recorded.add((name, height))
+            if name != self.station:
+                self._adopt(name, Point(easting, northing, height))
+        elif name == self.station:
+            self.control(name, easting, northing, height, Source.CARRIED)
+        else:
+            self.control(name, easting, northing, height)
+
+    def control(
+        self,
+        name: str,
+        easting: float = NAN,
+        northing: float = NAN,
+        height: float = NAN,
+        source: Source = Source.KEYED_IN,
+    ) -> None:
+        """Add the coordinates that the file gives to a point, and that do not come from the last sight."""
+        self._adopt(name, Point(easting, northing, height))
+        if math.isnan(height):
+            return
+        if (name, height) in self._recorded:  # the instrument only recalls its own result
+            source = Source.CARRIED
+        self.survey.control.append(Control(name, height, self.line, source))
+        if name == self.station and not self._has_sights():
+            self.station_height = height
+
+    def _adopt(self, name: str, point: Point) -> None:
+        if not name:
+            raise Skip("the point has no id")
+        if point.easting == point.northing == 0 and name != self.station:  # a stand-in, and no position
+            point = Point(height=point.height or NAN)
+        if name in self.survey.points:
+            self.survey.points[name].adopt(point)
+        else:
+            self.survey.points[name] = point
+
+    def _has_sights(self) -> bool:
+        return bool(self.survey.sights) and self.survey.sights[-1].set_id == str(self.setups)
+
+    def was_just_sighted(self, name: str) -> bool:
+        """Return whether this record or the one before it holds a sight to that point."""
+        if not self.survey.sights:
+            return False
+        last = self.survey.sights[-1]
+        return last.end == name and last.line in (self.line, self._previous_line)
+
+    def check_height(self, name: str, recorded: float) -> None:
+        """Compare the height that the instrument recorded for a target with what its sight gives."""
+        if not self.was_just_sighted(name):
+            return
+        sight = self.survey.sights[-1]
+        marks = _or_zero(sight.instrument_height) - _or_zero(sight.target_height)
+        rise = sight.slope * math.cos(sight.zenith) + marks
+        if math.isnan(self.station_height) and self.station.startswith(UNNAMED):
+            self._follow_nameless_station(sight, recorded - rise)
+        computed = self.station_height + rise
+        # The instrument may or may not have allowed for curvature and refraction.
+        curvature = _curvature(sight.across, k=0)
+        if abs(recorded - computed - curvature / 2) > _ROUNDING + curvature / 2:
+            note = Note(
+                f"the instrument recorded '{name}' at {recorded:.3f} m, but the sight from '{sight.start}' "
+                f"gives {computed + (1 - STANDARD_K) * curvature:.3f} m",
+                "recorded_height",
+                "Check the instrument and target heights.",
+            )
+            self.doubt(self._height_doubts.setdefault(self.setups, note))
+
+    def _follow_nameless_station(self, sight: Sight, implied_height: float) -> None:
+        """Start a new setup at this sight, if its recorded height shows that the instrument has moved."""
+        if abs(implied_height - self._implied_height) > _NEW_AXIS + _curvature(sight.across, k=0):
+            text = "the recorded heights jump, so the instrument is taken to stand on another station"
+            self.remark(Note(text, "station_moved"))
+            self.setup(self._next_nameless(), self.instrument_height)
+            sight.start = self.station
+            sight.set_id = str(self.setups)
+        if not math.isnan(implied_height):
+            self._implied_height = implied_height
+
+    def _next_nameless(self) -> str:
+        return f"{UNNAMED}{self.setups + 1}"
+
+    def angle_from_rise(self, values: dict[str, float], rise: float) -> None:
+        """Give a sight's `values` the zenith distance that yields a stored `rise` from axis to target."""
+        level = values["horizontal_distance"]
+        if not level > 0 and values["slope_distance"] > abs(rise):
+            level = math.sqrt(values["slope_distance"] ** 2 - rise**2)
+        if level > 0:
+            values["zenith"] = math.atan2(level, rise - _curvature(level))
+            text = "the zenith distance comes from the stored height difference, with k = 0.13"
+            self.remark(Note(text, "angle_from_rise"))
+        else:
+            text = "a stored height difference has no distance, so it is not used"
+            self.doubt(Note(text, "rise_without_distance"))
+
+    def setup(self, station: str, instrument_height: float = NAN) -> None:
+        """Start a new set of sights at `station`."""
+        self._adopt(station, Point())
+        self.station = station
+        self.setups += 1
+        self.instrument_height = instrument_height
+        self.station_height = self.survey.points[station].height
+        self._implied_height = NAN
+
+    def lose_station(self) -> None:
+        """Keep the sights that follow a damaged station record apart from those before it."""
+        self.setup(self._next_nameless())
+        note = Note(
+            f"this may be a station record, so the sights after it are taken from '{self.station}'",
+            "station_lost",
+            "Mend the line, or export the file again.",
+        )
+        self.doubt(note)
+
+    def sight(self, target: str, **values: float) -> None:
+        """Add a sight from the present station; `values` are fields of `Sight`."""
+        if all(map(math.isnan, values.values())):
+            raise Skip("the record has no angle and no distance")
+        if not self.station:
+            text = f"no station record comes before the first sights, so their station is called {UNNAMED}"
+            self.remark(Note(text, "station_unnamed"))
+            self.setup(UNNAMED, self.instrument_height)
+        self._adopt(target, Point())
+        for name in ("slope_distance", "horizontal_distance"):  # instruments write 0 for no distance
+            values[name] = values[name] if values.get(name, 0) > 0 else NAN
+        fields: dict[str, Any] = {
+            "instrument_height": self.instrument_height,
+            "target_height": self.target_height,
+            "accuracy": self.accuracy,
+            **values,
+        }
+        self.survey.sights.append(Sight(self.station, target, str(self.setups), self.line, **fields))
+
+    def staff(self, back: bool, name: str, reading: float, distance: float, slot: object) -> None:
+        """Add a backsight or foresight. `slot` tells the readings of a setup apart, or is None."""
+        if math.isnan(reading):
+            raise Skip("the staff reading is empty")
+        self.level.staff(back, Shot(name, reading, distance, self.line), slot)
+
+    def side_shot(self, name: str, reading: float, distance: float) -> None:
+        """Add a difference from the last backsight to a point beside the line."""
+        if math.isnan(reading) or not self.level.side_shot(Shot(name, reading, distance, self.line)):
+            raise Skip("an intermediate sight has no backsight or no reading")
+
+    def level_height(self, name: str, height: float, is_result: bool = False) -> None:
+        """Add the level's result for the point just sighted, or else the height at which a line starts."""
+        self.level.height(name, height, is_result, self.line)
+
+    def end_level_setup(self) -> None:
+        """Close the setup whose staff readings have come so far."""
+        self.level.end_setup()
+
+    def start_level_line(self) -> None:
+        """Begin a new line with the setups that follow."""
+        self.level.start_line()
