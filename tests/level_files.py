@@ -24,7 +24,8 @@ def gsi(*lines, from_zero=False):
             blocks.append(("11", end, word("32...8", 25), word("332.08", fore)))
             blocks.append(("11", end, word("573..8", 0), word("83..08", second - shift)))
     rows = (
-        " ".join([f"*{kind}{row % 10000:04}+{name:0>16}", *words]) for row, (kind, name, *words) in enumerate(blocks)
+        " ".join([f"*{kind}{row % 10000:04}+{name:0>16}", *words])
+        for row, (kind, name, *words) in enumerate(blocks)
     )
     return "\n".join(rows) + "\n"
 

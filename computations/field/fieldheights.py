@@ -111,9 +111,6 @@ SIGHT_SETTINGS = Bundle(
 )
 LEVEL_SETTINGS = Bundle(LevelSettings, sd_kilometre=SD_LEVELLING, sd_setup=SD_SETUP, calibration=CALIBRATION)
 LIMITS = limits_parameter(LEAST_LENGTH.with_default(100))
-OPTIONS = Bundle(
-    lambda significance: Options(significance=significance), significance=statistics.SIGNIFICANCE
-)
 
 
 def run(job: Job) -> Outcome:
@@ -143,9 +140,8 @@ def run(job: Job) -> Outcome:
     known = known_heights(typed, stations, released, points, findings)
     left_out.tell(findings)
 
-    method = Method(
-        job[REFRACTION_MODEL] if has_sights else RefractionModel("constant"), job[OPTIONS], job[LIMITS]
-    )
+    model = job[REFRACTION_MODEL] if has_sights else RefractionModel("constant")
+    method = Method(model, Options(significance=job[statistics.SIGNIFICANCE]), job[LIMITS])
     solution = solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
     assessment = Assessment.of(solution, job.progress)
     assessment.tell(findings)
@@ -193,7 +189,7 @@ COMPUTATION = computation(
             CODES,
             CRS,
         ),
-        *(REFRACTION_MODEL, SIGHT_SETTINGS, LEVEL_SETTINGS, LIMITS, LEVEL_LIMITS, OPTIONS),
+        *(REFRACTION_MODEL, SIGHT_SETTINGS, LEVEL_SETTINGS, LIMITS, LEVEL_LIMITS, statistics.SIGNIFICANCE),
     ),
     outputs=(
         outputs.OUTPUT,

@@ -8,11 +8,11 @@ from functools import cache, partial
 
 import numpy as np
 
+from ...geodesy.adjustment.connections import parts_of
 from ...geodesy.adjustment.heights import Datum, Differences, Group, HeightNetwork, adjust_heights
 from ...geodesy.arrays import Array
 from ...geodesy.errors import InputError
 from ...geodesy.levelling.gravity_field import KINDS, GravityField, normal_orthometric_differences
-from ...geodesy.levelling.interpolation import parts_of
 from ...geodesy.progress import Progress
 from ...reports import adjustment as pages
 from ...reports import charts

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from ..adjustment.connections import parts_of
 from ..adjustment.heights import Datum, Differences, HeightNetwork, adjust_heights
 from ..adjustment.statistics import Options
 from ..arrays import Array, fill
@@ -18,13 +17,6 @@ _LEAST_DOF = 5  # to tell the wander from the data alone
 _SHORTEST = 10.0  # metres
 _USUAL_LENGTH = 1000.0
 _MIDDLE_LATITUDE = 45.0
-
-
-def parts_of(start: Array, end: Array, count: int) -> Array:
-    """Return for each of `count` stations its connected part, by the lines from `start` to `end`."""
-    links = coo_matrix((np.ones(len(start)), (start, end)), shape=(count, count))
-    _, part = connected_components(links, directed=False)
-    return part
 
 
 def bouguer_model(height: Array, latitude: Array, density: float, terrain: Array) -> Array:

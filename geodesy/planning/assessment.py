@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..adjustment.connections import parts_of
 from ..arrays import Array, fill
 from ..errors import check_size
 from ..numbering import positions_in
@@ -14,7 +15,7 @@ from ..positions import Positions
 from ..progress import SILENT, Progress
 from ..terrain.dem import Dem
 from .network_plan import MOST_STATIONS, NetworkPlan, Pair, pair
-from .plan_errors import Marks, parts_of, predict, unchecked_lines
+from .plan_errors import Marks, predict, unchecked_lines
 from .plan_lines import Lines, check_lines
 
 LOW_SIGHT = 5.0  # metres of equivalent height, below which the ground's own air bends a ray
@@ -65,7 +66,7 @@ class Assessment:
     @cached_property
     def part(self) -> Array:
         """Per station, the number of its connected part."""
-        return parts_of(len(self.marks), self.used.start, self.used.end)
+        return parts_of(self.used.start, self.used.end, len(self.marks))
 
     @cached_property
     def is_unchecked(self) -> Array:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from ..adjustment.connections import parts_of
 from ..adjustment.heights import Datum
 from ..adjustment.refraction_models import RefractionModel
 from ..arrays import Array, fill
@@ -71,13 +70,6 @@ class Rounds:
         return cls(observer[order], target[order], line[order], number[order])
 
 
-def parts_of(count: int, start: Array, end: Array) -> Array:
-    """Return for each of `count` stations its connected part, by the lines from `start` to `end`."""
-    links = coo_matrix((np.ones(len(start)), (start, end)), shape=(count, count))
-    _, part = connected_components(links, directed=False)
-    return np.asarray(part)
-
-
 def laplacian(count: int, start: Array, end: Array, weight: Array) -> Array:
     """Return the normal matrix of height differences from `start` to `end` among `count` stations.
 
@@ -98,7 +90,7 @@ def unchecked_lines(fixed: Array, start: Array, end: Array) -> Array:
     node = np.where(fixed, fixed.argmax(), np.arange(count))  # the fixed stations act as one
     first = node[start]
     second = node[end]
-    _, held = np.unique(parts_of(count, first, second), return_index=True)
+    _, held = np.unique(parts_of(first, second, count), return_index=True)
     normal = laplacian(count, first, second, np.ones(len(start)))
     normal[held, held] += 1
     covariance = np.linalg.inv(normal)

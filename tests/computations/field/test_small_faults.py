@@ -57,6 +57,15 @@ def test_heights_verdict_and_warnings(name):
     assert [each.code for each in done.result.findings if each.severity.name == "WARNING"] == warnings
 
 
+@pytest.mark.parametrize("name", ["level/side-shot-bends-line", "station/control-not-checked"])
+def test_the_report_has_the_verdict_and_every_point(name):
+    done = job(name, PROJECT="<b>Quay</b>")
+    page = done.result.report.html()
+    assert done.result.report.verdict.code == done.results["VERDICT"] and "<b>Quay" not in page
+    for row in done.rows():
+        assert f'<td>{row["id"]}</td><td class="number">{row["h_adj"]:.4f}</td>' in page
+
+
 def test_a_closure_record_makes_a_loop_that_fails():
     done = job("level/quick-closure")
     (loop,) = done.rows("LOOPS")
