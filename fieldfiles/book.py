@@ -41,6 +41,7 @@ class FieldBook:
         self.foot = FOOT
         self.level = LevelBook(self.survey.skipped, self.survey.doubts, self.survey.remarks)
         self._previous_line = 0
+        self._unused_control: dict[str, Control] = {}
         self._recorded: set[tuple[str, float]] = set()
         self._height_doubts: dict[int, Note] = {}  # a setup's first one stands for all of them
         self._implied_height = NAN  # of a nameless station, by the heights that were recorded from it
@@ -106,13 +107,23 @@ class FieldBook:
         height: float = NAN,
         source: Source = Source.KEYED_IN,
     ) -> None:
-        """Add the coordinates that the file gives to a point, and that do not come from the last sight."""
+        """Add the coordinates that the file gives to a point, and that do not come from the last sight.
+
+        Coordinates that are keyed in again before any sight has used them replace the earlier ones.
+        """
+        if source is Source.KEYED_IN and abs(height) > 0 and name in self._unused_control:
+            self.survey.control.remove(self._unused_control.pop(name))
+            earlier = self.survey.points[name]
+            self.survey.points[name] = Point(easting, northing, height)
+            self.survey.points[name].adopt(earlier)
         self._adopt(name, Point(easting, northing, height))
         if math.isnan(height):
             return
         if (name, height) in self._recorded:  # the instrument only recalls its own result
             source = Source.CARRIED
         self.survey.control.append(Control(name, height, self.line, source))
+        if source is Source.KEYED_IN and name != self.station:
+            self._unused_control[name] = self.survey.control[-1]
         if name == self.station and not self._has_sights():
             self.station_height = height
 
@@ -212,6 +223,8 @@ class FieldBook:
             self.remark(Note(text, "station_unnamed"))
             self.setup(UNNAMED, self.instrument_height)
         self._adopt(target, Point())
+        for used in (self.station, target):
+            self._unused_control.pop(used, None)
         for name in ("slope_distance", "horizontal_distance"):  # instruments write 0 for no distance
             values[name] = values[name] if values.get(name, 0) > 0 else NAN
         fields: dict[str, Any] = {

@@ -7,6 +7,7 @@ import numpy as np
 from ...geodesy.arrays import Array
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.errors import listing
+from ...reports.causes import length_text
 from ...reports.report import counted
 from ...tables.model.findings import Findings
 from ..data.reading import place_of
@@ -95,17 +96,18 @@ def warn_of_rounds(sights: JobSights, findings: Findings) -> None:
     for number, is_face in wrong[:MOST_NAMED]:
         sight = rounds.sight[number]
         lines = lines_of_round(sights, number)
-        millimetres = 1000 * abs(size_of(sights, np.array(number)))
-        keys = ";".join(line_key(sights.file[sight], line) for line in lines)
+        size = length_text(float(size_of(sights, np.array(number))))
+        keys = " and ".join(line_key(sights.file[sight], line) for line in lines)
         if is_face:
             seconds = 2 * abs(rounds.off_index[number]) / ARCSECOND
             text = (
                 f"the two faces of {sights.label(sight)} disagree by {seconds:.0f}″ "
-                f"beyond the index error, which is {millimetres:.0f} mm in height"
+                f"beyond the index error, which is {size} in height"
             )
         else:
-            text = f"this round of {sights.label(sight)} is {millimetres:.1f} mm from its other rounds"
-        remedy = f"Measure it again, or set LEAVE_OUT to the wrong one of {keys}."
+            text = f"this round of {sights.label(sight)} is {size} from its other rounds"
+        which = "the wrong one of " if is_face else ""
+        remedy = f"Measure it again, or add {which}{keys} to LEAVE_OUT."
         findings.warn(
             place_of(sights.file[sight], lines),
             text,

@@ -9,6 +9,7 @@ import numpy as np
 from ...fieldfiles.survey import Source
 from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
+from ...reports.causes import length_text
 from ...tables.model.findings import Findings
 from ..data.reading import place_of
 from .control import FILE, KNOWN, LOCAL
@@ -62,9 +63,9 @@ def tell_of_control(solution: Solution, findings: Findings) -> None:
         entry = control.entries[row]
         findings.warn(
             place_of(entry.file, [entry.line] if entry.line else []),
-            f"the file has '{entry.name}' at {entry.height:.4f} m, which is {1000 * abs(miss[row]):.1f} mm "
+            f"the file has '{entry.name}' at {entry.height:.4f} m, which is {length_text(miss[row])} "
             f"{'below' if miss[row] > 0 else 'above'} what the observations give, where "
-            f"{1000 * solution.allowed_miss[row]:.1f} are allowed; it changes no height",
+            f"{length_text(solution.allowed_miss[row])} are allowed; it changes no height",
             "Check that height and the observations that lead to it. If it is right, add it to KNOWN.",
             code="control_misses",
         )

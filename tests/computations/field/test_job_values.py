@@ -147,6 +147,16 @@ def test_the_control_that_most_agree_with_holds(solved, wrong):
     assert causes(done) == [("known_height", wrong, None)] and warned(done) == ["control_misses"]
 
 
+def test_control_that_is_keyed_in_again_before_its_use_is_replaced(solved):
+    job = GsiJob(PLACES)
+    job.control("B", 3)
+    job.control("B")
+    job.setup("T1")
+    job.rounds(["B"], 2)
+    done = solved(job)
+    assert by_id(done)["T1"] == pytest.approx(101.7, abs=0.0003) and len(done.rows("OUTPUT_CONTROL")) == 1
+
+
 def test_of_two_control_heights_either_may_be_wrong(solved):
     job = GsiJob(PLACES)
     job.control("B")

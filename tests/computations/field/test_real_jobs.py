@@ -77,7 +77,8 @@ def test_a_wrong_face_is_named_and_moves_no_height():
     done = job("station/geodesist_1var.sdr")
     first = done.rows("OUTPUT_CAUSES")[0]
     assert (first["cause"], first["from_id"], first["to_id"]) == ("face", "ST1", "M3")
-    mended = job("station/geodesist_1var.sdr", LEAVE_OUT=":31;ST1;ST2;ST3")
+    assert warned(done) == ["faces_disagree"]
+    mended = job("station/geodesist_1var.sdr", LEAVE_OUT=":31")
     assert mended.results["VERDICT"] == "sound"
     assert heights(done) == pytest.approx(heights(mended), abs=0.001)
 

@@ -15,10 +15,10 @@ from plumbline.computations import InputError
 from plumbline.computations.planning.plan_tables import field_sheet, plan_tables
 from plumbline.computations.planning.plan_text import plan_as_text, plan_from_text
 from plumbline.fieldfiles.text.angles import AngleUnit
+from plumbline.geodesy.adjustment.connections import parts_of
 from plumbline.geodesy.planning.assessment import assess
 from plumbline.geodesy.planning.candidates import SightRules
 from plumbline.geodesy.planning.network_plan import NetworkPlan
-from plumbline.geodesy.adjustment.connections import parts_of
 from plumbline.geodesy.planning.plan_errors import unchecked_lines
 from plumbline.geodesy.planning.plan_lines import check_lines
 from plumbline.geodesy.planning.station_sites import find_station_sites
@@ -119,7 +119,7 @@ def test_a_line_is_unchecked_if_the_network_falls_apart_without_it(lines, fixed)
     known = np.arange(fixed)
 
     def parts(kept):
-        return parts_of(np.r_[start[kept], known], np.r_[end[kept], 0 * known]).max(, 7)
+        return parts_of(np.r_[start[kept], known], np.r_[end[kept], 0 * known], 7).max()
 
     every = np.arange(len(start))
     expected = [parts(every != line) > parts(every) for line in every]
