@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+import ctypes
 import errno
+import json
 import os
 import re
 import shutil
 import sys
-import tempfile
+import time
+import uuid
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..geodesy.errors import InputError
+from .stage_folders import PREFIX, HiddenFolder, clear_killed_runs, version_of
+from .stage_locks import Lock
 
+_LOCK_ATTEMPTS = 20
+_LOCK_PAUSE = 0.1  # seconds
+_HIDDEN_ON_WINDOWS = 2
 _PROBE = bytes(8192)
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _SHARING_VIOLATIONS = (32, 33)  # Windows' codes; its texts are translated
@@ -73,13 +82,29 @@ def check_not_open(path: Path) -> None:
 
 def check_may_write(path: Path) -> None:
     """Raise OSError if the file or its folder may not be written. A missing folder will be made."""
-    folder = next(parent for parent in path.parents if parent.exists())
+    folder = next((parent for parent in path.parents if parent.exists()), None)
+    if folder is None:
+        raise OSError(f"there is no drive {path.anchor}")
     if path.exists() and not path.is_file():
         raise OSError("it is a folder or a device")
     if not folder.is_dir():
         raise OSError(f"{folder} is not a folder")
-    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-        raise OSError("it or its folder is read-only")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OSError("it is read-only")
+    probe = folder / f"{PREFIX}{uuid.uuid4().hex[:8]}"
+    try:
+        probe.mkdir()  # on Windows, os.access says yes to every folder
+    except OSError as error:
+        if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+            raise OSError("its folder is read-only") from error
+        raise
+    with suppress(OSError):
+        probe.rmdir()
+
+
+def folded(path: str | Path) -> str:
+    """Return a path in lower case where the system ignores letter case, as Windows and macOS do."""
+    return str(path).lower() if sys.platform in ("win32", "darwin") else str(path)
 
 
 def check_not_cut(path: Path) -> None:
@@ -108,16 +133,29 @@ def not_written(subject: str, place: object, cause: BaseException | str) -> Inpu
 
 
 class Stage:
-    """A hidden folder beside a destination. What is written to `drafts` can be swapped in, and out again."""
+    """A hidden folder beside a destination. What is written to `drafts` can be swapped in, and out again.
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self._made = [parent for parent in (folder, *folder.parents) if not parent.exists()]
-        folder.mkdir(parents=True, exist_ok=True)
-        self._hidden = Path(tempfile.mkdtemp(prefix=".plumbline-", dir=folder))
-        self.drafts = self._hidden / "new"
-        self.backups = self._hidden / "old"
+    One run at a time has a destination's stage. Another waits for two seconds, and then raises OSError.
+    """
+
+    def __init__(self, destination: Path) -> None:
+        self.folder = destination.parent
+        self._made = [parent for parent in destination.parents if not parent.exists()]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        clear_killed_runs(self.folder)
+        name = zlib.crc32(os.fsencode(folded(destination.name)))
+        self._hidden = HiddenFolder(self.folder / f"{PREFIX}{name:08x}")
+        self.drafts = self._hidden.drafts
+        self.backups = self._hidden.backups
         self._swapped: list[str] = []
+        self._drafted: dict[str, str] = {}
+        self._lock: Lock | None = None
+        try:
+            self._lock = self._take_lock()
+            self._hidden.recover()
+        except OSError:
+            self.abandon()
+            raise
         try:
             self.drafts.mkdir()
             self.backups.mkdir()
@@ -125,19 +163,40 @@ class Stage:
             self.close()
             raise
 
+    def _take_lock(self) -> Lock:
+        """Make the hidden folder, and lock it."""
+        for _ in range(_LOCK_ATTEMPTS):
+            # Files keep the rights of the folder that they were made in, and tempfile's are private.
+            with suppress(FileExistsError):
+                self._hidden.path.mkdir()
+            if sys.platform == "win32":
+                ctypes.windll.kernel32.SetFileAttributesW(str(self._hidden.path), _HIDDEN_ON_WINDOWS)
+            try:
+                return Lock(self._hidden.lock_file)
+            except (BlockingIOError, FileNotFoundError, PermissionError):
+                time.sleep(_LOCK_PAUSE)
+        raise OSError(f"another run is saving to it, through the folder {self._hidden.path.name}")
+
     def check_drafts(self) -> None:
         """Raise OSError if a full disk may have cut any draft short."""
         for draft in self.drafts.iterdir():
             check_not_cut(draft)
 
+    def start_journal(self) -> None:
+        """Note that the destination is about to change, so that the backups outlast a kill."""
+        self._hidden.idle_journal.write_text(json.dumps(self._drafted), encoding="utf-8")
+        self._hidden.idle_journal.rename(self._hidden.journal)
+
     def swap_in(self, outdated: Iterable[str] = ()) -> None:
         """Move every draft into place, and take away the `outdated` files that no draft replaces."""
-        drafted = sorted(draft.name for draft in self.drafts.iterdir())
-        names = [*drafted, *(name for name in outdated if name not in drafted)]
+        self._drafted = {draft.name: version_of(draft) for draft in sorted(self.drafts.iterdir())}
+        names = [*self._drafted, *(name for name in outdated if name not in self._drafted)]
         for name in names:
             check_not_open(self.folder / name)
+        self.start_journal()
         for name in names:
             self._swap(name)
+        self._hidden.journal.rename(self._hidden.idle_journal)
 
     def _swap(self, name: str) -> None:
         """Move the file of this name to the backups, and its draft, if there is one, into its place."""
@@ -156,18 +215,29 @@ class Stage:
 
     def swap_out(self) -> None:
         """Put everything back as it was. If this fails, do not close the stage: it holds the backups."""
-        while self._swapped:
-            name = self._swapped.pop()
-            (self.folder / name).unlink(missing_ok=True)
-            if (self.backups / name).exists():
-                os.rename(self.backups / name, self.folder / name)
+        try:
+            if self._swapped and self._hidden.idle_journal.exists():
+                self._hidden.idle_journal.rename(self._hidden.journal)
+            while self._swapped:
+                self._hidden.put_back(self._swapped.pop())
+        except OSError:
+            self.abandon()
+            raise
 
-    def close(self) -> None:
-        """Delete the drafts and backups, and any folder that was made for them and stayed empty."""
-        shutil.rmtree(self._hidden, ignore_errors=True)
+    def abandon(self) -> None:
+        """Leave whatever is half done to the next run that saves in this folder."""
+        if self._lock:
+            self._hidden.leave(self._lock)
+            self._lock = None
         for folder in self._made:
             with suppress(OSError):
                 folder.rmdir()  # only if nothing came of it
+
+    def close(self) -> None:
+        """Delete the drafts and backups, and any folder that was made for them and stayed empty."""
+        if self._lock:
+            self._hidden.empty()
+        self.abandon()
 
 
 @contextmanager
@@ -176,7 +246,7 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path.resolve()
     try:
         check_may_write(target)
-        stage = Stage(target.parent)
+        stage = Stage(target)
         try:
             yield stage.drafts / target.name
             stage.check_drafts()

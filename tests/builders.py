@@ -6,13 +6,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from osgeo import gdal, osr
+
+try:
+    from osgeo import gdal, osr
+except ImportError:  # as in scripts/test-windows: there are no wheels of GDAL's bindings
+    gdal = None
+else:
+    gdal.UseExceptions()
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 UTM = "EPSG:32633"
 WEST, NORTH = 490_000.0, 5_230_000.0
-gdal.UseExceptions()
+INT16, FLOAT32 = 3, 6  # GDAL's codes
 
 
 def shared(name):
@@ -45,10 +51,13 @@ def write_csv(path, rows):
     return path
 
 
-def write_dem(path, heights, cell=25.0, transform=None, crs=UTM, nodata=-9999, kind=gdal.GDT_Float32):
+def write_dem(path, heights, cell=25.0, transform=None, crs=UTM, nodata=-9999, kind=FLOAT32):
     bands = np.array(heights, ndmin=3)
+    transform = transform or (WEST, cell, 0, NORTH, 0, -cell)
+    if gdal is None:
+        return _write_with_rasterio(path, bands, transform, crs, nodata, kind)
     file = gdal.GetDriverByName("GTiff").Create(str(path), bands.shape[2], bands.shape[1], len(bands), kind)
-    file.SetGeoTransform(transform or (WEST, cell, 0, NORTH, 0, -cell))
+    file.SetGeoTransform(transform)
     if crs:
         reference = osr.SpatialReference()
         reference.SetFromUserInput(crs)
@@ -58,6 +67,17 @@ def write_dem(path, heights, cell=25.0, transform=None, crs=UTM, nodata=-9999, k
             file.GetRasterBand(number).SetNoDataValue(nodata)
         file.GetRasterBand(number).WriteArray(band if nodata is None else np.nan_to_num(band, nan=nodata))
     file.FlushCache()
+    return str(path)
+
+
+def _write_with_rasterio(path, bands, transform, crs, nodata, kind):
+    import rasterio
+
+    count, height, width = bands.shape
+    corner = rasterio.Affine.from_gdal(*transform)
+    dtype = rasterio.dtypes.dtype_fwd[kind]
+    with rasterio.open(path, "w", "GTiff", width, height, count, crs or None, corner, dtype, nodata) as file:
+        file.write((bands if nodata is None else np.nan_to_num(bands, nan=nodata)).astype(dtype))
     return str(path)
 
 

@@ -6,10 +6,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from matplotlib.cbook import get_sample_data
-from osgeo import gdal
 
 import earth
-from builders import EXAMPLES, read_csv, write_dem
+from builders import EXAMPLES, INT16, read_csv, write_dem
 from plumbline.computations.registry import COMPUTATIONS
 
 _FOLDER = TemporaryDirectory()
@@ -22,9 +21,7 @@ def dem():
     north = max(float(data["ymin"]), float(data["ymax"]))
     corner = (float(data["xmin"]), float(data["dx"]), 0, north, 0, -float(data["dy"]))
     path = Path(_FOLDER.name) / "jacksboro.tif"
-    return write_dem(
-        path, data["elevation"], transform=corner, crs="EPSG:4326", nodata=None, kind=gdal.GDT_Int16
-    )
+    return write_dem(path, data["elevation"], transform=corner, crs="EPSG:4326", nodata=None, kind=INT16)
 
 
 @cache

@@ -78,7 +78,7 @@ class _StagedChange(Change):
 
     def new_draft(self) -> Path:
         """Make the hidden folder, and return the path of the draft in it."""
-        self.stage = Stage(self.path.parent)
+        self.stage = Stage(self.path)
         return self.stage.drafts / self.path.name
 
     def lacks_room(self) -> bool:

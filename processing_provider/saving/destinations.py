@@ -188,7 +188,7 @@ def layers_at(place: Place, context: QgsProcessingContext) -> list[QgsVectorLaye
         layer for store in stores for layer in store.mapLayers().values() if isinstance(layer, QgsVectorLayer)
     ]
     if place.path is not None:  # finding a layer's place may open its file
-        layers = [layer for layer in layers if place.path.stem in layer.source()]
+        layers = [layer for layer in layers if (file := Place.file_of(layer)) and file.overlaps(place)]
     return [
         layer for layer in layers if (shown_place := Place.of_layer(layer)) and shown_place.overlaps(place)
     ]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 
+from ...tables.staging import folded
 from .gdal_calls import layer_names
 
 DATABASE_SUFFIXES = frozenset({".gpkg", ".sqlite", ".db"})
@@ -35,7 +35,7 @@ def is_same_file(first: Path, second: Path) -> bool:
     """Return whether two paths lead to one file, which need not exist yet."""
     if first.exists() and second.exists():
         return first.samefile(second)
-    return os.path.normcase(first.resolve()) == os.path.normcase(second.resolve())
+    return folded(first.resolve()) == folded(second.resolve())
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,13 @@ class Place:
         # One host has many spellings, so it is left out: a needless refusal costs less than a lost table.
         server = f"{provider} {parts.service() or parts.database()}"
         return cls(None, f"{parts.schema() or 'public'}.{parts.table()}", server)
+
+    @classmethod
+    def file_of(cls, layer: QgsMapLayer) -> Place | None:
+        """Return the whole file that a layer is stored in, without opening it, or None if there is none."""
+        provider = layer.providerType()
+        path = Path(QgsProviderRegistry.instance().decodeUri(provider, layer.source()).get("path") or "")
+        return cls(path) if provider != "memory" and path.is_file() else None
 
     @classmethod
     def of_layer(cls, layer: QgsMapLayer) -> Place | None:

@@ -143,7 +143,7 @@ def check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
         return
     file = _attribute_file(target, place.path)
     try:
-        with closing(Stage(file.parent)) as stage:
+        with closing(Stage(file)) as stage:
             _try_disk_space(file, target, changes, stage)
     except OSError as error:
         problem = tr("There is no room to save layer '{}' with the results: {}. Nothing was changed.")
@@ -154,11 +154,12 @@ def check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
 def _backed_up(target: QgsVectorLayer, file: Path, changes: Sequence[ColumnChange]) -> Iterator[None]:
     """Give the file its old bytes back after a failure within. It is not swapped, since QGIS has it open."""
     check_not_open(file)
-    stage = Stage(file.parent)
+    stage = Stage(file)
     backup = stage.backups / file.name
     try:
         shutil.copyfile(file, backup)
         _try_disk_space(file, target, changes, stage)
+        stage.start_journal()
     except BaseException:
         stage.close()
         raise
@@ -171,6 +172,7 @@ def _backed_up(target: QgsVectorLayer, file: Path, changes: Sequence[ColumnChang
                 shutil.copyfileobj(old, opened)
                 opened.truncate()
         except OSError:
+            stage.abandon()
             problem = tr("Layer '{}' could not be saved, and may be damaged. Its earlier file is kept as {}.")
             raise InputError(problem.format(target.name(), backup)) from error
         _reload(target)
