@@ -9,22 +9,15 @@ import pyproj
 
 from .. import checks
 from ..arrays import Array, groups
-from ..constants import FOOT, SURVEY_FOOT
 from ..errors import InputError
 from ..positions import WGS84, geodesic, metres_per_unit, parsed_crs, transform
+from ..terrain.height_units import metres_per_value
 from ..terrain.rasters import ArrayRaster, Raster, open_raster
 
 GREATEST_UNDULATION = 120.0  # metres; the geoid lies between -107 and +86
 _GTX_VOID = np.float32(-88.8888)  # which converted files often fail to declare
 _TILE = 256
 _ON_NODE = 1e-6  # of a cell
-_UNITS = {
-    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), FOOT),
-    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), SURVEY_FOOT),
-    "cm": 0.01,
-    "mm": 0.001,
-}
 
 
 class Geoid:
@@ -48,10 +41,10 @@ class Geoid:
         info = raster.info
         if min(info.rows, info.columns) < 2:
             raise InputError("The grid has a single row or column. Give one that surrounds the stations.")
-        unit = info.unit.strip().lower()
-        if unit not in _UNITS:
+        metres = metres_per_value(info.unit.strip() or "m")
+        if metres is None:
             raise InputError(f"The grid's values are in '{info.unit}'. Give a geoid in metres or feet.")
-        self._metres_per_value = _UNITS[unit]
+        self._metres_per_value = metres
 
         left, x_column, x_row, top, y_column, y_row = info.transform
         self._to_map = np.array([[x_column, x_row], [y_column, y_row]])

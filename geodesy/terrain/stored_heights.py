@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..constants import FOOT, SURVEY_FOOT
 from ..positions import metres_per_unit, parsed_crs
 from ..progress import thread_count
 from .fill_values import HIGHEST_SUMMIT, LOWEST_LAND, fill_value, may_be_bed
+from .height_units import metres_per_value
 from .rasters import Raster, Window
 
 TILE = 512
@@ -22,14 +22,6 @@ _DECLARE = "Declare it as no data in the layer's properties, under Transparency.
 _HIGHEST_LAND = 9000
 _UNEARTHLY = "The DEM has heights beyond any on Earth. Check its nodata value, and Z_FACTOR if it is in feet."
 _FEWEST_AT_ONCE = 8  # tiles; for fewer, opening the file again costs more than it saves
-_HEIGHT_UNITS = {
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), FOOT),
-    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), SURVEY_FOOT),
-    "dm": 0.1,
-    "cm": 0.01,
-    "mm": 0.001,
-}
 
 
 def declared_z_factor(unit: str, crs: str, caution: Callable[[str], None]) -> float:
@@ -37,9 +29,8 @@ def declared_z_factor(unit: str, crs: str, caution: Callable[[str], None]) -> fl
 
     With neither it is 1, and `caution` is told if the grid itself is not in metres.
     """
-    unit = unit.strip().lower()
-    if unit in _HEIGHT_UNITS:
-        return _HEIGHT_UNITS[unit]
+    if metres := metres_per_value(unit):
+        return metres
     for axis in parsed_crs(crs).axis_info:
         if axis.direction == "up":
             return float(axis.unit_conversion_factor)
