@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geodesy.arrays import Array
+from ...geodesy.arrays import Array, fill
 from ...geodesy.datums import LocalCrs
 from ...geodesy.errors import InputError
 from ...geodesy.positions import Positions
@@ -15,7 +15,7 @@ from ...geodesy.terrain.attraction import GREATEST_BEND, Pulls, TerrainEffects, 
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.placement import Placement, SightRays, effects_at
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
-from ...geodesy.terrain.water import in_turn
+from ...geodesy.terrain.water import in_turn, sounded_bed
 from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.notes import Notes
@@ -30,6 +30,12 @@ _SLOW_CELLS = 2e9
 _DRAUGHT = 1.0  # metres below the surface, down to which a station counts as afloat
 STATION_DENSITY = Column(
     "density", "Density of the rock around the station, in place of DENSITY", "kg/m³", aliases="rho dichte"
+)
+DEPTH = Column(
+    "depth",
+    "Sounded depth of the water at the station, to which the bed is bent",
+    "m",
+    aliases="water_depth sounding wassertiefe",
 )
 VOID_ON_THE_WAY = "the DEM has a void or ends on the way"
 
@@ -132,22 +138,23 @@ def note_coverage(notes: Notes, coverage: Array) -> None:
     )
 
 
-def note_water(notes: Notes, placement: Placement, bends: bool = True) -> None:
+def note_water(notes: Notes, placement: Placement, reach: Array | float = GREATEST_BEND) -> None:
     """Note the stations that are under or over water, and warn of those taken as standing on the bed.
 
-    A computation that `bends` the ground to a station does so with a bed too.
+    The bed is bent to a station that is at most `reach` metres above it.
     """
     if placement.water is not None:
         is_submerged = placement.height < placement.water.surface - _DRAUGHT
         notes.add(placement.water.is_wet & is_submerged, "under water")
         notes.add(placement.water.is_wet & ~is_submerged, "over water")
         above_bed = placement.height - placement.water.bed
-        is_on_bed = placement.water.is_on_bed(placement.height, GREATEST_BEND)
+        is_on_bed = placement.water.is_on_bed(placement.height, reach)
         is_hovering = is_on_bed & is_submerged & (above_bed > _DRAUGHT)
         notes.warn(
-            is_hovering & bends,
-            f"it is up to {GREATEST_BEND:g} m above the bed, and taken as standing on it",
-            "If it floats, that is worth up to 1 mGal: use 'Terrain correction', placed as given.",
+            is_hovering,
+            "it is above the DEM's bed, and taken as standing on it",
+            f"That is up to {above_bed[is_hovering].max(initial=0):.0f} m. If it floats, each 20 m are worth "
+            "up to 1 mGal: use 'Terrain correction', placed as given.",
             code="taken_as_on_bed",
         )
 
@@ -193,6 +200,74 @@ def _warn_of_long_reading(stations: Stations, placement: Placement, dems: list[D
             stations.findings.warn("The DEM", problem, remedy, code="dem_slow_to_read")
 
 
+def _on_sounded_bed(
+    placement: Placement, depth: Array, can_bend: bool, limit: Array, notes: Notes
+) -> tuple[Placement, Array]:
+    """Return the placement with the bed at each sounded `depth`, and a mask of the soundings that are used.
+
+    One that is more than `limit` metres off the DEM's bed draws a warning.
+    """
+    water = placement.water
+    is_sounded = np.isfinite(depth) & (water is not None and water.is_wet) & can_bend
+    notes.warn(
+        (depth > 0) & ~is_sounded,
+        f"its '{DEPTH.name}' is not used",
+        "A sounding needs water on the DEM at the station, from SEA or WATER, and NEAR_ZONE set to surface.",
+        code="sounding_unused",
+    )
+    if water is None:
+        return placement, is_sounded
+    bed = np.where(is_sounded, sounded_bed(water.surface, depth, placement.height), np.nan)
+    notes.warn(
+        np.abs(bed - water.bed) > limit,
+        "its sounding is far off the DEM's bed, which is bent to it",
+        f"Check the position, and the unit of '{DEPTH.name}'.",
+        code="sounding_off_dem",
+    )
+    return replace(placement, water=replace(water, bed=fill(bed, water.bed))), is_sounded
+
+
+def _note_offsets(
+    stations: Stations,
+    notes: Notes,
+    placement: Placement,
+    effects: TerrainEffects,
+    model: TerrainModel,
+    among: Array,
+) -> None:
+    """Warn of those `among` the stations that are farther off the DEM than its cells and relief explain."""
+    offset = np.where(among, np.abs(effects.above_dem), np.nan)
+    is_off = offset > effects.bend_limit
+    how_far = f"more than {np.floor(effects.bend_limit[is_off].min(initial=np.inf)):.0f} m off the DEM"
+    if model.placement == "ground":
+        notes.warn(
+            is_off,
+            f"{how_far}, which is bent to it",
+            "For a tunnel, a tower or a boat, set PLACEMENT to auto. Else check the position, or set SNAP.",
+            code="dem_bent_to_station",
+        )
+    elif model.placement == "auto":
+        is_out_of_water = placement.above_ground != 0
+        notes.warn(
+            is_off & is_out_of_water,
+            f"{how_far}, and computed where it is",
+            "That is right for a tunnel or tower. If it stands on the ground, use 'Terrain correction' with "
+            "PLACEMENT=ground. Otherwise check the position, or set SNAP.",
+            code="station_off_dem",
+        )
+        is_bent = (offset > GREATEST_BEND) & ~is_off & is_out_of_water & model.surface
+        if placement.water is not None:
+            is_bent &= ~placement.water.is_wet
+        if is_bent.any():
+            stations.findings.info(
+                stations.table.where(np.flatnonzero(is_bent)),
+                f"up to {offset[is_bent].max():.0f} m off the DEM, which its cells and relief explain, and "
+                "taken as on the ground",
+                "For a tunnel or tower, set PLACEMENT=as_given.",
+                code="taken_as_on_ground",
+            )
+
+
 def station_terrain(
     stations: Stations,
     dem: Dem,
@@ -201,35 +276,26 @@ def station_terrain(
     snap_distance: float,
     progress: Progress,
     density: Array | None = None,
+    depth: Array | None = None,
 ) -> StationTerrain:
     """Place the stations on the DEM, sum the terrain's effects at each, and note what is doubtful.
 
-    The placement that it returns has heights above sea level, as gravity needs them.
+    The placement that it returns has heights above sea level, as gravity needs them. `depth` is the water's
+    sounded depth at each station in metres, or NaN.
     """
     placement, notes = place(stations, dem, progress.part(0, 0.06), far)
     if placement.water is not None:
         placement = replace(placement, ground=placement.water.surface)
     _warn_of_long_reading(stations, placement, in_turn(dem, far), model.radius)
-    effects, moved = effects_at(placement, dem, model, far, snap_distance, progress.part(0.06, 1), density)
-    is_off = np.abs(effects.above_dem) > GREATEST_BEND
-    if model.placement == "ground":
-        remedy = (
-            "For a tunnel, a tower or a boat, set PLACEMENT to auto. Else check the position, or set SNAP."
-        )
-        notes.warn(
-            is_off,
-            f"more than {GREATEST_BEND:g} m off the DEM, which is bent to it",
-            remedy,
-            code="dem_bent_to_station",
-        )
-    elif model.placement == "auto":
-        notes.warn(
-            is_off & (placement.above_ground != 0),
-            f"more than {GREATEST_BEND:g} m off the DEM, and computed where it is",
-            "That is right for a tunnel or tower. Otherwise check the position, or set SNAP.",
-            code="station_off_dem",
-        )
-    note_water(notes, placement, bends=model.surface and model.placement == "auto")
+    effects, moved = effects_at(
+        placement, dem, model, far, snap_distance, progress.part(0.06, 1), density, depth
+    )
+    is_sounded = np.zeros(len(stations), dtype=bool)
+    if depth is not None:
+        placement, is_sounded = _on_sounded_bed(placement, depth, model.surface, effects.bend_limit, notes)
+    _note_offsets(stations, notes, placement, effects, model, ~is_sounded)
+    bends = model.surface and model.placement == "auto"
+    note_water(notes, placement, np.where(bends & ~is_sounded, effects.bend_limit, 0))
     notes.warn(
         effects.near_void == 1, "the DEM has a void or its edge at the station", code="void_at_station"
     )

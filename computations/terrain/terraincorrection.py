@@ -33,6 +33,7 @@ from ..framework.topics import Topic
 from .anomaly_columns import ANOMALY_COLUMNS, FREE_AIR, TC_BEYOND, TC_INNER, anomaly_columns, omitted_terrain
 from .placing import (
     DEM_FAR,
+    DEPTH,
     STATION_DENSITY,
     StationTerrain,
     density_range,
@@ -41,7 +42,7 @@ from .placing import (
     station_terrain,
 )
 
-STATIONS = StationsInput(columns.GRAVITY, STATION_DENSITY, TC_INNER)
+STATIONS = StationsInput(columns.GRAVITY, STATION_DENSITY, TC_INNER, DEPTH)
 DEM = DemInput()
 CURVATURE = Switch("CURVATURE", "Earth curvature", True, "Off: a flat Earth and an infinite Bouguer plate.")
 NEAR_ZONE = Choice(
@@ -62,7 +63,8 @@ PLACEMENT = Choice(
     "Placement of the stations",
     PLACEMENTS,
     "ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on "
-    f"a mast. auto: ground within {GREATEST_BEND:g} m of the DEM, unless afloat.",
+    f"a mast. auto: ground within {GREATEST_BEND:g} m of the DEM, or more where it is coarse or rough, "
+    "unless afloat.",
     words={"auto": "Automatic"},
     topic=Topic.TERRAIN,
 )
@@ -103,6 +105,7 @@ def run(job: Job) -> Outcome:
 
     Voids count as level with the station, and 'coverage' tells how much they are. Water from SEA and WATER
     counts with its density, for stations on land, afloat and on the bed. A sea stored as 0 is rock.
+    A ship's sounding, in a column 'depth', bends the bed.
     """
     stations = job[STATIONS]
     stations.check_ids(strict=False)
@@ -111,8 +114,9 @@ def run(job: Job) -> Outcome:
     has_gravity = np.isfinite(stations.gravity).any()
     dem = job[DEM]
     far = job.optional(DEM_FAR)
+    depth = np.abs(stations.table.numbers(DEPTH))  # some write a sounding as the bed's height
     terrain = station_terrain(
-        stations, dem, far, model, job[SNAP], job.step(0.85 if has_gravity else 1), density
+        stations, dem, far, model, job[SNAP], job.step(0.85 if has_gravity else 1), density, depth
     )
     effects = terrain.effects
     height = terrain.placement.height

@@ -9,7 +9,7 @@ Water is summed in the same way: it is the column up to its surface, less the co
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from .low_ground import caution_about_circles
 from .pyramid import Pyramid
 from .rings import GREATEST_BEND, GREATEST_RADIUS, StationGroup, TerrainModel
 from .stored_heights import TILE
-from .water import in_turn, is_on_water, mass_layers
+from .water import in_turn, is_on_water, mass_layers, sounded_bed
 
 __all__ = ["GREATEST_BEND", "GREATEST_RADIUS", "Pulls", "TerrainEffects", "TerrainModel", "terrain_effects"]
 
@@ -53,7 +53,8 @@ class TerrainEffects:
 
     `xi` and `eta` are the deflections toward north and east, in radians. `coverage` is the share of the
     circle that has heights, and `above_dem` is in metres, from the nearer of a water's bed and surface.
-    `near_void` marks stations whose nearest cells lack heights.
+    `near_void` marks stations whose nearest cells lack heights. `bend_limit` is how many metres off the DEM a
+    station may be and still count as on the ground.
     """
 
     pulls: Pulls
@@ -62,6 +63,7 @@ class TerrainEffects:
     coverage: Array
     above_dem: Array
     near_void: Array
+    bend_limit: Array = field(default_factory=lambda: np.zeros(0))
 
 
 def _neighbours(dem: Dem, longitude: Array, latitude: Array, pixel: Array) -> list[Array]:
@@ -93,15 +95,18 @@ def _deflections(
 
 
 def _unknown_effects(count: int) -> TerrainEffects:
-    surface, half, foot, mean, xi, eta, coverage, above_dem = np.full((8, count), np.nan)
+    surface, half, foot, mean, xi, eta, coverage, above_dem, bend_limit = np.full((9, count), np.nan)
     near_void = np.zeros(count, dtype=bool)
-    return TerrainEffects(Pulls(surface, half, foot, mean), xi, eta, coverage, above_dem, near_void)
+    return TerrainEffects(
+        Pulls(surface, half, foot, mean), xi, eta, coverage, above_dem, near_void, bend_limit
+    )
 
 
-def _stand_by_water(bed: StationGroup, waters: Sequence[StationGroup], height: Array) -> Array:
+def _stand_by_water(bed: StationGroup, waters: Sequence[StationGroup], height: Array, depth: Array) -> Array:
     """Stand the same stations on the bed and on each water's surface. Returns their `above_dem`.
 
-    The ground is bent to a station ashore or on the bed, but not to one that is afloat.
+    The ground is bent to a station ashore or on the bed, but not to one that is afloat. Where the
+    water's `depth` is known, the bed is bent to that.
     """
     model = bed.model
     at_shore = [water.near.lay_on(bed.near) for water in waters]
@@ -112,12 +117,14 @@ def _stand_by_water(bed: StationGroup, waters: Sequence[StationGroup], height: A
     is_nearer_to_bed = np.abs(above_bed) < np.abs(above_surface)
     above_dem = np.where(is_nearer_to_bed, above_bed, above_surface)
     is_wet = [
-        is_on_water(height, bed.near.ground, water.near.ground, is_shore)
+        is_on_water(height, bed.near.ground, water.near.ground, is_shore, bed.sides.max())
         for water, is_shore in zip(waters, at_shore)
     ]
     is_afloat = np.any(is_wet, axis=0) & ~is_nearer_to_bed & (model.placement != "ground")
-    on_ground = model.is_on_ground(above_dem) & ~is_afloat
+    is_sounded = np.any(is_wet, axis=0) & np.isfinite(depth) & model.surface
+    on_ground = model.is_on_ground(above_dem, bed.bend_limit) & ~is_afloat & ~is_sounded
     bed.stand(height, on_ground)
+    bed.bend_to(np.where(is_sounded, sounded_bed(surface, depth, height), np.nan))
     for water, is_in_it in zip(waters, is_wet):
         is_submerged = is_in_it & (above_surface <= 0)
         water.stand(height, on_ground & ~is_submerged)
@@ -154,6 +161,7 @@ def terrain_effects(
     far: Dem | Sequence[Dem] | None = None,
     progress: Progress = SILENT,
     density: Array | None = None,
+    depth: Array | None = None,
 ) -> TerrainEffects:
     """Compute the pulls and deflections that the terrain of `dem` causes within `model.radius`.
 
@@ -161,7 +169,7 @@ def terrain_effects(
     [stations], and taken from the DEM where it is NaN. `far` gives heights where `dem` has none; several
     nest, the finest first. A void counts as level with the station. The DEMs' water counts with its density,
     and other ground below sea level lies under air. `density` [stations], in kg/m³, replaces the model's
-    where it is not NaN.
+    where it is not NaN. `depth` [stations] is the water's sounded depth in metres, or NaN.
     """
     check_dem(dem)
     dems = in_turn(dem, far)
@@ -172,6 +180,8 @@ def terrain_effects(
     height = checks.as_measured_each(height, "height", len(longitude))
     given_density = checks.as_measured_each(np.nan if density is None else density, "density", len(longitude))
     rock_density = as_densities(fill(given_density, model.density))
+    sounding = checks.as_measured_each(np.nan if depth is None else depth, "depth", len(longitude))
+    refuse(sounding < 0, "`depth` is negative. Give it downward from the water's surface.")
     pixel = np.array(dem.pixel(longitude, latitude))
     refuse(np.isnan(pixel).any(axis=0), "the position cannot be placed in the DEM's CRS.")
     effects = _unknown_effects(len(height))
@@ -189,7 +199,9 @@ def terrain_effects(
         bed, *waters = (
             StationGroup(pyramid, model, pixel[:, members], own_height, progress) for pyramid in pyramids
         )
-        effects.above_dem[members] = _stand_by_water(bed, waters, own_height) if waters else bed.above_dem
+        above_dem = _stand_by_water(bed, waters, own_height, sounding[members]) if waters else bed.above_dem
+        effects.above_dem[members] = above_dem
+        effects.bend_limit[members] = bed.bend_limit
         effects.near_void[members] = bed.near.has_void
         *to_bed, known_area, whole_area = bed.sums()
         effects.coverage[members] = np.clip(known_area / np.maximum(whole_area, 1e-9), 0, 1).round(6)

@@ -79,6 +79,10 @@ class NearZone:
         self.ground = self._surface_height(*self._pixel)
         self._bed: NearZone | None = None
 
+    def relief(self) -> Array:
+        """Return the standard deviation of the cells' heights around each station, in metres."""
+        return np.ma.masked_invalid(self._own).std(axis=1).filled(0)
+
     def lay_on(self, bed: NearZone) -> Array:
         """Make this the surface of water on `bed`, level up to the shore.
 

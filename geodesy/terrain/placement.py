@@ -135,11 +135,12 @@ def effects_at(
     snap_distance: float,
     progress: Progress = SILENT,
     density: Array | None = None,
+    depth: Array | None = None,
 ) -> tuple[TerrainEffects, Array]:
     """Compute the terrain's effects at the stations of a `placement`, and how far each was moved.
 
-    A station moves up to `snap_distance` metres, to ground of its own height. `dem`, `model`, `far` and
-    `density` are as in `terrain_effects`. A station off the DEM gets NaN.
+    A station moves up to `snap_distance` metres, to ground of its own height. `dem`, `model`, `far`,
+    `density` and `depth` are as in `terrain_effects`. A station off the DEM gets NaN.
     """
     rows = placement.on_dem
     given = placement.positions[rows]
@@ -150,8 +151,9 @@ def effects_at(
         )
         progress = progress.part(0.3, 1)
     own_density = None if density is None else density[rows]
+    own_depth = None if depth is None else depth[rows]
     on_dem = terrain_effects(
-        dem, longitude, latitude, placement.height[rows], model, far, progress, own_density
+        dem, longitude, latitude, placement.height[rows], model, far, progress, own_density, own_depth
     )
     moved, _ = geodesic(given.longitude, given.latitude, longitude, latitude)
 
@@ -165,6 +167,7 @@ def effects_at(
         coverage=for_all(on_dem.coverage),
         above_dem=for_all(on_dem.above_dem),
         near_void=for_all(on_dem.near_void),
+        bend_limit=for_all(on_dem.bend_limit),
     )
     return effects, for_all(moved)
 

@@ -17,12 +17,13 @@ from ..positions import geodesic
 from ..progress import Progress
 from . import kernels, rim
 from . import pyramid as summary
+from .bending import GREATEST_BEND as GREATEST_BEND
+from .bending import bend_limit
 from .lattice import Lattice
 from .near_zone import NEAR_CELLS, NearZone
 from .pyramid import Pyramid, block_middles
 
 GREATEST_RADIUS = 167_000.0  # metres
-GREATEST_BEND = 20.0  # metres; a station farther off the DEM is in a tunnel, on a tower or misplaced
 _BEND_RADIUS = 100.0
 _RING_BLOCKS = 8  # from the middle of a ring to its outer edge
 _BATCH_BLOCKS = 90_000  # fewer would keep the threads waiting on each other
@@ -42,7 +43,7 @@ class TerrainModel:
     surface through the station, not flat prisms. `plumb_line` adds the pulls below it and the deflections.
 
     The terrain within `inner_radius` metres is left out. With `placement` "ground" the surface is bent to
-    every station, with "as_given" to none, and with "auto" to those within GREATEST_BEND of it.
+    every station, with "as_given" to none, and with "auto" to those within their `bend_limit` of it.
     """
 
     radius: float = 30_000.0
@@ -71,11 +72,14 @@ class TerrainModel:
                 f"The inner radius must be 0 or more, and below the radius of {self.radius:g} m."
             )
 
-    def is_on_ground(self, above_ground: Array) -> Array:
-        """Return whether the surface is bent to stations that lie `above_ground` by so many metres."""
+    def is_on_ground(self, above_ground: Array, limit: Array | float = GREATEST_BEND) -> Array:
+        """Return whether the surface is bent to stations that lie `above_ground` by so many metres.
+
+        `limit` is how far off they may be for the placement "auto".
+        """
         if self.placement == "as_given" or not self.surface:
             return np.zeros(above_ground.shape, dtype=bool)
-        greatest = np.inf if self.placement == "ground" else GREATEST_BEND
+        greatest = np.inf if self.placement == "ground" else limit
         return np.abs(above_ground) <= greatest
 
 
@@ -158,8 +162,9 @@ class StationGroup:
         self.near = NearZone(pyramid, pixel, own_steps, NEAR_CELLS * self.stretch)
 
         self.bend_radius = max(_BEND_RADIUS, 2 * float(self.sides.max()))
+        self.bend_limit = bend_limit(self.sides.max(), self.near.relief())
         height = fill(height, self.near.ground)
-        self.stand(height, model.is_on_ground(height - self.near.ground))
+        self.stand(height, model.is_on_ground(height - self.near.ground, self.bend_limit))
 
     def stand(self, height: Array, is_bent: Array) -> None:
         """Put the stations at `height`, and bend the surface to those that `is_bent` marks."""
@@ -169,6 +174,10 @@ class StationGroup:
         self.bed_bend = self.bend  # differs only where this is the surface of water
         east, north = self.plane.at(self.pixel)
         self._places = np.array([east, north, fill(height, 0)], dtype=np.float32)[:, :, None]
+
+    def bend_to(self, bed: Array) -> None:
+        """Bend the surface to the height `bed` under each station, where that is not NaN."""
+        self.bend = self.bed_bend = fill(bed - self.near.ground, self.bend).astype(np.float32)
 
     def _to_plane(self, row: Array, column: Array) -> tuple[Array, Array]:
         distance, azimuth = geodesic(*self.origin, *self.pyramid.dem.position(row, column))

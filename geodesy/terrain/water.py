@@ -13,6 +13,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Array, fill
 from ..positions import WGS84
+from .bending import bend_limit
 from .dem import Dem, as_dems, check_dem
 from .shores import Shores, WaterBody
 from .stored_heights import TILE
@@ -23,7 +24,7 @@ SEAS = ("none", "below_zero", "voids")
 SEA_WATER = 1030.0  # kg/m³
 _NO_WATER = -1.0  # the density of a view that shows the bed
 _CORNERS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])[..., None]  # of a cell, as (row, column)
-_ASHORE = (0.5, 20.0)  # metres above the water; in a shore's cell, a station so high is on land
+_ASHORE = 0.5  # metres above the water; in a shore's cell, a station so high is on land
 _HIGHEST_SEA = 5.0  # metres; a polygon that is filled no higher tells the sea from dry hollows
 
 
@@ -179,14 +180,16 @@ def mass_layers(dems: Sequence[Dem]) -> MassLayers:
     return MassLayers(nested(dems, _NO_WATER), {density: nested(dems, density) for density in densities})
 
 
-def is_on_water(height: Array, bed: Array, surface: Array, is_shore: Array) -> Array:
+def is_on_water(
+    height: Array, bed: Array, surface: Array, is_shore: Array, cell_side: Array | float
+) -> Array:
     """Return whether stations at `height` are in or over the water between `bed` and `surface`.
 
     Heights are in metres. `is_shore` marks the stations that have a dry cell beside them, where the DEM may
-    put water although they stand on land.
+    put water although they stand on land. The longer its `cell_side`, the higher that land may be.
     """
-    least, most = _ASHORE
-    is_ashore = is_shore & (height - surface > least) & (height - surface <= most)
+    above_water = height - surface
+    is_ashore = is_shore & (above_water > _ASHORE) & (above_water <= bend_limit(cell_side))
     return (surface > bed) & ~is_ashore
 
 
@@ -216,11 +219,13 @@ class Sounding:
         bed_corners = _first_heights(layers.bed, corners)
         surface = bed
         density = np.full(len(bed), np.nan)
+        cell_side = dems[0].cell_sides(longitude, latitude).max(axis=-1)
         for of_water, surfaces in layers.surfaces.items():
             top_corners = _first_heights(surfaces, corners)
             levels = np.where(top_corners > bed_corners, top_corners, -np.inf)
             level = np.minimum(levels.max(axis=0), _first_heights(surfaces, pixels))
-            density[is_on_water(np.asarray(height), bed, level, np.isinf(levels).any(axis=0))] = of_water
+            is_shore = np.isinf(levels).any(axis=0)
+            density[is_on_water(np.asarray(height), bed, level, is_shore, cell_side)] = of_water
             surface = np.maximum(surface, level)
         return cls(bed, surface, density)
 
@@ -228,12 +233,20 @@ class Sounding:
     def is_wet(self) -> Array:
         return np.isfinite(self.density)
 
-    def is_on_bed(self, height: Array, reach: float) -> Array:
+    def is_on_bed(self, height: Array, reach: Array | float) -> Array:
         """Return whether stations at `height` are in water, nearer its bed than its surface.
 
         They may be at most `reach` metres above the bed.
         """
         return self.is_wet & (height - self.bed <= np.minimum(self.surface - height, reach))
+
+
+def sounded_bed(surface: Array, depth: Array, height: Array) -> Array:
+    """Return the height of a bed that lies `depth` below the water's `surface`; NaN without a depth.
+
+    It is never above the station, which is at `height`. All are in metres.
+    """
+    return np.minimum(surface - depth, height)
 
 
 def _first_heights(dems: Sequence[Dem], pixels: Sequence[Array]) -> Array:
