@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..geodesy.adjustment.height_inputs import Datum
 from ..geodesy.arrays import Array, fill
 from ..geodesy.constants import ARCSECOND
 from ..geodesy.deflections import Deflections
@@ -81,10 +82,17 @@ def warn_if_ellipsoidal(stations: Stations, remedy: str = "Set GEOID to convert 
         )
 
 
-def bring_to_sea_level(stations: Stations) -> Array:
+def _grid_error_left_out(geoid: Geoid) -> str:
+    """Say in a clause that a conversion's error is not carried on."""
+    size = "" if geoid.sd is None else f" of ±{geoid.sd:g} m"
+    return f"the grid's error{size} is in no stated error"
+
+
+def bring_to_sea_level(stations: Stations, carries_error: bool = False) -> Array:
     """Convert the heights that are declared ellipsoidal through GEOID, and return a mask of them.
 
     Without a grid they only draw a warning, because GDAL declares every GeoJSON with a Z as ellipsoidal.
+    A caller that `carries_error` adds SD_GEOID to the errors of the converted heights.
     """
     name, is_meant = _declared_ellipsoidal(stations)
     if stations.geoid is None or not is_meant.any():
@@ -97,13 +105,23 @@ def bring_to_sea_level(stations: Stations) -> Array:
     stations.table.refuse(is_meant & np.isnan(undulation), None, problem, remedy, code="no_geoid_value")
     stations.height = np.where(is_meant, stations.height - undulation, stations.height)
     stations.height_system = _SEA_LEVEL
+    geoid = stations.geoid
+    is_carried = carries_error and geoid.sd is not None
+    error = f"each is held within ±{geoid.sd:g} m" if is_carried else _grid_error_left_out(geoid)
     stations.findings.info(
         stations.table.where(),
-        f"its heights were converted from {name} to sea level through GEOID, by "
-        f"{-undulation[is_meant].mean():+.2f} m on average; the grid's error is in no stated error",
+        f"its heights were converted from {name} to {geoid.declaration.heights or 'sea level'} through "
+        f"GEOID, by {-undulation[is_meant].mean():+.2f} m on average; {error}",
         code="converted_to_sea_level",
     )
     return is_meant
+
+
+def with_grid_error(datum: Datum, geoid: Geoid | None, is_converted: Array) -> Datum:
+    """Return the `datum` with the grid's given error added to that of each height that `is_converted`."""
+    if geoid is None or geoid.sd is None or datum.free:
+        return datum
+    return replace(datum, sd=np.where(is_converted, np.hypot(np.nan_to_num(datum.sd), geoid.sd), datum.sd))
 
 
 def was_computed(stations: Stations, column: Column, given: Column) -> Array:
@@ -197,6 +215,13 @@ def undulations(stations: Stations, geoid: Geoid, notes: Notes) -> Array:
         void_remedy,
         code="geoid_void",
     )
+    if (undulation == 0).any() and geoid.sample()[1].any():  # a grid of nothing but zeros has its own warning
+        notes.warn(
+            undulation == 0,
+            "the geoid grid is exactly zero here, as where a void was filled",
+            "Declare 0 as no data in the layer's properties, or give a grid that covers the station.",
+            code="geoid_empty",
+        )
     return undulation
 
 
@@ -270,10 +295,11 @@ def heights_on(stations: Stations, dem: Dem, far: Dem | None = None) -> Array:
             rows, None, problem, _grid_remedy(stations, own, target), code="no_conversion_grid"
         )
     means = "GEOID" if is_from_geoid else "PROJ's grid"
+    caveat = f"; {_grid_error_left_out(stations.geoid)}" if is_from_geoid and stations.geoid else ""
     stations.findings.info(
         stations.table.where(),
         f"its heights were converted from {own.name} to the DEM's {target.name} through {means}, by "
-        f"{shift[is_meant].mean():+.2f} m on average",
+        f"{shift[is_meant].mean():+.2f} m on average{caveat}",
         code="converted_to_dem_system",
     )
     return stations.height + np.where(is_meant, shift, 0)

@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..computations.framework.declaration import SUBJECTS, Computation, Declaration
 from ..computations.framework.file_parameters import Files
 from ..computations.framework.job import Amendment, Step
-from ..computations.framework.outputs import REPORT, TableOutput
+from ..computations.framework.outputs import REPORT, GridOutput, TableOutput
 from ..computations.framework.result import Result, start_job
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
@@ -37,7 +37,7 @@ from .compat import tr
 from .help_pages import help_address
 from .layers import text_file
 from .outputs import Outputs
-from .saving.saver import refresh_layers
+from .saving.saver import refresh_layers, refresh_rasters
 from .styles import style_when_loaded
 from .worker import Listener, in_python_thread
 from .zipped_tiles import zipped_raster
@@ -67,6 +67,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
     def __init__(self, declaration: Declaration) -> None:
         super().__init__()
         self.declaration = declaration
+        self.grids: Sequence[GridOutput] = ()
         self.findings: list[Finding] = []
         self._prepared: tuple[Arguments, Outputs] | InputError = InputError("The run was not prepared.")
 
@@ -116,6 +117,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(definitions.parameter_definition(parameter))
         for output in declaration.outputs:
             self.addParameter(definitions.sink_definition(output))
+        for grid in self.grids:
+            self.addParameter(definitions.grid_definition(grid))
         self.addParameter(definitions.report_definition())
         for value in declaration.values:
             self.addOutput(definitions.value_definition(value))
@@ -153,7 +156,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         declaration = self.declaration
         try:
             arguments = Arguments.of((*declaration.settings, *declaration.field_choices), call)
-            self._prepared = arguments, Outputs(call, declaration.outputs, arguments.claims)
+            self._prepared = arguments, Outputs(call, declaration.outputs, arguments.claims, self.grids)
         except InputError as error:  # raised here, it would reach scripts as "There were errors"
             self._prepared = error
         return True
@@ -206,6 +209,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
     def __init__(self, computation: Computation) -> None:
         super().__init__(computation)
         self._computation = computation
+        self.grids = computation.grids
         self.amendments: dict[str, Amendment] = {}
         self.earlier: Sequence[Step] = ()
         self.has_next_step = False
@@ -245,6 +249,8 @@ class ComputationAlgorithm(DeclaredAlgorithm):
             for output, table in tables.items()
             if table is not None
         ]
+        for grid in (grid for grid in self.grids if grid.name in wanted):
+            outputs.add_grid(grid, result.grid(grid))
         addresses = outputs.save(call, fitted, html, progress.part(0.9, 1), findings)
         self._length_unit = result.length_unit
         self._destinations = outputs.destinations
@@ -258,4 +264,6 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         for output, address in self._saved.items():
             refresh_layers(self._destinations[output.name], context)
             style_when_loaded(context, address, output.style, self._length_unit)
+        for grid in (grid for grid in self.grids if grid.name in self._destinations):
+            refresh_rasters(self._destinations[grid.name], context)
         return {}

@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
@@ -28,7 +29,7 @@ from qgis.core import QgsProcessingParameterDefinition as Definition
 from ..computations.framework.dem_parameter import Band, DemList
 from ..computations.framework.file_parameters import FileList, Files
 from ..computations.framework.job import Parameter
-from ..computations.framework.outputs import REPORT, TableOutput, ValueOutput
+from ..computations.framework.outputs import REPORT, GridOutput, TableOutput, ValueOutput
 from ..computations.framework.parameters import Choice, Crs, File, Numeric, Switch, Text
 from ..computations.framework.raster_parameter import RasterInput
 from ..computations.framework.table_parameters import FieldChoice, TableInput
@@ -172,6 +173,12 @@ def sink_definition(output: TableOutput) -> Definition:
     return QgsProcessingParameterFeatureSink(
         output.name, tr(output.label), kind, None, is_optional, output.by_default
     )
+
+
+def grid_definition(output: GridOutput) -> Definition:
+    definition = QgsProcessingParameterRasterDestination(output.name, tr(output.label), None, True, False)
+    definition.setHelp(tr(output.help_text))
+    return definition
 
 
 def report_definition() -> Definition:

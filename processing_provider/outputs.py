@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
-from ..computations.framework.outputs import REPORT, TableOutput
+from qgis.core import QgsProcessingUtils
+
+from ..computations.framework.grid_file import GridFile, check_grid_suffix, sidecar_names
+from ..computations.framework.outputs import REPORT, GridOutput, TableOutput
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import InputError
 from ..geodesy.progress import Progress
@@ -15,13 +19,13 @@ from ..tables.model.shapes import are_straight_lines
 from ..tables.model.table import Table
 from .call import Call
 from .saving import replacements, saver
-from .saving.changes import Output, TextFile
+from .saving.changes import Change, Output, WholeFile
 from .saving.destinations import (
     Destination,
     check_destinations,
     check_not_edited,
+    file_destination,
     layer_destination,
-    report_destination,
 )
 from .saving.formats import for_shapefile
 from .saving.places import Claim
@@ -33,7 +37,13 @@ class Outputs:
     `destinations` has the outputs that are asked for, by name.
     """
 
-    def __init__(self, call: Call, declared: Sequence[TableOutput], claims: Sequence[Claim]) -> None:
+    def __init__(
+        self,
+        call: Call,
+        declared: Sequence[TableOutput],
+        claims: Sequence[Claim],
+        grids: Sequence[GridOutput] = (),
+    ) -> None:
         self._extendable = {output.name: output.extends for output in declared}
         self._claims = claims
         self._replaced: list[Destination] = []
@@ -41,8 +51,13 @@ class Outputs:
         self.destinations = {
             name: layer_destination(name, call.parameters[name], call.context) for name in names
         }
+        self._grid_paths = {grid: _raster_path(call, grid.name) for grid in grids if call.is_set(grid.name)}
+        self._grid_files: list[Change] = []
+        for grid, path in self._grid_paths.items():
+            check_grid_suffix(grid.name, path)
+            self.destinations[grid.name] = file_destination(grid.name, str(path))
         if call.is_set(REPORT):
-            self.destinations[REPORT] = report_destination(REPORT, call.get("FileOutput", REPORT))
+            self.destinations[REPORT] = file_destination(REPORT, call.get("FileOutput", REPORT))
         for destination in self.destinations.values():
             check_not_edited(destination, call.context)
 
@@ -72,6 +87,11 @@ class Outputs:
             findings.warn(output.name, loss, "A GeoPackage holds everything.", code="format_loses_data")
         return Output(destination, table)
 
+    def add_grid(self, output: GridOutput, grid: GridFile) -> None:
+        """Have a grid saved with the tables, in the format of its destination."""
+        path = self._grid_paths[output]
+        self._grid_files.append(WholeFile(output.name, path, grid.encoded(path.suffix), sidecar_names(path)))
+
     def _replaces_its_input(self, destination: Destination) -> bool:
         place = destination.place
         if place is None or destination.appends:
@@ -87,14 +107,14 @@ class Outputs:
         findings: Findings,
         last_step: Callable[[], None] = lambda: None,
     ) -> dict[str, str]:
-        """Save the tables and the report, and return their addresses.
+        """Save the tables, the grids and the report, and return their addresses.
 
         If `last_step` fails, nothing is saved.
         """
-        changes = saver.changes_for(call, outputs, self._claims)
+        changes = [*self._grid_files, *saver.changes_for(call, outputs, self._claims)]
         report = self.destinations.get(REPORT)
         if report and report.place and report.place.path:
-            changes.insert(0, TextFile(REPORT, report.place.path, html))
+            changes.insert(0, WholeFile(REPORT, report.place.path, html.encode()))
         addresses = saver.save(changes, call.context, progress, last_step)
         for destination in (output.destination for output in outputs):
             label = call.algorithm.parameterDefinition(destination.name).description()
@@ -102,6 +122,14 @@ class Outputs:
             if destination in self._replaced:
                 findings.info(destination.name, f"it has replaced {destination.place}", code="table_replaced")
         return addresses
+
+
+def _raster_path(call: Call, name: str) -> Path:
+    """Return the file of a raster output. One that is asked for in memory gets a temporary file."""
+    path = call.get("OutputLayer", name)
+    return Path(
+        QgsProcessingUtils.generateTempFilename(f"{name}.tif") if path.startswith("memory:") else path
+    )
 
 
 def _with_own_shapes(table: Table, source: Table) -> Table:

@@ -86,6 +86,9 @@ class PlumblineProvider(QgsProcessingProvider):
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff", "gtx"]
+
     def warningMessage(self) -> str:
         lacking = missing()
         return install_advice(lacking) if lacking else ""

@@ -52,6 +52,8 @@ def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
         declaration = algorithm.declaration
         labels |= {declaration.title, algorithm.group()}
         labels |= {each.label for each in (*declaration.settings, *declaration.outputs)}
+        labels |= {grid.label for grid in algorithm.grids}
+        help_texts |= {grid.help_text for grid in algorithm.grids}
         choices = (each for each in declaration.settings if isinstance(each, Choice))
         labels |= {each.words_for(option) for each in choices for option in each.options}
         help_texts |= {each.help_text for each in declaration.settings if each.help_text}

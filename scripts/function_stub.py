@@ -33,6 +33,7 @@ from ..tables.model.findings import Finding as Finding
 from ..tables.model.findings import Severity as Severity
 from ..tables.model.table import Table as Table
 from .framework.functions import PlumblineWarning as PlumblineWarning
+from .framework.grid_file import GridFile
 from .framework.result import Result as Result
 
 EXAMPLES: Path
@@ -66,6 +67,8 @@ def _result_class(computation: Computation) -> str:
     lines = [f"class {_result_name(computation)}(Result):"]
     for table in computation.outputs:
         lines.append(f"    {table.name.lower()}: {'Table' if table.is_main else 'Table | Any'}")
+    for grid in computation.grids:
+        lines.append(f"    {grid.name.lower()}: GridFile")
     for value in computation.values:
         lines.append(f"    {value.name.lower()}: {'str' if value.is_text else 'float'} | Any")
     return "\n".join(lines) + "\n"

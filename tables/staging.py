@@ -241,8 +241,11 @@ class Stage:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield the path of a draft to write to, which takes the place of `path` if all goes well."""
+def replacing(path: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield the path of a draft to write to, which takes the place of `path` if all goes well.
+
+    The `outdated` files beside it are then taken away.
+    """
     target = path.resolve()
     try:
         check_may_write(target)
@@ -250,7 +253,7 @@ def replacing(path: Path) -> Iterator[Path]:
         try:
             yield stage.drafts / target.name
             stage.check_drafts()
-            stage.swap_in()
+            stage.swap_in(outdated)
         except BaseException:
             stage.swap_out()
             stage.close()

@@ -13,7 +13,7 @@ from .dem_parameter import DemInput
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .lengths import LENGTH_UNIT
-from .outputs import Catalogue, Outcome, TableOutput, ValueOutput
+from .outputs import Catalogue, GridOutput, Outcome, TableOutput, ValueOutput
 from .parameters import Choice
 from .report_head import AUTHOR, PROJECT
 from .table_parameters import FieldChoice, TableInput, field_choices
@@ -52,7 +52,8 @@ class Declaration:
         """Every parameter that a user can set, except the choices of fields."""
         parts = {part.name: part for parameter in self.parameters for part in parameter.parts()}
         if any(isinstance(part, DemInput) for part in parts.values()):
-            parts.setdefault(GEOID_FOR_DEM.name, GEOID_FOR_DEM)
+            for part in GEOID_FOR_DEM.parts():
+                parts.setdefault(part.name, part)
         return list(parts.values())
 
     @cached_property
@@ -87,6 +88,7 @@ class Declaration:
 class Computation(Declaration):
     """A declaration with its `run`, and with the traits that the panel and the reports ask about.
 
+    grids: the rasters that it can write beside its tables.
     sources: the publications that its report cites.
     has_datum: it adjusts a network of heights that hangs on known ones.
     takes_sections: its LEVELLING has sections, so a level's setups must be joined first.
@@ -96,6 +98,7 @@ class Computation(Declaration):
     """
 
     run: Callable[[Job], Outcome]
+    grids: tuple[GridOutput, ...] = ()
     sources: tuple[str, ...] = ()
     has_datum: bool = False
     takes_sections: bool = False

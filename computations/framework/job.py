@@ -11,7 +11,7 @@ from ...geodesy.progress import SILENT, Progress
 from ...reports.report import Report
 from ...tables.model.findings import Finding, Findings
 from ...tables.model.input_table import InputTable
-from .outputs import Catalogue, TableOutput
+from .outputs import Catalogue, GridOutput, TableOutput
 from .topics import Topic
 
 Value = TypeVar("Value")
@@ -94,7 +94,7 @@ class Job:
         """Return the parameter's value, or None if the user gave none."""
         return self[parameter] if self.has(parameter) else None
 
-    def wants(self, output: TableOutput) -> bool:
+    def wants(self, output: TableOutput | GridOutput) -> bool:
         """Tell whether the user asked for the output."""
         return output.name in self.wanted
 

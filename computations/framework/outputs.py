@@ -12,6 +12,7 @@ from ...tables.model.column import Column
 from ...tables.model.ownership import Layouts
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
+from .grid_file import GridFile
 
 MAIN_OUTPUT = "OUTPUT"
 REPORT = "REPORT"
@@ -41,6 +42,15 @@ class TableOutput:
     def is_main(self) -> bool:
         """Whether it is the one output that every run makes."""
         return self.name == MAIN_OUTPUT
+
+
+@dataclass(frozen=True)
+class GridOutput:
+    """A geoid grid that a run makes only if it is asked for."""
+
+    name: str
+    label: str
+    help_text: str
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,7 @@ class Outcome:
     values: Mapping[ValueOutput, float | str] = field(default_factory=dict)
     failed_sections: int = 0
     checks: Checks | None = None
+    grids: Mapping[GridOutput, Callable[[], GridFile]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

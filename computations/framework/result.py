@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,9 +26,10 @@ from ...tables.model.rows import Rows
 from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
+from .grid_file import GridFile
 from .job import Job, Step
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
-from .outputs import REPORT, VERDICT, Catalogue, TableOutput
+from .outputs import REPORT, VERDICT, Catalogue, GridOutput, TableOutput
 from .repeating import Origin, describe_commands
 from .report_words import Wording
 from .table_parameters import TableInput
@@ -67,6 +70,7 @@ class Result:
         self._date = date.today()
         self._job = job
         self._tables: dict[TableOutput, Table | None] = {}
+        self._grids: dict[GridOutput, GridFile] = {}
         for step in job.earlier:
             for finding in step.findings:
                 job.findings.add(finding)
@@ -82,6 +86,8 @@ class Result:
             self.accounts = self._review()
             for output in filter(job.wants, computation.outputs):
                 self.table(output)
+            for grid in filter(job.wants, computation.grids):
+                self.grid(grid)
             if REPORT in job.wanted:
                 _ = self.report
 
@@ -115,6 +121,14 @@ class Result:
                 rows = rows()
             self._tables[output] = None if rows is None else self._finish(output, rows)
         return self._tables[output]
+
+    def grid(self, output: GridOutput) -> GridFile:
+        """Return an output's grid, which is made when it is first asked for."""
+        if output not in self._grids:
+            addresses = (address for origin in self._origins.values() for address in origin.addresses)
+            inputs = tuple(Path(address.partition("|")[0]) for address in addresses)
+            self._grids[output] = replace(self._outcome.grids[output](), inputs=inputs)
+        return self._grids[output]
 
     def _finish(self, output: TableOutput, rows: Rows) -> Table:
         """Make a table of the rows in the run's unit, and report any column that had to be renamed."""
@@ -194,6 +208,7 @@ class Result:
 
     def _names(self) -> list[str]:
         outputs = [output.name.lower() for output in self._computation.outputs]
+        outputs += [grid.name.lower() for grid in self._computation.grids]
         return outputs + [value.name.lower() for value in self._computation.values]
 
     def __getattr__(self, name: str) -> Any:
@@ -204,6 +219,9 @@ class Result:
         for output in self._computation.outputs:
             if output.name.lower() == name:
                 return self.table(output)
+        for grid in self._computation.grids:
+            if grid.name.lower() == name:
+                return self.grid(grid)
         return self.values[name.upper()]
 
     def __dir__(self) -> list[str]:

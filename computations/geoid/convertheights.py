@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,10 @@ import numpy as np
 from ...geodesy.arrays import Array, fill
 from ...geodesy.errors import InputError
 from ...geodesy.geoid.conversion import Conversion, convert_heights
+from ...geodesy.geoid.fitted_grid import fitted_grid
 from ...geodesy.geoid.fitting import FITS
+from ...geodesy.geoid.grid import Geoid
+from ...geodesy.progress import Progress
 from ...reports import charts
 from ...reports.map_styles import ByValue, standing_out
 from ...reports.report import Report
@@ -22,8 +26,9 @@ from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
 from ..framework.declaration import computation
 from ..framework.geoid_parameter import GeoidInput
+from ..framework.grid_file import GridFile
 from ..framework.job import Job
-from ..framework.outputs import Outcome, TableOutput, ValueOutput
+from ..framework.outputs import GridOutput, Outcome, TableOutput, ValueOutput
 from ..framework.parameters import Choice
 from ..framework.reporting import by_name
 from ..framework.table_parameters import StationsInput
@@ -31,6 +36,7 @@ from ..height_systems import ELL_GIVEN, GNSS_COLUMNS, H_ELL, H_LEVEL, given_heig
 
 _NOTABLE_SHIFT = 0.03  # metres
 _GREATEST_SHIFT = 3.0  # national height systems lie within 2.4 m of the geoid
+_GRID_TOLERANCE = 0.005
 
 STATIONS = StationsInput(
     *GNSS_COLUMNS,
@@ -43,7 +49,7 @@ FIT = Choice(
     "Fit to the control points",
     FITS,
     "none: the grid as it is. shift: raised or lowered. plane: tilted too, which needs control points all "
-    "around.",
+    "around. collocation: bent to a smooth surface, which needs six and gains with dozens.",
     main=True,
 )
 
@@ -69,18 +75,25 @@ OUTPUT = TableOutput(
     ByValue(UNDULATION, on_top=standing_out("outlier", '"outlier" = 1')),
     extends="STATIONS",
 )
+OUTPUT_GRID = GridOutput(
+    "OUTPUT_GRID",
+    "Fitted geoid grid",
+    "The geoid with the fit, in metres, around the stations: a .tif or .gtx file that PROJ applies.",
+)
 RMS = ValueOutput("RMS", "Error at the control points, each left out in turn", "m")
+HEIGHT_SYSTEM = ValueOutput("HEIGHT_SYSTEM", "The system of the heights above sea level", is_text=True)
 
 
 def run(job: Job) -> Outcome:
     """Converts GNSS heights to heights above sea level and back, through a geoid grid.
 
     Stations with both heights are control points. They keep both, show how well the grid fits, and can
-    shift or tilt it. The errors come from leaving each out in turn. One that disagrees with the others is
-    flagged and not used, which takes at least four for a shift and six for a plane.
+    shift, tilt or bend it. One that disagrees with the others is flagged and not used, which takes at least
+    four for a shift and six for a plane. The errors come from their scatter. With fewer than three for a
+    shift or five for a plane, 'sd_h' is empty unless SD_GEOID gives the grid's error.
 
-    Without control points, 'sd_h' is only what a grid of this spacing usually misses in mountains. The
-    offset between the grid and your height system, often decimetres, is then unknown.
+    Without control points, 'sd_h' is SD_GEOID, or else only what a grid of this spacing usually misses in
+    mountains. The offset between the grid and your height system, often decimetres, is then unknown.
     """
     stations, fit = job[STATIONS], job[FIT]
     geoid = job[GEOID]
@@ -97,7 +110,7 @@ def run(job: Job) -> Outcome:
     sd_given = fill(np.where(has_ellipsoidal, given.sd_ellipsoidal, sd_levelled), 0)
     try:
         conversion = convert_heights(
-            geoid, stations.positions, given.levelled, given.ellipsoidal, fit, sd_given
+            geoid, stations.positions, given.levelled, given.ellipsoidal, fit, sd_given, job.step(0.7)
         )
     except InputError as error:
         raise Refusal.of(stations.table.where(), str(error), code="fit_impossible") from error
@@ -112,8 +125,45 @@ def run(job: Job) -> Outcome:
     }
     is_bad = np.where(np.isfinite(conversion.misfit), conversion.fit.bad, np.nan)
     rows = stations.rows({**values, BAD: is_bad, ELL_GIVEN: has_ellipsoidal, columns.NOTE: notes.texts})
-    report = partial(_report, geoid.name, fit, stations.ids, conversion, values)
-    return Outcome({OUTPUT: rows}, report, {RMS: conversion.fit.rms})
+    system = _height_system(geoid, fit)
+    report = partial(_report, geoid.name, fit, system, stations.ids, conversion, values)
+    grid = partial(_grid, geoid, stations, conversion, fit, job.progress)
+    summary: dict[ValueOutput, float | str] = {RMS: conversion.fit.rms, HEIGHT_SYSTEM: system}
+    return Outcome({OUTPUT: rows}, report, summary, grids={OUTPUT_GRID: grid})
+
+
+def _height_system(geoid: Geoid, fit: str) -> str:
+    """Name the system of the heights above sea level. A fit moves them into that of the control points."""
+    declared = geoid.declaration.heights
+    if fit == "none":
+        return declared or "that of the grid, which does not name it"
+    return (
+        f"that of the control points, through a grid for {declared}"
+        if declared
+        else "that of the control points"
+    )
+
+
+def _grid(geoid: Geoid, stations: Stations, conversion: Conversion, fit: str, progress: Progress) -> GridFile:
+    """Make the fitted geoid's grid, and warn of the stations at which it would give other heights."""
+    positions = stations.positions
+    with closing(geoid):  # a script may ask for the grid after the run has released the file
+        grid = fitted_grid(geoid, conversion.fit.correction_at, positions, progress)
+    written = Geoid.from_array(grid.undulation, grid.transform)
+    miss = np.abs(written.undulation(positions.longitude, positions.latitude) - conversion.undulation)
+    is_missed = np.isfinite(conversion.undulation) & ~(miss <= _GRID_TOLERANCE)
+    if is_missed.any():
+        stations.findings.warn(
+            stations.table.where(np.flatnonzero(is_missed)),
+            f"{OUTPUT_GRID.name} has a void here, or misses the fitted geoid by over 5 mm",
+            "Use a geoid grid that reaches farther, or split the area.",
+            code="grid_misses_fit",
+        )
+    description = f"Geoid grid {geoid.name}, fit: {fit}. Height system: {_height_system(geoid, fit)}."
+    tags = {"TIFFTAG_IMAGEDESCRIPTION": description}
+    if geoid.declaration.copyright:
+        tags["TIFFTAG_COPYRIGHT"] = geoid.declaration.copyright
+    return GridFile(grid.undulation, grid.transform, tags)
 
 
 def _check_control_points(stations: Stations, conversion: Conversion, fit: str, notes: Notes) -> None:
@@ -158,21 +208,28 @@ def _check_control_points(stations: Stations, conversion: Conversion, fit: str, 
     elif fit == "none" and abs(shift) > max(_NOTABLE_SHIFT, 2 * misfits.std()):
         findings.warn(where, offset_text, "Set FIT to 'shift'.", code="geoid_offset")
     if fit != "none" and not conversion.fit.is_checked:
+        outcome = "a rough guess" if np.isfinite(conversion.sd).any() else "empty"
         findings.warn(
             where,
-            "too few control points are to spare for checking the fit, so 'sd_h' is a rough guess",
-            "A shift needs four, and a plane six.",
+            f"too few control points are to spare for checking the fit, so 'sd_h' is {outcome}",
+            "A shift needs four, and a plane six. If you know the grid's error, set SD_GEOID.",
             code="few_control_points",
         )
 
 
 def _report(
-    grid: str, fit: str, ids: Array, conversion: Conversion, values: Mapping[Column, Array], report: Report
+    grid: str,
+    fit: str,
+    system: str,
+    ids: Array,
+    conversion: Conversion,
+    values: Mapping[Column, Array],
+    report: Report,
 ) -> None:
     """Describe the grid and its fit, chart the control points' misfits, and list every station."""
     report.text(
-        f"Geoid grid: {grid}. Fit: {fit}. Heights above sea level are "
-        f"in the system of the {'grid' if fit == 'none' else 'control points'}. All are in metres."
+        f"Geoid grid: {grid}. Fit: {fit}. The system of the heights above sea level is {system}. "
+        "All are in metres."
     )
     if fit != "none":
         shift, *tilt = conversion.fit.coefficients
@@ -182,6 +239,11 @@ def _report(
             report.text(
                 f"It rises by {1000 * east:+.2f} mm/km to the east, {1000 * north:+.2f} to the north."
             )
+    if covariance := conversion.fit.covariance:
+        report.text(
+            f"Beyond that, the misfit is a smooth surface of ±{covariance.signal:.3f} m with a length of "
+            f"{covariance.length:.1f} km, and ±{covariance.noise:.3f} m of noise at each control point."
+        )
     control = np.isfinite(conversion.fit.left_out)
     if control.any():
         report.text(
@@ -196,5 +258,10 @@ def _report(
 
 
 COMPUTATION = computation(
-    run, "Convert heights", parameters=(STATIONS, GEOID, FIT), outputs=(OUTPUT,), values=(RMS,)
+    run,
+    "Convert heights",
+    parameters=(STATIONS, GEOID, FIT),
+    outputs=(OUTPUT,),
+    values=(RMS, HEIGHT_SYSTEM),
+    grids=(OUTPUT_GRID,),
 )

@@ -11,7 +11,7 @@ import numpy as np
 from ...geodesy.arrays import Array, fill
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.deflections import Deflections
-from ...geodesy.geoid.collocation import collocate
+from ...geodesy.geoid.collocation import Collocated, collocate
 from ...geodesy.geoid.prediction import Prediction, predict_deflections
 from ...reports import charts
 from ...reports.map_styles import ByValue
@@ -26,7 +26,7 @@ from ..framework.declaration import computation
 from ..framework.dem_parameter import DemInput
 from ..framework.geoid_parameter import GeoidInput
 from ..framework.job import Job
-from ..framework.outputs import Outcome, TableOutput
+from ..framework.outputs import Outcome, TableOutput, ValueOutput
 from ..framework.reporting import by_name
 from ..framework.table_parameters import StationsInput
 from ..height_systems import on_gnss_ellipsoid, undulations, was_computed
@@ -35,6 +35,7 @@ from ..terrain.placing import place
 _SD_MEASURED = 0.3 * ARCSECOND
 _ENOUGH_COVERAGE = 0.95
 _COARSE_GRID = 10_000.0  # metres
+_OTHER_ELLIPSOID = 2.0  # arcseconds of offset that no good grid explains
 
 GIVEN = Column("defl_given", "1 if the deflection was measured, 0 if it is predicted", kind=int)
 STATIONS = StationsInput(
@@ -81,6 +82,10 @@ OUTPUT = TableOutput(
     ByValue(columns.XI),
     extends="STATIONS",
 )
+OFFSET_XI = ValueOutput("OFFSET_XI", "What all measured xi add to the predicted ones", "″")
+OFFSET_ETA = ValueOutput("OFFSET_ETA", "What all measured eta add to the predicted ones", "″")
+SD_OFFSET_XI = ValueOutput("SD_OFFSET_XI", "Standard deviation of the offset in xi", "″")
+SD_OFFSET_ETA = ValueOutput("SD_OFFSET_ETA", "Standard deviation of the offset in eta", "″")
 
 
 def run(job: Job) -> Outcome:
@@ -90,8 +95,9 @@ def run(job: Job) -> Outcome:
     smaller than that stay unknown, so the errors grow with the grid's spacing: about 1″ for 3 km, and three
     times that without a DEM. They are rules of thumb for mountains, and neighbours share most of them.
 
-    Measured deflections are kept, and correct their neighbours. All refer to the grid's ellipsoid, that of
-    GNSS. The output serves as the stations of any algorithm that reads xi and eta.
+    Measured deflections are kept, and correct their neighbours. With three or more, the offset that they
+    share is carried to all stations. All refer to the grid's ellipsoid, that of GNSS. The output serves as
+    the stations of any algorithm that reads xi and eta.
     """
     stations, dem = job[STATIONS], job.optional(DEM)
     geoid = job[GEOID]
@@ -100,6 +106,10 @@ def run(job: Job) -> Outcome:
     if dem is not None:
         placement, _ = place(stations, dem, job.step(0.06))
         height = placement.surveyed
+    if geoid.declaration.is_quasigeoid:
+        problem = "a quasigeoid's slope follows the terrain's heights too, which no stated error allows for"
+        remedy = "In high mountains, use a geoid if there is one."
+        stations.findings.info("GEOID", problem, remedy, code="quasigeoid_slope")
     notes = stations.notes()
     on_grid = np.isfinite(undulations(stations, geoid, notes))
     measured = _measured_deflections(stations)
@@ -130,7 +140,34 @@ def run(job: Job) -> Outcome:
         for column, radians in in_radians.items()
     }
     rows = stations.rows({**values, GIVEN: measured.given, columns.NOTE: notes.texts})
-    return Outcome({OUTPUT: rows}, partial(_report, geoid.name, prediction, stations.ids, values))
+    offset, sd_offset = collocated.offset / ARCSECOND, collocated.sd_offset / ARCSECOND
+    summary: dict[ValueOutput, float | str] = {
+        OFFSET_XI: offset.imag,
+        OFFSET_ETA: offset.real,
+        SD_OFFSET_XI: sd_offset.imag,
+        SD_OFFSET_ETA: sd_offset.real,
+    }
+    remark = _tell_of_offset(stations, collocated)
+    report = partial(_report, geoid.name, prediction, remark, stations.ids, values)
+    return Outcome({OUTPUT: rows}, report, summary)
+
+
+def _tell_of_offset(stations: Stations, collocated: Collocated) -> str:
+    """Record the measured deflections' common offset, as a warning if it is large, and return the words."""
+    offset, sd = collocated.offset / ARCSECOND, collocated.sd_offset / ARCSECOND
+    if np.isnan(offset):
+        return ""
+    text = (
+        f"the measured deflections share an offset of {offset.imag:+.2f} ± {sd.imag:.2f}″ in xi and "
+        f"{offset.real:+.2f} ± {sd.real:.2f}″ in eta, which the predicted ones get too"
+    )
+    where = stations.table.where()
+    if abs(offset) > _OTHER_ELLIPSOID + 2 * abs(sd):
+        remedy = "Check that they refer to the grid's ellipsoid and not to a national datum."
+        stations.findings.warn(where, text, remedy, code="deflection_offset_large")
+    else:
+        stations.findings.info(where, text, code="deflection_offset")
+    return f"Against the prediction, {text}."
 
 
 def _measured_deflections(stations: Stations) -> Deflections:
@@ -188,7 +225,7 @@ def _note_limits(
 
 
 def _report(
-    grid: str, prediction: Prediction, ids: Array, values: Mapping[Column, Array], report: Report
+    grid: str, prediction: Prediction, remark: str, ids: Array, values: Mapping[Column, Array], report: Report
 ) -> None:
     """Name the grid, chart both components of the deflection, and list every station."""
     spacing = fill(prediction.spacing, 0).max() / 1000
@@ -196,6 +233,8 @@ def _report(
         f"Geoid grid: {grid}, with nodes up to {spacing:.1f} km apart. Deflections are astronomical minus "
         "geodetic zenith, in arcseconds, on the grid's ellipsoid."
     )
+    if remark:
+        report.text(remark)
     report.chart(
         "Deflection to the north",
         charts.by_name(ids, values[columns.XI], "ξ [″]", values[columns.SD_XI]),
@@ -210,5 +249,9 @@ def _report(
 
 
 COMPUTATION = computation(
-    run, "Deflections from a geoid", parameters=(STATIONS, GEOID, DEM, DENSITY), outputs=(OUTPUT,)
+    run,
+    "Deflections from a geoid",
+    parameters=(STATIONS, GEOID, DEM, DENSITY),
+    outputs=(OUTPUT,),
+    values=(OFFSET_XI, OFFSET_ETA, SD_OFFSET_XI, SD_OFFSET_ETA),
 )

@@ -138,7 +138,7 @@ def _outcome(
     adjusted.judge(findings)
     heights.judge()
     advise(adjusted, angled, model)
-    values = {**_summary(adjusted, model), **heights.values, statistics.HEIGHT_SYSTEM: heights.system}
+    values = {**_summary(adjusted, model), **heights.values}
     with_constant_k = partial(_with_constant_k, adjusted, angled, given.measured, weighting, progress)
     return Outcome(
         tables, partial(_report, heights, listed, model, angled, refraction_values, with_constant_k), values
@@ -326,6 +326,7 @@ COMPUTATION = computation(
         statistics.HEIGHT_SYSTEM,
         network_heights.OFFSET,
         network_heights.SD_OFFSET,
+        network_heights.GRID_ERROR,
         SET_SCATTER,
         LINE_SCATTER,
         NOISE_FACTOR,

@@ -16,7 +16,6 @@ from ..framework.outputs import Outcome, TableOutput
 from ..networks import listing
 from ..networks.statistics import (
     ARBITRARY_BALANCE,
-    HEIGHT_SYSTEM,
     NETWORK,
     OUTPUT_LEVELLING,
     Adjusted,
@@ -63,6 +62,4 @@ def levelling_alone(
             report, OUTPUT_LEVELLING, links, tables[OUTPUT_LEVELLING], adjusted.heights.height
         )
 
-    return Outcome(
-        tables, describe, {**summary(adjusted.adjustment), **heights.values, HEIGHT_SYSTEM: system}
-    )
+    return Outcome(tables, describe, {**summary(adjusted.adjustment), **heights.values})

@@ -18,7 +18,7 @@ from ...tables.model.rows import Rows
 from ..framework.outputs import ValueOutput
 from ..height_systems import ELL_GIVEN, H_ELL, H_LEVEL, SD_H_ELL, undulations
 from ..networks import listing
-from ..networks.statistics import NETWORK, Adjusted
+from ..networks.statistics import HEIGHT_SYSTEM, NETWORK, Adjusted
 from .network_systems import ELLIPSOIDAL, LEVELLED, MIXED, NEARLY_LEVELLED, HeightKinds
 
 _GREATEST_OFFSET = 3.0  # metres; national height systems lie within 2.4 m of the geoid
@@ -33,6 +33,9 @@ COLUMNS = (
 )
 OFFSET = ValueOutput("GEOID_OFFSET", "What the GNSS heights add to the geoid grid", "m")
 SD_OFFSET = ValueOutput("SD_GEOID_OFFSET", "Its standard deviation", "m")
+GRID_ERROR = ValueOutput(
+    "GEOID_ERROR", "The geoid grid's error that was used: given, estimated or usual", "m"
+)
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,28 @@ class StationHeights:
     surface: LevelSurface | None
 
     @property
-    def values(self) -> dict[ValueOutput, float]:
-        """The geoid grid's offset and its error.
+    def values(self) -> dict[ValueOutput, float | str]:
+        """The name of the height system, the geoid grid's offset with its error, and the grid's own error.
 
-        There are none without a grid, where the offset is only the level surface's height at one station.
+        Without a grid there is only the name, since the offset is the level surface's height at one station.
         """
-        if self.kinds.geoid is None:
-            return {}
-        return {OFFSET: self.both.offset, SD_OFFSET: self.both.sd_offset}
+        kinds = self.kinds
+        if kinds.geoid is None:
+            return {HEIGHT_SYSTEM: self.system}
+        return {
+            HEIGHT_SYSTEM: self.named_system,
+            OFFSET: self.both.offset,
+            SD_OFFSET: self.both.sd_offset,
+            GRID_ERROR: kinds.estimated_grid_error or kinds.assumed_grid_error,
+        }
+
+    @property
+    def named_system(self) -> str:
+        """The `system`, with the name that the grid declares if no known height puts it into another."""
+        geoid = self.kinds.geoid
+        if geoid is None or not geoid.declaration.heights or len(self.adjusted.network.anchors):
+            return self.system
+        return f"{self.system}: {geoid.declaration.heights}"
 
     def _gnss_by_station(self, values: Array) -> Array:
         """Pick each station's GNSS height out of `values`, which are per observation; NaN if it has none."""
@@ -113,6 +130,7 @@ class StationHeights:
         if self.surface is None:
             return
         findings.info(NETWORK, self._relation_of_kinds(), code="height_systems_linked")
+        self._warn_of_grid()
         disagreement = self.surface.disagreement
         if disagreement > _GREATEST_DISAGREEMENT:
             others = "each other" if self.kinds.geoid is None else "the geoid grid"
@@ -130,12 +148,30 @@ class StationHeights:
                 code="geoid_far_off",
             )
 
+    def _warn_of_grid(self) -> None:
+        """Warn if the network shows that the geoid grid is worse than assumed."""
+        kinds = self.kinds
+        if kinds.grid_error is None or kinds.grid_error.advantage <= 0:
+            return
+        remedy = "Raise SD_GEOID or leave it empty, or use a better grid."
+        if kinds.estimated_grid_error:
+            remedy = "The result allows for that. Set SD_GEOID to confirm it, or use a better grid."
+        kinds.marks.findings.warn(
+            "GEOID",
+            f"the geoid grid misses the GNSS heights by about ±{kinds.grid_error.sd:.3f} m, and not by the "
+            f"±{kinds.assumed_grid_error:.3f} m that were assumed",
+            remedy,
+            code="cause_geoid",
+        )
+
     def _relation_of_kinds(self) -> str:
         """Say in a clause how the two kinds of height are related."""
         both, network, geoid = self.both, self.adjusted.network, self.kinds.geoid
         has_offset = np.isfinite(both.offset)
         if geoid is not None:
             means = f"the geoid grid '{geoid.name}'"
+            if geoid.declaration.heights:
+                means += f" for {geoid.declaration.heights}"
             if self.kinds.deflections.given.any():
                 means += ", refined by the deflections (taken as on its ellipsoid)"
             if has_offset:
@@ -171,7 +207,7 @@ class StationHeights:
     def report(self, report: Report) -> None:
         """Write the height systems of the inputs and results, and list the heights of both kinds."""
         network, heights, both = self.adjusted.network, self.adjusted.heights, self.both
-        systems = {**self._input_systems(), "Adjusted heights": self.system}
+        systems = {**self._input_systems(), "Adjusted heights": self.named_system}
         table = {}
         for name, system, estimate in (
             ("Above sea level", LEVELLED, both.levelled),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,9 +12,12 @@ from ...geodesy.adjustment.heights import Datum, Differences, HeightNetwork, Zen
 from ...geodesy.adjustment.left_out import misfit
 from ...geodesy.arrays import Array, fill
 from ...geodesy.deflections import Deflections
+from ...geodesy.errors import InputError
 from ...geodesy.geoid.grid import Geoid
+from ...geodesy.geoid.grid_error import GridError, estimate_grid_error
 from ...geodesy.geoid.level_surface import LevelSurface, level_surface, tangent_gap
 from ...geodesy.geoid.network import BothHeights, Systems, TwoSystemNetwork, through_surface
+from ...geodesy.geoid.omission import undulation_error
 from ...geodesy.heighting.lines import LineDistances
 from ...geodesy.heighting.setups import to_the_normal
 from ...geodesy.means import Estimate
@@ -82,13 +86,14 @@ class HeightKinds:
 
     `stations` has the `marks`, and after them the setups between marks. Where it `is_joined`, each
     observation keeps its kind in one adjustment. Otherwise all are taken as of one kind, and the other is
-    derived afterwards.
+    derived afterwards. Once a network is built, `grid_error` is what it shows of the geoid grid, if anything.
     """
 
     def __init__(self, marks: Stations, stations: Stations, settings: Settings) -> None:
         self.marks = marks
         self.stations = stations
         self.geoid = settings.geoid
+        self.grid_error: GridError | None = None
         self._settings = settings
         self.given = given_heights(marks)
         self._has_gnss = np.isfinite(self.given.ellipsoidal).any() and marks.table.has(H_ELL)
@@ -190,10 +195,27 @@ class HeightKinds:
             return np.zeros(len(sights))
         return is_plumb * tangent_gap(self.geoid, self.stations.positions, sights.start, sights.end)
 
-    def _surface(self, datum: Datum, progress: Progress) -> LevelSurface:
+    @cached_property
+    def assumed_grid_error(self) -> float:
+        """SD_GEOID, or else what is usual for the geoid grid's spacing, in metres; NaN without a grid."""
+        if self.geoid is None:
+            return np.nan
+        positions = self.stations.positions
+        spacing = self.geoid.spacing(positions.longitude, positions.latitude)
+        return float(np.fmax.reduce(undulation_error(spacing, self.geoid.sd)))
+
+    @property
+    def estimated_grid_error(self) -> float | None:
+        """The grid's error in metres, if the network has refuted the usual one and uses its own estimate."""
+        if self.geoid is None or self.geoid.sd is not None or self.grid_error is None:
+            return None
+        return self.grid_error.sd if self.grid_error.advantage > 0 else None
+
+    def _surface(self, datum: Datum, progress: Progress, sd_grid: float | None = None) -> LevelSurface:
         """Model the level surface's height over the ellipsoid, starting at the first known station."""
         origin = int(datum.known.argmax())
-        return level_surface(self.stations.positions, self.deflections, self.geoid, origin, progress)
+        geoid = self.geoid if self.geoid is None or sd_grid is None else self.geoid.with_error(sd_grid)
+        return level_surface(self.stations.positions, self.deflections, geoid, origin, progress)
 
     def network(
         self,
@@ -205,7 +227,8 @@ class HeightKinds:
     ) -> TwoSystemNetwork:
         """Build a network in which each observation keeps its kind of height.
 
-        `lines` are the levelled ones as given, and then the `sights` that have no zenith distance.
+        `lines` are the levelled ones as given, and then the `sights` that have no zenith distance. Unless
+        SD_GEOID is set, the grid's error is raised to what the GNSS heights show.
         """
         is_ellipsoidal, gap = np.zeros((2, len(lines.sd)))
         if sights is not None:
@@ -217,14 +240,18 @@ class HeightKinds:
 
             is_ellipsoidal = in_network_order(self.is_ellipsoidal(sights))
             gap = in_network_order(self.gap(sights))
-        systems = Systems(
-            self._surface(datum, progress),
-            is_ellipsoidal > 0,
-            gap,
-            self.gnss,
-            is_levelled=self.is_joined and (self.geoid is not None or bool(datum.known.any())),
-        )
-        return TwoSystemNetwork(self.stations.names, datum, angled, lines, systems)
+        is_levelled = self.is_joined and (self.geoid is not None or bool(datum.known.any()))
+
+        def with_grid_error(sd: float | None) -> TwoSystemNetwork:
+            surface = self._surface(datum, Progress(is_cancelled=progress.is_cancelled), sd)
+            systems = Systems(surface, is_ellipsoidal > 0, gap, self.gnss, is_levelled)
+            return TwoSystemNetwork(self.stations.names, datum, angled, lines, systems)
+
+        network = with_grid_error(None)
+        if self.geoid is not None:
+            with suppress(InputError):  # the adjustment itself will say what it cannot solve
+                self.grid_error = estimate_grid_error(network, self.assumed_grid_error, with_grid_error)
+        return with_grid_error(self.estimated_grid_error) if self.estimated_grid_error else network
 
     @staticmethod
     def system(network: TwoSystemNetwork) -> str:

@@ -34,7 +34,7 @@ from ..framework.parameters import Choice, Number, Switch
 from ..framework.reporting import by_name
 from ..framework.table_parameters import LinksInput, StationsInput
 from ..framework.topics import Topic
-from ..height_systems import bring_to_sea_level
+from ..height_systems import bring_to_sea_level, with_grid_error
 from ..networks import left_out, listing, statistics
 from ..networks.datum import DATUM, DATUM_COLUMNS, read_datum
 from ..networks.statistics import NETWORK, OPTIONS, OUTPUT_LEVELLING, Adjusted
@@ -126,7 +126,9 @@ def run(job: Job) -> Outcome:
     A benchmark without gravity gets it from its neighbours.
     """
     stations = job[STATIONS]
-    if bring_to_sea_level(stations).any() and job[HEIGHTS] == "dynamic":
+    carries_error = job[DATUM] in ("auto", "weighted")
+    is_converted = bring_to_sea_level(stations, carries_error)
+    if is_converted.any() and job[HEIGHTS] == "dynamic":
         raise InputError(
             "HEIGHTS is dynamic, but GEOID gives orthometric or normal heights. Choose its kind."
         )
@@ -134,6 +136,7 @@ def run(job: Job) -> Outcome:
     links = levelling.links
     failed_sections = warn_of_failed_sections(links)
     datum = _hold_each_part(read_datum(stations, stations.height, job[DATUM]), links)
+    datum = with_grid_error(datum, stations.geoid, is_converted & carries_error)
     system = _HeightSystem("levelled", datum)
     if job[USE_GRAVITY] and stations.table.has(columns.GRAVITY):
         system = _with_gravity(levelling, datum, job[GRAVITY], job[HEIGHTS], job.step(0.5))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, fill
 from ..positions import Positions
+from ..progress import SILENT, Progress
 from .fitting import GeoidFit, fit_geoid
 from .grid import Geoid
 from .omission import undulation_error
@@ -35,6 +36,7 @@ def convert_heights(
     ellipsoidal: Array,
     fit: str = "none",
     sd_given: Array | float = 0.0,
+    progress: Progress = SILENT,
 ) -> Conversion:
     """Give each station at `positions` the kind of height that it lacks, through the `geoid`.
 
@@ -45,7 +47,9 @@ def convert_heights(
     on_grid = np.isfinite(of_grid)
     spacing = np.where(on_grid, geoid.spacing(positions.longitude, positions.latitude), np.nan)
     misfit = ellipsoidal - levelled - of_grid
-    fitted = fit_geoid(positions, misfit, fit, undulation_error(spacing), spacing[on_grid].max(initial=0))
+    sd_grid = undulation_error(spacing, geoid.sd)
+    widest = spacing[on_grid].max(initial=0)
+    fitted = fit_geoid(positions, misfit, fit, sd_grid, widest, geoid.sd is not None, progress)
     undulation = of_grid + fitted.correction
     has_result = on_grid & (np.isfinite(levelled) | np.isfinite(ellipsoidal))
     return Conversion(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,13 +11,15 @@ import pyproj
 from .. import checks
 from ..arrays import Array, groups
 from ..errors import InputError
-from ..positions import WGS84, geodesic, metres_per_unit, parsed_crs, transform
+from ..positions import WGS84, Positions, geodesic, metres_per_unit, parsed_crs, transform
 from ..terrain.height_units import metres_per_value
 from ..terrain.rasters import ArrayRaster, Raster, open_raster
+from .declarations import read_declaration
 
 GREATEST_UNDULATION = 120.0  # metres; the geoid lies between -107 and +86
-_GTX_VOID = np.float32(-88.8888)  # which converted files often fail to declare
+GTX_VOID = np.float32(-88.8888)  # which converted files often fail to declare
 _TILE = 256
+_SAMPLED_NODES = 7  # along each side
 _ON_NODE = 1e-6  # of a cell
 
 
@@ -25,7 +28,11 @@ class Geoid:
 
     A node is the centre of a raster's cell. `crs` replaces the raster's own; with neither, the axes must be
     degrees. `voids` are ranges (low, high) of values to ignore. Positions are WGS84 degrees, and broadcast.
+
+    `declaration` is what the file says of itself. `sd` is the grid's error in metres, if it is known.
     """
+
+    sd: float | None = None
 
     def __init__(
         self,
@@ -55,6 +62,7 @@ class Geoid:
         self._x_period = _full_turn(self.crs)
         self._columns_per_turn = round(abs(self._x_period * self._to_node[0, 0]))
         self._is_global = 0 < self._columns_per_turn <= info.columns
+        self.declaration = read_declaration(info.metadata, self.crs)
 
     @classmethod
     def open(cls, path: str) -> Geoid:
@@ -68,6 +76,31 @@ class Geoid:
         `transform` is GDAL's geotransform of the cells' corners, in `crs`.
         """
         return cls(ArrayRaster(undulation, transform, crs))
+
+    def with_error(self, sd: float) -> Geoid:
+        """Return the same grid, with the error `sd` in metres."""
+        sd = checks.as_number(sd, "sd")
+        if not sd > 0:
+            raise InputError(f"`sd` is {sd:g}. Give the grid's error in metres, above zero.")
+        twin = copy.copy(self)
+        twin.sd = sd
+        return twin
+
+    def lattice_in_degrees(self) -> tuple[Array, Array] | None:
+        """Return a node and the steps as (longitude, latitude); None unless the axes are such degrees."""
+        steps = self._to_map.diagonal()
+        is_upright = np.array_equal(self._to_map, np.diag(steps))
+        return (self._origin, np.abs(steps)) if is_upright and np.isclose(self._x_period, 360) else None
+
+    def sample(self) -> tuple[Positions, Array]:
+        """Return some nodes from all over the grid and their undulations in metres, without the voids."""
+        info = self._raster.info
+        shares = (np.indices((_SAMPLED_NODES,) * 2).reshape(2, -1) + 0.5) / _SAMPLED_NODES
+        row, column = (shares * [[info.rows], [info.columns]]).astype(np.int64)
+        undulation = self._values(row, column)
+        longitude, latitude = transform(self.crs, WGS84, *self._to_xy(row, column))
+        is_known = np.isfinite(undulation + longitude) & (np.abs(latitude) <= 90)
+        return Positions.of((longitude[is_known] + 180) % 360 - 180, latitude[is_known]), undulation[is_known]
 
     def close(self) -> None:
         """Release the file."""
@@ -163,7 +196,7 @@ class Geoid:
         for low, high in self._voids:
             values[(values >= low) & (values <= high)] = np.nan
         metres = values * self._metres_per_value
-        return np.where((np.abs(metres) <= GREATEST_UNDULATION) & (stored != _GTX_VOID), metres, np.nan)
+        return np.where((np.abs(metres) <= GREATEST_UNDULATION) & (stored != GTX_VOID), metres, np.nan)
 
 
 def _full_turn(crs: str) -> float:

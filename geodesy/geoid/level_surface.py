@@ -78,13 +78,14 @@ class _Equations:
         return Solution(design, values, residual, weight, coefficients, factor)
 
 
-def _grid_priors(positions: Positions, parent: Array, spacing: Array) -> _Equations:
-    """Return the priors that keep the corrections to a grid small, and alike at neighbours."""
+def _grid_priors(positions: Positions, parent: Array, geoid: Geoid) -> _Equations:
+    """Return the priors that keep the corrections to the `geoid` small, and alike at neighbours."""
+    spacing = geoid.spacing(positions.longitude, positions.latitude)
     station = np.arange(len(parent))
     is_root = parent == station
     distance, _ = positions.between(parent, station)
-    share = np.where(is_root, 0, omission.correlation(distance, spacing))
-    sd = omission.undulation_error(spacing) * np.sqrt(np.maximum(1 - share**2, 0))
+    share = np.where(is_root, 0, omission.correlation(distance, spacing, geoid.sd))
+    sd = omission.undulation_error(spacing, geoid.sd) * np.sqrt(np.maximum(1 - share**2, 0))
     return _Equations(np.where(is_root, UNUSED, parent), station, share, np.zeros(len(station)), sd)
 
 
@@ -143,7 +144,7 @@ def level_surface(
     start, end = lines.start, lines.end
     equations = _zero_at(root)
     if geoid is not None:
-        equations = _grid_priors(places, lines.parent, geoid.spacing(places.longitude, places.latitude))
+        equations = _grid_priors(places, lines.parent, geoid)
         has_both = own.given[start] & own.given[end]
         start = start[has_both]
         end = end[has_both]

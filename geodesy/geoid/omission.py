@@ -18,6 +18,7 @@ _BURIED_PER_ROOT_KM = 0.5 * ARCSECOND
 _WIDEST_RELIEF = 50_000.0  # over longer distances, mountains get no higher
 _LONG_WAVES = 0.01  # the error of the best grids, however fine
 _LONG_WAVE_LENGTH = 100_000.0
+_EXCESS_LENGTH = 100_000.0  # over which the further error of a worse grid loses its correlation
 
 
 def _growth(length: Array | float) -> Array:
@@ -44,19 +45,36 @@ def _short_waves(spacing: Array | float) -> Array:
     return slope_error(spacing) * spacing / 2
 
 
-def undulation_error(spacing: Array | float) -> Array:
-    """Return the error of a grid of this `spacing`: the short waves, and the error of its long ones."""
-    return np.hypot(_short_waves(spacing), _LONG_WAVES)
+def undulation_error(spacing: Array | float, sd: float | None = None) -> Array:
+    """Return the error of a grid of this `spacing`: the short waves, and the error of its long ones.
+
+    Where the grid's error `sd` is known, it takes the place of that rule of thumb.
+    """
+    usual = np.hypot(_short_waves(spacing), _LONG_WAVES)
+    return usual if sd is None else np.where(np.isnan(usual), np.nan, sd)
 
 
-def correlation(distance: Array, spacing: Array | float) -> Array:
+def _excess_variance(spacing: Array | float, sd: float | None) -> Array:
+    """Return the variance that a grid with the error `sd` has beyond what is usual for its `spacing`."""
+    return np.maximum(undulation_error(spacing, sd) ** 2 - undulation_error(spacing) ** 2, 0)
+
+
+def excess_slope_error(spacing: Array | float, sd: float | None) -> Array:
+    """Return what a grid's error `sd` adds to that of its slope, in each component, beyond the usual."""
+    return np.sqrt(2 * _excess_variance(spacing, sd)) / _EXCESS_LENGTH
+
+
+def correlation(distance: Array, spacing: Array | float, sd: float | None = None) -> Array:
     """Return the correlation of a grid's errors at two places `distance` apart, for its `spacing`.
 
-    Close together, the errors differ by about `slope_error` x distance.
+    Close together, the errors differ by about `slope_error` x distance. What the grid's error `sd` has beyond
+    the usual is a first-order Markov process, so it adds up alike over one long line and many short ones.
     """
     short = _short_waves(spacing) ** 2 * np.exp(-2 * (distance / spacing) ** 2)
     long = _LONG_WAVES**2 * np.exp(-2 * (distance / _LONG_WAVE_LENGTH) ** 2)
-    return (short + long) / undulation_error(spacing) ** 2
+    usual = (short + long) / undulation_error(spacing) ** 2
+    excess_share = _excess_variance(spacing, sd) / undulation_error(spacing, sd) ** 2
+    return usual + excess_share * (np.exp(-distance / _EXCESS_LENGTH) - usual)
 
 
 def trapezoid_error(distance: Array) -> Array:

@@ -235,7 +235,9 @@ def predict_deflections(
     # The grid's slope is that at sea level, and the plumb line bends on its way up to the station.
     unseen = np.maximum(spacing, _BENDING * np.abs(fill(level, 0)))
     terrain_variance = omission.terrain_slope_error(unseen) ** 2 * (unknown_terrain + _DENSITY_ERROR**2)
-    sd_shared = np.sqrt(omission.buried_slope_error(np.maximum(unseen, width)) ** 2 + terrain_variance)
+    buried_variance = omission.buried_slope_error(np.maximum(unseen, width)) ** 2
+    grid_variance = omission.excess_slope_error(spacing, geoid.sd) ** 2
+    sd_shared = np.sqrt(buried_variance + terrain_variance + grid_variance)
     return Prediction(
         grid, terrain, sd_shared, omission.terrain_slope_error(cell), spacing, coverage, share < 1
     )

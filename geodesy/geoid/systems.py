@@ -115,6 +115,11 @@ def _proj_undulation(system: HeightSystem, positions: Positions) -> Array:
     return proj_shift(system, _system(WGS84_ELLIPSOID), positions)
 
 
+def global_undulation(positions: Positions) -> Array:
+    """Return EGM96's undulation at the `positions` in metres, or NaN if PROJ does not have that grid here."""
+    return _proj_undulation(_system(EGM96), positions)
+
+
 def height_shift(
     source: HeightSystem, target: HeightSystem, positions: Positions, geoid: Geoid | None = None
 ) -> tuple[Array, bool]:
@@ -162,7 +167,7 @@ def geoid_like_offset(above_ground: Array, positions: Positions, geoid: Geoid | 
     middle = positions[np.flatnonzero(known)[[known.sum() // 2]]]
     undulation = np.full(1, np.nan) if geoid is None else geoid.undulation(middle.longitude, middle.latitude)
     if np.isnan(undulation).all():
-        undulation = _proj_undulation(_system(EGM96), middle)
+        undulation = global_undulation(middle)
     size = abs(undulation.item())
     if np.isnan(size):
         least, most = _USUAL_UNDULATIONS

@@ -6,7 +6,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import Any
 
@@ -16,7 +16,7 @@ from .. import checks
 from ..arrays import Array
 from ..errors import InputError
 from ..progress import SILENT, thread_count
-from .raster_files import split_options, within_zip
+from .raster_files import isg_header, split_options, within_zip
 
 # Closing a file is the one portable way to empty GDAL's block cache, which may take 5% of the memory.
 _REOPEN_AFTER_CELLS = 24_000_000
@@ -28,7 +28,8 @@ class RasterInfo:
     """A raster's grid, and how a stored value becomes a height in `unit`: value x scale + offset.
 
     `transform` is GDAL's: x = t0 + t1 column + t2 row, y = t3 + t4 column + t5 row, at cell corners.
-    `block_columns` is the least width that the file can be read in.
+    `block_columns` is the least width that the file can be read in. `metadata` has the file's tags, and
+    the band's description as "band".
     """
 
     rows: int
@@ -40,6 +41,7 @@ class RasterInfo:
     offset: float = 0.0
     unit: str = ""
     block_columns: int = 1
+    metadata: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 class Raster(ABC):
@@ -103,6 +105,9 @@ class _FileRaster(Raster):
     def _window(self, row: int, column: int, rows: int, columns: int) -> Array:
         """Read a window of the open band as float32, with NaN for no data."""
 
+    def _metadata(self, tags: Mapping[str, str], band_description: str | None) -> dict[str, str]:
+        return {**tags, **isg_header(self._path), "band": band_description or ""}
+
     def _check_band(self, bands: int) -> None:
         if not 1 <= self._band <= bands:
             raise InputError(f"The DEM has {bands} band(s), so band {self._band} cannot be read.")
@@ -158,6 +163,7 @@ class RasterioRaster(_FileRaster):
             offset=file.offsets[index],
             unit=file.units[index] or "",
             block_columns=block_columns,
+            metadata=self._metadata(file.tags(), file.descriptions[index]),
         )
 
     def _window(self, row: int, column: int, rows: int, columns: int) -> Array:
@@ -215,6 +221,7 @@ class GdalRaster(_FileRaster):
             offset=band.GetOffset() or 0.0,
             unit=band.GetUnitType(),
             block_columns=block_columns,
+            metadata=self._metadata(file.GetMetadata(), band.GetDescription()),
         )
 
     def _window(self, row: int, column: int, rows: int, columns: int) -> Array:

@@ -93,21 +93,22 @@ class _StagedChange(Change):
             self.stage.close()
 
 
-class TextFile(_StagedChange):
-    """Saves a text, such as the report, as a UTF-8 file."""
+class WholeFile(_StagedChange):
+    """Saves a file whose `content` is ready, such as the report, and takes away the `outdated` ones."""
 
-    def __init__(self, name: str, path: Path, text: str) -> None:
+    def __init__(self, name: str, path: Path, content: bytes, outdated: Sequence[str] = ()) -> None:
         super().__init__(name, path)
-        self._text = text
+        self._content = content
+        self._outdated = outdated
         self.results = {name: str(path)}
 
     def draft(self, progress: Progress) -> None:
-        self.new_draft().write_text(self._text, encoding="utf-8")
+        self.new_draft().write_bytes(self._content)
 
     def apply(self, progress: Progress) -> None:
         if self.stage:
             self.stage.check_drafts()
-            self.stage.swap_in()
+            self.stage.swap_in(self._outdated)
 
 
 class LayerFile(_StagedChange):

@@ -83,7 +83,7 @@ def layer_destination(name: str, value: Any, context: QgsProcessingContext) -> D
     return Destination(name, Place(path, table_name), driver, "ogr", "", bool(table), options, definition)
 
 
-def report_destination(name: str, path: str) -> Destination:
+def file_destination(name: str, path: str) -> Destination:
     return Destination(name, Place(Path(path)))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingUtils
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingUtils, QgsRasterLayer
 from qgis.PyQt.QtCore import QThread
 
 from ...geodesy.errors import InputError
@@ -17,7 +17,7 @@ from ..call import Call
 from . import geopackages
 from .changes import AppendedRows, Change, DatabaseFile, LayerFile, Output, TemporaryLayer
 from .destinations import Destination, layers_at
-from .places import DATABASE_SUFFIXES, Claim, is_same_file
+from .places import DATABASE_SUFFIXES, Claim, Place, is_same_file
 from .servers import ServerTable
 
 
@@ -158,3 +158,14 @@ def refresh_layers(destination: Destination, context: QgsProcessingContext) -> N
             layer.reload()
             layer.updateFields()
             layer.triggerRepaint()
+
+
+def refresh_rasters(destination: Destination, context: QgsProcessingContext) -> None:
+    """Open the project's layers of a raster again, which would go on showing the file that was replaced."""
+    project = context.project()
+    for layer in project.mapLayers().values() if project else ():
+        if isinstance(layer, QgsRasterLayer) and layer.thread() is QThread.currentThread():
+            shown = Place.of_layer(layer)
+            if shown and destination.place and shown.overlaps(destination.place):
+                layer.setDataSource(layer.source(), layer.name(), layer.providerType())
+                layer.triggerRepaint()

@@ -49,6 +49,8 @@ CORRECTED = {
 SECOND_CORRECTED = {
     # A circle has no major axis.
     **{title: ("major_az", "ELLIPSES.places") for title in SECOND_RESULTS if "GOAL=circle" in title},
+    # The scatter of few control points was taken as known, so twice the error held too seldom.
+    **{title: ("sd_h",) for title in SECOND_RESULTS if title.startswith("convertheights")},
 }
 DIGESTS = {
     PINNED: "ae09d32fe056585faf3175759dba47e9e5a095163ea2a73cec522bc556a69154",

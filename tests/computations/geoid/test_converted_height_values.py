@@ -9,6 +9,7 @@ from notebook import failure, run
 from plumbline.geodesy.geoid.fitting import fit_geoid
 from plumbline.geodesy.positions import Positions
 
+STUDENT_7 = 2.43  # for 95.45% and seven degrees of freedom, from table G.2 of the GUM
 RING = [(4000 * np.sin(turn), 4000 * np.cos(turn)) for turn in np.arange(8) * np.pi / 4]
 
 
@@ -62,7 +63,7 @@ def test_a_shift_and_its_errors_from_leaving_each_out(grid):
     assert done.results["RMS"] == pytest.approx(np.std(left_out), abs=1e-5)
     assert done.column("h_level") == pytest.approx(1000, abs=1e-5)
     assert done.column("sd_h")[8] == pytest.approx(
-        np.hypot(misfits.std(ddof=1) * np.sqrt(9 / 8), 0.01), rel=1e-3
+        np.hypot(STUDENT_7 / 2 * misfits.std(ddof=1) * np.sqrt(9 / 8), 0.01), rel=3e-3
     )
     assert not done.warnings
 
@@ -95,7 +96,7 @@ def test_the_errors_hold_and_good_points_pass(fit, count):
         found = fit_geoid(positions, np.r_[noise[:-1], np.nan], fit, np.full(count + 1, 0.02), 3000)
         misses.append((noise[-1] - found.correction[-1]) / found.sd[-1])
         alarms += found.bad.any()
-    assert 0.8 < np.mean(np.abs(misses) < 2) < 0.97 and alarms <= 4  # Student's t gives 0.89
+    assert 0.9 < np.mean(np.abs(misses) < 2) < 0.995 and alarms <= 4
 
 
 def test_fits_that_the_control_points_cannot_bear(grid):
@@ -104,7 +105,7 @@ def test_fits_that_the_control_points_cannot_bear(grid):
     in_line = [station(f"C{each}", 1000 * each, 500 * each) for each in range(5)]
     assert "in a line" in failure("convertheights", STATIONS=in_line, GEOID=grid, FIT="plane")
     single = run("convertheights", STATIONS=controls([0.1]) + new, GEOID=grid, FIT="shift")
-    assert "too few" in single.warnings and single.column("sd_h")[1] > 0.01
+    assert "too few" in single.warnings and np.isnan(single.column("sd_h")).all()
     assert "'h_ell'" in failure("convertheights", STATIONS=[{"lon": 13, "lat": 47}], GEOID=grid)
 
 
@@ -124,3 +125,20 @@ def test_a_z_that_the_crs_declares_ellipsoidal_is_h_ell(tmp_path):
     )
     done = run("convertheights", STATIONS=faults("terrain/ellipsoidal-z", tmp_path) / "gnss.gpkg", GEOID=flat)
     assert done.column("h_level") == pytest.approx(2300, abs=1e-3)
+
+
+def test_too_few_control_points_give_no_error_unless_the_grids_is_given(tmp_path):
+    folder = faults("geoid/few-controls", tmp_path)
+    inputs = {"STATIONS": folder / "stations.csv", "GEOID": folder / "geoid.tif"}
+    unknown = run("convertheights", **inputs, FIT="plane")
+    assert np.isnan(unknown.column("sd_h")).all() and "SD_GEOID" in unknown.warnings
+    # P lies near the middle of the three, where a plane through them has a third of the variance of one.
+    given = run("convertheights", **inputs, FIT="plane", SD_GEOID=0.08)
+    assert given.column("sd_h")[3] == pytest.approx(0.08 * np.sqrt(4 / 3), rel=0.01)
+
+
+def test_without_control_points_the_error_is_the_given_one(grid):
+    rows = [station("G", 900, 300, has=["h_ell"]) | {"sd_h_ell": 0.03}]
+    assert run("convertheights", STATIONS=rows, GEOID=grid, SD_GEOID=0.04).column("sd_h") == pytest.approx(
+        0.05
+    )

@@ -5,7 +5,7 @@ import pyproj
 import pytest
 from buried_masses import Field, at
 
-from builders import column, read_csv, shared, write_csv, write_dem
+from builders import column, faults, read_csv, shared, write_csv, write_dem
 from notebook import run
 
 PLANE = "+proj=tmerc +lat_0=47 +lon_0=13 +ellps=GRS80 +type=crs"
@@ -166,3 +166,34 @@ def test_astronomical_coordinates_beat_deflections_on_bessels_ellipsoid(hohe_wan
     done = run("deflections", STATIONS=rows[:1] + bare[1:], **inputs)
     assert both(done)[:, 0] == pytest.approx(truth[:, 0]) and rms(both(done) - truth) < 0.55
     assert "not on the ellipsoid of GNSS" in done.warnings
+
+
+def test_a_common_offset_is_reported_and_carried_to_every_station(tmp_path):
+    folder = faults("geoid/deflection-bias", tmp_path)
+    far = {"id": "FAR", "lon": -105, "lat": 34, "height": 100}
+    done = run("deflections", STATIONS=[*read_csv(folder / "stations.csv"), far], GEOID=folder / "geoid.tif")
+    assert both(done)[:, -2:] == pytest.approx(np.array([[0, 0], [-1.6, -1.6]]), abs=0.02)
+    assert [done.results["OFFSET_XI"], done.results["OFFSET_ETA"]] == pytest.approx([0, -1.6], abs=0.02)
+    assert "share an offset" in done.result.report.html() and not done.warnings
+    # Far from all measurements, the offset's error adds to that of the prediction.
+    alone = run("deflections", STATIONS=[far], GEOID=folder / "geoid.tif")
+    expected = np.hypot(alone.column("sd_eta")[0], done.results["SD_OFFSET_ETA"])
+    assert done.column("sd_eta")[-1] == pytest.approx(expected, rel=1e-3)
+    assert alone.results["OFFSET_ETA"] is None
+
+
+def test_a_large_offset_draws_a_warning_and_a_gross_error_stays_out_of_it(tmp_path):
+    folder = faults("geoid/deflection-bias", tmp_path)
+    rows = [row | {"xi": row["xi"] and 12} for row in read_csv(folder / "stations.csv")]
+    rows[0]["eta"] = 40
+    done = run("deflections", STATIONS=rows, GEOID=folder / "geoid.tif")
+    assert [done.results["OFFSET_XI"], done.results["OFFSET_ETA"]] == pytest.approx([12, -1.6], abs=0.06)
+    assert [bool(row["note"]) for row in done.rows()] == [True] + [False] * 20
+    assert "deflection_offset_large" in {finding.code for finding in done.result.findings}
+
+
+def test_a_grids_given_error_widens_that_of_its_slope(tmp_path):
+    inputs = {"STATIONS": on_field([(0, 0)])[0], "GEOID": FIELD.write_grid(tmp_path / "n.tif")}
+    usual, poor = (run("deflections", **inputs, SD_GEOID=sd).column("sd_xi") for sd in (None, 0.5))
+    # Two errors of 0.5 m, 100 km apart, tilt the grid by 1.46″.
+    assert np.sqrt(poor**2 - usual**2) == pytest.approx(1.46, abs=0.01)
