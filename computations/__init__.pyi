@@ -15,6 +15,7 @@ from ..tables.model.findings import Finding as Finding
 from ..tables.model.findings import Severity as Severity
 from ..tables.model.table import Table as Table
 from .framework.functions import PlumblineWarning as PlumblineWarning
+from .framework.grid_file import GridFile
 from .framework.result import Result as Result
 
 EXAMPLES: Path
@@ -74,12 +75,14 @@ def astrolevelling(
 
 class _ConvertheightsResult(Result):
     output: Table
+    output_grid: GridFile
     rms: float | Any
+    height_system: str | Any
 
 def convertheights(
     stations: Any, geoid: Any, *, crs: Any = None,
-    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
-    fit: Literal['none', 'shift', 'plane'] | str | None = 'none',
+    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', sd_geoid: float | None = None,
+    fit: Literal['none', 'shift', 'plane', 'collocation'] | str | None = 'none',
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -90,11 +93,12 @@ def convertheights(
     """Converts GNSS heights to heights above sea level and back, through a geoid grid.
 
     Stations with both heights are control points. They keep both, show how well the grid fits, and can
-    shift or tilt it. The errors come from leaving each out in turn. One that disagrees with the others is
-    flagged and not used, which takes at least four for a shift and six for a plane.
+    shift, tilt or bend it. One that disagrees with the others is flagged and not used, which takes at
+    least four for a shift and six for a plane. The errors come from their scatter. With fewer than three
+    for a shift or five for a plane, 'sd_h' is empty unless SD_GEOID gives the grid's error.
 
-    Without control points, 'sd_h' is only what a grid of this spacing usually misses in mountains. The
-    offset between the grid and your height system, often decimetres, is then unknown.
+    Without control points, 'sd_h' is SD_GEOID, or else only what a grid of this spacing usually misses in
+    mountains. The offset between the grid and your height system, often decimetres, is then unknown.
 
     Args:
         stations: Stations. Stations with h_ell from GNSS, or with a height above sea level. Control points
@@ -103,8 +107,11 @@ def convertheights(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         geoid: Geoid grid. The geoid's height above the ellipsoid: any grid that GDAL opens.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
         fit: Fit to the control points. none: the grid as it is. shift: raised or lowered. plane: tilted
-            too, which needs control points all around.
+            too, which needs control points all around. collocation: bent to a smooth surface, which needs
+            six and gains with dozens.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -113,11 +120,15 @@ def convertheights(
 
 class _DeflectionsResult(Result):
     output: Table
+    offset_xi: float | Any
+    offset_eta: float | Any
+    sd_offset_xi: float | Any
+    sd_offset_eta: float | Any
 
 def deflections(
     stations: Any, geoid: Any, dem: Any = None, *, crs: Any = None,
-    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
-    z_factor: float | None = None, dem_crs: Any = None,
+    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', sd_geoid: float | None = None,
+    band: float | None = None, z_factor: float | None = None, dem_crs: Any = None,
     sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
     density: float | None = 2670.0, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
@@ -135,8 +146,9 @@ def deflections(
     three times that without a DEM. They are rules of thumb for mountains, and neighbours share most of
     them.
 
-    Measured deflections are kept, and correct their neighbours. All refer to the grid's ellipsoid, that of
-    GNSS. The output serves as the stations of any algorithm that reads xi and eta.
+    Measured deflections are kept, and correct their neighbours. With three or more, the offset that they
+    share is carried to all stations. All refer to the grid's ellipsoid, that of GNSS. The output serves as
+    the stations of any algorithm that reads xi and eta.
 
     Args:
         stations: Stations. Some may have measured deflections, as xi and eta or as astro_lat and
@@ -145,6 +157,8 @@ def deflections(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         geoid: Geoid grid. The geoid's height above the ellipsoid: any grid that GDAL opens.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
         dem: DEM. Gives the short waves. It should reach 20 km around the stations, and more for a coarse
             grid.
         band: DEM: band. The band that holds the heights. Empty: the first.
@@ -307,6 +321,7 @@ class _HeightnetworkResult(Result):
     height_system: str | Any
     geoid_offset: float | Any
     sd_geoid_offset: float | Any
+    geoid_error: float | Any
     set_scatter: float | Any
     line_scatter: float | Any
     noise_factor: float | Any
@@ -319,9 +334,10 @@ def heightnetwork(
     refraction: Literal['per_set', 'per_station', 'common', 'constant', 'hartl', 'hradilek', 'column', 'mixed', 'hradilek_per_set'] | str | None = 'per_set',
     band: float | None = None, z_factor: float | None = None, dem_crs: Any = None,
     sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
-    known_heights: Literal['auto', 'levelled'] | str | None = 'auto', sd_h_ell: float | None = 0.02,
-    deflections: bool | None = True, k: float | None = 0.13, k_prior_sd: float | None = None,
-    sd_k: float | None = 0, sd_set_k: float | None = 0.1, sd_line: float | None = 0.972,
+    sd_geoid: float | None = None, known_heights: Literal['auto', 'levelled'] | str | None = 'auto',
+    sd_h_ell: float | None = 0.02, deflections: bool | None = True, k: float | None = 0.13,
+    k_prior_sd: float | None = None, sd_k: float | None = 0, sd_set_k: float | None = 0.1,
+    sd_line: float | None = 0.972,
     formula: Literal['exact', 'helmert', 'haidl', 'classic', 'haidl_short'] | str | None = 'exact',
     weights: Literal['auto', 'errors', 'maly', 'haidl', 'column'] | str | None = 'auto',
     datum: Literal['auto', 'fixed', 'weighted', 'free'] | str | None = 'auto',
@@ -399,6 +415,8 @@ def heightnetwork(
             SEA there.
         geoid: Geoid grid. Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then
             above sea level.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
         known_heights: The known heights are. auto: levelled, unless deflections are applied with neither
             GEOID nor h_ell; then ellipsoidal.
         sd_h_ell: Error of a GNSS height [m]. Where no sd_h_ell column gives it.
@@ -588,15 +606,16 @@ def levellingnetwork(
     dem_far_crs: Any = None, dem_coarser: Any = None, sd_gravity: float | None = 0.1,
     sd_density: float | None = 100, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    fixed_field: str | None = None, sd_height_field: str | None = None, in_datum_field: str | None = None,
-    gravity_field: str | None = None, sd_gravity_field: str | None = None, tc_field: str | None = None,
-    tc_half_field: str | None = None, tc_foot_field: str | None = None, tc_mean_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
-    dh_field: str | None = None, sd_dh_field: str | None = None, length_field: str | None = None,
-    weight_field: str | None = None, runs_field: str | None = None, setups_field: str | None = None,
-    use_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
+    in_datum_field: str | None = None, gravity_field: str | None = None, sd_gravity_field: str | None = None,
+    tc_field: str | None = None, tc_half_field: str | None = None, tc_foot_field: str | None = None,
+    tc_mean_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
+    to_id_field: str | None = None, dh_field: str | None = None, sd_dh_field: str | None = None,
+    length_field: str | None = None, weight_field: str | None = None, runs_field: str | None = None,
+    setups_field: str | None = None, use_field: str | None = None, level_field: str | None = None,
+    density_field: str | None = None,
 ) -> _LevellingnetworkResult:
     """Adjusts a network of levelled height differences, and lists its misclosures against the tolerance:
     round its loops, and between its fixed benchmarks.
@@ -670,6 +689,8 @@ def levellingnetwork(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _LevellingsectionsResult(Result):
@@ -753,10 +774,10 @@ def observationplan(
     min_clearance: float | None = 0, mark_radius: float | None = None, magnification: float | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    fixed_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
-    easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
-    density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, fixed_field: str | None = None, lon_field: str | None = None,
+    lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
+    level_field: str | None = None, density_field: str | None = None,
 ) -> _ObservationplanResult:
     """Shares an effort among the possible directions so that each new point is fixed best (Ecker).
 
@@ -799,6 +820,8 @@ def observationplan(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _OrthometricResult(Result):
@@ -819,14 +842,14 @@ def orthometric(
     loop: Literal['auto', 'yes', 'no'] | str | None = 'auto', spread: bool | None = False,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    gravity_field: str | None = None, sd_gravity_field: str | None = None, line_id_field: str | None = None,
-    order_field: str | None = None, fixed_field: str | None = None, tc_field: str | None = None,
-    tc_half_field: str | None = None, tc_foot_field: str | None = None, tc_mean_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
-    dh_field: str | None = None, length_field: str | None = None, use_field: str | None = None,
-    level_field: str | None = None, density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, gravity_field: str | None = None, sd_gravity_field: str | None = None,
+    line_id_field: str | None = None, order_field: str | None = None, fixed_field: str | None = None,
+    tc_field: str | None = None, tc_half_field: str | None = None, tc_foot_field: str | None = None,
+    tc_mean_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
+    to_id_field: str | None = None, dh_field: str | None = None, length_field: str | None = None,
+    use_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
 ) -> _OrthometricResult:
     """Corrects levelling lines for gravity: dynamic, normal and orthometric heights.
 
@@ -878,6 +901,8 @@ def orthometric(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _PreanalysisResult(Result):
@@ -905,17 +930,17 @@ def preanalysis(
     mark_radius: float | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    fixed_field: str | None = None, sd_height_field: str | None = None, in_datum_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
-    set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
-    slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
-    sd_dist_field: str | None = None, radius_field: str | None = None, inst_h_field: str | None = None,
-    target_h_field: str | None = None, visible_field: str | None = None, equiv_h_field: str | None = None,
-    planned_field: str | None = None, use_field: str | None = None, level_field: str | None = None,
-    density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
+    in_datum_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
+    to_id_field: str | None = None, set_id_field: str | None = None, zenith_field: str | None = None,
+    elev_angle_field: str | None = None, sd_zenith_field: str | None = None,
+    angle_unit_field: str | None = None, orient_field: str | None = None, slope_dist_field: str | None = None,
+    horiz_dist_field: str | None = None, sd_dist_field: str | None = None, radius_field: str | None = None,
+    inst_h_field: str | None = None, target_h_field: str | None = None, visible_field: str | None = None,
+    equiv_h_field: str | None = None, planned_field: str | None = None, use_field: str | None = None,
+    level_field: str | None = None, density_field: str | None = None,
 ) -> _PreanalysisResult:
     """Predicts the errors of a height network from its stations and intended sights.
 
@@ -979,6 +1004,8 @@ def preanalysis(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _QuadranglesitesResult(Result):
@@ -997,9 +1024,10 @@ def quadranglesites(
     sd_ppm: float | None = 2, sd_levelling: float | None = 0.001, sd_deflection: float | None = 0.3,
     sd_zenith: float | None = 1.5, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
+    density_field: str | None = None,
 ) -> _QuadranglesitesResult:
     """Finds pairs of valley points for a vertical quadrangle between two summits.
 
@@ -1044,6 +1072,8 @@ def quadranglesites(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _ReduceobservationsResult(Result):
@@ -1209,15 +1239,16 @@ def refractionmodel(
     pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
-    set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
-    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
-    inst_h_field: str | None = None, target_h_field: str | None = None, temp_field: str | None = None,
-    pres_field: str | None = None, wet_field: str | None = None, humidity_field: str | None = None,
-    time_field: str | None = None, grad_1m_field: str | None = None, heat_flux_field: str | None = None,
-    use_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
+    to_id_field: str | None = None, set_id_field: str | None = None, zenith_field: str | None = None,
+    elev_angle_field: str | None = None, sd_zenith_field: str | None = None,
+    angle_unit_field: str | None = None, orient_field: str | None = None, inst_h_field: str | None = None,
+    target_h_field: str | None = None, temp_field: str | None = None, pres_field: str | None = None,
+    wet_field: str | None = None, humidity_field: str | None = None, time_field: str | None = None,
+    grad_1m_field: str | None = None, heat_flux_field: str | None = None, use_field: str | None = None,
+    level_field: str | None = None, density_field: str | None = None,
 ) -> _RefractionmodelResult:
     """Predicts each sight's refraction from its height above the ground and a model of the air.
 
@@ -1272,6 +1303,8 @@ def refractionmodel(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _SightlinesResult(Result):
@@ -1287,11 +1320,12 @@ def sightlines(
     k: float | None = 0.13, mark_radius: float | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
-    from_id_field: str | None = None, to_id_field: str | None = None, inst_h_field: str | None = None,
-    target_h_field: str | None = None, k_field: str | None = None, use_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
+    density_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
+    inst_h_field: str | None = None, target_h_field: str | None = None, k_field: str | None = None,
+    use_field: str | None = None,
 ) -> _SightlinesResult:
     """Checks which sights clear the terrain, by how much, and what would clear the others.
 
@@ -1327,6 +1361,8 @@ def sightlines(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _StationsitesResult(Result):
@@ -1346,10 +1382,11 @@ def stationsites(
     min_clearance: float | None = 0, mark_radius: float | None = None, count: float | None = 10,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    fixed_field: str | None = None, sd_height_field: str | None = None, mast_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
+    mast_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
+    density_field: str | None = None,
 ) -> _StationsitesResult:
     """Finds places for a new station that join detached parts, or else lower the worst error most.
 
@@ -1393,6 +1430,8 @@ def stationsites(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _TerraincorrectionResult(Result):
@@ -1411,10 +1450,11 @@ def terraincorrection(
     atmosphere: bool | None = False,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    gravity_field: str | None = None, density_field: str | None = None, tc_inner_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, level_field: str | None = None, water_density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, gravity_field: str | None = None, density_field: str | None = None,
+    tc_inner_field: str | None = None, depth_field: str | None = None, lon_field: str | None = None,
+    lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
+    level_field: str | None = None, water_density_field: str | None = None,
 ) -> _TerraincorrectionResult:
     """The rigorous terrain correction, the pull along the plumb line, and gravity anomalies.
 
@@ -1423,7 +1463,8 @@ def terraincorrection(
     to 167 km, so 'tc_beyond' estimates what the terrain between the radius and there would add.
 
     Voids count as level with the station, and 'coverage' tells how much they are. Water from SEA and WATER
-    counts with its density, for stations on land, afloat and on the bed. A sea stored as 0 is rock.
+    counts with its density, for stations on land, afloat and on the bed. A sea stored as 0 is rock. A
+    ship's sounding, in a column 'depth', bends the bed.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1455,8 +1496,8 @@ def terraincorrection(
         dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
         dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
         placement: Placement of the stations. ground: the DEM is bent to each station. as_given: each is
-            where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, unless
-            afloat.
+            where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, or
+            more where it is coarse or rough, unless afloat.
         inner_radius: Inner radius [m]. The terrain within it is left out, for zones estimated in the
             field. The column tc_inner gives those.
         atmosphere: Atmospheric correction. Adds it to the anomalies: 0.87 mGal at sea level.
@@ -1466,6 +1507,8 @@ def terraincorrection(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _TerrainsectorsResult(Result):
@@ -1483,10 +1526,10 @@ def terrainsectors(
     earth: Literal['auto', 'flat', 'round'] | str | None = 'auto',
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
-    id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
-    density_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
-    easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
-    water_density_field: str | None = None,
+    sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
+    height_field: str | None = None, density_field: str | None = None, lon_field: str | None = None,
+    lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
+    level_field: str | None = None, water_density_field: str | None = None,
 ) -> _TerrainsectorsResult:
     """The classical terrain correction, by rings of sectors around each station.
 
@@ -1522,6 +1565,8 @@ def terrainsectors(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
+        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
+            the control points if there are any, else by the grid's spacing.
     """
 
 class _TrigheightsResult(Result):
