@@ -15,7 +15,7 @@ PREFIX = ".plumbline-"
 
 
 def version_of(path: Path) -> str:
-    """Return a text that changes whenever the file is written or replaced. It is empty if there is no file."""
+    """Return a text that changes whenever the file is written or replaced. A missing file has none."""
     try:
         status = path.stat()
     except OSError:

@@ -1,4 +1,4 @@
-"""A lock that says that a run is still saving. The system lifts it when that run ends, even by being killed."""
+"""A lock that says that a run is saving. The system lifts it when that run ends, even by being killed."""
 
 from __future__ import annotations
 
