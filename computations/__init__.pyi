@@ -201,7 +201,7 @@ def fieldheights(
     turning_points: Literal['auto', 'shared', 'separate'] | str | None = 'auto',
     station_codes: str | int | Iterable[object] | None = None,
     refraction: Literal['mixed', 'constant', 'common', 'per_station', 'per_set'] | str | None = 'mixed',
-    k: float | None = 0.13, k_prior_sd: float | None = None, sd_k: float | None = 0,
+    k: float | None = None, k_prior_sd: float | None = None, sd_k: float | None = 0,
     sd_set_k: float | None = 0.1, sd_line: float | None = 0.972, sd_zenith: float | None = None,
     sd_dist: float | None = 0.002, sd_mark: float | None = 0.002, sd_floor: float | None = 0.0003,
     sd_levelling: float | None = 0.001, sd_setup: float | None = 0.0003, rod_scale: float | None = 0,
@@ -260,7 +260,8 @@ def fieldheights(
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
             unknown k for all sights, for each station, or for each setup.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
+        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative. Empty: as the
+            file states it, else 0.13.
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.

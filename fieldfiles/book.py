@@ -40,6 +40,8 @@ class FieldBook:
         self.accuracy = NAN
         self.foot = FOOT
         self.level = LevelBook(self.survey.skipped, self.survey.doubts, self.survey.remarks)
+        self.is_station_lost = False
+        self._is_target_height_lost = False
         self._previous_line = 0
         self._unused_control: dict[str, Control] = {}
         self._recorded: set[tuple[str, float]] = set()
@@ -199,6 +201,7 @@ class FieldBook:
         """Start a new set of sights at `station`."""
         self._adopt(station, Point())
         self.station = station
+        self.is_station_lost = False
         self.setups += 1
         self.instrument_height = instrument_height
         self.station_height = self.survey.points[station].height
@@ -207,12 +210,26 @@ class FieldBook:
     def lose_station(self) -> None:
         """Keep the sights that follow a damaged station record apart from those before it."""
         self.setup(self._next_nameless())
+        self.is_station_lost = True
         note = Note(
             f"this may be a station record, so the sights after it are taken from '{self.station}'",
             "station_lost",
             "Mend the line, or export the file again.",
         )
         self.doubt(note)
+
+    def lose_target_height(self) -> None:
+        """Let the sights that follow a damaged record of a target height give no height, until the next."""
+        self.target_height = NAN
+        self._is_target_height_lost = True
+
+    def state_k(self, k: float) -> None:
+        """Note the refraction coefficient that the file states. The first one stands."""
+        if math.isnan(self.survey.k):
+            self.survey.k = k
+        elif k != self.survey.k:
+            text = f"the file changes k to {k:g}, but all its sights get the first one, {self.survey.k:g}"
+            self.doubt(Note(text, "k_changes", "Set K, or let REFRACTION estimate it."))
 
     def sight(self, target: str, **values: float) -> None:
         """Add a sight from the present station; `values` are fields of `Sight`."""
@@ -233,7 +250,20 @@ class FieldBook:
             "accuracy": self.accuracy,
             **values,
         }
-        self.survey.sights.append(Sight(self.station, target, str(self.setups), self.line, **fields))
+        sight = Sight(self.station, target, str(self.setups), self.line, **fields)
+        self.survey.sights.append(sight)
+        if self._is_target_height_lost and math.isnan(sight.target_height):
+            self.deny_height(sight, "its target height is not known")
+
+    def deny_height(self, sight: Sight, reason: str) -> None:
+        """Keep only a sight's direction and horizontal distance, since it would give a wrong height."""
+        if sight.has_distance and not math.isnan(sight.zenith):
+            remedy = "Mend the file, or export it again."
+            self.doubt(Note(f"a sight gives no height, because {reason}", "sight_without_height", remedy))
+        sight.horizontal_distance = sight.across
+        if sight.zenith > math.pi:
+            sight.direction = (sight.direction + math.pi) % math.tau
+        sight.zenith = sight.slope_distance = NAN
 
     def staff(self, back: bool, name: str, reading: float, distance: float, slot: object) -> None:
         """Add a backsight or foresight. `slot` tells the readings of a setup apart, or is None."""

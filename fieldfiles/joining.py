@@ -34,6 +34,7 @@ def join_surveys(surveys: Sequence[Survey], choices: Choices | None = None) -> S
     whole.in_gon = all(survey.in_gon for survey in surveys)
     whole.in_feet = any(survey.in_feet for survey in surveys)
     whole.has_datum = all(survey.has_datum for survey in surveys)
+    _take_k(whole, surveys)
     ids = Ids(name for survey in surveys for name in _names_in(survey))
     for number, survey in enumerate(surveys, 1):
         if not survey.has_datum:
@@ -58,6 +59,15 @@ def join_surveys(surveys: Sequence[Survey], choices: Choices | None = None) -> S
     for survey in surveys:
         _gather_notes(whole, survey)
     return whole
+
+
+def _take_k(whole: Survey, surveys: Sequence[Survey]) -> None:
+    """Give the whole survey the first refraction coefficient that a file states."""
+    stated = [survey.k for survey in surveys if not math.isnan(survey.k)]
+    whole.k = stated[0] if stated else math.nan
+    if len(set(stated)) > 1:
+        text = f"the files state different values of k, and the first one, {whole.k:g}, stands for all"
+        whole.doubts[Note(text, "k_changes", "Set K, or let REFRACTION estimate it.")] += []
 
 
 def _names_in(survey: Survey) -> Iterator[str]:

@@ -187,6 +187,7 @@ class Survey:
     turns into `differences` and `lines`; a setup that ends where it starts is among the `returns` instead.
     `resolution` is the last digit of the level's readings. A field file, unlike Gama's, has no datum. One
     that `has_copies` has lost what another file holds too. `renamed` has today's id of each joined point.
+    `k` is the refraction coefficient that the file states.
     """
 
     format: str
@@ -208,6 +209,7 @@ class Survey:
     namesakes: list[Namesake] = field(default_factory=list)
     renamed: dict[str, str] = field(default_factory=dict)
     resolution: float = 0.001
+    k: float = NAN
 
     @property
     def observed(self) -> list[str]:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...geodesy.adjustment.refraction_models import RefractionModel
 from ...geodesy.adjustment.statistics import Options
-from ...geodesy.constants import ARCSECOND
+from ...geodesy.constants import ARCSECOND, STANDARD_K
 from ...geodesy.positions import metres_per_unit
 from ...tables.model import columns
-from ..common import SD_DIST, SD_LEVELLING, SD_MARK, K
+from ..common import SD_DIST, SD_LEVELLING, SD_MARK
 from ..common import SD_ZENITH as USUAL_SD_ZENITH
+from ..common import K as USUAL_K
 from ..data.field_files import (
     APART,
     BENCHMARKS,
@@ -66,6 +68,15 @@ SD_ZENITH = OptionalNumber(
     most=3600,
     topic=Topic.ERRORS,
 )
+K = OptionalNumber(
+    USUAL_K.name,
+    USUAL_K.label,
+    None,
+    f"{USUAL_K.help_text} Empty: as the file states it, else {USUAL_K.default:g}.",
+    least=USUAL_K.least,
+    most=USUAL_K.most,
+    topic=Topic.REFRACTION,
+)
 _MODELS = ("mixed", "constant", "common", "per_station", "per_set")
 REFRACTION = Choice(
     "REFRACTION",
@@ -82,8 +93,9 @@ _TAPED_MARK = SD_MARK.with_default(0.002)  # a height that is taped in the field
 
 
 def _refraction(
-    name: str, k: float, prior_sd: float | None, sd_k: float, sd_set: float, sd_line: float
+    name: str, k: float | None, prior_sd: float | None, sd_k: float, sd_set: float, sd_line: float
 ) -> RefractionModel:
+    k = STANDARD_K if k is None else k
     return RefractionModel(name, k, prior_sd or _USUAL_PRIOR_SD, sd_k, sd_set, sd_line * ARCSECOND)
 
 
@@ -141,6 +153,9 @@ def run(job: Job) -> Outcome:
     left_out.tell(findings)
 
     model = job[REFRACTION_MODEL] if has_sights else RefractionModel("constant")
+    if has_sights and job[K] is None and np.isfinite(points.survey.k):
+        model = replace(model, k=points.survey.k)
+        findings.info(K.name, f"it is {model.k:g}, as the file states it", code="k_from_file")
     method = Method(model, Options(significance=job[statistics.SIGNIFICANCE]), job[LIMITS])
     solution = solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
     assessment = Assessment.of(solution, job.progress)

@@ -15,7 +15,7 @@ from ..book import LEVEL_CHECK, FieldBook
 from ..levels.lines import LevelLine
 from ..notes import Note
 from ..record_values import MIL, PassOver, Skip, accuracy_in, number, packed_angle
-from ..survey import NAN, UNNAMED, Survey
+from ..survey import NAN, UNNAMED, Sight, Survey
 
 RECOGNISE = re.compile(r"^For[ _]M5\|", re.MULTILINE)
 _METRES = {"m": 1.0, "mm": 0.001}
@@ -31,13 +31,25 @@ _LINE_GOES_ON = re.compile(r"(?i)cont-line|zugfort|weiterf")
 _LINE_END = re.compile(r"(?i)end-line|zugende|linienende")
 _CHECK = re.compile(r"(?i)adjust|justier")
 _METHOD = re.compile(r"\ba?([BF]{2,4}|[RV]{2,4})\b")
+_STATION_SETUP = re.compile(r"\b(KN|UN|EL|S|BEK|UNB)[ .-]?STA")
+_INPUT = re.compile(r"INPUT|EINGABE")
+# Where the prism stood, seen from its point: in front, behind, left or right; above, below or on the ray.
+_LEVEL_OFFSETS = {"Tv", "Th", "Tl", "Tr"}
+_OFFSETS = {*_LEVEL_OFFSETS, "To", "Tu", "Ts"}
+_VALUES = _LENGTHS | _ANGLES | _OFFSETS
 _CODE_WIDTH = 5  # the user's code leads the information; the instrument's own mark stands further on
+
+
+def _is_length(block: str) -> bool:
+    """Return whether a block ends in a unit of length, and is not the prism's constant."""
+    return block.rstrip().endswith((" m", " ft")) and block[:2].strip() not in ("PC", "A")
 
 
 class _Reader:
     def __init__(self) -> None:
         self.book = FieldBook("Trimble/Zeiss M5")
         self.setup_start = 0
+        self.offsets: dict[str, dict[str, float]] = {}  # for the next sight to a point, by its name
         self.is_checking = False  # whether the level's collimation is being tested
         self.level_lines: dict[str, LevelLine] = {}  # by the number that the level gave them
 
@@ -45,7 +57,7 @@ class _Reader:
         parts = text.split()
         value = number(parts[0] if parts else "")
         unit = "".join(parts[1:]).lower()
-        if kind in _LENGTHS:
+        if kind in _LENGTHS | _OFFSETS:
             found = value * (_FEET[unit] * self.book.feet() if unit in _FEET else _METRES.get(unit, NAN))
             if kind in _STAFF_READINGS and value:
                 decimals = len(parts[0].replace(",", ".").partition(".")[2])
@@ -60,6 +72,29 @@ class _Reader:
         return found
 
     def record(self, line: str) -> None:
+        """Read a record. If it is damaged, keep the sights after it from the station or height before it."""
+        try:
+            self._record(line)
+        except PassOver:
+            raise
+        except Skip:
+            self._lose(line)
+            raise
+
+    def _lose(self, line: str) -> None:
+        """Forget what a damaged record may have changed. An input has th in its first value, and ih next."""
+        is_input = bool(_INPUT.search(line))
+        first, second = [*line.split("|")[3:5], "", ""][:2]
+        is_cut = line.count("|") < 5
+        if re.search(r"\bth\b", line) or (is_input and (is_cut or _is_length(first))):
+            self.book.lose_target_height()
+        has_instrument_height = re.search(r"\bih\b", line) or (is_input and (is_cut or _is_length(second)))
+        is_marked = re.search(r"\|PI. .{5}[^|]* S +[^| ]", line) and not re.search(r"\|(SD|HD|Hz) ", line)
+        if has_instrument_height or is_marked or _STATION_SETUP.search(line.upper()):
+            self.book.lose_station()
+            self.setup_start = len(self.book.survey.sights)
+
+    def _record(self, line: str) -> None:
         blocks = line.split("|")
         book = self.book
         if line.strip() == "END":
@@ -72,7 +107,11 @@ class _Reader:
             raise PassOver("a measurement that was repeated")
         spellings = _GERMAN_LEVEL if kind == "KD" else {}
         texts = {spellings.get(key := each[:2].strip(), key): each[2:] for each in blocks[3:6]}
-        values = {key: self._value(key, text) for key, text in texts.items() if key in _LENGTHS | _ANGLES}
+        values = {key: self._value(key, text) for key, text in texts.items() if key in _VALUES}
+        if _INPUT.search(information) and any(
+            _is_length(block) for block in blocks[3:5] if block[:2].strip() not in values
+        ):
+            raise Skip("a height above a mark is of an unknown type")
         words = information.split()
         if "01" in texts:  # the instrument's name
             book.accuracy = accuracy_in(texts["01"])
@@ -80,13 +119,15 @@ class _Reader:
             self.is_checking = bool(_CHECK.search(information))
         if kind == "KD":
             self._level(information[:8].strip(), values, set(texts) - {""})
+        elif kind == "PI" and words and values and values.keys() <= _OFFSETS:
+            self.offsets.setdefault(words[-1], {}).update(values)
         elif kind == "PI" and words:
             self._point(words[-1], information, values)
         elif _LINE_START.search(information) or _LINE_GOES_ON.search(information):
             self._start_line(information)
         elif _LINE_END.search(information):
             book.level.start_line(is_marked=False)
-        elif re.search(r"\b(KN|UN|EL|S|BEK|UNB)[ .-]?STA", information.upper()):
+        elif _STATION_SETUP.search(information.upper()):
             book.station, book.instrument_height, self.setup_start = (
                 f"{UNNAMED}{book.setups + 1}",
                 NAN,
@@ -158,6 +199,18 @@ class _Reader:
                 text = "the height difference h is taken as from mark to mark, with ih and th in it"
                 book.doubt(Note(text, "rise_between_marks"))
         book.sight(name, **sight)
+        self._apply_offsets(book.survey.sights[-1], self.offsets.pop(name, {}))
+
+    def _apply_offsets(self, sight: Sight, offsets: dict[str, float]) -> None:
+        """Lead a sight on from the prism, to which its readings are, to the height of its point."""
+        if offsets.keys() & _LEVEL_OFFSETS:
+            text = "the prism stood beside its point, which is taken to be at the same height"
+            self.book.remark(Note(text, "level_offset"))
+        if offsets.keys() - _LEVEL_OFFSETS:
+            lift = offsets.get("To", 0) - offsets.get("Tu", 0) - offsets.get("Ts", 0) * math.cos(sight.zenith)
+            sight.target_height = float(np.nansum([sight.target_height, lift]))
+            text = "the prism is taken to be above its point by To, below it by Tu, and before it by Ts"
+            self.book.doubt(Note(text, "height_offset", "Compare the height with the instrument's own."))
 
     def _start_line(self, information: str) -> None:
         level = self.book.level
