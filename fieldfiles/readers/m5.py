@@ -59,7 +59,7 @@ class _Reader:
         unit = "".join(parts[1:]).lower()
         if kind in _LENGTHS | _OFFSETS:
             found = value * (_FEET[unit] * self.book.feet() if unit in _FEET else _METRES.get(unit, NAN))
-            if kind in _STAFF_READINGS and value:
+            if kind in _STAFF_READINGS and abs(value) > 0:
                 decimals = len(parts[0].replace(",", ".").partition(".")[2])
                 self.book.survey.resolution = found / value * 10.0**-decimals
         elif unit == "%":
