@@ -20,7 +20,14 @@ from .levels.levelling import add_levelling
 from .levels.routes import follow
 from .notes import Note
 from .survey import UNNAMED, Difference, LineSummary, Point, Sight, Source, Survey
-from .targets import drop_superseded, keep_apart, mark_orientations, separate_numbers, separate_targets
+from .targets import (
+    drop_superseded,
+    keep_apart,
+    mark_orientations,
+    separate_numbers,
+    separate_stations,
+    separate_targets,
+)
 
 _MADE_UP = re.compile(rf"{UNNAMED}\d*")
 
@@ -40,6 +47,7 @@ def join_surveys(surveys: Sequence[Survey], choices: Choices | None = None) -> S
         if not survey.has_datum:
             separate_targets(survey, ids)
             separate_numbers(survey, ids, choices.is_one_point)
+            separate_stations(survey, ids, choices.is_one_point)
             drop_superseded(survey)
             mark_orientations(survey)
         _add_file(whole, survey, number)

@@ -53,6 +53,55 @@ def separate_targets(survey: Survey, ids: Ids) -> None:
                 places.append(sight)
 
 
+def separate_stations(survey: Survey, ids: Ids, is_one_point: Callable[[str], bool]) -> None:
+    """Give its own id to a setup that cannot stand on the point of its name, as free stations often do not.
+
+    The station's height in the file, if it stands just before the setup's sights, goes with it.
+    """
+    setups: dict[tuple[str, str], list[Sight]] = defaultdict(list)
+    for sight in survey.sights:
+        setups[sight.start, sight.set_id].append(sight)
+    places: dict[str, dict[str, dict[str, float]]] = defaultdict(dict)  # distances, by name, id and target
+    last_line = 0
+    for (name, _), sights in setups.items():
+        distances = {sight.end: sight.across for sight in sights if sight.across > 0}
+        is_new = places[name] and not is_one_point(name)
+        point_id = (_place_of(distances, places[name]) or ids.another(name)) if is_new else name
+        if point_id != name:
+            _move_setup(survey, sights, point_id, last_line)
+        places[name].setdefault(point_id, {}).update(distances)
+        last_line = sights[-1].line
+
+
+def _place_of(distances: dict[str, float], places: dict[str, dict[str, float]]) -> str:
+    """Return which of a name's places has these distances to its targets, or nothing if none has.
+
+    A name that has had one place keeps it, unless two or more targets contradict that and none confirms it.
+    """
+    for point_id, seen in places.items():
+        agree = [
+            abs(seen[end] - distance) <= _OTHER_PLACE for end, distance in distances.items() if end in seen
+        ]
+        if any(agree) or (len(places) == 1 and len(agree) < 2):
+            return point_id
+    return ""
+
+
+def _move_setup(survey: Survey, sights: Sequence[Sight], point_id: str, after_line: int) -> None:
+    """Put a setup's sights on another point, with the station's control that follows `after_line`."""
+    name, first_line = sights[0].start, sights[0].line
+    if point_id not in survey.points:
+        survey.points[point_id] = Point()
+        survey.namesakes.append(Namesake(point_id, name, math.nan, first_line, survey.name))
+        text = "a station has the name of one that stood elsewhere, so it gets an id such as 7/2"
+        survey.remarks[Note(text, "left_apart")].append(first_line)
+    for control in survey.control:
+        if control.name == name and after_line < control.line <= first_line:
+            control.name = point_id
+    for sight in sights:
+        sight.start = point_id
+
+
 def separate_numbers(survey: Survey, ids: Ids, is_one_point: Callable[[str], bool]) -> None:
     """Give its own id to a numbered target that the instrument recorded far from the point of that number.
 

@@ -11,11 +11,9 @@ from ..ids import Ids
 from ..notes import Note
 from ..survey import Control, Difference, LineSummary, Point, Source, Survey
 from .names import Naming, namings
-from .points import LevelPoint, give_ids, left_apart, level_points
-from .routes import LevelRoute, Visit
+from .points import LevelPoint, give_ids, left_apart, level_points, tell_of_bare_joins
+from .routes import LevelRoute, Visit, carried_from, carried_in_any_order
 from .ties import Ties, tie_visits
-
-_CARRIED_DECIMALS = 4  # to which a start height repeats the height that the level recorded before
 
 
 def add_levelling(whole: Survey, routes: Sequence[LevelRoute], choices: Choices, ids: Ids) -> None:
@@ -25,6 +23,7 @@ def add_levelling(whole: Survey, routes: Sequence[LevelRoute], choices: Choices,
     points = level_points(ties, naming)
     give_ids(points, ids, _meeting_other_points(whole, points, choices))
     whole.namesakes += left_apart(points, ties, choices.apart)
+    tell_of_bare_joins(ties, naming)
     id_of = {visit: point.id for point in points for visit in point.visits}
     for point in points:
         _add_point(whole, point, choices)
@@ -48,26 +47,15 @@ def _ties(routes: Sequence[LevelRoute], naming: dict[Visit, Naming], choices: Ch
     )
 
 
-def _carried(routes: Sequence[LevelRoute]) -> dict[LevelRoute, LevelRoute]:
-    """Return, for each route that starts with a name and height that the level recorded, where it did."""
-    recorded_in: dict[tuple[str, float], LevelRoute] = {}
-    carried = {}
-    for route in routes:
-        start = route.start.name, round(route.start_height, _CARRIED_DECIMALS)
-        if start in recorded_in:
-            carried[route] = recorded_in[start]
-        for visit in route.visits[1:]:
-            recorded_in.setdefault((visit.name, round(visit.recorded, _CARRIED_DECIMALS)), route)
-    return carried
-
-
 def _with_true_start(routes: Sequence[LevelRoute]) -> set[LevelRoute]:
     """Return the routes that start from a height which is no stand-in, nor was carried from one."""
     mere_starts = stand_ins((route.start.name, route.start_height) for route in routes)
-    carried = _carried(routes)
+    carried = carried_from(routes)
     true_starts: set[LevelRoute] = set()
     for route in routes:
-        is_true = carried[route] in true_starts if route in carried else route.start_height not in mere_starts
+        is_true = (
+            carried[route].route in true_starts if route in carried else route.start_height not in mere_starts
+        )
         if is_true:
             true_starts.add(route)
     return true_starts
@@ -75,11 +63,12 @@ def _with_true_start(routes: Sequence[LevelRoute]) -> set[LevelRoute]:
 
 def _control(routes: Sequence[LevelRoute], id_of: dict[Visit, str]) -> Iterator[Control]:
     """Yield the heights from which the routes start and on which they close."""
-    carried = _carried(routes)
+    carried = carried_from(routes)
+    may_be_carried = carried_in_any_order(routes)
     for route in routes:
         file = route.survey.name
         if not math.isnan(route.start_height) and route not in carried:
-            source = Source.CARRIED if route.line.goes_on else Source.KEYED_IN
+            source = Source.CARRIED if route.line.goes_on or route in may_be_carried else Source.KEYED_IN
             record = route.line.start_record or route.start.record
             yield Control(id_of[route.start], route.start_height, record, source, file)
         closes_on_start = (

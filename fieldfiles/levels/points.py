@@ -114,3 +114,17 @@ def _tell(point: LevelPoint, holder: LevelPoint, difference: float, ties: Ties) 
         visit.doubt(note)
     elif is_typed_twice:
         visit.remark(note)
+
+
+def tell_of_bare_joins(ties: Ties, naming: dict[Visit, Naming]) -> None:
+    """Note the lines that only an equal number joins. It is a doubt where the level may have counted it."""
+    for first, second in ties.unconfirmed:
+        if not second.name.isdigit():
+            continue
+        note = Note(
+            f"two lines are joined at '{second.name}' by that number alone, and no height confirms it",
+            "joined_by_number",
+            f"If they are two points, add {second.name} to APART.",
+        )
+        is_counted = Naming.COUNTED in (naming[first], naming[second])
+        (second.doubt if is_counted else second.remark)(note)

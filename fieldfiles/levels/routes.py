@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..notes import Note
@@ -168,3 +168,23 @@ def follow(survey: Survey, line: LevelLine) -> Iterator[LevelRoute]:
         route.end.name = line.closes_on
         route.returns = route.is_whole and line.closes_on == route.start.name
     yield route
+
+
+def carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
+    """Return, for each route whose start repeats a name and height that the level recorded in one of the
+    routes before it, the last such visit. The height may be rounded to millimetres."""
+    recorded: dict[tuple[str, float], Visit] = {}
+    carried = {}
+    for route in routes:
+        start = route.start.name, round(route.start_height, 4)
+        if start in recorded:
+            carried[route] = recorded[start]
+        for visit in route.visits[1:]:
+            for decimals in (3, 4):
+                recorded[visit.name, round(visit.recorded, decimals)] = visit
+    return carried
+
+
+def carried_in_any_order(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
+    """Return the same, and where no earlier route has the height, a later one: files come in any order."""
+    return carried_from(routes[::-1]) | carried_from(routes)

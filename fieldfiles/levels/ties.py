@@ -16,7 +16,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from .names import Naming
-from .routes import LevelRoute, Visit
+from .routes import LevelRoute, Visit, carried_in_any_order
 
 # Metres within which the heights of two visits agree. Counted numbers meet so often that they must be closer.
 _SAME_IF_TYPED = 0.005
@@ -35,11 +35,13 @@ class _Part:
 class Ties:
     """The points and the connected parts that grow as visits are tied together.
 
-    `true_starts` are the routes whose start height is no stand-in.
+    `true_starts` are the routes whose start height is no stand-in. `unconfirmed` are the pairs of visits
+    that joined two parts with no height to speak for or against it.
     """
 
     def __init__(self, routes: Sequence[LevelRoute], true_starts: Collection[LevelRoute]) -> None:
         self._point = {visit: [visit] for route in routes for visit in route.visits}
+        self.unconfirmed: list[tuple[Visit, Visit]] = []
         self._offset = dict.fromkeys(routes, 0.0)  # of each route's start above its part's origin
         self._part = {
             route: _Part([route], route.start_height if route in true_starts else math.nan)
@@ -94,8 +96,11 @@ class Ties:
         to stay in its loop.
         """
         is_telling = first.is_side or second.is_side or not self.are_connected(first, second)
-        if is_telling and abs(self.difference(first, second)) > GROSS:
+        difference = self.difference(first, second)
+        if is_telling and abs(difference) > GROSS:
             return False
+        if math.isnan(difference):
+            self.unconfirmed.append((first, second))
         self.tie(first, second)
         return True
 
@@ -168,7 +173,7 @@ def _tie_for_certain(ties: Ties, visits: Sequence[Visit]) -> None:
 
 def _tie_line_ends(ties: Ties, routes: Sequence[LevelRoute], naming: dict[Visit, Naming]) -> None:
     """Tie each line's start to its own end, and to the visit from which the level carried on."""
-    last_with_height: dict[tuple[str, float], Visit] = {}
+    carried = carried_in_any_order(routes)
     before = None
     for route in routes:
         start = route.start
@@ -177,15 +182,10 @@ def _tie_line_ends(ties: Ties, routes: Sequence[LevelRoute], naming: dict[Visit,
         is_typed_again = has_name and route.end.name == start.name and naming[route.end] <= Naming.NUMBER
         if route.returns or is_back or is_typed_again:
             ties.tie(start, route.end)
-        carried_from = (
-            last_with_height.get((start.name, round(start.recorded, 3))) if start.recorded else None
-        )
-        if carried_from is not None and (has_name or not start.name):
-            ties.tie(carried_from, start)
+        if route in carried and route.start_height and (has_name or not start.name):
+            ties.tie(carried[route], start)
         elif has_name and before is not None and before.end.name == start.name:
             ties.tie_unless_contradicted(before.end, start)
-        for visit in route.visits[1:]:
-            last_with_height[visit.name, round(visit.recorded, 3)] = visit
         before = route
 
 
