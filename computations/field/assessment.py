@@ -49,11 +49,14 @@ class Assessment:
             instrument_checks.warn_of_rounds(sights, findings)
         warn_of_network(self.faults, findings)
         level_checks.tell_of_closures(self.closures, levels, bool(self.faults.of_network), findings)
+        job_checks.tell_of_replaced(solution, findings)
         job_checks.tell_of_control(solution, findings)
-        level_checks.tell_of_side_shots(self.side_shots, levels, findings)
+        level_checks.tell_of_side_shots(self.side_shots, levels, solution.datum.known, findings)
         level_checks.tell_of_sight_lengths(levels, solution.method.limits, findings)
         if sights is not None:
             instrument_checks.tell_of_accuracy(sights, findings)
+            if not self.faults.failing:
+                instrument_checks.tell_of_agreement(sights, findings)
             instrument_checks.tell_of_unused(solution, sights, findings)
         job_checks.tell_of_parts(solution, findings)
         job_checks.tell_of_unchecked(solution, self.role, self.proposals, findings)

@@ -8,13 +8,14 @@ import numpy as np
 
 from ...fieldfiles.survey import Control, Source
 from ...geodesy.arrays import Array, fill, groups
-from .decisions import LeftOut
+from .decisions import LeftOut, line_key
 from .network import Selection
 from .points import JobPoints
 
 KNOWN, FILE, LOCAL = DATUM_KINDS = ("known", "file", "local")
-_OTHER_DATUM = 1.0  # metres by which a round height misses, if it was typed only to get started
+OTHER_DATUM = 1.0  # metres from which a miss is likelier another datum than a mistake
 _ROUND = 10.0  # metres
+_LEAST_SHIFT = 0.001  # metres; less is rounding
 _MOST_SHIFTS = 100  # that are tried in a part
 
 
@@ -41,6 +42,16 @@ class FileControl:
     @property
     def is_stand_in(self) -> Array:
         return self.source == Source.STAND_IN
+
+    @property
+    def is_round(self) -> Array:
+        """Whether a height is like 100 m, which may have been typed only to get started."""
+        return self.height.round(4) % _ROUND == 0
+
+    def key(self, row: int) -> str:
+        """Return the entry of LEAVE_OUT that leaves out this height."""
+        entry = self.entries[row]
+        return line_key(entry.file, entry.line) if entry.line else entry.name
 
     def of_points(self, count: int, with_stand_ins: bool = False) -> Array:
         """Return the most trusted height of each of the `count` points, or NaN."""
@@ -151,7 +162,7 @@ def datum_shifts(part: Array, control: FileControl, miss: Array, is_known: Array
     shift = np.zeros(len(miss))
     of_entries = part[control.point]
     is_replaced = is_known[control.point]
-    is_round = (control.height % _ROUND == 0) & (np.abs(miss) > _OTHER_DATUM)
+    is_round = control.is_round & (np.abs(miss) > OTHER_DATUM)
     compared = np.flatnonzero(np.isin(of_entries, part[is_known & (part >= 0)]) & np.isfinite(miss))
     for members in groups(of_entries[compared]):
         rows = compared[members]
@@ -160,4 +171,4 @@ def datum_shifts(part: Array, control: FileControl, miss: Array, is_known: Array
             candidates = np.r_[0, miss[rows[is_replaced[rows] | is_round[rows]]][:_MOST_SHIFTS]]
             usual_miss = np.median(np.abs(miss[checks] - candidates[:, None]), axis=1)
             shift[rows] = candidates[usual_miss.argmin()]
-    return shift
+    return np.where(np.abs(shift) < _LEAST_SHIFT, 0, shift)

@@ -177,10 +177,13 @@ def _of_control(solution: Solution) -> Iterator[Fault]:
 
     def suspect(row: int, size: float) -> Suspect:
         entry = control.entries[row]
-        key = line_key(entry.file, entry.line) if entry.line else entry.name
         place = Place(file=entry.file, records=(entry.line,) if entry.line else ())
         return Suspect(
-            Kind.KNOWN_HEIGHT, (entry.name,), size, place=place, decision=Decision(LEAVE_OUT.name, key)
+            Kind.KNOWN_HEIGHT,
+            (entry.name,),
+            size,
+            place=place,
+            decision=Decision(LEAVE_OUT.name, control.key(row)),
         )
 
     failing = np.flatnonzero(solution.control_passes == 0)
@@ -202,9 +205,10 @@ def _of_side_shots(solution: Solution, checks: SideShotChecks) -> Iterator[Fault
         misread = Suspect(
             Kind.OBSERVATION, (start, end), size, place=line, is_levelled=True, decision=left_out
         )
-        yield Fault(
-            (misread, Suspect(Kind.TWO_POINTS, (end,), size, place=line, decision=Decision(APART.name, end)))
-        )
+        other = Suspect(Kind.TWO_POINTS, (end,), size, place=line, decision=Decision(APART.name, end))
+        if solution.datum.known[levels.end[row]]:
+            other = Suspect(Kind.KNOWN_HEIGHT, (end,), -size, decision=Decision(LEAVE_OUT.name, end))
+        yield Fault((misread, other))
 
 
 def warn_of_network(faults: JobFaults, findings: Findings) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from ...geodesy.arrays import Array
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.errors import listing
+from ...geodesy.means import weighted_means
 from ...reports.causes import length_text
 from ...reports.report import counted
 from ...tables.model.findings import Findings
@@ -27,7 +28,7 @@ _MOST_EXCESS = 2  # times its stated accuracy that an instrument may scatter
 
 
 def tell_of_accuracy(sights: JobSights, findings: Findings) -> None:
-    """Tell which accuracy was used and where it came from, the index error, and how well rounds agree."""
+    """Tell which accuracy was used and where it came from, and the index error."""
     accuracy = sights.accuracy
     used = f"{accuracy.sd / ARCSECOND:.1f}″"
     text = f"one pointing has an error of {used}, {_SOURCES[accuracy.source]}"
@@ -37,7 +38,6 @@ def tell_of_accuracy(sights: JobSights, findings: Findings) -> None:
         file = sights.file[sights.file_number == number][0]
         text = f"the index error is {index_error[number]:.1f}″, and is taken out of every sight"
         findings.info(place_of(file, ()), text, code="index_error")
-    _tell_of_agreement(sights, findings)
     if accuracy.scatter > _MOST_EXCESS * accuracy.sd and _matters(sights, accuracy.scatter):
         text = (
             f"its faces and rounds scatter by {accuracy.scatter / ARCSECOND:.1f}″ a pointing, "
@@ -46,17 +46,17 @@ def tell_of_accuracy(sights: JobSights, findings: Findings) -> None:
         findings.warn(INSTRUMENT, text, "Set SD_ZENITH to that scatter.", code="accuracy_not_reached")
 
 
-def _tell_of_agreement(sights: JobSights, findings: Findings) -> None:
-    """Tell how well the rounds agree, in the sights in which none stands out."""
+def tell_of_agreement(sights: JobSights, findings: Findings) -> None:
+    """Tell how well the rounds of each line agree, whichever setup of its station they were read from."""
     rounds = sights.rounds
-    has_wrong_face, is_stray = sights.wrong_rounds
-    is_faulty = np.isin(rounds.sight, rounds.sight[has_wrong_face | is_stray])
-    is_repeated = np.isfinite(rounds.off_mean) & ~is_faulty
+    kin = sights.kin[rounds.sight]
+    rise = np.where(rounds.in_use, rounds.slope * np.cos(rounds.zenith), np.nan)
+    means = weighted_means(kin, rise)
+    is_repeated = np.isfinite(rise) & (means.count[kin] > 1)
     if not is_repeated.any():
         return
-    count = rounds.of_sight[is_repeated]
-    millimetres = 1000 * np.abs(rounds.off_mean[is_repeated]) * (count - 1) / count
-    repeated = counted(len(np.unique(rounds.sight[is_repeated])), "sight")
+    millimetres = 1000 * np.abs(rise - means.mean[kin])[is_repeated]
+    repeated = counted(len(np.unique(kin[is_repeated])), "sight")
     text = (
         f"the rounds of {repeated} agree with their means within {millimetres.max():.2f} mm, "
         f"and by {np.sqrt(np.mean(millimetres**2)):.2f} mm rms"

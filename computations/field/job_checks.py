@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...fieldfiles.levels.ties import GROSS
 from ...fieldfiles.survey import Source
 from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...reports.causes import length_text
 from ...tables.model.findings import Findings
 from ..data.reading import place_of
-from .control import FILE, KNOWN, LOCAL
+from .control import FILE, KNOWN, LOCAL, OTHER_DATUM
 from .instrument_checks import MOST_NAMED
 from .points import JobPoints
 from .proposals import NAMESAKE, Proposal
@@ -20,6 +21,7 @@ from .roles import BACKSIGHT, LISTED, SIDE_SHOT
 from .solution import Solution
 
 JOB = "The job"
+_SAME_HEIGHT = 0.001  # metres between two heights that differ only by their rounding
 _MOST_BACKSIGHTS = 4  # of a setup; more pointings without a distance were meant for something else
 
 
@@ -52,12 +54,37 @@ def tell_of_parts(solution: Solution, findings: Findings) -> None:
         (findings.warn if parts > 1 else findings.info)(JOB, text, remedy, code="local_heights")
 
 
-def tell_of_control(solution: Solution, findings: Findings) -> None:
-    """Warn of each control height of the files that misses the result, and sum up those that agree."""
-    control, miss = solution.control, solution.miss
+def tell_of_replaced(solution: Solution, findings: Findings) -> None:
+    """Tell how far the user's heights are from the file's.
+
+    A known height that replaces a true one of the file may be mistyped, unless other heights confirm it.
+    """
+    control, miss = solution.control, solution.raw_miss
     for shift in dict.fromkeys(solution.datum_shift[solution.datum_shift != 0].round(4).tolist()):
         text = f"your heights are {shift:+.4f} m from the file's, whose control is compared without that"
         findings.info(JOB, text, code="other_datum")
+    part = solution.part[control.point]
+    is_known = solution.known.is_known
+    is_keyed = control.source == Source.KEYED_IN
+    confirmed = part[is_keyed & (np.abs(miss) <= np.fmax(solution.allowed_miss, _SAME_HEIGHT))]
+    is_alone = np.bincount(solution.part[is_known] + 1, minlength=len(is_known) + 1)[part + 1] == 1
+    is_doubtful = (
+        is_keyed & is_known[control.point] & ~control.is_round & is_alone & ~np.isin(part, confirmed)
+    )
+    for row in np.flatnonzero(is_doubtful & np.isfinite(miss))[:MOST_NAMED]:
+        entry = control.entries[row]
+        (findings.info if abs(miss[row]) > OTHER_DATUM else findings.warn)(
+            place_of(entry.file, [entry.line] if entry.line else []),
+            f"the file has '{entry.name}' at {entry.height:.4f} m, but yours is {length_text(miss[row])} "
+            f"{'higher' if miss[row] > 0 else 'lower'}, and no other height confirms it; yours is used",
+            f"Check your height. If it is right, add {control.key(row)} to LEAVE_OUT.",
+            code="known_differs",
+        )
+
+
+def tell_of_control(solution: Solution, findings: Findings) -> None:
+    """Warn of each control height of the files that misses the result, and sum up those that agree."""
+    control, miss = solution.control, solution.miss
     failing = np.flatnonzero(solution.control_passes == 0)
     for row in failing[np.argsort(-np.abs(miss[failing]), kind="stable")][:MOST_NAMED]:
         entry = control.entries[row]
@@ -101,7 +128,7 @@ def tell_of_unchecked(
         findings.info(JOB, f"{count}: they are side shots, which were read once", code="unchecked")
     for proposal in closing[:MOST_NAMED]:
         name, other = points.names[proposal.point], points.names[proposal.other]
-        findings.info(
+        (findings.warn if abs(proposal.difference) > GROSS else findings.info)(
             place_of(proposal.file, [proposal.line]),
             f"'{name}' may be '{other}' again: their heights differ by "
             f"{1000 * abs(proposal.difference):.1f} mm",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...geodesy.levelling.tolerances import FGCS_ORDERS, Tolerances
 from ...reports.report import counted
@@ -71,18 +72,20 @@ def tell_of_closures(closures: Closures, levels: JobLevels, has_cause: bool, fin
         findings.info(LEVELLING, text, code="misclosures_pass")
 
 
-def tell_of_side_shots(checks: SideShotChecks, levels: JobLevels, findings: Findings) -> None:
+def tell_of_side_shots(checks: SideShotChecks, levels: JobLevels, is_held: Array, findings: Findings) -> None:
     """Warn of each side shot that disagrees with the other height of its point, and sum up the others."""
     failing = checks.failing
     for place in failing[:MOST_NAMED]:
         row = checks.rows[place]
         name = levels.points.names[levels.end[row]]
+        other = "known height" if is_held[levels.end[row]] else "other reading"
+        check = "Check the known heights, or set" if is_held[levels.end[row]] else "Set"
         findings.warn(
             place_of(levels.file[row], [levels.line[row]]),
             f"this side shot puts '{name}' {1000 * abs(checks.misfit[place]):.1f} mm "
-            f"{'above' if checks.misfit[place] > 0 else 'below'} its other reading, where "
+            f"{'above' if checks.misfit[place] > 0 else 'below'} its {other}, where "
             f"{1000 * checks.allowed[place]:.1f} are allowed; it changes no other point",
-            f"Set LEAVE_OUT to the wrong reading, such as {levels.key(row)}. "
+            f"{check} LEAVE_OUT to the wrong reading, such as {levels.key(row)}. "
             f"If they are two points, set APART to {name}.",
             code="side_shot_disagrees",
         )

@@ -17,6 +17,7 @@ NAMESAKE, CLOSES, SAME_HEIGHT = "same_name", "closes", "same_height"
 _NEAR = 0.05  # metres between two shots to one mark
 _DRIFT = 1e-4  # that a traverse adds to this, for each metre of its length
 _MOST_NEAR = 0.5  # metres, however long the traverse
+_MOST_MISCLOSURE = 1.0  # metres in height, since a traverse with a blunder needs its closure most
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def _closing_shots(solution: Solution) -> Iterator[Proposal]:
         return
     legs = rows[is_station[sights.end[rows]]]
     near = min(_NEAR + _DRIFT * sights.across[legs].sum(), _MOST_NEAR)
-    in_space = np.column_stack([places.real, places.imag, height])
+    in_space = np.column_stack([places.real, places.imag, height * near / _MOST_MISCLOSURE])
     distance, nearest = cKDTree(in_space[marks]).query(in_space[targets[is_candidate]])
     for row, mark in zip(rows[first[is_candidate]][distance <= near], marks[nearest[distance <= near]]):
         target = sights.end[row]

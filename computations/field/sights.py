@@ -60,11 +60,27 @@ class SightSettings:
     sd_floor: float
 
 
-class JobSights:
-    """The sights of a job. A sight is all pointings from one station to one target, with the same heights.
+def _setups(records: Sequence[Sight]) -> Array:
+    """Number the setups. A set in one face belongs to the station's set before it, if that had the other."""
+    own_set, keys = number_keys((sight.set_id, sight.start) for sight in records)
+    is_second = np.array([sight.zenith > np.pi for sight in records])
+    second_share = np.bincount(own_set, is_second) / np.bincount(own_set)
+    setup = np.arange(len(keys))
+    waiting: dict[str, int] = {}
+    for number, (_, station) in enumerate(keys):
+        before = waiting.pop(station, None)
+        if before is not None and {second_share[before], second_share[number]} == {0, 1}:
+            setup[number] = before
+        else:
+            waiting[station] = number
+    return number_rows(setup[own_set]).number
 
-    Arrays are per sight, in metres and radians. The pointings that are left out form sights of their own,
-    and so do those that only set the circle.
+
+class JobSights:
+    """The sights of a job. A sight is all pointings from one setup to one target, with the same heights.
+
+    The sights of one `kin` differ only in their setup. Arrays are per sight, in metres and radians.
+    The pointings that are left out form sights of their own, and so do those that only set the circle.
     """
 
     def __init__(self, points: JobPoints, left_out: LeftOut, settings: SightSettings) -> None:
@@ -80,14 +96,16 @@ class JobSights:
         instrument = fill(self._of_records("instrument_height"), 0)
         target = fill(self._of_records("target_height"), 0)
 
-        numbering = number_rows(file, start, end, instrument, target, is_left_out, is_orientation)
+        setup = _setups(self.records)
+        numbering = number_rows(file, setup, end, instrument, target, is_left_out, is_orientation)
         first = self._first = numbering.first
         self.start = start[first]
         self.end = end[first]
         self.file_number = file[first]
         self.file = np.array(files, dtype=str)[self.file_number]
         self.line = line[first]
-        self.setup, _ = number_keys((self.records[row].set_id, start[row]) for row in first)
+        self.setup = setup[first]
+        self.kin = number_rows(self.start, self.end, instrument[first], target[first]).number
         self.is_left_out = is_left_out[first]
         self.is_orientation = is_orientation[first]
         self.setups = Setups(
@@ -117,7 +135,7 @@ class JobSights:
     @cached_property
     def _unstated(self) -> Accuracy:
         """The accuracy of the pointings for which neither the user nor the file states one."""
-        scatter, dof = scatter_of(self.rounds)
+        scatter, dof = scatter_of(self.rounds, np.logical_or(*self.wrong_rounds))
         if dof < LEAST_DOF:
             return Accuracy(self.settings.usual_sd_zenith, DEFAULT, np.nan)
         return Accuracy(max(scatter, _FINEST), SCATTER, scatter)
@@ -132,22 +150,23 @@ class JobSights:
             return Accuracy(float(np.nanmedian(self._stated_sd)), FILE, scatter)
         return self._unstated
 
-    @cached_property
-    def _sd_pointing(self) -> Array:
-        """Per round: the error of one of its pointings."""
+    def _sd_pointing(self, unstated: float) -> Array:
+        """Return the error of one pointing in each round, which is `unstated` where nobody states it."""
         if self.settings.sd_zenith is not None:
             return np.full(len(self.rounds.sight), self.settings.sd_zenith)
-        return fill(self._stated_sd, self._unstated.sd)[self.rounds.first]
+        return fill(self._stated_sd, unstated)[self.rounds.first]
 
     @cached_property
     def wrong_rounds(self) -> tuple[Array, Array]:
         """Per round: whether it has a wrong face, and whether it disagrees with its sight's other rounds."""
-        return wrong_rounds(self.rounds, self._sd_pointing, self.settings.sd_floor)
+        sd_pointing = self._sd_pointing(self.settings.usual_sd_zenith)
+        is_guess = self.settings.sd_zenith is None and np.isnan(self._stated_sd).any()
+        return wrong_rounds(self.rounds, sd_pointing, self.settings.sd_floor, bool(is_guess))
 
     @cached_property
     def means(self) -> SightMeans:
-        has_wrong_face, is_stray = self.wrong_rounds
-        return sight_means(self.pointings, self.rounds, self._sd_pointing, has_wrong_face | is_stray)
+        sd_pointing = self._sd_pointing(self._unstated.sd)
+        return sight_means(self.pointings, self.rounds, sd_pointing, np.logical_or(*self.wrong_rounds))
 
     @cached_property
     def sd_distance(self) -> Array:

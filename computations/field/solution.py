@@ -133,12 +133,20 @@ class Solution:
 
     @cached_property
     def is_check(self) -> Array:
-        """Per entry of the control: whether it is compared with the result."""
-        control = self.control
+        """Per entry of the control: whether it is compared with the result.
+
+        Heights that the instrument carried are not, once readings are left out from which it computed them.
+        """
+        control, sights = self.control, self.observations.sights
+        has_left_out = self.observations.levels.is_left_out.any() or (
+            sights is not None and sights.is_left_out.any()
+        )
+        is_outdated = (control.source == Source.CARRIED) & has_left_out
         is_held = self.known.is_known[control.point] | (
             self.datum.known[control.point] & (self.raw_miss == 0)
         )
-        return np.isfinite(self.raw_miss) & ~control.is_stand_in & ~is_held
+        is_held |= (self.datum_shift != 0) & (self.miss == 0)  # the shift was taken from it
+        return np.isfinite(self.raw_miss) & ~control.is_stand_in & ~is_held & ~is_outdated
 
     @cached_property
     def control_passes(self) -> Array:
@@ -147,22 +155,23 @@ class Solution:
 
     @cached_property
     def has_rounds(self) -> Array:
-        """Whether a point that is never a station was sighted in several rounds from one setup."""
+        """Whether a point that is never a station was sighted in several rounds from one station."""
         has_rounds = np.zeros(len(self.part), dtype=bool)
         if (sights := self.observations.sights) is not None:
             rows = self.observations.measured
-            has_rounds[sights.end[rows[sights.means.rounds[rows] > 1]]] = True
+            rounds_of_kin = np.bincount(sights.kin[rows], sights.means.rounds[rows])
+            has_rounds[sights.end[rows[rounds_of_kin[sights.kin[rows]] > 1]]] = True
             has_rounds[sights.start[rows]] = False
         return has_rounds
 
     @cached_property
     def is_checked(self) -> Array:
         """Whether a second route to the datum, a control point that agrees, or a second round checks it."""
-        observations = self.observations
-        start, end = observations.ends(
-            observations.measured, np.r_[observations.on_lines, observations.side_shots]
-        )
-        is_repeated = self.has_rounds[end] & (np.arange(len(end)) < len(observations.measured))
+        observations, sights = self.observations, self.observations.measured
+        if observations.sights is not None:  # a sight's kin share its heights, and are no second route
+            sights = sights[number_rows(observations.sights.kin[sights]).first]
+        start, end = observations.ends(sights, np.r_[observations.on_lines, observations.side_shots])
+        is_repeated = self.has_rounds[end] & (np.arange(len(end)) < len(sights))
         is_datum = self.datum.known.copy()
         is_datum[
             self.control.point[(self.control_passes == 1) & (self.control.source == Source.KEYED_IN)]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from ..angles import first_face
-from ..arrays import Array, divide, fill, spread
+from ..arrays import Array, divide, fill
 from ..constants import ARCSECOND
 from ..means import is_farthest, weighted_means
 from ..numbering import number_rows
@@ -20,8 +20,8 @@ LEAST_DOF = 6  # for the job's own scatter to stand for the instrument's accurac
 _LEAST_PAIRS = 3  # for a file's own index error
 _LARGEST_INDEX_ERROR = 120 * ARCSECOND  # that an instrument in use may have
 _FALSE_ALARMS = 0.005  # the share of clean jobs in which some pair stands out, and again some round
+_LEEWAY_OF_GUESS = 2.0
 _PRIOR_DOF = 4  # how firmly the stated accuracy is believed
-_MEDIAN_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -132,53 +132,60 @@ def rounds_of(pointings: Pointings) -> Rounds:
     return Rounds(first, second, sight, zenith, slope, in_use, off_index, off_mean, of_files)
 
 
-def _robust_scatter(values: Array) -> float:
-    """Return the root mean square of the values, without those that the median shows to be gross."""
-    size = np.abs(values)
-    if not len(size):
-        return np.nan
-    is_usual = size <= 4 * _MEDIAN_TO_SD * np.median(size)
-    return float(np.sqrt(np.mean(size[is_usual] ** 2)))
+def scatter_of(rounds: Rounds, is_wrong: Array) -> tuple[float, int]:
+    """Return the error of one pointing as the pairs and rounds show it, and its degrees of freedom.
 
-
-def scatter_of(rounds: Rounds) -> tuple[float, int]:
-    """Return the error of one pointing as the pairs and rounds show it, and its degrees of freedom."""
-    of_pairs = np.sqrt(2) * rounds.off_index
-    of_rounds = divide(rounds.off_mean, rounds.lever * rounds.off_mean_factor)
+    The sights with a round that `is_wrong` do not count.
+    """
+    is_sound = ~np.isin(rounds.sight, rounds.sight[is_wrong])
+    of_pairs = (np.sqrt(2) * rounds.off_index)[is_sound]
+    of_rounds = divide(rounds.off_mean, rounds.lever * rounds.off_mean_factor)[is_sound]
     pair_dof = np.isfinite(of_pairs).sum() - np.isfinite(rounds.index_error).sum()
-    round_dof = np.sum(np.where(np.isfinite(of_rounds), 1 - 1 / rounds.of_sight, 0))
+    round_dof = np.sum((1 - 1 / rounds.of_sight[is_sound])[np.isfinite(of_rounds)])
     samples = np.r_[of_pairs, of_rounds]
-    return _robust_scatter(samples[np.isfinite(samples)]), round(pair_dof + round_dof)
+    samples = samples[np.isfinite(samples)]
+    scatter = np.sqrt(np.mean(samples**2)) if len(samples) else np.nan
+    return float(scatter), round(pair_dof + round_dof)
 
 
-def _stands_out(misfit: Array, sd: Array, dof: float) -> Array:
+def _stands_out(misfit: Array, sd: Array, dof: float, leeway: float) -> Array:
     """Return which misfits are too large for their errors `sd`, at a level that holds for all together.
 
-    The errors grow to the misfits' own scatter, which has so many degrees of freedom.
+    Each is tested against the scatter of the smaller ones, so that large ones cannot hide each other
+    (Rosner's test). The errors times `leeway` count as some more of those, and the errors only ever grow.
+    All the misfits together have `dof` degrees of freedom.
     """
     tested = np.flatnonzero(np.isfinite(misfit / sd))
+    tested = tested[np.argsort(np.abs(misfit / sd)[tested], kind="stable")]
+    is_out = np.zeros(len(misfit), dtype=bool)
+    if not len(tested):
+        return is_out
     size = np.abs(misfit / sd)[tested]
-    if not len(size):
-        return np.zeros(len(misfit), dtype=bool)
-    scale = max(_robust_scatter(size), 1.0) if dof >= _LEAST_PAIRS - 1 else 1.0
-    critical = special.stdtrit(_PRIOR_DOF + dof, 1 - _FALSE_ALARMS / len(size) / 2)
-    return spread(size > critical * scale, tested, len(misfit)) > 0
+    share = max(dof, 0) / len(size)
+    pooled_dof = _PRIOR_DOF + share * np.arange(len(size))
+    squares = _PRIOR_DOF * leeway**2 + share * np.r_[0, np.cumsum(size**2)[:-1]]
+    scale = np.maximum(np.sqrt(squares / pooled_dof), 1)
+    critical = special.stdtrit(pooled_dof, 1 - _FALSE_ALARMS / len(size) / 2)
+    is_out[tested] = np.logical_or.accumulate(size > critical * scale)
+    return is_out
 
 
-def wrong_rounds(rounds: Rounds, sd_pointing: Array, least_sd: float) -> tuple[Array, Array]:
+def wrong_rounds(rounds: Rounds, sd_pointing: Array, least_sd: float, is_guess: bool) -> tuple[Array, Array]:
     """Return which rounds have a wrong face, and which others disagree with their sight's other rounds.
 
     `sd_pointing` is the error of one pointing in each round, and `least_sd` that of any height difference.
+    Where that error `is_guess`, the instrument may be coarser until enough pairs and rounds show otherwise.
     """
+    leeway = _LEEWAY_OF_GUESS if is_guess else 1.0
     sd_rise = np.hypot(rounds.lever * sd_pointing, least_sd)
     sd_index = fill(divide(sd_rise, rounds.lever), sd_pointing) / np.sqrt(2)
     pair_dof = np.isfinite(rounds.off_index).sum() - 1
-    has_wrong_face = _stands_out(rounds.off_index, sd_index, pair_dof)
+    has_wrong_face = _stands_out(rounds.off_index, sd_index, pair_dof, leeway)
 
     is_explained = np.bincount(rounds.sight, has_wrong_face)[rounds.sight] > 0
     off_mean = np.where(is_explained, np.nan, rounds.off_mean)
     round_dof = np.sum(np.where(np.isfinite(off_mean), 1 - 1 / rounds.of_sight, 0))
-    is_stray = _stands_out(off_mean, sd_rise * rounds.off_mean_factor, round_dof)
+    is_stray = _stands_out(off_mean, sd_rise * rounds.off_mean_factor, round_dof, leeway)
     return has_wrong_face, is_stray & is_farthest(rounds.sight, np.abs(off_mean))
 
 

@@ -334,3 +334,107 @@ def test_whatever_lines_are_left_out_or_lost_no_height_is_wrong(tmp_path_factory
             row["part"], row["h_adj"] - TRUTH[row["id"]] if row["datum"] == "local" else 0
         )
         assert row["h_adj"] == pytest.approx(TRUTH[row["id"]] + shift, abs=0.001)
+
+
+FREE = {**PLACES, "ST": (1060, 5100, 103.0), "far": (1120, 5120, 99.4)}
+MARKS = "A=100.123;B=104.5;C=97.25"
+
+
+@pytest.mark.parametrize("faces", [(1,), (1, 2)])
+def test_a_second_setup_with_the_old_instrument_height_is_named(solved, faces):
+    job = GsiJob(FREE, noise=1)
+    for true_height in (1.5, 1.6):
+        job.setup("ST", true_height, booked=1.5)
+        for name in "ABC":
+            for face in faces:
+                job.sight(name, face)
+    done = solved(job, KNOWN=MARKS)
+    assert done.result.verdict == "failed" and causes(done)[0][:2] == ("setup", "ST")
+
+
+def test_faces_in_sets_of_their_own_are_one_setup(solved):
+    job = GsiJob(FREE, index=20)
+    for face in (1, 2):
+        job.setup("ST")
+        for name in ("A", "B", "C", "T2"):
+            job.sight(name, face)
+    assert by_id(solved(job, KNOWN="A=100.123"))["T2"] == pytest.approx(TRUTH["T2"], abs=0.0003)
+
+
+def test_a_leg_that_two_setups_measured_one_way_is_no_second_route(solved):
+    job = GsiJob(PLACES)
+    for station, target in ("AB", "AB", "BC"):
+        job.setup(station)
+        job.rounds([target])
+    assert by_id(solved(job, KNOWN="A=100.123"), "checked")["B"] == 0
+
+
+def test_free_stations_of_one_name_are_two_points(solved):
+    job = GsiJob(FREE)
+    for place, targets in (("ST", "ABC"), ("far", "ABCD"), ("ST", "AB")):
+        job.setup("ST")
+        job.station = place
+        job.rounds(list(targets))
+    done = solved(job, KNOWN=MARKS)
+    heights = by_id(done)
+    assert [heights[name] for name in ("ST", "ST/2", "D")] == pytest.approx([103, 99.4, 111], abs=0.0003)
+    assert "ST/3" not in heights and done.result.verdict == "sound"
+
+
+@pytest.mark.parametrize("noise", [1, 3])
+def test_clean_pairs_of_an_instrument_of_unknown_accuracy_seldom_stand_out(solved, noise):
+    alarms = 0
+    for seed in range(25):
+        job = GsiJob(FREE, noise=noise, seed=seed)
+        job.setup("ST")
+        job.rounds(["A", "B", "C", "T2"])
+        alarms += "faces_disagree" in warned(solved(job, KNOWN="A=100.123"))
+    assert alarms <= 1
+
+
+def test_rounds_that_all_disagree_are_not_taken_for_the_instrument_s_scatter(solved):
+    job = GsiJob(FREE, noise=1)
+    job.setup("ST")
+    job.rounds(list("ABCD"))
+    job.instrument += 0.05  # the tripod was knocked
+    job.rounds(list("ABCD"))
+    done = solved(job, KNOWN="A=100.123")
+    assert done.result.verdict == "failed" and "round_disagrees" in warned(done)
+
+
+def test_a_closing_shot_is_proposed_in_spite_of_a_blunder(solved):
+    job = GsiJob(PLACES)
+    job.setup("A", height=100.123)
+    job.rounds(["B"])
+    job.setup("B")
+    job.rounds(["A", "C"])
+    job.setup("C")
+    job.rounds(["B"])
+    job.rounds(["A"], called="A2", booked=1.6)
+    assert warned(solved(job)) == ["same_point_proposed"]
+
+
+def test_a_start_height_that_was_copied_from_the_level_checks_nothing(solved):
+    out = [("A", 100.123), ("1", 101), ("B", 102.51286)]
+    loop = [("B", 102.513), ("1", 103), ("B", 102.513)]
+    for days in ((out, loop), (loop, out)):
+        done = solved(*map(gsi, days), KNOWN="A=100.123")
+        assert by_id(done, "checked")["B"] == 0 and "unchecked" in warned(done)
+
+
+def test_the_order_of_the_files_does_not_change_a_tie(solved):
+    first = gsi([("A", 100.123), ("1", 101), ("2", 101.5), ("3", 102.22)])
+    second = gsi([("3", 102.22), ("4", 103), ("B", 104.5)])
+    assert [solved(*days).result.parts for days in ((first, second), (second, first))] == [1, 1]
+
+
+@pytest.mark.parametrize("known, is_doubted", [(100.213, True), (100.1234, False), (512.3, False)])
+def test_a_known_height_near_the_file_s_own_may_be_mistyped(solved, known, is_doubted):
+    done = solved(gsi(LOOP), KNOWN=f"A={known}")
+    assert by_id(done)["A"] == known and warned(done) == ["known_differs"] * is_doubted
+
+
+def test_a_counted_number_that_alone_joins_two_lines_is_doubted(solved):
+    first = [("A", 100.123), ("1", 101), ("2", 101.5), ("3", 102.22)]
+    second = [("3", 0), ("Q", 1), ("3", 0)]
+    assert "joined_by_number" in warned(solved(gsi(first, second)))
