@@ -316,6 +316,8 @@ class _HeightnetworkResult(Result):
     output: Table
     output_sights: Table | Any
     output_levelling: Table | Any
+    output_causes: Table | Any
+    verdict: str | Any
     pvv: float | Any
     m0: float | Any
     dof: float | Any
@@ -347,7 +349,8 @@ def heightnetwork(
     estimate_variances: bool | None = False,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002, sd_mark: float | None = 0.001,
-    sd_levelling: float | None = 0.001, pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
+    sd_floor: float | None = 0, unknown_deflection: float | None = 0, sd_levelling: float | None = 0.001,
+    pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -363,11 +366,11 @@ def heightnetwork(
     sd_dist_field: str | None = None, radius_field: str | None = None, grid_dist_field: str | None = None,
     inst_h_field: str | None = None, target_h_field: str | None = None, sd_horiz_field: str | None = None,
     weight_field: str | None = None, k_field: str | None = None, sd_k_field: str | None = None,
-    equiv_h_field: str | None = None, temp_field: str | None = None, pres_field: str | None = None,
-    wet_field: str | None = None, humidity_field: str | None = None, use_field: str | None = None,
-    levelling_from_id_field: str | None = None, levelling_to_id_field: str | None = None,
-    dh_field: str | None = None, sd_dh_field: str | None = None, length_field: str | None = None,
-    levelling_weight_field: str | None = None, runs_field: str | None = None,
+    equiv_h_field: str | None = None, time_field: str | None = None, temp_field: str | None = None,
+    pres_field: str | None = None, wet_field: str | None = None, humidity_field: str | None = None,
+    use_field: str | None = None, levelling_from_id_field: str | None = None,
+    levelling_to_id_field: str | None = None, dh_field: str | None = None, sd_dh_field: str | None = None,
+    length_field: str | None = None, levelling_weight_field: str | None = None, runs_field: str | None = None,
     levelling_use_field: str | None = None, distances_from_id_field: str | None = None,
     distances_to_id_field: str | None = None, distances_slope_dist_field: str | None = None,
     distances_sd_dist_field: str | None = None, distances_inst_h_field: str | None = None,
@@ -380,6 +383,9 @@ def heightnetwork(
     a sight does not remove, and for the errors that a setup shares. The other choices take the sights as
     uncorrelated, so on real networks their errors are often several times too small. Their unknown k can
     be told from the heights only if its set has sights of different lengths or reciprocal ones.
+
+    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with
+    their sizes, such as a wrong target height, swapped names or a wrong fixed height. Nothing is left out.
 
     No starting heights are needed, except rough ones for steep sights that have two distances and no
     zenith distance.
@@ -452,6 +458,12 @@ def heightnetwork(
         sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
         sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
             zero.
+        sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
+            however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
+            with 0.0003.
+        unknown_deflection: Unknown deflections of the vertical [″]. How much ξ and η scatter from station
+            to station, where they are not given. It widens the errors and leaves the heights as they are.
+            Try 7 for sights of some kilometres in high mountains, and 2 in hills.
         sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
             times the root of the length in km.
         pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
@@ -581,6 +593,8 @@ class _LevellingnetworkResult(Result):
     output: Table
     output_levelling: Table | Any
     loops: Table | Any
+    output_causes: Table | Any
+    verdict: str | Any
     pvv: float | Any
     m0: float | Any
     dof: float | Any
@@ -620,6 +634,9 @@ def levellingnetwork(
 ) -> _LevellingnetworkResult:
     """Adjusts a network of levelled height differences, and lists its misclosures against the tolerance:
     round its loops, and between its fixed benchmarks.
+
+    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with
+    their sizes, such as a wrong difference, a wrong sign or a wrong fixed height. Nothing is left out.
 
     If the stations have gravity, it adjusts geopotential numbers and gives dynamic, normal and orthometric
     heights. Gravity is taken to change evenly along each difference, so in mountains they must be short. A
@@ -925,7 +942,7 @@ def preanalysis(
     sd_k: float | None = 0, sd_set_k: float | None = 0.1, sd_line: float | None = 0.972,
     datum: Literal['auto', 'fixed', 'weighted', 'free'] | str | None = 'auto',
     significance: float | None = 0.001, sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002,
-    sd_mark: float | None = 0.001,
+    sd_mark: float | None = 0.001, sd_floor: float | None = 0, unknown_deflection: float | None = 0,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     inst_h: float | None = 1.5, target_h: float | None = 1.5, min_clearance: float | None = 0,
     mark_radius: float | None = None,
@@ -933,15 +950,16 @@ def preanalysis(
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
     height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
-    in_datum_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
-    easting_field: str | None = None, northing_field: str | None = None, from_id_field: str | None = None,
-    to_id_field: str | None = None, set_id_field: str | None = None, zenith_field: str | None = None,
-    elev_angle_field: str | None = None, sd_zenith_field: str | None = None,
-    angle_unit_field: str | None = None, orient_field: str | None = None, slope_dist_field: str | None = None,
-    horiz_dist_field: str | None = None, sd_dist_field: str | None = None, radius_field: str | None = None,
-    inst_h_field: str | None = None, target_h_field: str | None = None, visible_field: str | None = None,
-    equiv_h_field: str | None = None, planned_field: str | None = None, use_field: str | None = None,
-    level_field: str | None = None, density_field: str | None = None,
+    in_datum_field: str | None = None, xi_field: str | None = None, eta_field: str | None = None,
+    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
+    northing_field: str | None = None, from_id_field: str | None = None, to_id_field: str | None = None,
+    set_id_field: str | None = None, zenith_field: str | None = None, elev_angle_field: str | None = None,
+    sd_zenith_field: str | None = None, angle_unit_field: str | None = None, orient_field: str | None = None,
+    slope_dist_field: str | None = None, horiz_dist_field: str | None = None,
+    sd_dist_field: str | None = None, radius_field: str | None = None, inst_h_field: str | None = None,
+    target_h_field: str | None = None, visible_field: str | None = None, equiv_h_field: str | None = None,
+    planned_field: str | None = None, use_field: str | None = None, level_field: str | None = None,
+    density_field: str | None = None,
 ) -> _PreanalysisResult:
     """Predicts the errors of a height network from its stations and intended sights.
 
@@ -949,7 +967,7 @@ def preanalysis(
     height. With a target error it adds, one by one, the clear sights that help most: those with planned =
     0 and those that it finds on the DEM. That need not be the fewest possible. The errors hold only if
     refraction follows the chosen model. Only 'mixed' knows that each line keeps some refraction of its
-    own, which more rounds do not remove.
+    own, which more rounds do not remove. On long sights in mountains, set UNKNOWN_DEFLECTION too.
 
     Args:
         stations: Stations. Those with fixed = 1 count as known. Without any, the network is free.
@@ -992,6 +1010,12 @@ def preanalysis(
         sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
         sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
             zero.
+        sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
+            however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
+            with 0.0003.
+        unknown_deflection: Unknown deflections of the vertical [″]. How much ξ and η scatter from station
+            to station, where they are not given. It widens the errors and leaves the heights as they are.
+            Try 7 for sights of some kilometres in high mountains, and 2 in hills.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
         inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.

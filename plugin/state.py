@@ -9,12 +9,14 @@ from typing import Any
 
 from ..computations.framework.declaration import Declaration
 from ..computations.framework.parameters import Choice
+from ..computations.networks.error_limits import SD_FLOOR
 from ..computations.registry import COMPUTATIONS
 
 VERSION = 2
 ENTRY = "plumbline", "dock"
 # Where the panel starts with another choice than the toolbox, whose defaults must stay.
-_STARTING_OPTIONS = {"heightnetwork": {"REFRACTION": "mixed"}, "preanalysis": {"REFRACTION": "mixed"}}
+_NETWORK_OPTIONS = {"REFRACTION": "mixed", SD_FLOOR.name: SD_FLOOR.in_dialogs}
+_STARTING_OPTIONS = {"heightnetwork": _NETWORK_OPTIONS, "preanalysis": _NETWORK_OPTIONS}
 # These have one order and tolerance between them. Where a project has two, the first one's count.
 _LEVELLING = ("levellingnetwork", "levellingsections")
 _LIMITS = ("FGCS_ORDER", "TOLERANCE")

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..geodesy.adjustment.causes import highest_m0
 from ..geodesy.adjustment.heights import GROUPS, Group, HeightNetwork
 from ..geodesy.adjustment.statistics import Adjustment
 from ..geodesy.arrays import Array
+from .causes import Fault
 from .colours import BLUE, GREY, RED
 from .language import tr
 from .report import Numbers, Report, counted, number
@@ -22,13 +24,14 @@ _TEST_WORDS = {
     GlobalTest.ERRORS_TOO_SMALL: "failed: errors too small",
     GlobalTest.ERRORS_TOO_LARGE: "better than the given errors",
     GlobalTest.NOT_POSSIBLE: "not possible",
+    GlobalTest.UNCHECKED: "not possible",
 }
 _RESIDUAL_CLASSES = 6
 _WORST_OBSERVATIONS = 10
-_MOST_WIDENING = 10  # of estimated errors over the given ones
 
 
-def _datum(network: HeightNetwork) -> DatumKind:
+def datum_kind(network: HeightNetwork) -> DatumKind:
+    """Return what ties the heights of a network down."""
     if network.datum.free:
         return DatumKind.FREE
     if not len(network.anchors):
@@ -36,46 +39,57 @@ def _datum(network: HeightNetwork) -> DatumKind:
     return DatumKind.WEIGHTED if len(network.weighted) else DatumKind.FIXED
 
 
-def _global_test(adjustment: Adjustment, relative: bool) -> tuple[GlobalTest, str]:
-    """Return the outcome of the global test, and a sentence that explains it."""
-    if relative or not adjustment.dof:
-        return GlobalTest.NOT_POSSIBLE, "It needs redundancy and errors, not mere weights."
-    widening = adjustment.group_scale.max(initial=1)
-    if widening > _MOST_WIDENING:
-        return (
-            GlobalTest.ERRORS_TOO_SMALL,
-            f"m0 fits only because some errors were widened {widening:.0f} times.",
-        )
-    low, high = adjustment.m0_limits
-    meaning = f"m0 should lie from {low:.2f} to {high:.2f} in 95% of cases."
-    if adjustment.m0 > high:
-        return GlobalTest.ERRORS_TOO_SMALL, meaning
-    return GlobalTest.PASSED if adjustment.m0 >= low else GlobalTest.ERRORS_TOO_LARGE, meaning
+def _global_test_rule(adjustment: Adjustment, checks: Checks) -> str:
+    """Say what the global test asks."""
+    if checks.global_test in (GlobalTest.NOT_POSSIBLE, GlobalTest.UNCHECKED):
+        return "It needs redundancy to spare, and errors instead of mere weights."
+    rule = f"m0 should be at most {highest_m0(adjustment.dof - len(checks.faults)):.2f}"
+    if checks.faults:
+        rule += " once the named faults are mended"
+    is_estimated = (adjustment.group_scale != 1).any()
+    return f"{rule}, and no estimated error far beyond the given one." if is_estimated else f"{rule}."
 
 
-def _outlier_rule(network: HeightNetwork, adjustment: Adjustment) -> str:
+def _outlier_rule(adjustment: Adjustment, checks: Checks) -> str:
     """Say by which limit outliers were found, and how many were left out."""
-    if np.isnan(adjustment.critical):
+    if np.isnan(adjustment.critical) and not checks.faults:
         return "There is too little redundancy to test for them."
-    removed = np.count_nonzero(adjustment.removed)
-    rule = f"Standardised residuals beyond {adjustment.critical:.2f}; {removed} left out."
-    return f"{rule} A line or setup that fails as a whole counts once." if len(network.effects.sd) else rule
+    rule = f"Rows whose own test, or that of their line or setup, is beyond {adjustment.critical:.2f}"
+    if checks.faults:
+        rule = "The rows of the named faults, and any that fail their test even without those"
+    chance = " So few fail by chance." if checks.by_chance else ""
+    return f"{rule}; {checks.left_out} left out.{chance}"
+
+
+def faults(report: Report, named: Sequence[Fault]) -> None:
+    """Add the table of the named faults with their rivals, if there are any."""
+    if not named:
+        return
+    suspects = [(rank, suspect) for rank, fault in enumerate(named, 1) for suspect in fault.rivals]
+    report.subheading("Causes of the misfit")
+    report.text(
+        "Each rank is one fault. Rivals that the data cannot tell apart share a rank. The faults are still "
+        "in the heights below."
+    )
+    table = {
+        "Rank": Numbers([rank for rank, _ in suspects], 0),
+        "What": [suspect.text() for _, suspect in suspects],
+        "Error of the size [mm]": Numbers([1000 * suspect.sd for _, suspect in suspects], 1),
+        "Where": [str(suspect.place) for _, suspect in suspects],
+    }
+    report.table(table, whole="the result layer “Causes”")
+    report.subheading("The adjustment")
 
 
 def overview(
-    report: Report, network: HeightNetwork, adjustment: Adjustment, relative: bool, system: str
+    report: Report, network: HeightNetwork, adjustment: Adjustment, checks: Checks, system: str
 ) -> None:
-    """Add the table of the adjustment's main figures, and give the report the checks for its verdict.
-
-    `relative` says that the observations have mere weights, not errors. `system` names the height system.
-    """
+    """Add the table of the adjustment's main figures and its `checks`. `system` names the height system."""
     unknowns = network.design.size - np.count_nonzero(network.group >= Group.SET)
-    removed = np.count_nonzero(adjustment.removed)
     ties = len(network.anchors) or int(np.count_nonzero(network.group == Group.GNSS))
-    test, test_meaning = _global_test(adjustment, relative)
     facts = [
         ("Height system", system, "The kind of height that the observations give."),
-        ("Datum", _datum(network).value, f"The network is tied to {counted(ties, 'station')}."),
+        ("Datum", checks.datum.value, f"The network is tied to {counted(ties, 'station')}."),
         (
             "Degrees of freedom",
             f"{adjustment.dof:g}",
@@ -87,23 +101,18 @@ def overview(
             number(adjustment.m0, 4),
             "The root of [pvv] per degree of freedom: 1 if the given errors are right.",
         ),
-        ("Global test", _TEST_WORDS[test], test_meaning),
+        ("Global test", _TEST_WORDS[checks.global_test], _global_test_rule(adjustment, checks)),
         (
             "Scale of the errors",
             number(adjustment.scale, 4),
             "Every standard deviation below is multiplied by this.",
         ),
         (
-            "Outliers",
-            str(adjustment.outlier.sum()),
-            _outlier_rule(network, adjustment),
+            "Rows in doubt",
+            str(checks.outliers + checks.by_chance + checks.lowered + checks.left_out),
+            _outlier_rule(adjustment, checks),
         ),
     ]
-    anchors = tuple(network.names[station] for station in network.anchors)
-    outliers = int(np.count_nonzero(adjustment.outlier & (adjustment.removed == 0)))
-    report.checks = Checks(
-        _datum(network), anchors, test if adjustment.dof else GlobalTest.UNCHECKED, outliers, int(removed)
-    )
     figures, values, meanings = zip(*facts)
     report.table({"Figure": figures, "Value": values, "Meaning": meanings})
     _variance_components(report, network, adjustment)
@@ -163,7 +172,7 @@ def residuals(report: Report, network: HeightNetwork, adjustment: Adjustment) ->
             "Redundancy": Numbers(adjustment.solution.redundancy[worst], 2),
             "Standardised": Numbers(tests[worst], 2),
             "Detectable [mm]": Numbers(1000 * adjustment.mdb[worst], 1),
-            "Test": np.select([adjustment.removed[worst] > 0, failed[worst]], ["left out", "outlier"], ""),
+            "Test": np.select([adjustment.removed[worst] > 0, failed[worst]], ["left out", "suspect"], ""),
         }
     )
     _failing_together(report, network, adjustment)
@@ -186,7 +195,7 @@ def _failing_together(report: Report, network: HeightNetwork, adjustment: Adjust
             observer = names[start[sight]]
             name = f"Line {observer} → {names[end[sight]]}" if group is Group.LINE else f"Setup at {observer}"
             outcomes[name, float(test[sight])] = (
-                "no longer holds the heights" if is_freed[sight] else "outlier"
+                "no longer holds the heights" if is_freed[sight] else "suspect"
             )
     if not outcomes:
         return

@@ -48,6 +48,7 @@ class Suspect:
     """One possible cause. `names` are its stations; they, `size`, `sd` and `angle` are as in `Cause`.
 
     `is_levelled` marks one among levelled differences, and `is_gnss` a known height that is from GNSS.
+    `is_target` marks a line whose sights all went one way, as when the height of their target is wrong.
     """
 
     kind: Kind
@@ -59,13 +60,15 @@ class Suspect:
     is_levelled: bool = False
     is_gnss: bool = False
     decision: Decision | None = None
+    is_target: bool = False
 
     def subject(self) -> str:
         """Return the thing that is wrong, in a few words."""
         known_height = tr("the GNSS height of {0}") if self.is_gnss else tr("the known height of {0}")
+        line = tr("the target height of {0} → {1}") if self.is_target else tr("the line {0} → {1}")
         subjects = {
             Kind.OBSERVATION: tr("the height difference {0} → {1}"),
-            Kind.LINE: tr("every height difference {0} → {1}"),
+            Kind.LINE: line,
             Kind.SETUP: tr("the instrument height at {0}"),
             Kind.SWAP: tr("the names {1} and {2} at {0}"),
             Kind.SIGN: tr("the sign of {0} → {1}"),
@@ -79,7 +82,8 @@ class Suspect:
 
     def text(self, decimal_mark: str = ".") -> str:
         """Return what is wrong and by how much, as a clause without a full stop."""
-        too_far = tr("{what} is {size} too large") if self.size > 0 else tr("{what} is {size} too small")
+        is_too_large = (self.size > 0) != self.is_target  # a target height is subtracted
+        too_far = tr("{what} is {size} too large") if is_too_large else tr("{what} is {size} too small")
         templates = {
             Kind.SWAP: tr("{what} are swapped, which makes an error of {size}"),
             Kind.SIGN: tr("{what} is wrong, which makes an error of {size}"),
@@ -88,6 +92,8 @@ class Suspect:
             Kind.TWO_POINTS: tr("{what} stands for two points, {size} apart in height"),
             Kind.GEOID: tr("{what} is off by {size}"),
         }
+        if self.kind is Kind.LINE and not self.is_target:
+            templates[Kind.LINE] = tr("{what} is {size} off")
         return templates.get(self.kind, too_far).format(
             what=self.subject(),
             size=length_text(self.size, decimal_mark),
@@ -102,7 +108,7 @@ class Suspect:
             return tr("Check the antenna's height.")
         remedies = {
             Kind.OBSERVATION: tr("Check its target height and its readings, or leave it out."),
-            Kind.LINE: tr("Check the target height and the point that was sighted, or leave the line out."),
+            Kind.LINE: tr("Check the target, the distance and what the ray passes over, or leave it out."),
             Kind.SETUP: tr("Check it, and the height of any target that was set up there."),
             Kind.SWAP: tr("Exchange the two names in these rows."),
             Kind.SIGN: tr("Check which way it was measured, and correct the sign or the order of the names."),

@@ -34,7 +34,11 @@ class GlobalTest(str, Enum):
 
 @dataclass(frozen=True)
 class Checks:
-    """The datum of an adjustment, the names of its known points, and the results of its tests."""
+    """The datum of an adjustment, the names of its known points, and the results of its tests.
+
+    It counts rows: the suspect `outliers`, those that fail their test only `by_chance`, and those that were
+    `left_out` or had their weight `lowered`. Of the `heights` that were found, so many are `unchecked`.
+    """
 
     datum: DatumKind
     anchors: tuple[str, ...]
@@ -42,9 +46,11 @@ class Checks:
     outliers: int
     left_out: int = 0
     faults: Sequence[Fault] = ()
-    unchecked: int = 0  # of the heights
+    unchecked: int = 0
     heights: int = 0
     doubts: Sequence[Fault] = ()  # faults that ask for a look, but do not fail the job
+    by_chance: int = 0
+    lowered: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,12 +69,11 @@ class Verdict:
 
     @property
     def has_failed(self) -> bool:
-        """Return whether a section is beyond its tolerance, an outlier is left, or the global test fails."""
+        """Return whether a fault is named, or a section or the global test fails."""
         if self.failed_sections:
             return True
         return self.checks is not None and (
-            bool(self.checks.faults or self.checks.outliers)
-            or self.checks.global_test is GlobalTest.ERRORS_TOO_SMALL
+            bool(self.checks.faults) or self.checks.global_test is GlobalTest.ERRORS_TOO_SMALL
         )
 
     @property
@@ -95,7 +100,7 @@ class Verdict:
 
 
 def _of_checks(checks: Checks) -> list[str]:
-    """Put the datum, the global test and the outliers into words."""
+    """Put the datum, the tests and the counts of rows and heights into words."""
     datums = {
         DatumKind.FIXED: tr("fixed on {}"),
         DatumKind.WEIGHTED: tr("tied to {}"),
@@ -109,11 +114,30 @@ def _of_checks(checks: Checks) -> list[str]:
         GlobalTest.NOT_POSSIBLE: tr("no global test"),
         GlobalTest.UNCHECKED: tr("nothing checks it"),
     }
-    outliers = {0: tr("no outliers"), 1: tr("1 outlier")}
-    if checks.left_out:
-        outliers[0] = tr("{} left out, no more outliers").format(checks.left_out)
-    return [
-        datums[checks.datum].format(listing(checks.anchors, _NAMED_POINTS)),
-        tests[checks.global_test],
-        outliers.get(checks.outliers, tr("{} outliers").format(checks.outliers)),
-    ]
+    parts = [datums[checks.datum].format(listing(checks.anchors, _NAMED_POINTS))]
+    if checks.faults:
+        parts.append(
+            tr("1 fault named")
+            if len(checks.faults) == 1
+            else tr("{} faults named").format(len(checks.faults))
+        )
+    if not checks.faults or checks.global_test is GlobalTest.ERRORS_TOO_SMALL:
+        parts.append(tests[checks.global_test])
+    parts += _of_outliers(checks)
+    if checks.unchecked and checks.global_test is not GlobalTest.UNCHECKED:
+        parts.append(tr("{} of {} heights unchecked").format(checks.unchecked, checks.heights))
+    return parts
+
+
+def _of_outliers(checks: Checks) -> list[str]:
+    """Put the counts of rows into words. A fault such as a wrong fixed height may have no rows."""
+    counts = (
+        (checks.left_out, tr("1 left out"), tr("{} left out")),
+        (checks.lowered, tr("1 with a lowered weight"), tr("{} with lowered weights")),
+        (checks.outliers, tr("1 suspect row"), tr("{} suspect rows")),
+        (checks.by_chance, tr("1 outlier by chance"), tr("{} outliers by chance")),
+    )
+    parts = [one if count == 1 else several.format(count) for count, one, several in counts if count]
+    if checks.outliers or checks.by_chance or checks.faults:
+        return parts
+    return [*parts, tr("no more outliers") if parts else tr("no outliers")]

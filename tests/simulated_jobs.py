@@ -76,12 +76,13 @@ def _layout(random, lines, spacing):
     return random.permutation(count), places, sides[:, np.sort(nearest)]
 
 
-def simulate(kind, observations, seed, one_way=False, refraction="model", deflection=0.0):
+def simulate(kind, observations, seed, one_way=False, refraction="model", deflection=0.0, smooth=False):
     """Return a clean job of about so many `observations`.
 
     Sights are read in two sets, both ways unless `one_way`. Their `refraction` follows the mixed "model", or
     the "sun", or the sun with every line read from both ends at once ("simultaneous"). Each component of a
-    station's deflection of the vertical scatters by `deflection` arcseconds.
+    station's deflection of the vertical scatters by `deflection` arcseconds. It is independent from station
+    to station, unless it is the slope of a `smooth` geoid, above which the true heights then count.
     """
     random = np.random.default_rng([seed, observations, list(KINDS).index(kind)])
     spacing, relief, _ = KINDS[kind]
@@ -109,11 +110,24 @@ def simulate(kind, observations, seed, one_way=False, refraction="model", deflec
             start, end, line = np.r_[start, end], np.r_[end, start], np.r_[line, line]
         round_number = np.repeat([1, 2], len(start))
         start, end, line = np.tile([start, end, line], 2)
-        rows = _sights(random, places, height, start, end, line, round_number, refraction, deflection)
+        undulation, plumb_line = _geoid(random, places, deflection * ARCSECOND, smooth)
+        rows = _sights(
+            random, places, height + undulation, plumb_line, start, end, line, round_number, refraction
+        )
     return Job(kind, height, start, end, stations, {"from_id": names[start], "to_id": names[end], **rows})
 
 
-def _sights(random, places, height, start, end, line, round_number, refraction, deflection):
+def _geoid(random, places, deflection, smooth):
+    """Return the geoid's height at each place, and its slope as a complex number."""
+    if not smooth:
+        return 0, random.normal(0, deflection, (len(places), 2)) @ [1, 1j]
+    waves = 2 * np.pi / random.uniform(10_000, 50_000, 20) * np.exp(2j * np.pi * random.random(20))
+    phase = (places[:, None] * np.conj(waves)).real + 2 * np.pi * random.random(20)
+    amplitude = deflection * np.sqrt(4 / 20) / np.abs(waves)
+    return np.sin(phase) @ amplitude, np.cos(phase) @ (amplitude * waves)
+
+
+def _sights(random, places, height, plumb_line, start, end, line, round_number, refraction):
     """Return the readings of sights, with Plumbline's default errors."""
     count = len(places)
     _, directed = np.unique(start * count + end, return_inverse=True)
@@ -133,11 +147,10 @@ def _sights(random, places, height, start, end, line, round_number, refraction, 
     else:
         occasion = line if refraction == "simultaneous" else start
         hour = random.uniform(7, 15, occasion.max() + 1)[occasion] + 3 * (round_number - 1)
-        bending = _k_under_the_sun(random, hour, line, directed) * distance / (2 * RADIUS)
+        bending = _k_under_the_sun(random, hour, distance, line, directed) * distance / (2 * RADIUS)
         columns["time"] = [f"2025-07-01 {int(time):02}:{int(time % 1 * 60):02}" for time in hour]
-    plumb_line = random.normal(0, deflection * ARCSECOND, (count, 2)) @ [1, 1j]
     tilt = (plumb_line[start] * np.conj(offset)).real / np.abs(offset)
-    zenith = np.arctan2(across, up) - bending - tilt + random.normal(0, 1.5 * ARCSECOND, len(start))
+    zenith = np.arctan2(across, up) - bending + tilt + random.normal(0, 1.5 * ARCSECOND, len(start))
     return {
         "set_id": round_number,
         "zenith": (zenith / GON).round(5),
@@ -148,10 +161,10 @@ def _sights(random, places, height, start, end, line, round_number, refraction, 
     }
 
 
-def _k_under_the_sun(random, hour, line, directed):
+def _k_under_the_sun(random, hour, distance, line, directed):
     """Return k where the ground heats the air by day, the more so the lower a ray runs."""
     heating = np.sin(np.pi * (hour - 6) / 13) - 0.3
-    above_ground = np.exp(random.normal(np.log(60), 0.7, line.max() + 1))[line]
+    above_ground = distance / 45 * np.exp(random.normal(0, 0.5, line.max() + 1))[line]
     above_ground *= np.exp(random.normal(0, 0.2, directed.max() + 1))[directed]
     return 0.16 - 8 * heating / above_ground + random.normal(0, 0.01, len(hour))
 

@@ -30,7 +30,12 @@ from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import Outcome, TableOutput
 
-_TESTS = (("outlier", 1, "Outlier"), ("passed", 0, "Beyond the tolerance"), ("visible", 0, "Blocked"))
+_TESTS = (
+    ("suspect", 1, "Suspect"),
+    ("outlier", 1, "Outlier"),
+    ("passed", 0, "Beyond the tolerance"),
+    ("visible", 0, "Blocked"),
+)
 _MOST_SKETCHED = 3000  # lines
 _MOST_DRAWN = 20_000  # lines of one layer
 _RELIEF_SHAPE = (240, 348)
@@ -152,6 +157,8 @@ def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, she
 def _failures(rows: Rows) -> dict[str, Array]:
     """Return a mask of the failing rows for each test that they have, by the test's label."""
     by_name = {column.name: np.asarray(values) for column, values in rows.values.items()}
+    if "suspect" in by_name:  # the verdict has sorted the outliers
+        del by_name["outlier"]
     return {label: by_name[name] == value for name, value, label in _TESTS if name in by_name}
 
 

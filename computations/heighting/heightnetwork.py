@@ -10,6 +10,7 @@ import numpy as np
 
 from ...geodesy.adjustment.heights import Group, Refraction
 from ...geodesy.adjustment.refraction_models import WEAK_K, RefractionModel, Scatter
+from ...geodesy.adjustment.unknown_deflections import UnknownDeflections
 from ...geodesy.arrays import Array, fill, spread
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.errors import InputError
@@ -36,10 +37,13 @@ from ..framework.outputs import Outcome, TableOutput, ValueOutput
 from ..height_systems import warn_if_ellipsoidal
 from ..networks import left_out, listing, statistics
 from ..networks.advice import advise
+from ..networks.causes import OUTPUT_CAUSES, VERDICT, cause_rows
 from ..networks.datum import DATUM
+from ..networks.error_limits import SD_FLOOR, UNKNOWN_DEFLECTION, warn_of_neglect
+from ..networks.judging import Judged
 from ..networks.refraction import REFRACTION, REFRACTION_MODEL
 from ..networks.statistics import OPTIONS, OUTPUT_LEVELLING, Adjusted
-from . import measuring, network_heights, network_sights, network_systems
+from . import measuring, network_causes, network_heights, network_sights, network_systems
 from .levelling_alone import levelling_alone
 from .measuring import MEASURING, Measured
 from .network_heights import StationHeights
@@ -97,6 +101,9 @@ def run(job: Job) -> Outcome:
     uncorrelated, so on real networks their errors are often several times too small. Their unknown k can
     be told from the heights only if its set has sights of different lengths or reciprocal ones.
 
+    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with their
+    sizes, such as a wrong target height, swapped names or a wrong fixed height. Nothing is left out.
+
     No starting heights are needed, except rough ones for steep sights that have two distances and no zenith
     distance.
 
@@ -109,10 +116,22 @@ def run(job: Job) -> Outcome:
         return _without_sights(job)
     given = read_observations(job)
     network, system = assemble(given, job)
-    adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=given.is_relative), job.step(0.9))
+    adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=given.is_relative), job.step(0.7))
+    deflections = _unknown_deflections(given, job[UNKNOWN_DEFLECTION])
+    adjusted = network_causes.judge(given, adjusted, deflections, job.step(0.7))
     both, surface = given.kinds.both_heights(adjusted, system, given.sights, given.lines, job.progress)
     heights = StationHeights(given.kinds, adjusted, system, both, surface)
-    return _outcome(given, heights, job[PRESSURE_UNIT], job.findings, job.progress)
+    solution, solved = adjusted.adjustment.solution, adjusted.heights
+    neglect = deflections.neglect(network, solution, solved.height, solved.sd_height)
+    heights = heights.widened(deflections.errors(network, solution))
+    outcome = _outcome(given, heights, job[PRESSURE_UNIT], job.findings, job.progress)
+    warn_of_neglect(neglect, network.names, solved.sd_height, job.findings)
+    return outcome
+
+
+def _unknown_deflections(given: Observations, arcseconds: float) -> UnknownDeflections:
+    """Return the deflections at the observers that have none applied."""
+    return UnknownDeflections(arcseconds * ARCSECOND, given.angled.azimuth, ~given.measured.deflected)
 
 
 def _outcome(
@@ -135,14 +154,14 @@ def _outcome(
         links = given.levelling.links
         tables[OUTPUT_LEVELLING] = _levelling_rows(links, adjusted, misfits)
         listed.append((OUTPUT_LEVELLING, links, tables[OUTPUT_LEVELLING]))
+    tables[OUTPUT_CAUSES] = cause_rows(adjusted.faults, given.kinds.stations)
     adjusted.judge(findings)
     heights.judge()
     advise(adjusted, angled, model)
     values = {**_summary(adjusted, model), **heights.values}
     with_constant_k = partial(_with_constant_k, adjusted, angled, given.measured, weighting, progress)
-    return Outcome(
-        tables, partial(_report, heights, listed, model, angled, refraction_values, with_constant_k), values
-    )
+    describe = partial(_report, heights, listed, model, angled, refraction_values, with_constant_k)
+    return Outcome(tables, describe, values, checks=adjusted.checks)
 
 
 def _without_sights(job: Job) -> Outcome:
@@ -188,7 +207,7 @@ def _refraction_columns(
 
 def _sight_rows(
     sights: Sights,
-    adjusted: Adjusted,
+    adjusted: Judged,
     refraction_values: Mapping[Column, Array],
     misfits: Misfits | JoinedMisfits,
 ) -> Rows:
@@ -197,13 +216,12 @@ def _sight_rows(
     has_angle = np.isfinite(sights.readings)
     angled = np.flatnonzero(has_angle)
     notes = sights.notes()
-    if np.isnan(
-        refraction_values[LASTING]
-    ).all():  # a mixed model shares one k already, and allows for its error
+    is_mixed = np.isfinite(refraction_values[LASTING]).any()
+    if not is_mixed:  # which shares one k already, and allows for its error
         remedy = "Let more sights share a k, or set K_PRIOR_SD."
         notes.warn(angled[solved.sd_k > WEAK_K], "k is hardly determined", remedy, code="k_weak")
     notes.warn(
-        angled[is_unusual(solved.k, fill(solved.sd_k, 0))],
+        angled[is_unusual(solved.k, fill(solved.sd_k, 0)) & (not adjusted.faults)],
         "k is beyond anything usual",
         "Look for a gross error.",
         code="refraction_unusual",
@@ -217,7 +235,7 @@ def _sight_rows(
     return sights.rows(values, left_out=left_out.residuals(sights, misfits.of_sights))
 
 
-def _levelling_rows(links: Links, adjusted: Adjusted, misfits: Misfits | JoinedMisfits) -> Rows:
+def _levelling_rows(links: Links, adjusted: Judged, misfits: Misfits | JoinedMisfits) -> Rows:
     """Return every levelled difference with its tests, or with its residual alone if it is left out."""
     values = adjusted.test_columns(Group.LEVELLING, links.notes())
     return links.rows(values, left_out=left_out.residuals(links, misfits.of_levelling))
@@ -246,10 +264,10 @@ def _report(
 ) -> None:
     """Write the overview, the heights, every observation, and what was found of refraction."""
     adjusted = stations.adjusted
-    network, heights = adjusted.network, adjusted.heights
-    pages.overview(report, network, adjusted.adjustment, adjusted.options.relative, stations.system)
+    heights = adjusted.heights
+    adjusted.overview(report, stations.system)
     stations.report(report)
-    pages.residuals(report, network, adjusted.adjustment)
+    adjusted.residuals(report)
     for output, links, rows in listed:
         shared = _shared_errors(adjusted, links) if model.is_mixed and isinstance(links, Sights) else None
         listing.observations(report, output, links, rows, heights.height, shared)
@@ -315,11 +333,14 @@ COMPUTATION = computation(
         DATUM,
         OPTIONS,
         *MEASURING,
+        SD_FLOOR,
+        UNKNOWN_DEFLECTION,
         SD_LEVELLING,
         PRESSURE_UNIT,
     ),
-    outputs=(OUTPUT, OUTPUT_SIGHTS, OUTPUT_LEVELLING),
+    outputs=(OUTPUT, OUTPUT_SIGHTS, OUTPUT_LEVELLING, OUTPUT_CAUSES),
     values=(
+        VERDICT,
         statistics.PVV,
         statistics.M0,
         statistics.DOF,

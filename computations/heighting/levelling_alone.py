@@ -9,11 +9,12 @@ import numpy as np
 from ...geodesy.adjustment.heights import Group, HeightNetwork
 from ...geodesy.adjustment.statistics import Options
 from ...geodesy.progress import Progress
-from ...reports import adjustment as pages
 from ...reports.report import Report
 from ...tables.records.levelling import Levelling
 from ..framework.outputs import Outcome, TableOutput
 from ..networks import listing
+from ..networks.causes import OUTPUT_CAUSES, cause_rows
+from ..networks.judging import judge_levelling
 from ..networks.statistics import (
     ARBITRARY_BALANCE,
     NETWORK,
@@ -36,7 +37,7 @@ def levelling_alone(
     """Adjust levelled differences and any GNSS heights, and return the heights as `height_output`."""
     links, lines = levelling.links, levelling.differences
     findings = kinds.marks.findings
-    datum = kinds.datum(datum_mode)
+    datum = kinds.for_each_part(kinds.datum(datum_mode), links.start, links.end)
     network: HeightNetwork
     if kinds.is_joined:
         network = kinds.network(datum, None, None, lines, progress.part(0, 0.1))
@@ -46,20 +47,26 @@ def levelling_alone(
         system = LEVELLED
     if levelling.relative and np.isfinite(kinds.gnss.value).any():
         findings.warn(NETWORK, ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.", code="weights_balance_arbitrary")
-    adjusted = Adjusted.of(network, replace(options, relative=levelling.relative), progress.part(0.1, 1))
+    adjusted = Adjusted.of(network, replace(options, relative=levelling.relative), progress.part(0.1, 0.8))
+    adjusted = judge_levelling(adjusted, links, progress.part(0.8, 1))
     both, surface = kinds.both_heights(adjusted, system, None, lines, progress)
     heights = StationHeights(kinds, adjusted, system, both, surface)
     tests = adjusted.test_columns(Group.LEVELLING, links.notes())
-    tables = {height_output: heights.rows(), OUTPUT_LEVELLING: links.rows(tests)}
+    tables = {
+        height_output: heights.rows(),
+        OUTPUT_LEVELLING: links.rows(tests),
+        OUTPUT_CAUSES: cause_rows(adjusted.faults, kinds.marks),
+    }
     adjusted.judge(findings)
     heights.judge()
 
     def describe(report: Report) -> None:
-        pages.overview(report, network, adjusted.adjustment, levelling.relative, system)
+        adjusted.overview(report, system)
         heights.report(report)
-        pages.residuals(report, network, adjusted.adjustment)
+        adjusted.residuals(report)
         listing.observations(
             report, OUTPUT_LEVELLING, links, tables[OUTPUT_LEVELLING], adjusted.heights.height
         )
 
-    return Outcome(tables, describe, {**summary(adjusted.adjustment), **heights.values})
+    values = {**summary(adjusted.adjustment), **heights.values}
+    return Outcome(tables, describe, values, checks=adjusted.checks)

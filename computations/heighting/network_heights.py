@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ...geodesy.adjustment.heights import Group
 from ...geodesy.arrays import Array, spread
 from ...geodesy.geoid.level_surface import LevelSurface
 from ...geodesy.geoid.network import BothHeights, TwoSystemNetwork
+from ...geodesy.means import Estimate
 from ...reports.report import MOST_LISTED, Numbers, Report
 from ...tables.model import columns
 from ...tables.model.column import Column
@@ -18,7 +19,8 @@ from ...tables.model.rows import Rows
 from ..framework.outputs import ValueOutput
 from ..height_systems import ELL_GIVEN, H_ELL, H_LEVEL, SD_H_ELL, undulations
 from ..networks import listing
-from ..networks.statistics import HEIGHT_SYSTEM, NETWORK, Adjusted
+from ..networks.judging import Judged
+from ..networks.statistics import HEIGHT_SYSTEM, NETWORK
 from .network_systems import ELLIPSOIDAL, LEVELLED, MIXED, NEARLY_LEVELLED, HeightKinds
 
 _GREATEST_OFFSET = 3.0  # metres; national height systems lie within 2.4 m of the geoid
@@ -46,10 +48,22 @@ class StationHeights:
     """
 
     kinds: HeightKinds
-    adjusted: Adjusted
+    adjusted: Judged
     system: str
     both: BothHeights
     surface: LevelSurface | None
+
+    def widened(self, error: Array) -> StationHeights:
+        """Return the heights with this further `error` per station, in metres, in each kind's errors."""
+
+        def wider(heights: Estimate) -> Estimate:
+            return Estimate(heights.value, np.hypot(heights.sd, error))
+
+        heights = replace(self.adjusted.heights, sd_height=np.hypot(self.adjusted.heights.sd_height, error))
+        both = replace(
+            self.both, levelled=wider(self.both.levelled), ellipsoidal=wider(self.both.ellipsoidal)
+        )
+        return replace(self, adjusted=replace(self.adjusted, heights=heights), both=both)
 
     @property
     def values(self) -> dict[ValueOutput, float | str]:
@@ -101,7 +115,7 @@ class StationHeights:
         return marks.rows({**mark_values, columns.NOTE: self.adjusted.station_notes(notes)})
 
     def _note_gnss_heights(self, notes: Notes) -> None:
-        """Warn of stations off the geoid grid, and of GNSS heights that are unused or fail their test."""
+        """Warn of stations off the geoid grid, and of GNSS heights that cannot be used."""
         marks, adjustment = self.kinds.marks, self.adjusted.adjustment
         if self.kinds.geoid is not None:
             undulations(marks, self.kinds.geoid, notes)
@@ -112,16 +126,6 @@ class StationHeights:
             np.flatnonzero(is_unused),
             "its GNSS height cannot be converted, and is not used",
             code="gnss_height_unused",
-        )
-        is_removed = self._gnss_by_station(adjustment.removed) > 0
-        notes.warn(
-            np.flatnonzero(is_removed), "data snooping left out its GNSS height", code="gnss_height_left_out"
-        )
-        notes.warn(
-            np.flatnonzero((self._gnss_by_station(adjustment.outlier) > 0) & ~is_removed),
-            "its GNSS height fails the outlier test",
-            "Check the antenna's height.",
-            code="gnss_height_outlier",
         )
 
     def judge(self) -> None:

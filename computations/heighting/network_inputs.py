@@ -28,6 +28,7 @@ from ..framework.topics import Topic
 from ..height_systems import GNSS_COLUMNS, warn_if_ellipsoidal
 from ..networks import statistics
 from ..networks.datum import DATUM, DATUM_COLUMNS
+from ..networks.error_limits import SD_FLOOR
 from ..networks.inputs import distances_input, levelling_input
 from ..networks.refraction import REFRACTION_MODEL
 from ..networks.statistics import NETWORK
@@ -59,6 +60,7 @@ SIGHTS = _Sights(
     columns.K,
     columns.SD_K,
     columns.EQUIV_H,
+    columns.TIME,
     *weather.AT_INSTRUMENT,
     help_text="One-way or reciprocal zenith distances, with slope or horizontal distances; or steep sights "
     "with both distances. A setup between two marks need not be among the stations.",
@@ -76,7 +78,7 @@ WEIGHTS = Choice(
     sources={"maly": literature.MALY, "haidl": literature.HAIDL},
     topic=Topic.ERRORS,
 )
-WEIGHTING = Bundle(Weighting, choice=WEIGHTS, precision=PRECISION, model=REFRACTION_MODEL)
+WEIGHTING = Bundle(Weighting, choice=WEIGHTS, precision=PRECISION, model=REFRACTION_MODEL, least_sd=SD_FLOOR)
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,8 @@ def read_observations(job: Job) -> Observations:
     sights, steep = network_sights.from_two_distances(
         sights, rough_differences.followed_by(_levelled(levelling)), kinds.above_ellipsoid(datum), precision
     )
+    lines = _levelled(levelling)
+    datum = kinds.for_each_part(datum, np.r_[sights.start, lines.start], np.r_[sights.end, lines.end])
     return Observations(kinds, datum, sights, angled, measured, distances, weighting, levelling, steep)
 
 

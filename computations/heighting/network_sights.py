@@ -39,6 +39,7 @@ class Weighting:
     choice: str
     precision: Precision
     model: RefractionModel
+    least_sd: float = 0.0
 
     def is_by_column(self, sights: Sights) -> bool:
         """Tell whether the weights come from the table's weight column."""
@@ -81,12 +82,14 @@ def zenith_sights(
     """
     start, end, geometry = sights.start, sights.end, measured.geometry
     if not weighting.model.is_mixed:
-        return ZenithSights(start, end, geometry, weighting.errors(sights, measured), refraction, formula)
+        least_sd = 0.0 if weighting.is_relative(sights) else weighting.least_sd
+        sd = weighting.errors(sights, measured)
+        return ZenithSights(start, end, geometry, sd, refraction, formula, least_sd=least_sd)
     measured = measuring.as_in_the_field(sights, measured, weighting.precision)
     shared = weighting.shared(sights, measured)
     sd = shared_errors.own_error(weighting.errors(sights, measured), shared)
     lines = shared_errors.line_effect(start, end, geometry, weighting.model.sd_line)
-    return ZenithSights(start, end, geometry, sd, refraction, formula, [lines, *shared])
+    return ZenithSights(start, end, geometry, sd, refraction, formula, [lines, *shared], weighting.least_sd)
 
 
 def read_refraction(
@@ -110,6 +113,9 @@ def read_refraction(
     names = sights.stations.names
     k = sights.k(model.k) if model.name in WITH_GIVEN_K else np.full(len(sights), model.k)
     refraction = model.for_sights(names, sights.start, sights.set_id, k, above_ground)
+    if model.is_mixed and table.has(columns.TIME):
+        times = table.times(columns.TIME, strict=False)
+        refraction = model.shared_by_time(refraction, sights.start, sights.end, times)
     return model.held_at_setups(refraction, sights.start >= marks)
 
 

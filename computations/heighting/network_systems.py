@@ -31,7 +31,7 @@ from ..framework.geoid_parameter import GeoidInput
 from ..framework.parameters import Bundle, Choice, Number
 from ..framework.topics import Topic
 from ..height_systems import H_ELL, SD_H_ELL, declared_heights, given_heights, on_gnss_ellipsoid
-from ..networks.datum import read_datum
+from ..networks.datum import hold_each_part, read_datum
 from ..networks.statistics import Adjusted
 from . import measuring
 from .measuring import DEFLECTIONS, Measured, Precision
@@ -156,6 +156,12 @@ class HeightKinds:
         datum = read_datum(self.marks, self.given.levelled, mode, has_gnss=np.isfinite(gnss))
         rough = gnss - self._undulation[: len(self.marks)]
         return replace(datum, height=np.where(datum.known, datum.height, fill(datum.height, rough)))
+
+    def for_each_part(self, datum: Datum, start: Array, end: Array) -> Datum:
+        """Hold each part of a free network by its datum point, unless GNSS heights join the parts."""
+        if np.isfinite(self.gnss.value).any():
+            return datum
+        return hold_each_part(datum, self.stations, start, end)
 
     @cached_property
     def _undulation(self) -> Array:

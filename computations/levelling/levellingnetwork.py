@@ -8,13 +8,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from ...geodesy.adjustment.connections import parts_of
 from ...geodesy.adjustment.heights import Datum, Differences, Group, HeightNetwork, adjust_heights
 from ...geodesy.arrays import Array
 from ...geodesy.errors import InputError
 from ...geodesy.levelling.gravity_field import KINDS, GravityField, normal_orthometric_differences
 from ...geodesy.progress import Progress
-from ...reports import adjustment as pages
 from ...reports import charts
 from ...reports.map_styles import ByValue
 from ...reports.report import MOST_LISTED, Report
@@ -36,7 +34,9 @@ from ..framework.table_parameters import LinksInput, StationsInput
 from ..framework.topics import Topic
 from ..height_systems import bring_to_sea_level, with_grid_error
 from ..networks import left_out, listing, statistics
-from ..networks.datum import DATUM, DATUM_COLUMNS, read_datum
+from ..networks.causes import OUTPUT_CAUSES, VERDICT, cause_rows
+from ..networks.datum import DATUM, DATUM_COLUMNS, hold_each_part, read_datum
+from ..networks.judging import Judged, judge_levelling
 from ..networks.statistics import NETWORK, OPTIONS, OUTPUT_LEVELLING, Adjusted
 from . import closures, gravity
 from .closures import LOOPS
@@ -121,6 +121,9 @@ def run(job: Job) -> Outcome:
     """Adjusts a network of levelled height differences, and lists its misclosures against the tolerance:
     round its loops, and between its fixed benchmarks.
 
+    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with their
+    sizes, such as a wrong difference, a wrong sign or a wrong fixed height. Nothing is left out.
+
     If the stations have gravity, it adjusts geopotential numbers and gives dynamic, normal and orthometric
     heights. Gravity is taken to change evenly along each difference, so in mountains they must be short.
     A benchmark without gravity gets it from its neighbours.
@@ -135,7 +138,8 @@ def run(job: Job) -> Outcome:
     levelling = read_levelling(job[LEVELLING], job[SD_LEVELLING], job[WEIGHTS], job[SD_SETUP])
     links = levelling.links
     failed_sections = warn_of_failed_sections(links)
-    datum = _hold_each_part(read_datum(stations, stations.height, job[DATUM]), links)
+    datum = read_datum(stations, stations.height, job[DATUM])
+    datum = hold_each_part(datum, stations, links.start, links.end)
     datum = with_grid_error(datum, stations.geoid, is_converted & carries_error)
     system = _HeightSystem("levelled", datum)
     if job[USE_GRAVITY] and stations.table.has(columns.GRAVITY):
@@ -145,7 +149,8 @@ def run(job: Job) -> Outcome:
         system = _with_normal_gravity(levelling, datum, latitude)
     differences = system.correct(levelling.differences)
     network = HeightNetwork(stations.names, system.datum, levelling=differences)
-    adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=levelling.relative), job.step(0.7))
+    adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=levelling.relative), job.step(0.6))
+    adjusted = judge_levelling(adjusted, links, job.step(0.2))
 
     values = {**system.values(adjusted.heights.height), columns.SD_H: adjusted.heights.sd_height}
     notes = system.notes or stations.notes()
@@ -161,10 +166,16 @@ def run(job: Job) -> Outcome:
     if len(links) <= _MOST_CHECKED_BY_DEFAULT or job.has(LOOP_TOLERANCE) or job.has(TOLERANCE_SETUP):
         loops()
     return Outcome(
-        {OUTPUT: station_rows, OUTPUT_LEVELLING: line_rows, LOOPS: loops},
+        {
+            OUTPUT: station_rows,
+            OUTPUT_LEVELLING: line_rows,
+            LOOPS: loops,
+            OUTPUT_CAUSES: partial(cause_rows, adjusted.faults, stations),
+        },
         partial(_report, adjusted, system.name, values, links, line_rows, loops),
         {**statistics.summary(adjusted.adjustment), statistics.HEIGHT_SYSTEM: system.name},
         failed_sections,
+        adjusted.checks,
     )
 
 
@@ -185,30 +196,6 @@ def _warn_of_unobserved(is_unobserved: Array, links: Links, notes: Notes) -> Non
         "If that levelling failed, the height may be wrong: take the rows back, and set 'fixed' to 0.",
         code="fixed_but_left_out",
     )
-
-
-def _hold_each_part(datum: Datum, links: Links) -> Datum:
-    """Fix the datum points of a free network that falls into parts, if each part has exactly one.
-
-    Any other datum is returned as it is.
-    """
-    if not datum.free:
-        return datum
-    stations = links.stations
-    part = parts_of(links.start, links.end, len(stations))
-    levelled = np.unique(part[links.start])
-    is_held = datum.known & np.isin(part, levelled) & np.isfinite(stations.height)
-    if len(levelled) < 2 or not np.array_equal(np.sort(part[is_held]), levelled):
-        return datum
-    held = stations.named(np.flatnonzero(is_held))
-    text = f"it falls into {len(levelled)} parts that nothing connects, which hang on the heights of {held}"
-    stations.findings.warn(
-        NETWORK,
-        text,
-        "Compare heights only within a part, unless those are known ones.",
-        code="network_in_parts",
-    )
-    return Datum(datum.height, is_held)
 
 
 def _rough_heights(levelling: Levelling, datum: Datum) -> Array:
@@ -290,7 +277,7 @@ def _residuals(system: _HeightSystem, adjusted: Array, links: Links) -> Array:
 
 
 def _report(
-    adjusted: Adjusted,
+    adjusted: Judged,
     system: str,
     values: Mapping[Column, Array],
     links: Links,
@@ -300,7 +287,7 @@ def _report(
 ) -> None:
     """Write the overview, the heights, the residuals, every observation and the loops."""
     network = adjusted.network
-    pages.overview(report, network, adjusted.adjustment, adjusted.options.relative, system)
+    adjusted.overview(report, system)
     height = values[columns.H_ADJ]
     listing.heights(report, network, links.stations, height, values[columns.SD_H])
     others = {
@@ -311,7 +298,7 @@ def _report(
     report.chart(
         "Heights", charts.by_name(network.names, 1000 * values[columns.SD_H], "Error of the height [mm]")
     )
-    pages.residuals(report, network, adjusted.adjustment)
+    adjusted.residuals(report)
     listing.observations(report, OUTPUT_LEVELLING, links, line_rows, height)
     closures.describe(report, loops())
 
@@ -323,8 +310,8 @@ COMPUTATION = computation(
         *(STATIONS, LEVELLING, LOOP_LIMITS, WEIGHTS, SD_LEVELLING, SD_SETUP, DATUM, OPTIONS),
         *(USE_GRAVITY, NORMAL_GRAVITY, HEIGHTS, GRAVITY),
     ),
-    outputs=(OUTPUT, OUTPUT_LEVELLING, LOOPS),
-    values=(statistics.PVV, statistics.M0, statistics.DOF, statistics.HEIGHT_SYSTEM),
+    outputs=(OUTPUT, OUTPUT_LEVELLING, LOOPS, OUTPUT_CAUSES),
+    values=(VERDICT, statistics.PVV, statistics.M0, statistics.DOF, statistics.HEIGHT_SYSTEM),
     has_datum=True,
     takes_sections=True,
     key_options=(gravity.METHOD, LOOP_ORDER),

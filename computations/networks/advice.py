@@ -4,32 +4,36 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...geodesy.adjustment.causes import Kind
 from ...geodesy.adjustment.diagnostics import SetAdvice, advise_on_sets, understatement
 from ...geodesy.adjustment.heights import Group
-from ...geodesy.adjustment.refraction_models import BY_SET, RefractionModel, Scatter
+from ...geodesy.adjustment.refraction_models import BY_SET, WEAK_K, RefractionModel, Scatter
 from ...geodesy.arrays import Array
-from ...geodesy.constants import ARCSECOND
+from ...geodesy.constants import ARCSECOND, STANDARD_K
 from ...geodesy.errors import listing
 from ...geodesy.heighting.reductions import face_means
 from ...geodesy.numbering import number_rows
 from ...reports.report import counted
 from ...tables.records.sights import Sights
-from .statistics import NETWORK, Adjusted
+from .judging import Judged
+from .statistics import NETWORK
 
 _IMPLAUSIBLE_FACTOR = 10  # times a first guess, which is held only within a factor of 4
 _MOST_SETS_NAMED = 3
 
 
-def advise(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
+def advise(adjusted: Judged, sights: Sights, model: RefractionModel) -> None:
     """Report where the sights contradict the model of refraction, and which model would suit them.
 
-    `sights` are those with a zenith distance, in the network's order.
+    `sights` are those with a zenith distance, in the network's order. A fault distorts the residuals,
+    so they give no advice if refraction can account for none of the faults.
     """
     if not len(sights):
         return
     _check_index_error(sights)
     if model.is_mixed:
         _report_mixed_model(adjusted, sights, model)
+    if model.is_mixed or (adjusted.faults and not _may_be_refraction(adjusted)):
         return
     factor = understatement(adjusted.network, adjusted.adjustment)
     if factor:
@@ -46,6 +50,16 @@ def advise(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
         _advise_on_sharing_k(advice, sights, model)
         if not model.needs_equivalent_height:  # which gives each target a k of its own
             _advise_on_splitting_sets(advice, sights)
+
+
+def _may_be_refraction(adjusted: Judged) -> bool:
+    """Return whether the model of refraction may be to blame: a usual change of k would make a cause."""
+    per_k = np.abs(adjusted.network.sights.geometry.per_k(STANDARD_K))
+    return adjusted.diagnosis.is_too_noisy or any(
+        (abs(cause.size) < WEAK_K * per_k[cause.rows[cause.rows < len(per_k)]]).any()
+        for cause in adjusted.diagnosis.causes
+        if cause.kind in (Kind.OBSERVATION, Kind.LINE, Kind.SETUP, Kind.INDEX)
+    )
 
 
 def _check_index_error(sights: Sights) -> None:
@@ -67,28 +81,24 @@ def _check_index_error(sights: Sights) -> None:
         )
 
 
-def _report_mixed_model(adjusted: Adjusted, sights: Sights, model: RefractionModel) -> None:
+def _report_mixed_model(adjusted: Judged, sights: Sights, model: RefractionModel) -> None:
     """State the scatters that the mixed model estimated, and warn of those that are implausibly large."""
-    factors = adjusted.adjustment.group_scale
-    scatter = Scatter.of(model, factors)
+    scatter = Scatter.of(model, adjusted.adjustment.group_scale)
     sights.findings.info(
         NETWORK,
         f"k scatters by {scatter.of_sets:.3f} from set to set, each line keeps an angle of about "
         f"{scatter.of_lines / ARCSECOND:.2f}″, and the noise is {scatter.noise:.2f} times the given errors",
         code="mixed_model_scatter",
     )
-    if scatter.noise > _IMPLAUSIBLE_FACTOR:
-        sights.findings.warn(
-            NETWORK,
-            f"the sights scatter {scatter.noise:.0f} times as much as their given errors allow",
-            "The stated errors allow for that. Look for gross errors, also among the fixed heights, "
-            "and check SD_ZENITH or 'sd_zenith'.",
-            code="sights_too_noisy",
-        )
+    if np.isfinite(scatter.shared):
+        text = f"simultaneous reciprocal sights share {scatter.shared:.0%} of the variance of k"
+        sights.findings.info(NETWORK, text, code="refraction_shared_by_time")
+    factors = adjusted.diagnosis.factors
     if factors[Group.LINE] > _IMPLAUSIBLE_FACTOR:
+        lasting = Scatter.of(model, factors).of_lines
         sights.findings.warn(
             NETWORK,
-            f"the lines keep angles of about {scatter.of_lines / ARCSECOND:.0f}″, too much for refraction",
+            f"the lines keep angles of about {lasting / ARCSECOND:.0f}″, too much for refraction",
             "The stated errors allow for that. Look for an index error, wrong heights above the marks, "
             "or missing deflections of the vertical.",
             code="line_angles_too_large",

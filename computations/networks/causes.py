@@ -59,9 +59,17 @@ def name_faults(
     def suspect(cause: Cause) -> Suspect:
         names = tuple(network.names[station] for station in cause.stations)
         group = network.group[cause.rows[0]] if len(cause.rows) else None
-        is_levelled, is_gnss = bool(group == Group.LEVELLING), bool(group == Group.GNSS)
+        is_sighted_line = cause.kind is Kind.LINE and group == Group.SIGHT
         return Suspect(
-            cause.kind, names, cause.size, cause.sd, place_of(cause), cause.angle, is_levelled, is_gnss
+            cause.kind,
+            names,
+            cause.size,
+            cause.sd,
+            place_of(cause),
+            cause.angle,
+            is_levelled=bool(group == Group.LEVELLING),
+            is_gnss=bool(group == Group.GNSS),
+            is_target=bool(is_sighted_line and not np.ptp(network.sights.start[cause.rows])),
         )
 
     faults = []

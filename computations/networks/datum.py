@@ -6,10 +6,12 @@ import numpy as np
 
 from ...geodesy.adjustment.heights import Datum
 from ...geodesy.arrays import Array
+from ...geodesy.levelling.interpolation import parts_of
 from ...tables.model import columns
 from ...tables.records.stations import Stations
 from ..framework.parameters import Choice
 from ..framework.topics import Topic
+from .statistics import NETWORK
 
 DATUM_COLUMNS = (columns.FIXED, columns.SD_HEIGHT, columns.IN_DATUM)
 DATUM = Choice(
@@ -86,6 +88,28 @@ def _datum_points(in_datum: Array, is_fixed: Array, has_height: Array) -> Array:
         if points.any():
             return points
     return np.ones(len(has_height), dtype=bool)
+
+
+def hold_each_part(datum: Datum, stations: Stations, start: Array, end: Array) -> Datum:
+    """Fix the datum points of a free network that falls into parts, if each part has exactly one.
+
+    The observations lead from `start` to `end`. Any other datum is returned as it is.
+    """
+    if not datum.free:
+        return datum
+    part = parts_of(start, end, len(stations))
+    observed = np.unique(part[start])
+    is_held = datum.known & np.isin(part, observed) & np.isfinite(stations.height)
+    if len(observed) < 2 or not np.array_equal(np.sort(part[is_held]), observed):
+        return datum
+    held = stations.named(np.flatnonzero(is_held))
+    stations.findings.warn(
+        NETWORK,
+        f"it falls into {len(observed)} parts that nothing connects, which hang on the heights of {held}",
+        "Compare heights only within a part, unless those are known ones.",
+        code="network_in_parts",
+    )
+    return Datum(datum.height, is_held)
 
 
 def _free_datum(stations: Stations, height: Array, points: Array, is_asked_for: bool) -> Datum:

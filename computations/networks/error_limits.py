@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from ...geodesy.adjustment.unknown_deflections import Neglect
+from ...geodesy.arrays import Array
+from ...geodesy.constants import ARCSECOND
+from ...reports.causes import length_text
+from ...tables.model.findings import Findings
 from ..framework.parameters import Number
 from ..framework.topics import Topic
+from .statistics import NETWORK
 
 USUAL_SD_FLOOR = 0.0003
 
@@ -28,3 +36,21 @@ UNKNOWN_DEFLECTION = Number(
     most=100,
     topic=Topic.ERRORS,
 )
+
+
+def warn_of_neglect(
+    neglect: Neglect | None, names: Sequence[str], sd_height: Array, findings: Findings
+) -> None:
+    """Say by how much unknown deflections would change a height, beside its stated error in `sd_height`."""
+    if neglect is None:
+        return
+    usual = f"{neglect.usual / ARCSECOND:.0f}"
+    findings.warn(
+        NETWORK,
+        f"the errors leave out the deflections of the vertical. About {usual}″ are usual in such relief, and "
+        f"would change the height of '{names[neglect.station]}' by about {length_text(neglect.error)}, "
+        f"beside its stated error of {length_text(sd_height[neglect.station])}",
+        "Predict them from a DEM with the algorithm 'deflections', and give the stations xi and eta. "
+        f"Or set UNKNOWN_DEFLECTION to {usual}, which carries them into the errors.",
+        code="deflections_matter",
+    )

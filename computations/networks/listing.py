@@ -19,7 +19,7 @@ from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.reporting import row_names
-from .statistics import FAILS_ALONE, KEPT, OUTLIER, REMOVED, RESIDUAL, W_TEST
+from .statistics import FAILS_ALONE, KEPT, OUTLIER, REMOVED, RESIDUAL, SUSPECT, W_TEST
 
 _RISE = Column("rise", "Adjusted height difference", "m")
 SHARED = Column("shared", "What the errors that a sight shares with others add to its difference", "m")
@@ -92,7 +92,17 @@ def observations(
     shared_correction = np.asarray(whole.values[SHARED], dtype=float)
     figures = {
         column: np.asarray(results.values[column], dtype=float)
-        for column in (RESIDUAL, columns.REDUNDANCY, W_TEST, columns.MDB, OUTLIER, FAILS_ALONE, REMOVED, KEPT)
+        for column in (
+            RESIDUAL,
+            columns.REDUNDANCY,
+            W_TEST,
+            columns.MDB,
+            OUTLIER,
+            SUSPECT,
+            FAILS_ALONE,
+            REMOVED,
+            KEPT,
+        )
     }
     listed = {
         **row_names(table),
@@ -157,8 +167,9 @@ def _test_verdicts(figures: Mapping[Column, Array], notes: Array) -> Array:
         "not usable": np.isnan(figures[OUTLIER]),
         "left out": figures[REMOVED] > 0,
         "weight lowered": (figures[OUTLIER] > 0) & (figures[KEPT] < 1),
-        "line or setup fails": (figures[OUTLIER] > 0) & (figures[FAILS_ALONE] == 0),
-        "outlier": figures[OUTLIER] > 0,
+        "line or setup fails": (figures[SUSPECT] > 0) & (figures[FAILS_ALONE] == 0),
+        "suspect": figures[SUSPECT] > 0,
+        "fails, but is explained": figures[OUTLIER] > 0,
         "unchecked": np.isnan(figures[columns.MDB]),
         "not tested": np.isnan(figures[W_TEST]),
     }

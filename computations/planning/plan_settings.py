@@ -9,6 +9,7 @@ from ...geodesy.planning.candidates import SightRules
 from ...geodesy.planning.network_plan import Settings
 from ..common import INST_H, MIN_CLEARANCE, SD_DIST, SD_MARK, SD_ZENITH, TARGET_H, K
 from ..framework.parameters import Number, Numeric
+from ..networks.error_limits import UNKNOWN_DEFLECTION
 from .planned_stations import MAX_DISTANCE, MAX_SLOPE, MOST_MAST, ROUNDS
 
 TARGET = Number(
@@ -28,7 +29,16 @@ MAX_MAST = Number(
     most=MOST_MAST,
 )
 MAIN: tuple[Numeric[Any], ...] = (TARGET, SD_ZENITH, ROUNDS, MAX_DISTANCE, MIN_CLEARANCE)
-FURTHER: tuple[Numeric[Any], ...] = (INST_H, TARGET_H, K, SD_DIST, SD_MARK, MAX_MAST, MAX_SLOPE)
+FURTHER: tuple[Numeric[Any], ...] = (
+    INST_H,
+    TARGET_H,
+    K,
+    SD_DIST,
+    SD_MARK,
+    UNKNOWN_DEFLECTION,
+    MAX_MAST,
+    MAX_SLOPE,
+)
 
 
 def values_of(settings: Settings) -> dict[str, float]:
@@ -44,6 +54,7 @@ def values_of(settings: Settings) -> dict[str, float]:
         K.name: settings.rules.k,
         SD_DIST.name: settings.sd_distance,
         SD_MARK.name: settings.sd_mark,
+        UNKNOWN_DEFLECTION.name: settings.unknown_deflection,
         MAX_MAST.name: settings.highest_mast,
         MAX_SLOPE.name: round(100 * settings.steepest, 9),
     }
@@ -64,5 +75,6 @@ def settings_of(values: Mapping[str, Any]) -> Settings:
         longest=value(MAX_DISTANCE),
         highest_mast=value(MAX_MAST),
         steepest=value(MAX_SLOPE) / 100,
+        unknown_deflection=value(UNKNOWN_DEFLECTION),
         rules=SightRules(value(INST_H), value(TARGET_H), value(K), value(MIN_CLEARANCE)),
     )

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...geodesy.adjustment.refraction_models import RefractionModel
+from ...geodesy.adjustment.unknown_deflections import UnknownDeflections
 from ...geodesy.arrays import Array, fill, spread
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.heighting.formulas import SightErrors, SightGeometry
@@ -38,6 +39,7 @@ from ..framework.table_parameters import ANGLE_UNIT, SightsInput, StationsInput
 from ..heighting.measuring import PRECISION, Precision, errors_in_the_field
 from ..networks import statistics
 from ..networks.datum import DATUM, DATUM_COLUMNS, read_datum
+from ..networks.error_limits import SD_FLOOR, UNKNOWN_DEFLECTION, warn_of_neglect
 from ..networks.refraction import REFRACTION, REFRACTION_MODEL
 from ..networks.statistics import NETWORK, SIGNIFICANCE
 from ..terrain.placing import place
@@ -45,6 +47,8 @@ from ..terrain.placing import place
 PLANNED = Column("planned", "0 for a sight that is possible but not yet intended", kind=int)
 STATIONS = StationsInput(
     *DATUM_COLUMNS,
+    columns.XI,
+    columns.ETA,
     help_text="Those with fixed = 1 count as known. Without any, the network is free.",
 )
 SIGHTS = SightsInput(
@@ -133,7 +137,7 @@ def run(job: Job) -> Outcome:
     height. With a target error it adds, one by one, the clear sights that help most: those with
     planned = 0 and those that it finds on the DEM. That need not be the fewest possible. The errors hold
     only if refraction follows the chosen model. Only 'mixed' knows that each line keeps some refraction of
-    its own, which more rounds do not remove.
+    its own, which more rounds do not remove. On long sights in mountains, set UNKNOWN_DEFLECTION too.
     """
     stations, target, model = job[STATIONS], job[TARGET_ERROR], job[REFRACTION_MODEL]
     sights = _clear_sights(job[SIGHTS])
@@ -166,6 +170,8 @@ def run(job: Job) -> Outcome:
         model,
         layout.setups(marks.setups, STANDARD_SETUP),
         layout.of_listed(marks.sd, job[PRECISION].mark),
+        job[SD_FLOOR],
+        _unknown_deflections(stations, layout, job[UNKNOWN_DEFLECTION]),
     )
 
     added: list[int] = []
@@ -183,6 +189,7 @@ def run(job: Job) -> Outcome:
         )
     prospect = design.prospect(chosen, job[SIGNIFICANCE], job.progress)
     station_values = _station_columns(stations, prospect, best, target)
+    warn_of_neglect(prospect.neglect, stations.names, prospect.sd_height, job.findings)
     if target:
         job.findings.info(
             NETWORK,
@@ -199,6 +206,13 @@ def run(job: Job) -> Outcome:
         OUTPUT_SIGHTS: _sight_rows(sights, layout, prospect, added),
     }
     return Outcome(tables, partial(_report, design, prospect, station_values, added, target), values)
+
+
+def _unknown_deflections(stations: Stations, layout: Layout, arcseconds: float) -> UnknownDeflections:
+    """Return the deflections at the observers for which the table has none."""
+    _, azimuth = stations.positions.between(layout.start, layout.end)
+    is_given = np.isfinite(stations.table.numbers(columns.XI) + stations.table.numbers(columns.ETA))
+    return UnknownDeflections(arcseconds * ARCSECOND, azimuth, ~is_given[layout.start])
 
 
 def _clear_sights(sights: Sights) -> Sights:
@@ -391,6 +405,8 @@ COMPUTATION = computation(
         DATUM,
         SIGNIFICANCE,
         PRECISION,
+        SD_FLOOR,
+        UNKNOWN_DEFLECTION,
         ANGLE_UNIT,
         SIGHT_RULES,
     ),

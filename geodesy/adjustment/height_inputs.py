@@ -35,6 +35,10 @@ class Group(IntEnum):
     INSTRUMENT = 8
     SHARED = 9
     SURFACE = 10
+    OCCASION = 11
+
+
+REFRACTION_GROUPS = (Group.SET, Group.LINE, Group.OCCASION)
 
 
 GROUPS = (
@@ -49,6 +53,7 @@ GROUPS = (
     "instrument heights",
     "shared targets and distances",
     "short waves of the level surface",
+    "k that reciprocal sights share",
 )
 
 
@@ -121,9 +126,10 @@ class Effect:
 class Refraction:
     """Each sight's k is `k` (or Hartl's) plus its `factors` times the coefficients that `terms` numbers.
 
-    `terms` and `factors` are [sights, up to 2], or flat for one term per sight. `names` has one entry per
+    `terms` and `factors` are [sights, up to 3], or flat for one term per sight. `names` has one entry per
     coefficient. `prior_sd` holds each coefficient near zero; NaN frees it. Where `is_random`, that error is
-    a first guess of how the coefficients scatter, and the adjustment estimates it.
+    a first guess of how the coefficients scatter, and the adjustment estimates it. It does so apart for
+    those that are `is_of_occasion`: they belong to a line at one time, and not to a set.
     """
 
     k: Array | float = STANDARD_K
@@ -133,6 +139,7 @@ class Refraction:
     names: Sequence[str] = ()
     prior_sd: Array | float = np.nan
     is_random: Array | bool = False
+    is_of_occasion: Array | bool = False
 
     def __post_init__(self) -> None:
         k = checks.as_numbers(self.k, "k")

@@ -16,7 +16,16 @@ from ..errors import InputError, listing
 from ..heighting.formulas import LEVEL, SightGeometry, hartl_k
 from ..progress import SILENT, Progress
 from .effect_unknowns import EffectUnknowns
-from .height_inputs import GROUPS, Datum, Differences, Group, Refraction, ZenithSights, as_names
+from .height_inputs import (
+    GROUPS,
+    REFRACTION_GROUPS,
+    Datum,
+    Differences,
+    Group,
+    Refraction,
+    ZenithSights,
+    as_names,
+)
 from .least_squares import UNUSED, Design, Model, Solution
 from .statistics import Adjustment, Options, adjust
 
@@ -39,6 +48,9 @@ __all__ = [
 _START = 0
 END = 1
 _FIRST_TERM = 2
+
+_MOST_BENDING = 1e-3  # radians, of a real ray
+_MOST_K = 2.0  # of a real ray that is too long for that limit
 
 _NONE = np.zeros(0)
 _NO_SIGHTS = ZenithSights(_NONE, _NONE, SightGeometry(_NONE, _NONE, LEVEL, MEAN_RADIUS), _NONE)
@@ -147,7 +159,10 @@ class HeightNetwork(Model):
             self._term_slots.stop, self._term_slots.stop + self.effects.number.shape[1]
         )
 
-        is_random = np.broadcast_to(refraction.is_random, prior_sd.shape)[self._priors]
+        random_group = np.where(refraction.is_of_occasion, Group.OCCASION, Group.SET)
+        prior_group = np.broadcast_to(
+            np.where(refraction.is_random, random_group, Group.PRIOR), prior_sd.shape
+        )
         parts = (
             (np.maximum(self.sights.sd, self.sights.least_sd), Group.SIGHT),
             (
@@ -155,7 +170,7 @@ class HeightNetwork(Model):
                 np.where(self.levelling.from_distances, Group.TWO_DISTANCES, Group.LEVELLING),
             ),
             (self._sd_known[self.weighted], Group.KNOWN_HEIGHT),
-            (prior_sd[self._priors], np.where(is_random, Group.SET, Group.PRIOR)),
+            (prior_sd[self._priors], prior_group[self._priors]),
             (self.effects.sd, self.effects.group),
         )
         self.sd = np.concatenate([sd for sd, _ in parts])
@@ -190,13 +205,13 @@ class HeightNetwork(Model):
 
         A line or a setup is tested as a whole where it has several sights.
         """
-        is_tested = ~np.isin(self.group, (Group.SET, Group.SHARED))
+        is_tested = ~np.isin(self.group, (Group.SET, Group.OCCASION, Group.SHARED))
         is_tested[self._effect_rows] &= self.effects.is_shared
         return is_tested
 
     @property
     def loose_groups(self) -> tuple[int, ...]:
-        random = tuple(group for group in (Group.SET, Group.LINE) if (self.group == group).any())
+        random = tuple(group for group in REFRACTION_GROUPS if (self.group == group).any())
         return (Group.SIGHT, *random) if random else ()
 
     def scaled_sd(self, factors: Array) -> Array:
@@ -334,7 +349,16 @@ class HeightNetwork(Model):
         height = self._heights(values)
         k = self._k(values, height)
         observer_height = self.above_ellipsoid(height)[sights.start]
-        sighted = sights.geometry.height_difference(k, observer_height, sights.formula)
+        # A gross error drives an estimated k far beyond any real one. The rise is linear from there on.
+        most_k = np.maximum(
+            _MOST_BENDING * 2 * sights.geometry.radius / np.fmax(sights.geometry.distance, 1), _MOST_K
+        )
+        real_k = np.clip(k, -most_k, most_k) if self._factors.size else k
+        sighted = sights.geometry.height_difference(real_k, observer_height, sights.formula)
+        per_k = (
+            sights.geometry.per_k(real_k, observer_height, sights.formula) if self._factors.size else 0 * k
+        )
+        sighted = sighted + per_k * (k - real_k)
         sighted = sighted + self.effects.rise(values[self._first_effect :])
 
         start, end = self.ends
@@ -347,7 +371,6 @@ class HeightNetwork(Model):
         derivatives[:, END] = 1
         derivatives[self._sight_rows, self._effect_slots] = -self.effects.lever
         if self._factors.size:
-            per_k = sights.geometry.per_k(k, observer_height, sights.formula)
             derivatives[self._sight_rows, self._term_slots] = -per_k[:, None] * self._factors
         return np.concatenate([of_lines, of_known_heights, of_priors]), derivatives
 
@@ -411,4 +434,9 @@ def adjust_heights(
     network.check_connected()
     network.check_measured()
     adjustment = adjust(network, options, progress)
-    return network.results(adjustment.solution, adjustment.scale), adjustment
+    heights = network.results(adjustment.solution, adjustment.scale)
+    geometry = network.sights.geometry
+    is_impossible = np.abs(heights.k) * geometry.distance > 2 * geometry.radius
+    if is_impossible.any() and not adjustment.dof:  # with redundancy, the tests name the gross error
+        raise network.not_converging(np.flatnonzero(is_impossible))
+    return heights, adjustment

@@ -148,6 +148,13 @@ class Model(ABC):
         touched = np.unique(self.design.unknowns[observations])
         return self.describe(touched[touched != UNUSED])
 
+    def not_converging(self, observations: Array) -> InputError:
+        """Return the error to raise when no values of the unknowns fit these `observations`."""
+        return InputError(
+            f"The adjustment does not converge at {self.describe_touched(observations)}. "
+            "Look there for a gross error, a wrong id or a wrong unit."
+        )
+
     def undetermined(self, unknowns: Array) -> InputError:
         """Return the error to raise when the observations do not fix these `unknowns`."""
         return InputError(f"The observations leave {self.describe(unknowns)} undetermined. Add observations.")
@@ -261,7 +268,4 @@ def solve(model: Model, weight: Array, start: Array, progress: Progress) -> Solu
         step = factor.solve(-design.transposed_times(coefficients, weight * residual))
         values = values + step
         unsettled = ~(np.abs(design.times(coefficients, step)) < tolerance)
-    raise InputError(
-        f"The adjustment does not converge at {model.describe_touched(unsettled)}. "
-        "Look there for a gross error, a wrong id or a wrong unit."
-    )
+    raise model.not_converging(unsettled)

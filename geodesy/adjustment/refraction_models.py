@@ -11,7 +11,7 @@ from ..arrays import Array, fill, floats
 from ..constants import CC, STANDARD_K
 from ..heighting.formulas import SightErrors, SightGeometry
 from ..means import weighted_means
-from ..numbering import number_rows
+from ..numbering import line_keys, number_rows, sight_keys
 from . import weights
 from .heights import Group, Refraction
 
@@ -32,6 +32,7 @@ ESTIMATED = ("per_set", "per_station", "common", "mixed", *HRADILEK)
 USUAL_SD_SET = 0.1  # of k, from set to set
 USUAL_SD_LINE = 3 * CC
 _COMMON_PRIOR_SD = 0.5  # of the mixed model's common k, which one-way sights alone cannot find
+_SIMULTANEOUS = 10  # minutes
 WEAK_K = 1.0  # an error beyond all that k ever does
 
 
@@ -122,21 +123,71 @@ class RefractionModel:
             is_random=is_set,
         )
 
+    def shared_by_time(self, refraction: Refraction, start: Array, end: Array, time: Array) -> Refraction:
+        """Return the `refraction` with a k that reciprocal sights share if they were taken at one `time`.
+
+        That part cancels in their mean (Wunderlich 1985, 3.2.6.1). It starts as half the variance of a set's
+        k, and is estimated. Any other sight has it along its directed line. Only the mixed model changes.
+        """
+        occasion = simultaneous_sights(start, end, time)
+        if not self.is_mixed or refraction.terms is None or (occasion < 0).all():
+            return refraction
+        occasions = number_rows(occasion, np.where(occasion < 0, sight_keys(start, end), 0))
+        is_of_occasion = np.arange(len(refraction.names) + len(occasions)) >= len(refraction.names)
+        is_random = np.r_[refraction.is_random, np.ones(len(occasions), dtype=bool)]
+        return replace(
+            refraction,
+            terms=np.column_stack([refraction.terms, len(refraction.names) + occasions.number]),
+            names=[*refraction.names, *["a line at one time"] * len(occasions)],
+            prior_sd=np.where(is_random, self.sd_set * np.sqrt(0.5), np.ravel(refraction.prior_sd)[0]),
+            is_random=is_random,
+            is_of_occasion=is_of_occasion,
+        )
+
+
+def simultaneous_sights(start: Array, end: Array, time: Array) -> Array:
+    """Return a number that the sights of a line share if it was read from both ends at once, and else -1.
+
+    `time` is each sight's, as datetime64, or NaT. Midnight stands for a date without a time.
+    """
+    occasion = np.full(len(start), -1, dtype=np.int64)
+    timed = np.flatnonzero(~np.isnat(time) & (time != time.astype("datetime64[D]")))
+    if not len(timed):
+        return occasion
+    line = line_keys(start, end)
+    rows = timed[np.lexsort((time[timed], line[timed]))]
+    minutes = (time[rows] - time[rows[0]]) / np.timedelta64(1, "m")
+    starts_series = np.r_[True, (np.diff(line[rows]) != 0) | (np.diff(minutes) > _SIMULTANEOUS)]
+    series = np.cumsum(starts_series) - 1
+    # A series without a pause is cut, so that hours of readings do not count as one time.
+    piece = (minutes - minutes[starts_series][series]) // (2 * _SIMULTANEOUS)
+    number = number_rows(series, piece).number
+    forward = np.bincount(number, start[rows] < end[rows])
+    is_reciprocal = (forward > 0) & (forward < np.bincount(number))
+    occasion[rows] = np.where(is_reciprocal[number], number, -1)
+    return occasion
+
 
 @dataclass(frozen=True)
 class Scatter:
-    """The mixed model's three errors: of k among sets, of the lines' angles in radians, and the factor on
-    the sights' given errors."""
+    """The mixed model's errors: of k among sets, of the lines' angles in radians, and the sights' factor.
+
+    `shared` is the part of the variance of k that simultaneous reciprocal sights share, if there are any.
+    """
 
     of_sets: float
     of_lines: float
     noise: float
+    shared: float = np.nan
 
     @classmethod
     def of(cls, model: RefractionModel, group_scale: Array) -> Scatter:
         """Multiply the first guesses of the `model` by the adjustment's `group_scale`, per Group."""
+        has_occasions = len(group_scale) > Group.OCCASION
+        variances = group_scale[[Group.SET, Group.OCCASION] if has_occasions else [Group.SET]] ** 2
         return cls(
-            of_sets=model.sd_set * group_scale[Group.SET],
+            of_sets=model.sd_set * np.sqrt(variances.mean()),
+            shared=variances[-1] / variances.sum() if has_occasions else np.nan,
             of_lines=model.sd_line * group_scale[Group.LINE],
             noise=group_scale[Group.SIGHT],
         )

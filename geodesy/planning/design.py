@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,13 +15,14 @@ from ..adjustment.heights import Datum, HeightNetwork, ZenithSights
 from ..adjustment.refraction_models import WEAK_K, RefractionModel
 from ..adjustment.shared_errors import distance_effect, line_effect, mark_effects, only_shared, own_error
 from ..adjustment.statistics import detectable_error, observed_dof
+from ..adjustment.unknown_deflections import Neglect, UnknownDeflections
 from ..arrays import Array, fill, floats
 from ..heighting.formulas import SLOPE, SightErrors, SightGeometry, true_zenith
 from ..heighting.setups import Setups
 from ..numbering import line_keys, positions_in, sight_keys
 from ..positions import Positions
 from ..progress import SILENT, Progress
-from .preanalysis import forecast, improve
+from .preanalysis import Forecast, forecast, improve
 
 _USUAL_EQUIVALENT_HEIGHT = 10.0
 
@@ -142,6 +144,7 @@ class Prospect:
 
     Per station: `sd_height`; `worst_sd_k` among its sights, infinite if one is undetermined; and whether it
     is `detached` from the datum, or its k and height are `inseparable`. Per sight that is `chosen`: the rest.
+    `neglect` says what the deflections of the vertical would do, if they are left out and matter.
     """
 
     chosen: Array
@@ -153,6 +156,7 @@ class Prospect:
     sd_k: Array
     redundancy: Array
     detectable: Array
+    neglect: Neglect | None = None
 
 
 @dataclass(frozen=True)
@@ -160,7 +164,8 @@ class Design:
     """A height network that is not yet observed.
 
     `ids` and `datum` are per station, and the other arrays per sight of the `layout`. With `setups`, the
-    mixed model lets sights share the error `sd_mark` of their heights above the marks.
+    mixed model lets sights share the error `sd_mark` of their heights above the marks. No sight is
+    better than `least_sd`, and unknown `deflections` add to the heights' errors.
     """
 
     ids: Sequence[str]
@@ -173,6 +178,8 @@ class Design:
     refraction: RefractionModel
     setups: Setups | None = None
     sd_mark: Array | float = 0.0
+    least_sd: float = 0.0
+    deflections: UnknownDeflections | None = None
 
     def _sd(self) -> Array:
         sd_k = 0 if self.refraction.is_estimated else self.refraction.sd_k
@@ -191,7 +198,7 @@ class Design:
         sd = own_error(sights.sd, shared)
         lines = line_effect(start, end, geometry, self.refraction.sd_line)
         if compact:
-            sd = np.sqrt(sd**2 + np.where(lines.is_shared, 0, lines.variance))
+            sd = np.sqrt(np.maximum(sd, self.least_sd) ** 2 + np.where(lines.is_shared, 0, lines.variance))
             lines = only_shared(lines)
         return replace(sights, sd=sd, effects=[lines, *shared])
 
@@ -201,7 +208,14 @@ class Design:
         above_ground = fill(self.equivalent_height[chosen], _USUAL_EQUIVALENT_HEIGHT)
         k = np.full(len(start), self.refraction.k)
         refraction = self.refraction.for_sights(self.ids, start, self.set_id[chosen], k, above_ground)
-        sights = ZenithSights(start, self.layout.end[chosen], self.geometry[chosen], sd[chosen], refraction)
+        sights = ZenithSights(
+            start,
+            self.layout.end[chosen],
+            self.geometry[chosen],
+            sd[chosen],
+            refraction,
+            least_sd=self.least_sd,
+        )
         if self.refraction.is_mixed:
             sights = self._with_effects(sights, chosen, compact)
         return HeightNetwork(self.ids, self.datum, sights)
@@ -213,7 +227,33 @@ class Design:
         """
         sd = self._sd()
         options = np.where(self.layout.optional, self.layout.line, -1)
-        return improve(lambda chosen: self._network(chosen, sd, compact=True), options, target, progress)
+        build = partial(self._network, sd=sd, compact=True)
+        deflections = self.deflections
+        if deflections is None or not deflections.are_carried:
+            return improve(build, options, target, progress)
+        return improve(
+            lambda chosen: deflections[chosen].as_unknowns(build(chosen)),
+            options,
+            target,
+            progress,
+            lambda chosen: self._sd_height(forecast(build(chosen), progress), chosen),
+        )
+
+    def _sd_height(self, predicted: Forecast, chosen: Array) -> Array:
+        """Return the `predicted` errors of the heights, with those from the unknown deflections."""
+        if self.deflections is None:
+            return predicted.heights.sd_height
+        carried = self.deflections[chosen].errors(predicted.network, predicted.solution)
+        return np.hypot(predicted.heights.sd_height, carried)
+
+    def _neglect(self, predicted: Forecast, chosen: Array) -> Neglect | None:
+        """Return what deflections would do to the `predicted` heights, if they are left out and matter."""
+        if self.deflections is None:
+            return None
+        network, solution = predicted.network, predicted.solution
+        return self.deflections[chosen].neglect(
+            network, solution, self.datum.height, predicted.heights.sd_height
+        )
 
     def chosen(self, added: Sequence[int]) -> Array:
         """Return a mask of the sights that are planned, or lie on the optional lines `added`."""
@@ -226,7 +266,7 @@ class Design:
         """
         sd = self._sd()
         predicted = forecast(self._network(chosen, sd), progress)
-        sd_height = predicted.heights.sd_height
+        sd_height = self._sd_height(predicted, chosen)
         worst_sd_k = np.full(len(self.ids), -np.inf)
         sd_k = fill(predicted.heights.sd_k, np.inf if self.refraction.is_estimated else -np.inf)
         np.maximum.at(worst_sd_k, self.layout.start[chosen], sd_k)
@@ -241,5 +281,6 @@ class Design:
             inseparable=(worst_sd_k > WEAK_K) | (np.isnan(sd_height) & ~detached),
             sd_k=predicted.heights.sd_k,
             redundancy=redundancy,
-            detectable=detectable_error(predicted.network.sights.sd, redundancy, significance),
+            detectable=detectable_error(predicted.network.sd[: len(redundancy)], redundancy, significance),
+            neglect=self._neglect(predicted, chosen),
         )

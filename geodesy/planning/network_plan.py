@@ -41,6 +41,7 @@ class Settings:
 
     `sd_zenith` is the error of one zenith distance in arcseconds, and the rest is in metres. `target` is the
     standard deviation that every height should meet, and `steepest` the tangent of a new station's ground.
+    `unknown_deflection` is the scatter of the deflections of the vertical, in arcseconds.
     """
 
     target: float = 0.02
@@ -52,6 +53,7 @@ class Settings:
     highest_mast: float = 10.0
     steepest: float = 0.6
     rules: SightRules = field(default_factory=SightRules)
+    unknown_deflection: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from ..adjustment.connections import parts_of
 from ..adjustment.heights import Datum
 from ..adjustment.refraction_models import RefractionModel
+from ..adjustment.unknown_deflections import UnknownDeflections
 from ..arrays import Array, fill
 from ..constants import ARCSECOND
 from ..heighting.formulas import SightErrors
@@ -103,7 +104,7 @@ def _design(marks: Marks, sights: Rounds, settings: Settings) -> Design:
     count = len(sights.start)
     nothing = sights.start[:0]
     layout = Layout.of((sights.start, sights.end), np.zeros(count, dtype=bool), (nothing, nothing), False)
-    arcs, _ = marks.positions.between(sights.start, sights.end)
+    arcs, azimuth = marks.positions.between(sights.start, sights.end)
     rules = settings.rules
     instrument = rules.instrument_height + marks.mast[sights.start]
     target = rules.target_height + marks.mast[sights.end]
@@ -112,6 +113,9 @@ def _design(marks: Marks, sights: Rounds, settings: Settings) -> Design:
         angle=np.full(count, settings.sd_zenith * ARCSECOND),
         distance=np.full(count, settings.sd_distance),
         marks=setups.mark_error(settings.sd_mark),
+    )
+    deflections = UnknownDeflections(
+        settings.unknown_deflection * ARCSECOND, azimuth, np.ones(count, dtype=bool)
     )
     return Design(
         ids=[str(station) for station in range(len(marks))],
@@ -124,6 +128,7 @@ def _design(marks: Marks, sights: Rounds, settings: Settings) -> Design:
         refraction=RefractionModel(REFRACTION, rules.k),
         setups=setups,
         sd_mark=settings.sd_mark,
+        deflections=deflections if deflections.are_carried else None,
     )
 
 

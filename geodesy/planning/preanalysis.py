@@ -117,16 +117,21 @@ def _most_helpful(search: _Search, variance: Array, limit: float) -> int:
 
 
 def improve(
-    build: Callable[[Array], HeightNetwork], option: Array, target: float, progress: Progress = SILENT
+    build: Callable[[Array], HeightNetwork],
+    option: Array,
+    target: float,
+    progress: Progress = SILENT,
+    predict: Callable[[Array], Array] | None = None,
 ) -> tuple[list[int], Array]:
     """Add options one by one, the most helpful first, until every height that can meets `target`.
 
     `target` is a standard deviation in metres. `option` [sights] gives each sight's option number, or -1 if
     it is planned anyway; `build` makes the network of the sights in a mask. Returns the options in the order
-    taken, and the stations' errors in metres with every option there is.
+    taken, and the stations' errors in metres with every option there is. `predict` gives the errors for a
+    mask, if they are not those of its network.
     """
     whole = forecast(build(np.ones(len(option), dtype=bool)), progress)
-    least_errors = whole.heights.sd_height
+    least_errors = predict(np.ones(len(option), dtype=bool)) if predict else whole.heights.sd_height
     size = whole.network.design.size
     check_size(size, MOST_DESIGN_UNKNOWNS, "unknowns in the search for sights", "Plan the network in parts.")
     if not (option >= 0).any():
@@ -140,7 +145,7 @@ def improve(
         chosen = (option < 0) | np.isin(option, taken)
         if not chosen.any():
             return False
-        errors = forecast(build(chosen), progress).heights.sd_height
+        errors = predict(chosen) if predict else forecast(build(chosen), progress).heights.sd_height
         return bool((errors[reachable] <= target).all())
 
     limit = target**2
@@ -154,5 +159,5 @@ def improve(
         elif meets_target():
             break
         else:
-            limit *= 0.99  # the vague prior flattered it
+            limit *= 0.99  # the vague prior flattered it, or the deflections as unknowns
     return taken, least_errors

@@ -36,6 +36,7 @@ class Cause(Enum):
     ROUNDS = "rounds"
     INSTRUMENT = "instrument"
     MARKS = "marks"
+    DEFLECTIONS = "deflections"
     REFRACTION = "refraction"
 
 
@@ -182,6 +183,8 @@ def _limit(best: Assessment) -> Limit | None:
         return replace(limit, cause=Cause.KNOWN_HEIGHTS)
     if worst(sd_zenith=_PERFECT, sd_mark=1e-6, sd_distance=1e-6) ** 2 < perfect**2 / 2:
         return replace(limit, cause=Cause.MARKS)
+    if settings.unknown_deflection and worst(sd_zenith=_PERFECT, unknown_deflection=0) ** 2 < perfect**2 / 2:
+        return replace(limit, cause=Cause.DEFLECTIONS)
     return replace(limit, cause=Cause.REFRACTION)
 
 

@@ -141,6 +141,8 @@ def _cause(limit: Limit) -> str:
         return tr("The instrument limits it: a perfect one would give {}.").format(otherwise)
     if limit.cause is Cause.KNOWN_HEIGHTS:
         return tr("The errors of the fixed heights limit it.")
+    if limit.cause is Cause.DEFLECTIONS:
+        return tr("The unknown deflections of the vertical limit it. Predict them, or use shorter sights.")
     if limit.cause is Cause.MARKS:
         return tr("The errors of the setup heights and distances limit it.")
     return tr(

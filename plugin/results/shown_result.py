@@ -104,7 +104,7 @@ class ShownOutput:
     @cached_property
     def failed(self) -> Array:
         """Return for each row whether it fails a test."""
-        marks = (("outlier", 1), ("passed", 0), ("visible", 0))
+        marks = (("suspect" if self.has("suspect") else "outlier", 1), ("passed", 0), ("visible", 0))
         tests = [self.table.data[name] == value for name, value in marks if self.has(name)]
         return np.logical_or.reduce(tests) if tests else np.zeros(len(self.table), dtype=bool)
 

@@ -106,7 +106,7 @@ def from_a_field_file_to_checked_heights():
     assert [result.table.index(0, column).data() for column in (0, 1)] == ["P2", "P4"]
     assert result.table.place_of("w_test") == 3 and result.shown.failed[result.table.order[0]]
 
-    finding = next(row for row, each in enumerate(result.findings.findings) if "outlier" in each.text)
+    finding = next(row for row, each in enumerate(result.findings.findings) if each.code.startswith("cause_"))
     yield from click(
         result.findings.viewport(), result.findings.visualItemRect(result.findings.item(finding)).center()
     )

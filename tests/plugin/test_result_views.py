@@ -77,7 +77,7 @@ def test_residuals_are_in_millimetres_with_their_signs_and_the_worst_first(windo
         == "residual [mm]"
     )
     shaded = [result.table.index(row, 0).data(Qt.ItemDataRole.BackgroundRole) is not None for row in range(6)]
-    assert shaded == [True] * 5 + [False]
+    assert shaded == [True] + [False] * 5  # the neighbours fail their tests too, but the cause explains them
     turn_to(result, "OUTPUT")
     assert cells(window, result, "h_adj") == ["100.0000", "101.0000", "101.9970", "103.0030"]
 

@@ -12,7 +12,7 @@ from plumbline.plugin.state import PanelState
 @pytest.mark.parametrize(
     ("algorithm", "method", "options"),
     [
-        ("heightnetwork", "per_set", {"REFRACTION": "per_set"}),
+        ("heightnetwork", "per_set", {"REFRACTION": "per_set", "SD_FLOOR": 0.0003}),
         ("levellingnetwork", "niethammer", {"METHOD": "niethammer"}),
         ("verticaltriangle", "known_height", {"HYPOTHESIS": "known_height"}),
         ("trigheights", None, {}),

@@ -46,8 +46,8 @@ def test_the_overview_of_a_mean():
     assert shown["Degrees of freedom"] == ("3", "Observations in use, less 1 unknowns.")
     assert shown["[pvv]"][0] == "3.500"  # (1 + 9 + 0 + 4) / 2²
     assert shown["m0"][0] == "1.0801"  # √(3.5 / 3)
-    # With 3 degrees of freedom, χ² lies from 0.216 to 9.348 in 95% of cases.
-    assert shown["Global test"] == ("passed", "m0 should lie from 0.27 to 1.77 in 95% of cases.")
+    # With 3 degrees of freedom, χ² is at most 11.345 in 99% of cases.
+    assert shown["Global test"] == ("passed", "m0 should be at most 1.94.")
     assert rows_under(report, "Variance components")[0][1:] == ["4", "3.0", "1.080"]
 
 
@@ -56,8 +56,8 @@ def test_the_overview_of_a_mean():
     [
         (0.25, "better than the given errors"),
         (0.29, "passed"),
-        (1.75, "passed"),
-        (1.79, "failed: errors too small"),
+        (1.92, "passed"),
+        (1.96, "failed: errors too small"),
     ],
 )
 def test_the_global_test_on_both_sides_of_its_limits(m0, outcome):
@@ -87,7 +87,7 @@ def test_an_outlier_is_red_beyond_the_limits_of_the_chart():
     assert passed.get_xdata().tolist() == [1, 2, 3, 4, 5]
     assert failed.get_xydata().ravel() == pytest.approx([6, -5 / (5 / 6) ** 0.5])
     assert [lower.get_ydata()[0], upper.get_ydata()[0]] == pytest.approx([-3.29, 3.29], abs=0.005)
-    assert [row[-1] for row in rows_under(report, "The largest")] == ["outlier", *[""] * 5]
+    assert [row[-1] for row in rows_under(report, "The largest")] == ["suspect", *[""] * 5]
     assert report.checks.outliers == 1
 
 

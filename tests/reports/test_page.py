@@ -5,15 +5,20 @@ import re
 import numpy as np
 import pytest
 
+from plumbline.geodesy.adjustment.causes import Kind
 from plumbline.reports import manual, report
+from plumbline.reports.causes import Fault, Suspect
 from plumbline.reports.map_styles import class_limits
 from plumbline.reports.report import Numbers, Picture, Report, counted, number
 from plumbline.reports.verdict import Checks, DatumKind, GlobalTest, Verdict
 from plumbline.tables.model.findings import Findings
 
 
-def checks(test=GlobalTest.PASSED, outliers=0, left_out=0, datum=DatumKind.FIXED):
-    return Checks(datum, ("A", "B"), test, outliers, left_out)
+def checks(test=GlobalTest.PASSED, outliers=0, left_out=0, datum=DatumKind.FIXED, **more):
+    return Checks(datum, ("A", "B"), test, outliers, left_out, **more)
+
+
+FAULT = Fault((Suspect(Kind.SETUP, ("A",), 0.03),))
 
 
 @pytest.mark.parametrize(("metres", "shown"), [(0.0123, "12.3"), (0.001, "1.0"), (0.00046, "0.46")])
@@ -32,8 +37,14 @@ def test_the_worst_error_is_in_millimetres(metres, shown):
         (Verdict(0, checks(GlobalTest.NOT_POSSIBLE)), "Sound", "no global test"),
         (Verdict(0, checks(GlobalTest.ERRORS_TOO_LARGE)), "Sound", "better than the given errors"),
         (Verdict(0, checks(GlobalTest.ERRORS_TOO_SMALL)), "Not to be trusted yet", "global test failed"),
-        (Verdict(0, checks(outliers=1)), "Not to be trusted yet", "1 outlier,"),
-        (Verdict(3, checks(outliers=2)), "Not to be trusted yet", "2 outliers, 3 warnings"),
+        (
+            Verdict(0, checks(outliers=1, faults=[FAULT])),
+            "Not to be trusted yet",
+            "1 fault named, 1 suspect row,",
+        ),
+        (Verdict(3, checks(outliers=2)), "Read the findings", "2 suspect rows, 3 warnings"),
+        (Verdict(0, checks(by_chance=3)), "Sound", "3 outliers by chance"),
+        (Verdict(0, checks(unchecked=20, heights=23)), "Sound", "20 of 23 heights unchecked"),
         (Verdict(0, checks(left_out=2)), "Sound", "2 left out, no more outliers"),
         (Verdict(0, failed_sections=1), "Not to be trusted yet", "beyond the tolerance: 1"),
         (Verdict(0, checks(datum=DatumKind.WEIGHTED)), "Sound", "tied to A, B"),

@@ -122,9 +122,8 @@ def test_observed_stays_the_observation_where_a_setup_shares_an_error(drawn):
     assert observed == pytest.approx(by_hand, abs=0.002)
     corrections = (numbers(listed, "Shared [mm]") + numbers(listed, "Residual [mm]")) / 1000
     assert observed + corrections == pytest.approx(numbers(listed, "Adjusted [m]"), abs=2e-4)
-    assert {row["Test"] for row in listed if row["From"] == "P2"} == {"line or setup fails"}
-    assert "Check the instrument height at &#x27;P2&#x27;" in page
-    assert rows_under(page, "that fail as a whole")[0]["What"] == "Setup at P2"
+    assert {row["Test"] for row in listed if row["From"] == "P2"} == {"suspect"}
+    assert rows_under(page, "Causes of the misfit")[0]["What"].startswith("the instrument height at P2 is")
 
 
 def test_an_outlier_that_was_left_out_is_in_the_verdict(drawn):

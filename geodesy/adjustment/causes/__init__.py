@@ -5,11 +5,11 @@
     for cause in diagnosis.causes: ...
 
 `hypotheses` lists every fault that could be there, as a pattern of wrong rows. `evidence` says how much of
-the misfit each would explain. `search` chooses among them, and `diagnosis` puts the result together.
-docs/methods.md describes the method.
+the misfit each would explain. `search` chooses among them, `trials` does so under several weights, and
+`diagnosis` puts the result together. docs/methods.md describes the method.
 """
 
-from .diagnosis import Diagnosis, diagnose
+from .diagnosis import Diagnosis, diagnose, highest_m0
 from .records import Cause, FieldNotes, Kind
 
-__all__ = ["Cause", "Diagnosis", "FieldNotes", "Kind", "diagnose"]
+__all__ = ["Cause", "Diagnosis", "FieldNotes", "Kind", "diagnose", "highest_m0"]

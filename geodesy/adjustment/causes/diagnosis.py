@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -12,18 +12,19 @@ from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Array
 from ...progress import SILENT, Progress
-from ..heights import Group, HeightNetwork
+from ..height_inputs import REFRACTION_GROUPS
+from ..heights import HeightNetwork
 from ..least_squares import Solution
-from ..statistics import PRIOR_FACTOR, Adjustment
-from ..variances import estimate_factors, reweighted
+from ..statistics import Adjustment
 from .evidence import Evidence
-from .hypotheses import KINDS, Hypotheses, list_hypotheses
+from .hypotheses import KINDS, Hypotheses
 from .records import Cause, FieldNotes, Kind
-from .search import GLOBAL_LEVEL, Rivals, Search, penalties
+from .search import GLOBAL_LEVEL, Rivals, Search
+from .trials import Trial, best_trial
 
 _LEAST_EXCESS = 1.2  # of m0: a large job would otherwise fail for errors that are a few percent too small
-MOST_WIDENING = 10  # of estimated errors over the given ones
-_FIRM_REDUNDANCY = 150  # in a group with more, a fault that swells its variance still stands out
+_MOST_WIDENING = 10  # of estimated errors over the given ones
+_MOST_REFRACTION = 30  # times its first guess, which is only a guess
 _LEAST_REDUNDANCY = 1e-7  # that of a row in a very long chain is small, and still a check
 _NO_NOTES = FieldNotes()
 
@@ -71,13 +72,11 @@ def diagnose(
     solution = adjustment.solution
     is_checked = _checked_stations(network, solution)
     is_explained = np.zeros(len(network.sd), dtype=bool)
-    hypotheses = list_hypotheses(network, solution, notes)
-    if not adjustment.dof or not len(hypotheses.kind):
+    best = best_trial(network, adjustment, notes, relative, progress)
+    if best is None:
         return Diagnosis((), {}, np.nan, False, adjustment.group_scale, is_explained, is_checked)
-
-    trials = _Trials(network, adjustment, hypotheses, relative, progress)
-    best = trials.best()
     search = best.search
+    hypotheses = search.hypotheses
     ranked = sorted(_named(search, hypotheses), key=lambda rivals: -rivals.gain)
     causes = [
         _cause(network, hypotheses, notes, rank, *figures)
@@ -96,85 +95,6 @@ def diagnose(
         is_explained[np.concatenate([cause.rows for cause in causes])] = False
     excess, is_too_noisy = (np.nan, False) if relative else _global_test(network, best, residual, adjustment)
     return Diagnosis(tuple(causes), deciding, excess, is_too_noisy, best.factors, is_explained, is_checked)
-
-
-@dataclass(frozen=True)
-class _Trial:
-    """A search with the groups' errors multiplied by `factors`. Trials compare by their `cost`."""
-
-    search: Search
-    factors: Array
-    cost: float
-
-
-class _Trials:
-    """Searches under several weights, since a fault swells the variances that were estimated with it.
-
-    So "the lines are noisy" competes with "one fixed height is wrong, and the lines are quiet".
-    """
-
-    def __init__(
-        self,
-        network: HeightNetwork,
-        adjustment: Adjustment,
-        hypotheses: Hypotheses,
-        relative: bool,
-        progress: Progress,
-    ) -> None:
-        self._network = network
-        self._adjustment = adjustment
-        self._hypotheses = hypotheses
-        self._relative = relative
-        self._progress = progress
-        self._given_weight = adjustment.weight_factor / network.sd**2
-
-    def best(self) -> _Trial:
-        """Return the best of the trials with the adjustment's errors, the given ones, and new estimates."""
-        adjustment = self._adjustment
-        factors = adjustment.group_scale
-        trials = [self._trial(factors, adjustment.solution)]
-        if self._relative or (factors == 1).all():
-            return trials[0]
-        if ((factors > 1) & (adjustment.group_redundancy < _FIRM_REDUNDANCY)).any():
-            trials.append(self._reweighted_trial(np.minimum(factors, 1)))
-        with_causes = [trial for trial in trials if trial.search.chosen]
-        if with_causes:
-            mended = min(with_causes, key=lambda trial: trial.cost)
-            if not self._fits(mended):
-                trials.append(self._reweighted_trial(self._estimate_without_causes(mended)))
-        return min(trials, key=lambda trial: trial.cost)
-
-    def _trial(self, factors: Array, solution: Solution) -> _Trial:
-        self._progress.check()
-        evidence = Evidence(solution, self._hypotheses.patterns)
-        penalty = penalties(self._hypotheses, evidence.is_checked, solution.dof)
-        search = Search(evidence, self._hypotheses, penalty, self._relative)
-        of_weights = solution.factor.log_determinant - np.log(solution.weight[solution.weight > 0]).sum()
-        of_prior = np.sum((np.log(factors) / np.log(PRIOR_FACTOR)) ** 2)
-        return _Trial(search, factors, search.cost(search.chosen) + of_weights + of_prior)
-
-    def _reweighted_trial(self, factors: Array) -> _Trial:
-        weight = self._adjustment.weight_factor / self._network.scaled_sd(factors) ** 2
-        return self._trial(factors, reweighted(self._adjustment.solution, weight, self._progress))
-
-    def _fits(self, trial: _Trial) -> bool:
-        """Return whether the adjustment's own variances are firm, and fit once the causes are mended."""
-        search, adjustment = trial.search, self._adjustment
-        squares = adjustment.solution.weight * search.evidence.residual(search.chosen) ** 2
-        redundancy = adjustment.group_redundancy
-        ratio = np.bincount(self._network.group, squares) / np.maximum(redundancy, 1)
-        is_firm = (redundancy > _FIRM_REDUNDANCY) & (np.abs(ratio - 1) < 0.1)
-        return bool(is_firm[adjustment.group_scale != 1].all())
-
-    def _estimate_without_causes(self, trial: _Trial) -> Array:
-        search, network = trial.search, self._network
-        mended = replace(search.evidence.solution, residual=search.evidence.residual(search.chosen))
-        estimated = np.flatnonzero(self._adjustment.group_scale != 1).tolist()
-        held_within = dict.fromkeys(estimated, PRIOR_FACTOR)
-        weight, least = self._given_weight, network.least_factors
-        return estimate_factors(
-            mended, weight, network.group, held_within, trial.factors, self._progress, least
-        )
 
 
 def _named(search: Search, hypotheses: Hypotheses) -> Iterator[Rivals]:
@@ -244,7 +164,7 @@ def _deciding_tie(
     disagreement = np.round((shifts[0] - shifts[1])[stations] / rivals.size[0], 1)
     apart = np.abs(disagreement - disagreement[0])
     if not apart.any():
-        return None
+        return (int(stations[0]), int(stations[1])) if len(single) > 1 else None
     farthest = np.flatnonzero(apart == apart.max())
     at_second = farthest[farthest >= len(places[0])]
     return int(stations[0]), int(stations[at_second[0] if len(at_second) else farthest[0]])
@@ -258,16 +178,16 @@ def _m0(network: HeightNetwork, search: Search, residual: Array, dof: float) -> 
 
 
 def _global_test(
-    network: HeightNetwork, trial: _Trial, residual: Array, adjustment: Adjustment
+    network: HeightNetwork, trial: Trial, residual: Array, adjustment: Adjustment
 ) -> tuple[float, bool]:
     """Return how many times the given errors the `residual` is, and whether that fails.
 
-    Estimated errors fit by themselves, so those fail that are far beyond the given ones. Only k may scatter
-    as it will, which it does near the ground.
+    Estimated errors fit by themselves, so those fail that are far beyond the given ones.
     """
-    widening = trial.factors[np.arange(len(trial.factors)) != Group.SET].max()
-    if widening > MOST_WIDENING:
-        return float(widening), True
+    is_refraction = np.isin(np.arange(len(trial.factors)), REFRACTION_GROUPS)
+    is_implausible = trial.factors > np.where(is_refraction, _MOST_REFRACTION, _MOST_WIDENING)
+    if is_implausible.any():
+        return float(trial.factors[is_implausible].max()), True
     m0 = _m0(network, trial.search, residual, adjustment.dof)
     return m0, bool(m0 > highest_m0(adjustment.dof - len(trial.search.chosen)))
 

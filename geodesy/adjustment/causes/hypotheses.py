@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Array, floats
+from ...constants import ARCSECOND
 from ...numbering import line_keys, number_rows
 from ..heights import HeightNetwork
 from ..least_squares import UNUSED, Solution
@@ -19,6 +20,7 @@ KINDS = tuple(Kind)
 # Swaps and split points are too many to list. They are sought only where the residuals are largest.
 _MOST_PLACES = 100
 _MOST_TARGETS = 6
+_COMMON_BENDING = 7 * ARCSECOND  # by which refraction may well turn all sights, whatever their length
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Hypotheses:
 
     The rest is per hypothesis. `kind` counts in KINDS. `station` is the one at fault, or -1. `expected` is
     the size that the fault must have, or NaN if it may have any. `choices` says how many like it were not
-    listed, itself included.
+    listed, itself included. `least` is the size below which it is no fault.
     """
 
     patterns: sparse.csc_matrix
@@ -35,6 +37,7 @@ class Hypotheses:
     station: Array
     expected: Array
     choices: Array
+    least: Array
 
     @classmethod
     def of(
@@ -44,12 +47,14 @@ class Hypotheses:
         station: Array | int = UNUSED,
         expected: Array | float = np.nan,
         choices: Array | float = 1.0,
+        least: float = 0.0,
     ) -> Hypotheses:
         """Return hypotheses of one `kind`. A single number stands for all of them."""
         count = patterns.shape[1]
         stations = np.full(count, station, dtype=np.int64)
         kinds = np.full(count, KINDS.index(kind), dtype=np.int64)
-        return cls(patterns.tocsc(), kinds, stations, floats(expected, count), floats(choices, count))
+        figures = (floats(figure, count) for figure in (expected, choices, least))
+        return cls(patterns.tocsc(), kinds, stations, *figures)
 
     @classmethod
     def joined(cls, parts: list[Hypotheses]) -> Hypotheses:
@@ -60,6 +65,7 @@ class Hypotheses:
             np.concatenate([part.station for part in parts]),
             np.concatenate([part.expected for part in parts]),
             np.concatenate([part.choices for part in parts]),
+            np.concatenate([part.least for part in parts]),
         )
 
     def __getitem__(self, kept: Array) -> Hypotheses:
@@ -69,6 +75,7 @@ class Hypotheses:
             self.station[kept],
             self.expected[kept],
             self.choices[kept],
+            self.least[kept],
         )
 
     def pattern(self, number: int) -> tuple[Array, Array]:
@@ -85,11 +92,21 @@ class Hypotheses:
         return np.bincount(shared.col[is_whole], minlength=len(self.kind)) > 0
 
 
-def list_hypotheses(network: HeightNetwork, solution: Solution, notes: FieldNotes) -> Hypotheses:
-    """List the faults that could explain the residuals of a `solution` of the `network`."""
+def list_hypotheses(
+    network: HeightNetwork, solution: Solution, notes: FieldNotes, *other_pulls: Array
+) -> Hypotheses:
+    """List the faults that could explain the residuals of a `solution` of the `network`.
+
+    An observation's pull is its weight times what it has beyond the others. Swaps and split points are sought
+    where the pulls are largest: in the solution, and in any `other_pulls`.
+    """
     rows = _Rows(network, solution, notes)
-    slips = Hypotheses.joined([*rows.observations_and_lines(), rows.setups(), *rows.split_points()])
-    others = [rows.known_heights(), *rows.signs(), rows.swaps(), rows.index_error()]
+    every_pull = (-solution.weight * solution.residual, *other_pulls)
+    pulls = [(pull * (solution.redundancy > 0))[rows.every] for pull in every_pull]
+    split_points = [hypotheses for pull in pulls for hypotheses in rows.split_points(pull)]
+    slips = Hypotheses.joined([*rows.observations_and_lines(), *rows.setups(), *split_points])
+    swaps = _without_repeats(Hypotheses.joined([rows.swaps(pull) for pull in pulls]))
+    others = [rows.known_heights(), *rows.signs(), swaps, rows.index_error()]
     every = Hypotheses.joined([_without_repeats(slips), *others])
     is_checked = abs(every.patterns).T @ solution.redundancy > 0
     hypotheses = every[np.flatnonzero(is_checked)]
@@ -130,14 +147,12 @@ class _Rows:
         self.setup = number_rows(self.start, np.r_[number_rows(setup).number + 1, [0] * levelled]).number
         run = np.full(levelled, UNUSED) if notes.run is None else notes.run
         self.run = number_rows(run, np.where(run < 0, self.levelled, 0)).number
+        self.set_id = np.zeros(sights) if notes.set_id is None else notes.set_id
         self.target_height = floats(geometry.target_height, sights)
         sighted = floats(geometry.height_difference(0.0), sights)
         self.rise = np.r_[sighted, network.levelling.rise]
 
-        is_checked = solution.redundancy[self.every] > 0
         self.weight = solution.weight[self.every]
-        # Positive where an observation is larger than the others would have it.
-        self.pull = -self.weight * solution.residual[self.every] * is_checked
 
     def _patterns(self, rows: Array, number: Array, lever: Array | float = 1.0) -> sparse.csc_matrix:
         """Return one pattern for each `number`, in which its `rows` change by their `lever`."""
@@ -145,21 +160,26 @@ class _Rows:
         return sparse.csc_matrix((floats(lever, len(rows)), (rows, number)), shape)
 
     def observations_and_lines(self) -> Iterator[Hypotheses]:
-        """Yield single observations, then lines: with one target height, in one direction, and in both."""
+        """Yield single observations, then lines: by target height, by set, one way, and both ways."""
         yield Hypotheses.of(Kind.OBSERVATION, self._patterns(self.every, self.every))
         sights = self.sights
         one_target = number_rows(self.setup[sights], self.end[sights], self.target_height)
         yield Hypotheses.of(Kind.LINE, self._patterns(sights, one_target.number))
+        one_set = number_rows(one_target.number, self.set_id)
+        yield Hypotheses.of(Kind.LINE, self._patterns(sights, one_set.number))
         one_way = number_rows(self.start[sights], self.end[sights])
         yield Hypotheses.of(Kind.LINE, self._patterns(sights, one_way.number))
         both_ways = number_rows(line_keys(self.start, self.end), self.is_sight)
         is_forward = self.start == self.start[both_ways.first][both_ways.number]
         yield Hypotheses.of(Kind.LINE, self._patterns(self.every, both_ways.number, 2 * is_forward - 1))
 
-    def setups(self) -> Hypotheses:
-        """Return the wrong instrument heights."""
-        setups = number_rows(self.setup[self.sights])
-        return Hypotheses.of(Kind.SETUP, self._patterns(self.sights, setups.number), self.start[setups.first])
+    def setups(self) -> Iterator[Hypotheses]:
+        """Yield the wrong instrument heights: of a whole setup, and of one of its sets."""
+        setup = self.setup[self.sights]
+        for setups in (number_rows(setup), number_rows(setup, self.set_id)):
+            yield Hypotheses.of(
+                Kind.SETUP, self._patterns(self.sights, setups.number), self.start[setups.first]
+            )
 
     def known_heights(self) -> Hypotheses:
         """Return the wrong heights: those that are observations, and those that are held fixed."""
@@ -197,12 +217,12 @@ class _Rows:
         )
         yield of_runs[np.flatnonzero(np.bincount(self.run) > 1)]
 
-    def swaps(self) -> Hypotheses:
+    def swaps(self, pull: Array) -> Hypotheses:
         """Return the pairs of a setup's targets whose names could be swapped. Each has the other's rise."""
         lines = number_rows(self.setup, self.end)
         setup = self.setup[lines.first]
         weight = np.bincount(lines.number, self.weight)
-        strain = np.bincount(lines.number, self.pull) ** 2 / np.where(weight > 0, weight, np.inf)
+        strain = np.bincount(lines.number, pull) ** 2 / np.where(weight > 0, weight, np.inf)
         pairs: list[tuple[int, int]] = []
         for strained_setup in _largest(np.bincount(setup, strain), _MOST_PLACES):
             own_lines = np.flatnonzero(setup == strained_setup)
@@ -216,7 +236,7 @@ class _Rows:
         patterns = of_lines[:, one] - of_lines[:, other]
         return Hypotheses.of(Kind.SWAP, patterns, expected=rise[one] - rise[other], choices=choices)
 
-    def split_points(self) -> Iterator[Hypotheses]:
+    def split_points(self, pull: Array) -> Iterator[Hypotheses]:
         """Yield the names that could stand for two points. A visit is what one setup or run has of a name.
 
         Either one run went to another point, or the visits that want the point higher did.
@@ -231,12 +251,12 @@ class _Rows:
         is_by_run = ~self.is_sight[rows[visits.first]] & (np.bincount(visited)[visited] > 1)
         yield Hypotheses.of(Kind.TWO_POINTS, of_visits, visited)[np.flatnonzero(is_by_run)]
 
-        pull = np.bincount(visits.number, lever * self.pull[rows])
-        higher, lower = np.bincount(visited, pull > 0), np.bincount(visited, pull < 0)
+        lift = np.bincount(visits.number, lever * pull[rows])
+        higher, lower = np.bincount(visited, lift > 0), np.bincount(visited, lift < 0)
         is_divided = np.minimum(higher, lower) > 1  # a single visit is a line or a setup
-        strain = np.bincount(station, self.pull[rows] ** 2 / np.maximum(self.weight[rows], 1e-30))
+        strain = np.bincount(station, pull[rows] ** 2 / np.maximum(self.weight[rows], 1e-30))
         divided = _largest(strain * is_divided, _MOST_PLACES)
-        is_in_minority = np.where((higher <= lower)[visited], pull > 0, pull < 0)
+        is_in_minority = np.where((higher <= lower)[visited], lift > 0, lift < 0)
         entries = is_in_minority.astype(float), (np.arange(len(visited)), visited)
         patterns = of_visits @ sparse.csc_matrix(entries)[:, divided]
         divisions = 2.0 ** np.minimum(higher + lower - 1, 50)[divided]
@@ -244,8 +264,14 @@ class _Rows:
         yield Hypotheses.of(Kind.TWO_POINTS, patterns, divided, choices=choices)
 
     def index_error(self) -> Hypotheses:
-        """Return the instrument's index error, if the notes say which sights it changes."""
+        """Return the instrument's index error, if the notes say which sights it changes.
+
+        As far as they were all read in one face, a small one cannot be told from refraction.
+        """
         lever = np.zeros(0) if self.notes.index_lever is None else self.notes.index_lever
         rows = np.flatnonzero(lever)
-        share = lever[rows] / lever[np.abs(lever).argmax()] if len(rows) else 1.0
-        return Hypotheses.of(Kind.INDEX, self._patterns(rows, np.zeros(len(rows), dtype=np.int64), share))
+        if not len(rows):
+            return Hypotheses.of(Kind.INDEX, self._patterns(rows, rows))
+        longest = lever[np.abs(lever).argmax()]
+        least = abs(_COMMON_BENDING * longest * np.sign(lever[rows]).mean())
+        return Hypotheses.of(Kind.INDEX, self._patterns(rows, 0 * rows, lever[rows] / longest), least=least)

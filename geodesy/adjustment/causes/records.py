@@ -33,11 +33,13 @@ class FieldNotes:
         error. It is 0 where both faces were read. Without it, no index error is sought.
     run: for each levelled difference, a number that those of one run share, or -1. Without it, each
         difference is a run of its own.
+    set_id: for each sight, the name or number of its set. A setup or a line may be wrong in one set only.
     """
 
     setup: Array | None = None
     index_lever: Array | None = None
     run: Array | None = None
+    set_id: Array | None = None
 
 
 @dataclass(frozen=True)

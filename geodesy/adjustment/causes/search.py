@@ -35,6 +35,7 @@ _PRIOR_DOF = 3  # how firmly even those are believed, in degrees of freedom
 _RESOLUTION = 1e-5  # metres; mere weights are never taken for smaller errors than this
 _SIZE_RANGE = 18.0  # a slip has either sign, and its size is even in the logarithm over four powers of ten
 _SIZE_TOLERANCE = 0.01  # of the size that a swap or a wrong sign must have
+_DISTINCT = 5  # standard deviations; an expected size below that would match by chance
 _CONFIDENCE = 0.97  # that a cause is among its rivals
 _TIE = 0.5  # of deviance: less than this is no reason to prefer one rival
 _MOST_CAUSES = 20
@@ -79,7 +80,7 @@ class Search:
 
     def __init__(self, evidence: Evidence, hypotheses: Hypotheses, penalty: Array, relative: bool) -> None:
         self.evidence = evidence
-        self._hypotheses = hypotheses
+        self.hypotheses = hypotheses
         self._expected = hypotheses.expected
         self._penalty = penalty
         self._relative = relative
@@ -89,7 +90,8 @@ class Search:
         self._pvv = evidence.after([]).pvv
         # With few degrees of freedom, a misfit that fails the global test deserves a name.
         highest_pvv = special.chdtri(self._dof, GLOBAL_LEVEL)
-        self._most_penalty = np.inf if relative else float(self._deviance(highest_pvv, 0))
+        is_capped = (hypotheses.choices == 1) & (not relative)
+        self._limit = np.where(is_capped, np.minimum(penalty, self._deviance(highest_pvv, 0)), penalty)
         self.chosen: list[int] = []
         self._add_causes()
         for _ in range(_PASSES):
@@ -110,7 +112,7 @@ class Search:
     def cost(self, granted: Sequence[int]) -> float:
         """Return the deviance that the hypotheses `granted` leave, with their penalties."""
         deviance = self._deviance(self.evidence.after(granted).pvv, len(granted))
-        return float(deviance + np.minimum(self._penalty[list(granted)], self._most_penalty).sum())
+        return float(deviance + self._limit[list(granted)].sum())
 
     def _rate(self, left: Remainder, stiffness: Array, causes: int) -> _Rating:
         """Rate every hypothesis as one more, after so many `causes` have `left` a misfit."""
@@ -125,7 +127,9 @@ class Search:
         chance = np.sqrt(2 * np.pi) * spread / (_SIZE_RANGE * np.hypot(size, spread))
         match = -2 * np.log(chance) - ((size - self._expected) / spread) ** 2
         of_size = np.where(np.isnan(self._expected), 0, match)
-        return _Rating(np.where(np.isinf(stiffness), -np.inf, explained), of_size, size, sd)
+        is_within_noise = np.abs(self._expected) < _DISTINCT * sd
+        is_no_fault = np.isinf(stiffness) | (np.abs(size) < self.hypotheses.least) | is_within_noise
+        return _Rating(np.where(is_no_fault, -np.inf, explained), of_size, size, sd)
 
     def _best_addition(self, granted: Sequence[int]) -> int | None:
         """Return the likeliest further hypothesis, made exact; None if none would fail its own test."""
@@ -136,7 +140,7 @@ class Search:
             hoped = self._rate(left, left.least_stiffness, len(granted))
             of_size = self._rate(left, left.stiffness, len(granted)).of_size
             test = left.pull**2 / left.least_stiffness + np.minimum(of_size, 0)
-            fails = self._relative | (test > np.minimum(self._penalty, self._most_penalty))
+            fails = self._relative | (test > self._limit)
             odds = np.where(fails, hoped.explained + of_size - self._penalty, -np.inf)
             if np.isfinite(odds[is_exact]).any():
                 best = int(np.where(is_exact, odds, -np.inf).argmax())
@@ -172,7 +176,7 @@ class Search:
         One that takes in another chosen cause would only say the same in more words, and is no rival.
         """
         others = [other for other in self.chosen if other != number]
-        is_distinct = ~self._hypotheses.containing(others)
+        is_distinct = ~self.hypotheses.containing(others)
         for _ in range(_MOST_SOLVED):
             left = self.evidence.after(others)
             hoped = self._rate(left, left.least_stiffness, len(others))
@@ -197,6 +201,8 @@ class Search:
         is_same_misfit = is_distinct & (left_by_all.pull**2 / left_by_all.stiffness < own_gain / 2)
         is_same_misfit[number] = True
         fit = np.where(is_same_misfit, rating.explained + rating.of_size, -np.inf)
+        if fit[number] == -np.inf:  # the other causes have taken most of its size
+            return np.array([number])
         odds = fit - self._penalty
         candidates = np.flatnonzero(np.isfinite(fit))
         order = candidates[np.argsort(-np.round(odds[candidates] - odds.max(), 3), kind="stable")]

@@ -83,7 +83,7 @@ def test_a_line_that_misses_by_more_than_any_order_allows(tmp_path, known, is_to
 
 def test_a_wrong_benchmark_fails_the_test():
     done = levelled(imported("benchmark-split/job.gsi"), FIELD / "benchmark-split/stations.csv")
-    assert "the global test fails" in done.warnings
+    assert done.results["VERDICT"] == "failed" and "known_height" in done.result.output_causes["cause"]
 
 
 def test_the_closing_height_is_kept():

@@ -276,7 +276,7 @@ def test_a_wrong_antenna_height_is_found(grid):
     flagged = adjust(rows, GEOID=grid)
     assert (
         np.nanargmax(np.abs(flagged.column("ell_w_test"))) == 2
-        and "GNSS height fails" in flagged.rows()[2]["note"]
+        and "the GNSS height of C is 200 mm too large" in flagged.rows()[2]["note"]
     )
     cleaned = adjust(rows, GEOID=grid, OUTLIERS="snooping")
     check(cleaned)

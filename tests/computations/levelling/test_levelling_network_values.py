@@ -173,7 +173,7 @@ def test_known_heights_give_way_as_the_datum_says(datum, heights, errors):
 
 @pytest.mark.parametrize(("share", "fails"), [(0.99, False), (1.01, True)])
 def test_the_global_test_fails_beyond_the_chi_squared_limit(share, fails):
-    pvv = share * stats.chi2.isf(0.025, 3)
+    pvv = share * stats.chi2.isf(0.01, 3)
     done = repeated(0.001 * np.sqrt(pvv / 4) * np.array([1, -1, 1, -1]), {"sd_dh": 0.001})
     assert ("global test" in done.warnings) == fails
 

@@ -238,3 +238,12 @@ def test_a_plan_comes_back_from_its_text(plan):
     ):
         with pytest.raises(InputError, match="damaged"):
             plan_from_text(json.dumps(stored | damage))
+
+
+def test_unknown_deflections_widen_a_plan_and_are_named_as_its_limit():
+    """Each end's deflection along the line enters the reciprocal mean by half."""
+    plan = plan_on(PLAIN, (30, 30), (30, 130))
+    plain, widened = (assess(PLAIN, plan.with_settings(unknown_deflection=angle)) for angle in (0, 7))
+    added = np.sqrt(widened.standing.worst**2 - plain.standing.worst**2)
+    assert added == pytest.approx(2500 / 0.9996 * 7 * earth.ARCSECOND / np.sqrt(2), rel=1e-3)
+    assert suggest(widened).limit.cause.value == "deflections"
