@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from plumbline import computations
 from plumbline.geodesy.geoid.grid import Geoid
+from plumbline.geodesy.positions import Positions
 from plumbline.geodesy.terrain.dem import Dem
 
 UTM = "EPSG:32633"
@@ -39,6 +40,22 @@ def conversion(count: int) -> float:
     return seconds(lambda: computations.convertheights(points, geoid, crs=UTM, fit="plane"))
 
 
+def collocation(count: int) -> tuple[float, float]:
+    """Return the time of the fit through `count` control points with as many new ones, and of its grid."""
+    points = stations(2 * count, 150_000)
+    wave = 0.08 * np.sin(points["easting"] / 9000) * np.cos(points["northing"] / 13_000)
+    points["h_ell"] = geoid_at(points) + 1000 + wave + random.normal(0, 0.02, 2 * count)
+    points["height"] = np.where(points["id"] < count, 1000, np.nan)
+    start = time.process_time()
+    result = computations.convertheights(points, geoid, crs=UTM, fit="collocation")
+    return time.process_time() - start, seconds(lambda: result.output_grid)
+
+
+def geoid_at(points: dict[str, np.ndarray]) -> np.ndarray:
+    positions = Positions.of(points["easting"], points["northing"], UTM)
+    return geoid.undulation(positions.longitude, positions.latitude)
+
+
 def prediction(count: int) -> float:
     wave = np.sin(np.arange(1600) / 15)
     dem = Dem.from_array(1000 + 400 * np.outer(wave, wave), (WEST, 50, 0, NORTH, 0, -50), UTM)
@@ -61,6 +78,9 @@ def network(count: int) -> tuple[float, float]:
 
 
 show("convertheights, 100,000 points and a plane", conversion(100_000), "s")
+of_fit, of_grid = collocation(5000)
+show("convertheights, collocation of 5,000 points at 5,000 more", of_fit, "s", "60")
+show("  its OUTPUT_GRID", of_grid, "s")
 show("deflections, 1,000 stations on a DEM of 50 m", prediction(1000), "s")
 without_grid, with_grid = network(3000)
 show("heightnetwork, 3,000 stations with GNSS, deflections and a grid", with_grid, "s")

@@ -90,7 +90,7 @@ class Suspect:
             Kind.FACE: tr("{what} is {size} off"),
             Kind.INDEX: tr("{what} is {angle}″, which makes errors of up to {size}"),
             Kind.TWO_POINTS: tr("{what} stands for two points, {size} apart in height"),
-            Kind.GEOID: tr("{what} is off by {size}"),
+            Kind.GEOID: tr("{what} is off by about ±{size}"),
         }
         if self.kind is Kind.LINE and not self.is_target:
             templates[Kind.LINE] = tr("{what} is {size} off")
@@ -116,7 +116,7 @@ class Suspect:
             Kind.FACE: tr("Check the readings of both faces, or leave them out."),
             Kind.INDEX: tr("Read both faces, or correct the zenith distances. A wrong k can look the same."),
             Kind.TWO_POINTS: tr("Give the point in these rows a name of its own."),
-            Kind.GEOID: tr("Give the grid's error, or use a finer grid."),
+            Kind.GEOID: tr("Give that as its error in SD_GEOID, or use a better grid."),
         }
         return remedies[self.kind]
 

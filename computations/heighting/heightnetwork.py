@@ -44,6 +44,7 @@ from ..networks.judging import Judged
 from ..networks.refraction import REFRACTION, REFRACTION_MODEL
 from ..networks.statistics import OPTIONS, OUTPUT_LEVELLING, Adjusted
 from . import measuring, network_causes, network_heights, network_sights, network_systems
+from .grid_cause import with_grid_cause
 from .levelling_alone import levelling_alone
 from .measuring import MEASURING, Measured
 from .network_heights import StationHeights
@@ -119,6 +120,7 @@ def run(job: Job) -> Outcome:
     adjusted = Adjusted.of(network, replace(job[OPTIONS], relative=given.is_relative), job.step(0.7))
     deflections = _unknown_deflections(given, job[UNKNOWN_DEFLECTION])
     adjusted = network_causes.judge(given, adjusted, deflections, job.step(0.7))
+    adjusted = with_grid_cause(adjusted, given.kinds)
     both, surface = given.kinds.both_heights(adjusted, system, given.sights, given.lines, job.progress)
     heights = StationHeights(given.kinds, adjusted, system, both, surface)
     solution, solved = adjusted.adjustment.solution, adjusted.heights
@@ -154,7 +156,7 @@ def _outcome(
         links = given.levelling.links
         tables[OUTPUT_LEVELLING] = _levelling_rows(links, adjusted, misfits)
         listed.append((OUTPUT_LEVELLING, links, tables[OUTPUT_LEVELLING]))
-    tables[OUTPUT_CAUSES] = cause_rows(adjusted.faults, given.kinds.stations)
+    tables[OUTPUT_CAUSES] = cause_rows(adjusted.named, given.kinds.stations)
     adjusted.judge(findings)
     heights.judge()
     advise(adjusted, angled, model)

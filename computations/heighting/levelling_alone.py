@@ -22,6 +22,7 @@ from ..networks.statistics import (
     Adjusted,
     summary,
 )
+from .grid_cause import with_grid_cause
 from .network_heights import StationHeights
 from .network_systems import LEVELLED, HeightKinds
 
@@ -48,14 +49,14 @@ def levelling_alone(
     if levelling.relative and np.isfinite(kinds.gnss.value).any():
         findings.warn(NETWORK, ARBITRARY_BALANCE, "Set ESTIMATE_VARIANCES.", code="weights_balance_arbitrary")
     adjusted = Adjusted.of(network, replace(options, relative=levelling.relative), progress.part(0.1, 0.8))
-    adjusted = judge_levelling(adjusted, links, progress.part(0.8, 1))
+    adjusted = with_grid_cause(judge_levelling(adjusted, links, progress.part(0.8, 1)), kinds)
     both, surface = kinds.both_heights(adjusted, system, None, lines, progress)
     heights = StationHeights(kinds, adjusted, system, both, surface)
     tests = adjusted.test_columns(Group.LEVELLING, links.notes())
     tables = {
         height_output: heights.rows(),
         OUTPUT_LEVELLING: links.rows(tests),
-        OUTPUT_CAUSES: cause_rows(adjusted.faults, kinds.marks),
+        OUTPUT_CAUSES: cause_rows(adjusted.named, kinds.marks),
     }
     adjusted.judge(findings)
     heights.judge()

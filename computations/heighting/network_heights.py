@@ -134,7 +134,13 @@ class StationHeights:
         if self.surface is None:
             return
         findings.info(NETWORK, self._relation_of_kinds(), code="height_systems_linked")
-        self._warn_of_grid()
+        if estimate := self.kinds.estimated_grid_error:
+            findings.info(
+                "GEOID",
+                f"the heights and their errors allow for an error of ±{estimate:.3f} m in the grid, as "
+                f"the GNSS heights show it, and not for the usual ±{self.kinds.assumed_grid_error:.3f} m",
+                code="geoid_error_estimated",
+            )
         disagreement = self.surface.disagreement
         if disagreement > _GREATEST_DISAGREEMENT:
             others = "each other" if self.kinds.geoid is None else "the geoid grid"
@@ -151,22 +157,6 @@ class StationHeights:
                 "Check that 'height' is above sea level and 'h_ell' ellipsoidal, and the grid's ellipsoid.",
                 code="geoid_far_off",
             )
-
-    def _warn_of_grid(self) -> None:
-        """Warn if the network shows that the geoid grid is worse than assumed."""
-        kinds = self.kinds
-        if kinds.grid_error is None or kinds.grid_error.advantage <= 0:
-            return
-        remedy = "Raise SD_GEOID or leave it empty, or use a better grid."
-        if kinds.estimated_grid_error:
-            remedy = "The result allows for that. Set SD_GEOID to confirm it, or use a better grid."
-        kinds.marks.findings.warn(
-            "GEOID",
-            f"the geoid grid misses the GNSS heights by about ±{kinds.grid_error.sd:.3f} m, and not by the "
-            f"±{kinds.assumed_grid_error:.3f} m that were assumed",
-            remedy,
-            code="cause_geoid",
-        )
 
     def _relation_of_kinds(self) -> str:
         """Say in a clause how the two kinds of height are related."""

@@ -215,7 +215,7 @@ class HeightKinds:
         """The grid's error in metres, if the network has refuted the usual one and uses its own estimate."""
         if self.geoid is None or self.geoid.sd is not None or self.grid_error is None:
             return None
-        return self.grid_error.sd if self.grid_error.advantage > 0 else None
+        return None if self.grid_error.has_rival else self.grid_error.sd
 
     def _surface(self, datum: Datum, progress: Progress, sd_grid: float | None = None) -> LevelSurface:
         """Model the level surface's height over the ellipsoid, starting at the first known station."""

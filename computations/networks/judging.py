@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -68,10 +68,19 @@ def diagnosis_of(
 
 @dataclass(frozen=True)
 class Judged(Adjusted):
-    """An adjusted network with its `diagnosis`, and the `faults` that this names."""
+    """An adjusted network with its `diagnosis`, and the `faults` that this names.
+
+    `doubts` are further faults that ask for a look, but do not fail the job.
+    """
 
     diagnosis: Diagnosis
     faults: list[Fault]
+    doubts: Sequence[Fault] = ()
+
+    @property
+    def named(self) -> list[Fault]:
+        """The faults, and then the doubts."""
+        return [*self.faults, *self.doubts]
 
     @classmethod
     def by(cls, adjusted: Adjusted, diagnosis: Diagnosis, place_of: Callable[[Cause], Place]) -> Judged:
@@ -264,6 +273,7 @@ class Judged(Adjusted):
             outliers=rows(self._is_suspect & has_full_weight),
             left_out=rows(adjustment.removed > 0),
             faults=self.faults,
+            doubts=self.doubts,
             unchecked=unchecked,
             heights=heights,
             by_chance=rows(self._is_unexplained & ~self._is_suspect) if self.diagnosis.passes else 0,
@@ -273,7 +283,7 @@ class Judged(Adjusted):
     def judge(self, findings: Findings) -> None:
         """Warn of the faults, and of what concerns the adjustment as a whole."""
         network, adjustment, diagnosis = self.network, self.adjustment, self.diagnosis
-        warn_of_faults(self.faults, findings)
+        warn_of_faults(self.named, findings)
         priors = np.flatnonzero(adjustment.outlier & network.is_prior & ~diagnosis.is_explained)
         if len(priors):
             text = f"the prior does not fit {network.describe_touched(priors)}"
@@ -306,7 +316,7 @@ class Judged(Adjusted):
 
     def overview(self, report: Report, system: str) -> None:
         """Add the faults and the adjustment's main figures to a report. `system` names the heights."""
-        pages.faults(report, self.faults)
+        pages.faults(report, self.named)
         pages.overview(report, self.network, self.adjustment, self.checks, system)
 
     def residuals(self, report: Report) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import RectBivariateSpline
 
 from ..arrays import Array, batches
 from ..constants import MEAN_RADIUS
@@ -14,7 +15,7 @@ from ..positions import Positions
 from ..progress import SILENT, Progress
 from .grid import Geoid
 
-_TOLERANCE = 0.001  # metres, by which interpolation between the new nodes may miss the fitted geoid
+_TOLERANCE = 0.001  # metres, by which interpolation between the new nodes may miss the grid or the fit
 _MOST_NODES = 4_000_000
 _MARGIN = 0.1  # of the stations' extent
 _LEAST_MARGIN = 5000.0  # metres
@@ -72,6 +73,20 @@ class _Lattice:
             interpolated += weight * undulation(longitude, np.clip(latitude, -90, 90))
         return float(np.fmax.reduce(np.abs(interpolated - undulation(*probes.T)), initial=0))
 
+    def refined(self, undulation: Undulation, probes: Array) -> _Lattice:
+        """Halve the steps until the `undulation` is met at the `probes`, or the nodes would be too many."""
+        lattice = self
+        while 4 * lattice.size <= _MOST_NODES and lattice.worst_miss(undulation, probes) > _TOLERANCE:
+            lattice = replace(lattice, step=lattice.step / 2)
+        return lattice
+
+    def sampled(self, undulation: Undulation, progress: Progress) -> Array:
+        """Return the `undulation` at the nodes, as [longitudes, latitudes]."""
+        longitude, latitude = np.meshgrid(*self.axes(), indexing="ij")
+        parts = progress.each(batches(np.arange(longitude.size), _NODES_AT_ONCE))
+        nodes = [undulation(longitude.take(part), latitude.take(part)) for part in parts]
+        return np.concatenate(nodes).reshape(longitude.shape)
+
 
 def _first_lattice(geoid: Geoid, places: Array) -> _Lattice:
     """Return a lattice around the `places`: the geoid's own nodes if it is one of degrees, or as dense."""
@@ -98,22 +113,20 @@ def fitted_grid(
     first = (stations.longitude[0] + 180) % 360 - 180
     places = np.column_stack([first + (stations.longitude - first + 180) % 360 - 180, stations.latitude])
 
-    def undulation(longitude: Array, latitude: Array) -> Array:
-        return geoid.undulation(longitude, latitude) + correction(longitude, latitude)
-
     lattice = _first_lattice(geoid, places)
     generator = np.random.default_rng(0)
     anywhere = generator.uniform(lattice.low, lattice.high, (_PROBES, 2))
     probes = np.concatenate([anywhere, generator.permutation(places)[:_PROBES]])
     while lattice.size > _MOST_NODES:
         lattice = replace(lattice, step=2 * lattice.step)
-    while 4 * lattice.size <= _MOST_NODES and lattice.worst_miss(undulation, probes) > _TOLERANCE:
-        lattice = replace(lattice, step=lattice.step / 2)
-
+    # The correction is costly, so it is computed only as densely as it needs itself.
+    coarse = lattice.refined(correction, probes)
+    between = RectBivariateSpline(
+        *coarse.axes(), coarse.sampled(correction, progress.part(0, 0.7)), kx=1, ky=1
+    )
+    lattice = coarse.refined(geoid.undulation, probes)
     longitudes, latitudes = lattice.axes()
-    longitude, latitude = (axis.ravel() for axis in np.meshgrid(longitudes, latitudes[::-1]))
-    parts = progress.each(batches(np.arange(len(longitude)), _NODES_AT_ONCE))
-    nodes = np.concatenate([undulation(longitude[part], latitude[part]) for part in parts])
+    nodes = lattice.sampled(geoid.undulation, progress.part(0.7, 1)) + between(longitudes, latitudes)
     width, height = lattice.step
     transform = longitudes[0] - width / 2, width, 0, latitudes[-1] + height / 2, 0, -height
-    return FittedGrid(nodes.reshape(len(latitudes), -1).astype(np.float32), tuple(map(float, transform)))
+    return FittedGrid(np.ascontiguousarray(nodes.T[::-1], np.float32), tuple(map(float, transform)))

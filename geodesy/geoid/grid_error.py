@@ -19,7 +19,9 @@ from ..arrays import Array
 from ..progress import SILENT
 from .network import TwoSystemNetwork
 
-PRICE = 10.8  # of one assumption: the square of the normal test's critical value at 0.1%
+_PRICE = 10.8  # of a gross error: the square of the normal test's critical value at 0.1%
+_GRID_PRICE = 5.4  # of a worse grid, which is more common: the same for a one-sided test at 1%
+_CLEAR_ADVANTAGE = 6.0  # of one explanation over the other, which makes it twenty times as likely
 _PRIOR_SPREAD = np.log(4)  # the factor by which the assumed error may well be off
 _GREATEST_ERROR = 2.0  # metres
 _MOST_GROSS_ERRORS = 12
@@ -31,12 +33,18 @@ _CHECKED = 0.01  # the redundancy of a line that other lines check
 class GridError:
     """The grid's likeliest error `sd`, in metres.
 
-    `advantage` is by how much it costs less than the assumed error with the gross errors which that needs.
-    It is positive if the grid explains the misfits better.
+    `gross_rows` are the observations that are gross errors even so. If further gross errors on a grid that is
+    as good as assumed would explain the misfits about as well, `rival_rows` are those.
     """
 
     sd: float
-    advantage: float
+    gross_rows: Array
+    rival_rows: Array
+
+    @property
+    def has_rival(self) -> bool:
+        """Whether the data cannot tell the grid's error from gross errors."""
+        return bool(len(self.rival_rows))
 
 
 @dataclass(frozen=True)
@@ -70,12 +78,12 @@ class _Trial:
         for _ in range(_MOST_GROSS_ERRORS):
             size = np.nan_to_num(np.abs(trial.tests()))
             worst = size.argmax()
-            if size[worst] ** 2 < PRICE:
+            if size[worst] ** 2 < _PRICE:
                 break
             widening = trial.widening.copy()
             widening[worst] *= size[worst] / np.sqrt(trial.solution.redundancy[worst])
             trial = _Trial.of(self.network, widening, trial.solution.values)
-            price += PRICE
+            price += _PRICE
         return trial, price
 
 
@@ -106,7 +114,7 @@ def estimate_grid_error(
         return None
     as_assumed = _Trial.of(network, _own_scatter(network), network.start)
     # No explanation can gain more than all that the residuals cost.
-    if as_assumed.solution.pvv < PRICE:
+    if as_assumed.solution.pvv < _GRID_PRICE:
         return None
 
     def trial_of(sd: float, widening: Array) -> _Trial:
@@ -130,5 +138,11 @@ def estimate_grid_error(
         sd = likeliest(with_grid.widening)
         with_grid = trial_of(sd, with_grid.widening)
     with_gross_errors, their_price = as_assumed.without_gross_errors()
-    cost_of_grid = with_grid.cost + price + PRICE + of_prior(sd)
-    return GridError(sd, with_gross_errors.cost + their_price - cost_of_grid)
+    cost_of_grid = with_grid.cost + price + _GRID_PRICE + of_prior(sd)
+    advantage = with_gross_errors.cost + their_price - cost_of_grid
+    is_gross = with_grid.widening > as_assumed.widening
+    is_rival = (with_gross_errors.widening > as_assumed.widening) & ~is_gross
+    margin = _CLEAR_ADVANTAGE if is_rival.any() else 0
+    if advantage <= -margin:
+        return None
+    return GridError(sd, np.flatnonzero(is_gross), np.flatnonzero(is_rival & (advantage <= margin)))

@@ -25,7 +25,7 @@ _SHORTEST = 0.1  # km; no geoid has shorter waves that matter
 _NOISE_RATIOS = np.geomspace(1e-4, 100, 37)
 _USUAL_NOISE_RATIO = 0.25
 _NOISE_RATIO_SPREAD = np.log(20)  # of its logarithm; this prior matters only with few control points
-_COVARIANCES_AT_ONCE = 2_000_000
+_COVARIANCES_AT_ONCE = 500_000
 
 
 def trend_design(places: Array, terms: int) -> Array:
@@ -36,7 +36,9 @@ def trend_design(places: Array, terms: int) -> Array:
 def _correlation(first: Array, second: Array, length: float) -> Array:
     """Return the signal's correlation between the places `first` and `second`, for its `length` in km."""
     apart = cdist(first / length, second / length)
-    return (1 + apart) * np.exp(-apart)
+    correlation = np.exp(-apart)
+    correlation *= np.add(apart, 1, out=apart)  # in place, since this takes most of the time
+    return correlation
 
 
 def _samples(places: Array) -> list[Array]:

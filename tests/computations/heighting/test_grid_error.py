@@ -25,18 +25,37 @@ def warned(done):
     return [finding.code for finding in done.result.findings if finding.severity.name == "WARNING"]
 
 
+def causes(done):
+    return [(row["rank"], row["cause"], row["from_id"]) for row in done.rows("OUTPUT_CAUSES")]
+
+
 def test_the_grid_is_named_and_the_sections_pass(line):
     done = run("heightnetwork", **line)
     assert done.column("h_adj") == pytest.approx(1500, abs=0.003)
     assert not done.column("outlier", "OUTPUT_LEVELLING").any() and warned(done) == ["cause_geoid"]
     assert done.results["GEOID_ERROR"] == pytest.approx(0.08 / np.sqrt(2), rel=0.35)
+    assert [cause[:2] for cause in causes(done)] == [(1, "geoid")] and done.results["VERDICT"] == "review"
+    assert done.column("size", "OUTPUT_CAUSES") == pytest.approx(done.results["GEOID_ERROR"])
+    assert "the geoid grid is off by" in done.result.report.html()
 
 
 def test_a_given_error_is_used_as_it_is(line):
     done = run("heightnetwork", **line, SD_GEOID=0.08)
     assert done.column("h_adj") == pytest.approx(1500, abs=0.001) and not done.warnings
     too_small = run("heightnetwork", **line, SD_GEOID=0.01)
-    assert too_small.results["GEOID_ERROR"] == 0.01 and "cause_geoid" in warned(too_small)
+    assert too_small.results["GEOID_ERROR"] == 0.01 and warned(too_small) == ["cause_geoid"]
+    assert (
+        too_small.results["VERDICT"] == "failed" and not too_small.column("suspect", "OUTPUT_LEVELLING").any()
+    )
+
+
+def test_two_control_points_cannot_tell_the_grid_from_an_antenna(line):
+    marks = [
+        row | {"h_ell": {0: 1476, 20: 1476.15}.get(number)} for number, row in enumerate(line["STATIONS"])
+    ]
+    done = run("heightnetwork", **line | {"STATIONS": marks})
+    assert {(1, "geoid"), (1, "known_height")} <= {cause[:2] for cause in causes(done)}
+    assert done.results["GEOID_ERROR"] < 0.015 and done.results["VERDICT"] == "failed"
 
 
 def test_a_given_error_reaches_a_height_from_gnss_alone(line):
@@ -64,7 +83,10 @@ def test_a_wrong_antenna_height_is_found_on_a_poor_grid(line):
     line["STATIONS"][7]["h_ell"] = float(line["STATIONS"][7]["h_ell"]) + 0.5
     done = run("heightnetwork", **line)
     assert done.results["GEOID_ERROR"] < 0.08 and "cause_geoid" in warned(done)
-    assert np.abs(done.column("ell_w_test")).argmax() == 7 and len(warned(done)) > 1
+    assert np.abs(done.column("ell_w_test")).argmax() == 7 and done.results["VERDICT"] == "failed"
+    assert causes(done)[0] == (1, "known_height", "S7")
+    given = run("heightnetwork", **line, SD_GEOID=0.01)
+    assert [cause[:2] for cause in causes(given)] == [(1, "geoid"), (2, "known_height")]
 
 
 def test_a_levelling_network_holds_a_converted_height_within_the_grids_error(tmp_path):
