@@ -9,6 +9,7 @@ from measure import best_time, peak_gigabytes, show
 from scipy.linalg.lapack import dpotrf, dpotri
 from scipy.spatial import Delaunay, cKDTree
 
+from plumbline.geodesy.adjustment.causes import FieldNotes, diagnose
 from plumbline.geodesy.adjustment.heights import (
     Datum,
     Differences,
@@ -56,8 +57,8 @@ show("  peak memory", peak_gigabytes(), "GB", "under 2")
 show("  over a tenth of that size", large / small, "times", "at most 40")
 
 
-def mixed_seconds(stations: int, targets: int, rounds: int) -> float:
-    """Processor time. Each line keeps an angle of 5 cc, and each setup shares an instrument height."""
+def time_mixed(stations: int, targets: int, rounds: int, slips: int) -> None:
+    """Show the processor time. Each line keeps an angle of 5 cc, and a setup shares its height."""
     places = random.uniform(0, 2000 * np.sqrt(stations), (stations, 2))
     height = random.uniform(500, 900, stations)
     arcs, ends = cKDTree(places).query(places, targets + 1)
@@ -72,6 +73,7 @@ def mixed_seconds(stations: int, targets: int, rounds: int) -> float:
     )
     zenith -= random.normal(0.13, 0.1, (stations, rounds))[start, set_id] * chord / (2 * radius)
     zenith += random.normal(0, 5 * CC, stations * targets)[line] + random.normal(0, 5e-6, len(line))
+    zenith[random.choice(len(line), slips)] += 0.001
     names = [str(each) for each in range(stations)]
     known = np.arange(stations) == 0
 
@@ -82,16 +84,25 @@ def mixed_seconds(stations: int, targets: int, rounds: int) -> float:
     effects = [line_effect(start, end, geometry, model.sd_line), *mark_effects(setups, 0.001)]
     refraction = model.for_sights(names, start, set_id, model.k, radius)
     sights = ZenithSights(start, end, geometry, 5e-6 * chord, refraction, effects=effects)
-    _, adjustment = adjust_heights(
-        HeightNetwork(names, Datum(np.where(known, height, np.nan), known), sights)
-    )
+    network = HeightNetwork(names, Datum(np.where(known, height, np.nan), known), sights)
+    _, adjustment = adjust_heights(network)
     seconds = time.process_time() - began
+    diagnosis = diagnose(network, adjustment, FieldNotes(set_id=set_id))
+    show(
+        f"Mixed model: {stations:,} stations, {stations * targets:,} lines, {rounds} round(s)",
+        seconds,
+        "s",
+        "at most 10",
+    )
+    show("  with the search for causes", time.process_time() - began, "s", "at most 15")
+    show(f"  faults named, of {slips} made", len({cause.rank for cause in diagnosis.causes}))
     show("  lasting angle, simulated as 5 cc", Scatter.of(model, adjustment.group_scale).of_lines / CC, "cc")
-    return seconds
 
 
-show("Mixed model: 10,000 stations, 100,000 lines", mixed_seconds(10_000, 10, 1), "s", "under 60")
-show("  half as many lines, in two rounds", mixed_seconds(10_000, 5, 2), "s", "under 60")
+time_mixed(10_000, 10, rounds=1, slips=0)
+time_mixed(10_000, 10, rounds=1, slips=2)
+time_mixed(10_000, 5, rounds=2, slips=0)
+show("  peak memory", peak_gigabytes(), "GB", "under 2")
 
 COUNT = 10_000
 places = random.uniform(0, 100_000, (COUNT, 2))

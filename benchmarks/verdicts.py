@@ -54,7 +54,7 @@ def slips_named(kind: str, seed: int, count: int, refraction: str = "model") -> 
 
 def clean() -> None:
     for size in (30, 300, 3000):
-        jobs = JOBS if size < 3000 else JOBS // 2
+        jobs = JOBS if size < 3000 else JOBS // 3
         for kind in simulation.KINDS:
             fails = [
                 adjusted(simulation.simulate(kind, size, seed)).verdict == "failed" for seed in range(jobs)

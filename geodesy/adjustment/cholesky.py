@@ -17,6 +17,7 @@ from scipy.sparse.linalg import splu
 from ..arrays import Array
 from ..errors import check_size
 from ..progress import Progress
+from .leaves import Leaves, Step
 
 MOST_ENTRIES = 400_000_000
 _SMALL_FRONT = 40  # unknowns; below this, the calls cost more than the arithmetic
@@ -143,17 +144,32 @@ def _fronts(bounds: list[int], rows: Array, columns: Array) -> list[_Front]:
 
 
 class Pattern:
-    """The structure of symmetric matrices with entries at (rows, columns), each pair listed once."""
+    """The structure of symmetric matrices with entries at (rows, columns), each pair listed once.
+
+    Its `leaves` are eliminated first, step by step. The fronts take the rest: the unknowns `in_order`.
+    """
 
     def __init__(self, size: int, rows: Array, columns: Array) -> None:
         self.size = size
         self.rows = np.asarray(rows, dtype=np.int64)
         self.columns = np.asarray(columns, dtype=np.int64)
-        self.place, starts = _gather(size, self.rows, self.columns)
-        low = np.minimum(self.place[self.rows], self.place[self.columns])
-        high = np.maximum(self.place[self.rows], self.place[self.columns])
+        self.leaves: list[Leaves] = []
+        rows, columns = self.rows, self.columns
+        is_left = np.ones(size, dtype=bool)
+        while leaves := Leaves.among(is_left, rows, columns):
+            self.leaves.append(leaves)
+            is_left[leaves.unknowns] = False
+            rows, columns = leaves.rows, leaves.columns
+
+        left = np.flatnonzero(is_left)
+        number = np.cumsum(is_left, dtype=np.int64) - 1
+        rows, columns = number[rows], number[columns]
+        place, starts = _gather(len(left), rows, columns)
+        self.in_order = left[np.argsort(place)]
+        low = np.minimum(place[rows], place[columns])
+        high = np.maximum(place[rows], place[columns])
         self.by_column = np.argsort(low, kind="stable")
-        self.fronts = _fronts([*starts.tolist(), size], high[self.by_column], low[self.by_column])
+        self.fronts = _fronts([*starts.tolist(), len(left)], high[self.by_column], low[self.by_column])
         largest = max((front.width for front in self.fronts), default=0)
         check_size(largest**2, MOST_ENTRIES, "numbers in one dense block", "Split the network.")
 
@@ -185,13 +201,27 @@ class Factor:
         on_diagonal = pattern.rows == pattern.columns
         diagonal = np.bincount(pattern.rows[on_diagonal], values[on_diagonal], pattern.size)
         self._scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-        scaled = (values * self._scale[pattern.rows] * self._scale[pattern.columns])[pattern.by_column]
-        self._blocks: list[tuple[Array, Array]] = []
+        scaled = values * self._scale[pattern.rows] * self._scale[pattern.columns]
         self.pinned: list[int] = []
+        self._steps: list[Step] = []
+        for leaves in pattern.leaves:
+            pivot = leaves.pivots(scaled)
+            is_weak = pivot < _LEAST_PIVOT
+            self.pinned += leaves.unknowns[is_weak].tolist()
+            step, scaled = leaves.eliminate(scaled, pivot + is_weak)
+            self._steps.append(step)
+        self._blocks: list[tuple[Array, Array]] = []
+        roots = self._factor_fronts(scaled[pattern.by_column])
+        of_leaves = sum(np.log(step.pivot).sum() for step in self._steps)
+        self.log_determinant = float(of_leaves + 2 * (np.log(roots).sum() - np.log(self._scale).sum()))
+
+    def _factor_fronts(self, scaled: Array) -> Array:
+        """Factor what the leaves have left, with the entries `scaled`. Return the factor's diagonal."""
+        pattern = self._pattern
         updates: dict[int, Array] = {}
-        pivots = np.empty(pattern.size)
+        pivots = np.empty(len(pattern.in_order))
         for number, front in enumerate(pattern.fronts):
-            progress.check()
+            self._progress.check()
             own, width = front.own, front.width
             flat = np.zeros(width * width)
             flat[front.places] = scaled[front.entries]
@@ -200,7 +230,7 @@ class Factor:
                 flat[targets] += updates.pop(child).ravel()
             dense = flat.reshape(width, width)
             lower, pinned = _pinned_cholesky(dense[:own, :own])
-            self.pinned += [front.start + unknown for unknown in pinned]
+            self.pinned += [int(pattern.in_order[front.start + unknown]) for unknown in pinned]
             pivots[front.start : front.stop] = lower.diagonal()
             root, _ = dtrtri(lower, lower=True)
             below = dense[own:, :own] @ root.T
@@ -208,24 +238,33 @@ class Factor:
             inverse = root.T @ root
             coupling = below @ root
             self._blocks.append((inverse, coupling))
-        self.log_determinant = 2 * float(np.log(pivots).sum() - np.log(self._scale).sum())
+        return pivots
 
-    def _solve_ordered(self, values: Array) -> Array:
-        """Substitute forward and back on `values`, which are in the order of elimination."""
+    def _solve_fronts(self, values: Array) -> Array:
+        """Substitute forward and back on `values`, which are in the order of the fronts."""
         steps = list(zip(self._pattern.fronts, self._blocks))
         for front, (_, coupling) in steps:
             values[front.border] -= coupling @ values[front.start : front.stop]
         for front, (inverse, coupling) in reversed(steps):
             own = values[front.start : front.stop]
             own[:] = inverse @ own - coupling.T @ values[front.border]
-        return values[self._pattern.place]
+        return values
+
+    def _solve_scaled(self, values: Array) -> Array:
+        """Solve the scaled equations for the right-hand sides `values`, which are overwritten."""
+        pattern = self._pattern
+        steps = list(zip(pattern.leaves, self._steps))
+        for leaves, step in steps:
+            values -= step.coupling @ values[leaves.unknowns]
+        values[pattern.in_order] = self._solve_fronts(values[pattern.in_order])
+        for leaves, step in reversed(steps):
+            values[leaves.unknowns] = (values[leaves.unknowns].T / step.pivot).T - step.coupling.T @ values
+        return values
 
     def solve(self, right: Array) -> Array:
         """Solve the equations for the right-hand side `right`: a vector, or one column per case."""
         scale = self._scale if right.ndim == 1 else self._scale[:, None]
-        ordered = np.empty(right.shape)
-        ordered[self._pattern.place] = right * scale
-        return self._solve_ordered(ordered) * scale
+        return self._solve_scaled(right * scale) * scale
 
     def undetermined(self) -> Array:
         """Return a mask of the unknowns that move when the pinned ones do."""
@@ -234,12 +273,12 @@ class Factor:
         # Two random pushes, so that no movement cancels by chance.
         pushes = np.zeros((self._pattern.size, 2))
         pushes[self.pinned] = np.random.default_rng(0).uniform(1, 2, (len(self.pinned), 2))
-        return np.abs(self._solve_ordered(pushes)).max(axis=1) > 1e-6
+        return np.abs(self._solve_scaled(pushes)).max(axis=1) > 1e-6
 
     def inverse(self) -> Array:
         """Return the inverse's entries at the pattern's own positions, by Takahashi's recurrence."""
         pattern = self._pattern
-        entries = np.empty(len(pattern.rows))
+        entries = np.empty(len(pattern.by_column))
         borders: dict[int, Array] = {}
         for number in reversed(range(len(pattern.fronts))):
             self._progress.check()
@@ -254,4 +293,6 @@ class Factor:
             entries[pattern.by_column[front.entries]] = dense.ravel()[front.places]
             for child, places in front.children:
                 borders[child] = dense.take(places, axis=0).take(places, axis=1)
+        for leaves, step in zip(pattern.leaves[::-1], self._steps[::-1]):
+            entries = leaves.inverse(step, entries)
         return entries * self._scale[pattern.rows] * self._scale[pattern.columns]

@@ -18,7 +18,9 @@ from .least_squares import Solution
 _LEAST_FACTOR = 0.02  # so that data without any error still give a regular matrix
 _LONGEST_STEP = 1.5  # in the logarithm of a factor
 _LEAST_GAIN = 1e-3  # of the log-likelihood: the factors are then within 5% of their own errors
+_LEAST_STRAIGHT_GAIN = 1e-4  # such steps are cautious, and promise less than is left
 _FAIR_SHARE = 0.2
+_MOST_LOSS = 0.8  # of a variance, in one straight step
 _MOST_STEPS = 100
 _MOST_HALVINGS = 8
 
@@ -80,16 +82,20 @@ class _Likelihood:
         unexplained = residuals.T @ weighted - right.T @ solution.factor.solve(right)
         return 2 * unexplained + np.diag(self.spread**-2)
 
-    def newton_step(self, logarithms: Array, solution: Solution) -> tuple[Array, Array, float]:
+    def newton_step(
+        self, logarithms: Array, solution: Solution, is_straight: bool
+    ) -> tuple[Array, Array, float]:
         """Return the gradient at `logarithms` and their `solution`, Newton's step, and its promised gain.
 
-        A factor at its lower bound stays there.
+        A factor at its lower bound stays there. A step that `is_straight` will be taken in the variances,
+        where the prior curves more.
         """
         gradient = self.gradient(logarithms, solution)
         moves = (logarithms > self.lowest) | (gradient > 0)
-        information = self.information(solution)[np.ix_(moves, moves)]
+        information = self.information(solution)
+        information += is_straight * np.diag(np.maximum(-2 * logarithms, 0) / self.spread**2)
         step = np.zeros(len(logarithms))
-        step[moves] = np.linalg.solve(information, gradient[moves])
+        step[moves] = np.linalg.solve(information[np.ix_(moves, moves)], gradient[moves])
         gain = float(gradient @ step / 2)
         return gradient, step / max(1, np.abs(step).max() / _LONGEST_STEP), gain
 
@@ -132,22 +138,30 @@ def _widening(redundancy: Array) -> Array:
 def _maximise(likelihood: _Likelihood, logarithms: Array) -> tuple[Array, Solution]:
     """Maximise the `likelihood` from `logarithms` by Newton's method; return them and their solution.
 
-    A step is halved until it gains a fair share of what its slope promises (Armijo's rule). A gross error
-    makes the information too small, and full steps would then swing to and fro across the maximum.
+    A step must gain a fair share of what its slope promises (Armijo's rule). A gross error makes the
+    information too small, and full steps would then swing to and fro across the maximum.
+
+    Where the data know only the sum of two variances, the likelihood has a ridge that curves in their
+    logarithms. So once a step has failed, all further ones are taken straight in the variances.
     """
     solution = likelihood.solve(logarithms)
+    is_straight = False
     for _ in range(_MOST_STEPS):
-        gradient, step, gain = likelihood.newton_step(logarithms, solution)
-        if gain < _LEAST_GAIN:
+        gradient, step, gain = likelihood.newton_step(logarithms, solution, is_straight)
+        if gain < (_LEAST_STRAIGHT_GAIN if is_straight else _LEAST_GAIN):
             break
         reached = likelihood.value(logarithms, solution)
         for _ in range(_MOST_HALVINGS):
-            trial = np.maximum(logarithms + step, likelihood.lowest)
+            if is_straight:
+                step /= max(1, -2 * step.min() / _MOST_LOSS)
+            change = np.log1p(2 * step) / 2 if is_straight else step
+            trial = np.maximum(logarithms + change, likelihood.lowest)
             tried = likelihood.solve(trial)
-            promised = max(float(gradient @ (trial - logarithms)), 0)
-            if likelihood.value(trial, tried) > reached + _FAIR_SHARE * promised:
+            promised = float(gradient @ np.maximum(step, likelihood.lowest - logarithms))
+            if likelihood.value(trial, tried) > reached + _FAIR_SHARE * max(promised, 0):
                 break
-            step /= 2
+            step /= 2 if is_straight else 1
+            is_straight = True
         else:
             break  # rounding hides whatever is left to gain
         logarithms = trial
