@@ -35,7 +35,7 @@ from .arguments import Arguments
 from .call import Call, readable
 from .compat import tr
 from .help_pages import help_address
-from .layers import text_file
+from .layers import restore_file, text_file
 from .outputs import Outputs
 from .saving.saver import refresh_layers, refresh_rasters
 from .styles import style_when_loaded
@@ -132,6 +132,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         raster_stand_in = QgsRasterLayer()
         for parameter in self.declaration.settings:
             given = checked.get(parameter.name)
+            if parameter in self.declaration.tables:
+                restore_file(given)
             if parameter in self.declaration.tables and text_file(given):
                 checked[parameter.name] = stand_in
             elif isinstance(parameter, Files):  # QGIS refuses a list, and any name without a dot
@@ -238,6 +240,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
             return result, result.report.html(own_progress) if REPORT in wanted else ""
 
         result, html = in_python_thread(work, tell, progress.part(0, 0.9))
+        arguments.close(outputs.swapped_inputs)
         if html:
             self.pictures = result.report.pictures
             self.verdict = result.report.verdict
@@ -245,7 +248,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         tables = {output: result.table(output) for output in computation.outputs if output.name in wanted}
         self.tables = {output.name: table for output, table in tables.items() if table is not None}
         fitted = [
-            outputs.fit(output, table, result.input(output.extends), findings)
+            outputs.fit(output, table, result.input(output.extends), result.length_unit, findings)
             for output, table in tables.items()
             if table is not None
         ]

@@ -61,6 +61,12 @@ class Arguments:
             arguments.origins[parameter.name] = _origin(argument)
         return arguments
 
+    def close(self, names: Iterable[str]) -> None:
+        """Let go of the files of these tables once they are read, so that Windows can replace them."""
+        for name in names:
+            if isinstance(source := self.given.get(name), LayerSource):
+                source.close()
+
 
 def _origin(argument: Argument) -> Origin:
     """Return the files that an argument reads, and whether they alone would repeat the run.

@@ -26,10 +26,12 @@ from ..tables.io.text_files import TEXT_SUFFIXES, TextColumns, read_text
 from ..tables.model.column import Column
 from ..tables.model.input_table import InputTable, Remark
 from ..tables.model.table import Table
+from ..tables.stage_folders import clear_killed_runs
 from .call import Call, crs_text
 from .saving.places import SERVERS, Place
 from .sheets import likely_sheet, with_times_of_day
 from .snapshots import Snapshot
+from .time_zones import with_time_zones
 from .transformations import routed_crs
 from .vertical_crs import with_heights
 
@@ -41,6 +43,12 @@ def text_file(value: Any) -> Path | None:
     if not isinstance(value, (str, Path)) or Path(value).suffix.lower() not in TEXT_SUFFIXES:
         return None
     return Path(value) if Path(value).is_file() else None
+
+
+def restore_file(value: Any) -> None:
+    """Put back a file that a parameter's value names, if a killed run has left it half swapped."""
+    if isinstance(value, str) and Path(path := value.partition("|")[0]).suffix:
+        clear_killed_runs(Path(path).parent)
 
 
 def _request(layer: QgsVectorLayer, definition: Any) -> tuple[QgsFeatureRequest, bool]:
@@ -96,6 +104,7 @@ class LayerSource(Source):
             value, definition = value.source, value
         if isinstance(value, QgsProperty):
             value = value.value(call.context.expressionContext())[0]
+        restore_file(value)
         path = text_file(value)
         remarks: tuple[Remark, ...] = ()
         if isinstance(value, str) and Path(value).suffix.lower() in _SHEET_SUFFIXES and Path(value).is_file():
@@ -135,6 +144,11 @@ class LayerSource(Source):
     @property
     def is_spatial(self) -> bool:
         return self.snapshot is not None and self.snapshot.wkb_type is not None
+
+    def close(self) -> None:
+        """Let go of the layer's file, after which the source cannot be read any more."""
+        if self.snapshot is not None:
+            self.snapshot.close()
 
     def load(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
         """Read the table.
@@ -192,6 +206,8 @@ class LayerSource(Source):
         if self.is_whole_geopackage_table and self.place:
             stored = self.snapshot.read_stored(self.place, self.empty.crs, progress)
         data, fids = stored or self.snapshot.read(self.empty.crs, progress)
+        if self.provider == "ogr" and self.place and not self.typed_file:
+            data = with_time_zones(data, fids, self.place)
         order = _saved_order(fids, self.empty.is_subset or self.provider in SERVERS)
         if (np.diff(order) < 0).any():
             data = data.take(order)

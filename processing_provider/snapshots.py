@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsField, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.PyQt import sip
 
 from ..geodesy.arrays import Array
 from ..geodesy.errors import InputError, check_size
@@ -36,6 +37,7 @@ class Snapshot:
     stand_ins: list[str]
     wkb_type: int | None
     count: int  # of the whole layer; -1 if unknown
+    pooled_source: str  # of a layer whose file QGIS keeps open in a pool; else empty
 
     @classmethod
     def of(cls, layer: QgsVectorLayer, request: QgsFeatureRequest) -> Snapshot:
@@ -51,7 +53,16 @@ class Snapshot:
             stand_ins,
             wkb_type,
             count,
+            layer.source() if layer.providerType() == "ogr" else "",
         )
+
+    def close(self) -> None:
+        """Let go of the layer's file. The features cannot be read after that."""
+        if self.pooled_source:  # the pool would close it only in the event loop, unless a layer is reloaded
+            layer = QgsVectorLayer(self.pooled_source, "", "ogr")
+            layer.reload()
+            sip.delete(layer)
+        sip.delete(self.features)
 
     def read_stored(self, place: Place, crs: str | None, progress: Progress) -> tuple[Table, Array] | None:
         """Read as `read` does, straight from a GeoPackage.

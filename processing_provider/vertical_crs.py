@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProviderRegistry
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProviderRegistry
 
 from ..geodesy.datums import RoutedCrs
+from .saving.height_crs import LAYER_PROPERTY
 
-# Those that store a whole CRS and open at once.
-_VECTOR_FORMATS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB")
+# Those that store a whole CRS.
+_VECTOR_FORMATS = ("GPKG", "ESRI Shapefile", "FlatGeobuf", "SQLite", "OpenFileGDB", "GeoJSON")
 
 
 def _stored_crs(layer: QgsMapLayer) -> str:
-    """Return the CRS in a layer's file as WKT if it is compound, and else an empty text."""
+    """Return the CRS that is stored with a layer if it is compound, and else an empty text."""
     provider = layer.providerType()
+    if provider == "memory":
+        kept = str(layer.customProperty(LAYER_PROPERTY, ""))
+        return kept if kept and QgsCoordinateReferenceSystem(kept) == layer.crs() else ""
     parts = QgsProviderRegistry.instance().decodeUri(provider, layer.source())
     if provider == "gdal":
         file = gdal.Open(layer.source().partition("|")[0])

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
     QgsProcessingModelParameter,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
@@ -112,11 +113,13 @@ model = Model(
     "Instrument file to heights",
     "Imports the files of a total station or a level, adjusts the heights, and writes h_adj and sd_h to your "
     "stations. At least one of them needs a height and fixed = 1. Sights are reduced, and adjusted with "
-    "the mixed model of refraction. Points that your layer lacks are in the result layer of heights.",
+    "the mixed model of refraction. Points that your layer lacks are in the result layer of heights. "
+    "If the adjustment fails, your stations stay as they are, unless you allow writing it.",
     first_file(),
     more_files(),
     QgsProcessingParameterVectorLayer("STATIONS", "Stations, which are changed in place", ANY_TABLE),
     length_unit(),
+    QgsProcessingParameterBoolean("ALLOW_FAILED", "Write a failed adjustment too", False),
 )
 model.temporary = ("Heights",)
 model.step("importobservations", {}, **FILES)
@@ -131,7 +134,15 @@ model.step(
     ALLOW_EMPTY=True,
     REFRACTION="mixed",
 )
-model.step("writeback", {}, SOURCE=("heightnetwork", "OUTPUT"), TARGET="STATIONS", FIELDS="h_adj;sd_h")
+model.step(
+    "writeback",
+    {},
+    SOURCE=("heightnetwork", "OUTPUT"),
+    TARGET="STATIONS",
+    FIELDS="h_adj;sd_h",
+    VERDICT=("heightnetwork", "VERDICT"),
+    ALLOW_FAILED="ALLOW_FAILED",
+)
 model.save()
 
 model = Model(

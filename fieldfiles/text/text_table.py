@@ -177,6 +177,13 @@ def _without_separator_line(text: str) -> str:
     return re.sub(r"\Asep=.(?=[\r\n])", "", text)
 
 
+def all_rows(text: str, names: Collection[str], most: int | None = None) -> list[list[str]]:
+    """Return the tidy cells of at most `most` rows that hold anything, whether they are data or not."""
+    text = _without_separator_line(text)
+    rows, _ = _split(text, _delimiter(text, names), most)
+    return rows
+
+
 def parse_text(text: str, encoding: str, names: Collection[str] = ()) -> TextTable:
     """Read a table whose header probably holds some of `names`, given as `header_key` spells them."""
     text = _without_separator_line(text)

@@ -7,12 +7,28 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>1 outlier</source>
-   <translation>1 Ausreißer</translation>
+   <source>1 fault named</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>1 left out</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>1 outlier by chance</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>1 suspect row</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>1 warning</source>
    <translation>1 Warnung</translation>
+  </message>
+  <message>
+   <source>1 with a lowered weight</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>11 in spring and autumn.</source>
@@ -39,6 +55,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>A misclosure may be this times the root of the number of setups. Where that number is known, this takes the place of TOLERANCE.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>A new station keeps off steeper slopes.</source>
    <translation>Eine neue Station meidet steilere Hänge.</translation>
   </message>
@@ -48,6 +68,10 @@
   </message>
   <message>
    <source>A point layer, or a table of stations.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A shorter section or loop may miss by as much as one of this length.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -227,6 +251,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Between its two height differences, where the staves were read twice. Empty: three times the last digit of the readings, but at least 1 mm.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Between the valley points.</source>
    <translation type="unfinished" />
   </message>
@@ -295,8 +323,52 @@
    <translation>Trägerwellenlänge [µm]</translation>
   </message>
   <message>
+   <source>Causes</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Chart</source>
    <translation>Diagramm</translation>
+  </message>
+  <message>
+   <source>Check each. A tie to another known height would help to decide.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check each. Measuring {} → {} would help to decide.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check it, and the height of any target that was set up there.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check its readings and the points that the staff stood on, or leave it out.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check its target height and its readings, or leave it out.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check the antenna's height.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check the height and the mark, or do not hold it.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check the readings of both faces, or leave them out.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check the target, the distance and what the ray passes over, or leave it out.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Check which way it was measured, and correct the sign or the order of the names.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Choose a DEM and place stations first.</source>
@@ -383,6 +455,10 @@
    <translation>Ziellinienfehler [″]</translation>
   </message>
   <message>
+   <source>Collocation</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Column</source>
    <translation>Spalte</translation>
   </message>
@@ -413,6 +489,10 @@
   <message>
    <source>Compute</source>
    <translation>Berechnen</translation>
+  </message>
+  <message>
+   <source>Control</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Convert heights</source>
@@ -679,6 +759,10 @@
    <translation>Mittlerer Fehler des Gradienten der freien Luft [K/m]</translation>
   </message>
   <message>
+   <source>Error of the geoid grid [m]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Error of the height [mm]</source>
    <translation>Mittlerer Höhenfehler [mm]</translation>
   </message>
@@ -697,6 +781,10 @@
   <message>
    <source>Exact</source>
    <translation>Streng</translation>
+  </message>
+  <message>
+   <source>Exchange the two names in these rows.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Expansion of the staves [ppm/K]</source>
@@ -723,6 +811,14 @@
    <translation>Feldbuch</translation>
   </message>
   <message>
+   <source>File '{}', line {}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>File '{}', lines {}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Findings</source>
    <translation>Befunde</translation>
   </message>
@@ -745,6 +841,10 @@
   <message>
    <source>Fit to the control points</source>
    <translation>Anpassung an die Passpunkte</translation>
+  </message>
+  <message>
+   <source>Fitted geoid grid</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Fixed</source>
@@ -843,6 +943,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>From what its readings give. Empty: twice the last digit of the readings, but at least 1 mm.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>GNSS and geoid</source>
    <translation>GNSS und Geoid</translation>
   </message>
@@ -861,6 +965,14 @@
   <message>
    <source>Geoid grid</source>
    <translation>Geoidraster</translation>
+  </message>
+  <message>
+   <source>Give that as its error in SD_GEOID, or use a better grid.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Give the point in these rows a name of its own.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Gives the short waves. It should reach 20 km around the stations, and more for a coarse grid.</source>
@@ -887,8 +999,16 @@
    <translation>Gradient der freien Luft [K/m]</translation>
   </message>
   <message>
+   <source>Greatest difference of a level's recorded height [m]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Greatest difference of backsight and foresight [m]</source>
    <translation>Größter Unterschied der Zielweiten [m]</translation>
+  </message>
+  <message>
+   <source>Greatest difference within a level's setup [m]</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Greatest distance of a pair [m]</source>
@@ -963,6 +1083,10 @@
    <translation>Höhen</translation>
   </message>
   <message>
+   <source>Heights from field files</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Helmert</source>
    <translation>Helmert</translation>
   </message>
@@ -980,6 +1104,10 @@
   </message>
   <message>
    <source>Horizontal directions to and from the new points.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>How much ξ and η scatter from station to station, where they are not given. It widens the errors and leaves the heights as they are. Try 7 for sights of some kilometres in high mountains, and 2 in hills.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1003,12 +1131,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Ids that are one point</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>If the stations have gravity.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>Import observations</source>
    <translation>Beobachtungen importieren</translation>
+  </message>
+  <message>
+   <source>In a model, take it from the step that adjusts. If it is 'failed', nothing is written.</source>
+   <translation>In einem Modell aus dem Schritt der Ausgleichung übernehmen. Bei „failed“ wird nichts geschrieben.</translation>
   </message>
   <message>
    <source>In a setup, and summed over a run. Empty: those of the order.</source>
@@ -1091,6 +1227,10 @@
    <translation>Bis zum Ziel sind mehrere Schritte nötig.</translation>
   </message>
   <message>
+   <source>Its scatter at benchmarks, as its maker states it. Empty: by the control points if there are any, else by the grid's spacing.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then above sea level.</source>
    <translation type="unfinished" />
   </message>
@@ -1105,6 +1245,10 @@
   <message>
    <source>Key in the results</source>
    <translation>Schlüssel in den Ergebnissen</translation>
+  </message>
+  <message>
+   <source>Known heights</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Known heights are</source>
@@ -1167,6 +1311,14 @@
    <translation>Layer '{}': Die Spalte '{}' ist ein Schlüssel, verknüpft oder virtuell und daher nicht beschreibbar. Nichts wurde geändert.</translation>
   </message>
   <message>
+   <source>Layer '{}', row {}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Layer '{}', rows {}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Layer '{}', rows {} and {}: duplicate key '{}'. Make the keys unique, or choose other key fields, such as fid. Nothing was changed.</source>
    <translation>Layer '{}', Zeilen {} und {}: Der Schlüssel '{}' ist doppelt. Machen Sie die Schlüssel eindeutig, oder wählen Sie andere Schlüsselfelder, etwa fid. Nichts wurde geändert.</translation>
   </message>
@@ -1181,6 +1333,14 @@
   <message>
    <source>Least error</source>
    <translation>Kleinster Fehler</translation>
+  </message>
+  <message>
+   <source>Least error of a sight [m]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Least length for the tolerance [m]</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Leave out the worst in turn</source>
@@ -1351,6 +1511,10 @@
    <translation>Namen der Festpunkte</translation>
   </message>
   <message>
+   <source>Names of different points</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Near copies of a better pair are left out.</source>
    <translation type="unfinished" />
   </message>
@@ -1389,6 +1553,10 @@
   <message>
    <source>No plan here</source>
    <translation>Hier ist kein Plan möglich</translation>
+  </message>
+  <message>
+   <source>No sight's height difference counts as better than this, however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start with 0.0003.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>None</source>
@@ -1435,11 +1603,23 @@
    <translation>Beobachtungsplan</translation>
   </message>
   <message>
+   <source>Observations</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Observations to leave out</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Observe</source>
    <translation>Messen</translation>
   </message>
   <message>
    <source>Of a direction with weight 1.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Of one pointing. Empty: as the file states it, else from the scatter of the job's faces and rounds, else 1.5.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1627,6 +1807,10 @@
    <translation>Zielungen</translation>
   </message>
   <message>
+   <source>Points that may be one</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Polygons in which the new station must lie.</source>
    <translation>Polygone, in denen die neue Station liegen muss.</translation>
   </message>
@@ -1707,6 +1891,10 @@
    <translation>Reihen nach</translation>
   </message>
   <message>
+   <source>Read both faces, or correct the zenith distances. A wrong k can look the same.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Read the findings</source>
    <translation>Lesen Sie die Befunde</translation>
   </message>
@@ -1777,6 +1965,10 @@
   <message>
    <source>Resection</source>
    <translation>Rückwärtsschnitt</translation>
+  </message>
+  <message>
+   <source>Residual [mm]</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Residuals</source>
@@ -2083,6 +2275,22 @@
    <translation>Noch gröbere DGM</translation>
   </message>
   <message>
+   <source>Such as 1087=103;7/2=7. The point keeps the id on the right.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of the stations and the files.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Such as P2&gt;P4;day1.gsi:17;day1.gsi:40-44;BM3. These are all sights or setups from P2 to P4, some lines of a file, and the height that is given to BM3.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Such as R1;12. Each visit to such a name is a point of its own, with an id such as R1/2.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Suggest</source>
    <translation>Vorschlagen</translation>
   </message>
@@ -2105,6 +2313,10 @@
   <message>
    <source>Surface</source>
    <translation>Fläche</translation>
+  </message>
+  <message>
+   <source>Survey jobs</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Take back all ticks</source>
@@ -2179,6 +2391,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>The Earth's radius over the ray's. It may be negative. Empty: as the file states it, else 0.13.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The band that holds the heights. Empty: the first.</source>
    <translation type="unfinished" />
   </message>
@@ -2227,6 +2443,10 @@
    <translation>Gradient der freien Luft</translation>
   </message>
   <message>
+   <source>The geoid with the fit, in metres, around the stations: a .tif or .gtx file that PROJ applies.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The geoid's height above the ellipsoid: any grid that GDAL opens.</source>
    <translation type="unfinished" />
   </message>
@@ -2273,6 +2493,10 @@
   <message>
    <source>The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.</source>
    <translation>Der Name '{}' ist für ein Shapefile zu lang. Benennen Sie die Spalte um. Nichts wurde geändert.</translation>
+  </message>
+  <message>
+   <source>The network</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The other kind is computed.</source>
@@ -2336,6 +2560,10 @@
   </message>
   <message>
    <source>The two summits. Select them if the layer holds more.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The unknown deflections of the vertical limit it. Predict them, or use shorter sights.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2403,6 +2631,10 @@
    <translation>Fehlergrenze [mm √km]</translation>
   </message>
   <message>
+   <source>Tolerance by setups [mm √n]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Torr</source>
    <translation>Torr</translation>
   </message>
@@ -2443,6 +2675,10 @@
    <translation>Einheiten und Koordinaten</translation>
   </message>
   <message>
+   <source>Unknown deflections of the vertical [″]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Unknown: the DEM has a void or ends on the way.</source>
    <translation>Unbekannt: Das DGM hat unterwegs eine Lücke oder endet.</translation>
   </message>
@@ -2453,6 +2689,10 @@
   <message>
    <source>Valley points</source>
    <translation>Talpunkte</translation>
+  </message>
+  <message>
+   <source>Verdict of the adjustment</source>
+   <translation>Urteil der Ausgleichung</translation>
   </message>
   <message>
    <source>Vertical quadrangle</source>
@@ -2575,8 +2815,16 @@
    <translation>Plumbline-Ergebnisse schreiben</translation>
   </message>
   <message>
+   <source>Write a failed adjustment too</source>
+   <translation>Auch eine nicht bestandene Ausgleichung schreiben</translation>
+  </message>
+  <message>
    <source>Write back</source>
    <translation>Zurückschreiben</translation>
+  </message>
+  <message>
+   <source>Write the results even if the verdict is 'failed'.</source>
+   <translation>Schreibt die Ergebnisse auch beim Urteil „failed“.</translation>
   </message>
   <message>
    <source>Write the ticks to the column 'use'</source>
@@ -2601,6 +2849,10 @@
   <message>
    <source>Yes</source>
    <translation>Ja</translation>
+  </message>
+  <message>
+   <source>Your benchmarks. Those with fixed = 1 are known; without that column, all that have a height.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Your benchmarks: each of their ids is one point wherever a level uses it.</source>
@@ -2635,6 +2887,10 @@
    <translation>hinzugefügt</translation>
   </message>
   <message>
+   <source>adjusted</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>aposteriori: by the residuals. apriori: as given, and so are the three errors of REFRACTION=mixed.</source>
    <translation type="unfinished" />
   </message>
@@ -2655,7 +2911,7 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>auto: a number that the level counted belongs to its line. shared: every name is one point. separate: no number within a line meets another line.</source>
+   <source>auto: a number that the level counted belongs to its line. shared: every name is one point. separate: as auto, but equal heights never make two numbers one point.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2689,6 +2945,10 @@
   <message>
    <source>blocked</source>
    <translation>verdeckt</translation>
+  </message>
+  <message>
+   <source>cause</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>clear</source>
@@ -2779,7 +3039,7 @@
    <translation>Globaltest bestanden</translation>
   </message>
   <message>
-   <source>ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, unless afloat.</source>
+   <source>ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, or more where it is coarse or rough, unless afloat.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2847,6 +3107,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>mixed has the most trustworthy errors: a common k, a random part for each setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one unknown k for all sights, for each station, or for each setup.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>most stations have no position, so this is a sketch from the observations alone</source>
    <translation>die meisten Punkte haben keine Lage, daher ist dies eine Skizze allein aus den Beobachtungen</translation>
   </message>
@@ -2867,6 +3131,10 @@
    <translation>kein Globaltest</translation>
   </message>
   <message>
+   <source>no more outliers</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>no outliers</source>
    <translation>keine Ausreißer</translation>
   </message>
@@ -2879,7 +3147,11 @@
    <translation>keine Warnungen</translation>
   </message>
   <message>
-   <source>none: the grid as it is. shift: raised or lowered. plane: tilted too, which needs control points all around.</source>
+   <source>none: the grid as it is. shift: raised or lowered. plane: tilted too, which needs control points all around. collocation: bent to a smooth surface, which needs six and gains with dozens.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>not adjusted</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2897,6 +3169,10 @@
   <message>
    <source>off</source>
    <translation>aus</translation>
+  </message>
+  <message>
+   <source>one face of {0} → {1}</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>others</source>
@@ -2951,7 +3227,55 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>suspect</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>table: as the rows or their 'order' column have it. along_line sorts a straight profile.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the GNSS height of {0}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the geoid grid</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the height difference {0} → {1}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the index error</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the instrument height at {0}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the known height of {0}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the line {0} → {1}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the name {0}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the names {1} and {2} at {0}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the sign of {0} → {1}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>the target height of {0} → {1}</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2999,6 +3323,38 @@
    <translation>größter Fehler {} mm</translation>
   </message>
   <message>
+   <source>{what} are swapped, which makes an error of {size}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is off by about ±{size}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is wrong, which makes an error of {size}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is {angle}″, which makes errors of up to {size}</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is {size} off</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is {size} too large</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} is {size} too small</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{what} stands for two points, {size} apart in height</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>{} (copy)</source>
    <translation>{} (Kopie)</translation>
   </message>
@@ -3011,8 +3367,16 @@
    <translation>{} (Skizze)</translation>
   </message>
   <message>
+   <source>{} and {} more</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>{} exists. Choose it by its whole name to replace it.</source>
    <translation>{} existiert. Wählen Sie die Datei mit vollem Namen, um sie zu ersetzen.</translation>
+  </message>
+  <message>
+   <source>{} faults named</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>{} features of '{}' match. Undo reverts this, and nothing is saved until you save the layer's edits.</source>
@@ -3035,20 +3399,28 @@
    <translation>{} liegt {} m unter dem DGM.</translation>
   </message>
   <message>
-   <source>{} left out, no more outliers</source>
-   <translation>{} weggelassen, keine weiteren Ausreißer</translation>
+   <source>{} left out</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>{} of each row</source>
    <translation>{} je Zeile</translation>
   </message>
   <message>
+   <source>{} of {} heights unchecked</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>{} of {} sights are clear.</source>
    <translation>{} von {} Visuren sind frei.</translation>
   </message>
   <message>
-   <source>{} outliers</source>
-   <translation>{} Ausreißer</translation>
+   <source>{} outliers by chance</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{} suspect rows</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>{} values overwritten, {} filled in</source>
@@ -3061,6 +3433,14 @@
   <message>
    <source>{} was moved, so it now has the DEM's height.</source>
    <translation>{} wurde verschoben und hat nun die Höhe des DGM.</translation>
+  </message>
+  <message>
+   <source>{} with lowered weights</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>{}, or else one of these is wrong, which the data cannot tell apart: {}</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>{}: give a number from {} to {}.</source>

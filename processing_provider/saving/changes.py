@@ -5,8 +5,11 @@ from __future__ import annotations
 import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any, Protocol
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeatureSink,
@@ -14,24 +17,58 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...fieldfiles.text.values import tidy
 from ...geodesy.progress import Progress
 from ...tables.model.table import Table
+from ...tables.stage_folders import version_of
 from ...tables.staging import Stage
 from ..call import Call
-from . import features, formats, geopackages, workbooks
+from . import features, formats, geopackages, height_crs, marks
 from .destinations import Destination
 from .drafts import write_draft
-from .places import WORKBOOK_SUFFIXES, companions, is_same_file
+from .gdal_calls import execute
+from .marks import Mark, MarkedTable
+from .places import DATABASE_SUFFIXES, WORKBOOK_SUFFIXES, companions, is_same_file
+from .replacements import Replacement
+from .workbooks import writing as workbooks
 
 _LITTLE_ROOM = 100_000  # bytes
 
 
+class Addition(Protocol):
+    """Columns to be added to a table of a database file."""
+
+    def store(self, dataset: Any, name: str, progress: Progress) -> None:
+        """Add them to the table `name` of a dataset that GDAL has open."""
+
+
 @dataclass(frozen=True)
 class Output:
-    """Pairs a result table with the destination that it is saved to."""
+    """Pairs a result table with the destination that it is saved to.
+
+    A run's output has a `replacement` that guards what is there, and is marked as a result. With an
+    `addition`, it adds its columns to the table that is there.
+    """
 
     destination: Destination
     table: Table
+    replacement: Replacement | None = None
+    addition: Addition | None = None
+
+    def check_unchanged(self) -> None:
+        """Raise OSError if the destination has been written since the run began."""
+        if self.replacement:
+            self.replacement.check_unchanged()
+
+
+def _table_name(output: Output) -> str:
+    return output.destination.place.table if output.destination.place else ""
+
+
+def _mark_as_result(output: Output, execute_sql: marks.Execute) -> None:
+    """Mark a run's output in a database file. Other tables, such as a plan, are for the user to fill in."""
+    if output.replacement:
+        MarkedTable(execute_sql, _table_name(output)).mark_as_result()
 
 
 class Change:
@@ -125,17 +162,25 @@ class LayerFile(_StagedChange):
         self._outputs = outputs
         self._transforms = transforms
         self._inputs = inputs
+        self._version = version_of(self.path)
 
     def draft(self, progress: Progress) -> None:
         draft = self.new_draft()
         layers = len(self._outputs)
+        self._check_unchanged()
         for output in self._outputs:
             if self.path.suffix.lower() in WORKBOOK_SUFFIXES:
                 layers = self._draft_sheet(output, draft, progress)
             else:
                 write_draft(output.table, output.destination, draft, self._transforms, progress)
+        if self.path.suffix.lower() in DATABASE_SUFFIXES:
+            with marks.opened(draft) as execute_in_draft:
+                for output in self._outputs:
+                    _mark_as_result(output, execute_in_draft)
         if self.stage:
             self.stage.check_drafts()
+        for replacement in filter(None, (output.replacement for output in self._outputs)):
+            replacement.check_draft(draft)
         for companion in (self.path.with_name(file.name) for file in draft.parent.iterdir()):
             if companion != self.path and any(is_same_file(companion, source) for source in self._inputs):
                 raise OSError(f"its format also writes {companion.name}, which is an input")
@@ -148,10 +193,19 @@ class LayerFile(_StagedChange):
         if len(output.table) > workbooks.MOST_ROWS:
             raise OSError(f"a sheet holds at most {workbooks.MOST_ROWS:,} rows")
         book = draft if draft.exists() else self.path
-        if workbooks.is_workbook(book) and output.destination.place:
-            return workbooks.with_sheet(book, output.destination.place.table, output.table, draft)
-        write_draft(output.table, output.destination, draft, self._transforms, progress)
-        return 1
+        if not workbooks.is_workbook(book):  # GDAL makes the workbook, with a sheet that is then replaced
+            write_draft(
+                output.table.take(np.arange(0)), output.destination, draft, self._transforms, progress
+            )
+            book = draft
+        is_of_user = output.replacement is not None and output.replacement.is_of_user
+        mark = Mark() if is_of_user else Mark.of_result(list(map(tidy, output.table.names)))
+        return workbooks.with_sheet(book, _table_name(output), output.table, mark, draft)
+
+    def _check_unchanged(self) -> None:
+        """Raise OSError if another run has saved there meanwhile. With the stage, no other can any more."""
+        for output in self._outputs:
+            output.check_unchanged()
 
     def _find_addresses(self, layers: int) -> None:
         """Note each output's address. It names the table unless the file's path is enough."""
@@ -160,27 +214,42 @@ class LayerFile(_StagedChange):
             self.results[destination.name] = str(destination.place if needs_table else self.place)
 
     def apply(self, progress: Progress) -> None:
+        if version_of(self.path) != self._version:
+            raise OSError("something else was saved there during the run")
         if self.stage:
             self.stage.swap_in(file.name for file in (self.path, *companions(self.path)))
 
 
 class DatabaseFile(LayerFile):
-    """Replaces tables in an existing GeoPackage or SQLite file, in one transaction."""
+    """Adds, replaces or extends tables in an existing GeoPackage or SQLite file, in one transaction."""
 
     _transaction: geopackages.Transaction | None = None
     _backup: Path | None = None
     _is_committed = False
 
+    def draft(self, progress: Progress) -> None:
+        draft = self.new_draft()
+        self._check_unchanged()
+        for output in (output for output in self._outputs if output.addition is None):
+            write_draft(output.table, output.destination, draft, self._transforms, progress)
+        if self.stage:
+            self.stage.check_drafts()
+
     def apply(self, progress: Progress) -> None:
         if self.stage is None:
             return
         draft = self.stage.drafts / self.path.name
-        with_journal = 2 * draft.stat().st_size
+        with_journal = 2 * draft.stat().st_size if draft.exists() else 0
         if shutil.disk_usage(self.path.parent).free < with_journal:
             raise OSError("the disk is too full")
         self._transaction = geopackages.Transaction(self.path)
-        for place in (output.destination.place for output in self._outputs if output.destination.place):
-            self._transaction.replace_table(draft, place.table, progress)
+        for output in self._outputs:
+            name = _table_name(output)
+            if output.addition:
+                output.addition.store(self._transaction.dataset, name, progress)
+            else:
+                self._transaction.replace_table(draft, name, progress)
+                _mark_as_result(output, partial(execute, self._transaction.dataset))
         self._find_addresses(self._transaction.dataset.GetLayerCount())
 
     def back_up(self) -> None:
@@ -225,8 +294,11 @@ class TemporaryLayer(Change):
         )
         self.results[self.subject] = address
         features.add_features(sink, self._table, progress)
-        if not crs.isValid() and (layer := call.context.temporaryLayerStore().mapLayer(address)) is not None:
+        layer = call.context.temporaryLayerStore().mapLayer(address)
+        if layer is not None and not crs.isValid():
             layer.setCrs(crs)  # it would claim to be in WGS84
+        if layer is not None:
+            height_crs.keep_with_layer(self._table, layer)
 
     def undo(self) -> None:
         for address in self.results.values():

@@ -20,10 +20,12 @@ from qgis.core import (
 
 from ...geodesy.errors import InputError, listing
 from ...tables.staging import check_may_write, check_not_open, not_written
-from . import geopackages, workbooks
+from . import geopackages
 from .gdal_calls import layer_names
 from .places import DATABASE_SUFFIXES, WORKBOOK_SUFFIXES, Claim, Place, holds_several_tables
+from .workbooks.writing import sheet_name
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".shp", ".dbf", ".geojson", ".fgb", ".xls")
 _TEMPORARY = "TEMPORARY_OUTPUT"
 _PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)
 
@@ -47,6 +49,13 @@ class Destination:
     @property
     def appends(self) -> bool:
         return self.definition is not None and self.definition.useRemapping()
+
+    def swaps_file_of(self, place: Place) -> bool:
+        """Return whether saving here puts a new file in place of the one that holds another place."""
+        path = self.place.path if self.place else None
+        if path is None or self.appends or path.suffix.lower() in DATABASE_SUFFIXES:
+            return False
+        return Place(path).overlaps(place)
 
 
 def layer_destination(name: str, value: Any, context: QgsProcessingContext) -> Destination:
@@ -78,7 +87,7 @@ def layer_destination(name: str, value: Any, context: QgsProcessingContext) -> D
     path, driver = _file_and_driver(file)
     table_name = (table or path.stem) if holds_several_tables(path) else ""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        table_name = workbooks.sheet_name(table_name)
+        table_name = sheet_name(table_name)
     options["layerName"] = table
     return Destination(name, Place(path, table_name), driver, "ogr", "", bool(table), options, definition)
 
@@ -158,6 +167,8 @@ def _check_file(destination: Destination, path: Path) -> None:
         return
     if not destination.driver and holds_several_tables(path):
         raise InputError(f"{destination.name} would replace {path} with all its layers. Choose an HTML file.")
+    if not destination.driver and suffix in _TABLE_SUFFIXES:
+        raise InputError(f"{destination.name} would replace the table {path}. Choose another file.")
     if suffix in DATABASE_SUFFIXES:
         geopackages.check_not_locked(path)
         return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from qgis.core import QgsCoordinateTransformContext, QgsVectorFileWriter
 from qgis.PyQt import sip
 
 from ...geodesy.progress import Progress
+from ...tables.io.geopackage_reader import quoted
 from ...tables.model.csv_writer import write_csv
 from ...tables.model.table import Table
-from . import features, formats, geopackage_rows
+from . import features, formats, geopackage_rows, height_crs
 from .destinations import Destination
-from .gdal_calls import gdal_failures, open_vector
+from .gdal_calls import check, execute, gdal_failures, open_vector, sql_text
 
 _DATABASE_DRIVERS = ("GPKG", "SQLite", "SpatiaLite")
 
@@ -57,6 +59,7 @@ def write_draft(
     layer_options = layer_options or QgsVectorFileWriter.defaultLayerOptions(driver)
     if driver == "CSV":
         table = formats.guarded(table)
+    key = ""
     if driver in _DATABASE_DRIVERS:
         table, key = formats.with_primary_key(table, "fid" if driver == "GPKG" else "ogc_fid")
         geometry = destination.options.get("geometryColumn") or ("geom" if driver == "GPKG" else "geometry")
@@ -66,14 +69,53 @@ def write_draft(
         others = [option for option in layer_options if option.partition("=")[0] not in required]
         layer_options = [*others, *(f"{name}={value}" for name, value in required.items())]
     options.layerOptions = layer_options
+    if driver in height_crs.DRIVERS_WITH_HEIGHTS and table.shapes and height_crs.compound_crs(table):
+        with tempfile.TemporaryDirectory() as folder:
+            without_heights = Path(folder, draft.name)
+            _write_layer(table, without_heights, options, key, transforms, progress)
+            _check_rows(without_heights, options, len(table))
+            height_crs.copy_with_crs(without_heights, draft, str(table.shapes.crs), options)
+    else:
+        _write_layer(table, draft, options, key, transforms, progress)
+    _check_rows(draft, options, len(table))
+
+
+def _write_layer(
+    table: Table,
+    draft: Path,
+    options: Any,
+    key: str,
+    transforms: QgsCoordinateTransformContext,
+    progress: Progress,
+) -> None:
+    """Write a table in the fastest way that keeps its values. `key` names a database table's primary key."""
     if draft.exists():
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-    if driver == "GPKG" and geopackage_rows.can_fill(table):
+    if options.driverName == "GPKG" and geopackage_rows.can_fill(table):
         _write(table.take(np.arange(0)), draft, options, transforms, progress)
         geopackage_rows.fill(draft, options.layerName, key, table, progress)
+    elif key:
+        _write(table, draft, options, transforms, progress)
+        _restore_times(table, draft, options.layerName, key)
     else:
         _write(formats.with_exact_times(table), draft, options, transforms, progress)
-    _check_rows(draft, options, len(table))
+
+
+def _restore_times(table: Table, draft: Path, name: str, key: str) -> None:
+    """Give the times in a database's new table their milliseconds and zones back."""
+    times = formats.cut_times(table)
+    if not times:
+        return
+    ids = table.field(key).cells() if key in table.names else range(1, len(table) + 1)
+    dataset = open_vector(draft, update=True)
+    with gdal_failures():
+        check(dataset.StartTransaction())
+        for field in times:
+            start = f"UPDATE {quoted(name)} SET {quoted(field.name)}"  # nosec B608
+            for fid, cell in zip(ids, field.cells()):
+                if cell is not None:
+                    execute(dataset, f"{start} = {sql_text(cell)} WHERE {quoted(key)} = {fid}")
+        check(dataset.CommitTransaction())
 
 
 def _write(

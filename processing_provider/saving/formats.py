@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsField
 
 from ...fieldfiles.text.values import header_unit, spreadsheet_safe
 from ...geodesy.errors import listing
@@ -15,9 +16,10 @@ from ...tables.model.column import Column
 from ...tables.model.fields import Field
 from ...tables.model.ownership import LONGEST_NAME, shortened
 from ...tables.model.table import Table
+from ..compat import new_field
 
 LONGEST_SHAPEFILE_TEXT = 254  # bytes
-_EXACT_TIME = re.compile(r"\d\d:\d\d:\d\d(\.\d+Z?|(\.\d+)?[+-]\d\d:\d\d)$")
+_EXACT_TIME = re.compile(r"\d\d:\d\d:\d\d(\.\d+|(\.\d+)?(Z|[+-]\d\d:\d\d))$")
 
 
 def free_name(wanted: str, table: Table) -> str:
@@ -56,21 +58,27 @@ def has_distinct_fids(table: Table) -> bool:
     return all(len(np.unique(values)) == len(values) for values in fids)
 
 
-def with_exact_times(table: Table) -> Table:
-    """Turn columns of times into text where QGIS, before 3.34, would drop their milliseconds or zone."""
+def holds_times(field: Field) -> bool:
+    """Return whether a column comes from a layer's field of dates with times."""
+    return isinstance(field.native, QgsField) and field.native.type() == new_field("", datetime).type()
+
+
+def cut_times(table: Table) -> list[Field]:
+    """Return the columns of times whose milliseconds or zone QGIS, before 3.34, would drop in writing."""
     if Qgis.QGIS_VERSION_INT >= 33400:
-        return table
-
-    def would_be_cut(field: Field) -> bool:
-        if field.kind is not object:
-            return False
-        return any(isinstance(cell, str) and _EXACT_TIME.search(cell) for cell in field.values.tolist())
-
-    fields = (
-        Field.of_texts(field.name, field.objects()) if would_be_cut(field) else field
+        return []
+    return [
+        field
         for field in table.fields
-    )
-    return replace(table, fields=tuple(fields))
+        if field.kind is object
+        and any(isinstance(cell, str) and _EXACT_TIME.search(cell) for cell in field.values.tolist())
+    ]
+
+
+def with_exact_times(table: Table) -> Table:
+    """Turn the columns of times that would be cut into text."""
+    texts = {field.name: Field.of_texts(field.name, field.objects()) for field in cut_times(table)}
+    return replace(table, fields=tuple(texts.get(field.name, field) for field in table.fields))
 
 
 def guarded(table: Table) -> Table:

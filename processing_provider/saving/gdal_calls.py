@@ -74,13 +74,3 @@ def layer_names(path: Path) -> list[str]:
     except OSError:
         return []
     return [dataset.GetLayer(number).GetName() for number in range(dataset.GetLayerCount())]
-
-
-def field_names(path: Path) -> dict[str, list[str]]:
-    """Return each layer's field names, by its name in lower case. A file that GDAL cannot open has none."""
-    try:
-        dataset = open_vector(path)
-    except OSError:
-        return {}
-    layers = [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
-    return {layer.GetName().lower(): [field.GetName() for field in layer.schema] for layer in layers}

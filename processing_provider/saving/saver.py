@@ -43,9 +43,11 @@ def changes_for(call: Call, outputs: Sequence[Output], claims: Sequence[Claim]) 
             for claim in claims
             if claim.place.path and not is_same_file(claim.place.path, path)
         ]
-        is_database = path.suffix.lower() in DATABASE_SUFFIXES and geopackages.is_database(path)
-        kind = DatabaseFile if is_database else LayerFile
-        changes.append(kind(path, file_outputs, call.context.transformContext(), inputs))
+        transforms = call.context.transformContext()
+        change = LayerFile(path, file_outputs, transforms, inputs)  # first, to notice a file that comes now
+        if path.suffix.lower() in DATABASE_SUFFIXES and geopackages.is_database(path):
+            change = DatabaseFile(path, file_outputs, transforms, inputs)
+        changes.append(change)
     return [*changes, *appended]
 
 

@@ -3,36 +3,24 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
     QgsDataSourceUri,
-    QgsException,
     QgsProcessingContext,
     QgsProcessingUtils,
-    QgsProviderConnectionException,
-    QgsProviderRegistry,
 )
 from qgis.PyQt import sip
 
 from ...geodesy.progress import Progress
 from . import features
 from .changes import Change, Output
+from .server_tables import connect, server_failures
 
 # It drops the table and takes that back, to learn whether a view or a foreign key stands in the way.
 _TRY_TO_DROP = """DO $plumbline$ BEGIN DROP TABLE {}; RAISE SQLSTATE 'PL001';
 EXCEPTION WHEN SQLSTATE 'PL001' THEN NULL; END $plumbline$"""
-
-
-@contextmanager
-def _server_failures() -> Iterator[None]:
-    """Raise a database server's errors as OSError."""
-    try:
-        yield
-    except (QgsProviderConnectionException, QgsException) as error:
-        raise OSError(" ".join(str(error).rpartition("ERROR:")[2].split())) from error
 
 
 class ServerTable(Change):
@@ -50,11 +38,7 @@ class ServerTable(Change):
         self._connection: Any = None
 
     def draft(self, progress: Progress) -> None:
-        metadata = QgsProviderRegistry.instance().providerMetadata(self._provider)
-        if metadata is None:
-            raise OSError(f"QGIS has no provider '{self._provider}'")
-        with _server_failures():
-            self._connection = metadata.createConnection(self._uri.connectionInfo(False), {})
+        self._connection = connect(self._output.destination)
         uri = QgsDataSourceUri(self._uri)
         uri.setDataSource(self._schema, self._draft, uri.geometryColumn(), "", uri.keyColumn())
         table = self._output.table
@@ -74,7 +58,8 @@ class ServerTable(Change):
 
     def apply(self, progress: Progress) -> None:
         name = self._uri.table()
-        with _server_failures():
+        self._output.check_unchanged()
+        with server_failures():
             if self._connection.tableExists(self._schema, name):
                 if self._provider == "postgres":
                     quoted = ('"' + part.replace('"', '""') + '"' for part in (self._schema, name))
@@ -87,11 +72,11 @@ class ServerTable(Change):
         self._renamed.append((old, new))
 
     def undo(self) -> None:
-        with _server_failures():
+        with server_failures():
             for old, new in reversed(self._renamed):
                 self._connection.renameVectorTable(self._schema, new, old)
 
     def close(self) -> None:
         for name in (self._draft, self._backup) if self._connection else ():
-            with suppress(OSError), _server_failures():
+            with suppress(OSError), server_failures():
                 self._connection.dropVectorTable(self._schema, name)

@@ -16,6 +16,7 @@ from qgis.core import (
 from ...computations.framework.declaration import Declaration
 from ...computations.framework.job import Parameter
 from ...computations.framework.outputs import REPORT, ValueOutput
+from ...computations.framework.parameters import Switch, Text
 from ...computations.framework.result import start_job
 from ...computations.framework.table_parameters import PlainTable
 from ...computations.registry import CATALOGUE
@@ -35,8 +36,7 @@ from ..worker import Listener
 from .editing import apply_changes
 from .plan import ColumnChange, Pairing, result_names, shown
 from .storing import check_room, save_changes
-
-_LOGGED = 50  # overwritten values of each column
+from .telling import tell_of_kept_columns, tell_of_overwritten_values
 
 
 class _Layer(Parameter[QgsVectorLayer]):
@@ -93,6 +93,17 @@ FIELDS = _Fields(
     "Empty: what the run computed. Your own columns are overwritten only if named here.",
     SOURCE,
 )
+VERDICT = Text(
+    "VERDICT",
+    "Verdict of the adjustment",
+    "In a model, take it from the step that adjusts. If it is 'failed', nothing is written.",
+)
+ALLOW_FAILED = Switch(
+    "ALLOW_FAILED",
+    "Write a failed adjustment too",
+    False,
+    "Write the results even if the verdict is 'failed'.",
+)
 MATCHED = ValueOutput("MATCHED", "Number of features that were matched")
 OVERWRITTEN = ValueOutput("OVERWRITTEN", "Number of values that were overwritten")
 DECLARATION = Declaration(
@@ -107,7 +118,7 @@ DECLARATION = Declaration(
     A layer in edit mode keeps its unsaved edits and gets one step that Undo reverts. Any other layer is
     saved. On a read-only layer, duplicate keys or any failure, nothing changes.
     """,
-    parameters=(SOURCE, TARGET, SOURCE_KEY, TARGET_KEY, FIELDS),
+    parameters=(SOURCE, TARGET, SOURCE_KEY, TARGET_KEY, FIELDS, VERDICT, ALLOW_FAILED),
     outputs=(),
     values=(MATCHED, OVERWRITTEN),
 )
@@ -144,10 +155,18 @@ class WriteBack(DeclaredAlgorithm):
         )
         plan = pairing.named_changes if job[FIELDS] else pairing.default_changes
         planned = plan(names, CATALOGUE.layouts, job.step(0.15))
-        changes = [change for change in planned if change.does_something]
         subject = f"Layer '{title_of(target, Place.of_layer(target))}'"
+        if job[VERDICT].lower() == "failed" and not job[ALLOW_FAILED]:
+            planned = []  # an error would end the model, and the results that show the fault would not load
+            job.findings.warn(
+                subject,
+                "nothing was written to it, because the adjustment has failed",
+                "Mend the faults that its report names. To write the results anyway, set ALLOW_FAILED.",
+                code="failed_not_written",
+            )
+        changes = [change for change in planned if change.does_something]
         _add_findings(job.findings, subject, pairing, planned)
-        if target.isEditable():
+        if changes and target.isEditable():
             job.findings.info(
                 subject, "it is being edited, so the changes are not saved yet", code="edits_not_saved"
             )
@@ -187,25 +206,8 @@ def _add_findings(
         findings.warn(
             subject, f"these keys are not in it: {listing(pairing.unmatched)}", code="unmatched_keys"
         )
-    for users_column in dict.fromkeys(change.beside for change in changes if change.beside):
-        moved = [change for change in changes if change.beside == users_column and change.does_something]
-        if users_column.lower() == "note":
-            text = "its own notes were kept"
-        else:
-            text = f"its own column '{users_column}' was kept"
-        if moved:
-            text += ", and the results are in " + listing(f"'{change.name}'" for change in moved)
-        findings.warn(subject, text, "To overwrite a column, name it in FIELDS.", code="own_column_kept")
-    for change in (change for change in changes if change.overwritten):
-        cells = change.overwritten
-        values = ", ".join(f"{key}: {shown(old)} to {shown(new)}" for key, old, new in cells[:_LOGGED])
-        rest = f", and {len(cells) - _LOGGED:,} more, which the report lists" if len(cells) > _LOGGED else ""
-        tell = findings.warn if change.is_users else findings.info
-        tell(
-            f"{subject}, column '{change.name}'",
-            f"{len(cells):,} overwritten ({values}{rest})",
-            code="values_overwritten",
-        )
+    tell_of_kept_columns(findings, subject, changes, "To overwrite a column, name it in FIELDS.")
+    tell_of_overwritten_values(findings, subject, changes)
 
 
 def _report(report: Report, subject: str, pairing: Pairing, changes: Sequence[ColumnChange]) -> Report:

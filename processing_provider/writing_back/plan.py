@@ -18,7 +18,9 @@ from ...tables.model.ownership import Layouts, calculated_name, shortened, twin_
 from ...tables.model.table import Table
 from ..compat import plain, tr
 from ..layers import title_of
-from ..saving.places import Place
+from ..saving import marks
+from ..saving.earlier_results import result_columns
+from ..saving.places import DATABASE_SUFFIXES, Place
 from .targets import check_writable, field_for, fitted, is_shapefile
 
 _KEYS = (
@@ -27,7 +29,7 @@ _KEYS = (
     (columns.ID,),
     (columns.NAME,),
 )
-_IDS = {column.name for key in _KEYS for column in key}
+ID_NAMES = {column.name for key in _KEYS for column in key}
 _DERIVED = (QgsFields.FieldOrigin.OriginJoin, QgsFields.FieldOrigin.OriginExpression)
 _ROWS_PER_CHECK = 5000
 
@@ -83,9 +85,9 @@ def result_names(source: Table, target: QgsVectorLayer, layouts: Layouts) -> lis
         return [
             name
             for name in source.names
-            if target.fields().lookupField(name) < 0 and name.lower() not in ("fid", *_IDS)
+            if target.fields().lookupField(name) < 0 and name.lower() not in ("fid", *ID_NAMES)
         ]
-    return [name for name in names if name not in (*_IDS, columns.HEIGHT.name)]
+    return [name for name in names if name not in (*ID_NAMES, columns.HEIGHT.name)]
 
 
 def _guess_keys(source: list[str], target: list[str]) -> tuple[list[str], list[str]]:
@@ -147,7 +149,9 @@ class Pairing:
         self._title = title
         self._target = target
         self._names = target.fields().names()
-        target_title = title_of(target, Place.of_layer(target))
+        place = Place.of_layer(target)
+        self._earlier = result_columns(self._names, _mark_at(place))
+        target_title = title_of(target, place)
         source_key, target_key = keys if any(keys) else _guess_keys(source.names, self._names)
         source_key, target_key = source_key or target_key, target_key or source_key
         if len(source_key) != len(target_key):
@@ -215,45 +219,48 @@ class Pairing:
 
     def named_changes(self, names: Sequence[str], layouts: Layouts, progress: Progress) -> list[ColumnChange]:
         """Work out the changes to columns that the user named, which are written whatever they hold."""
-        users = {name.lower() for name in self._users_columns(layouts)}
+        users = {name.lower() for name in self._users_columns()}
         return [self.change(name, is_users=name.lower() in users) for name in progress.each(names)]
 
     def default_changes(
-        self, names: Sequence[str], layouts: Layouts, progress: Progress
+        self, names: Sequence[str], layouts: Layouts, progress: Progress, with_empty: bool = False
     ) -> list[ColumnChange]:
         """Work out changes that overwrite none of the user's own data.
 
-        A wholly empty result clears nothing.
+        A wholly empty result is left out, so that it clears nothing, unless it is asked for `with_empty`.
         """
         computed = [
             name for name in names if name == columns.NOTE.name or not self._source_field(name).empty.all()
         ]
-        users = self._users_columns(layouts)
+        written = names if with_empty else computed
+        users = self._users_columns()
         blocked = {
-            name: users_column
-            for name in computed
-            if (users_column := self._in_the_way(name, users, layouts))
+            name: users_column for name in written if (users_column := self._in_the_way(name, users, layouts))
         }
         # Observations are right only together: a levelled dh must not get the error of a computed one.
-        observed = [name for name in blocked if name in layouts.read and name != columns.ANGLE_UNIT.name]
+        observed = [
+            name
+            for name in computed
+            if name in blocked and name in layouts.read and name != columns.ANGLE_UNIT.name
+        ]
         if observed:
             observations = (
                 name for name in computed if name in layouts.read and name != columns.ANGLE_UNIT.name
             )
             blocked = {**dict.fromkeys(observations, blocked[observed[0]]), **blocked}
         changes = []
-        for name in progress.each(computed):
+        for name in progress.each(written):
             twin = shortened(calculated_name(name)) if is_shapefile(self._target) else calculated_name(name)
             into = twin_among(self._names, calculated_name(name)) or (twin if name in blocked else name)
             change = self.change(name, into, blocked.get(name, ""))
             # Notes that an earlier run may have written are now out of date, which is worth saying.
-            if change.fids or not change.beside or name in layouts.earlier_results(self._names):
+            if change.fids or not change.beside or name in self._earlier:
                 changes.append(change)
         return changes
 
-    def _users_columns(self, layouts: Layouts) -> list[str]:
+    def _users_columns(self) -> list[str]:
         """Return the target's columns that are no earlier results. Notes count, as users type there too."""
-        earlier = layouts.earlier_results(self._names) - {columns.NOTE.name}
+        earlier = self._earlier - {columns.NOTE.name}
         return [name for name in self._names if name not in earlier]
 
     def _in_the_way(self, name: str, users: Collection[str], layouts: Layouts) -> str:
@@ -271,6 +278,17 @@ class Pairing:
             if users_column.lower() != name or not all(_is_same(*pair) for pair in pairs):
                 return users_column
         return ""
+
+
+def _mark_at(place: Place | None) -> marks.Mark | None:
+    """Return the mark of a table in a database file. Any other has none, and nor has one that is locked."""
+    if place is None or place.path is None or place.path.suffix.lower() not in DATABASE_SUFFIXES:
+        return None
+    try:
+        with marks.opened(place.path) as execute:
+            return marks.MarkedTable(execute, place.table).read()
+    except OSError:
+        return None
 
 
 def _read(layer: QgsVectorLayer, progress: Progress) -> tuple[list[int], list[list[Any]]]:

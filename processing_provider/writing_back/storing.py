@@ -8,22 +8,18 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from ...geodesy.errors import InputError
 from ...geodesy.progress import Progress
 from ...tables.staging import Stage, check_not_cut, check_not_open
-from ..compat import field_kind, plain, tr
+from ..compat import plain, tr
 from ..saving import geopackages
-from ..saving.gdal_calls import check, gdal_failures
 from ..saving.places import DATABASE_SUFFIXES, Place
+from . import database_columns
 from .editing import apply_changes
 from .plan import ColumnChange
 from .targets import is_shapefile
-
-_OGR_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, str: ogr.OFTString}
-_ROWS_PER_CHECK = 2000
 
 
 def save_changes(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
@@ -50,7 +46,7 @@ def _reload(target: QgsVectorLayer) -> None:
     target.triggerRepaint()
 
 
-def _by_feature(
+def by_feature(
     changes: Sequence[ColumnChange], indices: Sequence[int], old: bool = False
 ) -> dict[int, dict[int, Any]]:
     """Regroup the new values, or the `old` ones, by feature id and then by field index."""
@@ -64,30 +60,8 @@ def _by_feature(
 def _save_to_database(path: Path, name: str, changes: Sequence[ColumnChange], progress: Progress) -> None:
     """Save the changes in one transaction. QGIS would save the new columns and the values separately."""
     with closing(geopackages.Transaction(path)) as transaction:
-        with gdal_failures():
-            table = transaction.dataset.GetLayerByName(name)
-            for field in (change.new_field for change in changes if change.new_field is not None):
-                check(table.CreateField(ogr.FieldDefn(field.name(), _OGR_TYPES[field_kind(field) or str])))
-            indices = [table.GetLayerDefn().GetFieldIndex(change.name) for change in changes]
-            features = _by_feature(changes, indices)
-            for row, (fid, values) in enumerate(features.items()):
-                if not row % _ROWS_PER_CHECK:
-                    progress.update(row / len(features))
-                _set_values(table, fid, values)
+        database_columns.store(transaction.dataset, name, changes, progress)
         transaction.commit()
-
-
-def _set_values(table: Any, fid: int, values: dict[int, Any]) -> None:
-    """Store new values, given by field index, in one feature of a GDAL layer."""
-    feature = table.GetFeature(fid)
-    if feature is None:
-        raise OSError("another program has deleted one of its rows meanwhile")
-    for index, value in values.items():
-        if value is None:
-            feature.SetFieldNull(index)
-        else:
-            feature.SetField(index, value)
-    check(table.SetFeature(feature))
 
 
 def _commit(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
@@ -108,7 +82,7 @@ def _save_through_qgis(target: QgsVectorLayer, changes: Sequence[ColumnChange], 
     except OSError:
         existing = [change for change in changes if change.new_field is None]
         provider.changeAttributeValues(
-            _by_feature(existing, [names.index(change.name) for change in existing], old=True)
+            by_feature(existing, [names.index(change.name) for change in existing], old=True)
         )
         if added := [index for index, name in enumerate(provider.fields().names()) if name not in names]:
             provider.deleteAttributes(added)
@@ -187,7 +161,7 @@ def _check_saved(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> Non
     indices = [saved.fields().indexOf(change.name) for change in changes]
     if not saved.isValid() or -1 in indices:
         raise OSError("the file was not written whole")
-    expected = _by_feature(changes, indices)
+    expected = by_feature(changes, indices)
     for feature in saved.getFeatures(QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)):
         for index, value in expected.pop(feature.id(), {}).items():
             if value not in (None, "") and plain(feature[index]) is None:

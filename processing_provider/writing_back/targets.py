@@ -16,6 +16,7 @@ _REWRITTEN_WHOLE = frozenset(
     {"CSV", "Delimited text file", "XLSX", "XLS", "ODS", "KML", "LIBKML", "GML", "GPX"}
 )
 _SHAPEFILE_WIDTHS = {float: (20, 9), int: (10, 0), str: (LONGEST_SHAPEFILE_TEXT, 0)}  # length and decimals
+_POSTGRES_TYPES = {float: "float8", int: "int8", str: "text"}
 _LEAST_LOSS = 5e-5  # half of 0.1 mm
 
 
@@ -45,10 +46,13 @@ def _require(target: QgsVectorLayer, capability: Any) -> None:
 
 
 def field_for(name: str, kind: type, target: QgsVectorLayer) -> QgsField:
-    """Make a new field for the target, with the width that a Shapefile needs."""
+    """Make a new field for the target, with the type name or the width that its format needs."""
     _require(target, QgsVectorDataProvider.Capability.AddAttributes)
     stored_kind = kind if kind in (float, int) else str
     field = new_field(name, stored_kind)
+    if target.providerType() == "postgres":
+        field.setTypeName(_POSTGRES_TYPES[stored_kind])
+        field.setLength(-1)  # as the server will report it; else QGIS takes it for another field
     if is_shapefile(target):
         if len(name.encode()) > LONGEST_NAME:
             problem = tr("The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.")

@@ -83,3 +83,20 @@ def test_a_job_in_feet(tmp_path, file, height):
         "Instrument file to heights", output, INPUT=str(folder / file), STATIONS=marks, LENGTH_UNIT="us_feet"
     )
     assert heights(rows_of(marks))["P1"] == pytest.approx(height, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("known", "allow", "is_written"), [(53, False, True), (53.5, False, False), (53.5, True, True)]
+)
+def test_a_failed_adjustment_is_written_only_if_that_is_allowed(files, known, allow, is_written):
+    """The levelled line rises by 3 m from A to C."""
+    marks = table(
+        [
+            {"id": "A", "height": 50, "fixed": 1},
+            {"id": "B", "h_adj": 7},
+            {"id": "C", "height": known, "fixed": 1},
+        ]
+    )
+    given = {"INPUT": files[0], "STATIONS": marks} | ({"ALLOW_FAILED": True} if allow else {})
+    rows = model("Instrument file to heights", "heightnetwork:Heights", **given)
+    assert heights(rows_of(marks))["B"] == (heights(rows)["B"] if is_written else 7)

@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QDateTime
 
 import cases
 from builders import faults, read_csv, write_csv
-from support import rows_of, run, saved_as, table
+from support import rows_of, run, saved_as, stations, table
 
 LINE = [{"from_id": "A", "to_id": "B", "dh": 1.5}]
 STATIONS = [{"id": "A", "height": 100, "fixed": 1}, {"id": "B"}]
@@ -223,3 +223,25 @@ def test_dates_flags_and_long_numbers_pass_untouched(tmp_path, suffix):
     for name in ("seen", "ok", "big"):
         assert [row[name] for row in done.rows()] == [row[name] for row in rows_of(layer)]
         assert done.layer().fields().field(name).type() == layer.fields().field(name).type()
+
+
+READINGS = [
+    {"from_id": "A", "to_id": "B", "zenith": 99.0, "slope_dist": 100, "target_h": 1.3, "remark": "haze"},
+    {"from_id": "A", "to_id": "B", "zenith": 301.0, "slope_dist": 100, "target_h": 1.3, "remark": "wind"},
+]
+
+
+def reduced(sights):
+    return run("reduceobservations", STATIONS=stations((0, 0), (100, 0)), SIGHTS=sights, ANGLE_UNIT="gon")
+
+
+def test_merged_readings_keep_all_their_remarks():
+    (row,) = reduced(table(READINGS)).rows()
+    assert "haze" in row["remark"] and "wind" in row["remark"]
+
+
+def test_an_edit_that_a_rerun_would_drop_is_pointed_out():
+    (row,) = reduced(table(READINGS)).rows()
+    del row["geometry"]
+    assert not reduced(table([row])).warnings
+    assert "raw_targ_h" in reduced(table([row | {"target_h": 2.0}])).warnings

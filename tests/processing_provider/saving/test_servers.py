@@ -64,6 +64,27 @@ def test_a_table_is_replaced_only_if_all_goes_well(server, sql, tmp_path):
     assert state(sql) == (["heights"], 103)
 
 
+def test_the_users_table_gains_columns_and_is_never_replaced(server, sql, tmp_path):
+    sql("CREATE TABLE heights (pk serial PRIMARY KEY, id text UNIQUE NOT NULL, height float, fixed int)")
+    sql("INSERT INTO heights (id, height, fixed) VALUES ('A', 100, 1), ('B', NULL, 0)")
+    output = address(server, "heights")
+    layer = QgsVectorLayer(output.removeprefix("postgres://"), "marks", "postgres")
+    assert "your own table" in adjust(1, failure, OUTPUT=output)
+    sql("CREATE VIEW checks AS SELECT id FROM heights")
+    assert list(adjust(1, STATIONS=layer, OUTPUT=output).column("h_adj")) == [100, 101]
+    assert sql("SELECT id FROM checks ORDER BY 1") == [["A"], ["B"]]
+    assert "your own table" in adjust(1, failure, OUTPUT=output)
+
+
+def test_columns_that_a_server_refuses_are_taken_out_again(server, sql):
+    sql("CREATE TABLE marks (pk serial PRIMARY KEY, id text, height float, h_adj float CHECK (h_adj < 101))")
+    sql("INSERT INTO marks (id, height, h_adj) VALUES ('A', 100, 7), ('B', NULL, 8)")
+    output = address(server, "marks")
+    layer = QgsVectorLayer(output.removeprefix("postgres://"), "marks", "postgres")
+    assert "check constraint" in adjust(2, failure, STATIONS=layer, OUTPUT=output)
+    assert sql("SELECT * FROM marks WHERE id = 'A'") == [[1, "A", 100, 7]]
+
+
 def test_a_table_with_a_view_stays_and_so_do_the_others(server, sql):
     outputs = {"OUTPUT": address(server, "heights"), "OUTPUT_LEVELLING": address(server, "lines")}
     adjust(1, **outputs)
@@ -77,6 +98,14 @@ def test_an_input_is_not_replaced_and_can_be_written_back_to(server, sql):
     layer = QgsVectorLayer(address(server, "heights").removeprefix("postgres://"), "marks", "postgres")
     assert "the input STATIONS" in adjust(2, failure, STATIONS=layer, LOOPS=address(server, "heights"))
     done = adjust(2, STATIONS=layer)
+    run("writeback", SOURCE=done.layer(), TARGET=layer)
+    assert state(sql) == (["heights"], 102)
+
+
+def test_writing_back_adds_columns_to_a_table(server, sql):
+    sql("CREATE TABLE heights (pk serial PRIMARY KEY, id text); INSERT INTO heights (id) VALUES ('B')")
+    layer = QgsVectorLayer(address(server, "heights").removeprefix("postgres://"), "marks", "postgres")
+    done = adjust(2)
     run("writeback", SOURCE=done.layer(), TARGET=layer)
     assert state(sql) == (["heights"], 102)
 

@@ -260,3 +260,14 @@ def test_the_report_replaces_no_input_and_stays_if_the_layer_cannot_be_saved(fol
         "writeback", SOURCE=source, TARGET=sights, REPORT=folder / "r.html"
     )
     assert contents(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("verdict", "allow", "height"),
+    [("failed", False, 20), ("failed", True, 1565.123456), ("review", False, 1565.123456)],
+)
+def test_a_failed_adjustment_is_not_written_unasked(verdict, allow, height):
+    marks = stations((0, 0), (1, 1), h_adj=[10, 20])
+    done = run("writeback", SOURCE=table(RESULTS), TARGET=marks, VERDICT=verdict, ALLOW_FAILED=allow)
+    assert rows_of(marks)[1]["h_adj"] == height
+    assert ("nothing was written" in done.warnings) == (height == 20)
