@@ -49,7 +49,7 @@ class Replacement:
         self._is_database = self._path is None or suffix in DATABASE_SUFFIXES
         self.moves_cells_in_use = False
         self.existing = self._survey()
-        self.is_of_user = self.existing is not None and not self._is_result(self.existing)
+        self.is_of_user = bool(self.existing and self.existing.names and not self._is_result(self.existing))
         self.adds_columns = self._is_database and is_input and self.existing is not None
         if self._is_database and self.is_of_user and not is_input:
             raise self._refusal("which is your own table and no earlier result")

@@ -120,6 +120,16 @@ def test_a_result_is_replaced_by_any_other_even_after_a_step_in_place(tmp_path, 
     assert "k_used" in sight_lines(OUTPUT=path).layer().fields().names()
 
 
+@pytest.mark.parametrize(
+    "suffix", ["gpkg", "sqlite", "xlsx", "ods", "tsv", "shp", "geojson", "gml", "kml", "tab"]
+)
+def test_a_result_without_rows_or_without_geometry_is_replaced(tmp_path, suffix):
+    outputs = {"OUTPUT": tmp_path / f"out.{suffix}", "LOOPS": tmp_path / f"loops.{suffix}"}
+    for height in (100, 200):
+        done = adjust(STATIONS=table([{"id": "A", "height": height}, {"id": "B"}]), **outputs)
+    assert set(outputs) <= set(done.results)
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "sqlite", "shp"])
 def test_a_result_with_a_column_of_the_users_is_not_replaced(tmp_path, suffix):
     path = tmp_path / f"out.{suffix}"

@@ -75,6 +75,14 @@ def test_a_sheet_of_values_gains_columns_and_stays_the_users(tmp_path):
     assert "'visited'" in adjust(failure, OUTPUT=sheet)
 
 
+def test_an_empty_sheet_becomes_a_result(tmp_path):
+    workbook(tmp_path / "job.xlsx", lambda marks: marks.parent.create_sheet("Heights"))
+    sheet = f"{tmp_path}/job.xlsx|layername=Heights"
+    adjust(OUTPUT=sheet)
+    done = adjust(STATIONS=table([{"id": "A", "height": 200}, {"id": "B"}]), OUTPUT=sheet)
+    assert list(done.column("h_adj")) == [200, 201.5]
+
+
 def test_formulas_that_use_a_replaced_sheet_lose_their_old_values(tmp_path):
     book = faults("saving/xlsx-stale-formula", tmp_path) / "book.xlsx"
     done = adjust(OUTPUT=f"{book}|layername=Heights")
