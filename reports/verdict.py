@@ -138,6 +138,11 @@ def _of_outliers(checks: Checks) -> list[str]:
         (checks.by_chance, tr("1 outlier by chance"), tr("{} outliers by chance")),
     )
     parts = [one if count == 1 else several.format(count) for count, one, several in counts if count]
-    if checks.outliers or checks.by_chance or checks.faults:
+    if (
+        checks.outliers
+        or checks.by_chance
+        or checks.faults
+        or checks.global_test is GlobalTest.ERRORS_TOO_SMALL
+    ):
         return parts
     return [*parts, tr("no more outliers") if parts else tr("no outliers")]

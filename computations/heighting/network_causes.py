@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geodesy.adjustment.causes import Diagnosis, FieldNotes, Kind
+from ...geodesy.adjustment.causes import Diagnosis, FieldNotes, Kind, diagnose_sights
 from ...geodesy.adjustment.heights import Group
 from ...geodesy.adjustment.unknown_deflections import UnknownDeflections
 from ...geodesy.arrays import Array
@@ -15,7 +15,7 @@ from ...geodesy.numbering import number_rows
 from ...geodesy.progress import Progress
 from ...tables.records.sights import Sights
 from ..networks.causes import TablePlaces
-from ..networks.judging import Judged, diagnosis_of
+from ..networks.judging import Judged
 from ..networks.statistics import Adjusted
 from .network_inputs import Observations
 
@@ -29,7 +29,10 @@ def judge(
     face = np.where(angled.readings < np.pi, 1, -1)
     index_lever = face * adjusted.network.sights.geometry.per_angle(STANDARD_K)
     notes = FieldNotes(instrument_height, index_lever, set_id=angled.set_id)
-    diagnosis = _with_faces(diagnosis_of(adjusted, notes, progress, deflections), angled, face)
+    diagnosis = diagnose_sights(
+        adjusted.network, adjusted.adjustment, adjusted.options, notes, deflections, progress
+    )
+    diagnosis = _with_faces(diagnosis, angled, face)
 
     has_angle = np.isfinite(sights.readings)
     sources = {

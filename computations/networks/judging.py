@@ -11,8 +11,6 @@ from scipy import special
 
 from ...geodesy.adjustment.causes import Cause, Diagnosis, FieldNotes, Kind, diagnose
 from ...geodesy.adjustment.heights import Group
-from ...geodesy.adjustment.statistics import adjust
-from ...geodesy.adjustment.unknown_deflections import UnknownDeflections
 from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...geodesy.progress import Progress
@@ -42,28 +40,6 @@ from .statistics import (
 
 _SHARED_TESTS = {Group.LINE: "its line as a whole", Group.INSTRUMENT: "its setup's instrument height"}
 _BEYOND_CHANCE = 0.005  # the share of clean jobs whose worst test is as bad
-
-
-def diagnosis_of(
-    adjusted: Adjusted, notes: FieldNotes, progress: Progress, deflections: UnknownDeflections | None = None
-) -> Diagnosis:
-    """Test the adjustment as a whole. What the unknown `deflections` explain is no fault."""
-    network, adjustment, options = adjusted.network, adjusted.adjustment, adjusted.options
-    if deflections is None or not deflections.are_carried or options.relative:
-        return diagnose(network, adjustment, notes, options.relative, progress)
-    widened = deflections.as_unknowns(network)
-    allowing = adjust(widened, options, progress)
-    diagnosis = diagnose(widened, allowing, notes, progress=progress)
-
-    # The deflections' own rows stand before those of any GNSS heights.
-    first_added = np.count_nonzero(~np.isin(network.group, (Group.GNSS, Group.SURFACE)))
-    added = len(widened.sd) - len(network.sd)
-    fails = np.delete(allowing.outlier & ~diagnosis.is_explained, first_added + np.arange(added))
-    causes = (
-        replace(cause, rows=cause.rows - added * (cause.rows >= first_added)) for cause in diagnosis.causes
-    )
-    is_explained = adjustment.outlier & (adjustment.removed == 0) & ~fails
-    return replace(diagnosis, causes=tuple(causes), is_explained=is_explained)
 
 
 @dataclass(frozen=True)
@@ -333,4 +309,8 @@ def judge_levelling(adjusted: Adjusted, links: Links, progress: Progress) -> Jud
     """Judge a network that has only the levelled differences `links`, and perhaps GNSS heights."""
     sources = {Group.LEVELLING: (links.table, np.arange(len(links)))}
     places = TablePlaces(adjusted.network, links.stations.table, sources)
-    return Judged.by(adjusted, diagnosis_of(adjusted, FieldNotes(), progress), places)
+    return Judged.by(
+        adjusted,
+        diagnose(adjusted.network, adjusted.adjustment, FieldNotes(), adjusted.options.relative, progress),
+        places,
+    )

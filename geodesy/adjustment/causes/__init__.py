@@ -6,10 +6,12 @@
 
 `hypotheses` lists every fault that could be there, as a pattern of wrong rows. `evidence` says how much of
 the misfit each would explain. `search` chooses among them, `trials` does so under several weights, and
-`diagnosis` puts the result together. docs/methods.md describes the method.
+`diagnosis` puts the result together. `allowances` adds errors that a network of sights leaves out.
+docs/verdicts.md describes the method.
 """
 
+from .allowances import diagnose_sights
 from .diagnosis import Diagnosis, diagnose, highest_m0
 from .records import Cause, FieldNotes, Kind
 
-__all__ = ["Cause", "Diagnosis", "FieldNotes", "Kind", "diagnose", "highest_m0"]
+__all__ = ["Cause", "Diagnosis", "FieldNotes", "Kind", "diagnose", "diagnose_sights", "highest_m0"]

@@ -177,6 +177,21 @@ def test_a_large_clean_job_passes_although_some_rows_fail_their_own_test(kind):
     assert done.results["VERDICT"] != "failed" and set(codes(done)) <= {"deflections_matter"}
 
 
+def test_lasting_refraction_is_no_fault_even_where_the_model_leaves_it_out():
+    folder = Path(__file__).parents[3] / "examples/jacksboro"
+    done = run("heightnetwork", STATIONS=folder / "stations.csv", SIGHTS=folder / "sights.csv")
+    assert not causes(done) and {"global_test_failed", "lines_keep_errors"} <= set(codes(done))
+
+
+@pytest.mark.parametrize("model", ["per_set", "constant"])
+def test_the_other_models_name_two_faults_too(model):
+    job, random = simulate("site", 100, seed=3), np.random.default_rng(0)
+    setup = make_slip(job, "setup", random)
+    line = make_slip(job, "line", random, spared=setup.rows)
+    found = {cause[1:] for cause in causes(adjusted(job, refraction=model))}
+    assert found == {("setup", *setup.names, None), ("line", *line.names)}
+
+
 def test_the_stored_clean_job_is_sound():
     assert stored("clean-300").results["VERDICT"] == "sound"
 
