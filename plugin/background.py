@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,7 +17,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..computations.framework.job import Amendment, Step
+from ..computations.framework.job import Amendment
+from ..computations.framework.result import Result
 from ..geodesy.errors import Cancelled
 from ..geodesy.progress import Progress
 from ..tables.model.findings import Severity
@@ -43,6 +44,11 @@ class AlgorithmTask(QgsTask):
         self.layers: dict[str, QgsVectorLayer] = {}
         self.feedback.progressChanged.connect(self.setProgress)
         self.algorithm.prepare(parameters, self.context, self.feedback)
+
+    @property
+    def result(self) -> Result:
+        """The result of a run that has succeeded, and was asked to keep it."""
+        return self.algorithm.result
 
     def run(self) -> bool:
         try:
@@ -89,12 +95,11 @@ class Runner(QObject):
         deliver: Callable[[AlgorithmTask], None],
         failed: Callable[[AlgorithmTask], None] | None = None,
         amendments: Mapping[str, Amendment] | None = None,
-        earlier: Sequence[Step] = (),
-        has_next_step: bool = False,
     ) -> None:
         """Start an algorithm, and call `deliver` with its task when it has succeeded.
 
-        A caller that takes a `failed` task shows the findings itself. For others they go to the message bar.
+        A caller that takes a `failed` task shows the result and its findings itself. For others, the
+        warnings go to the message bar.
         """
         self.cancel()
 
@@ -119,8 +124,7 @@ class Runner(QObject):
 
         self._current = AlgorithmTask(name, parameters, self._messages.guarded(done))
         self._current.algorithm.amendments = dict(amendments or {})
-        self._current.algorithm.earlier = earlier
-        self._current.algorithm.has_next_step = has_next_step
+        self._current.algorithm.keeps_result = failed is not None
         self._alive.append(self._current)
         self._current.progressChanged.connect(self.progress)
         self.busy.emit(True)

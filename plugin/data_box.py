@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from html import escape
 from typing import Any
 
 from qgis.core import (
@@ -48,6 +48,7 @@ SHARED = (*ROLES, ANGLE_UNIT.name, LENGTH_UNIT.name, SEA.name)
 RESULT_MARK = "plumbline/result"
 _RASTERS = ("DEM", "GEOID")
 _MOST_IDS = 5000
+_WIDEST_TITLE = 300  # pixels
 _TERRAIN = Declaration("terrain", "", "terrain", "", (DemInput(),), (), ())
 _MEASURED = {"DISTANCES": columns.SLOPE_DIST, "LEVELLING": columns.DH}
 
@@ -110,6 +111,8 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
     def __init__(self, state: PanelState) -> None:
         super().__init__(tr("Data"))
         self._state = state
+        self._shown: dict[str, str] = {}
+        self._passed_over: dict[str, set[str]] = {}  # for a removed layer's id, the layers that it left
         self.combos = {role: widgets.narrow(QgsMapLayerComboBox()) for role in ROLES}
         for role, combo in self.combos.items():
             filters = QgsMapLayerProxyModel.Filter
@@ -159,41 +162,43 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         self._show_choices()
         self.changed.emit()
 
-    def choose_job(self, layers: Mapping[str, QgsMapLayer]) -> None:
-        """Choose these observations and no others, and these stations if there are any."""
-        for role in (role for role in ROLES if role in (*layers, "SIGHTS", "DISTANCES", "LEVELLING")):
-            self.fields.pop(role, None)
-            self._layer_ids[role] = layers[role].id() if role in layers else ""
-        self.selected_only.setChecked(False)
-        self.angle_unit.setCurrentIndex(0)
-        self._show_choices()
-        self.changed.emit()
-
     def _show_choices(self) -> None:
-        """Show the chosen layers in their boxes, and their roles in the title."""
+        """Show the chosen layers in their boxes, and their names in the title."""
         for role, combo in self.combos.items():
             combo.setLayer(self.layer(role))
-        names = ", ".join(label for role, label in self._labels.items() if self.layer(role) is not None)
-        title = f"{tr('Data')}: {names}" if names else tr("Data")
-        self.setTitle(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, 280))
+        names = {role: layer.name() for role in ROLES if (layer := self.layer(role)) is not None}
+        title = f"{tr('Data')}: {', '.join(names.values())}" if names else tr("Data")
+        shortened = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, _WIDEST_TITLE)
+        self.setTitle(shortened.replace("&", "&&"))
+        self.setToolTip("<br>".join(escape(f"{self._labels[role]}: {name}") for role, name in names.items()))
+        self._shown = {role: self._layer_ids[role] for role in names}
 
     def refresh(self) -> None:
-        """Guess what has not been chosen, or whose layer is gone, and show the choices."""
-        before = dict(self._layer_ids)
+        """Guess what has not been chosen, and show the choices.
+
+        If a chosen layer is gone, only a layer that is added later takes its place.
+        """
+        before = self._shown
         nodes = QgsProject.instance().layerTreeRoot().findLayers()
         layers = [node.layer() for node in nodes if node.layer()]
         for role in ROLES:
             if self._layer_ids.get(role) != "" and self.layer(role) is None:
-                self._layer_ids.pop(role, None)
-                self.fields.pop(role, None)
-                best = max(layers, key=lambda layer: _suitability(role, layer), default=None)
-                if best is not None and _suitability(role, best):
-                    self._layer_ids[role] = best.id()
+                self._guess(role, layers)
         self._show_choices()
-        if self._layer_ids.get("STATIONS") and not before.get("STATIONS"):
+        if "STATIONS" in self._shown and "STATIONS" not in before:
             self.setCollapsed(True)
-        if before != self._layer_ids:
+        if before != self._shown:
             self.changed.emit()
+
+    def _guess(self, role: str, layers: list[QgsMapLayer]) -> None:
+        """Give a role to the layer that suits it best, if any does."""
+        if gone := self._layer_ids.get(role):
+            passed_over = self._passed_over.setdefault(gone, {layer.id() for layer in layers})
+            layers = [layer for layer in layers if layer.id() not in passed_over]
+        best = max(layers, key=lambda layer: _suitability(role, layer), default=None)
+        if best is not None and _suitability(role, best):
+            self.fields.pop(role, None)
+            self._layer_ids[role] = best.id()
 
     def station_key(self) -> str | None:
         """Return the name of the field with the stations' ids, or None."""

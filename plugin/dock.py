@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QFileSystemWatcher, QTimer, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFrame,
@@ -24,18 +24,17 @@ from qgis.PyQt.QtWidgets import (
 
 from ..processing_provider.compat import tr
 from ..processing_provider.help_pages import help_address
-from ..processing_provider.saving.places import WORKBOOK_SUFFIXES, Place
-from ..tables.io.text_files import TEXT_SUFFIXES
 from . import widgets
-from .data_box import ROLES
 from .example import load_example
-from .job_files import ask_for_field_files
+from .job_files import ask_for_field_files, project_folder
 from .messages import Messages
 from .pages.compute import ComputePage
 from .pages.plan import PlanPage
 from .pages.profile import ProfilePage
 from .pages.sectors import SectorsPage
+from .results.packages import bring_home, follow_layers
 from .state import ENTRY
+from .watching import InputWatcher
 from .workspace import Workspace
 
 _HELP_PAGES = ("panel", "profile"), ("panel", "sectors"), ("panel", "compute"), ("planning", "")
@@ -59,16 +58,16 @@ class Dock(QgsDockWidget):
         super().__init__("Plumbline", iface.mainWindow())
         self.setObjectName("plumblineDock")
         self.workspace = Workspace(iface, messages)
-        self._layer_connections: list[Any] = []
+        self.watcher = InputWatcher(self.workspace)
         self._restoring = False
-        self._is_committing = False
-        self._files = QFileSystemWatcher(self)  # of text and workbooks, which other programs edit
         self.setAcceptDrops(True)
         self._build()
+        self._build_results()
         self._defaults = self._values()
         self._connect()
         self._restore()
         self._fit_to_page()
+        self._settle_soon.start()
 
     def _build(self) -> None:
         self.files_button = QPushButton(
@@ -83,7 +82,7 @@ class Dock(QgsDockWidget):
         starters.layout().setStretch(0, 1)
         self.profile = ProfilePage(self.workspace)
         self.sectors = SectorsPage(self.workspace)
-        self.compute = ComputePage(self.workspace)
+        self.compute = ComputePage(self.workspace, self.watcher)
         self.plan = PlanPage(self.workspace)
         self.pages = self.profile, self.sectors, self.compute, self.plan
         self.tabs = QTabWidget()
@@ -113,21 +112,40 @@ class Dock(QgsDockWidget):
         area.setMinimumWidth(340)
         self.setWidget(whole)
 
+    def _build_results(self) -> None:
+        """Make the wide dock under the map, which has the tables, the chart and the findings."""
+        self.results = QgsDockWidget(tr("Plumbline results"), self.parent())
+        self.results.setObjectName("plumblineResults")
+        self.results.setWidget(self.compute.result)
+        self.workspace.iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.results)
+        self.results.hide()
+        self._has_sized_results = False
+
     def _connect(self) -> None:
         project = QgsProject.instance()
         on = self.workspace.on
         self._refresh_soon = QTimer(self)
         self._refresh_soon.setSingleShot(True)
         on(self._refresh_soon.timeout, self._refresh)
+        self._settle_soon = QTimer(self)
+        self._settle_soon.setSingleShot(True)
+        on(self._settle_soon.timeout, self._settle)
         on(project.layersAdded, self._refresh_soon.start)
         on(project.layersRemoved, self._refresh_soon.start)
         on(project.cleared, self._restore)
         on(project.readProject, self._restore)
+        on(project.readProject, self._settle_soon.start)
+        on(project.cleared, self._settle_soon.stop)
         on(self.workspace.canvas.destinationCrsChanged, self._leave_canvas)
         on(self.closed, self._put_tool_away)
         on(self.example_button.clicked, self._load_example)
         on(self.files_button.clicked, self._choose_files)
-        on(self._files.fileChanged, self._file_changed)
+        on(project.writeProject, self._prepare_for_saving)
+        on(self.watcher.stations_selected, self._selection_changed)
+        on(self.compute.result_changed, self._show_results)
+        on(self.tabs.currentChanged, self._follow_page)
+        on(self.opened, self._follow_page)
+        on(self.closed, self.results.hide)
         on(self.workspace.state_changed, self._save)
         on(self.workspace.data.selected_only.toggled, self.compute.inputs_changed)
         for unit in (self.workspace.data.angle_unit, self.workspace.data.length_unit):
@@ -169,6 +187,27 @@ class Dock(QgsDockWidget):
             )
             page.setSizePolicy(policy, policy)
         self.tabs.updateGeometry()
+
+    def _show_results(self) -> None:
+        """Show the results under the map while there are any, and the Compute page is on show."""
+        is_wanted = self.compute.finished is not None and self.tabs.currentWidget() is self.compute
+        self.results.setVisible(is_wanted and not self.isHidden())
+        if is_wanted and not self._has_sized_results:
+            window = self.workspace.iface.mainWindow()
+            window.resizeDocks([self.results], [round(0.38 * window.height())], Qt.Orientation.Vertical)
+            self._has_sized_results = True
+
+    def _follow_page(self) -> None:
+        """Bring onto the map what the page on show is about."""
+        self._show_results()
+        layers = self.compute.result.layers
+        if self.tabs.currentWidget() is not self.compute:
+            if layers.is_local:
+                layers.framing.show_dem()
+        elif not self.isHidden():
+            self.compute.resume()
+            if layers.is_local:
+                layers.bring_into_view()
 
     def _open_help(self) -> None:
         QDesktopServices.openUrl(QUrl(help_address(*_HELP_PAGES[self.tabs.currentIndex()])))
@@ -214,9 +253,9 @@ class Dock(QgsDockWidget):
             self.open_files(files)
 
     def open_files(self, names: Sequence[str | Path]) -> None:
-        """Turn to the Compute page, and import and adjust these field files."""
-        self.tabs.setCurrentWidget(self.compute)
+        """Turn to the Compute page, and compute these field files."""
         self.compute.open_files(list(map(Path, names)))
+        self.tabs.setCurrentWidget(self.compute)
 
     def dragEnterEvent(self, event: Any) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -233,53 +272,14 @@ class Dock(QgsDockWidget):
 
     def _data_changed(self) -> None:
         """Drop what was computed from the earlier layers, and follow the new ones."""
-        self.workspace.runner.cancel()
+        if self.tabs.currentWidget() is not self.compute:
+            self.workspace.runner.cancel()
         self.workspace.forget_scene()
         self._leave_canvas()
         for page in self.pages:
             page.data_changed()
-        self._watch_layers()
+        self.watcher.watch()
         self._save()
-
-    def _watch_layers(self) -> None:
-        """Listen to the chosen layers and their files, so that any edit outdates the result."""
-        workspace = self.workspace
-        while self._layer_connections:
-            workspace.off(self._layer_connections.pop())
-        if self._files.files():
-            self._files.removePaths(self._files.files())
-        for role in ROLES:
-            layer = workspace.data.layer(role)
-            if layer is None:
-                continue
-            place = Place.of_layer(layer)
-            if place and place.path and place.path.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
-                self._files.addPath(str(place.path))
-            slots = dict.fromkeys(("crsChanged", "dataChanged"), self._layer_changed)
-            if isinstance(layer, QgsVectorLayer):
-                slots |= dict.fromkeys(
-                    ("layerModified", "subsetStringChanged", "afterRollBack"), self._layer_changed
-                )
-                slots["beforeCommitChanges"] = self._pause_for_commit
-            if role == "STATIONS":
-                slots["selectionChanged"] = self._selection_changed
-            self._layer_connections += [
-                workspace.on(getattr(layer, name), slot) for name, slot in slots.items()
-            ]
-
-    def _file_changed(self) -> None:
-        self._layer_changed()
-        self._watch_layers()  # a program may save by putting a new file in its place
-
-    def _layer_changed(self) -> None:
-        self.workspace.forget_scene()
-        if not self._is_committing:
-            self.compute.inputs_changed()
-
-    def _pause_for_commit(self) -> None:
-        """Ignore a layer's signals while its edits are saved, since that changes none of its values."""
-        self._is_committing = True
-        QTimer.singleShot(0, partial(setattr, self, "_is_committing", False))
 
     def _selection_changed(self) -> None:
         if self.workspace.data.only_selected:
@@ -307,13 +307,20 @@ class Dock(QgsDockWidget):
         # With the method as version 1 has it, the project opens in the first release too.
         state.controls = self._values() | {"compute.METHOD": method.currentData() if method else None}
         stored, _ = project.readEntry(*ENTRY)
-        if project.count() and state.text() != stored:
-            project.writeEntry(*ENTRY, state.text())
+        text = state.text(project_folder())
+        if project.count() and text != stored:
+            project.writeEntry(*ENTRY, text)
+
+    def _prepare_for_saving(self) -> None:
+        """Put the results beside the project that is being saved, and make all paths lead from its folder."""
+        bring_home(self.workspace.state)
+        self._save()
 
     def _restore(self) -> None:
         """Set the panel to the state that the project holds, or else to its defaults."""
         self._restoring = True
         try:
+            self.workspace.runner.cancel()
             self._load_state()
             for name, control in self._controls().items():
                 widgets.set_value(control, self.workspace.state.controls.get(name, self._defaults[name]))
@@ -325,10 +332,18 @@ class Dock(QgsDockWidget):
         finally:
             self._restoring = False
 
+    def _settle(self) -> None:
+        """Finish opening a project, once QGIS has read all of it."""
+        self.compute.result.layers.remove_leftovers()
+        if self.compute.job is not None:
+            self.tabs.setCurrentWidget(self.compute)
+            self._follow_page()
+
     def _load_state(self) -> None:
         stored, _ = QgsProject.instance().readEntry(*ENTRY)
         try:
-            self.workspace.state.load(stored)
+            self.workspace.state.load(stored, project_folder())
+            follow_layers(self.workspace.state)
         except ValueError:
             text = tr("The panel's settings in this project could not be read. Choose them again.")
             self.workspace.messages.warn(text)
@@ -341,4 +356,7 @@ class Dock(QgsDockWidget):
             page.reset()
         self.workspace.disconnect_all()
         self._refresh_soon.stop()
+        self._settle_soon.stop()
+        self.workspace.iface.removeDockWidget(self.results)
+        self.results.deleteLater()
         self.workspace.shut_down()

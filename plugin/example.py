@@ -28,16 +28,14 @@ from ..processing_provider.compat import tr
 from ..processing_provider.saving.new_geopackage import save_geopackage
 from ..processing_provider.snapshots import Snapshot
 from ..processing_provider.styles import apply_style
-from ..reports.colours import BLUE, RED
+from ..reports.colours import BLUE
 from ..reports.libraries import ROOT
-from ..reports.map_styles import ByRule, Rule
+from ..reports.map_styles import ByRule, Rule, known_points
 from ..tables.model.table import Table
 
 MAP_CRS = "EPSG:32616"
 TABLES = ("stations", "sights", "distances", "levelling")
-STATION_STYLE = ByRule(
-    (Rule("station", '"fixed" IS NOT 1', BLUE), Rule("fixed height", '"fixed" = 1', RED, 1.2))
-)
+STATION_STYLE = ByRule((Rule("station", '"fixed" IS NOT 1', BLUE), known_points('"fixed" = 1')))
 
 
 def write_dem(path: Path) -> Path:

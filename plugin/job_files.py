@@ -1,27 +1,17 @@
-"""The files that the panel asks for and makes, and what an imported layer remembers of them."""
+"""The files that the panel asks for and makes."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsSettings
+from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsSettings
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..computations import EXAMPLES
-from ..computations.framework.file_parameters import files_in
-from ..computations.framework.job import Step
-from ..computations.framework.report_record import fingerprint
-from ..geodesy.errors import InputError, listing
 from ..processing_provider.compat import tr
 from ..processing_provider.saving.places import Place
-from ..reports.report import Report
-from ..tables.model.findings import Finding, Findings, Severity
 
-_ORIGIN = "plumbline/origin"
 _LAST_FOLDER = "plumbline/fieldFolder"
 
 
@@ -50,69 +40,18 @@ def package_of(layer: QgsMapLayer) -> Path | None:
     return place.path if place else None
 
 
-def fingerprints(paths: Sequence[Path]) -> dict[str, str]:
-    """Return the start of the SHA-256 of each file, by its path."""
-    files = (file for path in paths for file in files_in(path))
-    return {str(file): fingerprint(file) for file in files}
+def package_for_results(stem: str) -> Path:
+    """Return an unused path for results: beside the project, or a temporary one until that is saved."""
+    if QgsProject.instance().homePath():
+        return new_package(stem)
+    return Path(QgsProcessingUtils.generateTempFilename("results")).with_name(f"{stem}.gpkg")
 
 
-@dataclass(frozen=True)
-class Origin:
-    """Holds what an imported layer keeps of its import.
+def is_temporary(package: Path) -> bool:
+    return package.is_relative_to(QgsProcessingUtils.tempFolder())
 
-    That is the warnings, whether its rows are a level's setups, and the `fingerprints` of its files.
-    """
 
-    warnings: list[list[str]]
-    is_setups: bool = False
-    files: dict[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, layer: QgsMapLayer | None) -> Origin | None:
-        """Read a layer's origin, or return None if it has none or a damaged one."""
-        try:
-            return None if layer is None else cls(**json.loads(layer.customProperty(_ORIGIN) or ""))
-        except (ValueError, TypeError):
-            return None
-
-    def is_within(self, other: Origin) -> bool:
-        """Return whether the other import has each of these files, by its path or its contents."""
-        contents = set(other.files.values())
-        return bool(self.files) and all(
-            path in other.files or checksum in contents for path, checksum in self.files.items()
-        )
-
-    def with_more(self, more: Sequence[Path]) -> list[Path]:
-        """Return the import's files followed by `more`. A file that has moved must be among the new ones."""
-        contents = set(fingerprints(more).values())
-        kept = [Path(name) for name in self.files if Path(name).is_file()]
-        lost = [
-            path
-            for path, checksum in self.files.items()
-            if Path(path) not in kept and checksum not in contents
-        ]
-        if lost:
-            raise InputError(
-                tr("These files of the job have moved. Choose them too: {}").format(listing(lost))
-            )
-        return list(dict.fromkeys([*kept, *more]))
-
-    def mark(self, layer: QgsMapLayer) -> None:
-        """Store this origin as a property of the layer."""
-        layer.setCustomProperty(_ORIGIN, json.dumps(asdict(self)))
-
-    def as_step(self, layer: QgsMapLayer) -> Step:
-        """Return the import as a step that the report of a later run tells of."""
-        saved = tr("their tables are in {}").format(package_of(layer))
-        warnings = [
-            Finding(Severity.WARNING, subject, text, remedy, code="import_warning")
-            for subject, text, remedy in self.warnings
-        ]
-        part = Report("", Findings())
-        if self.files:
-            names = [Path(name).name for name in self.files]
-            part.facts["Field files"] = listing(names)
-            part.heading("Field files")
-            part.table({"File": names, "Its SHA-256 begins": list(self.files.values())})
-        where = Finding(Severity.INFO, tr("The field files"), saved, code="field_files_saved")
-        return Step((*warnings, where), part)
+def project_folder() -> Path | None:
+    """Return the folder from which the project's relative paths lead, or None if it has none."""
+    folder = QgsProject.instance().absolutePath()
+    return Path(folder) if folder else None

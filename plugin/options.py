@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QLabel,
+    QLineEdit,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -25,14 +25,16 @@ from ..processing_provider.compat import tr
 from . import widgets
 from .data_box import SHARED
 from .editors import Editor, editor_for, number_text
+from .field_job import JOB_INPUTS
 
 _MOST_MAIN_OPTIONS = 2
-_WIDEST_LABEL = 175  # pixels
+_NUMBER_WIDTH = 70  # pixels
+_CHOICE_WIDTH = 200
 
 
 def own_options(declaration: Declaration) -> list[Parameter[Any]]:
-    """Return a computation's settings, without those that are chosen under Data."""
-    return [parameter for parameter in declaration.settings if parameter.name not in SHARED]
+    """Return a computation's settings, without those that are chosen under Data or belong to a job."""
+    return [parameter for parameter in declaration.settings if parameter.name not in (*SHARED, *JOB_INPUTS)]
 
 
 def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
@@ -64,26 +66,33 @@ class MainOptions(QWidget):
         for parameter in main:
             editor = self.editors[parameter.name]
             editor.changed.connect(lambda *_, name=parameter.name: self._tell(name))
-            label = QLabel(
-                self.fontMetrics().elidedText(tr(parameter.label), Qt.TextElideMode.ElideRight, _WIDEST_LABEL)
-            )
-            label.setToolTip(tr(parameter.label))
-            self._form.addRow(label, editor.widget)
+            label = widgets.WholeText()
+            label.setText(tr(parameter.label))
+            row = QWidget()
+            row.setLayout(widgets.side_by_side(label, editor.widget))
+            row.layout().setContentsMargins(0, 0, 0, 0)
+            row.layout().setStretch(0, 1)
+            is_typed = isinstance(editor.widget, QLineEdit)
+            editor.widget.setFixedWidth(_NUMBER_WIDTH if is_typed else _CHOICE_WIDTH)
+            self._form.addRow(row)
         self.setVisible(bool(main))
+
+    def hide_only(self, names: Collection[str]) -> None:
+        """Hide the options of these names, and show the others."""
+        for name, editor in self.editors.items():
+            editor.widget.parentWidget().setVisible(name not in names)
 
     def _tell(self, name: str) -> None:
         self.edited.emit(name, self.editors[name].value())
 
 
 class OptionsDialog(QDialog):
-    """Shows a computation's options, or `only` some of them, with a tab for each topic."""
+    """Shows a computation's options, with a tab for each topic."""
 
-    def __init__(
-        self, parent: QWidget, declaration: Declaration, values: Mapping[str, Any], only: Collection[str] = ()
-    ) -> None:
+    def __init__(self, parent: QWidget, declaration: Declaration, values: Mapping[str, Any]) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr(declaration.title))
-        options = [parameter for parameter in own_options(declaration) if parameter.name in only or not only]
+        options = own_options(declaration)
         self._options = options
         self.problem = widgets.text_label()
         self._defaults = {parameter.name: parameter.default for parameter in options}

@@ -79,9 +79,12 @@ class Scene:
             job = Job(self._given, CATALOGUE, progress=progress, choosers=SCENE.choosers)
             with job.cleanup:  # a DEM opens again when it is next read
                 self.dem = job.optional(DEM)
-                if job.has(STATIONS):
-                    self._take(job[STATIONS])
-            self.warnings = list(map(str, job.findings.warnings))
+                try:
+                    if job.has(STATIONS) and job[STATIONS].positions.known.any():
+                        self._take(job[STATIONS])
+                except InputError as error:  # the tools need only the DEM
+                    self.warnings.append(tr("The stations are not used here. {}").format(error))
+            self.warnings += map(str, job.findings.warnings)
             self._cautions_told = len(self.dem.cautions) if self.dem else 0
             self._given = {}
         return self

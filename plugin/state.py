@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..computations.framework.declaration import Declaration
 from ..computations.framework.parameters import Choice
-from ..computations.networks.error_limits import SD_FLOOR
 from ..computations.registry import COMPUTATIONS
+from .field_job import FIELD_HEIGHTS, FieldJob, absolute, relative
 
-VERSION = 2
+VERSION = 3
 ENTRY = "plumbline", "dock"
-# Where the panel starts with another choice than the toolbox, whose defaults must stay.
-_NETWORK_OPTIONS = {"REFRACTION": "mixed", SD_FLOOR.name: SD_FLOOR.in_dialogs}
-_STARTING_OPTIONS = {"heightnetwork": _NETWORK_OPTIONS, "preanalysis": _NETWORK_OPTIONS}
+# What a project of version 1 or 2 ran with, where the panel now starts with something else.
+_EARLIER_OPTIONS = {"heightnetwork": {"SD_FLOOR": 0}, "preanalysis": {"SD_FLOOR": 0}}
+_FLAT_PARTS = ("layers", "controls")
+_NESTED_PARTS = ("fields", "options", "use", "known")
 # These have one order and tolerance between them. Where a project has two, the first one's count.
 _LEVELLING = ("levellingnetwork", "levellingsections")
 _LIMITS = ("FGCS_ORDER", "TOLERANCE")
@@ -42,10 +44,26 @@ class PanelState:
     options: dict[str, dict[str, Any]] = field(default_factory=dict)
     use: dict[str, dict[str, bool]] = field(default_factory=dict)
     known: dict[str, dict[str, float]] = field(default_factory=dict)
+    released: dict[str, list[str]] = field(default_factory=dict)
+    jobs: list[FieldJob] = field(default_factory=list)
+    results: Path | None = None
+
+    @property
+    def job(self) -> FieldJob | None:
+        """The job of field files that is chosen, which is the first."""
+        return self.jobs[0] if self.jobs else None
+
+    def choose_job(self, job: FieldJob) -> None:
+        """Make this the chosen job, and drop any other that has never had a result."""
+        self.jobs[:] = [job, *(other for other in self.jobs if other is not job and other.package)]
 
     def options_of(self, name: str) -> dict[str, Any]:
-        """Return those options of an algorithm that are not the toolbox's defaults."""
-        options = _STARTING_OPTIONS.get(name, {}) | self.options.get(name, {})
+        """Return those options of an algorithm that are not the defaults of scripts."""
+        settings = COMPUTATIONS[name].settings
+        starts = {setting.name: setting.in_dialogs for setting in settings if setting.in_dialogs is not None}
+        if name == FIELD_HEIGHTS.id and self.job:
+            return starts | self.job.options
+        options = starts | self.options.get(name, {})
         if name not in _LEVELLING:
             return options
         return _without_limits(options) | self._levelling_limits()
@@ -63,35 +81,49 @@ class PanelState:
         if name in _LEVELLING:
             for step in self.options.keys() & _LEVELLING:
                 self.options[step] = _without_limits(self.options[step])
-        self.options[name] = {key: value for key, value in values.items() if value is not None}
+        options = {key: value for key, value in values.items() if value is not None}
+        if name == FIELD_HEIGHTS.id and self.job:
+            self.job.options = options
+        else:
+            self.options[name] = options
 
-    def text(self) -> str:
-        """Return the state as the JSON that the project stores."""
-        return json.dumps({"version": VERSION, **asdict(self)})
+    def text(self, home: Path | None = None) -> str:
+        """Return the state as the JSON that the project stores, with paths from its folder `home`."""
+        parts = {part: getattr(self, part) for part in (*_FLAT_PARTS, *_NESTED_PARTS, "released")}
+        parts["jobs"] = [job.stored(home) for job in self.jobs]
+        parts["results"] = self.results and relative(self.results, home)
+        return json.dumps({"version": VERSION, **parts})
 
-    def load(self, text: str) -> None:
-        """Read the state from its JSON, of any version.
+    def load(self, text: str, home: Path | None = None) -> None:
+        """Read the state from its JSON, of any version. Its paths lead from the folder `home`.
 
         If that is damaged, stay empty and raise ValueError.
         """
         self.clear()
         try:
-            stored = json.loads(text or "{}")
-            for part in (part.name for part in fields(self)):
-                entries = dict(stored.get(part, {}))
-                is_flat = part in ("layers", "controls")
-                getattr(self, part).update(
-                    entries if is_flat else {key: dict(entry) for key, entry in entries.items()}
-                )
-        except (ValueError, TypeError, AttributeError) as error:
+            self._read(json.loads(text or "{}"), home)
+        except (ValueError, TypeError, AttributeError, KeyError) as error:
             self.clear()
             raise ValueError("The settings cannot be read.") from error
+
+    def _read(self, stored: Mapping[str, Any], home: Path | None) -> None:
+        for part in _FLAT_PARTS:
+            getattr(self, part).update(stored.get(part, {}))
+        for part in _NESTED_PARTS:
+            getattr(self, part).update({key: dict(entry) for key, entry in stored.get(part, {}).items()})
+        self.released.update({key: list(names) for key, names in stored.get("released", {}).items()})
+        self.jobs += [FieldJob.of_stored(job, home) for job in stored.get("jobs", [])]
+        self.results = absolute(stored["results"], home) if stored.get("results") else None
         if "options" not in stored:
             self._take_method_of_version_1()
+        if stored.get("version", VERSION) < 3:
+            for name, earlier in _EARLIER_OPTIONS.items():
+                self.options[name] = earlier | self.options.get(name, {})
 
     def clear(self) -> None:
-        for part in fields(self):
-            getattr(self, part.name).clear()
+        for part in (*_FLAT_PARTS, *_NESTED_PARTS, "released", "jobs"):
+            getattr(self, part).clear()
+        self.results = None
 
     def _take_method_of_version_1(self) -> None:
         """Take over the one option that version 1 stored: the main choice of the chosen computation."""

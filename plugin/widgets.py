@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from html import escape
 from typing import Any
 
 from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -19,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..computations.framework.parameters import Choice, Number
 from ..processing_provider.compat import tr
+from ..reports.colours import RED
 
 
 def localised(value: Any, decimals: int) -> str:
@@ -40,6 +43,39 @@ def text_label(text: str = "") -> QLabel:
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(True)
     return label
+
+
+class WholeText(QLabel):
+    """Shows wrapped plain text, and always claims the height that all of it needs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def setText(self, text: str | None) -> None:
+        super().setText(text)
+        self._fit()
+
+    def resizeEvent(self, event: Any) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        self.setMinimumHeight(0)  # else Qt answers with at least the last height
+        self.setFixedHeight(max(self.heightForWidth(self.width()), 0))
+
+
+def plain_tip(text: str) -> str:
+    """Return a tooltip in which a station's name is never taken as markup."""
+    return f"<p>{escape(text)}</p>"
+
+
+def failure_shade() -> QColor:
+    """Return the background of a row that fails a test. It suits light and dark themes."""
+    colour = QColor(RED)
+    colour.setAlpha(80)
+    return colour
 
 
 def fill_choices(combo: QComboBox, choice: Choice) -> None:

@@ -135,10 +135,16 @@ def preview(
     keys: Sequence[str],
     target: QgsVectorLayer,
     progress: Progress,
+    target_keys: Sequence[str] = (),
 ) -> tuple[Pairing, list[ColumnChange]]:
-    """Return the pairing and what would be written, then the offers to overwrite the user's columns."""
+    """Return the pairing and what would be written, then the offers to overwrite the user's columns.
+
+    Rows are paired by the `keys`. `target_keys` are the target's names for those, if they differ.
+    """
     source = LayerSource.of_layer(result, "SOURCE").read(Vocabulary((), {}), progress.part(0, 0.25))
-    pairing = Pairing(source.data, source.title, target, (keys, keys), progress.part(0.25, 0.5))
+    pairing = Pairing(
+        source.data, source.title, target, (keys, target_keys or keys), progress.part(0.25, 0.5)
+    )
     layouts = CATALOGUE.layouts
     changes = pairing.default_changes(names, layouts, progress.part(0.5, 0.95))
     kept = {change.beside.lower() for change in changes}
@@ -147,12 +153,17 @@ def preview(
 
 
 def write_to_layer(
-    parent: QWidget, result: QgsVectorLayer, names: Sequence[str], keys: Sequence[str], target: QgsVectorLayer
+    parent: QWidget,
+    result: QgsVectorLayer,
+    names: Sequence[str],
+    keys: Sequence[str],
+    target: QgsVectorLayer,
+    target_keys: Sequence[str],
 ) -> bool:
     """Ask which result columns to write, edit the target, and return whether anything was written."""
     try:
         with _progress_dialog(parent, tr("Comparing with the layer…")) as progress:
-            pairing, changes = preview(result, names, keys, target, progress)
+            pairing, changes = preview(result, names, keys, target, progress, target_keys)
         dialog = WriteDialog(parent, target.name(), pairing, changes)
         chosen = dialog.chosen() if dialog.exec() else []
         dialog.deleteLater()

@@ -19,17 +19,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..computations.framework.declaration import SUBJECTS, Computation, Declaration
 from ..computations.framework.file_parameters import Files
-from ..computations.framework.job import Amendment, Step
+from ..computations.framework.job import Amendment
 from ..computations.framework.outputs import REPORT, GridOutput, TableOutput
 from ..computations.framework.result import Result, start_job
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.progress import Progress
 from ..reports.libraries import ROOT, install_advice
-from ..reports.report import Picture
-from ..reports.verdict import Verdict
 from ..tables.model.findings import Finding, Findings, Refusal, Severity
-from ..tables.model.table import Table
 from . import definitions
 from .arguments import Arguments
 from .call import Call, readable
@@ -203,9 +200,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
 class ComputationAlgorithm(DeclaredAlgorithm):
     """Runs a computation in a Python thread, and saves its outputs.
 
-    The panel may set `amendments`, which change the input tables of those names, and the `earlier` steps that
-    the report tells of. After a run there are its `tables` and, with a report, that report's `verdict` and
-    `pictures`. A run that `has_next_step` keeps its `step` for the report of the next one.
+    The panel may set `amendments`, which change the input tables of those names. With `keeps_result`, the
+    `result` stays after the run, and its report is put together but not yet drawn.
     """
 
     def __init__(self, computation: Computation) -> None:
@@ -213,12 +209,8 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         self._computation = computation
         self.grids = computation.grids
         self.amendments: dict[str, Amendment] = {}
-        self.earlier: Sequence[Step] = ()
-        self.has_next_step = False
-        self.step: Step | None = None
-        self.tables: dict[str, Table] = {}
-        self.verdict = Verdict(0)
-        self.pictures: list[Picture] = []
+        self.keeps_result = False
+        self.result: Result | None = None
         self._length_unit = 1.0
         self._destinations: dict[str, Any] = {}
         self._saved: dict[TableOutput, str] = {}
@@ -234,19 +226,16 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         def work(own_progress: Progress, relay: Listener) -> tuple[Result, str]:
             job = start_job(computation, arguments.given, CATALOGUE, wanted, Findings(relay), own_progress)
             job.amendments = self.amendments
-            job.earlier = self.earlier
             result = Result(computation, job, arguments.origins)
-            self.step = result.as_step() if self.has_next_step else None
+            if self.keeps_result:
+                _ = result.report  # it may use pyproj, which is safe only in this thread
+                self.result = result
             return result, result.report.html(own_progress) if REPORT in wanted else ""
 
         result, html = in_python_thread(work, tell, progress.part(0, 0.9))
         arguments.close(outputs.swapped_inputs)
-        if html:
-            self.pictures = result.report.pictures
-            self.verdict = result.report.verdict
         findings = Findings(tell)
         tables = {output: result.table(output) for output in computation.outputs if output.name in wanted}
-        self.tables = {output.name: table for output, table in tables.items() if table is not None}
         fitted = [
             outputs.fit(output, table, result.input(output.extends), result.length_unit, findings)
             for output, table in tables.items()

@@ -57,7 +57,7 @@ def parameter_definition(parameter: Parameter[Any]) -> Definition:
 
 
 def _codes_in_words(parameter: Parameter[Any]) -> str:
-    """Explain a choice's codes in HTML. A dialog must show the codes, since scripts and models store them."""
+    """Explain a choice's codes in HTML, for those who write scripts."""
     if not isinstance(parameter, Choice):
         return ""
     return "".join(f"<br><i>{code}</i>: {tr(parameter.words_for(code))}" for code in parameter.options)
@@ -87,13 +87,17 @@ def _number(parameter: Numeric) -> Definition:
 
 @define.register
 def _choice(parameter: Choice) -> Definition:
-    return QgsProcessingParameterEnum(
+    definition = QgsProcessingParameterEnum(
         parameter.name,
         tr(parameter.label),
         list(parameter.options),
         defaultValue=parameter.default,
         usesStaticStrings=True,
     )
+    words = {code: tr(parameter.words_for(code)) for code in parameter.options}
+    widget = f"{__package__}.choice_widget.ChoiceInWords"
+    definition.setMetadata({"widget_wrapper": {"class": widget, "words": words}})
+    return definition
 
 
 @define.register

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from functools import singledispatch
 from typing import Any
 
@@ -10,9 +11,11 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsReadWriteContext,
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsTextFormat,
@@ -23,20 +26,38 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..geodesy.arrays import Array
 from ..reports.colours import GREY, RAMP
-from ..reports.map_styles import ByRule, ByValue, ByWeight, Magnified, Rose, Rule, Style, class_limits
+from ..reports.headings import heading_of
+from ..reports.map_styles import (
+    ByRule,
+    ByValue,
+    ByWeight,
+    Magnified,
+    Rose,
+    Rule,
+    Style,
+    class_limits,
+    known_points,
+)
 from ..tables.model.column import Column
 from ..tables.model.columns import ID
 from .compat import plain, tr
 
 _LENGTH_UNIT = "plumbline/length_unit"
+_APPLIED = "plumbline/style"
+_RANDOM_IDS = ("key", "id")
+_LEAST_STEPS = {"m": 1e-4, "": 0.05}  # of a class, by its unit
+_ALIKE = 0.1  # the share of the largest error within which errors are alike
 _MOST_LABELS = 2000
 _SAMPLED_FEATURES = 50_000
 
 
-def apply_style(style: Style, layer: QgsVectorLayer, length_unit: float = 1.0) -> None:
+def apply_style(
+    style: Style, layer: QgsVectorLayer, length_unit: float = 1.0, with_labels: bool = True
+) -> None:
     """Give a layer its declared style and labels. Its lengths are in a unit of `length_unit` metres."""
     if not layer.isSpatial():
         return
@@ -52,12 +73,38 @@ def apply_style(style: Style, layer: QgsVectorLayer, length_unit: float = 1.0) -
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([outermost_first]))
         renderer.setOrderByEnabled(True)
     layer.setRenderer(renderer)
-    _label_stations(layer)
+    layer.setCustomProperty(_APPLIED, _fingerprint(layer))
+    if with_labels:
+        _label_stations(layer)
+
+
+def has_own_style(layer: QgsVectorLayer) -> bool:
+    """Return whether the user has changed a layer's symbols since it got its declared style."""
+    return bool(layer.customProperty(_APPLIED) != _fingerprint(layer))
+
+
+def _fingerprint(layer: QgsVectorLayer) -> str:
+    """Return a checksum of a layer's symbols, which stays the same when its project is saved and opened."""
+    document = QDomDocument()
+    renderer = layer.renderer()
+    described = "" if renderer is None else _described(renderer.save(document, QgsReadWriteContext()))
+    return hashlib.sha256(described.encode()).hexdigest()[:16]
+
+
+def _described(node: Any) -> str:
+    """Return an XML node as text with its attributes in order, which Qt would shuffle."""
+    attributes, children = node.attributes(), node.childNodes()
+    listed = (attributes.item(place) for place in range(attributes.count()))
+    values = sorted((attribute.nodeName(), attribute.nodeValue()) for attribute in listed)
+    own = [(name, value) for name, value in values if name not in _RANDOM_IDS]
+    return f"{node.nodeName()}{own}{[_described(children.item(place)) for place in range(children.count())]}"
 
 
 def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
     """Make the marker, line or fill that a rule describes."""
     symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+    if rule.known:
+        symbol = QgsMarkerSymbol.createSimple({"name": "equilateral_triangle", "outline_color": "white"})
     symbol.setColor(QColor(rule.colour))
     part = symbol.symbolLayer(0)
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
@@ -102,8 +149,11 @@ def _by_rule(style: ByRule, layer: QgsVectorLayer) -> list[Rule]:
 
 @_rules.register
 def _by_value(style: ByValue, layer: QgsVectorLayer) -> list[Rule]:
-    rules = _classes(layer, style.column)
-    if style.empty:
+    is_new = f"NOT coalesce({style.known}, false)" if style.known else ""
+    rules = _classes(layer, style.column, is_new)
+    if style.known:
+        rules.append(known_points(style.known))
+    if style.empty and np.isnan(_sample(layer, style.column.name, "")).any():
         rules.insert(0, Rule(style.empty, f'"{style.column.name}" IS NULL', GREY, 0.7, dashed=True))
     return [*rules, style.on_top] if style.on_top else rules
 
@@ -133,7 +183,7 @@ def _sample(layer: QgsVectorLayer, name: str, condition: str) -> Array:
 
 
 def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: bool = False) -> list[Rule]:
-    """Return classes of equal count, from yellow to violet, among the features that meet the `condition`.
+    """Return classes with round limits, from yellow to violet, among the features that meet the `condition`.
 
     With `grow`, the symbols of higher classes are larger too.
     """
@@ -142,7 +192,11 @@ def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: b
     ramp = QgsGradientColorRamp(first, last, False, stops)
     name = column.name
     unit = column.unit if len(column.unit) < 6 else ""
-    limits = class_limits(_sample(layer, name, condition).round(5), len(RAMP))
+    values = _sample(layer, name, condition)
+    least_step = _LEAST_STEPS.get(unit, 0.01)
+    if column.is_small:
+        least_step = max(least_step, _ALIKE * np.abs(values[np.isfinite(values)]).max(initial=0))
+    limits = class_limits(values, len(RAMP), least_step)
     scale = 1.0
     if unit == "m" and layer.customProperty(_LENGTH_UNIT) != 1:
         unit = "ft"
@@ -151,12 +205,14 @@ def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: b
     rules = []
     for number, (low, high) in enumerate(zip(limits, limits[1:])):
         share = number / (len(limits) - 2) if len(limits) > 2 else 0.5
-        tests = [f'"{name}" >= {low!r}' if number else condition or f'"{name}" IS NOT NULL']
+        tests = [f'"{name}" >= {low!r}' if number else f'"{name}" IS NOT NULL']
+        if condition:
+            tests.append(condition)
         if high < limits[-1]:
             tests.append(f'"{name}" < {high!r}')
         colour = ramp.color(0.3 + 0.7 * share if grow else share).name()
-        size = 1 + 2.5 * share if grow else 1.2
-        label = f"{name} {scale * low:.10g} – {scale * high:.10g} {unit}".strip()
+        size = 1 + 2.5 * share if grow else 1.0
+        label = f"{heading_of(column)} {scale * low:.10g} – {scale * high:.10g} {unit}".strip()
         rules.append(Rule(label, " AND ".join(tests), colour, size))
     return rules
 

@@ -7,6 +7,7 @@ RED = "#d55e00"
 PINK = "#cc79a7"
 SKY = "#56b4e9"
 GREY = "#8c8c8c"
+BLACK = "#000000"
 EARTH = "#b8a888"
 SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)
 RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from yellow to violet

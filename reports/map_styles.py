@@ -1,4 +1,8 @@
-"""How a result is drawn on the map, as plain declarations. Filters are QGIS expressions."""
+"""How a result is drawn on the map, as plain declarations. Filters are QGIS expressions.
+
+Each colour has one meaning in all layers. Red is wrong or blocked, blue is in order, light blue is weak, grey
+is not used, green is recommended, and a black triangle is a known point. The ramp shows a size.
+"""
 
 from __future__ import annotations
 
@@ -9,18 +13,22 @@ import numpy as np
 
 from ..geodesy.arrays import Array
 from ..tables.model.column import Column
-from .colours import BLUE, RED
+from .colours import BLACK, BLUE, GREEN, GREY, RED, SKY
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A symbol for the rows that pass a filter. `size` is relative to that of a usual symbol."""
+    """A symbol for the rows that pass a filter. `size` is relative to that of a usual symbol.
+
+    Points that are `known` are triangles.
+    """
 
     label: str
     filter: str
     colour: str
     size: float = 1.0
     dashed: bool = False
+    known: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,15 +40,16 @@ class ByRule:
 
 @dataclass(frozen=True)
 class ByValue:
-    """A style that colours rows by a column, in classes of equal count.
+    """A style that colours rows by a column, in classes with round limits.
 
     The rule `on_top` stands out from them. Rows without a value are labelled `empty`, and are not drawn if
-    that label is "".
+    that label is "". Points that pass the filter `known` get the symbol of known points, and no class.
     """
 
     column: Column
     on_top: Rule | None = None
     empty: str = "no value"
+    known: str = ""
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,14 @@ class Magnified:
 
 
 Style = Union[ByRule, ByValue, Rose, ByWeight, Magnified]
+_ROUND_STEPS = (1, 2, 5, 10)
+_WIDE_RANGE = 30  # times the smallest value, from which classes grow by factors
 PLAIN = ByRule((Rule("", "", BLUE),))
+BY_REDUNDANCY = (
+    Rule("not adjusted", '"redundancy" IS NULL', GREY, dashed=True),
+    Rule("hardly checked", '"redundancy" < 0.1', SKY),
+    Rule("checked", '"redundancy" >= 0.1', BLUE),
+)
 
 
 def standing_out(label: str, condition: str) -> Rule:
@@ -79,14 +95,37 @@ def standing_out(label: str, condition: str) -> Rule:
     return Rule(label, condition, RED, 2.2)
 
 
-def class_limits(values: Array, classes: int) -> list[float]:
-    """Return the limits of classes of equal count, rounded to as few digits as keeps them apart."""
+def recommended(label: str, condition: str) -> Rule:
+    """Return a rule that draws the rows which meet a condition large and green."""
+    return Rule(label, condition, GREEN, 1.8)
+
+
+def known_points(condition: str) -> Rule:
+    """Return the rule that draws the points which meet a condition as known ones."""
+    return Rule("known point", condition, BLACK, 1.6, known=True)
+
+
+def class_limits(values: Array, classes: int, least_step: float = 1e-6) -> list[float]:
+    """Return round limits for at most so many classes. Each class includes its lower limit.
+
+    The classes are equally wide, but they grow by factors where most values are far below the largest.
+    Values that differ by less than `least_step` share one class.
+    """
     known = values[np.isfinite(values)]
     if not len(known):
         return []
-    limits = np.unique(np.quantile(known, np.linspace(0, 1, classes + 1)))
-    narrowest = np.diff(limits).min(initial=abs(limits[0]) + 1)
-    step = 10 ** np.floor(np.log10(max(narrowest / 2, np.ptp(limits) / 1e4, 1e-6)))
-    steps = limits / step
-    rounded = np.r_[np.floor(steps[0]), np.round(steps[1:-1]), np.floor(steps[-1]) + 1]
-    return [float(f"{limit:.12g}") for limit in np.unique(rounded) * step]
+    low, high = float(known.min()), float(known.max())
+    if low >= 0 and high > _WIDE_RANGE * max(float(np.median(known)), least_step):
+        decades = np.arange(np.floor(np.log10(high)) + 2 - classes, np.floor(np.log10(high)) + 2)
+        return _tidy([0, *(limit for limit in 10.0**decades if limit > max(low, least_step))])
+    decade = 10 ** np.floor(np.log10(max((high - low) / classes, least_step)))
+    for step in (factor * decade for factor in (*_ROUND_STEPS, 20) if factor * decade >= 0.999 * least_step):
+        first, last = np.floor(round(low / step, 9)), np.ceil(round(high / step, 9))
+        if last - first <= classes:
+            break
+    limits = np.arange(first, max(last, first + 1) + 1) * step
+    return _tidy([limits[0], limits[-1]] if high - low < least_step else list(limits))
+
+
+def _tidy(limits: list[float]) -> list[float]:
+    return [float(f"{limit:.12g}") + 0.0 for limit in limits]

@@ -170,11 +170,6 @@ class Report:
         """Add a part that `describe` writes once the page is made. Its charts are not among `pictures`."""
         self._parts.append(describe)
 
-    def include(self, part: Report) -> None:
-        """Append another report's contents, and take over the facts of its head."""
-        self.facts.update(part.facts)
-        self._parts += part._parts
-
     def remarks(self, except_codes: Collection[str] = ()) -> None:
         """Add a paragraph for each of the run's informative findings, except those with these codes."""
         for finding in self._findings:

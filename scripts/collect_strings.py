@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 from plumbline.computations.framework.parameters import Choice
 from plumbline.computations.framework.topics import Topic
 from plumbline.computations.planning import plan_settings
+from plumbline.reports import headings
 
 ROOT = Path(__file__).resolve().parent.parent
 # Functions that translate some of their literal arguments, and which.
@@ -20,6 +21,7 @@ TRANSLATORS = {
     "tr": [0],
     "Rule": [0],
     "standing_out": [0],
+    "recommended": [0],
     "chart": [0],
     "by_name": [2],
     "curves": [2, 3],
@@ -40,7 +42,7 @@ def _literals(node: ast.AST) -> list[ast.expr]:
 
 def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
     """Return the labels and the help texts that can be translated."""
-    labels = {"no value"}
+    labels = {"no value", *headings.HEADINGS.values(), *headings.WORDS.values()}
     help_texts = set()
     floors = ("plugin", "processing_provider", "computations", "reports")
     for path in (each for floor in floors for each in (ROOT / floor).rglob("*.py")):
@@ -54,6 +56,9 @@ def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
         labels |= {each.label for each in (*declaration.settings, *declaration.outputs)}
         labels |= {grid.label for grid in algorithm.grids}
         help_texts |= {grid.help_text for grid in algorithm.grids}
+        labels |= {
+            headings.untranslated(column) for output in declaration.outputs for column in output.columns
+        }
         choices = (each for each in declaration.settings if isinstance(each, Choice))
         labels |= {each.words_for(option) for each in choices for option in each.options}
         help_texts |= {each.help_text for each in declaration.settings if each.help_text}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,6 +51,7 @@ class Reader:
     def surveys(self, paths: Sequence[Path], progress: Progress) -> Iterator[Survey]:
         """Yield a survey for each file. A folder may hold other files too, which are named and left."""
         seen: dict[bytes, str] = {}
+        names: Counter[str] = Counter()
         files = [(file, file != path) for path in paths for file in files_in(path)]
         for file, is_in_folder in progress.each(files):
             subject = f"File '{file.name}'"
@@ -70,7 +72,10 @@ class Reader:
                     subject, "left out, because it is no field file of a known format", code="unknown_format"
                 )
                 continue
-            seen[data] = survey.name = file.name
+            # LEAVE_OUT names a line by its file, so two files must not share a name.
+            names[file.name] += 1
+            survey.name = file.name if names[file.name] == 1 else f"{file.name} ({names[file.name]})"
+            seen[data] = survey.name
             yield survey
 
     def _survey(self, file: Path, data: bytes) -> Survey:

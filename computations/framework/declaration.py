@@ -91,7 +91,6 @@ class Computation(Declaration):
     grids: the rasters that it can write beside its tables.
     sources: the publications that its report cites.
     has_datum: it adjusts a network of heights that hangs on known ones.
-    takes_sections: its LEVELLING has sections, so a level's setups must be joined first.
     is_import: its outputs are the user's own observations, and not results.
     key_options: the few settings that the panel shows. If there are none, it takes the first main ones.
     used_only_with: for an optional input, the choice and the option without which it is not used.
@@ -101,7 +100,6 @@ class Computation(Declaration):
     grids: tuple[GridOutput, ...] = ()
     sources: tuple[str, ...] = ()
     has_datum: bool = False
-    takes_sections: bool = False
     is_import: bool = False
     key_options: tuple[Parameter[Any], ...] = ()
     used_only_with: Mapping[Parameter[Any], tuple[Choice, str]] = field(default_factory=dict)

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from ...geodesy.progress import SILENT, Progress
-from ...reports.report import Report
-from ...tables.model.findings import Finding, Findings
+from ...tables.model.findings import Findings
 from ...tables.model.input_table import InputTable
 from .outputs import Catalogue, GridOutput, TableOutput
 from .topics import Topic
@@ -51,14 +50,6 @@ class Parameter(Generic[Value]):
         return checked
 
 
-@dataclass(frozen=True)
-class Step:
-    """An earlier step of the same work, with its findings and its part of the last step's report."""
-
-    findings: Sequence[Finding]
-    part: Report
-
-
 @dataclass
 class Job:
     """One run of a computation, in which `job[PARAMETER]` is that parameter's value.
@@ -75,7 +66,6 @@ class Job:
     outputs: Sequence[TableOutput] = ()
     choosers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, then by column
     amendments: Mapping[str, Amendment] = field(default_factory=dict)
-    earlier: Sequence[Step] = ()
     cleanup: ExitStack = field(default_factory=ExitStack)
     opened: dict[str, Any] = field(default_factory=dict)
 

@@ -75,7 +75,8 @@ class Choice(Parameter[str]):
     """One of several `options`, which are the codes that scripts use. The first is the default.
 
     `words` say what people read for an option, where that is not just its code with a capital letter.
-    `sources` name the publication that the report cites when an option is used.
+    `sources` name the publication that the report cites when an option is used. Dialogs start with
+    `in_dialogs`, if that is given.
     """
 
     def __init__(
@@ -89,8 +90,10 @@ class Choice(Parameter[str]):
         sources: Mapping[str, str] | None = None,
         main: bool = False,
         topic: Topic = Topic.METHOD,
+        in_dialogs: str | None = None,
     ) -> None:
         super().__init__(name, label, help_text, main=main, topic=topic)
+        self.in_dialogs = in_dialogs
         self.options = options
         self.default = options[0]
         self.words = {option: option.replace("_", " ").capitalize() for option in options} | dict(words or {})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...tables.model.findings import Finding
@@ -15,12 +16,16 @@ _ALSO_WORDS = ("DEM", "CRS")
 
 
 class Wording:
-    """Rewrites a text, with the dialog's labels in place of the names of parameters, options and outputs."""
+    """Rewrites a text, with the dialog's labels in place of the names of parameters, options and outputs.
 
-    def __init__(self, declaration: Declaration) -> None:
+    `as_shown` gives a label as the reader sees it, such as in another language.
+    """
+
+    def __init__(self, declaration: Declaration, as_shown: Callable[[str], str] = str) -> None:
+        self._as_shown = as_shown
         parameters = (*declaration.settings, *declaration.field_choices)
-        self._labels = {parameter.name: parameter.label for parameter in parameters}
-        self._labels.update({output.name: output.label for output in declaration.outputs})
+        self._labels = {parameter.name: as_shown(parameter.label) for parameter in parameters}
+        self._labels.update({output.name: as_shown(output.label) for output in declaration.outputs})
         self._choices = {
             parameter.name: parameter for parameter in parameters if isinstance(parameter, Choice)
         }
@@ -39,7 +44,7 @@ class Wording:
             return label
         link = ": " if match["link"] == "=" else match["link"]
         if name in self._choices and option in self._choices[name].options:
-            return f"{label}{link}“{self._choices[name].words_for(option)}”"
+            return f"{label}{link}“{self._as_shown(self._choices[name].words_for(option))}”"
         return f"{label}{link}{option}"
 
     def of_finding(self, finding: Finding) -> Finding:

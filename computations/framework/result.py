@@ -27,7 +27,7 @@ from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
 from .grid_file import GridFile
-from .job import Job, Step
+from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import REPORT, VERDICT, Catalogue, GridOutput, TableOutput
 from .repeating import Origin, describe_commands
@@ -71,9 +71,6 @@ class Result:
         self._job = job
         self._tables: dict[TableOutput, Table | None] = {}
         self._grids: dict[GridOutput, GridFile] = {}
-        for step in job.earlier:
-            for finding in step.findings:
-                job.findings.add(finding)
         with job.cleanup:
             for table in filter(job.has, computation.tables):
                 _read_or_drop(table, job)
@@ -180,23 +177,12 @@ class Result:
         report.heading("Results")
         self._outcome.report(report)
         report.failed_sections = self._outcome.failed_sections
-        for step in job.earlier:
-            report.include(step.part)
         report_record.describe_reading(report, self.accounts, self._origins)
         report_record.describe_settings(report, computation, job)
         report_record.describe_method(report, computation, job, wording)
         describe_commands(report, computation, job, self._origins)
         report.worst_error = self._worst_error()
         return report
-
-    def as_step(self) -> Step:
-        """Return this run's findings and results, for the report of a run that goes on from it."""
-        title = self._computation.title
-        part = Report(title, Findings())
-        part.heading(title)
-        self._outcome.report(part)
-        report_record.describe_settings(part, self._computation, self._job, f"Settings of “{title}”")
-        return Step([finding for finding in self.findings if finding.code != "table_read"], part)
 
     def _worst_error(self) -> float | None:
         """Return the largest standard deviation of a station's height, in metres, if the result has any."""

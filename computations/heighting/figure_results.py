@@ -56,7 +56,7 @@ OUTPUT = TableOutput(
     "Heights",
     Geometry.POINT,
     (H_LEVEL, columns.SD_H, OFFSET, columns.NOTE),
-    ByValue(columns.SD_H),
+    ByValue(columns.SD_H, known='"sd_h" = 0'),
     extends="STATIONS",
 )
 OUTPUT_LINES = TableOutput(

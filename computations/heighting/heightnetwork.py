@@ -69,7 +69,7 @@ OUTPUT = TableOutput(
     "Adjusted heights",
     Geometry.POINT,
     network_heights.COLUMNS,
-    ByValue(columns.SD_H),
+    ByValue(columns.SD_H, known='"sd_h" = 0'),
     extends="STATIONS",
 )
 OUTPUT_SIGHTS = TableOutput(

@@ -97,7 +97,7 @@ OUTPUT = TableOutput(
     "Adjusted heights",
     Geometry.POINT,
     (columns.H_ADJ, columns.SD_H, *gravity.HEIGHT_SYSTEMS, *gravity.GRAVITY_ERRORS, columns.NOTE),
-    ByValue(columns.SD_H),
+    ByValue(columns.SD_H, known='"sd_h" = 0'),
     extends="STATIONS",
 )
 
@@ -313,6 +313,5 @@ COMPUTATION = computation(
     outputs=(OUTPUT, OUTPUT_LEVELLING, LOOPS, OUTPUT_CAUSES),
     values=(VERDICT, statistics.PVV, statistics.M0, statistics.DOF, statistics.HEIGHT_SYSTEM),
     has_datum=True,
-    takes_sections=True,
     key_options=(gravity.METHOD, LOOP_ORDER),
 )

@@ -223,5 +223,4 @@ COMPUTATION = computation(
     outputs=(OUTPUT,),
     values=(MISCLOSURE, DYN_MISCLOSURE),
     sources=(literature.MADER,),
-    takes_sections=True,
 )

@@ -17,6 +17,7 @@ REFRACTION = Choice(
     "station, or for all. constant: the k column, else K. hartl: by height. hradilek, hradilek_per_set: "
     "k + c / equivalent height, for each station or each set. column: the k column.",
     main=True,
+    in_dialogs="mixed",
     words={
         "per_set": "One k for each set",
         "per_station": "One k for each station",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...geodesy.adjustment.heights import HeightNetwork, Heights, adjust_heights
 from ...geodesy.adjustment.statistics import OUTLIER_MODES, Adjustment, Options
 from ...geodesy.progress import Progress
-from ...reports.map_styles import ByValue, standing_out
+from ...reports.map_styles import BY_REDUNDANCY, ByRule, standing_out
 from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
@@ -75,7 +75,7 @@ SUSPECT = Column(
     kind=int,
 )
 TESTS = (RESIDUAL, SD_OBS, columns.REDUNDANCY, W_TEST, columns.MDB, OUTLIER, SUSPECT, REMOVED, KEPT)
-TEST_STYLE = ByValue(columns.REDUNDANCY, on_top=standing_out("suspect", '"suspect" = 1'))
+TEST_STYLE = ByRule((*BY_REDUNDANCY, standing_out("suspect", '"suspect" = 1')))
 OUTPUT_LEVELLING = TableOutput(
     "OUTPUT_LEVELLING",
     "Adjusted levelling",

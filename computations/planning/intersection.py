@@ -63,7 +63,7 @@ OUTPUT = TableOutput(
     "Located points",
     Geometry.POINT,
     (EAST_ADJ, NORTH_ADJ, SD_EAST, SD_NORTH, *ELLIPSE_COLUMNS, columns.NOTE),
-    ByValue(columns.POINT_ERR, empty="known point"),
+    ByValue(columns.POINT_ERR, empty="", known='"point_err" IS NULL'),
     extends="STATIONS",
 )
 OUTPUT_SIGHTS = TableOutput(

@@ -20,7 +20,7 @@ from ...geodesy.progress import Progress
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...reports import charts
-from ...reports.map_styles import ByValue, standing_out
+from ...reports.map_styles import BY_REDUNDANCY, ByRule, ByValue, recommended, standing_out
 from ...reports.report import Numbers, Report
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
@@ -101,7 +101,9 @@ OUTPUT = TableOutput(
     "Predicted errors",
     Geometry.POINT,
     (columns.SD_H, columns.SD_K, SEPARABLE, SD_BEST, columns.NOTE),
-    ByValue(columns.SD_H, on_top=standing_out("k and height inseparable", '"separable" = 0')),
+    ByValue(
+        columns.SD_H, on_top=standing_out("k and height inseparable", '"separable" = 0'), known='"sd_h" = 0'
+    ),
     extends="STATIONS",
 )
 OUTPUT_SIGHTS = TableOutput(
@@ -109,7 +111,7 @@ OUTPUT_SIGHTS = TableOutput(
     "Planned sights",
     Geometry.LINE,
     (columns.FROM_ID, columns.TO_ID, *BACK, *BACK.values(), ADDED, columns.NOTE),
-    ByValue(columns.REDUNDANCY, on_top=standing_out("added", '"added" > 0'), empty=""),
+    ByRule((*BY_REDUNDANCY[1:], recommended("added", '"added" > 0'))),
     extends="SIGHTS",
 )
 WORST = ValueOutput("WORST_ERROR", "Largest error of a height, if all are determined", "m")

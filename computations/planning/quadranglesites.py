@@ -14,7 +14,7 @@ from ...geodesy.errors import InputError
 from ...geodesy.planning.quadrangle_sites import RANKINGS, ErrorModel, SiteLimits, Sites, find_sites
 from ...geodesy.planning.valley_lines import ValleyLines
 from ...reports.colours import BLUE, EARTH, RED
-from ...reports.map_styles import ByRule, Rule
+from ...reports.map_styles import ByRule, Rule, recommended
 from ...reports.report import Report
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
@@ -76,7 +76,7 @@ ALONG_A = Column("along_a", "Distance from the first summit of valley point a", 
 HEIGHT_A = Column("height_a", "Height of valley point a", "m")
 ALONG_B = Column("along_b", "Distance from the first summit of valley point b", "m")
 HEIGHT_B = Column("height_b", "Height of valley point b", "m")
-BEST_FIRST = ByRule((Rule("others", '"rank" > 1', BLUE, 0.8), Rule("best", '"rank" = 1', RED, 1.6)))
+BEST_FIRST = ByRule((Rule("others", '"rank" > 1', BLUE, 0.8), recommended("best", '"rank" = 1')))
 OUTPUT = TableOutput(
     "OUTPUT",
     "Pairs of valley points",

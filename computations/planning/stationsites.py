@@ -16,8 +16,8 @@ from ...geodesy.planning.candidates import SightRules
 from ...geodesy.planning.network_plan import NetworkPlan, Settings
 from ...geodesy.planning.station_sites import Site, find_station_sites
 from ...geodesy.positions import WGS84, Positions
-from ...reports.colours import BLUE, RED
-from ...reports.map_styles import ByRule, Rule
+from ...reports.colours import BLUE
+from ...reports.map_styles import ByRule, Rule, recommended
 from ...reports.report import Numbers, Report
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
@@ -56,7 +56,7 @@ SD_GAIN = Column(
 )
 SEES = Column("sees", "The stations that it sees", kind=str)
 SLOPE = Column("slope", "Slope of its ground", "%")
-BEST_FIRST = ByRule((Rule("others", '"rank" > 1', BLUE, 0.8), Rule("best", '"rank" = 1', RED, 1.6)))
+BEST_FIRST = ByRule((Rule("others", '"rank" > 1', BLUE, 0.8), recommended("best", '"rank" = 1')))
 OUTPUT = TableOutput(
     "OUTPUT",
     "Places for a station",

@@ -1,38 +1,47 @@
-"""Runs a computation on the chosen layers, shows its result, and writes that back."""
+"""Runs a computation on field files or layers, says what is wrong, and lets the user decide about it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QComboBox, QMenu, QPushButton
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QPushButton
 
+from ...computations.field.outputs import OUTPUT_PAIRS
 from ...computations.framework.declaration import SUBJECTS, Computation
+from ...computations.framework.outputs import MAIN_OUTPUT
 from ...computations.registry import COMPUTATIONS
+from ...geodesy.errors import InputError
 from ...processing_provider.compat import tr
-from .. import ticks, widgets
+from ...reports.colours import RED
+from .. import imported_layers, widgets
 from ..background import AlgorithmTask
-from ..data_box import ROLES
-from ..field_files import IMPORT, IMPORT_OPTIONS, FieldJob, origin_of_job
-from ..job_files import ask_for_field_files, package_of
-from ..known_point import KnownPoint
+from ..deciding.decisions import Decisions, KnownRow, Step
+from ..deciding.diagnoses import Diagnosis, diagnoses_of, of_pair
+from ..deciding.job_row import JobRow
+from ..deciding.known_heights import KnownHeights
+from ..deciding.of_job import JobDecisions, idle_options
+from ..deciding.of_layers import LayerDecisions
+from ..deciding.taken_list import DecisionsDialog, TakenList
+from ..deciding.verdict_box import VerdictBox
+from ..field_job import FIELD_HEIGHTS, FieldJob
 from ..options import MainOptions, OptionsDialog
-from ..results.copies import first_visits, keep_copy
-from ..results.shown_result import RUNS, ShownOutput
-from ..results.use_column import write_use
+from ..result_buttons import ResultButtons
+from ..results.packages import package_for
+from ..results.shown_result import ShownOutput
 from ..results.view import ResultView
 from ..runs import Finished, Run
 from ..state import main_choice
-from ..ticks import sections_key
+from ..watching import InputWatcher
 from ..workspace import Workspace
-from ..write_dialog import write_to_layer
 from .page import Page
 
-_SUBJECT_ORDER = ("heighting", "levelling", *SUBJECTS)
+_SUBJECT_ORDER = ("field", "heighting", "levelling", *SUBJECTS)
+_FIRST_CHOICE = "heightnetwork"  # opening field files chooses their computation
 
 
 def _place_in_menu(computation: Computation) -> tuple[int, bool, str]:
@@ -46,270 +55,319 @@ OFFERED = sorted(
 
 
 class ComputePage(Page):
-    """Runs a computation and shows the result of that `task`, which `is_stale` once an input has changed."""
+    """Runs a computation, and shows the verdict of that `task`, which `is_stale` once an input has changed.
 
-    def __init__(self, workspace: Workspace) -> None:
+    The tables are in `result`, which the dock puts under the map. `result_changed` says when they come or go.
+    """
+
+    result_changed = pyqtSignal()
+
+    def __init__(self, workspace: Workspace, watcher: InputWatcher) -> None:
         super().__init__(workspace)
+        self._watcher = watcher
         self.computation = widgets.narrow(QComboBox())
         self.computation.setMaxVisibleItems(len(OFFERED))
         for computation in OFFERED:
             self.computation.addItem(tr(computation.title), computation.id)
+        widgets.set_value(self.computation, _FIRST_CHOICE)
         self.controls["ALGORITHM"] = self.computation
         self.run_button = QPushButton(tr("Run"))
-        self.more_button = QPushButton(tr("Options…"))
+        self.options_button = QPushButton(tr("Options…"))
+        self.job_row = JobRow(workspace)
         self.options = MainOptions()
-        self.known_point = KnownPoint(workspace)
+        self.verdict_box = VerdictBox()
+        self.known = KnownHeights()
+        self.uses_stations = QCheckBox(tr("The station layer's heights are known too"))
+        self.taken = TakenList()
         self.result = ResultView(workspace)
-        self.report_button = QPushButton(tr("Report"))
-        self.write_button = QPushButton(tr("Write to layer…"))
-        self.other_button = QPushButton(tr("More"))
-        self.other_button.setMenu(QMenu(self))
-        self.copy_action = self.other_button.menu().addAction(tr("Keep a copy of this table as a layer"))
-        self.use_action = self.other_button.menu().addAction(tr("Write the ticks to the column 'use'"))
-        self.use_all_action = self.other_button.menu().addAction(tr("Take back all ticks"))
-        self.add_action = self.other_button.menu().addAction(tr("Add field files to this job…"))
-        self.import_action = self.other_button.menu().addAction(tr("Options of the import…"))
-        self._has_sections = False
-        self.task: AlgorithmTask | None = None
+        self.buttons = ResultButtons(workspace, self.result, watcher)
+        self.take_back_action = self.buttons.menu.addAction(tr("Take back all decisions"))
+        self.type_action = self.buttons.menu.addAction(tr("Type decisions…"))
+        self.convert_action = self.buttons.menu.addAction(tr("Go on from the field files of these layers"))
+        self.finished: Finished | None = None
         self.is_stale = False
-        self._is_writing = False
+        self._diagnoses: list[Diagnosis] = []
         self._changes = 0
-        self.box.addLayout(widgets.side_by_side(self.computation, self.more_button, self.run_button))
-        self.box.addWidget(self.options)
-        self.box.addWidget(self.known_point)
-        self.box.addWidget(self.result, 1)
-        self.box.addLayout(widgets.side_by_side(self.report_button, self.write_button, self.other_button))
+        self._is_running = False
+        self._lay_out()
         self._connect()
         self._offer_options()
+
+    def _lay_out(self) -> None:
+        self.box.addWidget(self.computation)
+        self.box.addWidget(self.job_row)
+        self.box.addWidget(self.options)
+        self.box.addLayout(widgets.side_by_side(self.options_button, self.run_button))
+        self.box.addWidget(self.verdict_box)
+        self.box.addWidget(self.taken)
+        self.box.addWidget(self.known, 100)
+        self.box.addWidget(self.uses_stations)
+        self.box.addStretch(1)
+        self.box.addWidget(self.buttons)
 
     def _connect(self) -> None:
         on = self.workspace.on
         on(self.computation.currentIndexChanged, self._offer_options)
         on(self.options.edited, self._set_option, 2)
-        on(self.known_point.changed, self._choice_changed)
-        on(self.known_point.entered, self.run)
         on(self.run_button.clicked, self.run)
-        on(self.more_button.clicked, self._edit_options)
+        on(self.options_button.clicked, self._edit_options)
+        on(self.job_row.changed, self._job_changed)
+        on(self.verdict_box.chosen, self._take, 1)
+        on(self.taken.chosen, self._take, 1)
+        on(self.known.given, self._set_known, 2)
+        on(self.known.held, self._set_held, 2)
+        on(self.known.refused, self._refuse_height, 1)
+        on(self.uses_stations.clicked, self._use_stations, 1)
         on(self.result.ticked, self._set_use, 3)
-        on(self.result.output_changed, self._enable)
-        on(self.report_button.clicked, self._open_report)
-        on(self.write_button.clicked, self._write)
-        on(self.copy_action.triggered, self._keep_copy)
-        on(self.use_all_action.triggered, self._use_all)
-        on(self.use_action.triggered, self._write_use)
-        on(self.import_action.triggered, self._edit_import)
-        on(self.add_action.triggered, self._add_files)
-
-    # Options
+        on(self.result.row_chosen, self._offer_pair, 2)
+        on(self.buttons.ticks_written, self.workspace.state_changed.emit)
+        on(self.buttons.ticks_written, self._show_decisions)
+        on(self.take_back_action.triggered, self._take_all_back)
+        on(self.type_action.triggered, self._type_decisions)
+        on(
+            self.convert_action.triggered,
+            lambda: self.job_row.choose(imported_layers.as_field_job(self.workspace)),
+        )
+        on(self.workspace.runner.busy, self._show_idle, 1)
+        on(self._watcher.changed, self._input_changed, 1)
 
     @property
     def chosen(self) -> Computation:
         return COMPUTATIONS[self.computation.currentData()]
 
     @property
+    def job(self) -> FieldJob | None:
+        """The job of field files, if their computation is chosen."""
+        return self.workspace.state.job if self.chosen is FIELD_HEIGHTS else None
+
+    @property
+    def task(self) -> AlgorithmTask | None:
+        return self.finished.task if self.finished else None
+
+    # Options
+
+    @property
     def method(self) -> Any:
-        """Return the control of the computation's main choice, or None if it has none."""
+        """Return the control of the computation's main choice, or None if the page does not show one."""
         choice = main_choice(self.chosen)
-        return choice and self.options.editors[choice.name].widget
+        editor = self.options.editors.get(choice.name) if choice else None
+        return editor and editor.widget
 
     def _offer_options(self) -> None:
         self.computation.setToolTip(self.chosen.paragraphs[0])
         self.options.offer(self.chosen, self.workspace.state.options_of(self.chosen.id))
-        self.known_point.setVisible(self.chosen.has_datum)
+        self.job_row.refresh()
+        self.job_row.setVisible(self.chosen is FIELD_HEIGHTS)
         self._choice_changed()
+        self._show_decisions()
 
     def _set_option(self, name: str, value: Any) -> None:
         state = self.workspace.state
         state.set_options(self.chosen.id, state.options_of(self.chosen.id) | {name: value})
         self._choice_changed()
 
-    def _ask_options(self, computation: Computation, only: Collection[str] = ()) -> bool:
-        """Show the dialog of a computation's options, and return whether the user has changed any."""
-        before = self.workspace.state.options_of(computation.id)
-        dialog = OptionsDialog(self, computation, before, only)
-        is_changed = bool(dialog.exec()) and dialog.values() != before
-        if is_changed:
-            self.workspace.state.set_options(computation.id, dialog.values())
-        dialog.deleteLater()
-        return is_changed
-
     def _edit_options(self) -> None:
-        if self._ask_options(self.chosen):
+        before = self.workspace.state.options_of(self.chosen.id)
+        dialog = OptionsDialog(self, self.chosen, before)
+        if dialog.exec() and dialog.values() != before:
+            self.workspace.state.set_options(self.chosen.id, dialog.values())
             self._offer_options()
+        dialog.deleteLater()
+
+    # Field files
+
+    def open_files(self, files: Sequence[Path]) -> None:
+        self.job_row.open_files(files)
+
+    def _job_changed(self) -> None:
+        """Turn to the job that is chosen now, and compute it."""
+        if self.finished is not None and self.finished.job is not self.workspace.state.job:
+            self._clear()
+        widgets.set_value(self.computation, FIELD_HEIGHTS.id)
+        self._offer_options()
+        self._watcher.watch()
+        if self.job is not None:
+            self.run()
+
+    def resume(self) -> None:
+        """Bring back the verdict of a reopened job, unless its files are no longer what they were."""
+        job = self.job
+        if job is None or self.finished is not None or self.workspace.runner.is_busy:
+            return
+        if job.missing or job.changed:
+            text = tr("The layers show the last result. Since then, field files have changed or moved.")
+            self.verdict_box.show_text(text)
+        else:
+            self.run()
+
+    # Decisions
+
+    @property
+    def decisions(self) -> Decisions:
+        return JobDecisions(self.job) if self.job else LayerDecisions(self.workspace, self.chosen)
+
+    @property
+    def _own_task(self) -> AlgorithmTask | None:
+        """The latest run, if it is one of the chosen computation."""
+        return self.task if self.task and self.task.algorithm.name() == self.chosen.id else None
+
+    def _show_decisions(self) -> None:
+        data, job, decisions = self.workspace.data, self.job, self.decisions
+        has_known = job is not None or self.chosen.has_datum
+        unit = "m" if data.length_unit.currentData() == "metres" else "ft"
+        self.known.show_rows(decisions.known_rows(self._own_task) if has_known else [], unit)
+        self.known.setVisible(has_known)
+        self.taken.show_steps(decisions.taken())
+        self.take_back_action.setEnabled(bool(self.taken.steps))
+        self.options.hide_only(idle_options(self._own_task) if job and self._own_task else ())
+        self.type_action.setVisible(job is not None)
+        self.convert_action.setVisible(job is None and imported_layers.imported_layer(data) is not None)
+        self.uses_stations.setChecked(job is not None and job.uses_stations)
+        self.uses_stations.setVisible(job is not None and (job.uses_stations or self._shares_stations()))
+
+    def _shares_stations(self) -> bool:
+        """Return whether the station layer has any point of the result on show."""
+        points = self.result.outputs.get(MAIN_OUTPUT)
+        return points is not None and not set(self.workspace.data.station_ids()).isdisjoint(
+            points.stations[:, 0]
+        )
+
+    def _decided(self) -> None:
+        """Keep a decision, and compute again once the control that took it has finished."""
+        self._choice_changed()
+        self.taken.show_steps(self.decisions.taken())
+        QTimer.singleShot(0, self.workspace.messages.guarded(self.run))
+
+    def _take(self, step: Step) -> None:
+        step.take()
+        self._decided()
+
+    def _take_all_back(self) -> None:
+        for step in self.decisions.taken():
+            step.take()
+        self._decided()
+
+    def _set_known(self, name: str, height: float) -> None:
+        self.decisions.set_known(name, height)
+        self._decided()
+
+    def _set_held(self, row: KnownRow, is_held: bool) -> None:
+        self.decisions.set_held(row, is_held)
+        self._decided()
+
+    def _refuse_height(self, text: str) -> None:
+        raise InputError(tr("'{}' is no height. Type a number.").format(text))
+
+    def _use_stations(self, is_on: bool) -> None:
+        if job := self.job:
+            job.uses_stations = is_on
+            self._decided()
 
     def _set_use(self, shown: ShownOutput, row: int, is_used: bool) -> None:
-        """Keep the tick of an observation, a section or a run, and compute again."""
-        layer = self._observations(shown)
-        if layer is None:
-            return
-        kept = self.workspace.state.use
-        if shown.output.name == RUNS:
-            setups = ticks.setups_of_runs(self.workspace, shown, [row])
-            kept.setdefault(layer.id(), {}).update(dict.fromkeys(setups, is_used))
-        elif self._has_sections:
-            keys = ticks.section_keys(*shown.stations[row].tolist())
-            kept.setdefault(sections_key(layer.id()), {}).update(dict.fromkeys(keys, is_used))
-        else:
-            kept.setdefault(layer.id(), {})[shown.row_keys[row]] = is_used
-        self._choice_changed()
-        self.run()
+        if self._own_task is not None:
+            self.decisions.set_use(shown, row, is_used)
+            self._decided()
 
-    def _observations(self, shown: ShownOutput) -> Any:
-        """Return the layer that an output's ticks are about."""
-        return self.workspace.data.layer(self._role(shown))
+    def _type_decisions(self) -> None:
+        if job := self.job:
+            dialog = DecisionsDialog(self, job)
+            if dialog.exec():
+                for action, line in dialog.lines.items():
+                    JobDecisions(job).set_entries(action, line.text())
+                self._decided()
+            dialog.deleteLater()
 
-    def _role(self, shown: ShownOutput) -> str:
-        return "LEVELLING" if shown.output.name == RUNS else shown.output.extends
+    def _offer_pair(self, shown: ShownOutput, row: int) -> None:
+        """Offer to join the two points that the user has selected among those that may be one."""
+        if shown.output is OUTPUT_PAIRS and self.job and self.task and not self.is_stale:
+            self.verdict_box.show_first(of_pair(self.task, row, JobDecisions(self.job)), self._diagnoses)
 
-    def _use_all(self) -> None:
-        """Take back the ticks of all chosen layers, and compute again."""
-        for layer in (layer for layer in map(self.workspace.data.layer, ROLES) if layer is not None):
-            for key in (layer.id(), sections_key(layer.id())):
-                self.workspace.state.use.pop(key, None)
-        self._choice_changed()
-        self.run()
+    # Going out of date
 
     def _choice_changed(self) -> None:
         self.inputs_changed()
         self.workspace.state_changed.emit()
 
+    def _input_changed(self, role: str) -> None:
+        """Outdate the result if it depends on the layer of this role, or for "" on the field files."""
+        job = self.job
+        if job is None:
+            matters = bool(role)
+        else:
+            matters = (
+                job.uses_stations if role == "STATIONS" else not role and bool(job.changed or job.missing)
+            )
+        if matters:
+            self.inputs_changed()
+
     def inputs_changed(self) -> None:
         """Mark the result on show, and any that is under way, as out of date."""
-        if self._is_writing:  # a result does not outdate itself
-            return
         self._changes += 1
         if self.task is not None and not self.is_stale:
             self.is_stale = True
-            self.result.mark_stale()
-        self._enable()
+            self.verdict_box.show_text(tr("Out of date: an input or an option has changed. Run again."))
+            self.result.layers.mark_stale()
+        self.buttons.offer(None)
 
     def data_changed(self) -> None:
-        self.known_point.refresh()
-        self.inputs_changed()
+        if self.job is None or self.job.uses_stations:
+            self.workspace.runner.cancel()
+            self.inputs_changed()
+        elif self.task is not None and not self.is_stale:
+            self.buttons.offer(self.finished)
+        self._show_decisions()
 
     # Running
 
     def run(self) -> None:
-        run = Run(self.workspace, self.chosen, self.known_point.value() if self.chosen.has_datum else None)
+        if imported_layers.needs_sections(self.workspace.data, self.chosen.id):
+            show_failure = partial(self._show, self._changes)
+            Run(self.workspace, imported_layers.SECTIONS).start_for_sections(self.run, show_failure)
+            return
+        run = Run(self.workspace, self.chosen)
         self.workspace.data.setCollapsed(True)
         self.inputs_changed()
         run.start(partial(self._show, self._changes))
+        self._is_running = True
+        self.verdict_box.show_text(tr("Computing…"))
+
+    def _show_idle(self, is_busy: bool) -> None:
+        """Say that a run is over, for when it was cancelled. One that has finished then shows its verdict."""
+        if self._is_running and not is_busy:
+            self._is_running = False
+            self.verdict_box.show_text(tr("Cancelled. Press Run to start again."))
 
     def _show(self, changes: int, finished: Finished) -> None:
         """Show a finished run. `changes` is the count of changes to the inputs when it began."""
-        self.task = finished.task
+        self.finished = finished
         self.is_stale = False
-        self._has_sections = finished.sections is not None
-        if finished.task is None:
+        self._diagnoses = diagnoses_of(finished, self.decisions) if changes == self._changes else []
+        task = finished.task
+        if task is None:
+            self.verdict_box.show_text(tr("There is no result."), RED, self._diagnoses)
             self.result.show_failure(finished.findings)
         else:
-            self.result.show_result(finished.task, finished)
-        self._enable()
-        if changes != self._changes:  # while it ran
-            self.inputs_changed()
-
-    def open_files(self, files: Sequence[Path]) -> None:
-        runs = self.result.outputs.get(RUNS) if self._has_sections and not self.is_stale else None
-        FieldJob(self.workspace, files, runs, self._adjust).start()
-
-    def _add_files(self) -> None:
-        origin = origin_of_job(self.workspace)
-        if origin is not None and (more := ask_for_field_files(self)):
-            self.open_files(origin.with_more(more))
-
-    def _edit_import(self) -> None:
-        if self._ask_options(IMPORT, IMPORT_OPTIONS):
-            self.workspace.state_changed.emit()
-            if (origin := origin_of_job(self.workspace)) and origin.files:
-                self.open_files(origin.with_more([]))
-
-    def _adjust(self, name: str) -> None:
-        """Choose the computation of that name for a job that was just imported, and run it."""
-        self.known_point.refresh()
-        widgets.set_value(self.computation, name)
-        self.run()
-
-    # What to do with a result
-
-    def _enable(self) -> None:
-        """Enable the buttons and menu entries that the result on show allows."""
-        shown = self.result.shown
-        is_current = self.task is not None and not self.is_stale and shown is not None
-        source = None if shown is None else self._observations(shown)
-        is_of_layer = (
-            shown is not None
-            and bool(shown.output.extends)
-            and not (self._has_sections and shown.is_of_lines)
-        )
-        self.report_button.setEnabled(is_current)
-        self.write_button.setEnabled(is_current and source is not None and is_of_layer)
-        self.copy_action.setEnabled(is_current)
-        self.use_action.setEnabled(is_current and source is not None and self._has_ticks(source.id()))
-        origin = origin_of_job(self.workspace)
-        self.add_action.setEnabled(origin is not None and bool(origin.files))
-        self.use_all_action.setEnabled(any(self.workspace.state.use.values()))
-
-    def _has_ticks(self, layer_id: str) -> bool:
-        kept = self.workspace.state.use
-        return bool(kept.get(layer_id) or (self._has_sections and kept.get(sections_key(layer_id))))
-
-    def _open_report(self) -> None:
-        if self.task:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(self.task.results["REPORT"]))
-
-    def _keep_copy(self) -> None:
-        if shown := self.result.shown:
-            layer = keep_copy(shown)
-            self.workspace.messages.tell(tr("The copy is saved in {}.").format(package_of(layer)))
-
-    def _write(self) -> None:
-        """Write the output on show to the layer that it extends, after a preview."""
-        shown = self.result.shown
-        if shown is None or self.is_stale:
-            return
-        target = self.workspace.data.layer(shown.output.extends)
-        keys = [field.name for field in map(shown.table.find, shown.keys) if field is not None]
-        if shown.is_of_lines and "fid" in shown.table.names and not target.isModified():
-            keys = ["fid"]  # a line may have been observed twice
-        is_of_visits = shown.output.repeats_rows and self.workspace.data.layer("LEVELLING") is not None
-        result = first_visits(shown) if is_of_visits else shown.layer
-        self._is_writing = True
+            self.result.show_result(task, finished.findings)
+            verdict = replace(task.result.report.verdict, warnings=len(self.result.findings.serious))
+            self.verdict_box.show_verdict(verdict, self._diagnoses)
+        self.buttons.offer(finished if task else None)
+        self._show_decisions()
+        self.result_changed.emit()
         try:
-            is_written = write_to_layer(
-                self, result, [column.name for column in shown.output.columns], keys, target
-            )
+            if task is not None:
+                self.result.show_on_map(package_for(self.workspace.state, finished.job))
         finally:
-            self._is_writing = False
-        if is_written:
-            self._tell_written(target)
-
-    def _write_use(self) -> None:
-        """Move the user's ticks from the panel's state into the layer's column `use`."""
-        if shown := self.result.shown:
-            data, role = self.workspace.data, self._role(shown)
-            kept = self.workspace.state.use
-            choices = dict(kept.get(data.layer(role).id(), {}))
-            if self._has_sections:
-                choices.update(ticks.of_unticked_sections(self.workspace, self.result.outputs[RUNS]))
-            self._is_writing = True
-            try:
-                layer = write_use(data, role, choices)
-            finally:
-                self._is_writing = False
-            kept.pop(layer.id(), None)  # from now on the column decides
-            if self._has_sections:
-                kept.pop(sections_key(layer.id()), None)
             self.workspace.state_changed.emit()
-            self._enable()
-            self._tell_written(layer)
+            if changes != self._changes:  # while it ran
+                self.inputs_changed()
 
-    def _tell_written(self, layer: Any) -> None:
-        self.workspace.iface.setActiveLayer(layer)  # so that Undo acts on it
-        text = tr("Written to '{}'. Save the layer's edits to keep it.")
-        self.workspace.messages.tell(text.format(layer.name()))
+    def _clear(self) -> None:
+        self.finished = None
+        self.is_stale = False
+        self.result.clear()
+        self.verdict_box.show_text(tr("Open field files, or choose the data and press Run."))
+        self.result_changed.emit()
 
     def reset(self) -> None:
-        self.task = None
-        self.result.clear()
-        self.known_point.refresh()
+        self._clear()
         self._offer_options()

@@ -1,39 +1,75 @@
-"""The layers that show the latest result. A rerun fills the same ones again."""
+"""The layers that show a result. They live in a GeoPackage, and a rerun fills the same ones again."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsMemoryProviderUtils,
-    QgsProject,
-    QgsRectangle,
-    QgsVectorLayer,
-)
+from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 
+from ...computations.framework.outputs import TableOutput
 from ...geodesy.arrays import Array
-from ...geodesy.progress import SILENT
 from ...processing_provider.compat import tr
-from ...processing_provider.saving import features
-from ...processing_provider.styles import apply_style
+from ...processing_provider.saving.features import layout
+from ...processing_provider.saving.geopackages import copy_database
+from ...processing_provider.saving.new_geopackage import update_geopackage
+from ...processing_provider.styles import apply_style, has_own_style
 from ...tables.model.table import Table
 from ...tables.records.sketching import lacks_positions, sketched
 from ..data_box import RESULT_MARK
+from ..job_files import package_of
 from ..workspace import Workspace
+from .framing import Framing
 from .shown_result import ShownOutput
 
 _TITLE = "plumbline/title"
+_GIVEN_NAME = "plumbline/name"
+_IS_LOCAL = "plumbline/local"
+_TABLE = "plumbline/table"
 
 
-def _result_layers() -> dict[str, QgsVectorLayer]:
-    """Return the project's layers that show a result, by their outputs' names."""
+def result_layers() -> list[QgsVectorLayer]:
+    """Return the project's layers that show any result."""
     layers = QgsProject.instance().mapLayers().values()
-    return {layer.customProperty(RESULT_MARK): layer for layer in layers if layer.customProperty(RESULT_MARK)}
+    return [layer for layer in layers if layer.customProperty(RESULT_MARK)]
+
+
+def layers_in(package: Path | None) -> dict[str, QgsVectorLayer]:
+    """Return the result layers of a GeoPackage, by their outputs' names."""
+    own = (layer for layer in result_layers() if package and package_of(layer) == package)
+    return {layer.customProperty(RESULT_MARK): layer for layer in own}
+
+
+def copy_package(old: Path, new: Path) -> None:
+    """Copy a GeoPackage of results, and have its layers show the copy."""
+    layers = layers_in(old)
+    copy_database(old, new)
+    for layer in layers.values():
+        _open_anew(layer, new)
+
+
+def _open_anew(layer: QgsVectorLayer, package: Path) -> None:
+    """Have a layer open its table in a GeoPackage, and keep its style and CRS."""
+    crs = layer.crs()
+    source = f"{package}|layername={layer.customProperty(_TABLE)}"
+    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+    layer.setCrs(crs)
+
+
+def _table_name(output: TableOutput) -> str:
+    return re.sub(r"\W+", "_", output.label.lower())
+
+
+def _rename(layer: QgsVectorLayer, name: str) -> None:
+    """Name a layer, unless the user has given it a name of their own."""
+    if layer.name() == layer.customProperty(_GIVEN_NAME, layer.name()):
+        layer.setName(name)
+        layer.setCustomProperty(_GIVEN_NAME, name)
 
 
 class ResultLayers:
@@ -42,91 +78,106 @@ class ResultLayers:
     def __init__(self, workspace: Workspace, selected: Callable[[str, list[int]], None]) -> None:
         self._workspace = workspace
         self._selected = selected
-        self._fids: dict[str, list[int]] = {}  # by the output's name
+        self._layer_ids: dict[str, str] = {}  # by the output's name
+        self._fids: dict[str, list[int]] = {}
         self._connections: list[Any] = []
+        self._package: Path | None = None
+        self.framing = Framing(workspace)
         self.is_sketch = False
 
     def layer(self, name: str) -> QgsVectorLayer | None:
-        return _result_layers().get(name)
+        return QgsProject.instance().mapLayer(self._layer_ids.get(name, ""))
 
-    def show(self, outputs: Mapping[str, ShownOutput]) -> None:
-        """Fill a layer for each output that has geometry. A network without positions is sketched."""
+    @property
+    def shown(self) -> dict[str, QgsVectorLayer]:
+        """The layers of the result on show, by their outputs' names."""
+        return {name: layer for name in self._layer_ids if (layer := self.layer(name)) is not None}
+
+    @property
+    def is_local(self) -> bool:
+        """Whether a result in the project lies on a local grid, and so far from any terrain."""
+        return any(layer.customProperty(_IS_LOCAL) in (True, "true") for layer in result_layers())
+
+    def show(self, outputs: Mapping[str, ShownOutput], package: Path) -> None:
+        """Save the outputs in a GeoPackage, and show the main ones, as a sketch if they lack positions."""
+        self.let_go()
         tables = {name: shown.table.data for name, shown in outputs.items()}
-        inputs = {name: shown.table for name, shown in outputs.items()}
+        inputs = {name: shown.table for name, shown in outputs.items() if shown.output.by_default}
         self.is_sketch = lacks_positions(inputs)
         if self.is_sketch:
-            tables = {name: replace(tables[name], shapes=shapes) for name, shapes in sketched(inputs).items()}
-        drawn = {name: table for name, table in tables.items() if table.shapes and any(table.shapes.wkb)}
-        self._disconnect()
-        self._remove([layer for name, layer in _result_layers().items() if name not in drawn])
-        self._fids = {}
+            tables |= {
+                name: replace(tables[name], shapes=shapes) for name, shapes in sketched(inputs).items()
+            }
+        drawn = [name for name in inputs if (shapes := tables[name].shapes) and any(shapes.wkb)]
+        wanted = {name: _table_name(outputs[name].output) for name in drawn}
+        earlier = layers_in(package)
+        kept = {name: old for name, old in earlier.items() if old.customProperty(_TABLE) == wanted.get(name)}
+        self._remove([layer for name, layer in earlier.items() if name not in kept])
+        update_geopackage(package, {_table_name(outputs[name].output): tables[name] for name in tables})
         for name in sorted(drawn, key=lambda name: -outputs[name].output.geometry):  # points go on top
-            self._show_one(outputs[name], drawn[name])
-        bring_into_view = self._workspace.messages.guarded(self._bring_into_view)
+            layer = kept[name] if name in kept else self._new_layer(outputs[name].output, package)
+            self._fill(layer, outputs[name], tables[name], package, is_new=name not in kept)
+        is_new = package != self._package
+        self._package = package
+        if is_new:
+            self._hide_other_results()
+        bring_into_view = self._workspace.messages.guarded(partial(self.bring_into_view, is_new))
         QTimer.singleShot(50, bring_into_view)  # after QGIS's own zoom
 
-    def _show_one(self, shown: ShownOutput, table: Table) -> None:
-        name = shown.output.name
-        layer = self._emptied_layer(name, table)
-        features.add_features(layer.dataProvider(), table, SILENT)
-        layer.updateExtents()
-        title = tr(shown.output.label)
-        layer.setCustomProperty(_TITLE, tr("{} (sketch)").format(title) if self.is_sketch else title)
-        layer.setName(layer.customProperty(_TITLE))
-        apply_style(shown.output.style, layer, shown.table.length_unit)
-        source = self._workspace.data.layer(shown.output.extends)
-        if source is not None and source.labelsEnabled() and not self.is_sketch:
-            layer.setLabelsEnabled(False)  # else each station would be named twice
-        layer.triggerRepaint()
-        self._fids[name] = sorted(layer.allFeatureIds())
-        self._connections.append(
-            self._workspace.on(layer.selectionChanged, lambda: self._report_selection(name))
-        )
+    def bring_into_view(self, is_new: bool = False) -> None:
+        self.framing.show_result(list(self.shown.values()), is_new)
 
-    def _emptied_layer(self, name: str, table: Table) -> QgsVectorLayer:
-        """Return the output's layer, without features and with the table's fields. It is made if need be."""
-        fields, wkb_type, crs = features.layout(table)
-        layer = self.layer(name)
-        if layer is not None and layer.wkbType() == wkb_type:
-            layer.removeSelection()
-            provider = layer.dataProvider()
-            provider.truncate()
-            provider.deleteAttributes(provider.attributeIndexes())
-            provider.addAttributes(list(fields))
-            layer.updateFields()
-            layer.setCrs(crs)
-            return layer
-        self._remove([] if layer is None else [layer])
-        layer = QgsMemoryProviderUtils.createMemoryLayer(name, fields, wkb_type, crs)
-        layer.setCrs(crs)
-        layer.setReadOnly(True)
-        layer.setCustomProperty(RESULT_MARK, name)
-        layer.setCustomProperty("skipMemoryLayersCheck", 1)  # a run brings it back
-        QgsProject.instance().addMapLayer(layer, False)
-        QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
+    def _new_layer(self, output: TableOutput, package: Path) -> QgsVectorLayer:
+        """Add a layer for an output to the project, in the group of its GeoPackage."""
+        project = QgsProject.instance()
+        options = QgsVectorLayer.LayerOptions(project.transformContext(), False)
+        options.skipCrsValidation = True
+        layer = QgsVectorLayer(f"{package}|layername={_table_name(output)}", output.name, "ogr", options)
+        layer.setCustomProperty(RESULT_MARK, output.name)
+        layer.setCustomProperty(_TABLE, _table_name(output))
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)  # saving the project makes it last
+        root = project.layerTreeRoot()
+        group = root.findGroup(package.stem)
+        if group is None:
+            group = root.insertGroup(0, package.stem)
+        project.addMapLayer(layer, False)
+        group.insertLayer(0, layer)
+        group.setExpanded(True)
         return layer
 
-    def _bring_into_view(self) -> None:
-        """Zoom to the result, unless it is already in view at a useful scale."""
-        canvas = self._workspace.canvas
-        extent = QgsRectangle()
-        extent.setMinimal()
-        for layer in _result_layers().values():
-            to_map = QgsCoordinateTransform(
-                layer.crs(), canvas.mapSettings().destinationCrs(), QgsProject.instance()
-            )
-            try:
-                extent.combineExtentWith(to_map.transformBoundingBox(layer.extent()))
-            except QgsCsException:
-                return
-        in_view = canvas.extent()
-        share = max(
-            extent.width() / max(in_view.width(), 1e-12), extent.height() / max(in_view.height(), 1e-12)
+    def _fill(
+        self, layer: QgsVectorLayer, shown: ShownOutput, table: Table, package: Path, is_new: bool
+    ) -> None:
+        """Have a layer show its table as it is now. A style that the user has changed stays."""
+        name = shown.output.name
+        keeps_style = not is_new and has_own_style(layer)
+        if not is_new:
+            layer.removeSelection()
+            _open_anew(layer, package)
+        *_, crs = layout(table)
+        layer.setCrs(crs)
+        layer.setCustomProperty(_IS_LOCAL, not crs.isValid())
+        layer.setReadOnly(True)  # the next run would overwrite any edit
+        title = tr(shown.output.label)
+        layer.setCustomProperty(_TITLE, tr("{} (sketch)").format(title) if self.is_sketch else title)
+        _rename(layer, layer.customProperty(_TITLE))
+        if not keeps_style:
+            apply_style(shown.output.style, layer, shown.table.length_unit, with_labels=is_new)
+        source = self._workspace.data.layer(shown.output.extends)
+        if is_new and source is not None and source.labelsEnabled() and not self.is_sketch:
+            layer.setLabelsEnabled(False)  # else each station would be named twice
+        layer.triggerRepaint()
+        self._layer_ids[name] = layer.id()
+        self._fids[name] = _fids_by_row(layer, table)
+        self._connections.append(
+            self._workspace.on(layer.selectionChanged, partial(self._report_selection, name))
         )
-        is_seen = in_view.intersects(extent) and 0.02 < share < 50 and not 0.9 < share <= 1
-        if not is_seen and max(extent.width(), extent.height()) > 0:
-            canvas.setExtent(extent.buffered(0.12 * max(extent.width(), extent.height())))
-        canvas.refresh()
+
+    def _hide_other_results(self) -> None:
+        root = QgsProject.instance().layerTreeRoot()
+        for layer in result_layers():
+            if (node := root.findLayer(layer.id())) is not None:
+                node.setItemVisibilityChecked(layer.id() in self._layer_ids.values())
 
     def _report_selection(self, name: str) -> None:
         layer = self.layer(name)
@@ -136,33 +187,35 @@ class ResultLayers:
 
     def select(self, name: str, rows: Array) -> None:
         """Select these rows in one output's layer, and nothing in the others."""
-        for output, layer in _result_layers().items():
-            is_meant = output == name and output in self._fids
-            layer.selectByIds([self._fids[output][row] for row in rows] if is_meant else [])
+        for output, layer in self.shown.items():
+            layer.selectByIds([self._fids[output][row] for row in rows] if output == name else [])
 
     def mark_stale(self) -> None:
-        for layer in _result_layers().values():
-            layer.setName(tr("{} (out of date)").format(layer.customProperty(_TITLE)))
+        for layer in self.shown.values():
+            _rename(layer, tr("{} (out of date)").format(layer.customProperty(_TITLE)))
 
-    def clear(self) -> None:
-        self._disconnect()
-        self._remove([layer for name, layer in _result_layers().items() if name in self._fids])
-        self._fids = {}
-        if _result_layers():
-            QTimer.singleShot(0, self._workspace.messages.guarded(self._remove_leftovers))
+    def let_go(self) -> None:
+        """Stop following the layers. They stay in the project."""
+        while self._connections:
+            self._workspace.off(self._connections.pop())
+        self._layer_ids, self._fids = {}, {}
 
-    def _remove_leftovers(self) -> None:
-        """Remove the result layers of a saved project.
+    def remove_leftovers(self) -> None:
+        """Remove the empty temporary layers in which release 1.1.0 showed its results.
 
         If they were removed while the project is being read, QGIS would crash on saving it.
         """
-        self._remove([layer for name, layer in _result_layers().items() if name not in self._fids])
-
-    def _disconnect(self) -> None:
-        while self._connections:
-            self._workspace.off(self._connections.pop())
+        self._remove([layer for layer in result_layers() if layer.providerType() == "memory"])
 
     def _remove(self, layers: list[QgsVectorLayer]) -> None:
         if layers:
             QgsProject.instance().removeMapLayers([layer.id() for layer in layers])
             self._workspace.canvas.refresh()
+
+
+def _fids_by_row(layer: QgsVectorLayer, table: Table) -> list[int]:
+    """Return the feature id of each row. A column of the table may have become the layer's key."""
+    keys = [layer.fields()[index].name() for index in layer.primaryKeyAttributes()]
+    if keys and keys[0] in table.names and not table.field(keys[0]).empty.any():
+        return list(map(int, table[keys[0]]))
+    return sorted(layer.allFeatureIds())

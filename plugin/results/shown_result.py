@@ -8,11 +8,14 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsVectorLayer
 
+from ...computations.field.outputs import KEY, OUTPUT_CONTROL, OUTPUT_PAIRS, SAME_ENTRY
 from ...computations.framework.lengths import METRES_PER_UNIT
 from ...computations.framework.outputs import TableOutput
+from ...computations.networks.causes import OUTPUT_CAUSES
 from ...geodesy.arrays import Array
+from ...reports.headings import heading_of
 from ...tables.model import columns
-from ...tables.model.column import Column
+from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
 from ...tables.model.input_table import InputTable
 from ...tables.records.amendments import keys_of
 from ..background import AlgorithmTask
@@ -24,6 +27,11 @@ _ANSWERS = (
     "stations",
     "misclosure",
     "dyn_miscl",
+    "h_given",
+    "miss",
+    "difference",
+    "cause",
+    "size",
     "passed",
     "h_ortho",
     "h_adj",
@@ -43,6 +51,13 @@ _ANSWERS = (
 )
 RUNS = "OUTPUT_RUNS"
 LOOPS = "LOOPS"
+_ALSO_LISTED = (LOOPS, OUTPUT_CAUSES.name, OUTPUT_CONTROL.name, OUTPUT_PAIRS.name)
+_FOR_SCRIPTS = (columns.ANGLE_UNIT, KEY, SAME_ENTRY)
+
+
+def is_listed(output: TableOutput) -> bool:
+    """Return whether the panel shows an output's table."""
+    return output.by_default or output.name in _ALSO_LISTED
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +77,9 @@ class ShownOutput:
         unit = METRES_PER_UNIT[task.parameters.get("LENGTH_UNIT", "metres")]
         outputs = {}
         for output in (output for output in task.algorithm.declaration.outputs if output.name in task.layers):
-            data = task.algorithm.tables[output.name]
+            data = task.result.table(output)
+            if data is None or not (len(data) or output.by_default):
+                continue
             chosen_fields = {
                 name: field for name, field in chosen.get(output.extends, {}).items() if field in data.names
             }
@@ -97,7 +114,7 @@ class ShownOutput:
         filled = [
             column for column in self.output.columns if not self.table.data.field(column.name).empty.all()
         ]
-        results = [column for column in filled if column not in (*self.keys, columns.ANGLE_UNIT)]
+        results = [column for column in filled if column not in (*self.keys, *_FOR_SCRIPTS)]
         rank = {name: place for place, name in enumerate(_ANSWERS)}
         return sorted(results, key=lambda column: rank.get(column.name, len(rank)))
 
@@ -116,7 +133,24 @@ class ShownOutput:
         return any(column.name == name for column in self.results)
 
     def heading(self, column: Column) -> str:
-        return f"{column.name} [mm]" if column.is_small else column.name
+        """Return a column's heading in words, with the unit in which it is shown."""
+        unit = "mm" if column.is_small else self._unit(column)
+        return f"{heading_of(column)} [{unit}]" if unit else heading_of(column)
+
+    def _unit(self, column: Column) -> str:
+        if column.unit == "m":
+            return "m" if self.table.length_unit == 1 else "ft"
+        if column.unit not in (ANGLE, SMALL_ANGLE):
+            return column.unit
+        units = (
+            set(self.table.data[columns.ANGLE_UNIT.name])
+            if columns.ANGLE_UNIT.name in self.table.names
+            else ()
+        )
+        if len(units) != 1:
+            return ""
+        (unit,) = units
+        return str(unit or "") if column.unit == ANGLE else "cc" if unit == "gon" else "″"
 
     def numbers(self, column: Column) -> Array:
         """Return a column's values in the unit of its heading."""

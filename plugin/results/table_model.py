@@ -9,16 +9,18 @@ import numpy as np
 from qgis.PyQt.QtCore import QAbstractTableModel, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
+from ...computations.field.outputs import LEFT_OUT
 from ...geodesy.arrays import Array
-from ...processing_provider.compat import tr
-from ...reports.colours import GREY, RED
+from ...reports.colours import GREY
+from ...reports.headings import in_words
 from ...tables.model import columns
 from ...tables.model.column import SMALL_ANGLE, Column
-from ..widgets import localised
+from ..widgets import failure_shade, localised, plain_tip
 from .shown_result import ShownOutput
 
 Role = Qt.ItemDataRole
 _SIGNED_TESTS = ("w_test", "residual", "run_diff", "off_mean")
+_SHORT_HEADING = 8  # letters
 
 
 def _decimals(column: Column) -> int:
@@ -26,6 +28,21 @@ def _decimals(column: Column) -> int:
         return 0
     is_coarse = column.is_small or column.unit in (SMALL_ANGLE, "″", "mGal")
     return 2 if is_coarse or column.name in ("w_test", "redundancy", "robust_w") else 4
+
+
+def _in_two_lines(heading: str) -> str:
+    """Break a long heading at the space that is nearest to its middle."""
+    spaces = [place for place, letter in enumerate(heading) if letter == " "]
+    if len(heading) <= _SHORT_HEADING or not spaces:
+        return heading
+    place = min(spaces, key=lambda place: abs(2 * place - len(heading)))
+    return f"{heading[:place]}\n{heading[place + 1 :]}"
+
+
+def _is_used(shown: ShownOutput) -> Array:
+    if LEFT_OUT in shown.output.columns:
+        return shown.table.data[LEFT_OUT.name] != 1
+    return shown.table.flags(columns.USE) != 0
 
 
 class ResultTable(QAbstractTableModel):
@@ -39,9 +56,9 @@ class ResultTable(QAbstractTableModel):
     def __init__(self, shown: ShownOutput, can_leave_out: bool) -> None:
         super().__init__()
         self.shown = shown
-        self.columns = [*shown.keys, *shown.results]
+        self.columns = [*shown.keys, *(column for column in shown.results if column is not LEFT_OUT)]
         self.order = np.arange(len(shown.table))
-        self.used = shown.table.flags(columns.USE) != 0 if can_leave_out else None
+        self.used = _is_used(shown) if can_leave_out else None
         self._cells = [self._read(column) for column in self.columns]
 
     def _read(self, column: Column) -> Array:
@@ -77,6 +94,8 @@ class ResultTable(QAbstractTableModel):
         else:
             sizes = np.abs(cells) if self.columns[place].name in _SIGNED_TESTS else cells
             rows = np.argsort(-sizes if is_descending else sizes, kind="stable")
+        if place == self.place_of_test and is_descending:  # a wrong face need not have a large residual
+            rows = rows[np.argsort(~self.shown.failed[rows], kind="stable")]
         if self.used is not None:  # so that a row stays in sight when it is unticked
             rows = rows[np.argsort(self.used[rows], kind="stable")]
         self.beginResetModel()
@@ -94,9 +113,8 @@ class ResultTable(QAbstractTableModel):
             return None
         column = self.columns[section]
         if role == Role.ToolTipRole:
-            return column.meaning if column.is_small else column.caption
-        short = {columns.FROM_ID: tr("from"), columns.TO_ID: tr("to"), columns.SET_ID: tr("set")}
-        return short.get(column, self.shown.heading(column)) if role == Role.DisplayRole else None
+            return plain_tip(f"{column.name}: {column.meaning if column.is_small else column.caption}")
+        return _in_two_lines(self.shown.heading(column)) if role == Role.DisplayRole else None
 
     def flags(self, index: Any) -> Any:
         has_box = self.used is not None and index.column() == 0
@@ -115,6 +133,7 @@ class ResultTable(QAbstractTableModel):
         answers: dict[Any, Callable[[int, int], Any]] = {
             Role.DisplayRole: self._text,
             Role.TextAlignmentRole: self._alignment,
+            Role.ToolTipRole: lambda row, place: plain_tip(self._text(row, place)),
             Role.CheckStateRole: self._tick,
             Role.BackgroundRole: self._background,
             Role.ForegroundRole: self._ink,
@@ -124,6 +143,8 @@ class ResultTable(QAbstractTableModel):
     def _text(self, row: int, place: int) -> str:
         cell = self._cells[place][row]
         column = self.columns[place]
+        if (words := in_words(column, cell)) is not None:
+            return words
         if column.kind is str:
             return str(cell)
         return "" if np.isnan(cell) else localised(cell, _decimals(column))
@@ -138,9 +159,7 @@ class ResultTable(QAbstractTableModel):
         return Qt.CheckState.Checked if self.used[row] else Qt.CheckState.Unchecked
 
     def _background(self, row: int, place: int) -> QColor | None:
-        colour = QColor(RED)
-        colour.setAlpha(80)
-        return colour if self.shown.failed[row] else None
+        return failure_shade() if self.shown.failed[row] else None
 
     def _ink(self, row: int, place: int) -> QColor | None:
         return QColor(GREY) if self.used is not None and not self.used[row] else None

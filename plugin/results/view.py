@@ -1,21 +1,21 @@
-"""The verdict, table, chart, findings and map layers of a result. They all select together."""
+"""The table, chart, findings and map layers of a result. They all select together."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeatureRequest
-from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QSplitter, QTableView, QTabWidget, QVBoxLayout, QWidget
 
+from ...computations.field.outputs import LEFT_OUT
 from ...geodesy.arrays import Array, groups
 from ...processing_provider.compat import tr
-from ...reports.colours import GREEN, GREY, ORANGE, RED
 from ...reports.report import Picture
 from ...reports.row_charts import RowChart
 from ...tables.model import columns
@@ -24,7 +24,6 @@ from .. import widgets
 from ..background import AlgorithmTask
 from ..chart_view import ChartView
 from ..data_box import id_text
-from ..runs import SETUPS, Finished
 from ..workspace import Workspace
 from .charts import row_charts
 from .findings_list import FindingsList
@@ -36,16 +35,29 @@ _TALLEST_PICTURE = 4  # inches; the report has the taller ones
 _NO_ROWS = np.zeros(0, dtype=np.int64)
 
 
+def _stacked(top: QWidget, main: QWidget) -> QWidget:
+    both = QWidget()
+    layout = QVBoxLayout(both)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    layout.addWidget(top)
+    layout.addWidget(main, 1)
+    return both
+
+
 class ResultView(QWidget):
-    """Shows a result. `ticked` gives an output, one of its rows and whether to use that row."""
+    """Shows a result. `ticked` gives an output, one of its rows and whether to use that row.
+
+    `row_chosen` gives an output and the one row that is selected in it.
+    """
 
     ticked = pyqtSignal(object, int, bool)
+    row_chosen = pyqtSignal(object, int)
     output_changed = pyqtSignal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.verdict = widgets.text_label()
         self.output = widgets.narrow(QComboBox())
         self.view = widgets.compact(QTableView())
         self.charts = widgets.narrow(QComboBox())
@@ -57,46 +69,43 @@ class ResultView(QWidget):
         self.table: ResultTable | None = None
         self.selected = _NO_ROWS
         self._task: AlgorithmTask | None = None
+        self._wanted: str | None = None
         self._charts: list[RowChart | Picture] = []
         self._is_selecting = False
         self._lay_out()
         workspace.on(self.output.activated, self._show_output)
+        workspace.on(self.output.activated, self._keep_output)
+        workspace.on(self.ticked, self._keep_output)
         workspace.on(self.charts.activated, self._show_chart)
         workspace.on(self.chart.clicked, self._follow_chart, 2)
         workspace.on(self.findings.chosen, self._show_rows_of, 1)
-        workspace.on(self.charts.activated, partial(self.tabs.setCurrentIndex, 0))
         self.clear()
 
     def _lay_out(self) -> None:
         self.view.setMinimumHeight(76)
         self.view.setSortingEnabled(True)
+        self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.view.horizontalHeader().setResizeContentsPrecision(50)
         self.view.horizontalHeader().setMinimumSectionSize(20)
         self.chart.setMinimumHeight(110)
         self.tabs.setDocumentMode(True)
-        self.tabs.addTab(self.chart, tr("Chart"))
+        self.tabs.addTab(_stacked(self.charts, self.chart), tr("Chart"))
         self.tabs.addTab(self.findings, tr("Findings"))
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter = QSplitter(Qt.Orientation.Horizontal)
         splitter.setChildrenCollapsible(False)
-        splitter.addWidget(self.view)
-        splitter.addWidget(self.tabs)
-        splitter.setSizes([130, 180])
+        for place, (part, share) in enumerate(((_stacked(self.output, self.view), 3), (self.tabs, 2))):
+            splitter.addWidget(part)
+            splitter.setStretchFactor(place, share)
+        splitter.setSizes([480, 320])
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(3)
-        layout.addWidget(self.verdict)
-        layout.addLayout(widgets.side_by_side(self.output, self.charts))
-        layout.addWidget(splitter, 1)
+        layout.setContentsMargins(2, 0, 2, 0)
+        layout.addWidget(splitter)
 
     @property
     def shown(self) -> ShownOutput | None:
         return self.outputs.get(self.output.currentData())
 
     # Showing
-
-    def _show_verdict(self, text: str, colour: str) -> None:
-        self.verdict.setText(text)
-        self.verdict.setStyleSheet(f"QLabel {{ border: 2px solid {colour}; border-left-width: 7px }}")
 
     def _list_findings(self, findings: Sequence[Finding], to_front: bool) -> None:
         """List the findings. With `to_front`, their tab comes to the front if any is serious."""
@@ -106,48 +115,51 @@ class ResultView(QWidget):
         self.tabs.setCurrentIndex(int(to_front and serious > 0))
 
     def clear(self) -> None:
+        """Empty the views. The layers stay in the project."""
         self.view.setModel(None)
         self.outputs = {}
-        self.table = self._task = None
+        self.table = self._task = self._wanted = None
         self.output.clear()
         self.charts.clear()
         self.chart.show_chart(None)
-        self.layers.clear()
+        self.layers.let_go()
         self._list_findings([], False)
-        self._show_verdict(tr("Choose the data and press Run, or open field files."), GREY)
 
     def show_failure(self, findings: Sequence[Finding]) -> None:
+        self.layers.mark_stale()
         self.clear()
         self._list_findings(findings, True)
-        self._show_verdict(tr("There is no result. The findings say why."), RED)
 
-    def mark_stale(self) -> None:
-        self._show_verdict(tr("Out of date: an input or an option has changed. Run again."), GREY)
-        self.layers.mark_stale()
-
-    def show_result(self, task: AlgorithmTask, finished: Finished) -> None:
-        """Show a finished run, turning to the last output that has a failed row, if any has."""
-        is_rerun = self._task is not None and self._task.algorithm.name() == task.algorithm.name()
-        wanted = self.output.currentData() if is_rerun else None
+    def show_result(self, task: AlgorithmTask, findings: Sequence[Finding]) -> None:
+        """Show the tables of a run: one with a failed row, else the one that the user has turned to."""
+        if self._task is None or self._task.algorithm.name() != task.algorithm.name():
+            self._wanted = None
         self._task = task
+        self.layers.let_go()
         self.outputs = ShownOutput.all_of(task, self._workspace.state.fields)
-        self.layers.show({name: shown for name, shown in self.outputs.items() if name != LOOPS})
-        if finished.sections is not None:
-            self.outputs[RUNS] = ShownOutput.all_of(finished.sections, {})[RUNS]
-        findings = list(finished.findings)
-        if self.layers.is_sketch:
-            text = tr("most stations have no position, so this is a sketch from the observations alone")
-            findings.append(Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch"))
         self._list_findings(findings, True)
-        verdict = replace(task.algorithm.verdict, warnings=len(self.findings.serious))
-        colour = GREEN if verdict.is_sound else ORANGE
-        self._show_verdict(verdict.line(str(QLocale().decimalPoint())), RED if verdict.has_failed else colour)
         self.output.clear()
         for name, shown in self.outputs.items():
-            self.output.addItem(tr(shown.output.label), name)
-        failing = [name for name, shown in self.outputs.items() if shown.failed.any() and name != LOOPS]
-        widgets.set_value(self.output, failing[-1] if failing and wanted != LOOPS else wanted)
+            self.output.addItem(f"{tr(shown.output.label)} ({len(shown.table)})", name)
+        main = [name for name, shown in self.outputs.items() if shown.output.by_default]
+        failing = [name for name in main if self.outputs[name].failed.any() and name != LOOPS]
+        wants_other = self._wanted in self.outputs and (self._wanted == LOOPS or self._wanted not in main)
+        widgets.set_value(self.output, failing[-1] if failing and not wants_other else self._wanted)
         self._show_output()
+
+    def show_on_map(self, package: Path) -> None:
+        """Save the result in a GeoPackage, and show it as layers."""
+        with self._selecting():
+            self.layers.show(self.outputs, package)
+            if self.shown is not None:
+                self.layers.select(self.shown.output.name, self.selected)
+        if self.layers.is_sketch:
+            text = tr("most stations have no position, so this is a sketch from the observations alone")
+            remark = Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch")
+            self._list_findings([*self.findings.findings, remark], True)
+
+    def _keep_output(self) -> None:
+        self._wanted = self.output.currentData()
 
     def _show_output(self) -> None:
         """Show the chosen output's table, the worst row first, and its charts."""
@@ -156,7 +168,7 @@ class ResultView(QWidget):
             return
         inputs = self._task.algorithm.declaration.tables
         has_use = any(table.name == shown.output.extends and columns.USE in table.columns for table in inputs)
-        can_leave_out = has_use and not shown.output.merges_rows
+        can_leave_out = (has_use and not shown.output.merges_rows) or LEFT_OUT in shown.output.columns
         self.table = ResultTable(shown, can_leave_out or shown.output.name == RUNS)
         self.table.ticked.connect(partial(self.ticked.emit, shown))
         self.view.horizontalHeader().setSortIndicator(self.table.place_of_test, Qt.SortOrder.DescendingOrder)
@@ -168,7 +180,7 @@ class ResultView(QWidget):
             self._workspace.messages.guarded(self._follow_table, 0)
         )
         pictures = [
-            picture for picture in self._task.algorithm.pictures if picture.height <= _TALLEST_PICTURE
+            picture for picture in self._task.result.report.pictures if picture.height <= _TALLEST_PICTURE
         ]
         charts_of_rows = row_charts(shown)
         self._charts = [*charts_of_rows, *pictures]
@@ -184,9 +196,8 @@ class ResultView(QWidget):
     def _fit_columns(self, table: ResultTable) -> None:
         """Fit the columns closer than Qt would, which keeps room for the sorting arrow in every heading."""
         for place in range(table.columnCount()):
-            heading = self.view.fontMetrics().horizontalAdvance(
-                table.headerData(place, Qt.Orientation.Horizontal)
-            )
+            lines = table.headerData(place, Qt.Orientation.Horizontal).splitlines()
+            heading = max(map(self.view.horizontalHeader().fontMetrics().horizontalAdvance, lines))
             arrow = 14 * (place == table.place_of_test)
             self.view.setColumnWidth(place, max(self.view.sizeHintForColumn(place) + 3, heading + 12 + arrow))
 
@@ -224,6 +235,8 @@ class ResultView(QWidget):
             if source is not self._workspace.data:
                 self._select_stations(set(self.shown.stations[rows].ravel().tolist()))
         self._show_chart()
+        if len(rows) == 1:
+            self.row_chosen.emit(self.shown, int(rows[0]))
 
     def _select_in_table(self) -> None:
         """Highlight the selected rows in the table as it is sorted now, and scroll to the first."""
@@ -288,7 +301,7 @@ class ResultView(QWidget):
         name = next(
             (name for name, shown in self.outputs.items() if shown.output.extends == finding.parameter), ""
         )
-        layer = self._workspace.data.layer("LEVELLING" if finding.parameter == SETUPS else finding.parameter)
+        layer = self._workspace.data.layer(finding.parameter)
         if name and not self.outputs[name].output.merges_rows:
             self._turn_to(name)
             self.select(

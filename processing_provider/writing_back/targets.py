@@ -24,9 +24,14 @@ def is_shapefile(layer: QgsVectorLayer) -> bool:
     return "Shapefile" in layer.storageType()
 
 
+def is_rewritten_whole(layer: QgsVectorLayer) -> bool:
+    """Return whether a layer is a workbook or text file, into which nothing can be written safely."""
+    return layer.storageType() in _REWRITTEN_WHOLE
+
+
 def check_writable(target: QgsVectorLayer) -> None:
     """Refuse a layer that is read-only, or that QGIS would rewrite whole."""
-    if target.storageType() in _REWRITTEN_WHOLE:
+    if is_rewritten_whole(target):
         problem = tr(
             "Layer '{}' is a workbook or text file, which QGIS would rewrite whole, without its formulas and "
             "formats. Nothing was changed. Save the result as a file or sheet of its own, which has your "

@@ -1,9 +1,9 @@
-"""Choices that hold for a run without being in the user's table: rows left out, and a known height."""
+"""Choices that hold for a run without being in the user's table: rows left out, and known heights."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -53,23 +53,28 @@ def with_use(choices: Mapping[str, bool], table: InputTable) -> InputTable:
     return with_field(table, "use", Field.of_numbers(use_field.name if use_field else "use", int, used))
 
 
-def with_known_height(station: str, height: float, table: InputTable) -> InputTable:
-    """Return the stations with one of them fixed at `height`, which is in the job's unit.
+def with_known_heights(
+    known: Mapping[str, float], released: Collection[str], table: InputTable
+) -> InputTable:
+    """Return the stations with the `known` ones fixed at those heights, and the `released` ones not fixed.
 
-    Unless other stations are fixed, their rough heights move along with it.
+    The heights are in the job's unit. Unless other stations stay fixed, the rough heights move along with
+    the first known one.
     """
     stations = Stations(table.quietly(), Findings())
-    is_station = stations.ids == station
-    if not is_station.any():
-        raise table.error(
-            [], None, f"the known point '{station}' is not in it", "Choose another.", code="unknown_station"
-        )
-    metres = height * table.length_unit
-    heights = stations.height
-    is_fixed = stations.marked_fixed
-    if not (is_fixed & ~is_station).any():
-        heights = heights + np.nan_to_num(metres - heights[is_station][0])
-    table = with_field(
-        table, "height", Field.of_numbers(_GIVEN_HEIGHT, float, np.where(is_station, metres, heights))
-    )
-    return with_field(table, "fixed", Field.of_numbers(_HELD, int, is_fixed | is_station))
+    heights = stations.height.copy()
+    rows = stations.find(np.array(list(known), dtype=str))
+    if absent := [name for name, row in zip(known, rows) if row < 0]:
+        problem = f"the known point '{absent[0]}' is not in it"
+        raise table.error([], None, problem, "Untick it.", code="unknown_station")
+    is_held_by_height = table.find(columns.FIXED) is None and not known
+    is_fixed = np.isfinite(heights) if is_held_by_height else stations.marked_fixed
+    is_fixed[rows] = False
+    is_fixed &= ~np.isin(stations.ids, list(released))
+    metres = np.array(list(known.values())) * table.length_unit
+    if known and not is_fixed.any():
+        heights += np.nan_to_num(metres[0] - heights[rows[0]])
+    heights[rows] = metres
+    is_fixed[rows] = True
+    table = with_field(table, "height", Field.of_numbers(_GIVEN_HEIGHT, float, heights))
+    return with_field(table, "fixed", Field.of_numbers(_HELD, int, is_fixed))

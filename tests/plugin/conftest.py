@@ -6,7 +6,7 @@ import pytest
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QLocale
+from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtWidgets import QMainWindow
 
 from builders import NORTH, UTM, WEST, write_dem
@@ -30,6 +30,8 @@ class Window:
         self.messages = Messages(self)
         self.dock = Dock(self, self.messages)
         self.workspace = self.dock.workspace
+        self.page = self.dock.compute
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
 
     def mainWindow(self):
         return self._main
@@ -39,6 +41,12 @@ class Window:
 
     def messageBar(self):
         return self.bar
+
+    def addDockWidget(self, area, dock):
+        self._main.addDockWidget(area, dock)
+
+    def removeDockWidget(self, dock):
+        self._main.removeDockWidget(dock)
 
     def setActiveLayer(self, layer):
         pass
@@ -59,7 +67,8 @@ class Window:
         """Wait until no task and no live thread has work left."""
         workers = self.workspace.runner, self.workspace.live, self.dock.plan.network
         deadline = time.monotonic() + 120
-        QgsApplication.processEvents()
+        for _ in range(2):  # a decision starts its run in the next turn
+            QgsApplication.processEvents()
         while any(worker.is_busy for worker in workers):
             assert time.monotonic() < deadline, "The panel is still busy."
             time.sleep(0.002)
@@ -71,6 +80,17 @@ class Window:
         return [
             [model.data(model.index(row, column)) for column in columns] for row in range(model.rowCount())
         ]
+
+    @property
+    def verdict(self):
+        return self.page.verdict_box.verdict.text()
+
+    def heights(self, name="h_adj"):
+        table = self.page.result.outputs["OUTPUT"].table.data
+        return dict(zip(table["id"], table[name]))
+
+    def said(self):
+        return " ".join(item.text() for item in self.bar.items())
 
     def close(self):
         self.dock.shut_down()

@@ -2,7 +2,19 @@
 
 from pathlib import Path
 
-from desktop import FOLDER, click, dock, modal, on_screen, photograph, project, screenshot, settled, until
+from desktop import (
+    FOLDER,
+    click,
+    dock,
+    iface,
+    modal,
+    on_screen,
+    photograph,
+    project,
+    screenshot,
+    settled,
+    until,
+)
 from osgeo import gdal
 from qgis import processing
 from qgis.core import (
@@ -13,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QAction, QTextEdit
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QTextEdit
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -53,7 +65,7 @@ def inputs_of(name, layers):
         return {"SOURCE": of_the_example, "TARGET": only("S8", "S11")}
     if name == "Level files to adjusted heights":
         return {"INPUT": str(Path(__file__).parent.parent / "faults/field/line-misclosure/job.dat")}
-    if name in ("importobservations", "Instrument file to heights"):
+    if name in ("fieldheights", "importobservations", "Instrument file to heights"):
         record = "110002+000000V2 22.322+08500000 31..00+00472700 87..10+00000000"
         (FOLDER / "field.gsi").write_text(f"410001+00000002 42....+000000V1 43....+00000000\n{record}\n")
         return {"INPUT": str(FOLDER / "field.gsi"), "STATIONS": only("V1", "V2")}
@@ -77,6 +89,10 @@ def every_dialog_runs():
         dialog.show()
         yield from on_screen(dialog)
         photograph(f"dialog_{name}", dialog)
+        if name == "heightnetwork":
+            refraction = dialog.mainWidget().wrappers["REFRACTION"].wrappedWidget()
+            assert refraction.currentText() == "Mixed: by set and by line"
+            assert dialog.createProcessingParameters()["REFRACTION"] == "mixed"
         ended = []
         dialog.algorithmFinished.connect(lambda succeeded, _, ended=ended: ended.append(succeeded))
         yield from click(dialog.runButton())
@@ -93,6 +109,24 @@ def every_dialog_runs():
             node.setItemVisibilityChecked(False)
     assert project.mapLayersByName("Sight lines")[-1].renderer().type() == "RuleRenderer"
     project.removeMapLayers(list(set(project.mapLayers()) - before))
+
+
+def the_batch_dialog_and_the_designer_show_choices_in_words():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+
+    registry = QgsApplication.processingRegistry()
+    batch = BatchAlgorithmDialog(registry.createAlgorithmById("plumbline:heightnetwork"), iface.mainWindow())
+    model = QgsProcessingModelAlgorithm()
+    step = ModelerParametersDialog(registry.createAlgorithmById("plumbline:heightnetwork"), model)
+    for dialog in (batch, step):
+        (combo,) = [combo for combo in dialog.findChildren(QComboBox) if combo.findData("hartl") >= 0]
+        assert combo.currentText() == "Mixed: by set and by line"
+        combo.setCurrentIndex(combo.findText("One k for all sights"))
+    assert step.createAlgorithm().parameterSources()["REFRACTION"][0].staticValue() == "common"
+    for dialog in (batch, step):
+        dialog.deleteLater()
+    yield from settled()
 
 
 def models_validate_and_run_in_the_designer():

@@ -196,14 +196,14 @@ def compute_and_write():
     stations.editBuffer().changeAttributeValue(1, stations.fields().indexOf("gravity"), 979_700.0)
     assert page.is_stale
     yield from click(page.run_button)
-    yield from click(page.write_button)
+    yield from click(page.buttons.write_button)
     dialog = yield from modal()
     yield from click(dialog.buttons.button(OK))
     assert abs(stations.getFeature(3)["h_adj"] - 957.17) < 0.05
     yield from pick(page.method, "constant")
     yield from click(page.run_button)
     yield from pick(page.result.output, "OUTPUT")
-    yield from click(page.write_button)
+    yield from click(page.buttons.write_button)
     dialog = yield from modal()
     yield from screenshot("write", dialog)
     assert "13 values overwritten" in dialog.tree.topLevelItem(0).text(1)
@@ -233,7 +233,7 @@ def every_computation():
         page.computation.setCurrentIndex(index)
         iface.messageBar().clearWidgets()
         name = page.computation.currentData()
-        if name in ("stationsites", "quadranglesites"):  # they search for long
+        if name in ("stationsites", "quadranglesites", "fieldheights"):  # they search for long, or need files
             continue
         yield from click(page.run_button)
         if name == "verticaltriangle":  # the example's distances join four stations
@@ -254,11 +254,11 @@ def every_computation():
         yield from screenshot(f"compute_{name}", dock())
     page.computation.setCurrentIndex(page.computation.findData("refractioncoefficients"))
     yield from click(page.run_button)
-    page.copy_action.trigger()
+    page.buttons.copy_action.trigger()
     copies = [*map(layer_named, ("Refraction coefficients", "Refraction coefficients (copy)"))]
     assert [each.renderer().type() for each in copies] == ["RuleRenderer"] * 2
     project.removeMapLayers([each.id() for each in copies])
-    page.computation.setCurrentIndex(0)
+    page.computation.setCurrentIndex(page.computation.findData("heightnetwork"))
 
 
 def plan():
@@ -335,7 +335,7 @@ def problems_are_listed():
     yield from open_tab(page)
     stations.startEditing()
     stations.changeAttributeValue(1, stations.fields().indexOf("id"), "<b>S2</b>")
-    page.computation.setCurrentIndex(0)
+    page.computation.setCurrentIndex(page.computation.findData("heightnetwork"))
     yield from click(page.run_button)
     yield from screenshot("problem")
     assert "unknown station 'S1'" in page.result.findings.item(0).text() and not messages()
@@ -343,7 +343,7 @@ def problems_are_listed():
     stations.setReadOnly(True)
     yield from click(page.run_button)
     yield from pick(page.result.output, "OUTPUT")
-    yield from click(page.write_button)
+    yield from click(page.buttons.write_button)
     assert "read-only" in " ".join(messages())
     stations.setReadOnly(False)
 
@@ -430,7 +430,7 @@ def remove_a_layer_during_a_run():
     go_on.set()
     yield from until(has_no_tasks)
     yield from settled()
-    assert not bands() and dock().workspace.data.layer("STATIONS").name() == "Stations"
+    assert not bands() and dock().workspace.data.layer("STATIONS") is None
 
 
 def change_the_crs_during_a_run():
@@ -466,6 +466,7 @@ def unload_during_a_run():
         and canvas.mapTool() is not tool
         and iface.mainWindow().findChild(QDockWidget, "plumblineDock") is None
     )
+    assert iface.mainWindow().findChild(QDockWidget, "plumblineResults") is None
     assert QgsApplication.processingRegistry().providerById("plumbline") is None
 
 
@@ -482,7 +483,7 @@ def write_and_cancel_on_a_large_layer():
     page.computation.setCurrentIndex(page.computation.findData("orthometric"))
     yield from click(page.run_button)
     for cancels in (True, False):
-        QTimer.singleShot(0, page.write_button.click)
+        QTimer.singleShot(0, page.buttons.write_button.click)
         yield from until(lambda: type(QApplication.activeModalWidget()).__name__ == "WriteDialog")
         QApplication.activeModalWidget().accept()
         yield from until(lambda: isinstance(QApplication.activeModalWidget(), QProgressDialog))

@@ -4,8 +4,6 @@ The expected figures are those that the release showed. The folder was moved aft
 their field file by a path that no longer exists.
 """
 
-from pathlib import Path
-
 import numpy as np
 from desktop import FOLDER, click, dock, messages, open_tab, pick, project, screenshot, until
 from jobs import heights
@@ -38,13 +36,10 @@ def the_stored_job_runs():
     yield from pick(page.result.output, "OUTPUT_SIGHTS")
     unticked = page.result.shown.table.data.take(np.flatnonzero(~page.result.table.used))
     assert [list(unticked[name]) for name in ("from_id", "to_id", "set_id")] == [["P2"], ["P4"], ["2"]]
-    report = Path(page.task.results["REPORT"]).read_text(encoding="utf-8")
-    assert "day1.gsi" in report and "d2ca399f7e69b448" in report  # the file's name and fingerprint
 
 
 def the_stored_plan_is_assessed():
     planner = dock().plan.network
-    dock().workspace.data.choose("STATIONS", None)  # the planner refuses stations without positions
     yield from open_tab(dock().plan)
     yield from until(lambda: planner.session.current)
     yield from screenshot("stored_plan")

@@ -1,5 +1,6 @@
 """The panel's choices, numbers and messages, and what it keeps of them in a project."""
 
+import numpy as np
 import pytest
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
@@ -11,7 +12,6 @@ from plumbline.geodesy.progress import SILENT
 from plumbline.plugin import example, widgets
 from plumbline.plugin.chart_view import _Frame
 from plumbline.plugin.editors import number_text, typed_number
-from plumbline.plugin.job_files import Origin
 from plumbline.plugin.options import OptionsDialog
 from plumbline.plugin.state import PanelState
 from plumbline.plugin.write_dialog import WriteDialog, preview
@@ -64,7 +64,7 @@ def test_a_saved_project_brings_back_every_choice(window, tmp_path):
         "feet",
     ]
     assert state.layers["SIGHTS"] == "" and state.use == {"lines": {"A B": False}}
-    assert window.dock.compute.known_point.value() == ("A", -12.5)
+    assert [(row.name, row.height) for row in window.page.known.rows if row.is_held] == [("A", -12.5)]
     assert window.dock.compute.method.currentData() == "niethammer"
     assert [window.dock.profile.controls[name].value() for name in ("INST_H", "TARGET_H")] == [3, 1.5]
     data.choose("STATIONS", project.addMapLayer(stations((0, 0))))
@@ -81,9 +81,9 @@ def test_the_two_levelling_steps_share_the_tolerance_that_was_set_last():
 
 def test_the_users_option_beats_the_panels_starting_one():
     state = PanelState()
-    assert state.options_of("heightnetwork") == {"REFRACTION": "mixed"}
+    assert state.options_of("heightnetwork")["REFRACTION"] == "mixed"
     state.set_options("heightnetwork", {"REFRACTION": "per_set"})
-    assert state.options_of("heightnetwork") == {"REFRACTION": "per_set"}
+    assert state.options_of("heightnetwork")["REFRACTION"] == "per_set"
 
 
 def test_the_options_dialog_keeps_a_zero_and_refuses_a_number_out_of_range(in_locale):
@@ -96,11 +96,28 @@ def test_the_options_dialog_keeps_a_zero_and_refuses_a_number_out_of_range(in_lo
     assert not dialog.result() and "give a number from -" in dialog.problem.text()
 
 
-def test_a_layer_remembers_its_import():
-    layer, origin = table([{"dh": 1}]), Origin([["Line 2", "is odd", ""]], True, {"day1.gsi": "ab12"})
-    assert Origin.of(layer) is None
-    origin.mark(layer)
-    assert Origin.of(layer) == origin
+def test_a_removed_layer_gives_way_only_to_one_that_is_added_later(window):
+    project, data = QgsProject.instance(), window.workspace.data
+    project.addMapLayer(stations((0, 0), height=[1]))
+    chosen = stations((0, 0), height=[2])
+    chosen.setName("R&D marks")
+    window.choose("STATIONS", chosen)
+    assert data.title() == "Data: R&&D marks"
+    project.removeMapLayer(chosen)
+    window.settle()
+    assert data.layer("STATIONS") is None and data.title() == "Data"
+    later = project.addMapLayer(stations((0, 0), height=[3]))
+    window.settle()
+    assert data.layer("STATIONS") is later
+
+
+def test_the_map_tools_work_beside_stations_without_positions(window):
+    window.choose_dem(np.full((60, 60), 500.0))
+    window.choose("STATIONS", table([{"id": "A", "height": 1}]))
+    heights = []
+    window.workspace.ask(window, lambda scene, _: scene.spot(window.click(200, 200)).height, heights.append)
+    window.settle()
+    assert heights == [pytest.approx(500)] and not window.said()
 
 
 def test_the_example_holds_its_csv_files_and_each_layer_finds_its_role(window, tmp_path):

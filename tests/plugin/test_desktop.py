@@ -19,7 +19,7 @@ from builders import ROOT, mountains, write_dem
 from released_runs import PINNED, jacksboro_dem
 from support import qgis_environment
 
-MODULES = ("dialogs", "jobs", "level_job", "scenarios", "stored_project", "tutorial", "upgrades")
+MODULES = ("dialogs", "jobs", "scenarios", "stored_project", "tutorial", "upgrades")
 HUNG_AFTER = 1500  # seconds
 
 
@@ -89,6 +89,7 @@ SESSIONS = {
             "choices_are_saved_with_the_project stored_settings_open",
             "problems_are_listed",
             "every_dialog_runs",
+            "the_batch_dialog_and_the_designer_show_choices_in_words",
             "models_validate_and_run_in_the_designer",
             "write_and_cancel_on_a_large_layer",
             "cancel_and_stay_responsive",
@@ -102,30 +103,14 @@ SESSIONS = {
         "open_on_a_small_screen",
         (
             "the_example_fits_a_small_screen",
-            """from_a_field_file_to_checked_heights
+            """from_a_field_file_to_written_heights_in_six_clicks
             table_chart_and_map_select_together
-            a_result_goes_out_of_date
             the_job_is_kept_with_the_project""",
-            "a_real_field_file_with_a_blunder",
-            "a_dropped_field_book",
-            "a_wrong_run_and_the_users_own_benchmarks",
+            "real_jobs_come_to_a_sound_result_or_a_next_step",
             "tauern_benchmarks_into_a_geopackage",
             "the_hohe_wand_quadrangle",
         ),
-    ),
-    "level": Session(
-        "open_on_a_small_screen",
-        (
-            """the_report_tells_the_whole_job
-            one_order_holds_for_sections_and_network
-            an_unticked_section_stays_out
-            a_later_file_joins_the_job
-            the_joined_job_is_reopened_and_saved_again
-            a_section_that_is_levelled_again_counts_again
-            orthometric_heights_of_the_sections_are_written_and_kept
-            an_unticked_section_is_written_as_its_setups
-            the_import_has_options""",
-        ),
+        screen="1366x768",
     ),
     "planner": Session(
         "only_a_dem",
@@ -146,7 +131,12 @@ SESSIONS = {
     "tutorial": Session(
         "load_example", ("plan_a_network adjust_the_example check_a_field_file compute_orthometric_heights",)
     ),
-    "de": Session("load_example", ("fits_360_pixels german dark_theme",), language="de"),
+    "de": Session(
+        "load_example",
+        ("fits_360_pixels german dark_theme a_job_in_german",),
+        language="de",
+        screen="1366x768",
+    ),
     "upgrade": Session(
         "the_released_project_opens",
         ("a_reload_keeps_the_settings an_upgrade_runs_the_new_code",),

@@ -74,7 +74,7 @@ def test_residuals_are_in_millimetres_with_their_signs_and_the_worst_first(windo
     assert first[:3] == ["C", "D", "-8.49"] and last[:3] == ["A", "B", "0.00"]
     assert (
         result.table.headerData(result.table.place_of("residual"), Qt.Orientation.Horizontal)
-        == "residual [mm]"
+        == "Residual\n[mm]"
     )
     shaded = [result.table.index(row, 0).data(Qt.ItemDataRole.BackgroundRole) is not None for row in range(6)]
     assert shaded == [True] + [False] * 5  # the neighbours fail their tests too, but the cause explains them
@@ -111,9 +111,44 @@ def test_unticking_a_sorted_row_leaves_out_that_line_and_keeps_it_on_top(window)
     turn_to(result, "OUTPUT")
     assert cells(window, result, "h_adj") == ["100.0000", "101.0000", "102.0000", "103.0000"]
     turn_to(result, "OUTPUT_LEVELLING")
-    window.dock.compute.use_action.trigger()
+    window.dock.compute.buttons.use_action.trigger()
     written = [row["use"] for row in rows_of(window.workspace.data.layer("LEVELLING"))]
     assert written == [None, None, 0, None, None, None]
+
+
+def test_the_button_leaves_out_the_line_that_is_named(window):
+    adjust(window)
+    box = window.page.verdict_box
+    assert "C → D is 12 mm too large" in box.sentence.text() and box.mend_button.text() == "Leave it out"
+    box.mend_button.click()
+    window.settle()
+    assert window.heights() == pytest.approx({"A": 100, "B": 101, "C": 102, "D": 103})
+    window.page.take_back_action.trigger()
+    window.settle()
+    assert window.heights()["D"] == pytest.approx(103.003)
+
+
+def test_the_button_releases_a_layers_wrong_height_which_then_shows_its_miss(window):
+    window.choose(
+        "STATIONS", stations(*CORNERS, id=list("ABCD"), height=[100, 101, 102.3, None], fixed=[1, 1, 1, 0])
+    )
+    lines = [{"from_id": start, "to_id": end, "dh": round(dh), "sd_dh": 0.001} for start, end, dh in LINES]
+    window.choose("LEVELLING", table(lines))
+    compute(window, "levellingnetwork")
+    page = window.page
+    assert page.verdict_box.mend_button.text() == "Release this height"
+    page.verdict_box.mend_button.click()
+    window.settle()
+    assert window.heights()["C"] == pytest.approx(102)
+    assert [(row.name, row.is_held) for row in page.known.rows[:3]] == [
+        ("A", True),
+        ("B", True),
+        ("C", False),
+    ]
+    assert page.known.rows[2].miss == pytest.approx(-300)
+    page.known.given.emit("D", 103.0004)
+    window.settle()
+    assert [window.heights()[name] for name in "ABD"] == [100, 101, 103.0004]
 
 
 def test_the_table_the_map_and_the_stations_select_the_same_line(window):
@@ -161,11 +196,11 @@ def test_refraction_is_charted_against_the_hours_since_the_first_midnight(window
 def test_an_edit_makes_the_result_out_of_date(window):
     adjust(window)
     page = window.dock.compute
-    assert page.write_button.isEnabled() and not page.is_stale
+    assert page.buttons.write_button.isEnabled() and not page.is_stale
     lines = window.workspace.data.layer("LEVELLING")
     lines.startEditing()
     lines.changeAttributeValue(1, lines.fields().indexOf("dh"), 1.5)
-    assert page.is_stale and not page.write_button.isEnabled() and "Out of date" in page.result.verdict.text()
+    assert page.is_stale and not page.buttons.write_button.isEnabled() and "Out of date" in window.verdict
     lines.rollBack()
 
 
@@ -173,7 +208,7 @@ def test_a_copy_has_the_results_rows_even_where_their_fids_repeat(window, tmp_pa
     result = adjust(window, fid=[7, 7, 3, None])
     turn_to(result, "OUTPUT")
     first, second = keep_copy(result.shown), keep_copy(result.shown)
-    assert first.source() != second.source() and len(list(tmp_path.glob("*.gpkg"))) == 2
+    assert first.source() != second.source() and len(list(tmp_path.glob("adjusted*.gpkg"))) == 2
     rows = rows_of(second)
     assert [row["h_adj"] for row in rows] == pytest.approx([100, 101, 101.997, 103.003])
     assert [row["fid"] for row in rows] == [7, 7, 3, None]

@@ -4,7 +4,6 @@ from desktop import (
     click,
     dock,
     iface,
-    modal,
     open_tab,
     pick,
     project,
@@ -13,7 +12,7 @@ from desktop import (
     settled,
     until,
 )
-from jobs import OK, ROOT, heights, open_by_the_button, type_into, untick_first_row
+from jobs import ROOT, give_height, heights, mend, open_by_the_button, verdict
 from qgis.core import QgsVectorLayer
 
 
@@ -50,17 +49,11 @@ def check_a_field_file():
     project.clear()
     page = dock().compute
     yield from open_by_the_button(ROOT / "examples/field/day1.gsi")
-    yield from pick(page.known_point.station, "P1")
-    yield from type_into(page.known_point.height_box, "250")
+    yield from give_height("P1", "250")
     yield from screenshot("heights")
-    yield from untick_first_row(page.result)
-    assert page.result.verdict.text().startswith("Sound") and abs(heights()["P5"] - 258.3) < 0.001
-    yield from pick(page.result.output, "OUTPUT")
-    yield from click(page.write_button)
-    dialog = yield from modal()
-    yield from click(dialog.buttons.button(OK))
-    stations = dock().workspace.data.layer("STATIONS")
-    assert stations.commitChanges() and "h_adj" in stations.fields().names()
+    yield from mend("Leave it out")
+    assert verdict().startswith("Sound") and abs(heights()["P5"] - 258.3) < 0.001
+    assert page.result.layers.layer("OUTPUT").featureCount() == 5
 
 
 def compute_orthometric_heights():

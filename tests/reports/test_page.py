@@ -113,9 +113,23 @@ def test_remarks_are_the_lesser_findings_that_are_not_shown_elsewhere():
     assert re.findall("<p>(.*?)</p>", page.html()) == ["B: second."]
 
 
-def test_the_classes_of_a_map_hold_every_value_in_equal_numbers():
+def test_the_classes_of_a_map_have_round_limits_and_alike_values_share_one():
     values = np.r_[np.linspace(100.7, 250.7, 1001), np.nan]
-    assert class_limits(values, 5) == [100, 130, 160, 190, 220, 260]
+    assert class_limits(values, 5) == [100, 150, 200, 250, 300]
+    assert class_limits(np.array([-0.031, 0.012]), 5) == [-0.04, -0.02, 0, 0.02]
+    assert class_limits(np.array([0.00238, 0.00243]), 5, 1e-4) == [0.0023, 0.0025]
+    assert class_limits(np.array([0.2, 0.3, 0.5, 0.6, 70]), 5, 0.01) == [0, 1, 10, 100]
+
+
+def test_the_classes_of_a_map_hold_every_value():
+    random = np.random.default_rng(3)
+    for _ in range(300):
+        values = 10 ** random.uniform(-4, 3) * (
+            random.normal(size=9) ** random.integers(1, 7) + random.integers(3)
+        )
+        limits = class_limits(values, 5)
+        assert limits[0] <= values.min() and values.max() <= limits[-1]
+        assert 2 <= len(limits) <= 7 and limits == sorted(set(limits))
 
 
 def test_the_manual_shows_angle_brackets():

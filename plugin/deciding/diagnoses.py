@@ -1,0 +1,90 @@
+"""What a result asks of the user: each fault in a sentence, with the steps that would mend it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from qgis.PyQt.QtCore import QLocale
+
+from ...computations.field import outputs, roles
+from ...computations.field.proposals import NAMESAKE
+from ...geodesy.errors import listing
+from ...processing_provider.compat import tr
+from ...reports.causes import Fault, length_text
+from ...tables.model import columns
+from ...tables.model.findings import Finding, Severity
+from ..background import AlgorithmTask
+from ..runs import Finished, faults_of
+from .decisions import Decisions, Step
+from .of_job import JobDecisions
+
+_MOST_NAMED = 4
+_MOST_RIVALS = 30  # in a menu
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A `sentence` on what may be wrong, its `details`, and the `steps` of which one may mend it."""
+
+    sentence: str
+    details: str = ""
+    steps: tuple[Step, ...] = ()
+
+
+def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
+    """Return the faults, the likeliest first, and then the points that may be one.
+
+    Without either, the gravest finding says what to do next.
+    """
+    task = finished.task
+    diagnoses = [] if task is None else [_of_fault(fault, decisions, task) for fault in faults_of(task)]
+    pairs = task.result.table(outputs.OUTPUT_PAIRS) if task and finished.job else None
+    if task is not None and pairs is not None and isinstance(decisions, JobDecisions):
+        closing = [row for row, reason in enumerate(pairs[outputs.REASON.name]) if reason != NAMESAKE]
+        diagnoses += [of_pair(task, row, decisions) for row in closing]
+    serious = [finding for finding in finished.findings if finding.severity is not Severity.INFO]
+    serious.sort(key=lambda finding: finding.severity is not Severity.ERROR)
+    is_local = [finding for finding in finished.findings if finding.code == "local_heights"]
+    return diagnoses or [_of_finding(finding, finished) for finding in dict.fromkeys([*serious, *is_local])]
+
+
+def _of_fault(fault: Fault, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:
+    mark = str(QLocale().decimalPoint())
+    place = fault.likeliest.place
+    details = f"{place}. {fault.remedy()}" if place.records or place.rows else fault.remedy()
+    if len(fault.rivals) == 1:
+        step = decisions.mend(fault.likeliest, task)
+        return Diagnosis(fault.sentence(mark), details, (step,) if step else ())
+    steps = []
+    for rival in fault.rivals[:_MOST_RIVALS]:
+        if step := decisions.mend(rival, task):
+            steps.append(Step(f"{step.text}: {rival.subject()}", step.take))
+    others = tr("The data fit {} causes equally well.").format(len(fault.rivals))
+    likeliest = Fault((fault.likeliest,)).sentence(mark)
+    return Diagnosis(tr("Perhaps: {}").format(likeliest), f"{others} {fault.remedy()}", tuple(steps))
+
+
+def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis:
+    """Return the proposal to join the two points in a row of OUTPUT_PAIRS."""
+    pairs = task.result.output_pairs
+    names = pairs[columns.FROM_ID.name][row], pairs[columns.TO_ID.name][row]
+    difference = pairs[outputs.DIFFERENCE.name][row] * task.result.length_unit
+    size = length_text(difference, str(QLocale().decimalPoint()))
+    details = "" if math.isnan(difference) else tr("Their heights differ by {}.").format(size)
+    step = decisions.join(pairs[outputs.SAME_ENTRY.name][row])
+    return Diagnosis(tr("{} may be {} again.").format(*names), details, (step,))
+
+
+def _of_finding(finding: Finding, finished: Finished) -> Diagnosis:
+    """Return a finding as the next step, in the reader's language if it is one of a job's usual ones."""
+    if finding.code == "local_heights":
+        return Diagnosis(tr("The heights are local."), tr("Type a known height for each part below."))
+    if finding.code == "unchecked" and finished.job and finished.task:
+        points = finished.task.result.output
+        is_open = (points[outputs.CHECKED.name] == 0) & (points[outputs.ROLE.name] != roles.SIDE_SHOT)
+        is_open &= points[columns.SD_H.name] > 0
+        names = listing(points[columns.ID.name][is_open], _MOST_NAMED) or tr("any point")
+        remedy = tr("Close each line or traverse on a known point, or observe it again.")
+        return Diagnosis(tr("Nothing checks the height of {}.").format(names), remedy)
+    return Diagnosis(f"{finding.subject}: {finding.text}.", finding.remedy)
