@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray  # from numpy 1.21
+
+    Array = NDArray[Any]
+else:
+    Array = np.ndarray
 Key = TypeVar("Key", bound=Hashable)
 
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QEvent, QRectF, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPalette
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QWidget
 
-from ..reports.charts import Chart, chart_style
+from ..reports.charts import Chart, chart_style, draw_on
 from .background import Live
 
 LEAST_HEIGHT = 170
@@ -84,7 +84,7 @@ class ChartView(QWidget):
                     (max(width, 200) / _DPI, max(height, 110) / _DPI), _DPI * ratio, constrained_layout=True
                 )
                 canvas = FigureCanvasAgg(figure)
-                chart(figure)
+                draw_on(figure, chart)
                 _wrap_upright_labels(figure)
                 canvas.draw()
             pixels = canvas.buffer_rgba()
@@ -109,7 +109,7 @@ class ChartView(QWidget):
         with chart_style():
             figure = Figure((8, 3.6), constrained_layout=True)
             if self.chart is not None:
-                self.chart(figure)
+                draw_on(figure, self.chart)
             figure.savefig(path, dpi=200)
 
     def paintEvent(self, event: Any) -> None:

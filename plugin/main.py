@@ -54,7 +54,7 @@ class PlumblinePlugin:
         """Show or hide the panel, building it on first use."""
         if self.dock is not None:
             self.dock.toggleUserVisible()
-        elif lacking := missing(("scipy", "pyproj", "matplotlib")):
+        elif lacking := missing(("numpy", "scipy", "pyproj", "matplotlib")):
             self.messages.fail(install_advice(lacking))
         else:
             from .dock import Dock  # only now, so that QGIS starts as quickly as without it

@@ -25,7 +25,7 @@ from ..computations.framework.result import Result, start_job
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
 from ..geodesy.progress import Progress
-from ..reports.libraries import ROOT, install_advice
+from ..reports.libraries import ROOT, install_advice, too_old
 from ..tables.model.findings import Finding, Findings, Refusal, Severity
 from . import definitions
 from .arguments import Arguments
@@ -52,6 +52,10 @@ def _plain_errors() -> Iterator[None]:
     except ModuleNotFoundError as error:
         library, *_ = str(error.name).split(".")
         raise QgsProcessingException(install_advice([library])) from None
+    except (ImportError, AttributeError, TypeError):  # how a library fails that lacks something newer
+        if old := too_old():
+            raise QgsProcessingException(install_advice(old)) from None
+        raise
     except MemoryError:
         raise QgsProcessingException(
             tr("There is not enough memory. Use fewer stations at a time.")

@@ -13,7 +13,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..reports import language
-from ..reports.libraries import LIBRARIES, ROOT, install_advice, missing
+from ..reports.libraries import LIBRARIES, ROOT, install_advice, missing, too_old
 from .compat import tr
 
 
@@ -57,7 +57,10 @@ def _ids() -> list[str]:
 
 
 def _algorithms() -> list[QgsProcessingAlgorithm]:
-    """Return every algorithm, or stand-ins for them if a library is missing."""
+    """Return every algorithm, or stand-ins for them if a library is missing or too old."""
+    if too_old(("numpy", "scipy", "pyproj")):  # which every algorithm needs
+        advice = install_advice(missing())
+        return [Unavailable(name, advice) for name in _ids()]
     try:
         from ..computations.registry import COMPUTATIONS
         from .algorithm import ComputationAlgorithm

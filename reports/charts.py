@@ -49,10 +49,7 @@ def _fonts() -> list[str]:
 
 @contextmanager
 def chart_style(ink: str = "#222222", paper: str = "white") -> Iterator[None]:
-    """Apply the look of all charts, which must be drawn and saved within this context.
-
-    It also keeps a $ in a user's text from starting a formula.
-    """
+    """Apply the look of all charts, which must be drawn with `draw_on` and saved within this context."""
     import matplotlib
 
     inked = ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color")
@@ -79,6 +76,38 @@ def chart_style(ink: str = "#222222", paper: str = "white") -> Iterator[None]:
         yield
 
 
+def _literal(text: str) -> str:
+    """Keep a $ in a user's text from starting a formula. From matplotlib 3.6, the style sees to that."""
+    import matplotlib
+
+    return text if "text.parse_math" in matplotlib.rcParams else text.replace("$", r"\$")
+
+
+def draw_on(figure: Any, chart: Chart) -> None:
+    """Draw a chart on a figure, with every text as it is written."""
+    from matplotlib.text import Text
+
+    chart(figure)
+    for text in set(figure.findobj(Text)):
+        text.set_text(_literal(text.get_text()))
+
+
+def label_ticks(axis: Any, places: Array, labels: Sequence[str] | Array, rotation: float = 0) -> None:
+    """Put ticks with these labels at these places of an axis."""
+    axis.set_ticks(places)
+    axis.set_ticklabels([_literal(str(label)) for label in labels], rotation=rotation)
+
+
+def label_panels(panels: Sequence[Any], label: str) -> None:
+    """Write one label beside the vertical axes of panels that stand above each other."""
+    figure = panels[0].figure
+    if hasattr(figure, "supylabel"):  # from matplotlib 3.4
+        figure.supylabel(label, fontsize=9)
+    else:
+        middle = panels[len(panels) // 2]
+        middle.set_ylabel(f"{label}\n{middle.get_ylabel()}".strip())
+
+
 def image_address(draw: Chart, height: float) -> str:
     """Draw a chart that is `height` inches high, and return it as a data URL.
 
@@ -92,7 +121,7 @@ def image_address(draw: Chart, height: float) -> str:
     with chart_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(_WIDTH, height), constrained_layout=True)
-        draw(figure)
+        draw_on(figure, draw)
         if not any(_OTHER_SCRIPTS.search(text.get_text()) for text in figure.findobj(Text)):
             figure.savefig(image, format="png", dpi=_DOTS_PER_INCH)
             return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
@@ -112,7 +141,7 @@ def _name_points(axes: Any, names: Sequence[str] | Array, values: Array) -> None
     width = axes.figure.get_figwidth()
     is_crowded = sum(map(len, names)) > _LETTERS_PER_INCH * width
     if len(names) <= _TICKS_PER_INCH * width and not (is_crowded and max(map(len, names)) > _LONGEST_UPRIGHT):
-        axes.set_xticks(np.arange(len(names)) + 1, names, rotation=90 if is_crowded else 0)
+        label_ticks(axes.xaxis, np.arange(len(names)) + 1, names, rotation=90 if is_crowded else 0)
         return
     axes.set_xlabel(tr("Number in the table"))
     axes.locator_params(axis="x", integer=True)

@@ -13,6 +13,7 @@ from ..geodesy.numbering import number_rows
 from ..tables.model import columns
 from ..tables.records.sights import Sights
 from . import charts
+from .charts import label_panels, label_ticks
 from .language import tr
 from .report import Numbers, Report
 
@@ -74,10 +75,10 @@ def refraction_course(report: Report, sights: Sights, values: Array, errors: Arr
                 name = f" {sights.labels[line[0]]}"  # matplotlib hides a label that starts with _
                 axes.errorbar(place[line], values[line], np.nan_to_num(errors[line]), label=name, **style)
             axes.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
-        figure.supylabel(tr(label), fontsize=9)
+        label_panels(panels, tr(label))
         panels[-1].set_xlabel(tr("Time of day [h]") if is_timed else tr("Set"))
         if is_timed and 6 < np.ptp(place) < 72:
             hours = np.arange(np.ceil(place.min() / 3) * 3, place.max(), 3)
-            panels[-1].set_xticks(hours, [f"{hour % 24:.0f}" for hour in hours])
+            label_ticks(panels[-1].xaxis, hours, [f"{hour % 24:.0f}" for hour in hours])
 
     report.chart("The course of refraction", draw, 0.8 + 1.4 * len(observers))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..geodesy.arrays import Array, number_keys
 from ..geodesy.terrain.zones import Zones
+from .charts import label_ticks
 from .language import tr
 
 
@@ -32,7 +33,7 @@ def draw_rose(title: str, zones: Zones, corrections: Array, figure: Any) -> None
         mesh = rose.pcolormesh(
             *edges, shares[None], cmap="viridis_r", vmin=0, vmax=max(corrections.max(), 1e-6)
         )
-    rose.set_xticks(np.arange(4) * np.pi / 2, ["N", "E", "S", "W"])
+    label_ticks(rose.xaxis, np.arange(4) * np.pi / 2, ["N", "E", "S", "W"])
     rose.set_yticks([])
     figure.colorbar(mesh, ax=rose, label="mGal", shrink=0.8)
     draw_rings(figure.add_subplot(1, 2, 2), names, np.bincount(ring, corrections))
