@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -22,6 +23,8 @@ WGS84 = "EPSG:4326"
 MOST_PAIRS = 2_000_000
 _ARRAYS = ("x", "y", "longitude", "latitude")
 _GREATEST_AZIMUTH = 6 * np.pi  # sums of angles pass a full turn; beyond three they are degrees
+_LIKE_WGS84 = 2.5  # metres, by which the major semi-axes of satellite datums differ
+_NO_SHIFT = 1e-8  # degrees, or a millimetre
 _GEOD = pyproj.Geod(ellps="GRS80")
 
 
@@ -33,6 +36,18 @@ def _plain(crs: Any) -> Any:
 def parsed_crs(crs: Any) -> pyproj.CRS:
     """Parse a `crs`, which is whatever pyproj takes, or one of the kinds in `datums`."""
     return pyproj.CRS.from_user_input(_plain(crs))
+
+
+def search_grids_in(folders: Iterable[str]) -> None:
+    """Let PROJ find the grids in these `folders`, after those in its own."""
+    try:
+        searched = pyproj.datadir.get_data_dir().split(os.pathsep)
+    except pyproj.exceptions.DataDirError:  # PROJ may still find its own data, but takes no further folder
+        return
+    for folder in dict.fromkeys(folders):
+        if folder not in searched:
+            pyproj.datadir.append_data_dir(folder)
+            _transformer.cache_clear()
 
 
 @lru_cache(maxsize=32)
@@ -279,6 +294,24 @@ class Positions:
         meridian = geodetic.prime_meridian
         from_greenwich = np.degrees(meridian.longitude * meridian.unit_conversion_factor)
         return longitude * degrees_per_unit + from_greenwich, latitude * degrees_per_unit, geodetic.name
+
+    def is_ballpark(self) -> Array:
+        """Return a mask of the points that reach WGS84 from an old datum without any shift.
+
+        PROJ does that where it has no transformation, and it can be hundreds of metres off. A datum on a
+        satellite ellipsoid or on a sphere is taken to need no shift.
+        """
+        ellipsoid = None if self.crs is None else parsed_crs(self.crs).ellipsoid
+        is_old = (
+            ellipsoid is not None
+            and ellipsoid.semi_minor_metre != ellipsoid.semi_major_metre
+            and abs(ellipsoid.semi_major_metre - _GEOD.a) > _LIKE_WGS84
+        )
+        if not is_old:
+            return np.zeros(len(self.x), dtype=bool)
+        longitude, latitude, _ = self.on_datum()
+        east = (longitude - self.longitude + 180) % 360 - 180
+        return np.hypot(east, latitude - self.latitude) < _NO_SHIFT
 
     def pairs_within(self, distance: float) -> tuple[Array, Array]:
         """Return each pair of points at most `distance` metres apart, once, the earlier point first."""

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..geodesy.progress import Progress
+from ..processing_provider.transformations import use_installed_grids
 from .background import Live, Runner
 from .canvas import PointTool
 from .data_box import DataBox
@@ -29,6 +30,7 @@ class Workspace(QObject):
         self.canvas = iface.mapCanvas()
         self.runner = Runner(messages)
         self.live = Live(messages)
+        self.live.ask(use_installed_grids, lambda _: use_installed_grids(), lambda _: None)
         self.tool = PointTool(self.canvas)
         self.data = DataBox(self.state)
         self._scene: Scene | None = None

@@ -1,14 +1,22 @@
-"""The datum transformations that the user chose for the project."""
+"""The datum transformations that the user chose for the project, and the grids installed through QGIS."""
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingContext, QgsProjUtils
 
 from ..geodesy.datums import RoutedCrs
-from ..geodesy.positions import WGS84
+from ..geodesy.positions import WGS84, search_grids_in
 from .call import crs_text
 
 _MODERN_ELLIPSOIDS = ("EPSG:7030", "EPSG:7019", "WGS84", "GRS80")
+
+
+def use_installed_grids() -> None:
+    """Let pyproj find the grids that QGIS finds, above all those that it installs in the user's profile."""
+    folders = (Path(QgsApplication.qgisSettingsDirPath(), "proj"), *map(Path, QgsProjUtils.searchPaths()))
+    search_grids_in(str(folder) for folder in folders if folder.is_dir())
 
 
 def routed_crs(crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext) -> str | None:

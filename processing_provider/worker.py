@@ -14,6 +14,7 @@ from typing import TypeVar
 
 from ..geodesy.progress import Progress
 from ..tables.model.findings import Finding
+from .transformations import use_installed_grids
 
 Outcome = TypeVar("Outcome")
 Listener = Callable[[Finding], None]
@@ -32,8 +33,12 @@ def in_python_thread(
         nonlocal done
         done = max(done, share)
 
+    def start() -> Outcome:
+        use_installed_grids()
+        return work(Progress(note_progress, stop.is_set), findings.put)
+
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(work, Progress(note_progress, stop.is_set), findings.put)
+        future = pool.submit(start)
         try:
             while True:
                 is_finished = bool(wait([future], timeout=_PAUSE).done)

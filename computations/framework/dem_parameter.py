@@ -11,11 +11,12 @@ from ...geodesy.datums import LocalCrs
 from ...geodesy.errors import InputError
 from ...geodesy.geoid.sea_level import SeaLevelDem
 from ...geodesy.geoid.systems import declared_system
-from ...geodesy.positions import WGS84
+from ...geodesy.positions import WGS84, Positions, transform
 from ...geodesy.terrain.dem import Dem
 from ...geodesy.terrain.rasters import Raster
 from ...geodesy.terrain.water import FloodedDem
 from ...tables.model.findings import Findings, Refusal
+from ...tables.records.station_positions import warn_of_ballpark
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
@@ -114,9 +115,18 @@ class DemInput(RasterInput[Dem]):
                 f"a value v is the height {dem.z_factor:g} v {checked.z_offset:+g} m",
                 code="dem_heights_scaled",
             )
+        warn_of_ballpark(_middle(dem), subject, job.findings)
         job.cleanup.callback(_pass_on_cautions, dem, subject, job.findings)
         job.cleanup.callback(dem.close)
         return dem
+
+
+def _middle(dem: Dem) -> Positions:
+    """Return the DEM's middle in its own CRS."""
+    longitude, latitude = dem.position(np.array([dem.rows / 2]), np.array([dem.columns / 2]))
+    latitude = np.clip(latitude, -90, 90)
+    x, y = transform(WGS84, dem.crs, longitude, latitude)
+    return Positions(x, y, dem.crs, longitude, latitude)
 
 
 def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:

@@ -11,7 +11,7 @@ from ...geodesy.arrays import Array
 from ...geodesy.positions import WGS84, Positions, metres_per_unit, parsed_crs, transform
 from ..model import columns
 from ..model.column import Column
-from ..model.findings import Findings
+from ..model.findings import Findings, Subject
 from ..model.input_table import InputTable
 
 # Degrees by which a CRS is commonly used beyond its stated area, as when one UTM zone serves a whole country.
@@ -56,7 +56,22 @@ def read_positions(table: InputTable, points: tuple[Array, Array] | None, findin
             "Check the CRS, the unit, and whether x and y are swapped.",
             code="position_outside_crs",
         )
+    warn_of_ballpark(positions, table.where(), findings)
     return positions
+
+
+def warn_of_ballpark(positions: Positions, subject: Subject | str, findings: Findings) -> None:
+    """Warn if PROJ has no datum transformation for some of the positions, and so applies none."""
+    if positions.is_ballpark().any():
+        datum = parsed_crs(positions.crs).geodetic_crs.name
+        findings.warn(
+            subject,
+            f"no datum transformation from '{datum}' is known here, so its place on the Earth is a ballpark "
+            "figure that may be hundreds of metres off",
+            "Install the datum's grid in QGIS, choose a transformation in the project's properties, or "
+            "assign a CRS that names the datum.",
+            code="ballpark_datum_shift",
+        )
 
 
 def _coordinate(table: InputTable, column: Column) -> Array:
