@@ -59,12 +59,21 @@ def threads():
     print("writeback", f"{matched} runs")
 
 
+def too_old(library):
+    __import__(library).__version__ = "0.9.1"
+    run_all()
+
+
 def without(library):
     for name in [
         each for each in sys.modules if each.split(".")[0] == library or each.startswith("plumbline.")
     ]:
         del sys.modules[name]
     sys.modules[library] = None
+    run_all()
+
+
+def run_all():
     plugin = load()
     for name, parameters in given.items():
         algorithm, feedback = plugin.provider.algorithm(name).create(), Feedback()
@@ -78,6 +87,6 @@ def without(library):
             print(f"{name}: {error}")
 
 
-{"threads": threads, "without": without}[sys.argv[1]](*sys.argv[2:])
+{"threads": threads, "without": without, "too_old": too_old}[sys.argv[1]](*sys.argv[2:])
 sys.stdout.flush()
 os._exit(0)

@@ -179,6 +179,11 @@ def test_without_a_library(library, failing):
     )
 
 
+def test_a_library_that_is_too_old_gets_the_advice_of_a_missing_one():
+    said = own_process("in_own_process.py", "too_old", "scipy")
+    assert said.count("Plumbline needs scipy 1.5 or later (in place of 0.9.1)") == len(cases.ALGORITHMS)
+
+
 def test_a_numpy_number_is_not_taken_for_the_default():
     usual, light = (
         run("terraincorrection", **cases.case("terraincorrection", DENSITY=density)).column("tc")

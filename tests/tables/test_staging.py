@@ -90,6 +90,7 @@ def test_a_run_that_is_saving_keeps_its_drafts_and_its_file(tmp_path, monkeypatc
     assert texts(tmp_path) == {"a.csv": "first", "b.csv": "new"}
 
 
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="pathlib keeps its own os.mkdir")
 def test_files_are_drafted_in_a_folder_with_ordinary_rights(tmp_path, monkeypatch):
     """On Windows, the mode 0o700 makes a folder private, and a file keeps that when it is moved out."""
     modes, make = [], os.mkdir
@@ -106,6 +107,7 @@ def test_windows_hides_the_folder_but_not_the_file(tmp_path):
     assert not (tmp_path / "a.csv").stat().st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN
 
 
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="pathlib keeps its own os.mkdir")
 def test_a_folder_that_only_seems_writable_is_refused_at_once(tmp_path, monkeypatch):
     """On Windows, os.access says yes to every folder, and tempfile then tries for ever."""
     attempts = []

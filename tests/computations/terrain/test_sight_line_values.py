@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import simpson
+from scipy import integrate
 from scipy.optimize import brentq
 
 import earth
@@ -48,6 +48,7 @@ def test_the_equivalent_height_is_fearnleys_harmonic_mean(tmp_path):
     shares = np.linspace(0, 1, 81)
     clearances = np.array([earth.ray_height(START, END, 0.3, share) - 500 for share in shares])
     assert row["visible"] == 1
+    simpson = getattr(integrate, "simpson", None) or integrate.simps  # its name before scipy 1.6
     assert 1 / row["equiv_h"] == pytest.approx(simpson(2 * (1 - shares) / clearances, x=shares), rel=2e-3)
 
 
