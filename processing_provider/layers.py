@@ -29,7 +29,7 @@ from ..tables.model.table import Table
 from ..tables.stage_folders import clear_killed_runs
 from .call import Call, crs_text
 from .saving.places import SERVERS, Place
-from .sheets import likely_sheet, with_times_of_day
+from .sheets import likely_sheet, with_iso_dates, with_repeated_names, with_times_of_day
 from .snapshots import Snapshot
 from .time_zones import with_time_zones
 from .transformations import routed_crs
@@ -158,8 +158,9 @@ class LayerSource(Source):
         if self.typed_file and self.typed_file.suffix.lower() in _SHEET_SUFFIXES:
             table, fids = self._read_features(progress)
             if self.place and not self.is_edited:
-                table = replace(table, data=with_times_of_day(table.data, fids, self.place))
-            return with_real_header(table, vocabulary)
+                timed = with_times_of_day(table.data, fids, self.place)
+                table = replace(table, data=with_repeated_names(timed, self.place))
+            return with_real_header(replace(table, data=with_iso_dates(table.data)), vocabulary)
         text = self._read_text(self.typed_file, vocabulary) if self.typed_file else None
         if text is None:
             return self._read_features(progress)[0]

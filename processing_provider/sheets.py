@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -9,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from osgeo import ogr
 
 from ..fieldfiles.text.text_table import HEADER_SEARCH_ROWS
@@ -21,6 +23,8 @@ from ..tables.model.table import Table
 from .compat import new_field
 from .saving.gdal_calls import open_vector
 from .saving.places import Place
+
+_GDAL_DATE = re.compile(r"(\d{4})/(\d\d)/(\d\d)(?: (\d\d:\d\d:\d\d(?:\.\d+)?))?", re.ASCII)
 
 
 def likely_sheet(path: Path, columns: Sequence[Column]) -> tuple[str, tuple[Remark, ...]]:
@@ -37,6 +41,40 @@ def likely_sheet(path: Path, columns: Sequence[Column]) -> tuple[str, tuple[Rema
         tops[sheet.GetName()] = [[field.name for field in sheet.schema], *rows]
     name, remarks = choose_sheet(tops, {key for column in columns for key in column.keys})
     return f"{path}|layername={name}", remarks
+
+
+def with_repeated_names(table: Table, place: Place) -> Table:
+    """Call a second column 'dh' 'dh_', as in a text file. QGIS calls it 'dh_1', which hides the clash."""
+    stems = [re.sub(r"_\d+$", "", name) for name in table.names]
+    if len(set(stems)) == len(stems) or place.path is None:
+        return table
+    workbook = open_vector(place.path)
+    sheet = workbook.GetLayerByName(place.table) if place.table else workbook.GetLayer(0)
+    typed = {field.name for field in sheet.schema}
+    fields: list[Field] = []
+    for number, (field, stem) in enumerate(zip(table.fields, stems)):
+        is_repeated = field.name not in typed and stem in typed
+        fields.append(replace(field, name=stem + "_" * stems[:number].count(stem)) if is_repeated else field)
+    return replace(table, fields=tuple(fields))
+
+
+def with_iso_dates(table: Table) -> Table:
+    """Spell the dates in a sheet's columns of text as in its columns of dates, and not as 2025/01/02."""
+
+    def iso(text: str) -> str:
+        match = _GDAL_DATE.fullmatch(text)
+        if match is None:
+            return text
+        *day, clock = match.groups()
+        return "-".join(day) + ("" if clock in (None, "00:00:00") else f"T{clock}")
+
+    fields = (
+        replace(field, values=np.array(list(map(iso, field.values)), dtype=object))
+        if field.kind is str
+        else field
+        for field in table.fields
+    )
+    return replace(table, fields=tuple(fields))
 
 
 def with_times_of_day(table: Table, fids: Array, place: Place) -> Table:

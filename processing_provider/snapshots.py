@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsField, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QByteArray
 
 from ..geodesy.arrays import Array
 from ..geodesy.errors import InputError, check_size
@@ -115,6 +116,7 @@ def _field(native: QgsField, cells: Sequence[Any]) -> Field:
     types = set(map(type, cells))
     if types - {kind, type(None)}:
         cells = [cell if type(cell) is kind else plain(cell) for cell in cells]
+        cells = [None if isinstance(cell, QByteArray) and cell.isNull() else cell for cell in cells]
         types = set(map(type, cells))
     types.discard(type(None))
     if kind is float:

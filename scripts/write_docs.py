@@ -69,8 +69,17 @@ def columns() -> str:
     found = {column for each in DECLARATIONS for own in each.tables for column in own.columns}
     in_order = sorted(found, key=lambda each: (each.name, each.meaning))
     return table(
-        ["Column", "Unit", "Meaning", "Also found as"],
-        ([f"`{each.name}`", each.unit, each.meaning, ", ".join(each.aliases.split())] for each in in_order),
+        ["Column", "Unit", "Meaning", "Also found as", "In other languages"],
+        (
+            [
+                f"`{each.name}`",
+                each.unit,
+                each.meaning,
+                ", ".join(each.aliases.split()),
+                ", ".join(each.translations),
+            ]
+            for each in in_order
+        ),
     )
 
 

@@ -97,7 +97,8 @@ class Result:
             table = parameter.table(job)
             if table.parameter == "STATIONS" and (stations := job.opened.get("STATIONS")):
                 table.assume(columns.HEIGHT, stations.borrowed_height, "the DEM's")
-            review = Review(table, job.catalogue.kinds, job.findings)
+            results = job.catalogue.layouts.earlier_results(table.names)
+            review = Review(table, job.catalogue.kinds, job.findings, results)
             accounts.append(review.account())
             job.findings.info(table.where(), str(accounts[-1]), code="table_read")
             review.warn()

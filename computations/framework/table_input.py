@@ -77,14 +77,6 @@ class TableInput(Parameter[Value]):
         rewritten = (
             column.name for output in job.outputs if output.extends == self.name for column in output.columns
         )
-        if table.encoding == "cp1252":
-            problem = "it is not UTF-8, so it was read as Windows-1252"
-            job.findings.warn(
-                table.where(),
-                problem,
-                "For another encoding, load it as a layer with that one.",
-                code="encoding_assumed",
-            )
         for severity, text, remedy, code in table.remarks:
             job.findings.add(Finding.about(severity, table.where(), text, remedy, code=code))
         return replace(

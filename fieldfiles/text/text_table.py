@@ -24,6 +24,13 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+# What other code pages look like as Windows-1252: a word without any plain letter, four signs in a row,
+# a symbol inside a word (Polish), or a letter of UTF-8.
+_GARBLED = re.compile(
+    r"(?<![^\W\d])[À-ÖØ-öø-ÿ]{2,}(?![^\W\d])|[¡-ÿ]{4}|[^\W\d][¹³¿£¥¯][a-z]|[ÂÃÐÑ][\xa0-\xbf]",
+)
+
+
 class EmptyFile(InputError):
     """A text file has neither a header nor a row."""
 
@@ -36,6 +43,7 @@ class TextTable:
     rows: list[list[str]]
     lines: list[int]
     encoding: str
+    above: Sequence[list[str]] = ()  # the rows before the header
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -71,9 +79,22 @@ def decode(data: bytes, stated: str = "") -> tuple[str, str]:
     raise InputError("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
+def garbled_word(text: str) -> str:
+    """Return a word which shows that text read as Windows-1252 has another encoding, or "" if none does."""
+    match = _GARBLED.search(text)
+    if match is None:
+        return ""
+    rest, *_ = re.split(r"[\s,;|]", text[match.end() : match.end() + 20])
+    return match[0] + rest
+
+
 def known_names(cells: Sequence[object], names: Collection[str]) -> int:
-    """Count how many of `names`, as `header_key` spells them, are among the cells."""
-    return len({header_key(cell) for cell in cells if isinstance(cell, str)}.intersection(names))
+    """Count how many of `names`, as `header_key` spells them, are among the cells.
+
+    One letter alone does not count, since it may as well be a station's id.
+    """
+    keys = {header_key(cell) for cell in cells if isinstance(cell, str)}.intersection(names)
+    return 0 if len("".join(keys)) == 1 else len(keys)
 
 
 def header_row(rows: Sequence[Sequence[object]], names: Collection[str]) -> int:
@@ -158,6 +179,7 @@ class Header:
     cells: list[str]
     delimiter: str
     next_line: int
+    above: list[list[str]]
 
 
 def find_header(text: str, names: Collection[str] = ()) -> Header | None:
@@ -169,7 +191,7 @@ def find_header(text: str, names: Collection[str] = ()) -> Header | None:
     delimiter = _delimiter(top_of_text, names)
     rows, lines = _split(top_of_text, delimiter, HEADER_SEARCH_ROWS + 1)
     top = header_row(rows, names) if rows else 0
-    return Header(rows[top], delimiter, lines[top + 1]) if top + 1 < len(rows) else None
+    return Header(rows[top], delimiter, lines[top + 1], rows[:top]) if top + 1 < len(rows) else None
 
 
 def _without_separator_line(text: str) -> str:
@@ -184,10 +206,30 @@ def all_rows(text: str, names: Collection[str], most: int | None = None) -> list
     return rows
 
 
+def _with_quoted_dittos(text: str, delimiter: str, width: int) -> str:
+    """Put quotation marks around each ditto mark that is itself a quotation mark, and so would open a cell.
+
+    Such marks are those of a line that has all its `width` cells, and quotation marks only as whole cells.
+    """
+
+    def mend(line: str) -> str:
+        cells = line.split(delimiter)
+        is_mark = [cell.strip() == '"' for cell in cells]
+        if len(cells) != width or sum(is_mark) != line.count('"'):
+            return line
+        return delimiter.join('""""' if mark else cell for cell, mark in zip(cells, is_mark))
+
+    pieces = [mend(piece) if '"' in piece else piece for piece in re.split(r"(\r\n?|\n)", text)]
+    has_cells_of_several_lines = any(piece.count('"') % 2 for piece in pieces)
+    return text if has_cells_of_several_lines else "".join(pieces)
+
+
 def parse_text(text: str, encoding: str, names: Collection[str] = ()) -> TextTable:
     """Read a table whose header probably holds some of `names`, given as `header_key` spells them."""
     text = _without_separator_line(text)
     delimiter = _delimiter(text, names)
+    if '"' in text and (head := find_header(text, names)):
+        text = _with_quoted_dittos(text, delimiter, len(head.cells))
     rows, lines = _split(text, delimiter)
     if not rows:
         raise EmptyFile("The file is empty. It needs a header and at least one row.")
@@ -212,4 +254,4 @@ def parse_text(text: str, encoding: str, names: Collection[str] = ()) -> TextTab
         if len(row) < len(header) and "\n" in row[-1]:
             raise InputError(f"Line {line} opens a quotation mark that is not closed. Close or remove it.")
     cells = [(row + [""] * len(header))[: len(header)] for row, _ in body]
-    return TextTable(header, cells, [line for _, line in body], encoding)
+    return TextTable(header, cells, [line for _, line in body], encoding, rows[:top])

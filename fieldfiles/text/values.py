@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 from datetime import datetime, time
+from statistics import median
 
 _BLANKS = frozenset({"", "-", "–", "—", "nan", "null", "n/a", "#n/a", "na", "none", "#nv"})
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
@@ -20,8 +22,15 @@ _TIMES = [
     re.compile(pattern, re.ASCII | re.IGNORECASE)
     for pattern in (rf"{_ISO_DAY}(?:[T ]{_CLOCK})?", rf"{_DOTTED_DAY}(?:,? {_CLOCK})?", _CLOCK)
 ]
-_UNIT_SUFFIX = re.compile(r"\s*[\[(]([^\])]*)[\])]\s*$")
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_OPENING = "[({（［【〔｛"
+_CLOSING = "])}）］】〕｝"
+BRACKETS = _OPENING + _CLOSING
+IN_BRACKETS = rf"[{re.escape(_OPENING)}]([^{re.escape(_CLOSING)}]*)[{re.escape(_CLOSING)}]"
+_UNIT_SUFFIX = re.compile(rf"\s*{IN_BRACKETS}\s*$")
+_PLAIN_LETTERS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ł": "l"})
+_DITTO = re.compile(
+    r"""[-–— ]*(?:[〃"“”„″»]|''|,,|//)[-–— ]*|ditto|dito|idem|d[t]?o\.|同上|то же|jw\.""", re.I
+)
 _FORMULA = re.compile(r"[=@\t\r]|[+-].*[A-Za-z(|=]")
 
 
@@ -39,9 +48,15 @@ def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
+def is_ditto(text: str) -> bool:
+    """Return whether a cell holds a mark or word for 'the same as above'."""
+    return _DITTO.fullmatch(text) is not None
+
+
 def header_key(name: str) -> str:
-    """Return a column's name without case, umlauts, separators and a unit in brackets."""
-    return re.sub(r"[\W_]", "", _UNIT_SUFFIX.sub("", tidy(name)).casefold().translate(_UMLAUTS))
+    """Return a column's name without case, accents, separators and a unit in brackets."""
+    letters = _UNIT_SUFFIX.sub("", tidy(name)).casefold().translate(_PLAIN_LETTERS)
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", letters))  # which sets the accents apart
 
 
 def header_unit(name: str) -> str:
@@ -67,13 +82,48 @@ def decimal_marks(values: Iterable[object]) -> set[str]:
     return marks
 
 
-def parse_number(text: str, marks: set[str]) -> float:
+def table_marks(cells: Collection[object]) -> set[str]:
+    """Return the decimal marks that a table's cells prove.
+
+    If they prove none, yet have both 1,238 and 1.512, only one of the two is a decimal mark: the commoner.
+    """
+    if proven := decimal_marks(cells):
+        return proven
+    counts = Counter(match[1] for cell in cells if (match := _EITHER_WAY.fullmatch(_number_text(str(cell)))))
+    return {mark for mark, _ in counts.most_common(1)} if len(counts) > 1 else set()
+
+
+def column_marks(cells: Collection[object], marks: set[str], is_fine: bool = False) -> set[str] | None:
+    """Return the decimal marks with which to read a column, in a table that uses these `marks`.
+
+    Return None if nothing settles the mark, and numbers such as 1.250 look like thousands: because they stand
+    among much larger whole ones, or because the column's unit `is_fine`, too fine for three decimals.
+    """
+    if own := decimal_marks(cells):
+        return own
+    if len(marks) == 1:
+        return marks
+    texts = [_number_text(str(cell)) for cell in cells]
+    as_decimals = [abs(float(text.replace(",", "."))) for text in texts if _EITHER_WAY.fullmatch(text)]
+    whole = [abs(float(text)) for text in texts if re.fullmatch(r"[+-]?[1-9]\d*", text, re.ASCII)]
+    if as_decimals and (is_fine or (whole and median(whole) > 10 * median(as_decimals))):
+        return None
+    return marks
+
+
+def parse_number(text: str, marks: set[str] | None) -> float:
     """Read a number with a decimal point or comma, from a table known to use the decimal `marks`.
 
-    Raise ValueError if it is no number, or if its mark could separate thousands.
+    Raise ValueError if it is no number, or if its mark could separate thousands. With None, any mark could.
     """
     text = _number_text(text)
-    if (either := _EITHER_WAY.fullmatch(text)) and marks and either[1] not in marks:
+    either = _EITHER_WAY.fullmatch(text)
+    if either and marks is None:
+        raise ValueError(
+            f"could have a decimal mark or a thousands separator. Write {text.replace(either[1], '')}, "
+            f"or {text}0 if it has decimals"
+        )
+    if either and marks and either[1] not in marks:
         raise ValueError(
             f"could have a decimal mark or a thousands separator, as the table otherwise writes "
             f"decimals with '{min(marks)}'. Use one decimal mark and no separators"

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from ...fieldfiles.text.values import header_key
+from ...fieldfiles.text.values import header_key, header_unit
 from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ..model import columns
@@ -19,7 +19,8 @@ from ..model.findings import Findings
 from ..model.input_table import InputTable
 from ..model.reading import Account
 from ..model.texts import as_numbers
-from ..model.units import is_feet, unit_named
+from ..model.units import is_feet, is_unit, unit_named
+from .doubts import Doubts
 
 _KEY_COLUMNS = ("fid", "ogc_fid", "objectid", "gid")
 _LONGEST_SHORT_ALIAS = 2
@@ -61,18 +62,30 @@ _USUAL_ERRORS = {
     "sd_dir": (0.01, 500),
 }
 _LONGEST_IN_KILOMETRES = 20
+_SHORTEST_SECTION = 3  # metres; a level cannot focus on two staves that are closer together
+# What else a field book notes in small numbers.
+_OTHER_NOTES = re.compile(
+    r"wind|vent|viento|wiatr|ветер|风|speed|temp|cloud|wolk|rain|regen|snow|schnee|weather|wetter|visib|"
+    r"batter|volt|dop$|ppm|durat|dauer|hours|version"
+)
 
 
 @dataclass(frozen=True)
 class Review:
     """Looks back on how a run read one table.
 
-    `known` are the header keys of all columns that Plumbline reads or writes anywhere.
+    `known` are the header keys of all columns that Plumbline reads or writes anywhere. `results` are the
+    table's columns that an earlier run wrote.
     """
 
     table: InputTable
     known: Collection[str]
     findings: Findings
+    results: Collection[str] = ()
+
+    @property
+    def _doubts(self) -> Doubts:
+        return Doubts(self.table, self.findings, self.results)
 
     def account(self) -> Account:
         """Return the account of which columns were read, which were not, and what was assumed."""
@@ -83,7 +96,8 @@ class Review:
         )
         unused = tuple(field.name for field in self._unused())
         assumptions = tuple(reading.assumptions.values())
-        return Account(table.title, table.parameter, len(table), tuple(roles), unused, assumptions)
+        empty = tuple(field.name for _, field in self._doubts.empty_columns())
+        return Account(table.title, table.parameter, len(table), tuple(roles), unused, assumptions, empty)
 
     def warn(self) -> None:
         """Warn wherever the table suggests that a column or a unit was misread."""
@@ -96,6 +110,7 @@ class Review:
                 self._check_short_alias(role.column, role.source)
             if role.column.name in _USUAL_ERRORS and role.source in self.table.names:
                 self._check_errors(role.column)
+        self._doubts.check(list(self._unused()))
         for column in _MARK_HEIGHTS:
             self._check_gaps(column)
         self._check_tripods()
@@ -240,11 +255,16 @@ class Review:
             )
 
     def _check_kilometres(self) -> None:
-        """Warn if all sections are so short that their lengths may be in kilometres."""
+        """Warn if the lengths look like kilometres: too short to be levelled, or less than the rise."""
         role = self.table.reading.roles.get(columns.LENGTH.name)
         if role is not None and role.is_undeclared:
             lengths = self._used_numbers(role.column)
-            if len(lengths) and lengths.max() < _LONGEST_IN_KILOMETRES * self.table.length_unit:
+            if not len(lengths) or lengths.max() >= _LONGEST_IN_KILOMETRES * self.table.length_unit:
+                return
+            table = self.table.quietly()
+            in_use = table.take(np.flatnonzero(table.flags(columns.USE) != 0))
+            is_steep = np.abs(in_use.numbers(columns.DH)) > in_use.numbers(role.column)
+            if np.median(lengths) < _SHORTEST_SECTION or is_steep.any():
                 unit = "feet" if is_feet(self.table.length_unit) else "metres"
                 remedy = "If they are km, call the column 'length [km]'."
                 self.findings.warn(
@@ -302,7 +322,8 @@ def _resembles(column: Column, name: str, known: Collection[str]) -> bool:
 def _likely_mark_heights(column: Column, fields: list[Field]) -> list[str]:
     """Return the names of the fields that could hold the instrument or the target height.
 
-    Any small numbers could, unless they are whole. A name that points to either height settles it.
+    Any small numbers could, unless they are whole, or their name or unit says otherwise. A name that points
+    to either height settles it.
     """
     (other,) = (height for height in _MARK_HEIGHTS if height is not column)
     named, plausible = [], []
@@ -311,6 +332,10 @@ def _likely_mark_heights(column: Column, fields: list[Field]) -> list[str]:
         if numbers is None or not np.nan_to_num(numbers).any():
             continue
         key = header_key(field.name)
+        unit = header_unit(field.name)
+        is_other_quantity = (is_unit(unit) or "/" in unit) and unit_named(unit, "m") is None
+        if is_other_quantity or _OTHER_NOTES.search(key):
+            continue
         is_small = np.nanmedian(np.abs(numbers)) <= _HIGHEST_SETUP
         says_height = re.search(r"h(eight|t|oehe)|^h|^[itz]h", key) is not None
         if _resembles(column, field.name, ()) and (is_small or says_height):

@@ -24,6 +24,7 @@ from .geopackage_reader import read_geopackage
 from .sheet_choice import choose_sheet
 from .sources import Source, Vocabulary, with_real_header, with_text
 from .text_files import TEXT_SUFFIXES, read_text
+from .workbooks import read_sheets, sheet_table
 
 _SHEET_SUFFIXES = {".xlsx", ".xls", ".ods"}
 
@@ -76,37 +77,27 @@ class _File(Source):
             return _holding(self.empty, read_geopackage(self.path, self.layer, progress).table())
         if suffix in _SHEET_SUFFIXES:
             return with_real_header(self._sheet(vocabulary), vocabulary)
-        return _holding(self.empty, as_table(self._read_with("geopandas")))
+        return _holding(self.empty, as_table(self._read_with_geopandas()))
 
     def _sheet(self, vocabulary: Vocabulary) -> InputTable:
         """Read the named sheet of a workbook, or else the one whose header fits best."""
-        read = self._read_with("pandas")
-        sheets = {self.layer: read} if self.layer else read
-        tops = {
-            name: [list(sheet.columns), *sheet.head(HEADER_SEARCH_ROWS).to_numpy().tolist()]
-            for name, sheet in sheets.items()
-        }
+        sheets = read_sheets(self.path, self.layer)
+        tops = {name: rows[: HEADER_SEARCH_ROWS + 1] for name, rows in sheets.items()}
         name, remarks = choose_sheet(tops, vocabulary.own)
-        return replace(
-            _holding(self.empty, as_table(sheets[name])), remarks=remarks if len(sheets) > 1 else ()
-        )
+        return replace(self.empty, data=sheet_table(sheets[name]), remarks=remarks if len(sheets) > 1 else ())
 
-    def _read_with(self, library: str) -> Any:
-        """Read the file with pandas or geopandas, and raise InputError if that is absent or fails."""
-        if find_spec(library) is None:
+    def _read_with_geopandas(self) -> Any:
+        """Read the file as a GeoDataFrame, and raise InputError if geopandas is absent or fails."""
+        if find_spec("geopandas") is None:
             raise InputError(
-                f"a {self.path.suffix} file needs {library}. Install that, or use CSV or a GeoPackage."
+                f"a {self.path.suffix} file needs geopandas. Install that, or use CSV or a GeoPackage."
             )
         try:
-            if library == "pandas":
-                import pandas
-
-                return pandas.read_excel(self.path, self.layer or None, dtype=object)
             import geopandas
 
             return geopandas.read_file(self.path, layer=self.layer or None)
-        except Exception as error:  # each of their readers has errors of its own
-            raise InputError(f"{library} cannot read it: {error}") from error
+        except Exception as error:  # each of its readers has errors of its own
+            raise InputError(f"geopandas cannot read it: {error}") from error
 
 
 def as_table(given: Any) -> Table:
@@ -178,7 +169,7 @@ def _field(name: str, column: Any) -> Field:
     if values.dtype.kind == "M":
         values = values.astype("datetime64[us]")  # finer ones would become whole numbers
     cells = [
-        None if is_empty or cell is np.ma.masked or cell != cell else cell
+        None if is_empty or cell is np.ma.masked or (cell != cell) is True else cell
         for cell, is_empty in zip(values.tolist(), empty)
     ]
     return Field.of_cells(name, _kind(cells), cells)

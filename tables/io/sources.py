@@ -10,16 +10,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...fieldfiles.text import text_table
-from ...fieldfiles.text.values import is_blank
+from ...fieldfiles.text.values import header_key, is_blank, table_marks
 from ...geodesy.errors import InputError
 from ...geodesy.progress import Progress
 from ..model.findings import Refusal
 from ..model.input_table import InputTable
 from ..model.table import Table
-from ..model.texts import as_text, distinct
-from ..model.typed_text import typed_fields
+from ..model.texts import as_text, cell_text, distinct
+from ..model.typed_text import SAMPLED_ROWS, typed_fields
 from .text_files import TextColumns, text_column
-from .tidying import without_totals, without_units_row
+from .tidying import with_dittos_filled, without_totals, without_units_row
+from .titles import read_title
+
+# What GDAL calls a column whose first cell is empty, and what is added to a repeated name.
+_MADE_UP_NAME = re.compile(r"^field_?\d+$|_+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Source(ABC):
         """Load the table as it is stored. An InputError need not say which table it is about."""
 
     def read(self, vocabulary: Vocabulary, progress: Progress) -> InputTable:
-        """Load the table, refuse it if it has no header or no rows, and take out rows of units and totals."""
+        """Load the table, refuse it if it has no header or no rows, and make its rows regular."""
         try:
             table = self.load(vocabulary, progress)
         except text_table.EmptyFile as error:
@@ -64,7 +68,8 @@ class Source(ABC):
         if not len(table):
             remedy = "Check its filter and selection." if table.is_subset else "Choose a layer with data."
             raise NoRows(table.where(), "it is empty, with no rows", remedy, code="no_rows")
-        return without_totals(without_units_row(table, vocabulary.kinds))
+        table = without_totals(without_units_row(table, vocabulary.kinds))
+        return with_dittos_filled(table, vocabulary.kinds)
 
 
 def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
@@ -82,9 +87,22 @@ def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
 
 def with_text(table: InputTable, text: TextColumns, vocabulary: Vocabulary) -> InputTable:
     """Return the table with these columns of text in place of its own, as numbers where they are that."""
-    fields, marks = typed_fields(text.header, text.columns, vocabulary.kinds)
+    typed = _with_cells(table, text.above, text.header, text.columns, vocabulary)
+    return replace(typed, lines=text.lines, remarks=(*table.remarks, *text.remarks))
+
+
+def _with_cells(
+    table: InputTable,
+    above: Sequence[Sequence[str]],
+    header: Sequence[str],
+    columns: Sequence[np.ndarray],
+    vocabulary: Vocabulary,
+) -> InputTable:
+    """Return the table with these columns of text, under a header that has these rows `above` it."""
+    names, title_unit = read_title(header, above, vocabulary.kinds)
+    fields, marks = typed_fields(names, columns, vocabulary.kinds)
     data = Table(tuple(fields), table.data.shapes)
-    return replace(table, data=data, lines=text.lines, encoding=text.encoding, marks_seen=frozenset(marks))
+    return replace(table, data=data, marks_seen=frozenset(marks), title_unit=title_unit)
 
 
 def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
@@ -98,12 +116,18 @@ def with_real_header(table: InputTable, vocabulary: Vocabulary) -> InputTable:
         top = 0
     kept = table.take(top + np.flatnonzero(~_blank_rows(table.data)[top:]))
     if top == 0:
-        return kept
+        return replace(kept, marks_seen=frozenset(_marks_of_sheet(kept.data, vocabulary)))
     cells = [text_column(as_text(field).tolist()) for field in kept.data.fields]
-    fields, marks = typed_fields(candidates[top], cells, vocabulary.kinds)
-    return replace(
-        kept, data=Table(tuple(fields), kept.data.shapes), given_rows=None, marks_seen=frozenset(marks)
-    )
+    first_row = [_MADE_UP_NAME.sub("", name) for name in table.names]
+    above = [first_row, *candidates[1:top]]
+    return replace(_with_cells(kept, above, candidates[top], cells, vocabulary), given_rows=None)
+
+
+def _marks_of_sheet(data: Table, vocabulary: Vocabulary) -> set[str]:
+    """Return a sheet's decimal marks. True numbers have points, so the text 1,010 among them is in doubt."""
+    sample = data.take(np.arange(min(len(data), SAMPLED_ROWS)))
+    fields = [field for field in sample.fields if vocabulary.kinds.get(header_key(field.name)) is not str]
+    return table_marks([cell_text(cell) for field in fields for cell in field.cells()])
 
 
 def _blank_rows(data: Table) -> np.ndarray:

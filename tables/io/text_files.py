@@ -12,6 +12,8 @@ from ...fieldfiles.text import text_table
 from ...fieldfiles.text.values import tidy, without_apostrophe
 from ...geodesy.arrays import Array
 from ...geodesy.errors import check_size
+from ..model.findings import Severity
+from ..model.input_table import Remark
 from ..model.texts import code_points, mended, untidy
 
 TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat", ".psv", ".xyz", ".pts", ".prn", ".asc"})
@@ -31,7 +33,8 @@ class TextColumns:
     header: list[str]
     columns: list[Array]
     lines: Array
-    encoding: str = ""  # if it had to be found out
+    above: Sequence[list[str]] = ()  # the rows before the header
+    remarks: tuple[Remark, ...] = ()
 
     def take(self, rows: Array) -> TextColumns:
         return replace(self, columns=[column[rows] for column in self.columns], lines=self.lines[rows])
@@ -57,10 +60,21 @@ def read_text(
     if lines > MOST_ROWS + text_table.HEADER_SEARCH_ROWS:
         check_size(lines - 1, MOST_ROWS, "rows", "Split the file.")
     text, used_encoding = text_table.decode(data, encoding)
+    remarks = (_guessed_encoding(text),) if used_encoding == "cp1252" and not encoding else ()
     if header and not _has_header(text, known):
         columns = _read_decoded(text_table.with_header(text, header), known)
-        return replace(columns, lines=columns.lines - 1, encoding="" if encoding else used_encoding)
-    return replace(_read_decoded(text, known), encoding="" if encoding else used_encoding)
+        return replace(columns, lines=columns.lines - 1, remarks=remarks)
+    return replace(_read_decoded(text, known), remarks=remarks)
+
+
+def _guessed_encoding(text: str) -> Remark:
+    """Say that the text was read as Windows-1252. That is a warning only if it came out garbled."""
+    problem = "it is not UTF-8, so it was read as Windows-1252"
+    word = text_table.garbled_word(text[:1_000_000])
+    if not word:
+        return Remark(Severity.INFO, problem, code="encoding_assumed")
+    remedy = "Save it as UTF-8, or load it as a layer with its true encoding."
+    return Remark(Severity.WARNING, f"{problem}, which gives '{word}'", remedy, code="encoding_assumed")
 
 
 def _has_header(text: str, known: Collection[str]) -> bool:
@@ -76,7 +90,7 @@ def _read_decoded(text: str, known: Collection[str]) -> TextColumns:
         return regular
     table = text_table.parse_text(text, "", known)
     columns = list(zip(*table.rows)) if table.rows else [() for _ in table.header]
-    return TextColumns(table.header, list(map(text_column, columns)), np.array(table.lines))
+    return TextColumns(table.header, list(map(text_column, columns)), np.array(table.lines), table.above)
 
 
 def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
@@ -98,7 +112,7 @@ def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
     columns = [_cells(body, characters, start, stop) for start, stop in zip(*bounds)]
     is_empty = np.logical_and.reduce([column == "" for column in columns])
     is_header = np.logical_and.reduce([column == name for column, name in zip(columns, head.cells)])
-    table = TextColumns(head.cells, columns, head.next_line + np.arange(len(is_empty)))
+    table = TextColumns(head.cells, columns, head.next_line + np.arange(len(is_empty)), head.above)
     is_data = ~(is_empty | is_header)
     return table if is_data.all() else table.take(np.flatnonzero(is_data))
 

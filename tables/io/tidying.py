@@ -1,4 +1,4 @@
-"""Takes out the rows of a typed table that are no data: units under the header, and totals at the end."""
+"""Makes a typed table's rows regular: without units under the header, totals at the end and ditto marks."""
 
 from __future__ import annotations
 
@@ -8,17 +8,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fieldfiles.text.angles import UNIT_NAMES
-from ...fieldfiles.text.values import header_key, header_unit
+from ...fieldfiles.text.values import header_key, is_ditto
+from ..model.column import split_header
+from ..model.fields import Field
 from ..model.findings import Severity
 from ..model.input_table import InputTable, Remark
 from ..model.table import Table
-from ..model.texts import as_text
+from ..model.texts import as_text, code_points, distinct
 from ..model.typed_text import typed_fields
-from ..model.units import is_unit
 from .text_files import text_column
+from .titles import is_unit_cell, with_units
 
-_TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt(summe)?|mean|average|mittel(wert)?|σ|∑", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub)?total[se]?|sum|summe|gesamt(summe)?|mean|average|mittel(wert)?|σ|∑|"
+    r"somm[ae]|suma|razem|итого|всего|сумма|合计|总计",
+    re.I,
+)
 
 
 def _row(table: InputTable, row: int) -> list[str]:
@@ -29,23 +34,56 @@ def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTabl
     """Move a first row of units into the header. `kinds` are the known columns' kinds, by header key."""
     if len(table) < 2:
         return table
-    cells = [cell.strip("[]() ") for cell in _row(table, 0)]
+    cells = _row(table, 0)
     is_number = [kinds.get(header_key(name)) is float for name in table.names]
     of_numbers = [cell for cell, wanted in zip(cells, is_number) if wanted and cell]
     if any(re.fullmatch(r"[-+]?[\d.,\s]*\d[\d.,\s]*", cell) for cell in cells):
         return table
-    if not any(is_unit(cell) or cell.lower() in UNIT_NAMES for cell in of_numbers):
+    if not any(map(is_unit_cell, of_numbers)):
         return table
-    header = [
-        f"{name} [{cell}]" if cell not in ("", "-") and not header_unit(name) else name
-        for name, cell in zip(table.names, cells)
-    ]
+    header = with_units(table.names, cells)
     rest = table.take(np.arange(1, len(table)))
     fields, marks = typed_fields(
         header, [text_column(as_text(field).tolist()) for field in rest.data.fields], kinds
     )
     data = Table(tuple(fields), rest.data.shapes)
     return replace(rest, data=data, given_rows=None, marks_seen=table.marks_seen | marks)
+
+
+def with_dittos_filled(table: InputTable, kinds: Mapping[str, type]) -> InputTable:
+    """Put the value above in place of each ditto mark in the known columns, with a remark that says so."""
+    fields = []
+    remarks = list(table.remarks)
+    for field in table.data.fields:
+        keys = {split_header(field.name, unit)[0] for unit in ("", "m", "°")}
+        is_mark = _ditto_marks(field) if field.kind is str and keys & kinds.keys() else None
+        if is_mark is None or not is_mark.any():
+            fields.append(field)
+            continue
+        if is_mark[0] or table.is_subset:
+            reason = (
+                "a filter or selection may hide the row above" if table.is_subset else "no row is above it"
+            )
+            problem = f"it holds a ditto mark, but {reason}"
+            raise table.error(
+                [int(is_mark.argmax())], field.name, problem, "Write the value.", code="ditto_unclear"
+            )
+        last_written = np.maximum.accumulate(np.where(is_mark, 0, np.arange(len(field))))
+        fields.append(field.take(last_written))
+        text = f"the ditto marks in '{field.name}' are read as the value above them"
+        remarks.append(Remark(Severity.INFO, text, code="ditto_filled"))
+    return replace(table, data=replace(table.data, fields=tuple(fields)), remarks=tuple(remarks))
+
+
+def _ditto_marks(field: Field) -> np.ndarray:
+    """Return a mask of the cells that hold a ditto mark."""
+    texts = as_text(field)
+    codes = code_points(texts)
+    rows = np.flatnonzero(~((codes >= ord("0")) & (codes <= ord("9"))).any(axis=1))  # most ids have a digit
+    words, which = distinct(texts[rows])
+    is_mark = np.zeros(len(texts), dtype=bool)
+    is_mark[rows] = np.array(list(map(is_ditto, words)), dtype=bool)[which]
+    return is_mark
 
 
 def without_totals(table: InputTable) -> InputTable:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,16 @@ def _quoted(text: str) -> str:
     return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe
 
 
+def object_text(cell: Any) -> str:
+    """Return a cell as text: a list as JSON, and binary data such as a photo in hexadecimal digits."""
+    if isinstance(cell, (list, tuple, dict, set, np.ndarray)):
+        return json.dumps(cell if isinstance(cell, dict) else list(cell), ensure_ascii=False, default=str)
+    try:
+        return memoryview(cell).hex() if hasattr(cell, "__len__") else str(cell)
+    except TypeError:
+        return str(cell)
+
+
 def _texts(field: Field, rows: slice) -> list[str]:
     """Return some rows of a field as cells. Numbers that were typed keep their spelling."""
     if field.typed is not None:
@@ -33,7 +45,7 @@ def _texts(field: Field, rows: slice) -> list[str]:
     if field.is_numeric:
         texts = list(map(repr, values))
     else:
-        plain = list(map(str, values))
+        plain = list(map(object_text if field.kind is object else str, values))
         quoted = {text: _quoted(text) for text in set(plain)}
         texts = list(map(quoted.__getitem__, plain))
     if filled.all():

@@ -18,20 +18,24 @@ from ...geodesy.arrays import Array, fill
 from ...geodesy.constants import CC, FOOT
 from ...geodesy.errors import ItemError, listing
 from . import columns, units
-from .column import Column
+from .column import Column, is_in_millimetres
 from .cut_names import cut_to
 from .fields import Field
 from .findings import Refusal, Severity, Subject
 from .ownership import own_name, twin_among
 from .reading import Reading, Role
 from .table import Table
-from .texts import as_ids, as_numbers, as_text, distinct
+from .texts import as_ids, as_numbers, as_text, cell_text, distinct
 from .typed_text import SAMPLED_ROWS
 
 _FLAGS = {
     **dict.fromkeys(
         ("1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "on", "fixed", "fix", "fest"), 1.0
     ),
+    **dict.fromkeys(
+        ("oui", "vrai", "sí", "si", "sì", "verdadero", "vero", "tak", "prawda", "да", "истина", "是"), 1.0
+    ),
+    **dict.fromkeys(("non", "faux", "falso", "nie", "fałsz", "нет", "ложь", "否"), 0.0),
     **dict.fromkeys(
         ("0", "false", "f", "no", "n", "nein", "falsch", "off", "new", "neu", "free", "frei"), 0.0
     ),
@@ -45,6 +49,11 @@ def says_no(value: Any) -> bool:
     """Return whether a cell holds a word that `InputTable.flags` reads as 0."""
     word = typed.parse_id(typed.tidy(str(value)))
     return _FLAGS.get(word.lower()) == 0
+
+
+def _sample(field: Field) -> list[str]:
+    """Return a field's first cells as text."""
+    return [typed.tidy(cell_text(cell)) for cell in field.values[:SAMPLED_ROWS].tolist()]
 
 
 class Remark(NamedTuple):
@@ -74,7 +83,7 @@ class InputTable:
     chosen: Mapping[str, str] = field(default_factory=dict)  # column name -> the user's field
     choosers: Mapping[str, str] = field(default_factory=dict)  # column name -> the parameter that chooses it
     rewritten: frozenset[str] = frozenset()  # the names that this run gives to its results
-    encoding: str = ""
+    title_unit: units.Unit | None = None  # a unit of length that a title above the header names
     marks_seen: frozenset[str] = frozenset()  # decimal marks of the columns that are no longer text
     length_unit: float = 1.0  # in metres, of the lengths that declare none
     remarks: tuple[Remark, ...] = ()
@@ -122,15 +131,7 @@ class InputTable:
 
     def _named_index(self, column: Column) -> int | None:
         """Return the index of the field that has one of the column's names. Refuse if several have."""
-        taken = {name.lower() for name in self.chosen.values()} - {column.name}
-        if column is columns.ZENITH and self._has_coordinates:
-            taken.add("z")
-        if column in (columns.HUMIDITY, columns.TARGET_H):
-            taken.update(
-                field.name.lower()
-                for field in self._fields_named_rh()
-                if self._is_rod_height(field) == (column is columns.HUMIDITY)
-            )
+        taken = self.other_meanings(column)
         names = ["" if name.lower() in taken else name for name in self.names]
         matches = column.find(names) or cut_to(column, self.data.fields, self.declared)
         if len(matches) > 1:
@@ -143,6 +144,19 @@ class InputTable:
                 code="column_ambiguous",
             )
         return matches[0] if matches else None
+
+    def other_meanings(self, column: Column) -> set[str]:
+        """Return the names, in lower case, that do not mean this column in this table."""
+        taken = {name.lower() for name in self.chosen.values()} - {column.name}
+        if column is columns.ZENITH and self._has_coordinates:
+            taken.add("z")
+        if column in (columns.HUMIDITY, columns.TARGET_H):
+            taken.update(
+                field.name.lower()
+                for field in self._fields_named_rh()
+                if self._is_rod_height(field) == (column is columns.HUMIDITY)
+            )
+        return taken
 
     def _fields_named_rh(self) -> list[Field]:
         """Return the fields called RH, which means relative humidity to some and rod height to others."""
@@ -313,10 +327,19 @@ class InputTable:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """Return the decimal marks that the table's numbers prove. Ids and names do not count."""
-        texts = [field for field in self.data.fields if field.kind is str]
+        texts = [field for field in self.data.fields if not field.is_numeric]
         numeric = [field for field in texts if not any(name.find([field.name]) for name in _NAMES)]
-        cells = (cell for field in numeric for cell in field.values[:SAMPLED_ROWS].tolist())
-        return typed.decimal_marks(cells) | self.marks_seen
+        cells = [cell for field in numeric for cell in _sample(field)]
+        return set(self.marks_seen) or typed.table_marks(cells)
+
+    def _number_parser(self, column: Column) -> Callable[[Any], float]:
+        """Return the function that reads a cell of this column, with the decimal mark that holds for it."""
+        field = self.find(column)
+        if field is None or field.is_numeric:
+            return self.parse_number
+        is_fine = is_in_millimetres(field.name) and not column.is_small
+        marks = typed.column_marks(_sample(field), self._decimal_marks, is_fine)
+        return partial(typed.parse_number, marks=marks)
 
     def parse_number(self, value: Any) -> float:
         """Return a cell as a number, read with the table's decimal mark. Raise ValueError if it is none."""
@@ -369,7 +392,9 @@ class InputTable:
         """
         numbers = self.plain_numbers(column)
         if numbers is None:
-            parse = partial(self._parse_degrees, column) if column.unit == "°" else self.parse_number
+            parse = (
+                partial(self._parse_degrees, column) if column.unit == "°" else self._number_parser(column)
+            )
             numbers = self.parsed(column, parse)
         numbers = self._in_own_unit(column, numbers)
         if required:

@@ -72,6 +72,7 @@ class Account:
     roles: tuple[Role, ...]
     unused: tuple[str, ...]
     assumptions: tuple[Assumption, ...]
+    empty: tuple[str, ...] = ()  # the columns that would have been read, but hold nothing
 
     @property
     def assumed(self) -> list[str]:
@@ -87,6 +88,8 @@ class Account:
         parts = [f"{count}, with {', '.join(map(str, self.roles)) or 'no column'}"]
         if self.assumptions:
             parts.append(f"assumed: {', '.join(self.assumed)}")
+        if self.empty:
+            parts.append("empty: " + listing((f"'{name}'" for name in self.empty), 12))
         if self.unused:
             parts.append("not used: " + listing((f"'{name}'" for name in self.unused), 12))
         return "; ".join(parts)

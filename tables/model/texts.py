@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 
 import numpy as np
 
@@ -54,9 +54,17 @@ def untidy(texts: Array) -> Array:
     return has_spaces | (codes > 127).any(axis=1)
 
 
+def cell_text(cell: object) -> str:
+    """Return any cell as text. Of a photo or a list, that says only what it is."""
+    return "(a list or binary data)" if isinstance(cell, Sized) and not isinstance(cell, str) else str(cell)
+
+
 def as_text(field: Field) -> Array:
     """Return a field's cells as tidy text, with "" where a cell is empty."""
-    texts = np.where(field.empty, "", field.values.astype(str))
+    values = field.values
+    if field.kind is object:
+        values = np.array([cell_text(cell) for cell in values.tolist()], dtype=str)
+    texts = np.where(field.empty, "", values.astype(str))
     return mended(texts, untidy(texts), tidy)
 
 

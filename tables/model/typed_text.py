@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...fieldfiles.text.values import decimal_marks, header_key, is_blank, parse_number
+from ...fieldfiles.text.values import column_marks, header_key, is_blank, parse_number, table_marks
 from ...geodesy.arrays import Array
+from .column import is_in_millimetres
 from .fields import Field
 from .texts import code_points
 
@@ -87,13 +88,17 @@ def _with_points(cells: Array) -> Array:
     return np.where(codes == ord(","), np.uint32(ord(".")), codes).view(f"U{codes.shape[1]}")[:, 0]
 
 
-def _numeric_field(name: str, cells: Array, marks: set[str], is_known: bool) -> Field | None:
+def _numeric_field(name: str, cells: Array, table_uses: set[str], is_known: bool) -> Field | None:
     """Return the cells as a numeric field, or None if the column has to stay text.
 
-    Of a column that Plumbline knows, only the values matter, and not their spelling.
+    Of a column that Plumbline knows, only the values matter, and not their spelling. `table_uses` are the
+    decimal marks of the whole table.
     """
+    marks = column_marks(cells[:SAMPLED_ROWS].tolist(), table_uses, is_in_millimetres(name))
+    if marks is None:
+        return None
     spelling = _Spelling.of(cells)
-    if spelling.could_be_thousands(marks).any() or not (is_known or spelling.survives_as_numbers(marks)):
+    if spelling.could_be_thousands(marks).any() or not (is_known or spelling.survives_as_numbers(table_uses)):
         return None
     numbers = np.full(len(cells), np.nan)
     typed = _with_points(cells) if spelling.has_comma.any() else cells
@@ -126,7 +131,7 @@ def typed_fields(
     """
     known = [kinds.get(header_key(name)) for name in header]
     sample = (cells[:SAMPLED_ROWS].tolist() for cells, kind in zip(columns, known) if kind is not str)
-    marks = decimal_marks(cell for cells in sample for cell in cells)
+    marks = table_marks([cell for cells in sample for cell in cells])
     fields = []
     taken = set()
     for number, (name, cells, kind) in enumerate(zip(header, columns, known), 1):

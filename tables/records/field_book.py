@@ -16,7 +16,7 @@ from ...geodesy.arrays import Array, fill
 from ..model import columns
 from ..model.column import Column
 from ..model.input_table import InputTable
-from ..model.texts import as_text
+from ..model.texts import as_numbers, as_text
 
 _LONGEST_STAFF = 30.0  # metres, with room for a hanging tape
 _INVERTED = re.compile(r"inverted|umgekehrt|invers", re.IGNORECASE)  # a pipe's invert is read upright
@@ -30,7 +30,11 @@ POINT = Column(
 TARGET = Column("to_id", "Only with a row for each setup: the foresight's point", kind=str, aliases="to nach")
 BACK = Column("bs", "Backsight reading", "m", aliases="backsight back rückblick rück rb r")
 SIDE = Column(
-    "is", "Intermediate reading", "m", aliases="intermediate intermediate_sight ifs zwischenblick zwischen rz"
+    "is",
+    "Intermediate reading",
+    "m",
+    aliases="intermediate intermediate_sight inter inter_sight int int_sight interm ifs side_shot "
+    "zwischenblick zwischen rz",
 )
 FORE = Column("fs", "Foresight reading", "m", aliases="foresight fore vorblick vor rf v")
 BACK_DIST = Column("back_dist", "Length of the backsight", "m", aliases="bs_dist dist_bs backsight_distance")
@@ -98,6 +102,7 @@ def read_field_book(table: InputTable) -> Survey:
     if table.length_unit != 1:
         survey.resolution = table.length_unit / 100  # a staff in feet is read to the hundredth
     _check_readings(table, records, survey)
+    _doubt_unread_readings(table, records, np.isnan(back) & np.isnan(side) & np.isnan(fore), survey)
     is_upright = (back > 0) | (side > 0) | (fore > 0)
     is_hanging = (back < 0) | (side < 0) | (fore < 0)
     doubted = records[_is_called_inverted(table) & is_upright & ~is_hanging]
@@ -105,6 +110,20 @@ def read_field_book(table: InputTable) -> Survey:
         text = "the staff is called inverted, but is taken as upright"
         survey.doubts[Note(text, "staff_inverted", "Give an inverted reading a minus.")] += doubted.tolist()
     return survey
+
+
+def _doubt_unread_readings(table: InputTable, records: Array, lacks_reading: Array, survey: Survey) -> None:
+    """Doubt an unknown column that has numbers only where a point has no reading."""
+    used = {role.source for role in table.reading.roles.values()}
+    is_point = table.ids(POINT) != ""
+    for field in table.data.fields:
+        is_filled = ~field.empty & is_point
+        if field.name in used or not is_filled.any() or not lacks_reading[is_filled].all():
+            continue
+        if as_numbers(field.take(np.flatnonzero(is_filled))) is not None:
+            text = f"the point has no reading, while the column '{field.name}' is not used"
+            remedy = "If that holds intermediate sights, call it 'is'."
+            survey.doubts[Note(text, "likely_column_unused", remedy)] += records[is_filled].tolist()
 
 
 def _check_readings(table: InputTable, records: Array, survey: Survey) -> None:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from datetime import datetime
 from typing import Any
 
 from ....fieldfiles.text.values import parse_time
+from ....tables.model.csv_writer import object_text
 from ....tables.model.fields import Field
 from ....tables.model.table import Table
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d)?")  # a sheet's dates have no time zone
+_LONGEST_CELL = 32_767  # characters
 _DAY_ZERO = datetime(1899, 12, 30)
 
 
@@ -21,6 +23,9 @@ def _cells(field: Field) -> list[Any]:
     cells = field.cells()
     if field.kind is not object:
         return cells
+    cells = [object_text(cell) if isinstance(cell, Sized) else cell for cell in cells]  # photos and lists
+    if any(isinstance(cell, str) and len(cell) > _LONGEST_CELL for cell in cells):
+        raise OSError(f"the column '{field.name}' holds more than fits into a sheet's cell")
     return [parse_time(cell) if isinstance(cell, str) and _DATE.fullmatch(cell) else cell for cell in cells]
 
 

@@ -1,0 +1,115 @@
+"""Warns where a table, as it was typed, can be read in more than one way."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geodesy.errors import listing
+from ..model import columns
+from ..model.column import Column
+from ..model.fields import Field
+from ..model.findings import Findings
+from ..model.input_table import InputTable
+from ..model.texts import as_ids, containing
+from ..model.units import is_feet
+from .rivals import rivals
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """The doubts about a table that a run has read. Its `results`, from an earlier run, raise none."""
+
+    table: InputTable
+    findings: Findings
+    results: Collection[str]
+
+    def check(self, unused: Sequence[Field]) -> None:
+        """Warn of every doubt. `unused` are the fields that hold values but were not read."""
+        self._check_rivals(unused)
+        self._check_empty()
+        self._check_title()
+        self._check_dates_as_ids()
+
+    def _sources(self) -> Iterator[tuple[Column, Field]]:
+        """Yield each column that the run asked for with its field, unless an earlier run wrote that."""
+        reading = self.table.reading
+        asked = {**reading.lacking, **{name: role.column for name, role in reading.roles.items()}}
+        for column in asked.values():
+            field = self.table.find(column)
+            if field is not None and field.name not in self.results:
+                yield column, field
+
+    def empty_columns(self) -> Iterator[tuple[Column, Field]]:
+        """Yield each column that the run asked for and that is there, but holds nothing."""
+        quiet = self.table.quietly()
+        return ((column, field) for column, field in self._sources() if not quiet.has(column))
+
+    def _check_rivals(self, unused: Sequence[Field]) -> None:
+        """Warn if an unused column fits a role too, and has other values than the one that was read."""
+        unused = [field for field in unused if field.name not in self.results]
+        for column, field in self._sources():
+            if self.table.chosen.get(column.name):
+                continue
+            if others := rivals(self.table, column, field, unused):
+                names = listing(f"'{name}'" for name in others)
+                chooser = self.table.choosers.get(column.name)
+                choose = f"Choose one with {chooser}, or rename" if chooser else "Rename"
+                self.findings.warn(
+                    self.table.where(column=field.name),
+                    f"it is taken as '{column.name}', while {names} could be that too and differs",
+                    f"{choose} the one that means something else.",
+                    code="columns_disagree",
+                )
+
+    def _check_empty(self) -> None:
+        """Warn of a wholly empty column of lengths whose absence changes the heights."""
+        reading = self.table.reading
+        has_other_weights = columns.SD_DH.name in reading.roles or columns.WEIGHT.name in reading.roles
+        for column, field in self.empty_columns():
+            if column in (columns.INST_H, columns.TARGET_H) and column.name in reading.assumptions:
+                consequence = f"it is taken as {reading.assumptions[column.name].value}"
+            elif column is columns.LENGTH and not has_other_weights:
+                consequence = "it is not used"
+            else:
+                continue
+            self.findings.warn(
+                self.table.where(column=field.name),
+                f"it is empty in every row, so {consequence}",
+                "Fill it in or remove it. If it holds formulas, open the workbook and save it.",
+                code="column_empty",
+            )
+
+    def _check_title(self) -> None:
+        """Warn if the title names a unit of length in which no column was read."""
+        unit = self.table.title_unit
+        roles = self.table.reading.roles.values()
+        undeclared = [role.source for role in roles if role.is_undeclared]
+        if unit is None or not undeclared or any(role.unit == unit.name for role in roles):
+            return
+        if not (is_feet(unit.size) and is_feet(self.table.length_unit)):
+            names = listing(f"'{name}'" for name in undeclared)
+            self.findings.warn(
+                self.table.where(),
+                f"its title names the unit {unit.name}, which is not applied to {names}",
+                f"State each column's unit in its header, as in '{undeclared[0]} [{unit.name}]'.",
+                code="title_unit_unused",
+            )
+
+    def _check_dates_as_ids(self) -> None:
+        """Warn of ids that are dates, which is what a spreadsheet makes of 1-2 or 3.4."""
+        for column, field in self._sources():
+            if column in (columns.ID, columns.FROM_ID, columns.TO_ID) and not field.is_numeric:
+                ids = as_ids(field)
+                rows = np.flatnonzero(containing(ids, "-"))
+                dates = [row for row in rows if re.fullmatch(r"(19|20)\d\d-[01]\d-[0-3]\d", ids[row])]
+                if dates:
+                    self.findings.warn(
+                        self.table.where(dates, column),
+                        "the id is a date, so a spreadsheet may have changed it and made two ids one",
+                        "Format the column as text, and type the id again.",
+                        code="id_is_date",
+                    )
