@@ -30,7 +30,7 @@ class Workspace(QObject):
         self.canvas = iface.mapCanvas()
         self.runner = Runner(messages)
         self.live = Live(messages)
-        self.live.ask(use_installed_grids, lambda _: use_installed_grids(), lambda _: None)
+        use_installed_grids()  # the planner places its stations without running an algorithm
         self.tool = PointTool(self.canvas)
         self.data = DataBox(self.state)
         self._scene: Scene | None = None
