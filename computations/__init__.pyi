@@ -204,9 +204,9 @@ def fieldheights(
     k: float | None = None, k_prior_sd: float | None = None, sd_k: float | None = 0,
     sd_set_k: float | None = 0.1, sd_line: float | None = 0.972, sd_zenith: float | None = None,
     sd_dist: float | None = 0.002, sd_mark: float | None = 0.002, sd_floor: float | None = 0.0003,
-    sd_levelling: float | None = 0.001, sd_setup: float | None = 0.0003, rod_scale: float | None = 0,
-    rod_expansion: float | None = 1, rod_standard: float | None = 20, rod_temp: float | None = None,
-    collimation: float | None = 0,
+    unknown_deflection: float | None = 0, sd_levelling: float | None = 0.001, sd_setup: float | None = 0.0003,
+    rod_scale: float | None = 0, rod_expansion: float | None = 1, rod_standard: float | None = 20,
+    rod_temp: float | None = None, collimation: float | None = 0,
     fgcs_order: Literal['third', 'second_2', 'second_1', 'first_2', 'first_1'] | str | None = 'third',
     tolerance: float | None = None, max_sight: float | None = None, max_imbalance: float | None = None,
     tolerance_setup: float | None = None, least_length: float | None = 100,
@@ -277,6 +277,9 @@ def fieldheights(
         sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
             however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
             with 0.0003.
+        unknown_deflection: Unknown deflections of the vertical [″]. How much ξ and η scatter from station
+            to station, where they are not given. It widens the errors and leaves the heights as they are.
+            Try 7 for sights of some kilometres in high mountains, and 2 in hills.
         sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
             times the root of the length in km.
         sd_setup: Error of one setup [m]. For weights by the setups.

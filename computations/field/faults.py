@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...fieldfiles.survey import Source
-from ...geodesy.adjustment.causes import Cause, Diagnosis, FieldNotes, Kind, diagnose
+from ...geodesy.adjustment.causes import Cause, Diagnosis, FieldNotes, Kind, diagnose_sights
 from ...geodesy.arrays import Array
 from ...geodesy.progress import Progress
 from ...reports.causes import Decision, Fault, Place, Suspect
@@ -84,7 +84,9 @@ def _diagnose(solution: Solution, adjusted: Adjusted, progress: Progress) -> Dia
         notes = replace(
             notes, setup=sights.setup[rows], index_lever=sights.means.index_lever[rows] * per_angle
         )
-    return diagnose(adjusted.network, adjusted.adjustment, notes, progress=progress)
+    return diagnose_sights(
+        adjusted.network, adjusted.adjustment, adjusted.options, notes, solution.deflections, progress
+    )
 
 
 def _runs(solution: Solution) -> Array:

@@ -41,7 +41,7 @@ from ..levelling.setups import CALIBRATION
 from ..levelling.tolerances import FGCS_ORDER, LEAST_LENGTH, limits_parameter
 from ..networks import refraction, statistics
 from ..networks.causes import OUTPUT_CAUSES, VERDICT
-from ..networks.error_limits import SD_FLOOR, USUAL_SD_FLOOR
+from ..networks.error_limits import SD_FLOOR, UNKNOWN_DEFLECTION, USUAL_SD_FLOOR
 from . import outputs, report, tables
 from .assessment import Assessment
 from .control import FileControl
@@ -156,7 +156,8 @@ def run(job: Job) -> Outcome:
     if has_sights and job[K] is None and np.isfinite(points.survey.k):
         model = replace(model, k=points.survey.k)
         findings.info(K.name, f"it is {model.k:g}, as the file states it", code="k_from_file")
-    method = Method(model, Options(significance=job[statistics.SIGNIFICANCE]), job[LIMITS])
+    options = Options(significance=job[statistics.SIGNIFICANCE])
+    method = Method(model, options, job[LIMITS], job[UNKNOWN_DEFLECTION] * ARCSECOND)
     solution = solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
     assessment = Assessment.of(solution, job.progress)
     assessment.tell(findings)
@@ -204,7 +205,8 @@ COMPUTATION = computation(
             CODES,
             CRS,
         ),
-        *(REFRACTION_MODEL, SIGHT_SETTINGS, LEVEL_SETTINGS, LIMITS, LEVEL_LIMITS, statistics.SIGNIFICANCE),
+        *(REFRACTION_MODEL, SIGHT_SETTINGS, UNKNOWN_DEFLECTION),
+        *(LEVEL_SETTINGS, LIMITS, LEVEL_LIMITS, statistics.SIGNIFICANCE),
     ),
     outputs=(
         outputs.OUTPUT,

@@ -194,6 +194,12 @@ class JobSights:
         """The horizontal distance."""
         return self.geometry.chord(STANDARD_K) * np.sin(self.geometry.zenith)
 
+    @property
+    def azimuth(self) -> Array:
+        """The direction on the grid of the points' places, or NaN."""
+        step = self.points.places[self.end] - self.points.places[self.start]
+        return np.arctan2(step.real, step.imag)
+
     @cached_property
     def lone_distances(self) -> list[Sight]:
         """The records that have a distance, but no zenith distance."""

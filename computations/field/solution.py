@@ -14,6 +14,7 @@ from ...geodesy.adjustment.connections import checked_stations, parts_of
 from ...geodesy.adjustment.heights import Datum
 from ...geodesy.adjustment.refraction_models import RefractionModel
 from ...geodesy.adjustment.statistics import Options
+from ...geodesy.adjustment.unknown_deflections import Neglect, UnknownDeflections
 from ...geodesy.arrays import Array, fill, groups
 from ...geodesy.constants import MEAN_RADIUS
 from ...geodesy.heighting.lines import carried_heights
@@ -31,11 +32,12 @@ _CONTROL_ERROR = 0.01  # metres by which a control height itself may be off, bes
 
 @dataclass(frozen=True)
 class Method:
-    """How a job is adjusted and judged."""
+    """How a job is adjusted and judged. `sd_deflection` is the scatter of unknown deflections, in radians."""
 
     refraction: RefractionModel
     options: Options
     limits: Tolerances
+    sd_deflection: float
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,26 @@ class Solution:
         return np.where(self.is_measured, height, given)
 
     @cached_property
+    def deflections(self) -> UnknownDeflections:
+        """The deflections of the vertical at the stations of the adjusted sights. A job knows none."""
+        sights, rows = self.observations.sights, self.selection.sights
+        azimuth = np.zeros(0) if sights is None else sights.azimuth[rows]
+        return UnknownDeflections(self.method.sd_deflection, azimuth, np.ones(len(rows), dtype=bool))
+
+    @cached_property
     def sd(self) -> Array:
         if self.adjusted is None:
             return np.full(len(self.part), np.nan)
-        return np.where(self.is_measured, self.adjusted.heights.sd_height, np.nan)
+        of_deflections = self.deflections.errors(self.adjusted.network, self.adjusted.adjustment.solution)
+        return np.where(self.is_measured, np.hypot(self.adjusted.heights.sd_height, of_deflections), np.nan)
+
+    @property
+    def neglect(self) -> Neglect | None:
+        """What usual deflections would do to the heights, if that matters and the errors leave it out."""
+        if self.adjusted is None:
+            return None
+        adjusted = self.adjusted
+        return self.deflections.neglect(adjusted.network, adjusted.adjustment.solution, self.height, self.sd)
 
     @cached_property
     def levelled_tolerance(self) -> Array:

@@ -438,3 +438,15 @@ def test_a_counted_number_that_alone_joins_two_lines_is_doubted(solved):
     first = [("A", 100.123), ("1", 101), ("2", 101.5), ("3", 102.22)]
     second = [("3", 0), ("Q", 1), ("3", 0)]
     assert "joined_by_number" in warned(solved(gsi(first, second)))
+
+
+def test_unknown_deflections_on_a_mountain_sight_are_told_of_or_carried(solved):
+    job = GsiJob({"A": (0, 0, 800), "peak": (3000, 4000, 2000)})
+    job.setup("A")
+    job.rounds(["peak"], 2)
+    how = {"KNOWN": "A=800", "REFRACTION": "constant", "SD_K": 0.001}
+    plain, widened = solved(job, **how), solved(job, UNKNOWN_DEFLECTION=7, **how)
+    assert warned(plain) == ["deflections_matter"] and not warned(widened)
+    assert by_id(widened) == by_id(plain)
+    added = np.sqrt(by_id(widened, "sd_h")["peak"] ** 2 - by_id(plain, "sd_h")["peak"] ** 2)
+    assert added == pytest.approx(5000 * np.radians(7 / 3600), rel=0.01)
