@@ -27,7 +27,7 @@ _BYTE_ORDER_MARKS = (
 # What other code pages look like as Windows-1252: a word without any plain letter, four signs in a row,
 # a symbol inside a word (Polish), or a letter of UTF-8.
 _GARBLED = re.compile(
-    r"(?<![^\W\d])[À-ÖØ-öø-ÿ]{2,}(?![^\W\d])|[¡-ÿ]{4}|[^\W\d][¹³¿£¥¯][a-z]|[ÂÃÐÑ][\xa0-\xbf]",
+    r"(?<![^\W\d])[¡-ÿ]{2,}(?![^\W\d])|[¡-ÿ]{4}|[^\W\d][¹³¿£¥¯][a-z]|[ÂÃÐÑ][\xa0-\xbf]",
 )
 
 

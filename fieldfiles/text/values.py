@@ -28,6 +28,7 @@ BRACKETS = _OPENING + _CLOSING
 IN_BRACKETS = rf"[{re.escape(_OPENING)}]([^{re.escape(_CLOSING)}]*)[{re.escape(_CLOSING)}]"
 _UNIT_SUFFIX = re.compile(rf"\s*{IN_BRACKETS}\s*$")
 _PLAIN_LETTERS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ł": "l"})
+_PLAIN_SIGNS = str.maketrans("−–－＋．，０１２３４５６７８９", "---+.,0123456789")
 _DITTO = re.compile(
     r"""[-–— ]*(?:[〃"“”„″»]|''|,,|//)[-–— ]*|ditto|dito|idem|d[t]?o\.|同上|то же|jw\.""", re.I
 )
@@ -66,8 +67,8 @@ def header_unit(name: str) -> str:
 
 
 def _number_text(text: str) -> str:
-    """Replace typographic spaces and minus signs by plain ones."""
-    return text if text.isascii() else re.sub(r"\s", " ", text).replace("−", "-").replace("–", "-")
+    """Replace typographic spaces and minus signs, and East Asian wide digits, by plain ones."""
+    return text if text.isascii() else re.sub(r"\s", " ", text).translate(_PLAIN_SIGNS)
 
 
 def decimal_marks(values: Iterable[object]) -> set[str]:

@@ -69,7 +69,7 @@ class Source(ABC):
             remedy = "Check its filter and selection." if table.is_subset else "Choose a layer with data."
             raise NoRows(table.where(), "it is empty, with no rows", remedy, code="no_rows")
         table = without_totals(without_units_row(table, vocabulary.kinds))
-        return with_dittos_filled(table, vocabulary.kinds)
+        return with_dittos_filled(table, vocabulary.own)
 
 
 def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:

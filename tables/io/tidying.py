@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +39,8 @@ def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTabl
     of_numbers = [cell for cell, wanted in zip(cells, is_number) if wanted and cell]
     if any(re.fullmatch(r"[-+]?[\d.,\s]*\d[\d.,\s]*", cell) for cell in cells):
         return table
-    if not any(map(is_unit_cell, of_numbers)):
+    has_only_dashes = table.lines is not None and set(cells) <= {"", "-"}
+    if not (any(map(is_unit_cell, of_numbers)) or has_only_dashes):
         return table
     header = with_units(table.names, cells)
     rest = table.take(np.arange(1, len(table)))
@@ -50,13 +51,13 @@ def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTabl
     return replace(rest, data=data, given_rows=None, marks_seen=table.marks_seen | marks)
 
 
-def with_dittos_filled(table: InputTable, kinds: Mapping[str, type]) -> InputTable:
-    """Put the value above in place of each ditto mark in the known columns, with a remark that says so."""
+def with_dittos_filled(table: InputTable, own: Collection[str]) -> InputTable:
+    """Put the value above in place of each ditto mark in the columns with the header keys `own`, and say so."""
     fields = []
     remarks = list(table.remarks)
     for field in table.data.fields:
         keys = {split_header(field.name, unit)[0] for unit in ("", "m", "°")}
-        is_mark = _ditto_marks(field) if field.kind is str and keys & kinds.keys() else None
+        is_mark = _ditto_marks(field) if field.kind is str and not keys.isdisjoint(own) else None
         if is_mark is None or not is_mark.any():
             fields.append(field)
             continue

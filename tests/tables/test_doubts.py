@@ -164,6 +164,10 @@ def test_ditto_marks_among_numbers(typed):
     assert list(done.column("dh")) == [RISE, RISE]
 
 
+def test_a_ditto_mark_in_a_column_that_is_not_read_stays():
+    assert sighted(SIGHT | SETUP | {"note": "do."}).rows()[0]["note_own"] == "do."
+
+
 def test_a_ditto_mark_with_nothing_above_is_refused():
     assert "no row is above it" in failure("trigheights", STATIONS=MARKS, SIGHTS=SIGHT | {"from": "〃"})
 
@@ -205,6 +209,10 @@ def test_other_empty_columns():
 )
 def test_a_unit_in_another_script_or_other_brackets(header):
     assert rise(levelled({"from": "A", "to": "B", header: 10512})) == RISE
+
+
+def test_a_row_of_dashes_for_units_and_wide_digits(typed):
+    assert rise(levelled(typed("from,to,dh\n,,-\nA,B,＋１０．５１２\n"))) == RISE
 
 
 def test_the_unit_of_a_chosen_column():
@@ -344,6 +352,7 @@ def test_the_weather_is_no_height_above_a_mark(name):
         ("Größe Straße, à côté: São João ±1° m³ – Hyvää", "cp1252", False),
         ("Рп", "cp1251", True),
         ("水准点", "gbk", True),
+        ("〃", "gbk", True),
         ("Biała", "cp1250", True),
     ],
 )
