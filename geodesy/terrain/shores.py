@@ -74,7 +74,7 @@ class Shores:
         y = y[known]
         turns = [0]
         if self._is_geographic:
-            x = np.unwrap(x, period=360)
+            x = np.degrees(np.unwrap(np.radians(x)))
             turns = [0, -360, 360]
         margin = np.array([-np.ptp(x), -np.ptp(y), np.ptp(x), np.ptp(y)]) / 20
         box = np.array([x.min(), y.min(), x.max(), y.max()]) + margin
