@@ -25,7 +25,8 @@ def draw_rose(title: str, zones: Zones, corrections: Array, figure: Any) -> None
     The rings are drawn equally wide, so that the inner ones can be seen.
     """
     ring, names = number_keys(zones.ring.tolist())
-    rose = figure.add_subplot(1, 2, 1, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    halves = figure.add_gridspec(1, 2)
+    rose = figure.add_subplot(halves[0], projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     rose.grid(False)
     for number in range(len(names)):
         shares = np.repeat(corrections[ring == number], 6)
@@ -36,5 +37,5 @@ def draw_rose(title: str, zones: Zones, corrections: Array, figure: Any) -> None
     label_ticks(rose.xaxis, np.arange(4) * np.pi / 2, ["N", "E", "S", "W"])
     rose.set_yticks([])
     figure.colorbar(mesh, ax=rose, label="mGal", shrink=0.8)
-    draw_rings(figure.add_subplot(1, 2, 2), names, np.bincount(ring, corrections))
+    draw_rings(figure.add_subplot(halves[1]), names, np.bincount(ring, corrections))
     figure.suptitle(title)

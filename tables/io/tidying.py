@@ -52,7 +52,7 @@ def without_units_row(table: InputTable, kinds: Mapping[str, type]) -> InputTabl
 
 
 def with_dittos_filled(table: InputTable, own: Collection[str]) -> InputTable:
-    """Put the value above in place of each ditto mark in the columns with the header keys `own`, and say so."""
+    """Put the value above in place of each ditto mark in the columns whose keys are `own`, and say so."""
     fields = []
     remarks = list(table.remarks)
     for field in table.data.fields:
