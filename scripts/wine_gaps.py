@@ -1,5 +1,6 @@
-"""A plugin of pytest for scripts/test-windows. Wine's C library lacks cexp, so numpy does without it."""
+"""A plugin of pytest for scripts/test-windows. It does without two functions that wine 8 lacks."""
 
+import _winapi
 from typing import Any
 
 import numpy as np
@@ -14,3 +15,4 @@ def _exp_without_cexp(values: Any, *arguments: Any, **options: Any) -> Any:
 
 
 np.exp = _exp_without_cexp
+del _winapi.CopyFile2  # shutil then copies the bytes itself
