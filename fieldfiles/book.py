@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
-from ..geodesy.constants import FOOT, MEAN_RADIUS, STANDARD_K
+from ..geodesy.constants import FOOT
+from ..geodesy.errors import InputError
+from .curvature import CurvatureVotes, curvature
 from .levels.lines import LevelBook, Shot
 from .notes import Note
 from .record_values import PassOver, Skip
 from .survey import NAN, UNNAMED, Control, Point, Sight, Source, Survey
 
 LEVEL_CHECK = "a test of the level's collimation"
-_ROUNDING = 0.005  # metres, in a height that a total station recorded
+ROUNDING = 0.005  # metres, in a height that a total station recorded
 _NEW_AXIS = 0.02  # metres by which the recorded heights jump when the instrument is set up anew
-
-
-def _curvature(distance: float, k: float = STANDARD_K) -> float:
-    """Return what the Earth's curvature and refraction add to a height difference over `distance`."""
-    return (1 - k) * distance**2 / (2 * MEAN_RADIUS)
 
 
 def _or_zero(value: float) -> float:
@@ -43,27 +41,54 @@ class FieldBook:
         self.is_station_lost = False
         self._is_target_height_lost = False
         self._previous_line = 0
+        self._votes = CurvatureVotes()
         self._unused_control: dict[str, Control] = {}
         self._recorded: set[tuple[str, float]] = set()
         self._height_doubts: dict[int, Note] = {}  # a setup's first one stands for all of them
         self._implied_height = NAN  # of a nameless station, by the heights that were recorded from it
 
-    def read(self, lines: Iterable[str], record: Callable[[str], None]) -> Survey:
-        """Pass each line that is not empty to `record`, and note those that it skips."""
+    def read(
+        self,
+        lines: Iterable[str],
+        record: Callable[[str], None],
+        last_step: Callable[[], None] = lambda: None,
+    ) -> Survey:
+        """Pass each line that is not empty to `record`, note those that it skips, and do the `last_step`."""
         for self.line, text in enumerate(lines, 1):
             if text := text.strip("\x02\x03\x1a\r\n").rstrip():
                 try:
                     record(text)
-                except PassOver as reason:
-                    self.remark(Note(f"passed over: {reason}", "record_not_needed"))
                 except Skip as reason:
-                    self.survey.skipped[str(reason)].append(self.line)
+                    self._note_unused(reason)
                 self._previous_line = self.line
+        last_step()
         return self.finish()
+
+    @contextmanager
+    def record_at(self, line: int) -> Iterator[None]:
+        """Read the record of another `line` than the present one, and note it if it is skipped."""
+        present, self.line = self.line, line
+        try:
+            yield
+        except Skip as reason:
+            self._note_unused(reason)
+        self.line = present
+
+    def _note_unused(self, reason: Skip) -> None:
+        if isinstance(reason, PassOver):
+            self.remark(Note(f"passed over: {reason}", "record_not_needed"))
+        else:
+            self.survey.skipped[str(reason)].append(self.line)
+
+    def refuse(self, problem: str) -> NoReturn:
+        """Stop at a record without which no other can be understood."""
+        raise InputError(f"Line {self.line}: {problem}. Mend that line, or export the job again.")
 
     def finish(self) -> Survey:
         """Return the survey, once all records are read."""
         self.end_level_setup()
+        if note := self._votes.note(self.survey.sights):
+            self.survey.remarks[note] += []
         self.survey.level_lines = self.level.lines
         for line in self.level.lines:
             if line.start_name and not line.setups and not line.is_marked:  # a list of known heights
@@ -126,7 +151,7 @@ class FieldBook:
         self.survey.control.append(Control(name, height, self.line, source))
         if source is Source.KEYED_IN and name != self.station:
             self._unused_control[name] = self.survey.control[-1]
-        if name == self.station and not self._has_sights():
+        if name == self.station and not self.has_sights():
             self.station_height = height
 
     def _adopt(self, name: str, point: Point) -> None:
@@ -139,7 +164,8 @@ class FieldBook:
         else:
             self.survey.points[name] = point
 
-    def _has_sights(self) -> bool:
+    def has_sights(self) -> bool:
+        """Return whether the present setup has a sight yet."""
         return bool(self.survey.sights) and self.survey.sights[-1].set_id == str(self.setups)
 
     def was_just_sighted(self, name: str) -> bool:
@@ -151,20 +177,23 @@ class FieldBook:
 
     def check_height(self, name: str, recorded: float) -> None:
         """Compare the height that the instrument recorded for a target with what its sight gives."""
-        if not self.was_just_sighted(name):
-            return
-        sight = self.survey.sights[-1]
+        if self.was_just_sighted(name):
+            self.compare_height(self.survey.sights[-1], recorded)
+
+    def compare_height(self, sight: Sight, recorded: float) -> None:
+        """Warn if a `recorded` height does not follow from this sight of the present setup."""
         marks = _or_zero(sight.instrument_height) - _or_zero(sight.target_height)
         rise = sight.slope * math.cos(sight.zenith) + marks
         if math.isnan(self.station_height) and self.station.startswith(UNNAMED):
             self._follow_nameless_station(sight, recorded - rise)
         computed = self.station_height + rise
         # The instrument may or may not have allowed for curvature and refraction.
-        curvature = _curvature(sight.across, k=0)
-        if abs(recorded - computed - curvature / 2) > _ROUNDING + curvature / 2:
+        most = curvature(sight.across, k=0)
+        self._votes.add(sight, recorded - computed)
+        if abs(recorded - computed - most / 2) > ROUNDING + most / 2:
             note = Note(
-                f"the instrument recorded '{name}' at {recorded:.3f} m, but the sight from '{sight.start}' "
-                f"gives {computed + (1 - STANDARD_K) * curvature:.3f} m",
+                f"the instrument recorded '{sight.end}' at {recorded:.3f} m, "
+                f"but the sight from '{sight.start}' gives {computed + curvature(sight.across):.3f} m",
                 "recorded_height",
                 "Check the instrument and target heights.",
             )
@@ -172,16 +201,17 @@ class FieldBook:
 
     def _follow_nameless_station(self, sight: Sight, implied_height: float) -> None:
         """Start a new setup at this sight, if its recorded height shows that the instrument has moved."""
-        if abs(implied_height - self._implied_height) > _NEW_AXIS + _curvature(sight.across, k=0):
+        if abs(implied_height - self._implied_height) > _NEW_AXIS + curvature(sight.across, k=0):
             text = "the recorded heights jump, so the instrument is taken to stand on another station"
             self.remark(Note(text, "station_moved"))
-            self.setup(self._next_nameless(), self.instrument_height)
+            self.setup(self.next_nameless(), self.instrument_height)
             sight.start = self.station
             sight.set_id = str(self.setups)
         if not math.isnan(implied_height):
             self._implied_height = implied_height
 
-    def _next_nameless(self) -> str:
+    def next_nameless(self) -> str:
+        """Return an id for a station that has no name."""
         return f"{UNNAMED}{self.setups + 1}"
 
     def angle_from_rise(self, values: dict[str, float], rise: float) -> None:
@@ -190,7 +220,7 @@ class FieldBook:
         if not level > 0 and values["slope_distance"] > abs(rise):
             level = math.sqrt(values["slope_distance"] ** 2 - rise**2)
         if level > 0:
-            values["zenith"] = math.atan2(level, rise - _curvature(level))
+            values["zenith"] = math.atan2(level, rise - curvature(level))
             text = "the zenith distance comes from the stored height difference, with k = 0.13"
             self.remark(Note(text, "angle_from_rise"))
         else:
@@ -207,12 +237,12 @@ class FieldBook:
         self.station_height = self.survey.points[station].height
         self._implied_height = NAN
 
-    def lose_station(self) -> None:
+    def lose_station(self, reason: str = "this may be a station record") -> None:
         """Keep the sights that follow a damaged station record apart from those before it."""
-        self.setup(self._next_nameless())
+        self.setup(self.next_nameless())
         self.is_station_lost = True
         note = Note(
-            f"this may be a station record, so the sights after it are taken from '{self.station}'",
+            f"{reason}, so the sights from here on are taken from '{self.station}'",
             "station_lost",
             "Mend the line, or export the file again.",
         )

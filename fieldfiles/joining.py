@@ -94,7 +94,7 @@ def _add_file(whole: Survey, survey: Survey, number: int) -> None:
         set_id = str(int(sight.set_id) + earlier_sets)
         whole.sights.append(replace(sight, start=start, set_id=set_id, file=survey.name))
     whole.differences += [replace(rise, file=survey.name) for rise in survey.differences]
-    whole.namesakes += survey.namesakes
+    whole.namesakes += [replace(namesake, file=survey.name) for namesake in survey.namesakes]
     for control in survey.control:
         whole.control.append(replace(control, name=own_ids.get(control.name, control.name), file=survey.name))
     for name, point in survey.points.items():

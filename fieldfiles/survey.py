@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum
 
 from .levels.lines import LevelLine
 
@@ -15,12 +15,20 @@ FIELD_BOOK = "Field book"
 _FAR_APART = 0.1  # metres, between two coordinates of one point
 
 
+class HeightKind(str, Enum):
+    """From what a GNSS height counts: a geoid model, the ellipsoid, or a site's own unstated datum."""
+
+    GEOID = "geoid"
+    ELLIPSOID = "ellipsoid"
+    SITE = "site"
+
+
 @dataclass
 class Point:
     """A point's coordinates in metres. `datum` marks one whose height a free network keeps on average.
 
     A level's turning points and side shots are no benchmarks. `recorded` is the height that the instrument
-    first computed for the point.
+    first computed for the point. Only a height by GNSS has a `height_kind`.
     """
 
     easting: float = NAN
@@ -31,6 +39,12 @@ class Point:
     sd_height: float = NAN
     is_benchmark: bool = True
     recorded: float = NAN
+    height_kind: HeightKind | None = None
+
+    @property
+    def kind_name(self) -> str:
+        """The kind of its height as a table has it, which is empty without GNSS."""
+        return self.height_kind.value if self.height_kind else ""
 
     def adopt(self, other: Point) -> bool:
         """Take from `other` what this point lacks, and return whether they contradict each other."""
@@ -42,6 +56,7 @@ class Point:
         if math.isnan(self.height) or (other.fixed and not self.fixed):
             self.height = other.height
             self.sd_height = other.sd_height
+            self.height_kind = other.height_kind
         if math.isnan(self.recorded):
             self.recorded = other.recorded
         self.fixed |= other.fixed
@@ -59,13 +74,18 @@ class Source(IntEnum):
 
 @dataclass
 class Control:
-    """A height that the file gives to the point `name`, at that `line`."""
+    """A height that the file gives to the point `name`, at that `line`, with its error `sd` if it has one.
+
+    One that `is_result` was computed from the job's own readings, so it checks the reader, and not the job.
+    """
 
     name: str
     height: float
     line: int
     source: Source = Source.KEYED_IN
     file: str = ""
+    sd: float = NAN
+    is_result: bool = False
 
 
 @dataclass
@@ -216,6 +236,10 @@ class Survey:
         """The ids at both ends of every sight and difference."""
         sighted = [name for sight in self.sights for name in (sight.start, sight.end)]
         return sighted + [name for rise in self.differences for name in (rise.start, rise.end)]
+
+    @property
+    def has_gnss(self) -> bool:
+        return any(point.height_kind for point in self.points.values())
 
     @property
     def has_observations(self) -> bool:

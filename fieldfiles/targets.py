@@ -12,6 +12,7 @@ from .survey import Namesake, Point, Sight, Survey
 
 _OTHER_PLACE = 0.5  # metres between the distances of two pointings that cannot be to one point
 _SAME_AIM = 0.005  # metres between two pointings at a prism that has not been moved
+_SAME_AIM_ANGLE = 5e-5  # radians that are added to this, which is 10″
 _OTHER_HEIGHT = 0.02  # metres between two target heights
 
 
@@ -144,13 +145,22 @@ def _rename(survey: Survey, sight: Sight, new_id: str, difference: float) -> Non
 
 
 def drop_superseded(survey: Survey) -> None:
-    """Drop a pointing that was repeated at the same prism with another target height, and say so."""
-    superseded = set()
+    """Drop the pointings that were repeated at the same prism with another target height, and say so."""
+    superseded: set[int] = set()
     for pointings in _by_target(survey.sights):
-        for earlier, later in zip(pointings, pointings[1:]):
-            is_same_aim = abs(_above_axis(later) - _above_axis(earlier)) < _SAME_AIM
-            if is_same_aim and abs(later.target_height - earlier.target_height) > _OTHER_HEIGHT:
-                superseded.add(id(earlier))
+        first = 0  # of the pointings since the target height last changed
+        for place, (previous, later) in enumerate(zip(pointings, pointings[1:]), 1):
+            change = abs(later.target_height - previous.target_height)
+            if not change > _OTHER_HEIGHT:
+                continue
+            before, first = pointings[first:place], place
+            in_face = (
+                sight for sight in reversed(before) if (sight.zenith > math.pi) == (later.zenith > math.pi)
+            )
+            earlier = next(in_face, previous)
+            leeway = min(_SAME_AIM + _SAME_AIM_ANGLE * later.slope, change / 4)
+            if abs(_above_axis(later) - _above_axis(earlier)) < leeway:
+                superseded.update(map(id, before))
                 note = Note(
                     f"'{later.end}' was measured again with a target height of {later.target_height:.3f} m "
                     f"instead of {earlier.target_height:.3f} m, though the prism did not move; "

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...fieldfiles.choices import TURNING_POINTS, Choices
+from ...fieldfiles.instruments import FORMATS
 from ...fieldfiles.joining import join_surveys
 from ...fieldfiles.levels.checks import LevelLimits
 from ...fieldfiles.readers import gsi
@@ -56,8 +57,7 @@ def entries_of(text: str) -> list[str]:
 INPUT = Files(
     "INPUT",
     "Instrument file",
-    "Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book as CSV. It may also be a "
-    "folder, or several paths joined by semicolons.",
+    f"{FORMATS}; or a field book as CSV. It may also be a folder, or several paths joined by semicolons.",
     main=True,
 )
 MORE_FILES = FileList("MORE_FILES", "More files", "They are imported together with the first.", main=True)
@@ -131,7 +131,9 @@ def read_field_files(job: Job, benchmarks: Collection[str] = (), known: Collecti
     """
     codes = _words(job[CODES]) or gsi.STATION_CODES
     foot = _foot(job[LENGTH_UNIT], job[CRS])
-    reader = reading.Reader(codes, foot, partial(FIELD_BOOK.of_file, job), job.findings)
+    reader = reading.Reader(
+        codes, foot, METRES_PER_UNIT[job[LENGTH_UNIT]], partial(FIELD_BOOK.of_file, job), job.findings
+    )
     files = list(reader.surveys([*job[INPUT], *(job[MORE_FILES] or ())], job.step(0.5)))
     if job.has(FIELD_BOOK):
         files.append(reading.from_table(job[FIELD_BOOK]))

@@ -60,6 +60,9 @@ _MISCLOSURE_LIMITS = (0.01, 0.1)  # metres, whatever the length
 
 RECORD = Column("record", "Line of the file", kind=int)
 H_FIELD = Column("h_field", "The height that the instrument first recorded", "m")
+H_KIND = Column(
+    "h_kind", "From what the file's height by GNSS counts: geoid, ellipsoid, or a site's own datum", kind=str
+)
 START_H = Column("start_h", "The height from which the line started", "m")
 CLOSE_H = Column("close_h", "The known height on which it closed", "m")
 MISCLOSURE = Column("misclosure", "Levelled minus known height difference", "m", is_small=True)
@@ -72,6 +75,7 @@ POINT_COLUMNS = {
     columns.SD_HEIGHT: "sd_height",
     BENCHMARK: "is_benchmark",
     H_FIELD: "recorded",
+    H_KIND: "kind_name",
 }
 ENDS = {columns.FROM_ID: "start", columns.TO_ID: "end"}
 SIGHT_COLUMNS = {

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...fieldfiles.instruments import UnknownFormat, check_yield, read_records
+from ...fieldfiles import unread
+from ...fieldfiles.instruments import UnknownFormat, UnreadFormat, check_yield, read_records
 from ...fieldfiles.notes import Note
 from ...fieldfiles.survey import UNNAMED, Survey
 from ...fieldfiles.text.text_table import read_bytes
@@ -41,10 +42,14 @@ def from_table(table: InputTable) -> Survey:
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads field files. `foot` is in metres. `as_table` reads a file that may be a field book."""
+    """Reads field files. `as_table` reads a file that may be a field book.
+
+    `foot` and `unit` are in metres, for files that do not say which foot they mean, or name no unit at all.
+    """
 
     station_codes: Sequence[str]
     foot: float
+    unit: float
     as_table: Callable[[Path], InputTable]
     findings: Findings
 
@@ -52,6 +57,7 @@ class Reader:
         """Yield a survey for each file. A folder may hold other files too, which are named and left."""
         seen: dict[bytes, str] = {}
         names: Counter[str] = Counter()
+        refusals = []
         files = [(file, file != path) for path in paths for file in files_in(path)]
         for file, is_in_folder in progress.each(files):
             subject = f"File '{file.name}'"
@@ -68,20 +74,30 @@ class Reader:
             except InputError as error:
                 if not (is_in_folder and isinstance(error, UnknownFormat)):
                     raise Refusal.of(subject, str(error)) from error
-                self.findings.warn(
-                    subject, "left out, because it is no field file of a known format", code="unknown_format"
-                )
+                if isinstance(error, UnreadFormat):
+                    text = f"left out, because it is {error.known.name}, which is not read"
+                    self.findings.warn(subject, text, error.known.remedy, code="unread_format")
+                    refusals.append(Refusal.of(subject, str(error)))
+                else:
+                    text = "left out, because it is no field file of a known format"
+                    self.findings.warn(subject, text, code="unknown_format")
                 continue
             # LEAVE_OUT names a line by its file, so two files must not share a name.
             names[file.name] += 1
             survey.name = file.name if names[file.name] == 1 else f"{file.name} ({names[file.name]})"
             seen[data] = survey.name
             yield survey
+        if refusals and not seen:
+            raise refusals[0]
 
     def _survey(self, file: Path, data: bytes) -> Survey:
         try:
-            return read_records(data, self.station_codes, self.foot)
+            return read_records(data, self.station_codes, self.foot, self.unit)
+        except UnreadFormat:
+            raise
         except UnknownFormat as unknown:
+            if known := unread.by_suffix(file.suffix):
+                raise UnreadFormat(known) from None
             try:
                 table = self.as_table(file)
             except InputError:
@@ -141,7 +157,7 @@ def _tell_of_records(survey: Survey, findings: Findings) -> None:
     for reason, lines in survey.skipped.items():
         text = f"{counted(len(lines), 'record')} skipped: {reason} ({_numbered(lines)})"
         findings.warn(place_of(file, ()), text, code="records_skipped")
-    if not survey.has_observations and not survey.has_copies:
+    if not (survey.has_observations or survey.has_copies or survey.has_gnss):
         text = "it holds coordinates, but no observation"
         remedy = "If it should have observations, export the job again with its raw data."
         findings.warn(place_of(file, ()), text, remedy, code="no_observation")

@@ -53,6 +53,10 @@ class FileControl:
         entry = self.entries[row]
         return line_key(entry.file, entry.line) if entry.line else entry.name
 
+    def values(self, attribute: str) -> Array:
+        """Return an attribute of the survey's `Control` for every entry."""
+        return np.array([getattr(entry, attribute) for entry in self.entries], dtype=float)
+
     def of_points(self, count: int, with_stand_ins: bool = False) -> Array:
         """Return the most trusted height of each of the `count` points, or NaN."""
         rows = np.flatnonzero(~self.is_stand_in | with_stand_ins)[::-1]
@@ -97,7 +101,8 @@ def first_holders(
 ) -> Holders:
     """Hang each part without a known or fixed height on the first point of its work that has control.
 
-    A stand-in serves only where there is nothing better. Without control, the first of the `other_height`
+    The controller's own result or a stand-in serves only where there is nothing better.
+    Without control, the first of the `other_height`
     serves, such as one that the instrument recorded, and else the part's first point is at 0.
     """
     part = selection.part
@@ -108,7 +113,9 @@ def first_holders(
     kind = np.where(has_height, FILE, LOCAL).astype(object)
     fallback = Holders(point, fill(other_height[point], 0), kind, np.full(parts, -1))
 
-    preference = selection.order[control.point] + last * control.is_stand_in
+    preference = selection.order[control.point] + last * (
+        control.values("is_result") + 2 * control.is_stand_in
+    )
     holders = fallback.with_entries(_first_of_each_part(part[control.point], preference, parts), control)
     for is_held, held_kind in ((is_fixed, FILE), (is_known, KNOWN)):
         held_parts = part[is_held & (part >= 0)]
@@ -127,6 +134,7 @@ def best_holders(holders: Holders, part: Array, control: FileControl, miss: Arra
     better = np.full(len(holders.point), -1)
     is_compared = (part[control.point] >= 0) & np.isfinite(miss)
     compared = np.flatnonzero(is_compared)
+    is_result = control.values("is_result") == 1
     for members in groups(part[control.point[compared]]):
         rows = compared[members]
         own_part = part[control.point[rows[0]]]
@@ -134,10 +142,12 @@ def best_holders(holders: Holders, part: Array, control: FileControl, miss: Arra
         if held < 0 or len(rows) < 2:
             continue
         witnesses = _witnesses(miss[rows], allowed[rows], control.source[rows])
-        witnesses[control.is_stand_in[rows]] = -1
+        witnesses[control.is_stand_in[rows] | is_result[rows]] = -1
         repeated = rows[control.is_stand_in[rows] & (np.abs(miss[rows]) <= allowed[rows])]
-        if witnesses.max() > witnesses[rows == held][0]:
-            better[own_part] = rows[witnesses.argmax()]
+        best = rows[witnesses.argmax()]
+        agrees = abs(miss[best]) <= allowed[best] and not control.is_stand_in[held]
+        if witnesses.max() > witnesses[rows == held][0] and not agrees:
+            better[own_part] = best
         elif len(repeated) and not (control.source[rows] == Source.KEYED_IN).any():
             better[own_part] = -1 if held in repeated else repeated[0]
     return holders.with_entries(better, control)

@@ -145,7 +145,10 @@ def tell_of_lacking(solution: Solution, role: Array, findings: Findings) -> None
     """Warn of the points that were measured, but get no height."""
     points = solution.observations.levels.points
     is_lacking = np.isnan(solution.height) & ~np.isin(role, (BACKSIGHT, LISTED))
-    if not solution.is_measured.any():
+    if not solution.is_measured.any() and points.survey.has_gnss and not is_lacking.any():
+        text = "it has only GNSS points, which keep the controller's heights; nothing checks them"
+        findings.warn(JOB, text, code="unchecked")
+    elif not solution.is_measured.any():
         text = "no observation gives a height"
         findings.warn(
             JOB,

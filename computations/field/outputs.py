@@ -8,7 +8,7 @@ from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
 from ...tables.records.levelling import SETUPS
-from ..data.importobservations import RECORD
+from ..data.importobservations import H_KIND, RECORD
 from ..framework.outputs import TableOutput, ValueOutput
 from ..levelling.closures import LOOP_LENGTH, OBSERVED, ROUTE
 from ..levelling.tolerances import ALLOWED, BY_VERDICT, PASSED
@@ -28,7 +28,7 @@ OUTPUT = TableOutput(
     Geometry.POINT,
     (
         *(columns.ID, columns.H_ADJ, columns.SD_H, H_FIELD, ROLE, PART, CHECKED, DATUM),
-        *(columns.EASTING, columns.NORTHING, PLACED, columns.NOTE),
+        *(columns.EASTING, columns.NORTHING, PLACED, H_KIND, columns.NOTE),
     ),
     ByValue(columns.SD_H, known='"sd_h" = 0 OR "role" = \'known\''),
 )

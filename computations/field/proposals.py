@@ -62,7 +62,10 @@ def _closing_lines(solution: Solution) -> Iterator[Proposal]:
 
 
 def _closing_shots(solution: Solution) -> Iterator[Proposal]:
-    """Yield each target that lies where a station or a control point of another name is."""
+    """Yield each target that lies where a station or a control point of another name is.
+
+    A target that became a station comes first, since it closes a traverse. Its mark is an earlier point.
+    """
     sights, rows = solution.observations.sights, solution.observations.measured
     if sights is None or not len(rows):
         return
@@ -73,16 +76,20 @@ def _closing_shots(solution: Solution) -> Iterator[Proposal]:
     is_placed = np.isfinite(places + height)
     marks = np.flatnonzero(is_mark & is_placed)
     targets, first = np.unique(sights.end[rows], return_index=True)
-    is_candidate = is_placed[targets] & ~is_mark[targets]
+    is_candidate = is_placed[targets] & (is_station[targets] | ~is_mark[targets])
     if not len(marks) or not is_candidate.any():
         return
     legs = rows[is_station[sights.end[rows]]]
     near = min(_NEAR + _DRIFT * sights.across[legs].sum(), _MOST_NEAR)
     in_space = np.column_stack([places.real, places.imag, height * near / _MOST_MISCLOSURE])
-    distance, nearest = cKDTree(in_space[marks]).query(in_space[targets[is_candidate]])
-    for row, mark in zip(rows[first[is_candidate]][distance <= near], marks[nearest[distance <= near]]):
+    shots = rows[first[is_candidate]]
+    shots = shots[np.argsort(~is_station[sights.end[shots]], kind="stable")]
+    distance, nearest = cKDTree(in_space[marks]).query(in_space[sights.end[shots]], k=2)
+    is_near = distance <= near
+    for row, neighbours, are_near in zip(*(each[is_near[:, 0]] for each in (shots, nearest, is_near))):
         target = sights.end[row]
-        if mark != sights.start[row]:
+        others = [mark for mark in marks[neighbours[are_near]] if not is_station[target] or mark < target]
+        if others and (mark := others[0]) != sights.start[row]:
             yield Proposal(
                 target, mark, CLOSES, height[target] - height[mark], sights.file[row], sights.line[row]
             )

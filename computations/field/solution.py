@@ -131,7 +131,9 @@ class Solution:
         point = self.control.point
         curvature = np.abs(self._curvature[point]) * (self.control.source != Source.KEYED_IN)
         by_sights = _CONTROL_ERROR + _SD_FACTOR * self.sd[point] + curvature
-        return fill(self.levelled_tolerance[point], by_sights)
+        own_sd = fill(self.control.values("sd"), 0)
+        holder_sd = np.r_[own_sd, 0][np.r_[self.holders.entry, -1][self.part[point]]]
+        return fill(self.levelled_tolerance[point], by_sights) + _SD_FACTOR * np.hypot(own_sd, holder_sd)
 
     @cached_property
     def raw_miss(self) -> Array:
@@ -160,11 +162,12 @@ class Solution:
             sights is not None and sights.is_left_out.any()
         )
         is_outdated = (control.source == Source.CARRIED) & has_left_out
+        is_result = control.values("is_result") == 1
         is_held = self.known.is_known[control.point] | (
             self.datum.known[control.point] & (self.raw_miss == 0)
         )
         is_held |= (self.datum_shift != 0) & (self.miss == 0)  # the shift was taken from it
-        return np.isfinite(self.raw_miss) & ~control.is_stand_in & ~is_held & ~is_outdated
+        return np.isfinite(self.raw_miss) & ~control.is_stand_in & ~is_held & ~is_outdated & ~is_result
 
     @cached_property
     def control_passes(self) -> Array:

@@ -16,7 +16,7 @@ from ...tables.model import columns, shapes
 from ...tables.model.column import Column
 from ...tables.model.rows import Rows
 from ...tables.records.levelling import SETUPS
-from ..data.importobservations import RECORD
+from ..data.importobservations import H_KIND, RECORD
 from ..framework.outputs import TableOutput
 from ..levelling.closures import LOOP_LENGTH, OBSERVED, ROUTE
 from ..levelling.tolerances import ALLOWED, PASSED
@@ -92,6 +92,7 @@ def point_rows(solution: Solution, role: Array, positions: Positions, grid_unit:
         columns.EASTING: np.where(is_placed, points.places.real, np.nan) / grid_unit,
         columns.NORTHING: np.where(is_placed, points.places.imag, np.nan) / grid_unit,
         outputs.PLACED: np.select([np.isfinite(points.file_places), is_placed], ["file", "provisional"], ""),
+        H_KIND: points.values("kind_name"),
         columns.NOTE: _notes(count, notes),
     }
     return Rows(values, None, shapes.points(positions))

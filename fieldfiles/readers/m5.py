@@ -250,6 +250,8 @@ class _Reader:
             book.staff(True, name, values["R"], distance, None)
         elif "Sh" in values:
             line = book.level.last_levelled()
+            if book.level.line.is_marked and line is not book.level.line:
+                raise PassOver("the sums of a line without a setup")
             line.recorded_rise = values["Sh"]
             line.closing_height = height if "dz" in values else NAN
             line.closing_record = book.line

@@ -4,6 +4,7 @@ import pytest
 
 from builders import read_csv, shared
 from notebook import run
+from plumbline.fieldfiles.instruments import read_survey
 
 CLEAN = {
     "level/LIH2103.DAT": "sound",
@@ -19,8 +20,12 @@ CLEAN = {
     "station/geoeasy_4.m5": "review",
     "station/geoeasy_20151125.sdr": "review",
     "../instruments/leica_network.gsi": "sound",
+    "new_formats/site13.fbk": "sound",
+    "new_formats/osgeolab.raw": "sound",
+    "new_formats/tops_v200.raw": "review",
 }
 WITH_TRUTHS = [*list(CLEAN)[:9], "level/E01.GSI", "level/251219.DAT"]
+WITH_TRUTHS += ["new_formats/site13.fbk", "new_formats/unb_traverse.dat"]
 
 
 def expected(file):
@@ -46,7 +51,7 @@ def test_heights_from_outside(file):
     found = heights(done)
     for truth in truths:
         assert found[truth["id"]] == pytest.approx(float(truth["height"]), abs=float(truth["within"])), truth
-    assert all(row["sd_h"] is not None for row in done.rows() if row["role"] != "backsight")
+    assert all(row["sd_h"] is not None for row in done.rows() if row["role"] not in ("backsight", "listed"))
 
 
 @pytest.mark.parametrize(("file", "verdict"), CLEAN.items())
@@ -99,3 +104,33 @@ def test_one_known_point_leaves_the_other_parts_their_heights():
     done = job("../instruments/leica_level.gsi", KNOWN="G=100")
     assert {row["datum"] for row in done.rows()} == {"known", "local"}
     assert None not in heights(done).values()
+
+
+def test_the_rw5_traverse_closes_once_its_ends_are_joined():
+    """The file's slips are four garbled records, a forgotten target height, and one pair of faces."""
+    file = "new_formats/trav_19leg.rw5"
+    assert job(file, LENGTH_UNIT="us_feet").rows("OUTPUT_PAIRS")[0]["same"] == "1087=103"
+    done = job(file, LENGTH_UNIT="us_feet", SAME="1087=103")
+    assert [heights(done)[name] for name in ("103", "121")] == pytest.approx([500, 494.231], abs=0.005)
+    assert warned(done) == ["records_skipped", "target_height_changed", "faces_disagree"]
+
+
+def test_every_height_that_the_trimble_controller_computed_follows_from_its_readings():
+    survey = read_survey(shared("jobs/new_formats/apt_0321.jxl").read_bytes())
+    assert sum(sight.recorded is not None for sight in survey.sights) == 197
+    assert not survey.doubts and not survey.skipped
+    first = job("new_formats/apt_0321.jxl").rows("OUTPUT_CAUSES")[0]
+    assert (first["from_id"], first["to_id"]) == ("4", "3")
+
+
+def test_a_gnss_job_keeps_its_heights():
+    done = job("new_formats/kierzkowo.jxl")
+    (point,) = (row for row in done.rows() if row["id"] == "101")
+    assert (point["h_adj"], point["h_kind"]) == (pytest.approx(34.8086, abs=1e-4), "geoid")
+    assert warned(done) == ["gnss_not_fixed", "unchecked"]
+
+
+def test_the_dinis_own_heights_follow_from_its_rec500():
+    survey = read_survey(shared("jobs/new_formats/dini_rec500.txt").read_bytes())
+    assert len(survey.differences) == 74
+    assert not {doubt.code for doubt in survey.doubts} & {"recorded_height", "recorded_sum"}
