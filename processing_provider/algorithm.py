@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..computations.framework.declaration import SUBJECTS, Computation, Declaration
 from ..computations.framework.file_parameters import Files
 from ..computations.framework.job import Amendment
-from ..computations.framework.outputs import REPORT, GridOutput, TableOutput
+from ..computations.framework.outputs import REPORT, FileOutput, TableOutput
 from ..computations.framework.result import Result, start_job
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
@@ -68,7 +68,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
     def __init__(self, declaration: Declaration) -> None:
         super().__init__()
         self.declaration = declaration
-        self.grids: Sequence[GridOutput] = ()
+        self.files: Sequence[FileOutput] = ()
         self.findings: list[Finding] = []
         self._prepared: tuple[Arguments, Outputs] | InputError = InputError("The run was not prepared.")
 
@@ -118,8 +118,8 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(definitions.parameter_definition(parameter))
         for output in declaration.outputs:
             self.addParameter(definitions.sink_definition(output))
-        for grid in self.grids:
-            self.addParameter(definitions.grid_definition(grid))
+        for file in self.files:
+            self.addParameter(definitions.file_definition(file))
         self.addParameter(definitions.report_definition())
         for value in declaration.values:
             self.addOutput(definitions.value_definition(value))
@@ -159,7 +159,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
         declaration = self.declaration
         try:
             arguments = Arguments.of((*declaration.settings, *declaration.field_choices), call)
-            self._prepared = arguments, Outputs(call, declaration.outputs, arguments.claims, self.grids)
+            self._prepared = arguments, Outputs(call, declaration.outputs, arguments.claims, self.files)
         except InputError as error:  # raised here, it would reach scripts as "There were errors"
             self._prepared = error
         return True
@@ -211,7 +211,7 @@ class ComputationAlgorithm(DeclaredAlgorithm):
     def __init__(self, computation: Computation) -> None:
         super().__init__(computation)
         self._computation = computation
-        self.grids = computation.grids
+        self.files = computation.files
         self.amendments: dict[str, Amendment] = {}
         self.keeps_result = False
         self.result: Result | None = None
@@ -245,8 +245,8 @@ class ComputationAlgorithm(DeclaredAlgorithm):
             for output, table in tables.items()
             if table is not None
         ]
-        for grid in (grid for grid in self.grids if grid.name in wanted):
-            outputs.add_grid(grid, result.grid(grid))
+        for file in (file for file in self.files if file.name in wanted):
+            outputs.add_file(file, result.file(file))
         addresses = outputs.save(call, fitted, html, progress.part(0.9, 1), findings)
         self._length_unit = result.length_unit
         self._destinations = outputs.destinations
@@ -260,6 +260,6 @@ class ComputationAlgorithm(DeclaredAlgorithm):
         for output, address in self._saved.items():
             refresh_layers(self._destinations[output.name], context)
             style_when_loaded(context, address, output.style, self._length_unit)
-        for grid in (grid for grid in self.grids if grid.name in self._destinations):
-            refresh_rasters(self._destinations[grid.name], context)
+        for file in (file for file in self.files if file.name in self._destinations):
+            refresh_rasters(self._destinations[file.name], context)
         return {}

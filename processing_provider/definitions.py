@@ -29,7 +29,7 @@ from qgis.core import QgsProcessingParameterDefinition as Definition
 from ..computations.framework.dem_parameter import Band, DemList
 from ..computations.framework.file_parameters import FileList, Files
 from ..computations.framework.job import Parameter
-from ..computations.framework.outputs import REPORT, GridOutput, TableOutput, ValueOutput
+from ..computations.framework.outputs import REPORT, FileOutput, GridOutput, TableOutput, ValueOutput
 from ..computations.framework.parameters import Choice, Crs, File, Numeric, Switch, Text
 from ..computations.framework.raster_parameter import RasterInput
 from ..computations.framework.table_parameters import FieldChoice, TableInput
@@ -179,8 +179,13 @@ def sink_definition(output: TableOutput) -> Definition:
     )
 
 
-def grid_definition(output: GridOutput) -> Definition:
-    definition = QgsProcessingParameterRasterDestination(output.name, tr(output.label), None, True, False)
+def file_definition(output: FileOutput) -> Definition:
+    label = tr(output.label)
+    if isinstance(output, GridOutput):
+        definition = QgsProcessingParameterRasterDestination(output.name, label, None, True, False)
+    else:
+        kinds = ";;".join(f"{suffix.upper()} (*.{suffix})" for suffix in output.suffixes)
+        definition = QgsProcessingParameterFileDestination(output.name, label, kinds, None, True, False)
     definition.setHelp(tr(output.help_text))
     return definition
 

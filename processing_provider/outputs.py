@@ -9,8 +9,9 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingUtils
 
-from ..computations.framework.grid_file import GridFile, check_grid_suffix, sidecar_names
-from ..computations.framework.outputs import REPORT, GridOutput, TableOutput
+from ..computations.framework.grid_file import check_grid_suffix
+from ..computations.framework.outputs import REPORT, FileOutput, GridOutput, TableOutput
+from ..computations.framework.result_files import ResultFile
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import InputError
 from ..geodesy.progress import Progress
@@ -49,7 +50,7 @@ class Outputs:
         call: Call,
         declared: Sequence[TableOutput],
         claims: Sequence[Claim],
-        grids: Sequence[GridOutput] = (),
+        files: Sequence[FileOutput] = (),
     ) -> None:
         self._declared = declared
         self._claims = claims
@@ -59,11 +60,10 @@ class Outputs:
         self.destinations = {
             name: layer_destination(name, call.parameters[name], call.context) for name in names
         }
-        self._grid_paths = {grid: _raster_path(call, grid.name) for grid in grids if call.is_set(grid.name)}
-        self._grid_files: list[Change] = []
-        for grid, path in self._grid_paths.items():
-            check_grid_suffix(grid.name, path)
-            self.destinations[grid.name] = file_destination(grid.name, str(path))
+        self._paths = {file: _path_of(file, call) for file in files if call.is_set(file.name)}
+        self._files: list[Change] = []
+        for file, path in self._paths.items():
+            self.destinations[file.name] = file_destination(file.name, str(path))
         if call.is_set(REPORT):
             self.destinations[REPORT] = file_destination(REPORT, call.get("FileOutput", REPORT))
         for destination in self.destinations.values():
@@ -134,10 +134,10 @@ class Outputs:
             findings.warn(output.name, loss, "A GeoPackage holds everything.", code="format_loses_data")
         return Output(destination, table, replacement, self._additions.get(output.name))
 
-    def add_grid(self, output: GridOutput, grid: GridFile) -> None:
-        """Have a grid saved with the tables, in the format of its destination."""
-        path = self._grid_paths[output]
-        self._grid_files.append(WholeFile(output.name, path, grid.encoded(path.suffix), sidecar_names(path)))
+    def add_file(self, output: FileOutput, file: ResultFile) -> None:
+        """Have a file saved with the tables, in the format of its destination."""
+        path = self._paths[output]
+        self._files.append(WholeFile(output.name, path, file.encoded(path.suffix), file.outdated_by(path)))
 
     @property
     def swapped_inputs(self) -> set[str]:
@@ -163,13 +163,13 @@ class Outputs:
         findings: Findings,
         last_step: Callable[[], None] = lambda: None,
     ) -> dict[str, str]:
-        """Save the tables, the grids and the report, and return their addresses.
+        """Save the tables, the files and the report, and return their addresses.
 
         If `last_step` fails, nothing is saved.
         """
         on_servers = {name: added for name, added in self._additions.items() if added.destination.uri}
         others = [output for output in outputs if output.destination.name not in on_servers]
-        changes = [*self._grid_files, *saver.changes_for(call, others, self._claims)]
+        changes = [*self._files, *saver.changes_for(call, others, self._claims)]
         changes += [ServerColumns(added, self._replacements[name]) for name, added in on_servers.items()]
         report = self.destinations.get(REPORT)
         if report and report.place and report.place.path:
@@ -194,12 +194,15 @@ class Outputs:
             findings.warn(name, text, "Check the formulas and charts that use it.", code="columns_moved")
 
 
-def _raster_path(call: Call, name: str) -> Path:
-    """Return the file of a raster output. One that is asked for in memory gets a temporary file."""
-    path = call.get("OutputLayer", name)
-    return Path(
-        QgsProcessingUtils.generateTempFilename(f"{name}.tif") if path.startswith("memory:") else path
-    )
+def _path_of(output: FileOutput, call: Call) -> Path:
+    """Return where an output's file goes. A raster that is asked for in memory gets a temporary file."""
+    if not isinstance(output, GridOutput):
+        return Path(call.get("FileOutput", output.name))
+    path = call.get("OutputLayer", output.name)
+    if path.startswith("memory:"):
+        path = QgsProcessingUtils.generateTempFilename(f"{output.name}.tif")
+    check_grid_suffix(output.name, Path(path))
+    return Path(path)
 
 
 def _with_true_heights(table: Table, output: TableOutput, length_unit: float) -> Table:

@@ -54,8 +54,8 @@ def collect(algorithms: list[Any]) -> tuple[set[str], set[str]]:
         declaration = algorithm.declaration
         labels |= {declaration.title, algorithm.group()}
         labels |= {each.label for each in (*declaration.settings, *declaration.outputs)}
-        labels |= {grid.label for grid in algorithm.grids}
-        help_texts |= {grid.help_text for grid in algorithm.grids}
+        labels |= {file.label for file in algorithm.files}
+        help_texts |= {file.help_text for file in algorithm.files}
         labels |= {
             headings.untranslated(column) for output in declaration.outputs for column in output.columns
         }

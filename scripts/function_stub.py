@@ -35,6 +35,7 @@ from ..tables.model.table import Table as Table
 from .framework.functions import PlumblineWarning as PlumblineWarning
 from .framework.grid_file import GridFile
 from .framework.result import Result as Result
+from .framework.result_files import TextFile
 
 EXAMPLES: Path
 '''
@@ -67,8 +68,8 @@ def _result_class(computation: Computation) -> str:
     lines = [f"class {_result_name(computation)}(Result):"]
     for table in computation.outputs:
         lines.append(f"    {table.name.lower()}: {'Table' if table.is_main else 'Table | Any'}")
-    for grid in computation.grids:
-        lines.append(f"    {grid.name.lower()}: GridFile")
+    for file in computation.files:
+        lines.append(f"    {file.name.lower()}: {'TextFile' if file.suffixes else 'GridFile'}")
     for value in computation.values:
         lines.append(f"    {value.name.lower()}: {'str' if value.is_text else 'float'} | Any")
     return "\n".join(lines) + "\n"

@@ -53,8 +53,8 @@ def section(declaration: Declaration) -> Iterator[str]:
             [f"`{output.name}`: {output.label}", "Unit", "Meaning"],
             ([f"`{each.name}`", each.unit, each.meaning] for each in output.columns),
         )
-    for grid in getattr(declaration, "grids", ()):
-        yield f"`{grid.name}`: {grid.label}. {grid.help_text}\n"
+    for file in getattr(declaration, "files", ()):
+        yield f"`{file.name}`: {file.label}. {file.help_text}\n"
     if declaration.values:
         yield table(["Value", "Meaning"], ([f"`{each.name}`", each.caption] for each in declaration.values))
 

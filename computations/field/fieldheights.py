@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...geodesy.adjustment.statistics import Options
 from ...geodesy.constants import ARCSECOND, STANDARD_K
 from ...geodesy.positions import metres_per_unit
 from ...tables.model import columns
+from ...tables.model.rows import Rows
 from ..common import SD_DIST, SD_LEVELLING, SD_MARK
 from ..common import SD_ZENITH as USUAL_SD_ZENITH
 from ..common import K as USUAL_K
@@ -46,8 +48,10 @@ from . import outputs, report, tables
 from .assessment import Assessment
 from .control import FileControl
 from .decisions import KNOWN, LEAVE_OUT, LeftOut, fixed_rows, known_heights, typed_heights
+from .gama_export import gama_file
 from .levels import JobLevels, LevelSettings
 from .network import Observations
+from .pnezd_export import pnezd_file
 from .points import JobPoints
 from .sights import JobSights, SightSettings
 from .solution import Method, Solution, solve_job
@@ -171,6 +175,10 @@ def run(job: Job) -> Outcome:
         _values(solution),
         failed_sections=len(assessment.closures.failing),
         checks=assessment.checks,
+        files={
+            outputs.OUTPUT_GAMA: partial(gama_file, solution),
+            outputs.OUTPUT_PNEZD: partial(pnezd_file, cast(Rows, results[outputs.OUTPUT]), length_unit),
+        },
     )
 
 
@@ -224,5 +232,6 @@ COMPUTATION = computation(
         outputs.ACCURACY,
         outputs.ACCURACY_SOURCE,
     ),
+    files=(outputs.OUTPUT_GAMA, outputs.OUTPUT_PNEZD),
     key_options=(SD_ZENITH, FGCS_ORDER),
 )

@@ -9,7 +9,7 @@ from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
 from ...tables.records.levelling import SETUPS
 from ..data.importobservations import H_KIND, RECORD
-from ..framework.outputs import TableOutput, ValueOutput
+from ..framework.outputs import FileOutput, TableOutput, ValueOutput
 from ..levelling.closures import LOOP_LENGTH, OBSERVED, ROUTE
 from ..levelling.tolerances import ALLOWED, BY_VERDICT, PASSED
 from ..networks.statistics import OUTLIER, RESIDUAL, SD_OBS, W_TEST
@@ -91,6 +91,19 @@ OUTPUT_PAIRS = TableOutput(
     (columns.FROM_ID, columns.TO_ID, REASON, DIFFERENCE, SAME_ENTRY, columns.FILE, RECORD),
     PLAIN,
     by_default=False,
+)
+
+OUTPUT_GAMA = FileOutput(
+    "OUTPUT_GAMA",
+    "Observations for GNU Gama",
+    "The points and the observations in use, as the XML of gama-local, in metres.",
+    ("gkf", "xml"),
+)
+OUTPUT_PNEZD = FileOutput(
+    "OUTPUT_PNEZD",
+    "Points as PNEZD",
+    "Id, northing, easting, height and description, which marks a provisional position.",
+    ("csv", "txt"),
 )
 
 UNCHECKED = ValueOutput("UNCHECKED", "Number of heights that nothing checks")

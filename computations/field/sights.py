@@ -156,6 +156,13 @@ class JobSights:
             return np.full(len(self.rounds.sight), self.settings.sd_zenith)
         return fill(self._stated_sd, unstated)[self.rounds.first]
 
+    @property
+    def sd_of_pointings(self) -> Array:
+        """Per pointing: the error with which it is adjusted."""
+        sd = np.empty(len(self.records))
+        sd[self.rounds.first] = sd[self.rounds.second] = self._sd_pointing(self._unstated.sd)
+        return sd
+
     @cached_property
     def wrong_rounds(self) -> tuple[Array, Array]:
         """Per round: whether it has a wrong face, and whether it disagrees with its sight's other rounds."""

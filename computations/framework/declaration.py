@@ -13,7 +13,7 @@ from .dem_parameter import DemInput
 from .geoid_parameter import GEOID_FOR_DEM
 from .job import Job, Parameter
 from .lengths import LENGTH_UNIT
-from .outputs import Catalogue, GridOutput, Outcome, TableOutput, ValueOutput
+from .outputs import Catalogue, FileOutput, Outcome, TableOutput, ValueOutput
 from .parameters import Choice
 from .report_head import AUTHOR, PROJECT
 from .table_parameters import FieldChoice, TableInput, field_choices
@@ -88,7 +88,7 @@ class Declaration:
 class Computation(Declaration):
     """A declaration with its `run`, and with the traits that the panel and the reports ask about.
 
-    grids: the rasters that it can write beside its tables.
+    files: the grids and texts that it can write beside its tables.
     sources: the publications that its report cites.
     has_datum: it adjusts a network of heights that hangs on known ones.
     is_import: its outputs are the user's own observations, and not results.
@@ -97,7 +97,7 @@ class Computation(Declaration):
     """
 
     run: Callable[[Job], Outcome]
-    grids: tuple[GridOutput, ...] = ()
+    files: tuple[FileOutput, ...] = ()
     sources: tuple[str, ...] = ()
     has_datum: bool = False
     is_import: bool = False

@@ -104,9 +104,9 @@ def _help(computation: Computation) -> Iterator[str]:
         yield f"{output.name.lower()} : Table"
         yield _indented(f"{output.label}.")
         yield from (_indented(f"{column.name}: {column.caption}", 2) for column in output.columns)
-    for grid in computation.grids:
-        yield f"{grid.name.lower()} : GridFile, with `save(path)`"
-        yield _indented(f"{grid.label}. {grid.help_text}")
+    for file in computation.files:
+        yield f"{file.name.lower()} : a file, with `save(path)`"
+        yield _indented(f"{file.label}. {file.help_text}")
     for value in computation.values:
         yield f"{value.name.lower()} : {'text' if value.is_text else 'number'}"
         yield _indented(f"{value.caption}.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import struct
 import uuid
 from collections.abc import Mapping
@@ -15,7 +14,7 @@ from ...geodesy.arrays import Array
 from ...geodesy.errors import InputError
 from ...geodesy.geoid.declarations import GEOID_TYPE
 from ...geodesy.geoid.grid import GTX_VOID
-from ...tables.staging import replacing
+from .result_files import ResultFile
 
 GRID_SUFFIXES = (".tif", ".tiff", ".gtx")
 _EPSG_CODE = 4326
@@ -31,36 +30,25 @@ def check_grid_suffix(name: str, path: Path) -> None:
         raise InputError(f"{name} cannot be written to {path}. Choose a file that ends in .tif or .gtx.")
 
 
-def sidecar_names(path: Path) -> list[str]:
-    """Name the files in which GDAL keeps a raster's statistics and overviews. A new raster outdates them."""
-    return [f"{path.name}.aux.xml", f"{path.name}.ovr"]
-
-
-@dataclass(frozen=True, eq=False)
-class GridFile:
+@dataclass(eq=False)
+class GridFile(ResultFile):
     """The `undulation` [rows from north to south, columns] in metres, with NaN for voids.
 
     `transform` is GDAL's geotransform of the cells' corners, in WGS84 degrees. `tags` go into a GeoTIFF.
-    `inputs` are the files that the run has read.
     """
 
     undulation: Array = field(repr=False)
     transform: tuple[float, ...]
     tags: Mapping[str, str] = field(default_factory=dict)
-    inputs: tuple[Path, ...] = field(default=(), repr=False)
+
+    def outdated_by(self, path: Path) -> list[str]:
+        """Name the files in which GDAL keeps a raster's statistics and overviews."""
+        return [f"{path.name}.aux.xml", f"{path.name}.ovr"]
 
     def save(self, path: str | Path) -> None:
-        """Save the grid as GeoTIFF or GTX, by the suffix of `path`.
-
-        An existing file is replaced only once the new one is whole, and never if it is an input.
-        """
-        path = Path(path)
-        check_grid_suffix("The grid", path)
-        if path.exists() and any(file.exists() and os.path.samefile(path, file) for file in self.inputs):
-            raise InputError(f"The grid would replace {path}, which is an input. Choose another file.")
-        content = self.encoded(path.suffix)
-        with replacing(path, outdated=sidecar_names(path)) as draft:
-            draft.write_bytes(content)
+        """Save the grid as GeoTIFF or GTX, by the suffix of `path`, and never over an input."""
+        check_grid_suffix("The grid", Path(path))
+        super().save(path)
 
     def encoded(self, suffix: str) -> bytes:
         """Return the content of a file with this `suffix`."""

@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 from ...geodesy.progress import SILENT, Progress
 from ...tables.model.findings import Findings
 from ...tables.model.input_table import InputTable
-from .outputs import Catalogue, GridOutput, TableOutput
+from .outputs import Catalogue, FileOutput, TableOutput
 from .topics import Topic
 
 Value = TypeVar("Value")
@@ -84,7 +84,7 @@ class Job:
         """Return the parameter's value, or None if the user gave none."""
         return self[parameter] if self.has(parameter) else None
 
-    def wants(self, output: TableOutput | GridOutput) -> bool:
+    def wants(self, output: TableOutput | FileOutput) -> bool:
         """Tell whether the user asked for the output."""
         return output.name in self.wanted
 

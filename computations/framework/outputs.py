@@ -12,7 +12,7 @@ from ...tables.model.column import Column
 from ...tables.model.ownership import Layouts
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
-from .grid_file import GridFile
+from .result_files import ResultFile
 
 MAIN_OUTPUT = "OUTPUT"
 REPORT = "REPORT"
@@ -45,12 +45,17 @@ class TableOutput:
 
 
 @dataclass(frozen=True)
-class GridOutput:
-    """A geoid grid that a run makes only if it is asked for."""
+class FileOutput:
+    """A file that a run makes only if it is asked for. It is a text with one of these `suffixes`."""
 
     name: str
     label: str
     help_text: str
+    suffixes: tuple[str, ...] = ()
+
+
+class GridOutput(FileOutput):
+    """A geoid grid, which QGIS can load as a raster."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ class Outcome:
     values: Mapping[ValueOutput, float | str] = field(default_factory=dict)
     failed_sections: int = 0
     checks: Checks | None = None
-    grids: Mapping[GridOutput, Callable[[], GridFile]] = field(default_factory=dict)
+    files: Mapping[FileOutput, Callable[[], ResultFile]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

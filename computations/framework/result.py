@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from functools import cached_property, partial
 from pathlib import Path
@@ -26,12 +26,12 @@ from ...tables.model.rows import Rows
 from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
-from .grid_file import GridFile
 from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
-from .outputs import REPORT, VERDICT, Catalogue, GridOutput, TableOutput
+from .outputs import REPORT, VERDICT, Catalogue, FileOutput, TableOutput
 from .repeating import Origin, describe_commands
 from .report_words import Wording
+from .result_files import ResultFile
 from .table_parameters import TableInput
 
 
@@ -70,7 +70,7 @@ class Result:
         self._date = date.today()
         self._job = job
         self._tables: dict[TableOutput, Table | None] = {}
-        self._grids: dict[GridOutput, GridFile] = {}
+        self._files: dict[FileOutput, ResultFile] = {}
         with job.cleanup:
             for table in filter(job.has, computation.tables):
                 _read_or_drop(table, job)
@@ -83,8 +83,8 @@ class Result:
             self.accounts = self._review()
             for output in filter(job.wants, computation.outputs):
                 self.table(output)
-            for grid in filter(job.wants, computation.grids):
-                self.grid(grid)
+            for file in filter(job.wants, computation.files):
+                self.file(file)
             if REPORT in job.wanted:
                 _ = self.report
 
@@ -120,13 +120,15 @@ class Result:
             self._tables[output] = None if rows is None else self._finish(output, rows)
         return self._tables[output]
 
-    def grid(self, output: GridOutput) -> GridFile:
-        """Return an output's grid, which is made when it is first asked for."""
-        if output not in self._grids:
-            addresses = (address for origin in self._origins.values() for address in origin.addresses)
-            inputs = tuple(Path(address.partition("|")[0]) for address in addresses)
-            self._grids[output] = replace(self._outcome.grids[output](), inputs=inputs)
-        return self._grids[output]
+    def file(self, output: FileOutput) -> ResultFile:
+        """Return an output's file, which is made when it is first asked for."""
+        if output not in self._files:
+            addresses = [address for origin in self._origins.values() for address in origin.addresses]
+            paths = [address.partition("|")[0] for address in addresses]
+            paths += [part.strip() for path in paths for part in re.split(r"[;\n]", path) if part.strip()]
+            self._files[output] = self._outcome.files[output]()
+            self._files[output].inputs = tuple(map(Path, paths))
+        return self._files[output]
 
     def _finish(self, output: TableOutput, rows: Rows) -> Table:
         """Make a table of the rows in the run's unit, and report any column that had to be renamed."""
@@ -195,7 +197,7 @@ class Result:
 
     def _names(self) -> list[str]:
         outputs = [output.name.lower() for output in self._computation.outputs]
-        outputs += [grid.name.lower() for grid in self._computation.grids]
+        outputs += [file.name.lower() for file in self._computation.files]
         return outputs + [value.name.lower() for value in self._computation.values]
 
     def __getattr__(self, name: str) -> Any:
@@ -206,9 +208,9 @@ class Result:
         for output in self._computation.outputs:
             if output.name.lower() == name:
                 return self.table(output)
-        for grid in self._computation.grids:
-            if grid.name.lower() == name:
-                return self.grid(grid)
+        for file in self._computation.files:
+            if file.name.lower() == name:
+                return self.file(file)
         return self.values[name.upper()]
 
     def __dir__(self) -> list[str]:

@@ -129,7 +129,7 @@ def run(job: Job) -> Outcome:
     report = partial(_report, geoid.name, fit, system, stations.ids, conversion, values)
     grid = partial(_grid, geoid, stations, conversion, fit, job.progress)
     summary: dict[ValueOutput, float | str] = {RMS: conversion.fit.rms, HEIGHT_SYSTEM: system}
-    return Outcome({OUTPUT: rows}, report, summary, grids={OUTPUT_GRID: grid})
+    return Outcome({OUTPUT: rows}, report, summary, files={OUTPUT_GRID: grid})
 
 
 def _height_system(geoid: Geoid, fit: str) -> str:
@@ -263,5 +263,5 @@ COMPUTATION = computation(
     parameters=(STATIONS, GEOID, FIT),
     outputs=(OUTPUT,),
     values=(RMS, HEIGHT_SYSTEM),
-    grids=(OUTPUT_GRID,),
+    files=(OUTPUT_GRID,),
 )

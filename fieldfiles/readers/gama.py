@@ -8,9 +8,10 @@ from collections import Counter
 
 from ...geodesy.constants import ARCSECOND, CC, DEGREE, GON
 from ...geodesy.errors import InputError
+from .. import flat_earth
 from ..notes import Note
 from ..record_values import Skip, number
-from ..survey import NAN, Difference, Point, Sight, Survey
+from ..survey import NAN, Control, Difference, Point, Sight, Survey
 from ..text.angles import parse_dms
 from ..text.markup import Element, parse_markup
 
@@ -164,6 +165,14 @@ def _fix_in_plan(survey: Survey, names: set[str]) -> None:
             survey.remarks[Note(text, "fixed_in_plan")] += []
 
 
+def _list_unobserved(survey: Survey) -> None:
+    """Let the fixed points that no observation reaches keep their heights."""
+    observed = set(survey.observed)
+    for name, point in survey.points.items():
+        if point.fixed and name not in observed and not math.isnan(point.height):
+            survey.control.append(Control(name, point.height, 0))
+
+
 def read_gama(text: str) -> Survey:
     """The points and observations in the text of a GNU Gama XML file."""
     networks = [network for root in parse_markup(text).children for network in root.named("network")]
@@ -179,5 +188,11 @@ def read_gama(text: str) -> Survey:
         raise InputError(
             f"In the network's parameters or a covariance matrix, {reason}. Correct it."
         ) from reason
-    _fix_in_plan(reader.survey, reader.fixed_in_plan)
-    return reader.survey
+    survey = reader.survey
+    _fix_in_plan(survey, reader.fixed_in_plan)
+    _list_unobserved(survey)
+    survey.k = flat_earth.marked_k(text)
+    if not math.isnan(survey.k):
+        for sight in survey.sights:
+            flat_earth.restore(sight, survey.k)
+    return survey
