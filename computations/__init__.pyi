@@ -17,6 +17,7 @@ from ..tables.model.table import Table as Table
 from .framework.functions import PlumblineWarning as PlumblineWarning
 from .framework.grid_file import GridFile
 from .framework.result import Result as Result
+from .framework.result_files import TextFile
 
 EXAMPLES: Path
 __all__ = [
@@ -183,6 +184,8 @@ class _FieldheightsResult(Result):
     output_control: Table | Any
     loops: Table | Any
     output_pairs: Table | Any
+    output_gama: TextFile
+    output_pnezd: TextFile
     verdict: str | Any
     unchecked: float | Any
     parts: float | Any
@@ -234,8 +237,9 @@ def fieldheights(
     points, and LEAVE_OUT takes observations out. Nothing else is ever left out.
 
     Args:
-        input: Instrument file. Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book
-            as CSV. It may also be a folder, or several paths joined by semicolons.
+        input: Instrument file. Leica GSI, Trimble M5, REC500 or JobXML, Sokkia SDR, Carlson RW5, Nikon
+            RAW, Autodesk FBK, Star*Net or GNU Gama XML; or a field book as CSV. It may also be a folder,
+            or several paths joined by semicolons.
         more_files: More files. They are imported together with the first.
         known: Known heights. Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of
             the stations and the files.
@@ -516,8 +520,9 @@ def importobservations(
     joins them.
 
     Args:
-        input: Instrument file. Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book
-            as CSV. It may also be a folder, or several paths joined by semicolons.
+        input: Instrument file. Leica GSI, Trimble M5, REC500 or JobXML, Sokkia SDR, Carlson RW5, Nikon
+            RAW, Autodesk FBK, Star*Net or GNU Gama XML; or a field book as CSV. It may also be a folder,
+            or several paths joined by semicolons.
         more_files: More files. They are imported together with the first.
         field_book: Field book. A table of backsights, intermediate sights and foresights, in the order of
             the work.

@@ -12,13 +12,15 @@ from ..computations import EXAMPLES
 from ..processing_provider.compat import tr
 from ..processing_provider.saving.places import Place
 
+_PATTERNS = "*.gsi *.m5 *.dat *.sdr *.rw5 *.jxl *.raw *.fbk *.gkf *.xml *.txt *.csv"
 _LAST_FOLDER = "plumbline/fieldFolder"
 
 
 def ask_for_field_files(parent: QWidget) -> list[Path]:
     """Ask for field files, starting in the folder that was used last."""
     folder = QgsSettings().value(_LAST_FOLDER, QgsProject.instance().homePath() or str(EXAMPLES / "field"))
-    names, _ = QFileDialog.getOpenFileNames(parent, tr("Open field files"), folder)
+    kinds = f"{tr('All files')} (*);;{tr('Field files')} ({_PATTERNS})"  # content decides, not the suffix
+    names, _ = QFileDialog.getOpenFileNames(parent, tr("Open field files"), folder, kinds)
     if names:
         QgsSettings().setValue(_LAST_FOLDER, str(Path(names[0]).parent))
     return list(map(Path, names))

@@ -95,8 +95,8 @@ def _setups(solution: Solution, sights: JobSights, k: float) -> Iterator[str]:
             target = {"to": record.end}
             angle_error = {"stdev": f"{sd_angle[row]:.5g}"}
             marks = {
-                "from_dh": f"{np.nan_to_num(record.instrument_height):.5f}",
-                "to_dh": f"{np.nan_to_num(record.target_height):.5f}",
+                "from_dh": f"{np.nan_to_num(record.instrument_height):.6f}",
+                "to_dh": f"{np.nan_to_num(record.target_height):.6f}",
             }
             if math.isfinite(record.direction):
                 direction = (record.direction - math.pi * (record.zenith > math.pi)) % math.tau
@@ -139,8 +139,9 @@ def _differences(solution: Solution) -> Iterator[str]:
 def _weighted_heights(solution: Solution) -> Iterator[str]:
     """Yield the known heights that have an error, with their variances in square millimetres."""
     names, datum = solution.observations.levels.points.names, solution.datum
+    sd = np.broadcast_to(datum.sd, len(names))
     for number in np.flatnonzero(_is_weighted(solution)):
         yield "<coordinates>"
         yield _element("point", {"id": names[number], "z": f"{datum.height[number]:.6f}"})
-        yield f'<cov-mat dim="1" band="0">{(1000 * datum.sd[number]) ** 2:.6g}</cov-mat>'
+        yield f'<cov-mat dim="1" band="0">{(1000 * sd[number]) ** 2:.6g}</cov-mat>'
         yield "</coordinates>"

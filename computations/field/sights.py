@@ -135,7 +135,7 @@ class JobSights:
     @cached_property
     def _unstated(self) -> Accuracy:
         """The accuracy of the pointings for which neither the user nor the file states one."""
-        scatter, dof = scatter_of(self.rounds, np.logical_or(*self.wrong_rounds))
+        scatter, dof = scatter_of(self.rounds, np.logical_or(*self._suspect_rounds))
         if dof < LEAST_DOF:
             return Accuracy(self.settings.usual_sd_zenith, DEFAULT, np.nan)
         return Accuracy(max(scatter, _FINEST), SCATTER, scatter)
@@ -165,7 +165,20 @@ class JobSights:
 
     @cached_property
     def wrong_rounds(self) -> tuple[Array, Array]:
-        """Per round: whether it has a wrong face, and whether it disagrees with its sight's other rounds."""
+        """Per round: whether it has a wrong face, and whether it disagrees with its sight's other rounds.
+
+        A suspect is cleared if it fits the accuracy that the job's other rounds show.
+        """
+        if self._unstated.sd <= self.settings.usual_sd_zenith:
+            return self._suspect_rounds
+        sd_pointing = self._sd_pointing(self._unstated.sd)
+        still_wrong = np.logical_or(*wrong_rounds(self.rounds, sd_pointing, self.settings.sd_floor, False))
+        has_wrong_face, is_stray = self._suspect_rounds
+        return has_wrong_face & still_wrong, is_stray & still_wrong
+
+    @cached_property
+    def _suspect_rounds(self) -> tuple[Array, Array]:
+        """The same before the job's own scatter is known, and with the usual accuracy in its place."""
         sd_pointing = self._sd_pointing(self.settings.usual_sd_zenith)
         is_guess = self.settings.sd_zenith is None and np.isnan(self._stated_sd).any()
         return wrong_rounds(self.rounds, sd_pointing, self.settings.sd_floor, bool(is_guess))

@@ -22,6 +22,7 @@ CLEAN = {
     "../instruments/leica_network.gsi": "sound",
     "new_formats/site13.fbk": "sound",
     "new_formats/osgeolab.raw": "sound",
+    "new_formats/unb_traverse.dat": "sound",
     "new_formats/tops_v200.raw": "review",
 }
 WITH_TRUTHS = [*list(CLEAN)[:9], "level/E01.GSI", "level/251219.DAT"]
@@ -107,12 +108,13 @@ def test_one_known_point_leaves_the_other_parts_their_heights():
 
 
 def test_the_rw5_traverse_closes_once_its_ends_are_joined():
-    """The file's slips are four garbled records, a forgotten target height, and one pair of faces."""
+    """The file's slips are four garbled records and a forgotten target height."""
     file = "new_formats/trav_19leg.rw5"
     assert job(file, LENGTH_UNIT="us_feet").rows("OUTPUT_PAIRS")[0]["same"] == "1087=103"
     done = job(file, LENGTH_UNIT="us_feet", SAME="1087=103")
     assert [heights(done)[name] for name in ("103", "121")] == pytest.approx([500, 494.231], abs=0.005)
-    assert warned(done) == ["records_skipped", "target_height_changed", "faces_disagree"]
+    assert warned(done) == ["records_skipped", "target_height_changed"]
+    assert done.results["VERDICT"] == "review"
 
 
 def test_every_height_that_the_trimble_controller_computed_follows_from_its_readings():
