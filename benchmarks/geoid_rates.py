@@ -120,14 +120,9 @@ def real_benchmarks(rows: Array, path: str) -> None:
         worst = np.abs(by_proj - converted.output["h_level"])[is_new].max()
         show(f"  OUTPUT_GRID as {suffix} through vgridshift: worst miss", 1000 * worst, "mm", "5")
 
-    adjusted, miss = network(geoid, positions, rows["height"], rows["h_ell"], 0.02)
+    adjusted, _ = network(geoid, positions, rows["height"], rows["h_ell"], 0.02)
     show("  heightnetwork: the grid's error", adjusted.geoid_error, "m")
     show("  heightnetwork: suspect sections", adjusted.output_levelling["suspect"].sum())
-    show(
-        "  heightnetwork: heights within two sd_h",
-        100 * np.mean(np.abs(miss) < 2 * adjusted.output["sd_h"][1:]),
-        "%",
-    )
 
 
 simulated_networks("A grid that is good to 1 cm", 0.01, 0)

@@ -135,9 +135,10 @@ def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
     if system is None or not system.is_ellipsoidal or isinstance(dem, FloodedDem):
         return dem
     if (geoid := job.optional(GEOID_FOR_DEM)) is not None:
+        error = "" if geoid.sd is None else f", whose error of ±{geoid.sd:g} m is in no stated error"
         job.findings.info(
             name,
-            f"its heights are converted from {system.name} to sea level through GEOID",
+            f"its heights are converted from {system.name} to sea level through GEOID{error}",
             code="dem_converted_to_sea_level",
         )
         return SeaLevelDem(dem, geoid)

@@ -138,6 +138,8 @@ def _command(declaration: Declaration, arguments: Mapping[str, Any], job: Job) -
         for output in declaration.outputs
         if job.wants(output)
     }
+    for grid in filter(job.wants, getattr(declaration, "grids", ())):
+        outputs[grid.name] = f"repeated_{grid.name.lower()}.tif"
     words = []
     for name, value in {**arguments, **outputs, "REPORT": "repeated.html"}.items():
         for entry in value if isinstance(value, list) else [value]:

@@ -63,7 +63,8 @@ def facts(
         elif isinstance(parameter, Files):
             by_name[parameter.label] = listing(Path(path).name for path in job.given[parameter.name])
     by_name["CRS"] = _crs_of_stations(job)
-    by_name["Height system"] = str(system or "that of the input, unless a heading names another").capitalize()
+    named = str(system or "that of the input, unless a heading names another")
+    by_name["Height system"] = named[0].upper() + named[1:]  # a name such as NAVD88 keeps its capitals
     return {name: text for name, text in by_name.items() if text}
 
 

@@ -74,6 +74,7 @@ def test_the_heights_are_named_as_the_grid_declares(tmp_path, tags, name):
     path = grid(tmp_path, **tags)
     done = run("convertheights", STATIONS=STATION, GEOID=path)
     assert done.results["HEIGHT_SYSTEM"] == name and name in done.result.report.html() and not done.warnings
+    assert done.result.report.facts["Height system"][1:] == name[1:]
 
     marks = [*STATION, STATION[0] | {"id": "B", "lon": 13.01}]
     levelling = [{"from_id": "A", "to_id": "B", "dh": 0, "sd_dh": 0.001}]
