@@ -87,6 +87,9 @@ def overview(
     """Add the table of the adjustment's main figures and its `checks`. `system` names the height system."""
     unknowns = network.design.size - np.count_nonzero(network.group >= Group.SET)
     ties = len(network.anchors) or int(np.count_nonzero(network.group == Group.GNSS))
+    outcome = _TEST_WORDS[checks.global_test]
+    if checks.faults and checks.global_test is GlobalTest.PASSED:
+        outcome = "passed only without the faults"
     facts = [
         ("Height system", system, "The kind of height that the observations give."),
         ("Datum", checks.datum.value, f"The network is tied to {counted(ties, 'station')}."),
@@ -101,7 +104,7 @@ def overview(
             number(adjustment.m0, 4),
             "The root of [pvv] per degree of freedom: 1 if the given errors are right.",
         ),
-        ("Global test", _TEST_WORDS[checks.global_test], _global_test_rule(adjustment, checks)),
+        ("Global test", outcome, _global_test_rule(adjustment, checks)),
         (
             "Scale of the errors",
             number(adjustment.scale, 4),

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from qgis.core import QgsApplication
 
 import earth
-from builders import EXAMPLES, column, read_csv, shared, write_dem
+from builders import EXAMPLES, ROOT, column, read_csv, shared, write_dem
 from support import failure, run, table
 
 TRIANGLE = {"STATIONS": EXAMPLES / "bauernfeind/stations.csv", "SIGHTS": EXAMPLES / "bauernfeind/sights.csv"}
@@ -268,3 +269,26 @@ def test_real_instrument_files(name, sights, differences):
         assert read.column("dh", "OUTPUT_LEVELLING")[:2].cumsum() == pytest.approx(
             [0.21906, -0.46698], abs=1e-5
         )
+
+
+@pytest.mark.parametrize("name", ["heightnetwork", "preanalysis"])
+def test_the_floor_is_on_in_dialogs_and_off_for_scripts(name):
+    floor = (
+        QgsApplication.processingRegistry().algorithmById(f"plumbline:{name}").parameterDefinition("SD_FLOOR")
+    )
+    assert (floor.defaultValue(), floor.defaultValueForGui()) == (0, 0.0003)
+
+
+@pytest.mark.parametrize(
+    ("job", "verdict", "causes"), [("clean-300", "sound", []), ("two-blunders", "failed", ["setup", "line"])]
+)
+def test_the_verdict_and_its_causes_reach_the_toolbox(job, verdict, causes):
+    tables = {
+        name.upper(): str(ROOT / "tests/faults/verdict" / job / f"{name}.csv")
+        for name in ("stations", "sights")
+    }
+    done = run(
+        "heightnetwork", **tables, REFRACTION="mixed", ANGLE_UNIT="gon", OUTPUT_CAUSES="TEMPORARY_OUTPUT"
+    )
+    assert done.results["VERDICT"] == verdict
+    assert [row["cause"] for row in done.rows("OUTPUT_CAUSES")] == causes
