@@ -7,10 +7,10 @@ from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QLineEdit,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -29,7 +29,8 @@ from .field_job import JOB_INPUTS
 
 _MOST_MAIN_OPTIONS = 2
 _NUMBER_WIDTH = 70  # pixels
-_CHOICE_WIDTH = 200
+_WIDEST_CHOICE = 245
+_ARROW_WIDTH = 36
 
 
 def own_options(declaration: Declaration) -> list[Parameter[Any]]:
@@ -41,6 +42,14 @@ def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
     """Return the computation's key options, or else as many of its main ones as there is room for."""
     main = [option for option in own_options(computation) if option.main and not option.is_data]
     return list(computation.key_options) or main[:_MOST_MAIN_OPTIONS]
+
+
+def _width_for(editor: QWidget) -> int:
+    """Return the width in pixels in which an editor shows its longest entry, as far as there is room."""
+    if not isinstance(editor, QComboBox):
+        return _NUMBER_WIDTH
+    entries = (editor.itemText(place) for place in range(editor.count()))
+    return min(max(map(editor.fontMetrics().horizontalAdvance, entries)) + _ARROW_WIDTH, _WIDEST_CHOICE)
 
 
 class MainOptions(QWidget):
@@ -72,8 +81,7 @@ class MainOptions(QWidget):
             row.setLayout(widgets.side_by_side(label, editor.widget))
             row.layout().setContentsMargins(0, 0, 0, 0)
             row.layout().setStretch(0, 1)
-            is_typed = isinstance(editor.widget, QLineEdit)
-            editor.widget.setFixedWidth(_NUMBER_WIDTH if is_typed else _CHOICE_WIDTH)
+            editor.widget.setFixedWidth(_width_for(editor.widget))
             self._form.addRow(row)
         self.setVisible(bool(main))
 

@@ -11,7 +11,9 @@ from qgis.core import QgsProcessingFeatureSourceDefinition
 
 from ..computations.framework.declaration import Computation
 from ..computations.framework.job import Amendment
+from ..computations.framework.lengths import LENGTH_UNIT
 from ..computations.framework.report_words import Wording
+from ..computations.framework.table_parameters import ANGLE_UNIT
 from ..geodesy.errors import InputError, listing
 from ..processing_provider.compat import tr
 from ..reports.causes import Fault
@@ -22,7 +24,7 @@ from ..tables.records.amendments import with_known_heights, with_use
 from . import imported_layers
 from .background import AlgorithmTask
 from .data_box import ROLES
-from .field_job import FIELD_HEIGHTS, FieldJob
+from .field_job import FIELD_HEIGHTS, Action, FieldJob
 from .options import own_options
 from .results.shown_result import is_listed
 from .workspace import Workspace
@@ -100,7 +102,7 @@ class Run:
         if job.missing:
             text = tr("These field files are missing: {}. Choose them again with Files > Add files.")
             raise InputError(text.format(listing(path.name for path in job.missing)))
-        if job.changed and job.entries("LEAVE_OUT"):
+        if job.changed and job.entries(Action.LEAVE_OUT.parameter):
             text = tr("{} has changed. Check that the lines that are left out are still the right ones.")
             self._workspace.messages.warn(text.format(listing(path.name for path in job.changed)))
         job.note_contents()
@@ -161,5 +163,8 @@ class Run:
 
     def _findings(self, task: AlgorithmTask) -> list[Finding]:
         """Return a run's findings, with the labels of the panel's controls for the names of parameters."""
-        wording = Wording(self._computation, tr)
+        controls = {choice.label: tr("Columns…") for choice in self._computation.field_choices}
+        controls |= {unit.label: tr("Units") for unit in (ANGLE_UNIT, LENGTH_UNIT)}
+        under_data = {label: f"{tr('Data')} > {control}" for label, control in controls.items()}
+        wording = Wording(self._computation, lambda label: under_data.get(label) or tr(label))
         return [wording.of_finding(finding) for finding in (*self._remarks, *task.algorithm.findings)]

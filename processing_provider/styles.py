@@ -15,9 +15,11 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProperty,
     QgsReadWriteContext,
     QgsRuleBasedRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -51,6 +53,8 @@ _APPLIED = "plumbline/style"
 _RANDOM_IDS = ("key", "id")
 _LEAST_STEPS = {"m": 1e-4, "": 0.05}  # of a class, by its unit
 _ALIKE = 0.1  # the share of the largest error within which errors are alike
+_MINOR_SIZE = 1.2  # millimetres
+_SCALE_FOR_ALL_LABELS = 3000
 _MOST_LABELS = 2000
 _SAMPLED_FEATURES = 50_000
 
@@ -62,9 +66,13 @@ def apply_style(
     if not layer.isSpatial():
         return
     layer.setCustomProperty(_LENGTH_UNIT, length_unit)
+    minor = style.minor if isinstance(style, ByValue) else ""
     root = QgsRuleBasedRenderer.Rule(None)
     for level, rule in enumerate(_rules(style, layer)):
         symbol = _symbol(layer, rule)
+        if minor and not rule.known and isinstance(symbol, QgsMarkerSymbol):
+            size = QgsProperty.fromExpression(f"if({minor}, {_MINOR_SIZE}, {symbol.size()})")
+            symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, size)
         symbol.symbolLayer(0).setRenderingPass(0 if isinstance(style, Rose) else level)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule.filter, tr(rule.label)))
     renderer = QgsRuleBasedRenderer(root)
@@ -75,7 +83,7 @@ def apply_style(
     layer.setRenderer(renderer)
     layer.setCustomProperty(_APPLIED, _fingerprint(layer))
     if with_labels:
-        _label_stations(layer)
+        _label_stations(layer, minor)
 
 
 def has_own_style(layer: QgsVectorLayer) -> bool:
@@ -119,7 +127,7 @@ def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
     return symbol
 
 
-def _label_stations(layer: QgsVectorLayer) -> None:
+def _label_stations(layer: QgsVectorLayer, minor: str) -> None:
     """Label a point layer with its ids. The labels start switched off if there are very many."""
     id_fields = ID.find(layer.fields().names())
     if not id_fields or layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:
@@ -132,6 +140,9 @@ def _label_stations(layer: QgsVectorLayer) -> None:
     settings.isExpression = False
     settings.dist = 1.5
     settings.setFormat(text)
+    if minor:
+        is_shown = QgsProperty.fromExpression(f"NOT ({minor}) OR @map_scale < {_SCALE_FOR_ALL_LABELS}")
+        settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Show, is_shown)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(layer.featureCount() <= _MOST_LABELS)
 

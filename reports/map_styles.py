@@ -44,12 +44,14 @@ class ByValue:
 
     The rule `on_top` stands out from them. Rows without a value are labelled `empty`, and are not drawn if
     that label is "". Points that pass the filter `known` get the symbol of known points, and no class.
+    Those that pass `minor` are small, and are labelled only at large scales.
     """
 
     column: Column
     on_top: Rule | None = None
     empty: str = "no value"
     known: str = ""
+    minor: str = ""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ BY_REDUNDANCY = (
 
 def standing_out(label: str, condition: str) -> Rule:
     """Return a rule that draws the rows which meet a condition large and red."""
-    return Rule(label, condition, RED, 2.2)
+    return Rule(label, condition, RED, 2.8)
 
 
 def recommended(label: str, condition: str) -> Rule:

@@ -30,7 +30,11 @@ OUTPUT = TableOutput(
         *(columns.ID, columns.H_ADJ, columns.SD_H, H_FIELD, ROLE, PART, CHECKED, DATUM),
         *(columns.EASTING, columns.NORTHING, PLACED, H_KIND, columns.NOTE),
     ),
-    ByValue(columns.SD_H, known='"sd_h" = 0 OR "role" = \'known\''),
+    ByValue(
+        columns.SD_H,
+        known='"sd_h" = 0 OR "role" = \'known\'',
+        minor="\"role\" IN ('turning_point', 'side_shot')",
+    ),
 )
 
 KIND = Column("kind", "sight, orientation, setup, side_shot, or a ready difference", kind=str)

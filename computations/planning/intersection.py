@@ -17,7 +17,7 @@ from ...geodesy.constants import ARCSECOND
 from ...geodesy.positions import Positions
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...reports import charts
-from ...reports.map_styles import ByValue
+from ...reports.map_styles import BY_REDUNDANCY, ByRule, ByValue, standing_out
 from ...reports.report import MOST_LISTED, Numbers, Report
 from ...tables.model import columns, shapes
 from ...tables.model.column import SMALL_ANGLE, Column
@@ -71,7 +71,7 @@ OUTPUT_SIGHTS = TableOutput(
     "Adjusted directions",
     Geometry.LINE,
     (RESIDUAL, columns.REDUNDANCY, statistics.W_TEST, statistics.OUTLIER, columns.ANGLE_UNIT, columns.NOTE),
-    statistics.TEST_STYLE,
+    ByRule((*BY_REDUNDANCY, standing_out("outlier", '"outlier" = 1'))),
     extends="SIGHTS",
 )
 

@@ -19,6 +19,7 @@ from ..runs import Finished, faults_of
 from .decisions import Decisions, Step
 from .of_job import JobDecisions
 
+_OF_NO_DATUM = ("local_heights", "no_fixed_station", "free_network", "datum_set_to_zero")
 _MOST_NAMED = 4
 _MOST_RIVALS = 30  # in a menu
 
@@ -46,7 +47,9 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
     serious = [finding for finding in finished.findings if finding.severity is not Severity.INFO]
     serious.sort(key=lambda finding: finding.severity is not Severity.ERROR)
     is_local = [finding for finding in finished.findings if finding.code == "local_heights"]
-    return diagnoses or [_of_finding(finding, finished) for finding in dict.fromkeys([*serious, *is_local])]
+    return diagnoses or list(
+        dict.fromkeys(_of_finding(finding, finished) for finding in (*serious, *is_local))
+    )
 
 
 def _of_fault(fault: Fault, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:
@@ -78,13 +81,18 @@ def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis
 
 def _of_finding(finding: Finding, finished: Finished) -> Diagnosis:
     """Return a finding as the next step, in the reader's language if it is one of a job's usual ones."""
-    if finding.code == "local_heights":
+    if finding.code in _OF_NO_DATUM:
         return Diagnosis(tr("The heights are local."), tr("Type a known height for each part below."))
     if finding.code == "unchecked" and finished.job and finished.task:
         points = finished.task.result.output
         is_open = (points[outputs.CHECKED.name] == 0) & (points[outputs.ROLE.name] != roles.SIDE_SHOT)
         is_open &= points[columns.SD_H.name] > 0
-        names = listing(points[columns.ID.name][is_open], _MOST_NAMED) or tr("any point")
+        names = listing(points[columns.ID.name][is_open], _MOST_NAMED)
+        sentence = (
+            tr("Nothing checks the height of {}.").format(names)
+            if names
+            else tr("Nothing checks the heights.")
+        )
         remedy = tr("Close each line or traverse on a known point, or observe it again.")
-        return Diagnosis(tr("Nothing checks the height of {}.").format(names), remedy)
+        return Diagnosis(sentence, remedy)
     return Diagnosis(f"{finding.subject}: {finding.text}.", finding.remedy)

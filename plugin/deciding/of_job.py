@@ -21,6 +21,7 @@ from ...tables.model import columns
 from ..background import AlgorithmTask
 from ..field_job import Action, FieldJob, Taken
 from ..results.shown_result import ShownOutput
+from ..runs import faults_of
 from .decisions import Decisions, KnownRow, Step, button_text, taken_text
 
 _OFFERED_ROLES = (roles.BENCHMARK, roles.STATION, roles.TARGET, roles.SIDE_SHOT)
@@ -130,6 +131,8 @@ def _control_rows(task: AlgorithmTask) -> dict[str, KnownRow]:
     if control is None:
         return {}
     listed = (columns.ID, outputs.SOURCE, outputs.GIVEN, outputs.MISS, outputs.HELD, outputs.PASSED)
+    rivals = (rival for fault in faults_of(task) for rival in fault.rivals)
+    suspects = {rival.names[0] for rival in rivals if rival.kind is Kind.KNOWN_HEIGHT}
     rows: dict[str, KnownRow] = {}
     for name, source, height, miss, held, passed in zip(*(control[column.name] for column in listed)):
         is_known = source == KNOWN
@@ -142,7 +145,7 @@ def _control_rows(task: AlgorithmTask) -> dict[str, KnownRow]:
                 math.nan if source == Source.STAND_IN.name.lower() else float(height),
                 is_held=is_known,
                 miss=1000 * miss * task.result.length_unit,
-                fails=passed == 0,
+                fails=passed == 0 or (is_known and name in suspects),
                 is_datum=bool(held) and not is_known,
             )
     return rows

@@ -3,24 +3,28 @@
  <context>
   <name>Plumbline</name>
   <message>
+   <source>'{}' is no height. Type a number.</source>
+   <translation>'{}' ist keine Höhe. Geben Sie eine Zahl ein.</translation>
+  </message>
+  <message>
    <source>0.3048 for feet. Empty: the unit that the file declares, else metres.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>1 fault named</source>
-   <translation type="unfinished" />
+   <translation>1 Fehler benannt</translation>
   </message>
   <message>
    <source>1 left out</source>
-   <translation type="unfinished" />
+   <translation>1 weggelassen</translation>
   </message>
   <message>
    <source>1 outlier by chance</source>
-   <translation type="unfinished" />
+   <translation>1 zufälliger Ausreißer</translation>
   </message>
   <message>
    <source>1 suspect row</source>
-   <translation type="unfinished" />
+   <translation>1 verdächtige Zeile</translation>
   </message>
   <message>
    <source>1 warning</source>
@@ -28,7 +32,7 @@
   </message>
   <message>
    <source>1 with a lowered weight</source>
-   <translation type="unfinished" />
+   <translation>1 mit verringertem Gewicht</translation>
   </message>
   <message>
    <source>11 in spring and autumn.</source>
@@ -91,6 +95,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Above the DEM</source>
+   <translation>Über dem DGM</translation>
+  </message>
+  <message>
    <source>Above the mark, where no inst_h column gives it.</source>
    <translation type="unfinished" />
   </message>
@@ -115,8 +123,12 @@
    <translation>Aufsummierte Differenz</translation>
   </message>
   <message>
-   <source>Add field files to this job…</source>
-   <translation>Messdateien zu diesem Auftrag hinzufügen…</translation>
+   <source>Add files…</source>
+   <translation>Dateien hinzufügen…</translation>
+  </message>
+  <message>
+   <source>Added in turn</source>
+   <translation>Ergänzt in Schritt</translation>
   </message>
   <message>
    <source>Additive constant [m]</source>
@@ -131,8 +143,16 @@
    <translation>Geopotentielle Koten ausgleichen</translation>
   </message>
   <message>
+   <source>Adjusted</source>
+   <translation>Ausgeglichen</translation>
+  </message>
+  <message>
    <source>Adjusted directions</source>
    <translation>Ausgeglichene Richtungen</translation>
+  </message>
+  <message>
+   <source>Adjusted distance</source>
+   <translation>Ausgeglichene Strecke</translation>
   </message>
   <message>
    <source>Adjusted heights</source>
@@ -149,6 +169,10 @@
   <message>
    <source>All steps together leave {} at {}.</source>
    <translation>Alle Schritte zusammen lassen {} in {}.</translation>
+  </message>
+  <message>
+   <source>Allowed</source>
+   <translation>Zulässig</translation>
   </message>
   <message>
    <source>Allowed ground</source>
@@ -183,6 +207,10 @@
    <translation>Lotabweichungen anbringen</translation>
   </message>
   <message>
+   <source>Arc on the ellipsoid</source>
+   <translation>Bogen auf dem Ellipsoid</translation>
+  </message>
+  <message>
    <source>As given</source>
    <translation>Wie angegeben</translation>
   </message>
@@ -193,6 +221,10 @@
   <message>
    <source>As listed</source>
    <translation>Wie aufgelistet</translation>
+  </message>
+  <message>
+   <source>Assumed error</source>
+   <translation>Angesetzter Fehler</translation>
   </message>
   <message>
    <source>Astronomical</source>
@@ -235,12 +267,24 @@
    <translation>Automatisch</translation>
   </message>
   <message>
+   <source>Backsight</source>
+   <translation>Rückblick</translation>
+  </message>
+  <message>
    <source>Baeschlin</source>
    <translation>Baeschlin</translation>
   </message>
   <message>
    <source>Barrell and Sears</source>
    <translation>Barrell und Sears</translation>
+  </message>
+  <message>
+   <source>Bearing of the major axis</source>
+   <translation>Richtung der großen Achse</translation>
+  </message>
+  <message>
+   <source>Benchmark</source>
+   <translation>Höhenfestpunkt</translation>
   </message>
   <message>
    <source>Benchmarks</source>
@@ -269,6 +313,10 @@
   <message>
    <source>Both ways</source>
    <translation>In beide Richtungen</translation>
+  </message>
+  <message>
+   <source>Bouguer anomaly</source>
+   <translation>Bougueranomalie</translation>
   </message>
   <message>
    <source>By how much a metre of the staves is too long, from their calibration.</source>
@@ -319,12 +367,20 @@
    <translation>Abgebrochen. Es wurde nichts geschrieben.</translation>
   </message>
   <message>
+   <source>Cancelled. Press Run to start again.</source>
+   <translation>Abgebrochen. Starten Sie die Berechnung erneut.</translation>
+  </message>
+  <message>
    <source>Carrier wavelength [µm]</source>
    <translation>Trägerwellenlänge [µm]</translation>
   </message>
   <message>
+   <source>Cause</source>
+   <translation>Ursache</translation>
+  </message>
+  <message>
    <source>Causes</source>
-   <translation type="unfinished" />
+   <translation>Ursachen</translation>
   </message>
   <message>
    <source>Chart</source>
@@ -332,43 +388,47 @@
   </message>
   <message>
    <source>Check each. A tie to another known height would help to decide.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie jede. Ein Anschluss an eine weitere bekannte Höhe hilft bei der Entscheidung.</translation>
   </message>
   <message>
    <source>Check each. Measuring {} → {} would help to decide.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie jede. Eine Messung {} → {} hilft bei der Entscheidung.</translation>
   </message>
   <message>
    <source>Check it, and the height of any target that was set up there.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie sie und die Höhe jedes Ziels, das dort stand.</translation>
   </message>
   <message>
    <source>Check its readings and the points that the staff stood on, or leave it out.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie die Ablesungen und die Lattenstandpunkte, oder lassen Sie die Messung weg.</translation>
   </message>
   <message>
    <source>Check its target height and its readings, or leave it out.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie Zielhöhe und Ablesungen, oder lassen Sie die Messung weg.</translation>
   </message>
   <message>
    <source>Check the antenna's height.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie die Antennenhöhe.</translation>
   </message>
   <message>
    <source>Check the height and the mark, or do not hold it.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie Höhe und Marke, oder geben Sie die Höhe frei.</translation>
   </message>
   <message>
    <source>Check the readings of both faces, or leave them out.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie die Ablesungen beider Lagen, oder lassen Sie sie weg.</translation>
   </message>
   <message>
    <source>Check the target, the distance and what the ray passes over, or leave it out.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie Ziel, Strecke und den Boden unter dem Strahl, oder lassen Sie die Messung weg.</translation>
   </message>
   <message>
    <source>Check which way it was measured, and correct the sign or the order of the names.</source>
-   <translation type="unfinished" />
+   <translation>Prüfen Sie die Messrichtung, und berichtigen Sie das Vorzeichen oder die Reihenfolge der Namen.</translation>
+  </message>
+  <message>
+   <source>Checked</source>
+   <translation>Kontrolliert</translation>
   </message>
   <message>
    <source>Choose a DEM and place stations first.</source>
@@ -391,8 +451,8 @@
    <translation>Wählen Sie in Quelle und Ziel gleich viele Schlüsselfelder.</translation>
   </message>
   <message>
-   <source>Choose the data and press Run, or open field files.</source>
-   <translation>Wählen Sie die Daten und starten Sie, oder öffnen Sie Messdateien.</translation>
+   <source>Choose what to do</source>
+   <translation>Maßnahme wählen</translation>
   </message>
   <message>
    <source>Classic</source>
@@ -401,6 +461,10 @@
   <message>
    <source>Clear by {} m.</source>
    <translation>Frei, Bodenabstand {} m.</translation>
+  </message>
+  <message>
+   <source>Clear from k</source>
+   <translation>Frei ab k</translation>
   </message>
   <message>
    <source>Clear it to take the DEM's height.</source>
@@ -419,8 +483,16 @@
    <translation>Plan leeren</translation>
   </message>
   <message>
+   <source>Clearance</source>
+   <translation>Bodenabstand</translation>
+  </message>
+  <message>
    <source>Click a station on the map.</source>
    <translation>Klicken Sie in der Karte auf einen Punkt.</translation>
+  </message>
+  <message>
+   <source>Click and type. A grey height is the file's or the layer's, and is only compared.</source>
+   <translation>Klicken und eingeben. Eine graue Höhe stammt aus der Datei oder dem Layer und wird nur verglichen.</translation>
   </message>
   <message>
    <source>Click on the map to place a station, and drag it to move it. Click a station to edit it and to shade the ground that sees it. Click a sight for its profile.</source>
@@ -433,6 +505,14 @@
   <message>
    <source>Click two stations on the map, or drag a line.</source>
    <translation>Klicken Sie in der Karte auf zwei Punkte, oder ziehen Sie eine Linie.</translation>
+  </message>
+  <message>
+   <source>Close each line or traverse on a known point, or observe it again.</source>
+   <translation>Schließen Sie jeden Zug an einem bekannten Punkt ab, oder messen Sie ihn noch einmal.</translation>
+  </message>
+  <message>
+   <source>Closing height</source>
+   <translation>Abschlusshöhe</translation>
   </message>
   <message>
    <source>Coarse DEM</source>
@@ -451,12 +531,16 @@
    <translation>Grobes DGM: Meter je Höheneinheit</translation>
   </message>
   <message>
+   <source>Collimation correction</source>
+   <translation>Ziellinienkorrektion</translation>
+  </message>
+  <message>
    <source>Collimation error [″]</source>
    <translation>Ziellinienfehler [″]</translation>
   </message>
   <message>
    <source>Collocation</source>
-   <translation type="unfinished" />
+   <translation>Kollokation</translation>
   </message>
   <message>
    <source>Column</source>
@@ -491,8 +575,12 @@
    <translation>Berechnen</translation>
   </message>
   <message>
+   <source>Computing…</source>
+   <translation>Berechnung läuft…</translation>
+  </message>
+  <message>
    <source>Control</source>
-   <translation type="unfinished" />
+   <translation>Anschlusshöhen</translation>
   </message>
   <message>
    <source>Convert heights</source>
@@ -511,12 +599,24 @@
    <translation>Korrigierte Höhenfestpunkte</translation>
   </message>
   <message>
+   <source>Corrected distance</source>
+   <translation>Korrigierte Strecke</translation>
+  </message>
+  <message>
    <source>Correction for the air</source>
    <translation>Atmosphärische Reduktion</translation>
   </message>
   <message>
    <source>Cost of a station [pointings]</source>
    <translation>Aufwand je Standpunkt [Zielungen]</translation>
+  </message>
+  <message>
+   <source>Count</source>
+   <translation>Anzahl</translation>
+  </message>
+  <message>
+   <source>Curvature of the plumb lines</source>
+   <translation>Krümmung der Lotlinien</translation>
   </message>
   <message>
    <source>Custom</source>
@@ -559,12 +659,28 @@
    <translation>Datum der Lotabweichungen</translation>
   </message>
   <message>
+   <source>Decisions</source>
+   <translation>Entscheidungen</translation>
+  </message>
+  <message>
+   <source>Deflection</source>
+   <translation>Lotabweichung</translation>
+  </message>
+  <message>
    <source>Deflection to the east</source>
    <translation>Lotabweichung nach Osten</translation>
   </message>
   <message>
    <source>Deflection to the north</source>
    <translation>Lotabweichung nach Norden</translation>
+  </message>
+  <message>
+   <source>Deflection, east</source>
+   <translation>Lotabweichung, Ost</translation>
+  </message>
+  <message>
+   <source>Deflection, north</source>
+   <translation>Lotabweichung, Nord</translation>
   </message>
   <message>
    <source>Deflections</source>
@@ -595,6 +711,10 @@
    <translation>Getrennt: {}.</translation>
   </message>
   <message>
+   <source>Difference</source>
+   <translation>Differenz</translation>
+  </message>
+  <message>
    <source>Differences from Helmert</source>
    <translation>Unterschiede zu Helmert</translation>
   </message>
@@ -611,12 +731,28 @@
    <translation>Dispersion</translation>
   </message>
   <message>
+   <source>Distance</source>
+   <translation>Abstand</translation>
+  </message>
+  <message>
    <source>Distance [m]</source>
    <translation>Entfernung [m]</translation>
   </message>
   <message>
    <source>Distance along the line [km]</source>
    <translation>Weg entlang der Linie [km]</translation>
+  </message>
+  <message>
+   <source>Distance as read</source>
+   <translation>Gemessene Strecke</translation>
+  </message>
+  <message>
+   <source>Distance to a</source>
+   <translation>Abstand bis a</translation>
+  </message>
+  <message>
+   <source>Distance to b</source>
+   <translation>Abstand bis b</translation>
   </message>
   <message>
    <source>Distances</source>
@@ -635,6 +771,18 @@
    <translation>Dynamisch</translation>
   </message>
   <message>
+   <source>Dynamic correction</source>
+   <translation>Dynamische Korrektion</translation>
+  </message>
+  <message>
+   <source>Dynamic height</source>
+   <translation>Dynamische Höhe</translation>
+  </message>
+  <message>
+   <source>Dynamic misclosure</source>
+   <translation>Dynamischer Widerspruch</translation>
+  </message>
+  <message>
    <source>Each control point against the others</source>
    <translation>Jeder Passpunkt gegen die übrigen</translation>
   </message>
@@ -651,12 +799,32 @@
    <translation>Erdkrümmung</translation>
   </message>
   <message>
+   <source>Easting</source>
+   <translation>Rechtswert</translation>
+  </message>
+  <message>
+   <source>Eccentricity as given</source>
+   <translation>Gegebene Exzentrizität</translation>
+  </message>
+  <message>
    <source>Effort [pointings]</source>
    <translation>Aufwand [Zielungen]</translation>
   </message>
   <message>
    <source>Ellipsoidal</source>
    <translation>Ellipsoidisch</translation>
+  </message>
+  <message>
+   <source>Ellipsoidal error</source>
+   <translation>Ellipsoidischer Fehler</translation>
+  </message>
+  <message>
+   <source>Ellipsoidal height</source>
+   <translation>Ellipsoidische Höhe</translation>
+  </message>
+  <message>
+   <source>Ellipsoidal rise</source>
+   <translation>Ellipsoidischer Anstieg</translation>
   </message>
   <message>
    <source>Empty: a round number that makes them easy to see.</source>
@@ -683,6 +851,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Entry</source>
+   <translation>Eintrag</translation>
+  </message>
+  <message>
    <source>Equal</source>
    <translation>Gleich</translation>
   </message>
@@ -695,8 +867,28 @@
    <translation>Gleiche Verhältnisse</translation>
   </message>
   <message>
+   <source>Equivalent height</source>
+   <translation>Äquivalenthöhe</translation>
+  </message>
+  <message>
+   <source>Error</source>
+   <translation>Fehler</translation>
+  </message>
+  <message>
+   <source>Error above sea level</source>
+   <translation>Fehler über dem Meer</translation>
+  </message>
+  <message>
+   <source>Error above the mark</source>
+   <translation>Fehler über der Marke</translation>
+  </message>
+  <message>
    <source>Error ellipses</source>
    <translation>Fehlerellipsen</translation>
+  </message>
+  <message>
+   <source>Error from density and gravity</source>
+   <translation>Fehler aus Dichte und Schwere</translation>
   </message>
   <message>
    <source>Error of 1 km of levelling [m]</source>
@@ -731,8 +923,16 @@
    <translation>Mittlerer Fehler einer Instrumenten- oder Zielhöhe [m]</translation>
   </message>
   <message>
+   <source>Error of gravity</source>
+   <translation>Fehler der Schwere</translation>
+  </message>
+  <message>
    <source>Error of k</source>
    <translation>Mittlerer Fehler von k</translation>
+  </message>
+  <message>
+   <source>Error of k, back</source>
+   <translation>Fehler von k, zurück</translation>
   </message>
   <message>
    <source>Error of observed gravity [mGal]</source>
@@ -747,12 +947,36 @@
    <translation>Fehler einer Aufstellung [m]</translation>
   </message>
   <message>
+   <source>Error of the angle as read</source>
+   <translation>Fehler des gemessenen Winkels</translation>
+  </message>
+  <message>
    <source>Error of the angle beyond the model [″]</source>
    <translation>Vom Modell nicht erfasster Winkelfehler [″]</translation>
   </message>
   <message>
+   <source>Error of the deflection</source>
+   <translation>Fehler der Lotabweichung</translation>
+  </message>
+  <message>
    <source>Error of the density [kg/m³]</source>
    <translation>Fehler der Dichte [kg/m³]</translation>
+  </message>
+  <message>
+   <source>Error of the difference</source>
+   <translation>Fehler des Unterschieds</translation>
+  </message>
+  <message>
+   <source>Error of the direction</source>
+   <translation>Fehler der Richtung</translation>
+  </message>
+  <message>
+   <source>Error of the distance</source>
+   <translation>Fehler der Strecke</translation>
+  </message>
+  <message>
+   <source>Error of the distance as read</source>
+   <translation>Fehler der gemessenen Strecke</translation>
   </message>
   <message>
    <source>Error of the free air's gradient [K/m]</source>
@@ -760,11 +984,91 @@
   </message>
   <message>
    <source>Error of the geoid grid [m]</source>
-   <translation type="unfinished" />
+   <translation>Fehler des Geoidrasters [m]</translation>
+  </message>
+  <message>
+   <source>Error of the gradient</source>
+   <translation>Fehler des Gradienten</translation>
   </message>
   <message>
    <source>Error of the height [mm]</source>
    <translation>Mittlerer Höhenfehler [mm]</translation>
+  </message>
+  <message>
+   <source>Error of the horizontal distance</source>
+   <translation>Fehler der Horizontalstrecke</translation>
+  </message>
+  <message>
+   <source>Error of the levelled rise</source>
+   <translation>Fehler des nivellierten Anstiegs</translation>
+  </message>
+  <message>
+   <source>Error of the loop</source>
+   <translation>Fehler der Schleife</translation>
+  </message>
+  <message>
+   <source>Error of the mean</source>
+   <translation>Fehler des Mittels</translation>
+  </message>
+  <message>
+   <source>Error of the refraction angle</source>
+   <translation>Fehler des Refraktionswinkels</translation>
+  </message>
+  <message>
+   <source>Error of the rise</source>
+   <translation>Fehler des Anstiegs</translation>
+  </message>
+  <message>
+   <source>Error of the size</source>
+   <translation>Fehler der Größe</translation>
+  </message>
+  <message>
+   <source>Error of the target's height</source>
+   <translation>Fehler der Zielpunkthöhe</translation>
+  </message>
+  <message>
+   <source>Error of the zenith distance</source>
+   <translation>Fehler der Zenitdistanz</translation>
+  </message>
+  <message>
+   <source>Error toward east</source>
+   <translation>Fehler nach Osten</translation>
+  </message>
+  <message>
+   <source>Error toward north</source>
+   <translation>Fehler nach Norden</translation>
+  </message>
+  <message>
+   <source>Error with equal effort</source>
+   <translation>Fehler bei gleichem Aufwand</translation>
+  </message>
+  <message>
+   <source>Error with every sight</source>
+   <translation>Fehler mit allen Visuren</translation>
+  </message>
+  <message>
+   <source>Error with whole pointings</source>
+   <translation>Fehler mit ganzen Zielungen</translation>
+  </message>
+  <message>
+   <source>Error without refraction</source>
+   <translation>Fehler ohne Refraktion</translation>
+  </message>
+  <message>
+   <source>Error, east</source>
+   <translation>Fehler, Ost</translation>
+  </message>
+  <message>
+   <source>Error, first summit</source>
+   <translation>Fehler, erster Gipfel</translation>
+  </message>
+  <message>
+   <source>Error, north</source>
+   <translation>Fehler, Nord</translation>
+  </message>
+  <message>
+   <source>Error, second summit</source>
+   <translation>Fehler, zweiter Gipfel</translation>
   </message>
   <message>
    <source>Errors and weights</source>
@@ -784,7 +1088,7 @@
   </message>
   <message>
    <source>Exchange the two names in these rows.</source>
-   <translation type="unfinished" />
+   <translation>Tauschen Sie die beiden Namen in diesen Zeilen.</translation>
   </message>
   <message>
    <source>Expansion of the staves [ppm/K]</source>
@@ -811,12 +1115,20 @@
    <translation>Feldbuch</translation>
   </message>
   <message>
+   <source>File</source>
+   <translation>Datei</translation>
+  </message>
+  <message>
    <source>File '{}', line {}</source>
-   <translation type="unfinished" />
+   <translation>Datei '{}', Zeile {}</translation>
   </message>
   <message>
    <source>File '{}', lines {}</source>
-   <translation type="unfinished" />
+   <translation>Datei '{}', Zeilen {}</translation>
+  </message>
+  <message>
+   <source>Files</source>
+   <translation>Dateien</translation>
   </message>
   <message>
    <source>Findings</source>
@@ -835,6 +1147,10 @@
    <translation>1. Ordnung, Klasse II</translation>
   </message>
   <message>
+   <source>First row</source>
+   <translation>Erste Zeile</translation>
+  </message>
+  <message>
    <source>First wavelength [µm]</source>
    <translation>Erste Wellenlänge [µm]</translation>
   </message>
@@ -844,7 +1160,7 @@
   </message>
   <message>
    <source>Fitted geoid grid</source>
-   <translation type="unfinished" />
+   <translation>Angepasstes Geoidraster</translation>
   </message>
   <message>
    <source>Fixed</source>
@@ -907,6 +1223,18 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Foresight</source>
+   <translation>Vorblick</translation>
+  </message>
+  <message>
+   <source>Forget this job, but keep its layers</source>
+   <translation>Diesen Auftrag vergessen, seine Layer behalten</translation>
+  </message>
+  <message>
+   <source>Forward plus back</source>
+   <translation>Hin plus rück</translation>
+  </message>
+  <message>
    <source>Forward plus back, summed [mm]</source>
    <translation>Hin plus zurück, aufsummiert [mm]</translation>
   </message>
@@ -917,6 +1245,14 @@
   <message>
    <source>Free convection</source>
    <translation>Freie Konvektion</translation>
+  </message>
+  <message>
+   <source>Free-air anomaly</source>
+   <translation>Freiluftanomalie</translation>
+  </message>
+  <message>
+   <source>From</source>
+   <translation>Von</translation>
   </message>
   <message>
    <source>From end to end.</source>
@@ -931,6 +1267,14 @@
    <translation>Aus gegenseitigen Visuren</translation>
   </message>
   <message>
+   <source>From the grid, east</source>
+   <translation>Aus dem Raster, Ost</translation>
+  </message>
+  <message>
+   <source>From the grid, north</source>
+   <translation>Aus dem Raster, Nord</translation>
+  </message>
+  <message>
    <source>From the instrument's manual.</source>
    <translation type="unfinished" />
   </message>
@@ -943,12 +1287,32 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>From the terrain, east</source>
+   <translation>Aus dem Gelände, Ost</translation>
+  </message>
+  <message>
+   <source>From the terrain, north</source>
+   <translation>Aus dem Gelände, Nord</translation>
+  </message>
+  <message>
    <source>From what its readings give. Empty: twice the last digit of the readings, but at least 1 mm.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>GNSS and geoid</source>
    <translation>GNSS und Geoid</translation>
+  </message>
+  <message>
+   <source>GNSS height given</source>
+   <translation>GNSS-Höhe gegeben</translation>
+  </message>
+  <message>
+   <source>GNSS residual</source>
+   <translation>GNSS-Verbesserung</translation>
+  </message>
+  <message>
+   <source>GNSS test value</source>
+   <translation>GNSS-Testgröße</translation>
   </message>
   <message>
    <source>GSI codes that mark a station</source>
@@ -967,16 +1331,32 @@
    <translation>Geoidraster</translation>
   </message>
   <message>
+   <source>Geoid's height</source>
+   <translation>Geoidhöhe</translation>
+  </message>
+  <message>
+   <source>Geopotential number</source>
+   <translation>Geopotentielle Kote</translation>
+  </message>
+  <message>
    <source>Give that as its error in SD_GEOID, or use a better grid.</source>
-   <translation type="unfinished" />
+   <translation>Geben Sie das als seinen Fehler in SD_GEOID an, oder verwenden Sie ein besseres Raster.</translation>
   </message>
   <message>
    <source>Give the point in these rows a name of its own.</source>
-   <translation type="unfinished" />
+   <translation>Geben Sie dem Punkt in diesen Zeilen einen eigenen Namen.</translation>
+  </message>
+  <message>
+   <source>Given height</source>
+   <translation>Gegebene Höhe</translation>
   </message>
   <message>
    <source>Gives the short waves. It should reach 20 km around the stations, and more for a coarse grid.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Go on from the field files of these layers</source>
+   <translation>Mit den Messdateien dieser Layer weiterarbeiten</translation>
   </message>
   <message>
    <source>Goal</source>
@@ -999,8 +1379,12 @@
    <translation>Gradient der freien Luft [K/m]</translation>
   </message>
   <message>
+   <source>Gravity</source>
+   <translation>Schwere</translation>
+  </message>
+  <message>
    <source>Greatest difference of a level's recorded height [m]</source>
-   <translation type="unfinished" />
+   <translation>Größte Abweichung einer registrierten Höhe [m]</translation>
   </message>
   <message>
    <source>Greatest difference of backsight and foresight [m]</source>
@@ -1008,7 +1392,7 @@
   </message>
   <message>
    <source>Greatest difference within a level's setup [m]</source>
-   <translation type="unfinished" />
+   <translation>Größte Differenz in einer Aufstellung [m]</translation>
   </message>
   <message>
    <source>Greatest distance of a pair [m]</source>
@@ -1021,6 +1405,10 @@
   <message>
    <source>Ground</source>
    <translation>Am Boden</translation>
+  </message>
+  <message>
+   <source>Ground above the station</source>
+   <translation>Gelände über dem Punkt</translation>
   </message>
   <message>
    <source>Ground below zero</source>
@@ -1055,6 +1443,10 @@
    <translation>Hammer</translation>
   </message>
   <message>
+   <source>Hangs on</source>
+   <translation>Hängt an</translation>
+  </message>
+  <message>
    <source>Hartl's k, by height</source>
    <translation>Hartls k nach der Höhe</translation>
   </message>
@@ -1063,8 +1455,20 @@
    <translation>Wärmestrom zu Mittag [W/m²]</translation>
   </message>
   <message>
+   <source>Height</source>
+   <translation>Höhe</translation>
+  </message>
+  <message>
    <source>Height [m]</source>
    <translation>Höhe [m]</translation>
+  </message>
+  <message>
+   <source>Height above sea level</source>
+   <translation>Höhe über dem Meer</translation>
+  </message>
+  <message>
+   <source>Height difference</source>
+   <translation>Höhenunterschied</translation>
   </message>
   <message>
    <source>Height differences</source>
@@ -1079,12 +1483,28 @@
    <translation>Höhennetz</translation>
   </message>
   <message>
+   <source>Height of a</source>
+   <translation>Höhe von a</translation>
+  </message>
+  <message>
+   <source>Height of b</source>
+   <translation>Höhe von b</translation>
+  </message>
+  <message>
+   <source>Height released: {}</source>
+   <translation>Höhe freigegeben: {}</translation>
+  </message>
+  <message>
    <source>Heights</source>
    <translation>Höhen</translation>
   </message>
   <message>
    <source>Heights from field files</source>
-   <translation type="unfinished" />
+   <translation>Höhen aus Messdateien</translation>
+  </message>
+  <message>
+   <source>Held</source>
+   <translation>Festgehalten</translation>
   </message>
   <message>
    <source>Helmert</source>
@@ -1105,6 +1525,10 @@
   <message>
    <source>Horizontal directions to and from the new points.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Horizontal distance</source>
+   <translation>Horizontalstrecke</translation>
   </message>
   <message>
    <source>How much ξ and η scatter from station to station, where they are not given. It widens the errors and leaves the heights as they are. Try 7 for sights of some kilometres in high mountains, and 2 in hills.</source>
@@ -1132,11 +1556,15 @@
   </message>
   <message>
    <source>Ids that are one point</source>
-   <translation type="unfinished" />
+   <translation>Nummern desselben Punktes</translation>
   </message>
   <message>
    <source>If the stations have gravity.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Imbalance of sights</source>
+   <translation>Zielweitendifferenz</translation>
   </message>
   <message>
    <source>Import observations</source>
@@ -1159,8 +1587,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>In the datum</source>
+   <translation>Datumspunkt</translation>
+  </message>
+  <message>
+   <source>Index error</source>
+   <translation>Indexfehler</translation>
+  </message>
+  <message>
    <source>Index errors</source>
    <translation>Indexfehler</translation>
+  </message>
+  <message>
+   <source>Inner radius</source>
+   <translation>Innenradius</translation>
   </message>
   <message>
    <source>Inner radius [m]</source>
@@ -1171,8 +1611,16 @@
    <translation>Instrumentendatei</translation>
   </message>
   <message>
+   <source>Instrument height</source>
+   <translation>Instrumentenhöhe</translation>
+  </message>
+  <message>
    <source>Instrument height [m]</source>
    <translation>Instrumentenhöhe [m]</translation>
+  </message>
+  <message>
+   <source>Instrument height as given</source>
+   <translation>Gegebene Instrumentenhöhe</translation>
   </message>
   <message>
    <source>Intersection</source>
@@ -1235,8 +1683,16 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Keep a copy</source>
+   <translation>Kopie behalten</translation>
+  </message>
+  <message>
    <source>Keep a copy of this table as a layer</source>
    <translation>Kopie dieser Tabelle als Layer behalten</translation>
+  </message>
+  <message>
+   <source>Key</source>
+   <translation>Schlüssel</translation>
   </message>
   <message>
    <source>Key in the layer</source>
@@ -1247,16 +1703,16 @@
    <translation>Schlüssel in den Ergebnissen</translation>
   </message>
   <message>
+   <source>Kind</source>
+   <translation>Art</translation>
+  </message>
+  <message>
    <source>Known heights</source>
-   <translation type="unfinished" />
+   <translation>Bekannte Höhen</translation>
   </message>
   <message>
    <source>Known heights are</source>
    <translation>Bekannte Höhen sind</translation>
-  </message>
-  <message>
-   <source>Known point</source>
-   <translation>Bekannter Punkt</translation>
   </message>
   <message>
    <source>Known points, and new ones with fixed = 0 at their rough positions.</source>
@@ -1269,6 +1725,14 @@
   <message>
    <source>Lakes and seas</source>
    <translation>Seen und Meere</translation>
+  </message>
+  <message>
+   <source>Last row</source>
+   <translation>Letzte Zeile</translation>
+  </message>
+  <message>
+   <source>Lasting refraction</source>
+   <translation>Bleibende Refraktion</translation>
   </message>
   <message>
    <source>Lasting refraction of a line [″]</source>
@@ -1312,11 +1776,11 @@
   </message>
   <message>
    <source>Layer '{}', row {}</source>
-   <translation type="unfinished" />
+   <translation>Layer '{}', Zeile {}</translation>
   </message>
   <message>
    <source>Layer '{}', rows {}</source>
-   <translation type="unfinished" />
+   <translation>Layer '{}', Zeilen {}</translation>
   </message>
   <message>
    <source>Layer '{}', rows {} and {}: duplicate key '{}'. Make the keys unique, or choose other key fields, such as fid. Nothing was changed.</source>
@@ -1327,8 +1791,20 @@
    <translation>Ziellayer</translation>
   </message>
   <message>
+   <source>Least blunder found</source>
+   <translation>Kleinster erkennbarer Fehler</translation>
+  </message>
+  <message>
+   <source>Least blunder, back</source>
+   <translation>Kleinster Fehler, zurück</translation>
+  </message>
+  <message>
    <source>Least clearance [m]</source>
    <translation>Bodenabstand ab [m]</translation>
+  </message>
+  <message>
+   <source>Least clearance at</source>
+   <translation>Kleinster Bodenabstand bei</translation>
   </message>
   <message>
    <source>Least error</source>
@@ -1336,19 +1812,35 @@
   </message>
   <message>
    <source>Least error of a sight [m]</source>
-   <translation type="unfinished" />
+   <translation>Kleinster Fehler einer Visur [m]</translation>
   </message>
   <message>
    <source>Least length for the tolerance [m]</source>
-   <translation type="unfinished" />
+   <translation>Mindestlänge für die Toleranz [m]</translation>
+  </message>
+  <message>
+   <source>Leave it out</source>
+   <translation>Weglassen</translation>
   </message>
   <message>
    <source>Leave out the worst in turn</source>
    <translation>Jeweils den schlechtesten weglassen</translation>
   </message>
   <message>
+   <source>Left out</source>
+   <translation>Weggelassen</translation>
+  </message>
+  <message>
+   <source>Left out: {}</source>
+   <translation>Weggelassen: {}</translation>
+  </message>
+  <message>
    <source>Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book as CSV. It may also be a folder, or several paths joined by semicolons.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Length</source>
+   <translation>Länge</translation>
   </message>
   <message>
    <source>Levelled</source>
@@ -1359,8 +1851,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Levelled height</source>
+   <translation>Nivellierte Höhe</translation>
+  </message>
+  <message>
+   <source>Levelled rise</source>
+   <translation>Nivellierter Anstieg</translation>
+  </message>
+  <message>
    <source>Levelling</source>
    <translation>Nivellement</translation>
+  </message>
+  <message>
+   <source>Levelling line</source>
+   <translation>Nivellementslinie</translation>
   </message>
   <message>
    <source>Levelling lines</source>
@@ -1373,6 +1877,10 @@
   <message>
    <source>Levelling sections</source>
    <translation>Nivellementstrecken</translation>
+  </message>
+  <message>
+   <source>Line</source>
+   <translation>Zeile</translation>
   </message>
   <message>
    <source>Lines</source>
@@ -1427,6 +1935,14 @@
    <translation>Vergrößerung der Ellipsen</translation>
   </message>
   <message>
+   <source>Magnified</source>
+   <translation>Vergrößert</translation>
+  </message>
+  <message>
+   <source>Major semi-axis</source>
+   <translation>Große Halbachse</translation>
+  </message>
+  <message>
    <source>Malkovskij</source>
    <translation>Malkovskij</translation>
   </message>
@@ -1447,16 +1963,52 @@
    <translation>Mast [m]</translation>
   </message>
   <message>
+   <source>Mast at the observer</source>
+   <translation>Mast am Standpunkt</translation>
+  </message>
+  <message>
+   <source>Mast at the target</source>
+   <translation>Mast am Ziel</translation>
+  </message>
+  <message>
    <source>Mast {} m at {}</source>
    <translation>Mast {} m auf {}</translation>
+  </message>
+  <message>
+   <source>Mean distance</source>
+   <translation>Mittlere Strecke</translation>
+  </message>
+  <message>
+   <source>Mean gravity</source>
+   <translation>Mittlere Schwere</translation>
   </message>
   <message>
    <source>Mean gravity along the plumb line</source>
    <translation>Mittlere Schwere in der Lotlinie</translation>
   </message>
   <message>
+   <source>Mean of the line</source>
+   <translation>Mittel der Linie</translation>
+  </message>
+  <message>
+   <source>Mean pull on the plumb line</source>
+   <translation>Mittlere Anziehung auf der Lotlinie</translation>
+  </message>
+  <message>
    <source>Means over all sets</source>
    <translation>Mittel aller Sätze</translation>
+  </message>
+  <message>
+   <source>Measured</source>
+   <translation>Gemessen</translation>
+  </message>
+  <message>
+   <source>Measured less predicted, east</source>
+   <translation>Gemessen minus berechnet, Ost</translation>
+  </message>
+  <message>
+   <source>Measured less predicted, north</source>
+   <translation>Gemessen minus berechnet, Nord</translation>
   </message>
   <message>
    <source>Measured wave</source>
@@ -1475,8 +2027,32 @@
    <translation>Meter</translation>
   </message>
   <message>
+   <source>Minor semi-axis</source>
+   <translation>Kleine Halbachse</translation>
+  </message>
+  <message>
+   <source>Misclosure</source>
+   <translation>Widerspruch</translation>
+  </message>
+  <message>
+   <source>Misclosure over its error</source>
+   <translation>Widerspruch durch Fehler</translation>
+  </message>
+  <message>
+   <source>Misfit of the grid</source>
+   <translation>Abweichung des Rasters</translation>
+  </message>
+  <message>
+   <source>Misfit when left out</source>
+   <translation>Abweichung ohne diesen Punkt</translation>
+  </message>
+  <message>
    <source>Misfit when left out [mm]</source>
    <translation>Klaffung beim Weglassen [mm]</translation>
+  </message>
+  <message>
+   <source>Miss</source>
+   <translation>Abweichung</translation>
   </message>
   <message>
    <source>Mixed: by set and by line</source>
@@ -1499,6 +2075,10 @@
    <translation>Bewegen Sie die Maus über die Karte, um einen Neupunkt zu erproben. Ein Klick übernimmt ihn.</translation>
   </message>
   <message>
+   <source>Moved by</source>
+   <translation>Verschoben um</translation>
+  </message>
+  <message>
    <source>Moves a roughly located station to the nearest ground of its height within this distance. 0: off.</source>
    <translation type="unfinished" />
   </message>
@@ -1512,7 +2092,7 @@
   </message>
   <message>
    <source>Names of different points</source>
-   <translation type="unfinished" />
+   <translation>Namen verschiedener Punkte</translation>
   </message>
   <message>
    <source>Near copies of a better pair are left out.</source>
@@ -1567,12 +2147,40 @@
    <translation>Normal</translation>
   </message>
   <message>
+   <source>Normal gravity at sea level</source>
+   <translation>Normalschwere in Meereshöhe</translation>
+  </message>
+  <message>
+   <source>Normal gravity at the station</source>
+   <translation>Normalschwere am Punkt</translation>
+  </message>
+  <message>
+   <source>Normal height</source>
+   <translation>Normalhöhe</translation>
+  </message>
+  <message>
+   <source>Northing</source>
+   <translation>Hochwert</translation>
+  </message>
+  <message>
    <source>Not in the layer: {}.</source>
    <translation>Nicht im Layer: {}.</translation>
   </message>
   <message>
    <source>Not to be trusted yet</source>
    <translation>Noch nicht verlässlich</translation>
+  </message>
+  <message>
+   <source>Note</source>
+   <translation>Hinweis</translation>
+  </message>
+  <message>
+   <source>Nothing checks the height of {}.</source>
+   <translation>Nichts kontrolliert die Höhe von {}.</translation>
+  </message>
+  <message>
+   <source>Nothing checks the heights.</source>
+   <translation>Nichts kontrolliert die Höhen.</translation>
   </message>
   <message>
    <source>Now click the target.</source>
@@ -1604,11 +2212,11 @@
   </message>
   <message>
    <source>Observations</source>
-   <translation type="unfinished" />
+   <translation>Beobachtungen</translation>
   </message>
   <message>
    <source>Observations to leave out</source>
-   <translation type="unfinished" />
+   <translation>Wegzulassende Beobachtungen</translation>
   </message>
   <message>
    <source>Observe</source>
@@ -1620,7 +2228,7 @@
   </message>
   <message>
    <source>Of one pointing. Empty: as the file states it, else from the scatter of the job's faces and rounds, else 1.5.</source>
-   <translation type="unfinished" />
+   <translation>Einer Zielung. Leer: wie in der Datei angegeben, sonst aus der Streuung der Lagen und Sätze, sonst 1,5.</translation>
   </message>
   <message>
    <source>Of the columns that declare none, and of the results. Parameters marked [m] and reports stay in metres.</source>
@@ -1629,6 +2237,14 @@
   <message>
    <source>Of the rock below a benchmark. A value such as 0.1 is taken as g/cm³.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Off the mean</source>
+   <translation>Abweichung vom Mittel</translation>
+  </message>
+  <message>
+   <source>Off the plane</source>
+   <translation>Abstand von der Ebene</translation>
   </message>
   <message>
    <source>Off: a flat Earth and an infinite Bouguer plate.</source>
@@ -1671,12 +2287,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>One point: {}</source>
+   <translation>Ein Punkt: {}</translation>
+  </message>
+  <message>
    <source>One step reaches the target.</source>
    <translation>Ein Schritt erreicht das Ziel.</translation>
   </message>
   <message>
    <source>One-way or reciprocal zenith distances, with slope or horizontal distances; or steep sights with both distances. A setup between two marks need not be among the stations.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Only for orientation</source>
+   <translation>Nur zur Orientierung</translation>
   </message>
   <message>
    <source>Open a plan</source>
@@ -1687,12 +2311,16 @@
    <translation>Messdateien öffnen</translation>
   </message>
   <message>
-   <source>Open field files…</source>
-   <translation>Messdateien öffnen…</translation>
+   <source>Open field files first.</source>
+   <translation>Öffnen Sie zuerst Messdateien.</translation>
   </message>
   <message>
-   <source>Options of the import…</source>
-   <translation>Optionen des Imports…</translation>
+   <source>Open field files, or choose the data and press Run.</source>
+   <translation>Öffnen Sie Messdateien, oder wählen Sie die Daten und starten Sie die Berechnung.</translation>
+  </message>
+  <message>
+   <source>Open field files…</source>
+   <translation>Messdateien öffnen…</translation>
   </message>
   <message>
    <source>Options…</source>
@@ -1727,8 +2355,24 @@
    <translation>Orthometrische Korrektionen</translation>
   </message>
   <message>
+   <source>Orthometric height</source>
+   <translation>Orthometrische Höhe</translation>
+  </message>
+  <message>
+   <source>Orthometric rise</source>
+   <translation>Orthometrischer Anstieg</translation>
+  </message>
+  <message>
    <source>Out of date: an input or an option has changed. Run again.</source>
    <translation>Veraltet: Eine Eingabe oder Option wurde geändert. Starten Sie erneut.</translation>
+  </message>
+  <message>
+   <source>Outer radius</source>
+   <translation>Außenradius</translation>
+  </message>
+  <message>
+   <source>Outlier</source>
+   <translation>Ausreißer</translation>
   </message>
   <message>
    <source>Outliers</source>
@@ -1751,8 +2395,24 @@
    <translation>Talpunktpaare</translation>
   </message>
   <message>
+   <source>Part</source>
+   <translation>Teil</translation>
+  </message>
+  <message>
+   <source>Passed</source>
+   <translation>Eingehalten</translation>
+  </message>
+  <message>
+   <source>Perhaps: {}</source>
+   <translation>Vielleicht: {}</translation>
+  </message>
+  <message>
    <source>Pick on the map</source>
    <translation>In der Karte wählen</translation>
+  </message>
+  <message>
+   <source>Place</source>
+   <translation>Stelle</translation>
   </message>
   <message>
    <source>Place two or more stations first.</source>
@@ -1795,6 +2455,18 @@
    <translation>Plumbline-Bedienfeld</translation>
   </message>
   <message>
+   <source>Plumbline results</source>
+   <translation>Plumbline-Ergebnisse</translation>
+  </message>
+  <message>
+   <source>Point</source>
+   <translation>Punkt</translation>
+  </message>
+  <message>
+   <source>Point error</source>
+   <translation>Punktfehler</translation>
+  </message>
+  <message>
    <source>Point error {} mm; {} mm with equal weights. Ellipse × {}.</source>
    <translation>Punktfehler {} mm; {} mm bei gleichen Gewichten. Ellipse × {}.</translation>
   </message>
@@ -1808,7 +2480,7 @@
   </message>
   <message>
    <source>Points that may be one</source>
-   <translation type="unfinished" />
+   <translation>Möglicherweise gleiche Punkte</translation>
   </message>
   <message>
    <source>Polygons in which the new station must lie.</source>
@@ -1817,6 +2489,10 @@
   <message>
    <source>Polygons, in which water fills the ground up to their level. They replace SEA there.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Position from</source>
+   <translation>Lage aus</translation>
   </message>
   <message>
    <source>Positive if the line of sight rises. Leave it at 0 if the level has applied it.</source>
@@ -1863,6 +2539,14 @@
    <translation>Projekt</translation>
   </message>
   <message>
+   <source>Pull at half height</source>
+   <translation>Anziehung in halber Höhe</translation>
+  </message>
+  <message>
+   <source>Pull at sea level</source>
+   <translation>Anziehung in Meereshöhe</translation>
+  </message>
+  <message>
    <source>Pulls along the plumb line, and deflections</source>
    <translation>Anziehung entlang der Lotlinie und Lotabweichungen</translation>
   </message>
@@ -1887,16 +2571,32 @@
    <translation>Radius des Geländes [m]</translation>
   </message>
   <message>
+   <source>Rank</source>
+   <translation>Rang</translation>
+  </message>
+  <message>
    <source>Rank by</source>
    <translation>Reihen nach</translation>
   </message>
   <message>
+   <source>Ray</source>
+   <translation>Strahl</translation>
+  </message>
+  <message>
    <source>Read both faces, or correct the zenith distances. A wrong k can look the same.</source>
-   <translation type="unfinished" />
+   <translation>Messen Sie in beiden Lagen, oder korrigieren Sie die Zenitdistanzen. Ein falsches k kann ebenso aussehen.</translation>
   </message>
   <message>
    <source>Read the findings</source>
    <translation>Lesen Sie die Befunde</translation>
+  </message>
+  <message>
+   <source>Reason</source>
+   <translation>Grund</translation>
+  </message>
+  <message>
+   <source>Recorded height</source>
+   <translation>Registrierte Höhe</translation>
   </message>
   <message>
    <source>Redo</source>
@@ -1909,6 +2609,14 @@
   <message>
    <source>Reduced sights</source>
    <translation>Reduzierte Visuren</translation>
+  </message>
+  <message>
+   <source>Redundancy</source>
+   <translation>Redundanz</translation>
+  </message>
+  <message>
+   <source>Redundancy, back</source>
+   <translation>Redundanz, zurück</translation>
   </message>
   <message>
    <source>Reference gravity [mGal]</source>
@@ -1927,6 +2635,10 @@
    <translation>Refraktion und Luft</translation>
   </message>
   <message>
+   <source>Refraction angle</source>
+   <translation>Refraktionswinkel</translation>
+  </message>
+  <message>
    <source>Refraction angles</source>
    <translation>Refraktionswinkel</translation>
   </message>
@@ -1943,6 +2655,10 @@
    <translation>Refraktionskoeffizienten</translation>
   </message>
   <message>
+   <source>Refraction k</source>
+   <translation>Refraktion k</translation>
+  </message>
+  <message>
    <source>Refraction limits it: a perfect instrument leaves {}. Fix a height nearby, or add more stations.</source>
    <translation>Die Refraktion begrenzt: auch ein fehlerfreies Instrument lässt {}. Nötig sind eine nahe feste Höhe oder mehr Stationen.</translation>
   </message>
@@ -1953,6 +2669,18 @@
   <message>
    <source>Relative error of the ground's part</source>
    <translation>Relativer Fehler des bodennahen Anteils</translation>
+  </message>
+  <message>
+   <source>Release this height</source>
+   <translation>Diese Höhe freigeben</translation>
+  </message>
+  <message>
+   <source>Remove {}</source>
+   <translation>{} entfernen</translation>
+  </message>
+  <message>
+   <source>Removed in turn</source>
+   <translation>Entfernt in Schritt</translation>
   </message>
   <message>
    <source>Report</source>
@@ -1967,8 +2695,12 @@
    <translation>Rückwärtsschnitt</translation>
   </message>
   <message>
+   <source>Residual</source>
+   <translation>Verbesserung</translation>
+  </message>
+  <message>
    <source>Residual [mm]</source>
-   <translation type="unfinished" />
+   <translation>Verbesserung [mm]</translation>
   </message>
   <message>
    <source>Residuals</source>
@@ -1987,6 +2719,10 @@
    <translation>Ring</translation>
   </message>
   <message>
+   <source>Rise of the geoid</source>
+   <translation>Anstieg des Geoids</translation>
+  </message>
+  <message>
    <source>Rise of the level surface</source>
    <translation>Anstieg der Niveaufläche</translation>
   </message>
@@ -2003,12 +2739,20 @@
    <translation>Gesteinsdichte [kg/m³]</translation>
   </message>
   <message>
+   <source>Role</source>
+   <translation>Rolle</translation>
+  </message>
+  <message>
    <source>Round</source>
    <translation>Rund</translation>
   </message>
   <message>
    <source>Rounds</source>
    <translation>Sätze</translation>
+  </message>
+  <message>
+   <source>Route</source>
+   <translation>Weg</translation>
   </message>
   <message>
    <source>Row</source>
@@ -2047,6 +2791,10 @@
    <translation>Maßstab der Latten [ppm]</translation>
   </message>
   <message>
+   <source>Scatter</source>
+   <translation>Streuung</translation>
+  </message>
+  <message>
    <source>Scatter of k from set to set</source>
    <translation>Streuung von k zwischen den Sätzen</translation>
   </message>
@@ -2083,12 +2831,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Sector</source>
+   <translation>Sektor</translation>
+  </message>
+  <message>
    <source>Sectors</source>
    <translation>Sektoren</translation>
   </message>
   <message>
    <source>Sectors per custom ring</source>
    <translation>Sektoren je eigenem Ring</translation>
+  </message>
+  <message>
+   <source>Sees</source>
+   <translation>Sieht</translation>
   </message>
   <message>
    <source>Selected stations only</source>
@@ -2115,12 +2871,28 @@
    <translation>Einstellungen des Plans</translation>
   </message>
   <message>
+   <source>Setups</source>
+   <translation>Aufstellungen</translation>
+  </message>
+  <message>
    <source>Setups in the order of the work, or whole runs.</source>
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Several points: {}</source>
+   <translation>Mehrere Punkte: {}</translation>
+  </message>
+  <message>
    <source>Shape of the Earth</source>
    <translation>Gestalt der Erde</translation>
+  </message>
+  <message>
+   <source>Share covered</source>
+   <translation>Abgedeckter Anteil</translation>
+  </message>
+  <message>
+   <source>Share of the misclosure</source>
+   <translation>Anteil am Widerspruch</translation>
   </message>
   <message>
    <source>Shared</source>
@@ -2133,6 +2905,14 @@
   <message>
    <source>Shortest levelled line [m]</source>
    <translation>Kürzeste Nivellementstrecke [m]</translation>
+  </message>
+  <message>
+   <source>Show the next thing to look at</source>
+   <translation>Den nächsten Befund zeigen</translation>
+  </message>
+  <message>
+   <source>Side shot</source>
+   <translation>Zwischenblick</translation>
   </message>
   <message>
    <source>Sight lines</source>
@@ -2163,8 +2943,24 @@
    <translation>Signifikanzniveau des Ausreißertests</translation>
   </message>
   <message>
+   <source>Simple Bouguer anomaly</source>
+   <translation>Einfache Bougueranomalie</translation>
+  </message>
+  <message>
    <source>Single point</source>
    <translation>Einzelpunkt</translation>
+  </message>
+  <message>
+   <source>Size</source>
+   <translation>Größe</translation>
+  </message>
+  <message>
+   <source>Slope</source>
+   <translation>Neigung</translation>
+  </message>
+  <message>
+   <source>Slope distance</source>
+   <translation>Schrägstrecke</translation>
   </message>
   <message>
    <source>Slope distances from mark to mark, for sights that have none.</source>
@@ -2199,8 +2995,16 @@
    <translation>Verlässlich</translation>
   </message>
   <message>
+   <source>Source</source>
+   <translation>Herkunft</translation>
+  </message>
+  <message>
    <source>Spread a loop's misclosure</source>
    <translation>Schleifenschlussfehler aufteilen</translation>
+  </message>
+  <message>
+   <source>Staff correction</source>
+   <translation>Lattenkorrektion</translation>
   </message>
   <message>
    <source>Standardised residual</source>
@@ -2213,6 +3017,10 @@
   <message>
    <source>Start from the station layer</source>
    <translation>Mit dem Stationslayer beginnen</translation>
+  </message>
+  <message>
+   <source>Start height</source>
+   <translation>Anfangshöhe</translation>
   </message>
   <message>
    <source>Station</source>
@@ -2237,6 +3045,10 @@
   <message>
    <source>Stations in profile order.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Stations tied in</source>
+   <translation>Angeschlossene Punkte</translation>
   </message>
   <message>
    <source>Stations with deflections</source>
@@ -2276,7 +3088,7 @@
   </message>
   <message>
    <source>Such as 1087=103;7/2=7. The point keeps the id on the right.</source>
-   <translation type="unfinished" />
+   <translation>Etwa 1087=103;7/2=7. Der Punkt behält die rechte Nummer.</translation>
   </message>
   <message>
    <source>Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of the stations and the files.</source>
@@ -2284,11 +3096,11 @@
   </message>
   <message>
    <source>Such as P2&gt;P4;day1.gsi:17;day1.gsi:40-44;BM3. These are all sights or setups from P2 to P4, some lines of a file, and the height that is given to BM3.</source>
-   <translation type="unfinished" />
+   <translation>Etwa P2&gt;P4;day1.gsi:17;day1.gsi:40-44;BM3. Das sind alle Visuren oder Aufstellungen von P2 nach P4, einige Zeilen einer Datei und die für BM3 gegebene Höhe.</translation>
   </message>
   <message>
    <source>Such as R1;12. Each visit to such a name is a point of its own, with an id such as R1/2.</source>
-   <translation type="unfinished" />
+   <translation>Etwa R1;12. Jedes Vorkommen eines solchen Namens ist ein eigener Punkt, mit einer Nummer wie R1/2.</translation>
   </message>
   <message>
    <source>Suggest</source>
@@ -2301,6 +3113,10 @@
   <message>
    <source>Sum</source>
    <translation>Summe</translation>
+  </message>
+  <message>
+   <source>Summed along the line</source>
+   <translation>Summe entlang der Linie</translation>
   </message>
   <message>
    <source>Sunrise [h]</source>
@@ -2316,11 +3132,23 @@
   </message>
   <message>
    <source>Survey jobs</source>
-   <translation type="unfinished" />
+   <translation>Messaufträge</translation>
   </message>
   <message>
-   <source>Take back all ticks</source>
-   <translation>Alle Häkchen zurücknehmen</translation>
+   <source>Suspect</source>
+   <translation>Verdächtig</translation>
+  </message>
+  <message>
+   <source>Swapped with</source>
+   <translation>Vertauscht mit</translation>
+  </message>
+  <message>
+   <source>Take back</source>
+   <translation>Zurücknehmen</translation>
+  </message>
+  <message>
+   <source>Take back all decisions</source>
+   <translation>Alle Entscheidungen zurücknehmen</translation>
   </message>
   <message>
    <source>Taken from the effort for each station that is occupied.</source>
@@ -2331,6 +3159,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Target eccentricity</source>
+   <translation>Zielexzentrizität</translation>
+  </message>
+  <message>
    <source>Target error [mm]</source>
    <translation>Zielgenauigkeit [mm]</translation>
   </message>
@@ -2339,12 +3171,24 @@
    <translation>Angestrebter Höhenfehler [m]</translation>
   </message>
   <message>
+   <source>Target height</source>
+   <translation>Zielhöhe</translation>
+  </message>
+  <message>
    <source>Target height [m]</source>
    <translation>Zielhöhe [m]</translation>
   </message>
   <message>
+   <source>Target height as given</source>
+   <translation>Gegebene Zielhöhe</translation>
+  </message>
+  <message>
    <source>Target met.</source>
    <translation>Ziel erreicht.</translation>
+  </message>
+  <message>
+   <source>Target's height</source>
+   <translation>Höhe des Zielpunkts</translation>
   </message>
   <message>
    <source>Temperature gradient</source>
@@ -2367,6 +3211,10 @@
    <translation>Gelände</translation>
   </message>
   <message>
+   <source>Terrain beyond the radius</source>
+   <translation>Gelände jenseits des Radius</translation>
+  </message>
+  <message>
    <source>Terrain correction</source>
    <translation>Geländereduktion</translation>
   </message>
@@ -2381,6 +3229,10 @@
   <message>
    <source>Terrain sectors</source>
    <translation>Geländesektoren</translation>
+  </message>
+  <message>
+   <source>Test value</source>
+   <translation>Testgröße</translation>
   </message>
   <message>
    <source>The DEM has no height here.</source>
@@ -2415,6 +3267,10 @@
    <translation>Gang der Refraktion</translation>
   </message>
   <message>
+   <source>The data fit {} causes equally well.</source>
+   <translation>{} Ursachen passen gleich gut zu den Daten.</translation>
+  </message>
+  <message>
    <source>The divisor of dynamic heights. The default is GRS80 at 45°.</source>
    <translation type="unfinished" />
   </message>
@@ -2429,10 +3285,6 @@
   <message>
    <source>The errors of the setup heights and distances limit it.</source>
    <translation>Die Fehler der Aufstellhöhen und Strecken begrenzen.</translation>
-  </message>
-  <message>
-   <source>The field files</source>
-   <translation>Die Messdateien</translation>
   </message>
   <message>
    <source>The formula of refractivity, for rows with temperature and pressure. corrected: the instrument has done it.</source>
@@ -2455,6 +3307,14 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>The heights are local.</source>
+   <translation>Die Höhen sind lokal.</translation>
+  </message>
+  <message>
+   <source>The heights hang on the ticked points.</source>
+   <translation>Die Höhen hängen an den angehakten Punkten.</translation>
+  </message>
+  <message>
    <source>The instrument limits it: a perfect one would give {}.</source>
    <translation>Das Instrument begrenzt: ein fehlerfreies ergäbe {}.</translation>
   </message>
@@ -2475,6 +3335,14 @@
    <translation>Der Layer</translation>
   </message>
   <message>
+   <source>The layers show the last result. Since then, field files have changed or moved.</source>
+   <translation>Die Layer zeigen das letzte Ergebnis. Seither wurden Messdateien geändert oder verschoben.</translation>
+  </message>
+  <message>
+   <source>The layers under Data were not imported from field files.</source>
+   <translation>Die Layer unter Daten stammen nicht aus Messdateien.</translation>
+  </message>
+  <message>
    <source>The levelled differences, with their errors or lengths.</source>
    <translation type="unfinished" />
   </message>
@@ -2484,7 +3352,7 @@
   </message>
   <message>
    <source>The limits of the US Federal Geodetic Control Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.</source>
-   <translation type="unfinished" />
+   <translation>Die Grenzen des US Federal Geodetic Control Subcommittee für alle, die Sie leer lassen. Eine Strecke darf um 12, 8, 6, 4 oder 3 mm √km abweichen, eine Schleife um 12, 8, 6, 5 oder 4.</translation>
   </message>
   <message>
    <source>The map</source>
@@ -2496,7 +3364,7 @@
   </message>
   <message>
    <source>The network</source>
-   <translation type="unfinished" />
+   <translation>Das Netz</translation>
   </message>
   <message>
    <source>The other kind is computed.</source>
@@ -2523,6 +3391,10 @@
    <translation>So viele Sätze misst jede Station.</translation>
   </message>
   <message>
+   <source>The setups were joined into sections, which are now chosen under Data. They are in {}.</source>
+   <translation>Die Aufstellungen wurden zu Strecken verbunden, die nun unter Daten gewählt sind. Sie liegen in {}.</translation>
+  </message>
+  <message>
    <source>The share of good observations that fail it.</source>
    <translation type="unfinished" />
   </message>
@@ -2537,6 +3409,14 @@
   <message>
    <source>The standard deviation that every height should meet.</source>
    <translation>Die Standardabweichung, die jede Höhe einhalten soll.</translation>
+  </message>
+  <message>
+   <source>The station layer's heights are known too</source>
+   <translation>Auch die Höhen des Punktlayers sind bekannt</translation>
+  </message>
+  <message>
+   <source>The stations are not used here. {}</source>
+   <translation>Die Punkte werden hier nicht verwendet. {}</translation>
   </message>
   <message>
    <source>The stations' heights are</source>
@@ -2564,7 +3444,7 @@
   </message>
   <message>
    <source>The unknown deflections of the vertical limit it. Predict them, or use shorter sights.</source>
-   <translation type="unfinished" />
+   <translation>Die unbekannten Lotabweichungen setzen die Grenze. Berechnen Sie sie, oder verwenden Sie kürzere Visuren.</translation>
   </message>
   <message>
    <source>The wave falls through zero at [h]</source>
@@ -2573,6 +3453,10 @@
   <message>
    <source>The wave rises through zero at [h]</source>
    <translation>Steigender Nulldurchgang des Tagesgangs [h]</translation>
+  </message>
+  <message>
+   <source>Their heights differ by {}.</source>
+   <translation>Ihre Höhen unterscheiden sich um {}.</translation>
   </message>
   <message>
    <source>Their ids, separated by commas, if the distances join more than three.</source>
@@ -2587,8 +3471,8 @@
    <translation>An dieser Stelle gibt es keinen Plan; nichts wurde übernommen.</translation>
   </message>
   <message>
-   <source>There is no result. The findings say why.</source>
-   <translation>Es gibt kein Ergebnis. Die Befunde nennen den Grund.</translation>
+   <source>There is no result.</source>
+   <translation>Es gibt kein Ergebnis.</translation>
   </message>
   <message>
    <source>There is no room to save layer '{}' with the results: {}. Nothing was changed.</source>
@@ -2599,8 +3483,16 @@
    <translation>Der Speicher reicht nicht. Rechnen Sie weniger Punkte auf einmal.</translation>
   </message>
   <message>
-   <source>These files of the job have moved. Choose them too: {}</source>
-   <translation>Diese Dateien des Auftrags wurden verschoben. Wählen Sie sie mit aus: {}</translation>
+   <source>These are one point</source>
+   <translation>Das ist ein Punkt</translation>
+  </message>
+  <message>
+   <source>These are two</source>
+   <translation>Das sind zwei</translation>
+  </message>
+  <message>
+   <source>These field files are missing: {}. Choose them again with Files &gt; Add files.</source>
+   <translation>Diese Messdateien fehlen: {}. Wählen Sie sie erneut mit Dateien &gt; Dateien hinzufügen.</translation>
   </message>
   <message>
    <source>They are imported together with the first.</source>
@@ -2609,10 +3501,6 @@
   <message>
    <source>Third order</source>
    <translation>3. Ordnung</translation>
-  </message>
-  <message>
-   <source>This is a new job. To add files to a job, choose More &gt; Add field files.</source>
-   <translation>Dies ist ein neuer Auftrag. Um einen zu ergänzen, wählen Sie Mehr &gt; Messdateien hinzufügen.</translation>
   </message>
   <message>
    <source>This matplotlib came without its sample data, which hold the example's DEM.</source>
@@ -2627,12 +3515,16 @@
    <translation>Tageszeit [h]</translation>
   </message>
   <message>
+   <source>To</source>
+   <translation>Nach</translation>
+  </message>
+  <message>
    <source>Tolerance [mm √km]</source>
    <translation>Fehlergrenze [mm √km]</translation>
   </message>
   <message>
    <source>Tolerance by setups [mm √n]</source>
-   <translation type="unfinished" />
+   <translation>Toleranz nach Aufstellungen [mm √n]</translation>
   </message>
   <message>
    <source>Torr</source>
@@ -2647,8 +3539,12 @@
    <translation>Trigonometrische Höhen</translation>
   </message>
   <message>
-   <source>Type the height of the known point {}.</source>
-   <translation>Geben Sie die Höhe des bekannten Punkts {} ein.</translation>
+   <source>Type a known height for each part below.</source>
+   <translation>Geben Sie unten für jeden Teil eine bekannte Höhe ein.</translation>
+  </message>
+  <message>
+   <source>Type decisions…</source>
+   <translation>Entscheidungen eingeben…</translation>
   </message>
   <message>
    <source>US survey feet</source>
@@ -2676,7 +3572,7 @@
   </message>
   <message>
    <source>Unknown deflections of the vertical [″]</source>
-   <translation type="unfinished" />
+   <translation>Unbekannte Lotabweichungen [″]</translation>
   </message>
   <message>
    <source>Unknown: the DEM has a void or ends on the way.</source>
@@ -2703,6 +3599,10 @@
    <translation>Vertikales Dreieck</translation>
   </message>
   <message>
+   <source>Visible</source>
+   <translation>Sichtbar</translation>
+  </message>
+  <message>
    <source>Voids</source>
    <translation>Lücken</translation>
   </message>
@@ -2723,6 +3623,10 @@
    <translation>Gewicht</translation>
   </message>
   <message>
+   <source>Weight kept</source>
+   <translation>Restgewicht</translation>
+  </message>
+  <message>
    <source>Weighted</source>
    <translation>Gewichtet</translation>
   </message>
@@ -2741,6 +3645,10 @@
   <message>
    <source>What slopes and the ground at each end add, whatever the sight's length. 2.6″ (8 cc) is what the models miss at the Hohe Wand.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>What the observations and the other known heights give, less this height.</source>
+   <translation>Was die Beobachtungen und die anderen bekannten Höhen ergeben, minus diese Höhe.</translation>
   </message>
   <message>
    <source>Where no add_const column gives it.</source>
@@ -2801,6 +3709,10 @@
   <message>
    <source>Worst</source>
    <translation>Max. Fehler</translation>
+  </message>
+  <message>
+   <source>Worst error</source>
+   <translation>Größter Fehler</translation>
   </message>
   <message>
    <source>Worst error {} at {}.</source>
@@ -2867,6 +3779,18 @@
    <translation>Ihre Punkte samt den neuen</translation>
   </message>
   <message>
+   <source>Zenith distance</source>
+   <translation>Zenitdistanz</translation>
+  </message>
+  <message>
+   <source>Zenith distance as read</source>
+   <translation>Gemessene Zenitdistanz</translation>
+  </message>
+  <message>
+   <source>Zenith distance without refraction</source>
+   <translation>Zenitdistanz ohne Refraktion</translation>
+  </message>
+  <message>
    <source>Zenith distances from mark to mark. set_id tells the rounds apart.</source>
    <translation type="unfinished" />
   </message>
@@ -2888,7 +3812,7 @@
   </message>
   <message>
    <source>adjusted</source>
-   <translation type="unfinished" />
+   <translation>ausgeglichen</translation>
   </message>
   <message>
    <source>aposteriori: by the residuals. apriori: as given, and so are the three errors of REFRACTION=mixed.</source>
@@ -2897,10 +3821,6 @@
   <message>
    <source>apriori: as given. aposteriori: scaled by the misclosure, as Wunderlich does, though that has one degree of freedom.</source>
    <translation type="unfinished" />
-  </message>
-  <message>
-   <source>as in the layer</source>
-   <translation>wie im Layer</translation>
   </message>
   <message>
    <source>auto tells hPa from Torr by the stations' heights.</source>
@@ -2927,8 +3847,16 @@
    <translation>automatisch: {}</translation>
   </message>
   <message>
+   <source>backsight</source>
+   <translation>Anschlussziel</translation>
+  </message>
+  <message>
    <source>below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids are the surface of the sea. none: all is land.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>benchmark</source>
+   <translation>Höhenpunkt</translation>
   </message>
   <message>
    <source>best</source>
@@ -2947,8 +3875,16 @@
    <translation>verdeckt</translation>
   </message>
   <message>
+   <source>carried</source>
+   <translation>übertragen</translation>
+  </message>
+  <message>
    <source>cause</source>
-   <translation type="unfinished" />
+   <translation>Ursache</translation>
+  </message>
+  <message>
+   <source>checked</source>
+   <translation>kontrolliert</translation>
   </message>
   <message>
    <source>clear</source>
@@ -2957,6 +3893,10 @@
   <message>
    <source>clear, by less than 2 m</source>
    <translation>frei, unter 2 m Bodenabstand</translation>
+  </message>
+  <message>
+   <source>closes a loop</source>
+   <translation>schließt eine Schleife</translation>
   </message>
   <message>
    <source>constant: the free air's. power_law: Brocks and Kukkamäki. daily_wave: Levallois; it needs times. free_convection: from a heat flux, by day. measured_wave: Levallois's wave from each observer's temperatures, which must span 9 h.</source>
@@ -2979,6 +3919,10 @@
    <translation>getrennt</translation>
   </message>
   <message>
+   <source>difference</source>
+   <translation>Höhenunterschied</translation>
+  </message>
+  <message>
    <source>dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.</source>
    <translation type="unfinished" />
   </message>
@@ -2995,12 +3939,12 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>fixed</source>
-   <translation>fest</translation>
+   <source>face</source>
+   <translation>Fernrohrlage</translation>
   </message>
   <message>
-   <source>fixed height</source>
-   <translation>feste Höhe</translation>
+   <source>fixed</source>
+   <translation>fest</translation>
   </message>
   <message>
    <source>fixed on {}</source>
@@ -3027,8 +3971,8 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>from</source>
-   <translation>von</translation>
+   <source>geoid</source>
+   <translation>Geoid</translation>
   </message>
   <message>
    <source>global test failed</source>
@@ -3047,8 +3991,20 @@
    <translation>hPa</translation>
   </message>
   <message>
+   <source>hardly checked</source>
+   <translation>kaum kontrolliert</translation>
+  </message>
+  <message>
    <source>helmert and baeschlin need no terrain. The others need a DEM or the tc columns; niethammer is the most exact.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>holds its part</source>
+   <translation>trägt den Teil</translation>
+  </message>
+  <message>
+   <source>index error</source>
+   <translation>Indexfehler</translation>
   </message>
   <message>
    <source>inner</source>
@@ -3057,10 +4013,6 @@
   <message>
    <source>intersection: from the known points. resection: from the new point. combined: both.</source>
    <translation type="unfinished" />
-  </message>
-  <message>
-   <source>its height</source>
-   <translation>seine Höhe</translation>
   </message>
   <message>
    <source>joins parts</source>
@@ -3075,6 +4027,22 @@
    <translation>k und Höhe nicht trennbar</translation>
   </message>
   <message>
+   <source>k and height separable</source>
+   <translation>k und Höhe trennbar</translation>
+  </message>
+  <message>
+   <source>keyed in</source>
+   <translation>eingegeben</translation>
+  </message>
+  <message>
+   <source>known</source>
+   <translation>bekannt</translation>
+  </message>
+  <message>
+   <source>known height</source>
+   <translation>bekannte Höhe</translation>
+  </message>
+  <message>
    <source>known point</source>
    <translation>Festpunkt</translation>
   </message>
@@ -3085,6 +4053,18 @@
   <message>
    <source>least_error: the least mean point error. circle: the smallest error circle.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>line</source>
+   <translation>Linie</translation>
+  </message>
+  <message>
+   <source>local</source>
+   <translation>lokal</translation>
+  </message>
+  <message>
+   <source>loop</source>
+   <translation>Schleife</translation>
   </message>
   <message>
    <source>mader: 0 to 30 km. niethammer: 100 m to 42 km. hammer: zones B to M, 2 m to 21.9 km.</source>
@@ -3119,6 +4099,10 @@
    <translation>neue Spalte mit {} Werten</translation>
   </message>
   <message>
+   <source>no</source>
+   <translation>nein</translation>
+  </message>
+  <message>
    <source>no change</source>
    <translation>keine Änderung</translation>
   </message>
@@ -3132,7 +4116,7 @@
   </message>
   <message>
    <source>no more outliers</source>
-   <translation type="unfinished" />
+   <translation>keine weiteren Ausreißer</translation>
   </message>
   <message>
    <source>no outliers</source>
@@ -3152,7 +4136,7 @@
   </message>
   <message>
    <source>not adjusted</source>
-   <translation type="unfinished" />
+   <translation>nicht ausgeglichen</translation>
   </message>
   <message>
    <source>not found</source>
@@ -3167,12 +4151,24 @@
    <translation>ohne Kontrolle</translation>
   </message>
   <message>
+   <source>observation</source>
+   <translation>Beobachtung</translation>
+  </message>
+  <message>
    <source>off</source>
    <translation>aus</translation>
   </message>
   <message>
    <source>one face of {0} → {1}</source>
-   <translation type="unfinished" />
+   <translation>eine Lage von {0} → {1}</translation>
+  </message>
+  <message>
+   <source>only listed</source>
+   <translation>nur verzeichnet</translation>
+  </message>
+  <message>
+   <source>orientation</source>
+   <translation>Orientierung</translation>
   </message>
   <message>
    <source>others</source>
@@ -3203,6 +4199,18 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>same height</source>
+   <translation>gleiche Höhe</translation>
+  </message>
+  <message>
+   <source>same name</source>
+   <translation>gleicher Name</translation>
+  </message>
+  <message>
+   <source>section</source>
+   <translation>Strecke</translation>
+  </message>
+  <message>
    <source>sections beyond the tolerance: {}</source>
    <translation>Strecken außerhalb der Fehlergrenze: {}</translation>
   </message>
@@ -3215,8 +4223,24 @@
    <translation>sieht die Auswahl</translation>
   </message>
   <message>
-   <source>set</source>
-   <translation>Satz</translation>
+   <source>setup</source>
+   <translation>Aufstellung</translation>
+  </message>
+  <message>
+   <source>side shot</source>
+   <translation>Einzelpunkt</translation>
+  </message>
+  <message>
+   <source>sight</source>
+   <translation>Visur</translation>
+  </message>
+  <message>
+   <source>sign</source>
+   <translation>Vorzeichen</translation>
+  </message>
+  <message>
+   <source>stand-in</source>
+   <translation>Platzhalter</translation>
   </message>
   <message>
    <source>station</source>
@@ -3228,59 +4252,71 @@
   </message>
   <message>
    <source>suspect</source>
-   <translation type="unfinished" />
+   <translation>verdächtig</translation>
+  </message>
+  <message>
+   <source>swapped names</source>
+   <translation>vertauschte Namen</translation>
   </message>
   <message>
    <source>table: as the rows or their 'order' column have it. along_line sorts a straight profile.</source>
    <translation type="unfinished" />
   </message>
   <message>
+   <source>target</source>
+   <translation>Zielpunkt</translation>
+  </message>
+  <message>
    <source>the GNSS height of {0}</source>
-   <translation type="unfinished" />
+   <translation>die GNSS-Höhe von {0}</translation>
+  </message>
+  <message>
+   <source>the file</source>
+   <translation>Datei</translation>
   </message>
   <message>
    <source>the geoid grid</source>
-   <translation type="unfinished" />
+   <translation>das Geoidraster</translation>
   </message>
   <message>
    <source>the height difference {0} → {1}</source>
-   <translation type="unfinished" />
+   <translation>der Höhenunterschied {0} → {1}</translation>
   </message>
   <message>
    <source>the index error</source>
-   <translation type="unfinished" />
+   <translation>der Indexfehler</translation>
   </message>
   <message>
    <source>the instrument height at {0}</source>
-   <translation type="unfinished" />
+   <translation>die Instrumentenhöhe auf {0}</translation>
   </message>
   <message>
    <source>the known height of {0}</source>
-   <translation type="unfinished" />
+   <translation>die bekannte Höhe von {0}</translation>
   </message>
   <message>
    <source>the line {0} → {1}</source>
-   <translation type="unfinished" />
+   <translation>die Linie {0} → {1}</translation>
   </message>
   <message>
    <source>the name {0}</source>
-   <translation type="unfinished" />
+   <translation>der Name {0}</translation>
   </message>
   <message>
    <source>the names {1} and {2} at {0}</source>
-   <translation type="unfinished" />
+   <translation>die Namen {1} und {2} auf {0}</translation>
+  </message>
+  <message>
+   <source>the sights</source>
+   <translation>Visuren</translation>
   </message>
   <message>
    <source>the sign of {0} → {1}</source>
-   <translation type="unfinished" />
+   <translation>das Vorzeichen von {0} → {1}</translation>
   </message>
   <message>
    <source>the target height of {0} → {1}</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>their tables are in {}</source>
-   <translation>ihre Tabellen liegen in {}</translation>
+   <translation>die Zielhöhe von {0} → {1}</translation>
   </message>
   <message>
    <source>tied to {}</source>
@@ -3291,8 +4327,16 @@
    <translation>bindet {} an</translation>
   </message>
   <message>
-   <source>to</source>
-   <translation>nach</translation>
+   <source>turning point</source>
+   <translation>Wechselpunkt</translation>
+  </message>
+  <message>
+   <source>two points</source>
+   <translation>zwei Punkte</translation>
+  </message>
+  <message>
+   <source>type…</source>
+   <translation>eingeben…</translation>
   </message>
   <message>
    <source>unchecked</source>
@@ -3323,36 +4367,40 @@
    <translation>größter Fehler {} mm</translation>
   </message>
   <message>
+   <source>yes</source>
+   <translation>ja</translation>
+  </message>
+  <message>
    <source>{what} are swapped, which makes an error of {size}</source>
-   <translation type="unfinished" />
+   <translation>{what} sind vertauscht, was einen Fehler von {size} ergibt</translation>
   </message>
   <message>
    <source>{what} is off by about ±{size}</source>
-   <translation type="unfinished" />
+   <translation>{what} weicht um etwa ±{size} ab</translation>
   </message>
   <message>
    <source>{what} is wrong, which makes an error of {size}</source>
-   <translation type="unfinished" />
+   <translation>{what} ist falsch, was einen Fehler von {size} ergibt</translation>
   </message>
   <message>
    <source>{what} is {angle}″, which makes errors of up to {size}</source>
-   <translation type="unfinished" />
+   <translation>{what} beträgt {angle}″, was Fehler bis zu {size} ergibt</translation>
   </message>
   <message>
    <source>{what} is {size} off</source>
-   <translation type="unfinished" />
+   <translation>{what} weicht um {size} ab</translation>
   </message>
   <message>
    <source>{what} is {size} too large</source>
-   <translation type="unfinished" />
+   <translation>{what} ist {size} zu groß</translation>
   </message>
   <message>
    <source>{what} is {size} too small</source>
-   <translation type="unfinished" />
+   <translation>{what} ist {size} zu klein</translation>
   </message>
   <message>
    <source>{what} stands for two points, {size} apart in height</source>
-   <translation type="unfinished" />
+   <translation>{what} steht für zwei Punkte mit {size} Höhenunterschied</translation>
   </message>
   <message>
    <source>{} (copy)</source>
@@ -3368,7 +4416,7 @@
   </message>
   <message>
    <source>{} and {} more</source>
-   <translation type="unfinished" />
+   <translation>{} und {} weitere</translation>
   </message>
   <message>
    <source>{} exists. Choose it by its whole name to replace it.</source>
@@ -3376,11 +4424,15 @@
   </message>
   <message>
    <source>{} faults named</source>
-   <translation type="unfinished" />
+   <translation>{} Fehler benannt</translation>
   </message>
   <message>
    <source>{} features of '{}' match. Undo reverts this, and nothing is saved until you save the layer's edits.</source>
    <translation>{} Objekte in '{}' passen. Rückgängig nimmt den Schritt zurück; gespeichert wird erst mit den Layeränderungen.</translation>
+  </message>
+  <message>
+   <source>{} has changed. Check that the lines that are left out are still the right ones.</source>
+   <translation>{} wurde geändert. Prüfen Sie, ob noch die richtigen Zeilen weggelassen werden.</translation>
   </message>
   <message>
    <source>{} holds readings or other data, so it was left as it is. Choose another name.</source>
@@ -3400,15 +4452,23 @@
   </message>
   <message>
    <source>{} left out</source>
-   <translation type="unfinished" />
+   <translation>{} weggelassen</translation>
+  </message>
+  <message>
+   <source>{} may be {} again.</source>
+   <translation>{} ist vielleicht wieder {}.</translation>
   </message>
   <message>
    <source>{} of each row</source>
    <translation>{} je Zeile</translation>
   </message>
   <message>
+   <source>{} of {}</source>
+   <translation>{} von {}</translation>
+  </message>
+  <message>
    <source>{} of {} heights unchecked</source>
-   <translation type="unfinished" />
+   <translation>{} von {} Höhen unkontrolliert</translation>
   </message>
   <message>
    <source>{} of {} sights are clear.</source>
@@ -3416,11 +4476,11 @@
   </message>
   <message>
    <source>{} outliers by chance</source>
-   <translation type="unfinished" />
+   <translation>{} zufällige Ausreißer</translation>
   </message>
   <message>
    <source>{} suspect rows</source>
-   <translation type="unfinished" />
+   <translation>{} verdächtige Zeilen</translation>
   </message>
   <message>
    <source>{} values overwritten, {} filled in</source>
@@ -3436,11 +4496,11 @@
   </message>
   <message>
    <source>{} with lowered weights</source>
-   <translation type="unfinished" />
+   <translation>{} mit verringerten Gewichten</translation>
   </message>
   <message>
    <source>{}, or else one of these is wrong, which the data cannot tell apart: {}</source>
-   <translation type="unfinished" />
+   <translation>{}, oder eines davon ist falsch, was die Daten nicht unterscheiden können: {}</translation>
   </message>
   <message>
    <source>{}: give a number from {} to {}.</source>

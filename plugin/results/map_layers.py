@@ -61,6 +61,11 @@ def _open_anew(layer: QgsVectorLayer, package: Path) -> None:
     layer.setCrs(crs)
 
 
+def _is_visible(layer: QgsVectorLayer) -> bool:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    return node is not None and node.isVisible()
+
+
 def _table_name(output: TableOutput) -> str:
     return re.sub(r"\W+", "_", output.label.lower())
 
@@ -81,7 +86,6 @@ class ResultLayers:
         self._layer_ids: dict[str, str] = {}  # by the output's name
         self._fids: dict[str, list[int]] = {}
         self._connections: list[Any] = []
-        self._package: Path | None = None
         self.framing = Framing(workspace)
         self.is_sketch = False
 
@@ -112,13 +116,12 @@ class ResultLayers:
         wanted = {name: _table_name(outputs[name].output) for name in drawn}
         earlier = layers_in(package)
         kept = {name: old for name, old in earlier.items() if old.customProperty(_TABLE) == wanted.get(name)}
+        is_new = not any(map(_is_visible, kept.values()))
         self._remove([layer for name, layer in earlier.items() if name not in kept])
         update_geopackage(package, {_table_name(outputs[name].output): tables[name] for name in tables})
         for name in sorted(drawn, key=lambda name: -outputs[name].output.geometry):  # points go on top
             layer = kept[name] if name in kept else self._new_layer(outputs[name].output, package)
-            self._fill(layer, outputs[name], tables[name], package, is_new=name not in kept)
-        is_new = package != self._package
-        self._package = package
+            self._fill(layer, outputs[name], tables[name], package, name not in kept)
         if is_new:
             self._hide_other_results()
         bring_into_view = self._workspace.messages.guarded(partial(self.bring_into_view, is_new))
@@ -142,7 +145,8 @@ class ResultLayers:
             group = root.insertGroup(0, package.stem)
         project.addMapLayer(layer, False)
         group.insertLayer(0, layer)
-        group.setExpanded(True)
+        for is_expanded in (False, True):  # the view ignored the state while the group was empty
+            group.setExpanded(is_expanded)
         return layer
 
     def _fill(

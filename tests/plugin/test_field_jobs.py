@@ -106,6 +106,7 @@ def test_a_wrong_known_height_shows_its_miss_and_is_released(window, tmp_path):
     for name, height in (("P1", "250"), ("P2", "253.1"), ("P3", "247.4"), ("P5", "258.55")):
         type_height(window, name, height)
     assert float(known_cell(window, "P5", 2).data()) == pytest.approx(-250, abs=2)
+    assert [row.name for row in page.known.rows if row.fails] == ["P5"]
     mend(window, "Release this height")
     assert window.verdict.startswith("Sound") and window.heights() == pytest.approx(TRUE, abs=0.001)
     assert [row.name for row in page.known.rows if row.is_held] == ["P1", "P2", "P3"]
