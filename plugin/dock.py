@@ -313,8 +313,10 @@ class Dock(QgsDockWidget):
 
     def _prepare_for_saving(self) -> None:
         """Put the results beside the project that is being saved, and make all paths lead from its folder."""
-        bring_home(self.workspace.state)
-        self._save()
+        state = self.workspace.state
+        if state.jobs or state.results:
+            bring_home(state)
+            self._save()
 
     def _restore(self) -> None:
         """Set the panel to the state that the project holds, or else to its defaults."""

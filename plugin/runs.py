@@ -61,9 +61,13 @@ def _in_turn(*amendments: Amendment | None) -> Amendment:
 
 
 class Run:
-    """Runs a computation with the panel's choices as they are when it is made."""
+    """Runs a computation with the panel's choices as they are when it is made.
 
-    def __init__(self, workspace: Workspace, computation: Computation) -> None:
+    One that `joins_setups` of an earlier release's import must know which points are held.
+    """
+
+    def __init__(self, workspace: Workspace, computation: Computation, joins_setups: bool = False) -> None:
+        self._joins_setups = joins_setups
         self._workspace = workspace
         self._computation = computation
         self._job = workspace.state.job if computation is FIELD_HEIGHTS else None
@@ -126,7 +130,7 @@ class Run:
             self._remarks = origin.findings
             with_points = imported_layers.field_points(data, package)
         stations = data.layer("STATIONS")
-        if computation.has_datum and stations is not None:
+        if (computation.has_datum or self._joins_setups) and stations is not None:
             known, released = state.known.get(stations.id(), {}), state.released.get(stations.id(), [])
             if known or released:
                 with_known = partial(with_known_heights, dict(known), list(released))

@@ -23,20 +23,23 @@ class _ChoiceWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._words = words
 
     def createWidget(self) -> QComboBox:
-        self._combo = QComboBox()
+        # QGIS wraps the widget anew for Python, so only `wrappedWidget` leads to it afterwards.
+        combo = QComboBox()
         for code in self.parameterDefinition().options():
-            self._combo.addItem(self._words[code], code)
-        self._combo.setToolTip(self.parameterDefinition().toolTip())
-        self._combo.currentIndexChanged.connect(lambda _: self.widgetValueHasChanged.emit(self))
-        return self._combo
+            combo.addItem(self._words[code], code)
+        combo.setToolTip(self.parameterDefinition().toolTip())
+        combo.currentIndexChanged.connect(lambda _: self.widgetValueHasChanged.emit(self))
+        return combo
 
     def setWidgetValue(self, value: Any, context: Any) -> None:
-        place = self._combo.findData(value)
-        default = self._combo.findData(self.parameterDefinition().defaultValue())
-        self._combo.setCurrentIndex(place if place >= 0 else default)
+        combo = self.wrappedWidget()
+        place = combo.findData(value)
+        combo.setCurrentIndex(
+            place if place >= 0 else combo.findData(self.parameterDefinition().defaultValue())
+        )
 
     def widgetValue(self) -> str:
-        return self._combo.currentData()
+        return self.wrappedWidget().currentData()
 
 
 class ChoiceInWords:

@@ -322,7 +322,9 @@ class ComputePage(Page):
     def run(self) -> None:
         if imported_layers.needs_sections(self.workspace.data, self.chosen.id):
             show_failure = partial(self._show, self._changes)
-            Run(self.workspace, imported_layers.SECTIONS).start_for_sections(self.run, show_failure)
+            Run(self.workspace, imported_layers.SECTIONS, joins_setups=True).start_for_sections(
+                self.run, show_failure
+            )
             return
         run = Run(self.workspace, self.chosen)
         self.workspace.data.setCollapsed(True)

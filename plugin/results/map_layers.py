@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer, QgsVectorLayerSimpleLabeling
 from qgis.PyQt.QtCore import QTimer
 
 from ...computations.framework.outputs import TableOutput
@@ -64,6 +64,14 @@ def _open_anew(layer: QgsVectorLayer, package: Path) -> None:
 def _is_visible(layer: QgsVectorLayer) -> bool:
     node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     return node is not None and node.isVisible()
+
+
+def _has_lost_labels(layer: QgsVectorLayer) -> bool:
+    """Return whether a layer is labelled by a field that it no longer has."""
+    if not isinstance(layer.labeling(), QgsVectorLayerSimpleLabeling):
+        return False
+    settings = layer.labeling().settings()
+    return not settings.isExpression and settings.fieldName not in layer.fields().names()
 
 
 def _table_name(output: TableOutput) -> str:
@@ -166,7 +174,12 @@ class ResultLayers:
         layer.setCustomProperty(_TITLE, tr("{} (sketch)").format(title) if self.is_sketch else title)
         _rename(layer, layer.customProperty(_TITLE))
         if not keeps_style:
-            apply_style(shown.output.style, layer, shown.table.length_unit, with_labels=is_new)
+            apply_style(
+                shown.output.style,
+                layer,
+                shown.table.length_unit,
+                with_labels=is_new or _has_lost_labels(layer),
+            )
         source = self._workspace.data.layer(shown.output.extends)
         if is_new and source is not None and source.labelsEnabled() and not self.is_sketch:
             layer.setLabelsEnabled(False)  # else each station would be named twice

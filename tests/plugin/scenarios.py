@@ -237,7 +237,7 @@ def every_computation():
             continue
         yield from click(page.run_button)
         if name == "verticaltriangle":  # the example's distances join four stations
-            assert page.result.table is None and "CORNERS" in str(page.result.findings.serious[0])
+            assert page.result.table is None and "“The three stations”" in page.verdict_box.details.text()
             data.layer("STATIONS").selectByExpression("id IN ('S8', 'S11', 'V1')")
             data.selected_only.setChecked(True)
             yield from click(page.run_button)

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QTextDocumentFragment
+from qgis.PyQt.QtWidgets import QComboBox, QDialog, QVBoxLayout
 
 from builders import EXAMPLES, column, read_csv
 from plumbline.computations.registry import COMPUTATIONS
@@ -15,6 +16,7 @@ from plumbline.plugin.editors import number_text, typed_number
 from plumbline.plugin.options import OptionsDialog
 from plumbline.plugin.state import PanelState
 from plumbline.plugin.write_dialog import WriteDialog, preview
+from plumbline.processing_provider.choice_widget import ChoiceInWords
 from support import rows_of, stations, table
 
 
@@ -142,3 +144,17 @@ def test_writing_offers_to_overwrite_the_users_own_column_but_leaves_that_untick
     offer.setExpanded(True)
     assert offer.text(1) == "overwrite 1 values of your own"
     assert [offer.child(0).text(0), offer.child(0).text(1)] == ["A", "1.5 → 2.5"]
+
+
+def test_a_toolbox_dialog_shows_a_choice_in_words_and_hands_on_its_code():
+    parameter = QgsApplication.processingRegistry().algorithmById("plumbline:heightnetwork")
+    parameter = parameter.parameterDefinition("REFRACTION")
+    dialog, context = QDialog(), QgsProcessingContext()
+    wrapper = ChoiceInWords(parameter, dialog, words=parameter.metadata()["widget_wrapper"]["words"])
+    QVBoxLayout(dialog).addWidget(wrapper.createWrappedWidget(context))
+    combo = dialog.findChild(QComboBox)
+    assert (combo.currentText(), wrapper.parameterValue()) == ("Mixed: by set and by line", "mixed")
+    combo.setCurrentText("A given k")
+    assert wrapper.parameterValue() == "constant" and parameter.defaultValue() == "per_set"
+    wrapper.setParameterValue("common", context)
+    assert combo.currentText() == "One k for all sights"

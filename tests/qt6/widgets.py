@@ -102,7 +102,7 @@ def test_the_table_sorts_and_a_row_is_ticked_off():
     view.sortByColumn(model.place_of_test, Qt.SortOrder.DescendingOrder)
     worst = int(np.nanargmax(np.abs(result.output_sights["w_test"])))
     assert model.order[0] == worst
-    assert model.headerData(model.place_of_test, Qt.Orientation.Horizontal, 0) == "w_test"
+    assert model.headerData(model.place_of_test, Qt.Orientation.Horizontal, 0) == "Test\nvalue"
 
     ticks = []
     model.ticked.connect(lambda *tick: ticks.append(tick))

@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from types import ModuleType, SimpleNamespace
 
-from PyQt6 import QtCore, QtGui, QtWidgets
+from PyQt6 import QtCore, QtGui, QtWidgets, QtXml
 
 
 class ProjectionChooser(QtWidgets.QWidget):
@@ -42,6 +42,7 @@ def install():
     _module("qgis", __path__=[])
     _module("qgis.PyQt", __path__=[], sip=import_module("PyQt6.sip"))
     _module("qgis.PyQt.QtCore", **_public(QtCore))
+    _module("qgis.PyQt.QtXml", **_public(QtXml))
     _module("qgis.PyQt.QtGui", **_public(QtGui))
     # As QGIS does, for the classes that Qt 6 moved.
     _module("qgis.PyQt.QtWidgets", **_public(QtWidgets), QAction=QtGui.QAction, QShortcut=QtGui.QShortcut)
