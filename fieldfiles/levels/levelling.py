@@ -67,7 +67,8 @@ def _control(routes: Sequence[LevelRoute], id_of: dict[Visit, str]) -> Iterator[
     may_be_carried = carried_in_any_order(routes)
     for route in routes:
         file = route.survey.name
-        if not math.isnan(route.start_height) and route not in carried:
+        is_copy = route in carried and round(carried[route].recorded, 4) == round(route.start_height, 4)
+        if not math.isnan(route.start_height) and not is_copy:
             source = Source.CARRIED if route.line.goes_on or route in may_be_carried else Source.KEYED_IN
             record = route.line.start_record or route.start.record
             yield Control(id_of[route.start], route.start_height, record, source, file)

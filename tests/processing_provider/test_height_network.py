@@ -250,7 +250,7 @@ def test_a_leica_network_from_the_file_to_a_free_adjustment():
     ("name", "sights", "differences"),
     [
         ("leica_gsi8.gsi", 694, 0),
-        ("leica_gsi16_dms.gsi", 343, 0),
+        ("leica_gsi16_dms.gsi", 320, 0),  # 23 of its 343 lines are copies of others
         ("leica_level.gsi", 0, 336),
         ("trimble_m3.m5", 20, 0),
         ("spectra.sdr", 17, 0),
