@@ -56,7 +56,7 @@ def test_agrees_with_dense_sampling(crs, transform):
         np.c_[x, y], map_coordinates(heights, [row - 0.5, column - 0.5], order=1) + above, crs=crs
     )
     found = check_sights(Dem.from_array(heights, transform, crs), rays, mark_radius=10)
-    to_dem = pyproj.Transformer.from_crs(4326, crs, always_xy=True, force_over=True)
+    to_dem = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
     inverse = np.linalg.inv([transform[1:3], transform[4:6]])
     for ray in range(len(rays)):
         t = np.linspace(10 / rays.length[ray], 1 - 10 / rays.length[ray], 40_000)
