@@ -97,6 +97,11 @@ class ControllerBook(FieldBook):
         self.survey.in_gon &= self.angle_unit == GON
         return angle
 
+    def doubt_end(self, line: int) -> None:
+        """Warn that the file ends in a sight's last value, which is still a number if it is cut short."""
+        text = "the file ends within this line, so its last value may be cut short"
+        self.survey.doubts[Note(text, "file_cut", "Export the job again.")].append(line)
+
     def setup(self, station: str, instrument_height: float = NAN) -> None:
         self._add_backsight()
         self._resection = None

@@ -122,7 +122,7 @@ class _Reader:
 
     def _sight(self, fields: list[str], first: int) -> None:
         book = self.book
-        if len(fields) < first + 5:  # a time or a code ends it, without which the last angle may be cut
+        if len(fields) < first + 4:
             raise Skip("the record is cut short")
         target_height, slope = map(book.length, fields[first : first + 2])
         direction, vertical = map(book.angle, fields[first + 2 : first + 4])
@@ -138,4 +138,6 @@ class _Reader:
 def read_nikon(lines: list[str], units: Units) -> Survey:
     """Read the points and observations in the lines of a Nikon RAW file."""
     reader = _Reader(units)
+    if _TARGET_HEIGHT_AT.get(lines[-1][:2]) == lines[-1].count(",") - 3:
+        reader.book.doubt_end(len(lines))
     return reader.book.read(lines, reader.record)

@@ -29,6 +29,7 @@ _NOT_NEEDED = {
     "AP": "a point that the controller has adjusted",
     "OF": "the reading of an offset shot, whose point has a record of its own",
 }
+_HEIGHT = re.compile(r"(?:^.{0,2}|,)H[IR] ?-?\d")
 _READING = re.compile(r"Reading ?\d+ ?(?:\(\w+\))?:")
 _BEARING = re.compile(r"([NS])([\d.]+)([EW])")
 _VERTICAL_SD = re.compile(r"\bV(?:SDV|RMS|SIG)(?: Avg)?: ?(\d+\.\d+)")
@@ -70,7 +71,7 @@ class _Reader:
             raise PassOver(VECTOR)
         if kind in _NOT_NEEDED:
             raise PassOver(_NOT_NEEDED[kind])
-        if kind == "LS" or (kind not in _SIGHTS and re.search(r"H[IR] ?-?\d", line.partition(",--")[0])):
+        if kind == "LS" or (kind not in (*_SIGHTS, "RS") and _HEIGHT.search(line.partition(",--")[0])):
             self._heights(line)
         elif kind == "MO":
             self._mode(rest)
@@ -259,4 +260,6 @@ class _Reader:
 def read_rw5(lines: list[str], units: Units) -> Survey:
     """Read the points and observations in the lines of an RW5 file."""
     reader = _Reader(units)
+    if lines[-1][:2] in _SIGHTS and ",--" not in lines[-1]:
+        reader.book.doubt_end(len(lines))
     return reader.book.read(lines, reader.record, last_step=reader.add_antenna)

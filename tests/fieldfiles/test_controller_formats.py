@@ -185,6 +185,17 @@ def test_a_damaged_line_of_sight_costs_the_heights_up_to_the_next(damaged, job):
     assert (found["B"], found["C"]) == (None, about(106))
 
 
+def test_a_name_like_a_height_is_only_a_name(job):
+    assert not codes(job(lines(*ON_A, "SP,PNHR1,N 1.0,E 1.0,EL106.0", "BK,OPA,BPHR1,BS,BC0.0", shot("HR1"))))
+
+
+@pytest.mark.parametrize("write", [files.rw5, files.nikon])
+def test_a_file_that_ends_within_a_value_is_doubted(write, job):
+    text = write(simulate())
+    assert "file_cut" in codes(job(text[: text.rindex(",") - 1]))
+    assert not codes(job(text.rstrip()))
+
+
 def test_unknown_units_are_refused(tmp_path):
     (tmp_path / "job").write_text(lines(*ON_A, shot("B")).replace("UN1", "UN7"))
     assert "Line 1: the record MO" in failure("fieldheights", INPUT=tmp_path / "job")
