@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-_TAKEN = (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
+_TAKEN = (errno.EAGAIN, errno.EACCES)
 
 
 def _lock(handle: int) -> None:
@@ -36,7 +36,7 @@ class Lock:
         try:
             _lock(self._file.fileno())
         except OSError as error:
-            if error.errno in _TAKEN:
+            if sys.platform == "win32" or error.errno in _TAKEN:  # Windows has locks on every drive
                 self._file.close()
                 raise BlockingIOError from error
             self.is_proof = False
