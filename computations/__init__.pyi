@@ -22,8 +22,8 @@ from .framework.result_files import TextFile
 EXAMPLES: Path
 __all__ = [
     'EXAMPLES', 'Finding', 'InputError', 'PlumblineWarning', 'Result', 'Severity', 'Table', 'astrolevelling',
-    'convertheights', 'deflections', 'fieldheights', 'heightnetwork', 'importobservations', 'intersection',
-    'levellingnetwork', 'levellingsections', 'observationplan', 'orthometric', 'preanalysis',
+    'compareepochs', 'convertheights', 'deflections', 'fieldheights', 'heightnetwork', 'importobservations',
+    'intersection', 'levellingnetwork', 'levellingsections', 'observationplan', 'orthometric', 'preanalysis',
     'quadranglesites', 'reduceobservations', 'refractioncoefficients', 'refractionmodel', 'sightlines',
     'stationsites', 'terraincorrection', 'terrainsectors', 'trigheights', 'verticalquadrangle',
     'verticaltriangle',
@@ -68,6 +68,114 @@ def astrolevelling(
             a straight profile.
         heights: The stations' heights are. The other kind is computed.
         density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
+        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
+            marked [m] and reports stay in metres.
+        project: Project. For the head of the report.
+        author: Author. For the head of the report.
+    """
+
+class _CompareepochsResult(Result):
+    output: Table
+    output_epochs: Table | Any
+    output_observations: Table | Any
+    output_causes: Table | Any
+    verdict: str | Any
+    stable: str | Any
+    moved: float | Any
+    over_limit: float | Any
+
+def compareepochs(
+    levelling: Any = None, sights: Any = None, epoch_heights: Any = None, stations: Any = None, *,
+    field_files: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+    reference: str | int | Iterable[object] | None = None, limit: float | None = None, crs: Any = None,
+    point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
+    field_jobs: str | int | Iterable[object] | None = None,
+    benchmarks: str | int | Iterable[object] | None = None, false_alarms: float | None = 0.05,
+    sd_levelling: float | None = 0.001, sd_zenith: float | None = None, sd_dist: float | None = 0.002,
+    sd_mark: float | None = 0.001,
+    refraction: Literal['mixed', 'constant', 'common', 'per_station', 'per_set'] | str | None = 'mixed',
+    k: float | None = None, k_prior_sd: float | None = None, sd_k: float | None = 0,
+    sd_set_k: float | None = 0.1, sd_line: float | None = 0.972, sd_floor: float | None = 0.0003,
+    angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
+    from_id_field: str | None = None, to_id_field: str | None = None, dh_field: str | None = None,
+    sd_dh_field: str | None = None, length_field: str | None = None, weight_field: str | None = None,
+    runs_field: str | None = None, epoch_field: str | None = None, date_field: str | None = None,
+    time_field: str | None = None, use_field: str | None = None, sights_from_id_field: str | None = None,
+    sights_to_id_field: str | None = None, set_id_field: str | None = None, zenith_field: str | None = None,
+    elev_angle_field: str | None = None, sd_zenith_field: str | None = None,
+    angle_unit_field: str | None = None, orient_field: str | None = None, slope_dist_field: str | None = None,
+    horiz_dist_field: str | None = None, sd_dist_field: str | None = None, radius_field: str | None = None,
+    grid_dist_field: str | None = None, inst_h_field: str | None = None, target_h_field: str | None = None,
+    sights_epoch_field: str | None = None, sights_date_field: str | None = None,
+    sights_time_field: str | None = None, sights_use_field: str | None = None, id_field: str | None = None,
+    height_field: str | None = None, sd_height_field: str | None = None,
+    epoch_heights_epoch_field: str | None = None, epoch_heights_date_field: str | None = None,
+    epoch_heights_time_field: str | None = None, part_field: str | None = None, role_field: str | None = None,
+    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
+    northing_field: str | None = None, epoch_heights_use_field: str | None = None,
+    stations_id_field: str | None = None, name_field: str | None = None,
+    stations_height_field: str | None = None, stations_lon_field: str | None = None,
+    stations_lat_field: str | None = None, stations_easting_field: str | None = None,
+    stations_northing_field: str | None = None,
+) -> _CompareepochsResult:
+    """Finds which marks have sunk or risen between repeated surveys, relative to the references that held.
+
+    Give levelling or sights with a column 'epoch', field files, or heights with their errors. They may be
+    mixed, and marks may come and go. Each epoch is adjusted by itself with no height held, and gets its
+    own verdict. An observation that may be at fault gets an error of the fault's size, so that a blunder
+    is not taken for a movement.
+
+    Name the marks on firm ground as REFERENCE. Without them, marks that sink together look stable.
+
+    Each mark gets its change since the first and the previous epoch, whether it moved, and the least
+    movement that would have been noticed. With dates and three epochs it also gets a rate.
+
+    Args:
+        levelling: Levelling. The levelled differences of all epochs, with their errors or lengths.
+        sights: Sights. The zenith distances of all epochs, with slope or horizontal distances.
+        epoch_heights: Heights of epochs. Epochs that survive only as heights with errors. Merged results
+            of Plumbline serve as they are.
+        field_files: Field files, one for each epoch. The earliest comes first. A folder is one epoch of
+            several files. A name such as dam_2024-03-18.gsi gives the date.
+        reference: Reference marks. The marks that should not move, such as R1;R2;R3. A test finds which of
+            them held. Empty: all marks are candidates.
+        limit: Limit for action [mm]. A mark that has sunk or risen by this much needs action.
+        stations: Stations. The marks' positions, for the map. No height is held.
+        crs: CRS of easting and northing. Without it, they are a local grid.
+        point_order: Columns of a point file without a header. Point, northing, easting, height and
+            description, in the order of their letters.
+        field_jobs: Jobs of field files. For epochs with decisions of their own: a JSON list of the
+            parameters of fieldheights, such as [{"EPOCH": "May", "DATE": "2024-05-02", "INPUT": "may.gsi",
+            "LEAVE_OUT": "P2>P4"}].
+        benchmarks: Names of benchmarks. Ids or patterns, such as 7003, BM*. Each such name is one point.
+        false_alarms: Risk of a false alarm. The probability that any unmoved mark is called moved, in any
+            epoch.
+        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
+            times the root of the length in km.
+        sd_zenith: Error of a zenith distance [″]. Of one pointing. Empty: as the file states it, else from
+            the scatter of the job's faces and rounds, else 1.5.
+        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
+        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
+            zero.
+        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
+            setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
+            unknown k for all sights, for each station, or for each setup.
+        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative. Empty: as the
+            file states it, else 0.13.
+        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
+            With mixed it holds the common k, and empty is 0.5.
+        sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
+        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
+            from it and estimates it.
+        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
+            line of sight keeps. 0.972″ is 3 cc.
+        sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
+            however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
+            with 0.0003.
+        angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
+            the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.

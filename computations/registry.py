@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from . import data, field, geoid, heighting, levelling, planning, terrain
+from . import data, epochs, field, geoid, heighting, levelling, planning, terrain
 from .framework.declaration import Computation, catalogue_of
 
 _DECLARED: list[Computation] = [
     module.COMPUTATION
-    for subject in (data, field, geoid, heighting, levelling, planning, terrain)
+    for subject in (data, epochs, field, geoid, heighting, levelling, planning, terrain)
     for module in subject.MODULES
 ]
 COMPUTATIONS = {declared.id: declared for declared in sorted(_DECLARED, key=lambda declared: declared.id)}

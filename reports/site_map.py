@@ -81,12 +81,18 @@ def draw_site(site: Site, ground: Array | None, figure: Any) -> None:
     if ground is not None:
         _relief(axes, ground, frame)
     for (label, lines), colour in zip(site.lines.items(), (BLUE, GREEN, PINK, _INK)):
-        _lines(axes, lines, label, colour, _line_width(lines))
+        draw_lines(axes, lines, label, colour, _line_width(lines))
     for label, lines in site.flagged.items():
-        _lines(axes, lines, label, RED, 2.0 if len(lines) < _FEW else _line_width(lines))
+        draw_lines(axes, lines, label, RED, 2.0 if len(lines) < _FEW else _line_width(lines))
     _stations(axes, site)
     for label, places in site.points.items():
         axes.plot(*places.T, "D", color=PINK, markeredgecolor=_INK, markersize=5, label=label)
+    finish(axes, site)
+
+
+def finish(axes: Any, site: Site) -> None:
+    """Give a map its labels, scale, frame and legend."""
+    frame = site.frame
     _labels(axes, site, frame)
     if not site.is_sketch:
         _scale_and_north(axes, frame, site.north)
@@ -111,7 +117,7 @@ def _line_width(lines: Array) -> float:
     return 1.0 if len(lines) < _MANY else 0.3
 
 
-def _lines(axes: Any, lines: Array, label: str, colour: str, width: float) -> None:
+def draw_lines(axes: Any, lines: Array, label: str, colour: str, width: float) -> None:
     """Draw lines as one path with gaps, which is many times faster than a collection."""
     if len(lines):
         gaps = np.full((len(lines), 1, 2), np.nan)

@@ -61,6 +61,7 @@ _USES = {
     "astrolevelling": ("STATIONS", {}),
     "convertheights": ("STATIONS GEOID", {}),
     "deflections": ("STATIONS GEOID", {}),
+    "compareepochs": ("STATIONS SIGHTS", {}),
     "reduceobservations": ("STATIONS SIGHTS", {}),
     "trigheights": ("STATIONS SIGHTS", {}),
     "refractioncoefficients": ("STATIONS SIGHTS", {}),
@@ -76,12 +77,17 @@ _USES = {
 }
 ALGORITHMS = list(_USES)
 WITH_DEM = [name for name, (uses, _) in _USES.items() if "DEM" in uses]
-WITH_SIGHTS = [name for name, (uses, _) in _USES.items() if "SIGHTS" in uses]
+# Those whose sights must lead between the stations. A comparison of epochs only takes positions from them.
+WITH_SIGHTS = [name for name, (uses, _) in _USES.items() if "SIGHTS" in uses and name != "compareepochs"]
 
 
 def tables(name):
     """The case's tables, as lists of rows."""
     found = {key: rows for key, rows in _tables().items() if key in _USES[name][0].split()}
+    if name == "compareepochs":
+        found["SIGHTS"] = [
+            row | {"epoch": f"day{1 + at // 12}"} for at, row in enumerate(found["SIGHTS"][:24])
+        ]
     if name == "quadranglesites":
         found["STATIONS"] = found["STATIONS"][:2]
     if name == "verticaltriangle":

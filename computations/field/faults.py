@@ -47,17 +47,17 @@ def faults_of(
 ) -> JobFaults:
     """Find the job's faults. Levelling that keeps its tolerance does not fail, whatever its residuals."""
     sights, selection = solution.observations.sights, solution.selection
-    failing = [] if sights is None else list(_of_rounds(sights))
+    failing = [] if sights is None else list(of_rounds(sights))
     doubts = [*_of_control(solution), *_of_side_shots(solution, side_shots)]
     none = np.zeros(0, dtype=np.int64)
     if solution.adjusted is None:
         return JobFaults(failing, doubts, [], none, none, np.nan)
 
-    diagnosis = _diagnose(solution, solution.adjusted, progress)
+    diagnosis = diagnose_job(solution, solution.adjusted, progress)
     is_tolerated = not len(closures.failing) and not _has_checked_sights(solution, solution.adjusted)
     if is_tolerated and len(closures.kind) < _LEAST_LOOPS:
         diagnosis = replace(diagnosis, causes=())
-    of_network = _with_decisions(solution, solution.adjusted, diagnosis)
+    of_network = with_decisions(solution, solution.adjusted, diagnosis)
     rows = np.concatenate([none, *(cause.rows for cause in diagnosis.causes)])
     sight_count = len(selection.sights)
     level_rows = rows[(rows >= sight_count) & (rows < sight_count + len(selection.levels))] - sight_count
@@ -75,7 +75,7 @@ def _has_checked_sights(solution: Solution, adjusted: Adjusted) -> bool:
     return bool(np.isfinite(adjusted.adjustment.w_test[: len(solution.selection.sights)]).any())
 
 
-def _diagnose(solution: Solution, adjusted: Adjusted, progress: Progress) -> Diagnosis:
+def diagnose_job(solution: Solution, adjusted: Adjusted, progress: Progress) -> Diagnosis:
     """Search the network for causes, with what the files know of its setups, faces and runs."""
     sights, rows = solution.observations.sights, solution.selection.sights
     notes = FieldNotes(run=_runs(solution))
@@ -107,7 +107,7 @@ def _runs(solution: Solution) -> Array:
     return runs
 
 
-def _with_decisions(solution: Solution, adjusted: Adjusted, diagnosis: Diagnosis) -> list[Fault]:
+def with_decisions(solution: Solution, adjusted: Adjusted, diagnosis: Diagnosis) -> list[Fault]:
     """Return the faults of a diagnosis, with the place and the decision of each cause."""
     faults = name_faults(adjusted.network, diagnosis, lambda cause: _place(solution, cause))
     causes = iter(diagnosis.causes)
@@ -155,7 +155,7 @@ def _with_decision(suspect: Suspect, cause: Cause, solution: Solution) -> Suspec
     return replace(suspect, decision=Decision(LEAVE_OUT.name, entries))
 
 
-def _of_rounds(sights: JobSights) -> Iterator[Fault]:
+def of_rounds(sights: JobSights) -> Iterator[Fault]:
     """Yield the pairs of faces and the rounds that stand out."""
     names = sights.points.names
     for number, is_face in wrong_pointings(sights):

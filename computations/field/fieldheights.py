@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import cast
@@ -14,6 +15,7 @@ from ...geodesy.constants import ARCSECOND, STANDARD_K
 from ...geodesy.positions import metres_per_unit
 from ...tables.model import columns
 from ...tables.model.rows import Rows
+from ...tables.records.stations import Stations
 from ..common import SD_DIST, SD_LEVELLING, SD_MARK
 from ..common import SD_ZENITH as USUAL_SD_ZENITH
 from ..common import K as USUAL_K
@@ -145,6 +147,34 @@ def run(job: Job) -> Outcome:
     stations = job.optional(STATIONS)
     typed = typed_heights(job[KNOWN], length_unit)
     known_names = [*typed, *([] if stations is None else stations.ids[fixed_rows(stations)].tolist())]
+    solution = solve(job, typed, stations, known_names)
+    assessment = Assessment.of(solution, job.progress)
+    assessment.tell(findings)
+
+    positions = solution.observations.levels.points.positions(job[CRS], length_unit, stations)
+    grid_unit = (metres_per_unit(job[CRS]) if job[CRS] else None) or length_unit
+    results = tables.results_of(assessment, positions, grid_unit)
+    return Outcome(
+        results,
+        partial(report.describe, results),
+        _values(solution),
+        failed_sections=len(assessment.closures.failing),
+        checks=assessment.checks,
+        files={
+            outputs.OUTPUT_GAMA: partial(gama_file, solution),
+            outputs.OUTPUT_PNEZD: partial(pnezd_file, cast(Rows, results[outputs.OUTPUT]), length_unit),
+        },
+    )
+
+
+def solve(
+    job: Job, typed: dict[str, float], stations: Stations | None, known_names: Collection[str]
+) -> Solution:
+    """Read and adjust a job on the `typed` heights and those of the `stations`.
+
+    Each of the `known_names` is one point wherever it was typed.
+    """
+    findings = job.findings
     points = JobPoints(read_field_files(job, known=known_names).survey)
 
     left_out = LeftOut(entries_of(job[LEAVE_OUT]), points)
@@ -162,24 +192,7 @@ def run(job: Job) -> Outcome:
         findings.info(K.name, f"it is {model.k:g}, as the file states it", code="k_from_file")
     options = Options(significance=job[statistics.SIGNIFICANCE])
     method = Method(model, options, job[LIMITS], job[UNKNOWN_DEFLECTION] * ARCSECOND)
-    solution = solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
-    assessment = Assessment.of(solution, job.progress)
-    assessment.tell(findings)
-
-    positions = points.positions(job[CRS], length_unit, stations)
-    grid_unit = (metres_per_unit(job[CRS]) if job[CRS] else None) or length_unit
-    results = tables.results_of(assessment, positions, grid_unit)
-    return Outcome(
-        results,
-        partial(report.describe, results),
-        _values(solution),
-        failed_sections=len(assessment.closures.failing),
-        checks=assessment.checks,
-        files={
-            outputs.OUTPUT_GAMA: partial(gama_file, solution),
-            outputs.OUTPUT_PNEZD: partial(pnezd_file, cast(Rows, results[outputs.OUTPUT]), length_unit),
-        },
-    )
+    return solve_job(Observations(sights, levels), known, control, released, method, job.step(0.7))
 
 
 def _values(solution: Solution) -> dict[ValueOutput, float | str]:

@@ -21,6 +21,7 @@ from .topics import Topic
 
 SUBJECTS = {
     "field": "Survey jobs",
+    "epochs": "Monitoring",
     "terrain": "Terrain",
     "heighting": "Trigonometric heighting",
     "levelling": "Levelling",
@@ -92,6 +93,7 @@ class Computation(Declaration):
     sources: the publications that its report cites.
     has_datum: it adjusts a network of heights that hangs on known ones.
     is_import: its outputs are the user's own observations, and not results.
+    draws_own_map: its report has a map in place of the usual one.
     key_options: the few settings that the panel shows. If there are none, it takes the first main ones.
     used_only_with: for an optional input, the choice and the option without which it is not used.
     """
@@ -101,6 +103,7 @@ class Computation(Declaration):
     sources: tuple[str, ...] = ()
     has_datum: bool = False
     is_import: bool = False
+    draws_own_map: bool = False
     key_options: tuple[Parameter[Any], ...] = ()
     used_only_with: Mapping[Parameter[Any], tuple[Choice, str]] = field(default_factory=dict)
 

@@ -42,7 +42,7 @@ _RELIEF_SHAPE = (240, 348)
 _MOST_RELIEF_CELLS = 30_000_000  # of the DEM under the map
 
 
-class _MapSheet:
+class MapSheet:
     """Lays geometries on one plane, in metres. The first that lies on the Earth gives the `plane`."""
 
     def __init__(self, local_unit: float) -> None:
@@ -74,7 +74,7 @@ class _MapSheet:
 def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report, report: Report) -> None:
     """Add the map to `report`, which is a part of the `whole`."""
     results = {output: rows for output, rows in outcome.tables.items() if isinstance(rows, Rows)}
-    sheet = _MapSheet(METRES_PER_UNIT[job[LENGTH_UNIT]])
+    sheet = MapSheet(METRES_PER_UNIT[job[LENGTH_UNIT]])
     try:
         site = _site(job, results, whole.checks, sheet)
     except InputError as error:
@@ -115,7 +115,7 @@ def _thinned(by_label: dict[str, Array]) -> dict[str, Array]:
     return {label: lines[:: _thinning_step(lines)] for label, lines in by_label.items()}
 
 
-def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, sheet: _MapSheet) -> Site:
+def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, sheet: MapSheet) -> Site:
     """Gather the stations, lines and points that the map shows, and the lines that fail a test."""
     geometries = {output: rows.shapes for output, rows in results.items()}
     station_rows = _station_rows(job, results)

@@ -175,7 +175,8 @@ class Result:
         report.facts = report_head.facts(computation.settings, job, self.accounts, self._date, system)
         if self.length_unit != 1:
             report.text("The result layers are in feet. This report is in metres.")
-        report.when_shown(partial(report_map.describe, computation, job, self._outcome, report))
+        if not computation.draws_own_map:
+            report.when_shown(partial(report_map.describe, computation, job, self._outcome, report))
         report.checks = self._outcome.checks
         report.heading("Results")
         self._outcome.report(report)

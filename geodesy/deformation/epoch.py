@@ -43,6 +43,7 @@ class Epoch:
         measured = np.flatnonzero((station >= 0) & network.observed[station])
         adjusted = measured[network.number[station[measured]] >= 0]
         unknowns = network.number[station[adjusted]]
+        start, end = network.ends
         factor, size = solution.factor, network.design.size
 
         def covariance_times(matrix: Array) -> Array:
@@ -55,7 +56,7 @@ class Epoch:
         return cls(
             spread(heights.height[station[measured]], measured, len(station)),
             spread(heights.sd_height[station[measured]] ** 2, measured, len(station)),
-            parts_of(*network.ends, len(network.names))[station],
+            parts_of(start, end, len(network.names))[station],
             covariance_times,
         )
 

@@ -58,7 +58,7 @@ def test_errors_match_the_scatter_when_marks_and_references_come_and_go():
             [part.sd.ravel() for part in parts]
         )
 
-    # The results are linear in the heights, so pushing each independent error in turn gives the exact scatter.
+    # The results are linear in the heights, so each independent error in turn gives the exact scatter.
     values, stated = figures(exact)
     squares = np.zeros(len(values))
     for number, root in enumerate(roots):

@@ -212,7 +212,7 @@ def outcome(name, **changes):
 @pytest.mark.parametrize("name", cases.ALGORITHMS)
 def test_no_geometry_duplicate_ids_and_an_empty_layer(name):
     rows = cases.tables(name)["STATIONS"]
-    if name not in ("reduceobservations", "levellingsections"):  # they need no position
+    if name not in ("reduceobservations", "levellingsections", "compareepochs"):  # they need no position
         assert "position" in outcome(name, STATIONS=with_geometry(name, "Point", ""))
     assert "duplicate id" in outcome(
         name,
@@ -220,6 +220,8 @@ def test_no_geometry_duplicate_ids_and_an_empty_layer(name):
             [rows[0], rows[0] | {"lat": 36.57}, *rows[1:]][: 2 if name == "quadranglesites" else None]
         ),
     )
+    if name == "compareepochs":  # which can do without stations
+        return
     empty = table(rows, name="marks")
     empty.dataProvider().truncate()
     assert "Layer 'marks' (STATIONS): it is empty" in failure(name, **cases.case(name, STATIONS=empty))

@@ -77,12 +77,16 @@ def test_a_rerun_replaces_the_result_columns_and_styles_draw_every_result(name):
         "quadranglesites",
         "stationsites",
         "levellingsections",
+        "compareepochs",
     ):  # rows of their own
         again = run(name, **cases.case(name, **{own_rows: first.layer()}))
         assert again.layer().fields().names() == first.layer().fields().names()
         assert cases.results(again, name) == pytest.approx(cases.results(first, name), abs=1e-6, nan_ok=True)
     for output in (each for each in algorithm(name).declaration.outputs if each.name in first.results):
         layer, context = first.layer(output.name), QgsRenderContext()
+        if not layer.isSpatial():  # such as the list of epochs
+            assert not output.is_main
+            continue
         apply_style(output.style, layer)
         layer.renderer().startRender(context, layer.fields())
         for feature in layer.getFeatures():

@@ -1,0 +1,184 @@
+"""The report of a comparison."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ...geodesy.arrays import Array
+from ...geodesy.errors import listing
+from ...geodesy.numbering import number_rows, positions_in
+from ...geodesy.sketch import sketch
+from ...reports import movements as pictures
+from ...reports import site_map
+from ...reports.movements import Histories
+from ...reports.report import MOST_LISTED, Numbers, Report, counted
+from ...reports.site_map import Site
+from ...tables.model import columns
+from ...tables.model.rows import Rows
+from ..framework.report_map import MapSheet
+from . import outputs
+from .comparison import Comparison
+from .from_tables import EPOCH
+
+_MOST_CHARTED = 120
+_MOST_SKETCHED = 3000  # lines
+
+
+def describe(
+    comparison: Comparison,
+    rows: Rows,
+    epochs: Rows,
+    observations: Rows | None,
+    risk: float,
+    length_unit: float,
+    report: Report,
+) -> None:
+    """Write the answer with its map, the epochs, each mark's chart, and all changes.
+
+    `risk` is that of a false alarm, and `length_unit` that of a local grid, in metres.
+    """
+    values = rows.values
+    latest = np.flatnonzero(values[outputs.LATEST])
+    latest = latest[np.argsort(-np.nan_to_num(np.abs(values[outputs.CHANGE][latest]), nan=-1), kind="stable")]
+    latest = latest[np.argsort(values[outputs.MOVED][latest] != 1, kind="stable")]
+    report.text(_answer(comparison))
+    report.when_shown(partial(_map, rows.only(latest), observations, length_unit))
+    report.heading("The last change of each mark")
+    report.text(
+        f"A mark has moved if its change exceeds {comparison.movements.critical:.1f} times its error. A "
+        "reference is tested against the other references. The risk of any false alarm, among all marks and "
+        f"epochs, is at most {100 * risk:g}%. A detectable movement is found in 80% of cases."
+    )
+    _changes(report, rows.only(latest), with_rates=True)
+    report.heading("The epochs")
+    _epochs(report, epochs)
+    report.heading("Each mark over time")
+    histories = outputs.histories_of(values, epochs.values, comparison.limit)
+    compared = latest[np.isfinite(values[outputs.CHANGE][latest])]
+    report.when_shown(partial(_charts, histories, values[columns.ID][compared]))
+    if len(comparison.epochs) > 2:
+        report.heading("All changes")
+        _changes(report, rows, with_rates=False)
+
+
+def _answer(comparison: Comparison) -> str:
+    """Say how many marks have moved, and relative to what."""
+    change = comparison.at_latest(comparison.movements.change.value)
+    moved = change[comparison.at_latest(comparison.movements.moved)]
+    stable = comparison.last_stable
+    return (
+        f"Of {counted(np.isfinite(change).sum(), 'mark')} that can be compared, {(moved < 0).sum()} sank and "
+        f"{(moved > 0).sum()} rose. The last epoch is relative to "
+        f"{'the mean of ' if len(stable) > 1 else ''}{listing(stable)}."
+    )
+
+
+def _map(latest: Rows, observations: Rows | None, length_unit: float, report: Report) -> None:
+    """Add the map of the marks' last changes, or a sketch if they have no positions."""
+    values = latest.values
+    names = values[columns.ID]
+    sheet = MapSheet(length_unit)
+    places = sheet.points(latest.shapes) if latest.shapes else np.full((len(names), 2), np.nan)
+    lines = sheet.lines(None if observations is None else observations.shapes)
+    is_sketch = 2 * np.isfinite(places[:, 0]).sum() < len(names)
+    if is_sketch and observations is not None:
+        places, lines = _sketched(names, observations)
+    if not np.isfinite(places).any():
+        report.text("There is no map, because the marks have no positions. Give them as the stations.")
+        return
+    change = values[outputs.CHANGE]
+    site = Site(
+        names,
+        places,
+        values[outputs.STABLE] == 1,
+        np.full(len(names), np.nan),
+        {"Observed": lines},
+        north="Grid N" if sheet.is_local else "N",
+        is_sketch=is_sketch and observations is not None,
+    )
+    draw = partial(
+        pictures.draw_changes, site, change, values[outputs.MOVED] == 1, values[outputs.ACTION] == 1
+    )
+    report.chart("The last change of each mark, in millimetres", draw, site_map.HEIGHT)
+    if site.is_sketch:
+        report.text("Most marks have no coordinates, so this sketch only shows what is joined to what.")
+    elif unplaced := int(np.isnan(places[:, 0]).sum()):
+        report.text(f"Not shown, for want of coordinates: {counted(unplaced, 'mark')}.")
+
+
+def _sketched(names: Array, observations: Rows) -> tuple[Array, Array]:
+    """Lay the network out from its lengths. Return the places of the marks `names`, and the lines."""
+    ids = np.r_[observations.values[columns.FROM_ID], observations.values[columns.TO_ID]]
+    points = number_rows(ids)
+    start, end = np.split(points.number, 2)
+    once = number_rows(start, end).first
+    start, end, length = start[once], end[once], observations.values[columns.LENGTH][once]
+    places = np.full((len(points) + 1, 2), np.nan)  # the last is for a mark on no line
+    if len(once) <= _MOST_SKETCHED:
+        places[:-1] = sketch(len(points), start, end, length, np.full(len(once), np.nan), start)
+    return places[positions_in(ids[points.first], names)], np.stack([places[start], places[end]], axis=1)
+
+
+def _millimetres(metres: Array) -> Numbers:
+    return Numbers(1000 * metres, 2)
+
+
+def _changes(report: Report, rows: Rows, with_rates: bool) -> None:
+    values = rows.values
+    moved, change = values[outputs.MOVED], values[outputs.CHANGE]
+    words = np.select(
+        [(moved == 1) & (change < 0), moved == 1, values[outputs.STABLE] == 1, moved == 0],
+        ["sank", "rose", "stable reference", "not significant"],
+        "",
+    )
+    is_first_step = values[outputs.PREVIOUS] == values[outputs.SINCE]
+    table = {
+        "Mark": values[columns.ID],
+        "Epoch": values[EPOCH],
+        "Change [mm]": _millimetres(change),
+        "Error [mm]": _millimetres(values[outputs.SD_CHANGE]),
+        "Result": np.char.add(words, np.where(values[outputs.ACTION] == 1, ", needs action", "")),
+        "Detectable [mm]": _millimetres(values[outputs.DETECTABLE]),
+    }
+    if with_rates:
+        table["Rate [mm/y]"] = Numbers(values[outputs.RATE], 2)
+        table["Its error [mm/y]"] = Numbers(values[outputs.SD_RATE], 2)
+    elif not is_first_step.all():
+        table["Last step [mm]"] = _millimetres(values[outputs.STEP])
+        table["Its error [mm]"] = _millimetres(values[outputs.SD_STEP])
+    report.table({**table, "Note": values[columns.NOTE]}, MOST_LISTED)
+
+
+def _epochs(report: Report, epochs: Rows) -> None:
+    values = epochs.values
+    table = {
+        "Epoch": values[EPOCH],
+        "Year": Numbers(values[outputs.YEAR], 2),
+        "Verdict": values[outputs.EPOCH_VERDICT],
+        "Marks": Numbers(values[outputs.MARKS], 0),
+        "Parts": Numbers(values[outputs.PARTS], 0),
+        "Redundancy": Numbers(values[outputs.DOF], 0),
+        "Residuals over errors": Numbers(values[outputs.EXCESS], 2),
+    }
+    for column in (outputs.RELATIVE, outputs.DROPPED, outputs.RIVALS):
+        if any(values[column]):
+            table[column.heading] = [text.replace(";", ", ") for text in values[column]]
+    report.table(table)
+
+
+def _charts(histories: Histories, names: Array, report: Report) -> None:
+    """Add a chart of each of these marks, several to a picture."""
+    report.text("The band holds the true change with a probability of 95%. A filled point is significant.")
+    charted = names[:_MOST_CHARTED]
+    for first in range(0, len(charted), pictures.MARKS_TO_A_PICTURE):
+        own = charted[first : first + pictures.MARKS_TO_A_PICTURE]
+        report.chart(
+            "Change of height over time", partial(histories.draw_grid, own), pictures.grid_height(own)
+        )
+    if len(names) > len(charted):
+        report.text(
+            f"These are the {len(charted)} marks that changed most, of {len(names):,}. "
+            "The panel shows the chart of any mark."
+        )

@@ -1,0 +1,272 @@
+"""`compareepochs` on real levelling, and on simulated tables and field files."""
+
+import level_files
+import numpy as np
+import pytest
+from monitoring import Site, only
+from station_files import GsiJob, observe
+
+from builders import EXAMPLES
+from plumbline.computations import InputError, compareepochs, fieldheights
+
+pytestmark = pytest.mark.filterwarnings("ignore::plumbline.computations.PlumblineWarning")
+MM = 0.001
+AARHUS = EXAMPLES / "aarhus/levelling.csv"
+# The Danish agency's changes against K-63-09141, in millimetres.
+AGENCY = {"451": -1.68, "300": 0.50, "191": -0.53, "338": -1.72, "017": -1.99, "933": -2.27, "027": -2.01}
+
+
+def cells(result, column, epoch=None):
+    """A column of one epoch, by default the last, by the marks' ids."""
+    table = result.output
+    own = table["epoch"] == (epoch or table["epoch"][-1])
+    return dict(zip(table["id"][own], table[column][own]))
+
+
+def movers(result):
+    return {name for name, moved in cells(result, "moved").items() if moved == 1}
+
+
+def warnings(result):
+    return {finding.code for finding in result.findings if finding.severity == "warning"}
+
+
+def heights(**epochs):
+    rows = [(label, name, height) for label, marks in epochs.items() for name, height in marks.items()]
+    return dict(zip(("epoch", "id", "height"), zip(*rows))) | {"sd_height": [0.0005] * len(rows)}
+
+
+@pytest.fixture
+def site():
+    return Site(np.random.default_rng(7))
+
+
+def test_the_danish_agencys_changes_are_met():
+    result = compareepochs(AARHUS, reference="K-63-09141")
+    change = cells(result, "change")
+    assert {name: change[f"K-63-09{name}"] / MM for name in AGENCY} == pytest.approx(AGENCY, abs=0.03)
+    assert np.isnan(change["K-63-19113"]) and "nothing connects" in cells(result, "note")["K-63-19113"]
+    assert warnings(result) == {"part_without_reference"}
+    assert result.output_epochs["parts"].tolist() == [1, 2]
+    assert result.output_epochs["verdict"].tolist() == ["sound", "sound"]
+
+
+def test_without_references_each_part_stands_by_itself_and_a_warning_says_so():
+    result = compareepochs(AARHUS, sd_levelling=0.0006)
+    relative = cells(result, "relative")
+    assert "no_references" in warnings(result)
+    small_part = {"K-63-09145", "K-63-19113", "K-63-05436"}
+    assert small_part.issuperset(relative["K-63-05436"].split(", "))
+    assert small_part.isdisjoint(relative["K-63-09300"].split(", "))
+
+
+def test_a_sunk_reference_blames_no_other_mark(site):
+    sunk, mark = site.references[0], site.others[4]
+    movement = np.zeros((3, 20))
+    movement[1:, sunk], movement[:, mark] = -6 * MM, [0, -4 * MM, -12 * MM]
+    table = site.levelling(movement, ["2020-01-01", "2021-01-01", "2023-01-01"], noise=0)
+    result = compareepochs(only(table, slice(None, None, -1)), reference=site.reference_text, limit=10)
+    sd = np.sqrt(2 * site.covariance(site.references[1:])[mark, mark])
+    row = {name: cells(result, name)[site.ids[mark]] for name in result.output.names}
+    assert len(result.output) == 40 and movers(result) == set(site.ids[[sunk, mark]])
+    assert [row[name] for name in ("change", "sd_change", "step", "sd_step")] == pytest.approx(
+        [-12 * MM, sd, -8 * MM, sd]
+    )
+    assert row["rate"] == pytest.approx(-4, abs=0.01) and row["previous"] == "2021-01-01"
+    assert (row["action"], result.over_limit, result.moved) == (1, 1, 2)
+    assert (
+        set(result.stable.split(";"))
+        == set(row["relative"].split(", "))
+        == set(site.ids[site.references[1:]])
+    )
+    assert warnings(result) == {"reference_moved", "limit_reached"}
+
+
+def test_a_quiet_site_is_sound_in_many_epochs(site):
+    result = compareepochs(site.levelling(np.zeros((12, 20))), reference=site.reference_text)
+    assert result.verdict == "sound" and not result.output["moved"].any()
+
+
+@pytest.mark.parametrize("size", [0.008, 1.0, -60.0])
+@pytest.mark.parametrize("line", [0, 6])  # the first is at a corner, so another line is its rival
+def test_a_blunder_fails_its_epoch_and_is_no_movement(site, line, size):
+    movement = np.zeros((2, 20))
+    movement[1, site.others[-1]] = -15 * MM
+    table = site.levelling(movement)
+    table["dh"][len(site.start) + line] += size
+    result = compareepochs(table, reference=site.reference_text)
+    assert result.verdict == "failed" and result.output_epochs["verdict"].tolist() == ["sound", "failed"]
+    assert movers(result) == {site.ids[site.others[-1]]}
+    causes = result.output_causes
+    assert set(causes["epoch"]) == {"2002"} and site.ids[site.end[line]] in causes["to_id"]
+    assert result.output_observations["suspect"][len(site.start) + line] == 1
+
+
+def test_errors_grow_with_the_residuals(site):
+    result = compareepochs(site.levelling(np.zeros((2, 20)), noise=4), reference=site.reference_text)
+    assert result.output_epochs["sd_factor"] == pytest.approx([4, 4], rel=0.5) and not movers(result)
+
+
+def test_a_mark_on_a_spur_may_be_a_blunder(site):
+    table = site.levelling(np.zeros((2, 20)), noise=0)
+    spur = {"epoch": ["2001", "2002"], "from_id": [site.ids[3]] * 2, "to_id": ["S"] * 2}
+    spur |= {"dh": [1, 0.98], "length": [20, 20]}
+    result = compareepochs(
+        {name: np.r_[table[name], spur[name]] for name in table}, reference=site.reference_text
+    )
+    assert [name for name, checked in cells(result, "checked").items() if not checked] == ["S"]
+    assert warnings(result) == {"movement_unchecked"}
+
+
+def test_marks_come_and_go_and_each_epoch_has_its_own_datum():
+    table = heights(
+        e10={"A": 0, "B": 1, "M": 4.99, "N": 6.98},
+        e1={"A": 10, "B": 11, "M": 15, "L": 16},
+        e2={"A": 20, "B": 21, "N": 27},
+    )
+    result = compareepochs(epoch_heights=table, reference="a;B")
+    expected = {"A": 0, "B": 0, "M": -0.01, "L": np.nan, "N": -0.02}
+    assert cells(result, "change", "e10") == pytest.approx(expected, nan_ok=True, abs=1e-9)
+    assert cells(result, "sd_change")["M"] == pytest.approx(0.0005 * np.sqrt(3))
+    assert (cells(result, "since")["N"], cells(result, "previous")["M"]) == ("e2", "e1")
+    assert np.isnan(result.output["rate"]).all() and result.verdict == "sound"
+
+
+def test_two_references_that_disagree_are_a_doubt():
+    table = heights(before={"A": 0, "B": 1, "M": 2}, after={"A": 0, "B": 0.98, "M": 2})
+    result = compareepochs(epoch_heights=table, reference=["B", "A"])
+    assert "stable_set_ambiguous" in warnings(result)
+    assert (result.stable, result.output_epochs["rivals"][1]) == ("A", "B")
+
+
+@pytest.mark.parametrize(
+    "labels", [("31.12.2019", "1.6.2020"), ("11/2019", "3/2020"), ("b_20191231", "a_20200601"), ("9", "10")]
+)
+def test_epochs_are_put_in_order(labels):
+    earlier, later = labels
+    table = heights(**{later: {"A": 0, "M": 0.9}, earlier: {"A": 0, "M": 1}})
+    assert cells(compareepochs(epoch_heights=table, reference="A"), "change", later)["M"] == pytest.approx(
+        -0.1
+    )
+
+
+def test_a_job_in_feet_has_its_limit_in_millimetres():
+    table = heights(a={"A": 0, "M": 1, "N": 2}, b={"A": 0, "M": 0.97, "N": 1.96})
+    result = compareepochs(epoch_heights=table, reference="A", limit=10, length_unit="feet")
+    assert cells(result, "change")["M"] == pytest.approx(-0.03)
+    assert cells(result, "action") == {"A": 0, "M": 0, "N": 1}
+
+
+PLACES = {
+    "R1": (0, 0, 100),
+    "R2": (120, 10, 104),
+    "R3": (60, 110, 97),
+    "M1": (40, 40, 102),
+    "M2": (90, 60, 99),
+}
+
+
+def places_with(sinking, setup):
+    return PLACES | {"M1": (40, 40, 102 - sinking), "S": (70, 20, setup), "T": (20, 70, setup + 1)}
+
+
+def test_sights_levelling_and_bare_heights_mix():
+    sights = []
+    for epoch, places in (("2011", places_with(0.010, 101)), ("2012", places_with(0.025, 101.3))):
+        for setup in "ST":
+            for target in ("R1", "R2", "R3", "M1"):
+                _, zenith, slope = observe(places[setup], places[target], 0, 0)
+                sights.append((epoch, setup, target, np.degrees(zenith), slope))
+    result = compareepochs(
+        {
+            "epoch": ["2012"] * 2,
+            "from_id": ["M1", "M2"],
+            "to_id": ["M2", "R3"],
+            "dh": [-2.975, -2],
+            "length": 60,
+        },
+        dict(zip(("epoch", "from_id", "to_id", "zenith", "slope_dist"), zip(*sights))),
+        heights(**{"2010": {name: place[2] - 50 for name, place in PLACES.items()}}),
+        reference="R1;R2;R3",
+        angle_unit="degrees",
+    )
+    assert cells(result, "change") == pytest.approx(dict.fromkeys(PLACES, 0) | {"M1": -0.025}, abs=1e-4)
+    assert cells(result, "step")["M1"] == pytest.approx(-0.015, abs=1e-4)
+    assert movers(result) == {"M1"} and result.verdict == "sound"
+
+
+def level_file(path, sinking=0.0, turning=100.5, blunder=0.0):
+    forward = [("R1", 100), ("1", turning), ("M1", 101 - sinking), ("2", turning + 0.3), ("R2", 100.4)]
+    back = [("R2", 100.4), ("3", turning - 0.2), ("M1", 101 - sinking + blunder), ("R1", 100 + blunder)]
+    path.write_text(level_files.gsi(forward, back))
+    return path
+
+
+def test_field_files_are_epochs_and_their_turning_points_are_not_compared(tmp_path):
+    later = level_file(tmp_path / "dam_2024-03-01.gsi", 0.007, turning=100.9)
+    result = compareepochs(
+        field_files=[later, level_file(tmp_path / "dam_2023-03-01.gsi")], reference="R1;R2"
+    )
+    assert cells(result, "change") == pytest.approx({"R1": 0, "M1": -0.007, "R2": 0}, abs=1e-6)
+    assert movers(result) == {"M1"} and result.verdict == "sound"
+
+
+def test_a_blunder_in_a_field_file_is_named_by_its_line(tmp_path):
+    files = [level_file(tmp_path / "a.gsi"), level_file(tmp_path / "b.gsi", blunder=0.05)]
+    result = compareepochs(field_files=files, reference="R1;R2")
+    assert result.verdict == "failed" and not movers(result)
+    assert "b.gsi" in result.output_causes["place"][0]
+
+
+def test_the_results_of_fieldheights_serve_as_heights(tmp_path):
+    files = level_file(tmp_path / "a.gsi"), level_file(tmp_path / "b.gsi", 0.007, turning=100.9)
+    tables = [fieldheights(file, known="R1=50").output for file in files]
+    merged = {name: np.concatenate([table[name] for table in tables]) for name in tables[0].names}
+    merged["layer"] = np.repeat(["may", "june"], len(tables[0]))
+    result = compareepochs(epoch_heights=merged, reference="R1;R2")
+    assert cells(result, "change") == pytest.approx({"R1": 0, "M1": -0.007, "R2": 0}, abs=1e-6)
+
+
+def test_a_job_keeps_its_decisions_but_not_its_known_heights(tmp_path):
+    jobs = []
+    for number, (sinking, called) in enumerate(((0, "M1"), (0.02, "X"))):
+        places = places_with(sinking, 101 + number) | {"R3": (60, 110, 97 - 2 * sinking)}
+        job = GsiJob(places | {called: places["M1"]}, noise=1, seed=number)
+        for setup, name in (("S", "M1"), ("T", called)):
+            job.setup(setup, instrument=0)
+            job.rounds(["R1", "R2", "R3", name, "M2"], 2, prism=0)
+        jobs.append({"input": job.write(tmp_path / f"{number}.gsi"), "known": "R1=100;R3=97"})
+    jobs[1] |= {"same": "X=M1", "epoch": "autumn"}
+    result = compareepochs(field_jobs=jobs, reference="R1;R2;R3")
+    expected = dict.fromkeys(PLACES, 0) | {"M1": -0.02, "R3": -0.04}
+    assert cells(result, "change", "autumn") == pytest.approx(expected, abs=0.001)
+    assert warnings(result) == {"reference_moved"} and result.output.shapes is not None
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({}, "no epoch"),
+        ({"epoch_heights": heights(a={"A": 0})}, "only the epoch 'a'"),
+        ({"epoch_heights": heights(a={"A": 0}, b={"B": 0})}, "same mark"),
+        ({"levelling": AARHUS, "reference": "X"}, "REFERENCE has 'X'"),
+        ({"levelling": AARHUS, "epoch_heights": heights(**{"2015": {"A": 0}})}, "'2015' is given twice"),
+        ({"levelling": {"from_id": ["A"], "to_id": ["B"], "dh": [1]}}, "column 'epoch'"),
+        ({"epoch_heights": {"id": ["A", "A"], "epoch": [1, 2], "height": [1, 1]}}, "sd_height"),
+        ({"epoch_heights": heights(a={"A": 0, "B": 1}) | {"id": ["A", "A"]}}, "rows 1, 2.*several heights"),
+        ({"epoch_heights": heights(**{"1/2/2020": {"A": 0}, "3/1/2020": {"A": 0}})}, "day or the month"),
+        ({"field_jobs": "may.gsi"}, "no list of jobs"),
+        ({"field_jobs": [{"imput": "may.gsi"}]}, "IMPUT"),
+    ],
+)
+def test_bad_input_is_refused(given, message):
+    with pytest.raises(InputError, match=message):
+        compareepochs(**given)
+
+
+def test_the_report_has_the_answer_the_map_and_the_charts():
+    page = compareepochs(AARHUS, reference="K-63-09141", sd_levelling=0.0006).report.html()
+    assert "1 sank and 0 rose" in page and "relative to K-63-09141" in page
+    assert (
+        page.count('alt="The last change of each mark') == page.count('alt="Change of height over time') == 1
+    )
