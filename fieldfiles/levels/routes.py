@@ -186,5 +186,9 @@ def carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
 
 
 def carried_in_any_order(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
-    """Return the same, and where no earlier route has the height, a later one: files come in any order."""
-    return carried_from(routes[::-1]) | carried_from(routes)
+    """Return the same, and else such a visit in a later file, since files may come in any order."""
+    later = carried_from(routes[::-1])
+    in_other_files = {
+        route: visit for route, visit in later.items() if visit.route.survey is not route.survey
+    }
+    return in_other_files | carried_from(routes)
