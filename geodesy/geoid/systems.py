@@ -54,11 +54,15 @@ def declared_system(crs: str | None) -> HeightSystem | None:
         return HeightSystem(
             f"ellipsoidal height on {geodetic.name}", surface, True, geodetic.to_3d().to_wkt()
         )
-    if vertical.datum.name.lower() in ("unknown", "unnamed", ""):  # a GeoTIFF that gives only a unit
-        return None
+    surface = vertical.datum.name
+    if surface.lower() in ("unknown", "unnamed", ""):
+        if declared is None or not declared.is_bound:  # a GeoTIFF that gives only a unit
+            return None
+        # Older versions of PROJ do not name the datum after its grid.
+        surface = f"heights above {declared.coordinate_operation.params[0].value}"
     with_heights = CompoundCRS(vertical.name, [geodetic, declared])
-    name = vertical.datum.name if vertical.name == "unknown" else vertical.name
-    return HeightSystem(name, vertical.datum.name, False, with_heights.to_wkt())
+    name = surface if vertical.name == "unknown" else vertical.name
+    return HeightSystem(name, surface, False, with_heights.to_wkt())
 
 
 def _unbound(crs: Any) -> Any:

@@ -112,4 +112,5 @@ def test_a_crs_that_names_its_own_grid(tmp_path):
     path = grid(tmp_path, 10)
     own = declared_system(f"+proj=longlat +datum=WGS84 +geoidgrids={path} +vunits=m +type=crs")
     shift, _ = height_shift(own, declared_system("EPSG:4979"), Positions.of([11.0], [47.5]))
-    assert shift == pytest.approx([NODES[1, 2]], abs=1e-5)
+    is_applied = not pyproj.proj_version_str.startswith("8.0.")  # which ignores it, so the shift is unknown
+    assert shift == pytest.approx([NODES[1, 2] if is_applied else np.nan], abs=1e-5, nan_ok=True)
