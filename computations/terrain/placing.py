@@ -262,7 +262,7 @@ def _note_offsets(
             stations.findings.info(
                 stations.table.where(np.flatnonzero(is_bent)),
                 f"up to {offset[is_bent].max():.0f} m off the DEM, which its cells and relief explain, and "
-                "taken as on the ground",
+                "taken as on the ground; the relief within the cells is missing from the terrain's effects",
                 "For a tunnel or tower, set PLACEMENT=as_given.",
                 code="taken_as_on_ground",
             )
