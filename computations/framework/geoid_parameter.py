@@ -55,7 +55,12 @@ class GeoidInput(RasterInput[Geoid]):
         geoid = checked if isinstance(checked, Geoid) else _open_file(checked, job)
         _judge(geoid, job.findings)
         sd = job[SD_GEOID]
-        return geoid if sd is None else geoid.with_error(sd)
+        if sd is not None:
+            return geoid.with_error(sd)
+        if geoid.sd is not None:
+            text = f"its own error of ±{geoid.sd:g} m stands in for SD_GEOID"
+            job.findings.info(f"GEOID '{geoid.name}'", text, code="geoid_error_declared")
+        return geoid
 
 
 def _open_file(source: DemSource, job: Job) -> Geoid:
@@ -96,14 +101,18 @@ def _judge(geoid: Geoid, findings: Findings) -> None:
 
 
 def _compare_with_egm96(subject: str, own: Array, egm96: Array, findings: Findings) -> None:
-    """Warn if a grid's `own` values are far from EGM96's at the same places, in a way that tells why."""
-    if not np.median(np.abs(own - egm96)) > 2 * _NEAR:
+    """Warn if a grid's `own` values are far from EGM96's at the same places, and suggest why."""
+    miss = np.abs(own - egm96)
+    if not np.median(miss) > 2 * _NEAR:
         return
-    for multiple, suspicion in _LOOK_ALIKES.items():
+    typical = np.argsort(miss)[len(miss) // 2]
+    suspicion = "it may be a DEM, a grid of another quantity, or in the wrong place"
+    for multiple, look_alike in _LOOK_ALIKES.items():
         if np.median(np.abs(own - multiple * egm96)) < _NEAR * max(multiple, 1):
-            problem = f"it holds about {np.median(own):.1f} m where EGM96 has {np.median(egm96):.1f} m"
-            findings.warn(subject, f"{problem}: {suspicion}", _GIVE_A_GEOID, code="geoid_implausible")
-            return
+            suspicion = look_alike
+            break
+    problem = f"it holds {own[typical]:.1f} m where EGM96 has {egm96[typical]:.1f} m"
+    findings.warn(subject, f"{problem}: {suspicion}", _GIVE_A_GEOID, code="geoid_implausible")
 
 
 GEOID_FOR_DEM = GeoidInput(

@@ -11,9 +11,11 @@ import numpy as np
 from ...geodesy.arrays import Array, fill
 from ...geodesy.errors import InputError
 from ...geodesy.geoid.conversion import Conversion, convert_heights
+from ...geodesy.geoid.declarations import ERROR_TAG, SPACING_TAG
 from ...geodesy.geoid.fitted_grid import fitted_grid
 from ...geodesy.geoid.fitting import FITS
 from ...geodesy.geoid.grid import Geoid
+from ...geodesy.geoid.omission import undulation_error
 from ...geodesy.progress import Progress
 from ...reports import charts
 from ...reports.map_styles import ByValue, standing_out
@@ -37,6 +39,7 @@ from ..height_systems import ELL_GIVEN, GNSS_COLUMNS, H_ELL, H_LEVEL, given_heig
 _NOTABLE_SHIFT = 0.03  # metres
 _GREATEST_SHIFT = 3.0  # national height systems lie within 2.4 m of the geoid
 _GRID_TOLERANCE = 0.005
+_LEAST_GRID_ERROR = 0.002  # of the interpolation between its nodes
 
 STATIONS = StationsInput(
     *GNSS_COLUMNS,
@@ -114,7 +117,7 @@ def run(job: Job) -> Outcome:
         )
     except InputError as error:
         raise Refusal.of(stations.table.where(), str(error), code="fit_impossible") from error
-    _check_control_points(stations, conversion, fit, notes)
+    _check_control_points(stations, geoid, conversion, fit, notes)
     values = {
         UNDULATION: conversion.undulation,
         H_LEVEL: conversion.levelled,
@@ -149,6 +152,7 @@ def _grid(geoid: Geoid, stations: Stations, conversion: Conversion, fit: str, pr
     positions = stations.positions
     with closing(geoid):  # a script may ask for the grid after the run has released the file
         grid = fitted_grid(geoid, conversion.fit.correction_at, positions, progress)
+    spacing = geoid.spacing(positions.longitude, positions.latitude)
     written = Geoid.from_array(grid.undulation, grid.transform)
     miss = np.abs(written.undulation(positions.longitude, positions.latitude) - conversion.undulation)
     is_missed = np.isfinite(conversion.undulation) & ~(miss <= _GRID_TOLERANCE)
@@ -160,13 +164,24 @@ def _grid(geoid: Geoid, stations: Stations, conversion: Conversion, fit: str, pr
             code="grid_misses_fit",
         )
     description = f"Geoid grid {geoid.name}, fit: {fit}. Height system: {_height_system(geoid, fit)}."
-    tags = {"TIFFTAG_IMAGEDESCRIPTION": description}
+    on_grid = np.isfinite(conversion.undulation)
+    # Where the control points are too few for an error, the source's stands.
+    errors = fill(conversion.fit.sd, undulation_error(spacing, geoid.sd))[on_grid]
+    # Collocation is best at the control points. Their misses when left out show its error between them.
+    error = np.nanmax([np.sqrt(np.mean(errors**2)), conversion.fit.rms, _LEAST_GRID_ERROR])
+    tags = {
+        "TIFFTAG_IMAGEDESCRIPTION": description,
+        ERROR_TAG: f"{error:.4f}",
+        SPACING_TAG: f"{spacing[on_grid].min():.0f}",
+    }
     if geoid.declaration.copyright:
         tags["TIFFTAG_COPYRIGHT"] = geoid.declaration.copyright
     return GridFile(grid.undulation, grid.transform, tags)
 
 
-def _check_control_points(stations: Stations, conversion: Conversion, fit: str, notes: Notes) -> None:
+def _check_control_points(
+    stations: Stations, geoid: Geoid, conversion: Conversion, fit: str, notes: Notes
+) -> None:
     """Warn of bad control points, of stations beyond them, and of a grid that does not fit them."""
     findings, where = stations.findings, stations.table.where()
     notes.warn(
@@ -209,10 +224,13 @@ def _check_control_points(stations: Stations, conversion: Conversion, fit: str, 
         findings.warn(where, offset_text, "Set FIT to 'shift'.", code="geoid_offset")
     if fit != "none" and not conversion.fit.is_checked:
         outcome = "a rough guess" if np.isfinite(conversion.sd).any() else "empty"
+        remedy = "A check needs four for a shift, and six for a plane."
+        if geoid.sd is None:
+            remedy += " If you know the grid's error, set SD_GEOID."
         findings.warn(
             where,
             f"too few control points are to spare for checking the fit, so 'sd_h' is {outcome}",
-            "A shift needs four, and a plane six. If you know the grid's error, set SD_GEOID.",
+            remedy,
             code="few_control_points",
         )
 

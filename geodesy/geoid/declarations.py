@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from ..errors import InputError
 from ..positions import parsed_crs
 
 GEOID_TYPE = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL"
+# Plumbline's own tags, in metres. A fitted grid's nodes may be far denser than those of its source.
+ERROR_TAG = "plumbline_sd_geoid"
+SPACING_TAG = "plumbline_source_spacing"
 _BETWEEN_SYSTEMS = "an offset between two height systems"
 _HORIZONTAL = "a horizontal shift between two datums"
 # By PROJ's type of the grid, or by the description of its first band.
@@ -37,13 +41,16 @@ class GridDeclaration:
     """What a grid declares. Each text is empty where it declares nothing.
 
     `target` names the height system that it leads to. `other_ellipsoid` names the ellipsoid from which it
-    counts, if that is not the one of GNSS. `copyright` is its maker's notice.
+    counts, if that is not the one of GNSS. `copyright` is its maker's notice. `sd` is its error and
+    `source_spacing` the spacing of the grid that it was made from, in metres, or None.
     """
 
     target: str = ""
     is_quasigeoid: bool = False
     other_ellipsoid: str = ""
     copyright: str = ""
+    sd: float | None = None
+    source_spacing: float | None = None
 
     @property
     def heights(self) -> str:
@@ -68,6 +75,15 @@ def _target_name(tags: Mapping[str, str]) -> str:
     return f"EPSG:{code}" if code else tags.get("height datum", "")
 
 
+def _tagged_length(tags: Mapping[str, str], name: str) -> float | None:
+    """Return the tag of this `name` in metres, if it is a number above zero."""
+    try:
+        length = float(tags.get(name, ""))
+    except ValueError:
+        return None
+    return length if 0 < length < math.inf else None
+
+
 def read_declaration(metadata: Mapping[str, str], crs: str) -> GridDeclaration:
     """Read the `metadata` of a grid in the `crs`, and refuse one that declares itself to be no geoid."""
     tags = {name.lower(): value.strip() for name, value in metadata.items()}
@@ -86,4 +102,6 @@ def read_declaration(metadata: Mapping[str, str], crs: str) -> GridDeclaration:
         is_quasigeoid=any(word in letters for word in _QUASIGEOID_WORDS),
         other_ellipsoid=ellipsoid.name if ellipsoid is not None and is_other else "",
         copyright=tags.get("tifftag_copyright", ""),
+        sd=_tagged_length(tags, ERROR_TAG),
+        source_spacing=_tagged_length(tags, SPACING_TAG),
     )

@@ -32,8 +32,6 @@ class Geoid:
     `declaration` is what the file says of itself. `sd` is the grid's error in metres, if it is known.
     """
 
-    sd: float | None = None
-
     def __init__(
         self,
         raster: Raster,
@@ -63,6 +61,7 @@ class Geoid:
         self._columns_per_turn = round(abs(self._x_period * self._to_node[0, 0]))
         self._is_global = 0 < self._columns_per_turn <= info.columns
         self.declaration = read_declaration(info.metadata, self.crs)
+        self.sd = self.declaration.sd
 
     @classmethod
     def open(cls, path: str) -> Geoid:
@@ -143,7 +142,10 @@ class Geoid:
         return self._is_inside(*self._node(longitude, latitude))
 
     def spacing(self, longitude: Array, latitude: Array) -> Array:
-        """Return the longer side of the cell at each WGS84 `longitude` and `latitude`, in ground metres."""
+        """Return the longer side of the cell at each WGS84 `longitude` and `latitude`, in ground metres.
+
+        A grid that declares a coarser source holds no finer detail than that, and has the source's spacing.
+        """
         row, column = self._node(longitude, latitude)
         row = np.clip(row, 0.5, self._raster.info.rows - 1.5)  # half a cell beyond may be beyond a pole
 
@@ -153,7 +155,8 @@ class Geoid:
             length, _ = geodesic(*start, *end)
             return length
 
-        return np.maximum(side(0.5, 0), side(0, 0.5))
+        longer_side = np.maximum(side(0.5, 0), side(0, 0.5))
+        return np.maximum(longer_side, self.declaration.source_spacing or 0)
 
     def undulation(self, longitude: Array, latitude: Array) -> Array:
         """Interpolate N in metres at each WGS84 `longitude` and `latitude`.

@@ -184,8 +184,8 @@ def test_nested_dems_are_of_one_kind(front, folder, systems, culprit):
 
 def tilted_geoid(folder):
     """It rises by 10 m for each degree to the east."""
-    nodes = UNDULATION + np.tile([-10.0, 0, 10], (3, 1))
-    return write_dem(folder / "tilted.tif", nodes, transform=(-107.4, 1, 0, 39, 0, -1), crs="EPSG:4326")
+    nodes = UNDULATION + np.tile([-2.0, 0, 2], (3, 1))
+    return write_dem(folder / "tilted.tif", nodes, transform=(-106.2, 0.2, 0, 39, 0, -1), crs="EPSG:4326")
 
 
 @pytest.mark.parametrize("name", ["terraincorrection", "terrainsectors"])

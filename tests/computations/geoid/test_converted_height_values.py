@@ -135,6 +135,7 @@ def test_too_few_control_points_give_no_error_unless_the_grids_is_given(tmp_path
     # P lies near the middle of the three, where a plane through them has a third of the variance of one.
     given = run("convertheights", **inputs, FIT="plane", SD_GEOID=0.08)
     assert given.column("sd_h")[3] == pytest.approx(0.08 * np.sqrt(4 / 3), rel=0.01)
+    assert "rough guess" in given.warnings and "SD_GEOID" not in given.warnings
 
 
 def test_without_control_points_the_error_is_the_given_one(grid):

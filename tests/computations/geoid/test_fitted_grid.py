@@ -78,3 +78,25 @@ def test_proj_gives_nothing_beyond_the_source_grid(tmp_path, suffix):
     done.result.output_grid.save(tmp_path / f"fitted{suffix}")
     on_edge, beyond = by_proj(tmp_path / f"fitted{suffix}", rows)
     assert on_edge == pytest.approx(500) and np.isinf(beyond)
+
+
+@pytest.mark.parametrize("has_rasterio", [True, False])
+def test_a_geotiff_keeps_its_error_and_the_spacing_of_its_source(tmp_path, monkeypatch, has_rasterio):
+    if not has_rasterio:
+        monkeypatch.setitem(sys.modules, "rasterio", None)
+    coarse = Geoid.from_array(np.full((21, 21), 47.0), (10.375, 0.25, 0, 49.625, 0, -0.25))
+    generator = np.random.default_rng(0)
+    lon, lat = generator.uniform([12.5, 46.6], [13.5, 47.4], (260, 2)).T
+    lacking = 0.3 * np.sin(14 * lon) * np.cos(18 * lat) + generator.normal(0, 0.01, 260)
+    rows = {"lon": lon, "lat": lat, "h_ell": 547 + lacking, "height": np.full(260, 500)}
+    control = {name: values[:60] for name, values in rows.items()}
+    path = tmp_path / "fitted.tif"
+    run("convertheights", STATIONS=control, GEOID=coarse, FIT="collocation").result.output_grid.save(path)
+
+    new = {name: values[60:] for name, values in rows.items() if name != "height"}
+    again = run("convertheights", STATIONS=new, GEOID=path)
+    miss = again.column("h_level") - 500
+    assert 0.7 < np.std(miss / again.column("sd_h")) < 1.3
+    assert run("convertheights", STATIONS=new, GEOID=path, SD_GEOID=0.5).column("sd_h") == pytest.approx(0.5)
+    # A quarter of a degree of latitude is 27.8 km.
+    assert Geoid.open(path).spacing(13, 47) == pytest.approx(27_800, rel=0.01)

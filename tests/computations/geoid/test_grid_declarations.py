@@ -47,12 +47,27 @@ def test_other_kinds_of_grid_are_refused(tmp_path, tags):
     assert "is no geoid" in failure("convertheights", STATIONS=STATION, GEOID=grid(tmp_path, **tags))
 
 
-@pytest.mark.parametrize(("value", "words"), [(-0.3, "offset"), (-48.0, "sign")])
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [
+        (-0.3, "offset"),
+        (-48.0, "sign"),
+        (90.0, "DEM"),
+        (np.tile([20.0, 48.0, 76.0], 17)[:50], "another quantity"),
+    ],
+)
 def test_a_grid_that_declares_nothing_is_compared_with_egm96(tmp_path, value, words):
     if np.isnan(global_undulation(Positions.of(13, 47))).all():
         pytest.skip("PROJ has no EGM96 here")
     done = run("convertheights", STATIONS=STATION, GEOID=grid(tmp_path, value))
     assert warned(done) == ["geoid_implausible"] and words in done.warnings
+
+
+@pytest.mark.parametrize("text", ["", "much", "-1", "nan", "inf"])
+def test_a_declared_error_that_is_no_length_is_ignored(tmp_path, text):
+    path = grid(tmp_path, plumbline_sd_geoid=text, plumbline_source_spacing=text)
+    # The manual's rule of thumb gives 0.01 m for a spacing of 1 km, and 0.02 m for 3 km.
+    assert 0.01 < run("convertheights", STATIONS=STATION, GEOID=path).column("sd_h")[0] < 0.02
 
 
 def test_a_part_that_is_filled_with_zeros(tmp_path):
