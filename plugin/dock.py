@@ -202,8 +202,7 @@ class Dock(QgsDockWidget):
         self._show_results()
         layers = self.compute.result.layers
         if self.tabs.currentWidget() is not self.compute:
-            if layers.is_local:
-                layers.framing.show_dem()
+            layers.framing.show_dem()
         elif not self.isHidden():
             self.compute.resume()
             if layers.is_local:

@@ -24,7 +24,7 @@ from ..tables.records.amendments import with_known_heights, with_use
 from . import imported_layers
 from .background import AlgorithmTask
 from .data_box import ROLES
-from .field_job import FIELD_HEIGHTS, Action, FieldJob
+from .field_job import DECIDED, FIELD_HEIGHTS, Action, FieldJob
 from .options import own_options
 from .results.shown_result import is_listed
 from .workspace import Workspace
@@ -169,6 +169,8 @@ class Run:
         """Return a run's findings, with the labels of the panel's controls for the names of parameters."""
         controls = {choice.label: tr("Columns…") for choice in self._computation.field_choices}
         controls |= {unit.label: tr("Units") for unit in (ANGLE_UNIT, LENGTH_UNIT)}
-        under_data = {label: f"{tr('Data')} > {control}" for label, control in controls.items()}
-        wording = Wording(self._computation, lambda label: under_data.get(label) or tr(label))
+        places = {label: f"{tr('Data')} > {control}" for label, control in controls.items()}
+        typing = f"{tr('More')} > {tr('Type decisions…')}"
+        places |= {parameter.label: f"{typing} > {tr(parameter.label)}" for parameter in DECIDED}
+        wording = Wording(self._computation, lambda label: places.get(label) or tr(label))
         return [wording.of_finding(finding) for finding in (*self._remarks, *task.algorithm.findings)]

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProperty,
     QgsReadWriteContext,
     QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
     QgsSymbol,
     QgsSymbolLayer,
     QgsTextFormat,
@@ -53,6 +54,7 @@ _APPLIED = "plumbline/style"
 _RANDOM_IDS = ("key", "id")
 _LEAST_STEPS = {"m": 1e-4, "": 0.05}  # of a class, by its unit
 _ALIKE = 0.1  # the share of the largest error within which errors are alike
+_HALO_WIDTH = 6  # millimetres
 _MINOR_SIZE = 1.2  # millimetres
 _SCALE_FOR_ALL_LABELS = 3000
 _MOST_LABELS = 2000
@@ -118,6 +120,8 @@ def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
         symbol.setWidth(0.5 * rule.size)
         part.setPenStyle(Qt.PenStyle.DashLine if rule.dashed else Qt.PenStyle.SolidLine)
+        if rule.halo:
+            symbol.appendSymbolLayer(_halo(rule.colour))
     elif layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
         symbol.setSize(2.8 * rule.size)
     else:
@@ -125,6 +129,14 @@ def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
         part.setStrokeWidth(0.1)
         symbol.setOpacity(0.75)
     return symbol
+
+
+def _halo(colour: str) -> QgsSimpleLineSymbolLayer:
+    translucent = QColor(colour)
+    translucent.setAlpha(70)
+    halo = QgsSimpleLineSymbolLayer(translucent, _HALO_WIDTH)
+    halo.setPenCapStyle(Qt.PenCapStyle.RoundCap)
+    return halo
 
 
 def _label_stations(layer: QgsVectorLayer, minor: str) -> None:

@@ -192,7 +192,7 @@ HEADINGS = {
 }
 WORDS = {
     "known": "known",
-    "station": "station",
+    "station": "instrument station",
     "benchmark": "benchmark",
     "turning_point": "turning point",
     "target": "target",

@@ -20,7 +20,7 @@ from .colours import BLACK, BLUE, GREEN, GREY, RED, SKY
 class Rule:
     """A symbol for the rows that pass a filter. `size` is relative to that of a usual symbol.
 
-    Points that are `known` are triangles.
+    Points that are `known` are triangles. A `halo` shows a line even where it is shorter than its points.
     """
 
     label: str
@@ -29,6 +29,7 @@ class Rule:
     size: float = 1.0
     dashed: bool = False
     known: bool = False
+    halo: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ BY_REDUNDANCY = (
 
 def standing_out(label: str, condition: str) -> Rule:
     """Return a rule that draws the rows which meet a condition large and red."""
-    return Rule(label, condition, RED, 2.8)
+    return Rule(label, condition, RED, 2.2, halo=True)
 
 
 def recommended(label: str, condition: str) -> Rule:

@@ -19,6 +19,7 @@ from .decisions import KnownRow
 Role = Qt.ItemDataRole
 POINT, HEIGHT, MISS = range(3)
 _LEAST_ROWS = 3
+_PADDING = 14  # pixels
 
 
 class _KnownModel(QAbstractTableModel):
@@ -102,9 +103,13 @@ class KnownHeights(QTableView):
         self.setEditTriggers(QAbstractItemView.EditTrigger.EditKeyPressed)
         header = self.horizontalHeader()
         header.setStretchLastSection(False)
-        header.setResizeContentsPrecision(50)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(HEIGHT, QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(POINT, QHeaderView.ResizeMode.Stretch)
+        miss_heading = self._model.headerData(MISS, Qt.Orientation.Horizontal)
+        for column, texts in (
+            (HEIGHT, ("0000.0000", tr("type…"))),
+            (MISS, (miss_heading, tr("holds its part"))),
+        ):
+            header.resizeSection(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + _PADDING)
         self.setMinimumHeight((_LEAST_ROWS + 1) * self.verticalHeader().defaultSectionSize() + 8)
         self.clicked.connect(lambda index: index.column() == HEIGHT and self.edit(index))
         self._model.typed.connect(self._take_text)

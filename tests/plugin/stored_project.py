@@ -5,7 +5,7 @@ their field file by a path that no longer exists.
 """
 
 import numpy as np
-from desktop import FOLDER, click, dock, messages, open_tab, pick, project, screenshot, until
+from desktop import FOLDER, canvas, click, dock, messages, open_tab, pick, project, screenshot, until
 from jobs import heights
 from upgrades import open_panel
 
@@ -43,6 +43,8 @@ def the_stored_plan_is_assessed():
     yield from open_tab(dock().plan)
     yield from until(lambda: planner.session.current)
     yield from screenshot("stored_plan")
+    dem = dock().workspace.data.layer("DEM")
+    assert canvas.extent().intersects(canvas.mapSettings().layerExtentToOutputExtent(dem, dem.extent()))
     plan, assessment = planner.session.plan, planner.session.current
     assert {station.name: station.mast for station in plan.stations} == {
         "P1": 0,
