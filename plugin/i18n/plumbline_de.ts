@@ -55,6 +55,10 @@
    <translation>Eine nivellierte Seite</translation>
   </message>
   <message>
+   <source>A mark that has sunk or risen by this much needs action.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>A misclosure may be this times the root of the length in km. Empty: that of the order.</source>
    <translation type="unfinished" />
   </message>
@@ -165,6 +169,10 @@
   <message>
    <source>Adjusted sights</source>
    <translation>Ausgeglichene Visuren</translation>
+  </message>
+  <message>
+   <source>All files</source>
+   <translation>Alle Dateien</translation>
   </message>
   <message>
    <source>All steps together leave {} at {}.</source>
@@ -383,6 +391,18 @@
    <translation>Ursachen</translation>
   </message>
   <message>
+   <source>Change</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Change [mm]</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Change of height over time</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Chart</source>
    <translation>Diagramm</translation>
   </message>
@@ -567,6 +587,10 @@
    <translation>Kombiniert</translation>
   </message>
   <message>
+   <source>Compare epochs</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Comparing with the layer…</source>
    <translation>Vergleich mit dem Layer…</translation>
   </message>
@@ -699,6 +723,10 @@
    <translation>Grad</translation>
   </message>
   <message>
+   <source>Degrees of freedom</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Degrees, minutes and seconds</source>
    <translation>Grad, Minuten und Sekunden</translation>
   </message>
@@ -709,6 +737,14 @@
   <message>
    <source>Detached: {}.</source>
    <translation>Getrennt: {}.</translation>
+  </message>
+  <message>
+   <source>Detectable</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Did not hold</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Difference</source>
@@ -853,6 +889,18 @@
   <message>
    <source>Entry</source>
    <translation>Eintrag</translation>
+  </message>
+  <message>
+   <source>Epoch</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Epochs</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Epochs that survive only as heights with errors. Merged results of Plumbline serve as they are.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Equal</source>
@@ -1011,6 +1059,10 @@
    <translation>Fehler des Mittels</translation>
   </message>
   <message>
+   <source>Error of the rate</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Error of the refraction angle</source>
    <translation>Fehler des Refraktionswinkels</translation>
   </message>
@@ -1021,6 +1073,10 @@
   <message>
    <source>Error of the size</source>
    <translation>Fehler der Größe</translation>
+  </message>
+  <message>
+   <source>Error of the step</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Error of the target's height</source>
@@ -1107,12 +1163,24 @@
    <translation>Exportieren…</translation>
   </message>
   <message>
+   <source>Factor on the errors</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Feet</source>
    <translation>Fuß</translation>
   </message>
   <message>
    <source>Field book</source>
    <translation>Feldbuch</translation>
+  </message>
+  <message>
+   <source>Field files</source>
+   <translation>Messdateien</translation>
+  </message>
+  <message>
+   <source>Field files, one for each epoch</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>File</source>
@@ -1180,6 +1248,10 @@
   </message>
   <message>
    <source>For each new point.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>For epochs with decisions of their own: a JSON list of the parameters of fieldheights, such as [{"EPOCH": "May", "DATE": "2024-05-02", "INPUT": "may.gsi", "LEAVE_OUT": "P2&gt;P4"}].</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1297,6 +1369,10 @@
   <message>
    <source>From what its readings give. Empty: twice the last digit of the readings, but at least 1 mm.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>From what the file's height by GNSS counts: geoid, ellipsoid, or a site's own datum</source>
+   <translation>Bezug der GNSS-Höhe in der Datei: Geoid, Ellipsoid oder ein örtliches Datum</translation>
   </message>
   <message>
    <source>GNSS and geoid</source>
@@ -1503,6 +1579,10 @@
    <translation>Höhen aus Messdateien</translation>
   </message>
   <message>
+   <source>Heights of epochs</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Held</source>
    <translation>Festgehalten</translation>
   </message>
@@ -1549,6 +1629,10 @@
   <message>
    <source>IAG 1999</source>
    <translation>IAG 1999</translation>
+  </message>
+  <message>
+   <source>Id, northing, easting, height and description, which marks a provisional position.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Ids or patterns, such as 7003, BM*. Each such name is one point.</source>
@@ -1679,6 +1763,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Jobs of field files</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then above sea level.</source>
    <translation type="unfinished" />
   </message>
@@ -1731,12 +1819,20 @@
    <translation>Letzte Zeile</translation>
   </message>
   <message>
+   <source>Last step</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Lasting refraction</source>
    <translation>Bleibende Refraktion</translation>
   </message>
   <message>
    <source>Lasting refraction of a line [″]</source>
    <translation>Bleibende Refraktion einer Visur [″]</translation>
+  </message>
+  <message>
+   <source>Latest</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Layer '{}' cannot be edited. Check that its file may be written.</source>
@@ -1835,7 +1931,7 @@
    <translation>Weggelassen: {}</translation>
   </message>
   <message>
-   <source>Leica GSI, Trimble or Zeiss M5, Sokkia SDR, GNU Gama XML, or a field book as CSV. It may also be a folder, or several paths joined by semicolons.</source>
+   <source>Leica GSI, Trimble M5, REC500 or JobXML, Sokkia SDR, Carlson RW5, Nikon RAW, Autodesk FBK, Star*Net or GNU Gama XML; or a field book as CSV. It may also be a folder, or several paths joined by semicolons.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1877,6 +1973,10 @@
   <message>
    <source>Levelling sections</source>
    <translation>Nivellementstrecken</translation>
+  </message>
+  <message>
+   <source>Limit for action [mm]</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Line</source>
@@ -1957,6 +2057,10 @@
   <message>
    <source>Mark them</source>
    <translation>Markieren</translation>
+  </message>
+  <message>
+   <source>Marks</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Mast [m]</source>
@@ -2059,6 +2163,10 @@
    <translation>Gemischt: je Satz und je Linie</translation>
   </message>
   <message>
+   <source>Monitoring</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>More</source>
    <translation>Mehr</translation>
   </message>
@@ -2075,8 +2183,16 @@
    <translation>Bewegen Sie die Maus über die Karte, um einen Neupunkt zu erproben. Ein Klick übernimmt ihn.</translation>
   </message>
   <message>
+   <source>Moved</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Moved by</source>
    <translation>Verschoben um</translation>
+  </message>
+  <message>
+   <source>Movements</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Moves a roughly located station to the nearest ground of its height within this distance. 0: off.</source>
@@ -2105,6 +2221,10 @@
   <message>
    <source>Nearest cells</source>
    <translation>Nahzone</translation>
+  </message>
+  <message>
+   <source>Needs action</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Negative when it cools upward.</source>
@@ -2213,6 +2333,14 @@
   <message>
    <source>Observations</source>
    <translation>Beobachtungen</translation>
+  </message>
+  <message>
+   <source>Observations for GNU Gama</source>
+   <translation>Beobachtungen für GNU Gama</translation>
+  </message>
+  <message>
+   <source>Observations of the epochs</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Observations to leave out</source>
@@ -2399,6 +2527,10 @@
    <translation>Teil</translation>
   </message>
   <message>
+   <source>Parts</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Passed</source>
    <translation>Eingehalten</translation>
   </message>
@@ -2479,6 +2611,10 @@
    <translation>Zielungen</translation>
   </message>
   <message>
+   <source>Points as PNEZD</source>
+   <translation>Punkte als PNEZD</translation>
+  </message>
+  <message>
    <source>Points that may be one</source>
    <translation>Möglicherweise gleiche Punkte</translation>
   </message>
@@ -2517,6 +2653,10 @@
   <message>
    <source>Pressure unit</source>
    <translation>Einheit des Luftdrucks</translation>
+  </message>
+  <message>
+   <source>Previous epoch</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Prior error of k</source>
@@ -2579,6 +2719,10 @@
    <translation>Reihen nach</translation>
   </message>
   <message>
+   <source>Rate</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Ray</source>
    <translation>Strahl</translation>
   </message>
@@ -2621,6 +2765,10 @@
   <message>
    <source>Reference gravity [mGal]</source>
    <translation>Bezugsschwere [mGal]</translation>
+  </message>
+  <message>
+   <source>Reference marks</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Reference refractive index</source>
@@ -2671,6 +2819,10 @@
    <translation>Relativer Fehler des bodennahen Anteils</translation>
   </message>
   <message>
+   <source>Relative to</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Release this height</source>
    <translation>Diese Höhe freigeben</translation>
   </message>
@@ -2707,6 +2859,10 @@
    <translation>Verbesserungen</translation>
   </message>
   <message>
+   <source>Residuals over errors</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Results</source>
    <translation>Ergebnisse</translation>
   </message>
@@ -2732,6 +2888,14 @@
   </message>
   <message>
    <source>Rising, such as 0, 100, 500, 2000.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Risk of a false alarm</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Rival sets</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2947,6 +3111,10 @@
    <translation>Einfache Bougueranomalie</translation>
   </message>
   <message>
+   <source>Since</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Single point</source>
    <translation>Einzelpunkt</translation>
   </message>
@@ -3001,6 +3169,10 @@
   <message>
    <source>Spread a loop's misclosure</source>
    <translation>Schleifenschlussfehler aufteilen</translation>
+  </message>
+  <message>
+   <source>Stable reference</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Staff correction</source>
@@ -3275,6 +3447,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>The earliest comes first. A folder is one epoch of several files. A name such as dam_2024-03-18.gsi gives the date.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The error of the summit heights, of the refraction angles, or their product.</source>
    <translation type="unfinished" />
   </message>
@@ -3331,6 +3507,10 @@
    <translation>Die bekannten Höhen sind</translation>
   </message>
   <message>
+   <source>The last change of each mark, in millimetres</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The layer</source>
    <translation>Der Layer</translation>
   </message>
@@ -3341,6 +3521,10 @@
   <message>
    <source>The layers under Data were not imported from field files.</source>
    <translation>Die Layer unter Daten stammen nicht aus Messdateien.</translation>
+  </message>
+  <message>
+   <source>The levelled differences of all epochs, with their errors or lengths.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The levelled differences, with their errors or lengths.</source>
@@ -3357,6 +3541,14 @@
   <message>
    <source>The map</source>
    <translation>Die Karte</translation>
+  </message>
+  <message>
+   <source>The marks that should not move, such as R1;R2;R3. A test finds which of them held. Empty: all marks are candidates.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The marks' positions, for the map. No height is held.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.</source>
@@ -3381,6 +3573,14 @@
   <message>
    <source>The point is kept in temporary layers. Make them permanent to save it.</source>
    <translation>Der Punkt liegt in temporären Layern. Speichern Sie diese, um ihn zu behalten.</translation>
+  </message>
+  <message>
+   <source>The points and the observations in use, as the XML of gama-local, in metres.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The probability that any unmoved mark is called moved, in any epoch.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The readings: zenith distances in either face, slope distances, or both.</source>
@@ -3453,6 +3653,10 @@
   <message>
    <source>The wave rises through zero at [h]</source>
    <translation>Steigender Nulldurchgang des Tagesgangs [h]</translation>
+  </message>
+  <message>
+   <source>The zenith distances of all epochs, with slope or horizontal distances.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Their heights differ by {}.</source>
@@ -3585,6 +3789,10 @@
   <message>
    <source>Valley points</source>
    <translation>Talpunkte</translation>
+  </message>
+  <message>
+   <source>Verdict</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Verdict of the adjustment</source>
@@ -3757,6 +3965,10 @@
   <message>
    <source>Written to '{}'. Save the layer's edits to keep it.</source>
    <translation>In '{}' geschrieben. Speichern Sie die Layeränderungen, um es zu behalten.</translation>
+  </message>
+  <message>
+   <source>Year</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Yes</source>
@@ -4011,6 +4223,10 @@
    <translation>innere</translation>
   </message>
   <message>
+   <source>instrument station</source>
+   <translation>Standpunkt</translation>
+  </message>
+  <message>
    <source>intersection: from the known points. resection: from the new point. combined: both.</source>
    <translation type="unfinished" />
   </message>
@@ -4121,6 +4337,10 @@
   <message>
    <source>no outliers</source>
    <translation>keine Ausreißer</translation>
+  </message>
+  <message>
+   <source>no result</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>no value</source>
