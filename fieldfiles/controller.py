@@ -10,6 +10,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 
 from ..geodesy.constants import DEGREE, FOOT, GON, SURVEY_FOOT
 from .book import ROUNDING, FieldBook
@@ -58,6 +59,9 @@ class ControllerBook(FieldBook):
         self._unspent: dict[str, list[tuple[float, Sight]]] = defaultdict(list)  # heights, by their point
         self._deleted: dict[str, int] = {}
         self._backsight: tuple[str, float, int] | None = None
+        self._azimuths: dict[tuple[str, str], float] = {}  # that the file states, from one point to another
+        self._aims: dict[str, tuple[str, str, float]] = {}  # each set's station, backsight and circle reading
+        self._circle_zeros: dict[str, float] = {}  # azimuths, by their set
         self._resection: int | None = None  # the first of the sights that wait for their station's name
         self._checked_line = 0
 
@@ -109,13 +113,49 @@ class ControllerBook(FieldBook):
         if station in self._at_origin:
             self._adopt(station, Point(0.0, 0.0))
 
-    def backsight(self, name: str, direction: float) -> None:
-        """Note the circle's reading to a backsight. It becomes a sight if none to that point follows."""
+    def backsight(self, name: str, direction: float, azimuth: float = NAN) -> None:
+        """Note the circle's reading to a backsight, and the backsight's `azimuth` if the record has it.
+
+        The reading becomes a sight if none to that point follows.
+        """
         self._add_backsight()
         if self.has_sights():  # the circle may have been turned
             self.setups += 1
         if name and name != self.station and not math.isnan(direction):
             self._backsight = name, direction, self.line
+        self._aims[str(self.setups)] = self.station, name, direction
+        if math.isnan(azimuth):
+            azimuth = self._azimuth(self.station, name)
+        self._circle_zeros[str(self.setups)] = azimuth - direction
+
+    def state_azimuth(self, start: str, end: str, azimuth: float) -> None:
+        """Note the azimuth that the file gives to the line between two points."""
+        self._azimuths[start, end] = azimuth
+        self._azimuths[end, start] = azimuth + math.pi
+
+    def _azimuth(self, start: str, end: str) -> float:
+        """Return a line's azimuth from its ends' coordinates, else as the file states it, else NaN."""
+        first, second = (self.survey.points.get(name, Point()) for name in (start, end))
+        east, north = second.easting - first.easting, second.northing - first.northing
+        if math.hypot(east, north) > 0:
+            return math.atan2(east, north)
+        return self._azimuths.get((start, end), NAN)
+
+    def circle_reading(self, azimuth: float) -> float:
+        """Return what the present setup's circle reads at an azimuth."""
+        zero = self._circle_zeros.get(str(self.setups), NAN)
+        return (azimuth if math.isnan(zero) else azimuth - zero) % math.tau
+
+    def _orient_sets(self) -> None:
+        """Give the sights their circle's zero, from the backsight or from any line with a stated azimuth."""
+        zeros = {set_id: zero for set_id, zero in self._circle_zeros.items() if not math.isnan(zero)}
+        sights = self.survey.sights
+        sighted = ((sight.set_id, (sight.start, sight.end, sight.first_face_direction)) for sight in sights)
+        for set_id, (start, end, direction) in chain(self._aims.items(), sighted):
+            if (start, end) in self._azimuths and not math.isnan(direction):
+                zeros.setdefault(set_id, self._azimuths[start, end] - direction)
+        for sight in sights:
+            sight.circle_zero = zeros.get(sight.set_id, 0.0)
 
     def _add_backsight(self) -> None:
         """Add the backsight that no reading has followed, if it has a place by which to turn the setup."""
@@ -244,10 +284,11 @@ class ControllerBook(FieldBook):
             self.remark(Note(text, "station_height_changed"))
 
     def change_height(self, name: str, height: float) -> None:
-        """Give a stored point another height."""
-        if not self._stored[name]:
+        """Give a stored point another height, or its first one if it was stored with only a position."""
+        if self._stored[name]:
+            self._replace_height(name, height)
+        elif name in self._observed or name not in self.survey.points:
             raise Skip("it changes the height of a point that has none in the file")
-        self._replace_height(name, height)
         self.control(name, height=height)
         self._stored[name].append(self.survey.control[-1])
 
@@ -288,6 +329,7 @@ class ControllerBook(FieldBook):
 
     def finish(self) -> Survey:
         self._add_backsight()
+        self._orient_sets()
         survey = self.survey
         survey.control = [entry for entry in survey.control if id(entry) not in self._replaced]
         if self._deleted:

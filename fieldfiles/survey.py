@@ -94,6 +94,7 @@ class Sight:
 
     `accuracy` is that of the instrument's angles, where the file states it. A sight that `is_orientation`
     has no distance, and only set the horizontal circle. `recorded` is what the instrument computed from it.
+    `circle_zero` is the azimuth at which the horizontal circle reads 0; north unless the file says otherwise.
     """
 
     start: str
@@ -113,10 +114,16 @@ class Sight:
     accuracy: float = NAN
     is_orientation: bool = False
     recorded: Point | None = None
+    circle_zero: float = 0.0
 
     @property
     def has_distance(self) -> bool:
         return self.slope_distance > 0 or self.horizontal_distance > 0
+
+    @property
+    def first_face_direction(self) -> float:
+        """The direction as the first face would read it."""
+        return self.direction - math.pi * (self.zenith > math.pi)
 
     @property
     def slope(self) -> float:

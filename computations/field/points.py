@@ -66,7 +66,7 @@ class JobPoints:
             start=self.numbers(sight.start for sight in sights),
             end=self.numbers(sight.end for sight in sights),
             setup=setup,
-            direction=np.array([sight.direction - np.pi * (sight.zenith > np.pi) for sight in sights]),
+            direction=np.array([sight.circle_zero + sight.first_face_direction for sight in sights]),
             across=np.array([sight.across for sight in sights]),
         )
         return provisional_places(self.file_places, polar)

@@ -74,6 +74,8 @@ class _Reader:
             book.backsight(
                 _name(words[0]), self.sense * book.angle(words[1]) % math.tau if has_circle else 0.0
             )
+        elif command in ("AZ", "B") and len(words) > 2 + (command == "B"):
+            book.state_azimuth(_name(words[0]), _name(words[1]), self._azimuth(words[2:], command == "B"))
         elif command in ("NEZ", "NE"):
             self._coordinates(command, words)
         elif command == "MOD" and option in ("EL", "ELEV", "LEV") and len(words) == 3:
@@ -152,12 +154,21 @@ class _Reader:
             if str(point) in self.book.survey.points:
                 self.book.delete(str(point))
 
-    def _direction(self, command: str, values: list[str]) -> float:
+    def _azimuth(self, values: list[str], is_bearing: bool) -> float:
+        """Return an azimuth. A bearing is followed by its quadrant: NE, SE, SW or NW, counted from 1."""
         angle = self.book.angle(values[0])
-        if command == "BD":  # a bearing in the quadrant NE, SE, SW or NW
-            quadrants = {"1": angle, "2": math.pi - angle, "3": math.pi + angle, "4": -angle}
-            return quadrants.get(values[1], NAN) % math.tau
-        return {"ZD": angle, "DD": math.pi + angle}.get(command, self.sense * angle) % math.tau
+        if not is_bearing:
+            return angle
+        quadrants = {"1": angle, "2": math.pi - angle, "3": math.pi + angle, "4": -angle}
+        if values[1] not in quadrants:
+            raise Skip("a bearing's quadrant is not 1, 2, 3 or 4")
+        return quadrants[values[1]]
+
+    def _direction(self, command: str, values: list[str]) -> float:
+        if command in ("ZD", "BD"):
+            return self.book.circle_reading(self._azimuth(values, command == "BD"))
+        angle = self.book.angle(values[0])
+        return (math.pi + angle if command == "DD" else self.sense * angle) % math.tau
 
     def _sight(self, command: str, words: list[str]) -> None:
         """Read a sight. VA has a slope distance and a vertical angle, VD a horizontal one and a rise."""

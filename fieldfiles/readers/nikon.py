@@ -18,6 +18,8 @@ _TARGET_HEIGHT_AT = {"SS": 2, "F1": 2, "F2": 2, "CP": 3, "SO": 3}  # the distanc
 _KEYED = ("UP", "MP")
 _COMPUTED = ("CC", "RE", "MC")
 _STATION_FIELDS = 8
+_LATE_TIME = re.compile(r"(?:-?\d+\.?\d*,)+\d\d?:\d\d:\d\d")  # numbers where the time should be
+_SHIFTED = "a comma too many has shifted the record's values"
 _INPUT_HEIGHT = re.compile(r"\bih +(\S+)")
 _CIRCLE_SET = re.compile(r"TI +(?:HOLD|Hz=0|\w+[ .]STA)")
 
@@ -108,6 +110,8 @@ class _Reader:
         try:
             if len(fields) < _STATION_FIELDS - 1:
                 raise Skip("the record is cut short")
+            if any(field[:1].isdecimal() and ":" not in field for field in fields[_STATION_FIELDS:]):
+                raise Skip(_SHIFTED)
             name, height = fields[1] or fields[2], book.length(fields[5])
             if book.is_in_resection and name and name == self.resected:
                 book.end_resection(name, height)
@@ -118,12 +122,14 @@ class _Reader:
             book.lose_station()
             raise
         if len(fields) >= _STATION_FIELDS:
-            book.backsight(fields[3], book.angle(fields[7]))
+            book.backsight(fields[3], book.angle(fields[7]), azimuth=book.angle(fields[6]))
 
     def _sight(self, fields: list[str], first: int) -> None:
         book = self.book
         if len(fields) < first + 4:
             raise Skip("the record is cut short")
+        if _LATE_TIME.match(",".join(fields[first + 4 :])):
+            raise Skip(_SHIFTED)
         target_height, slope = map(book.length, fields[first : first + 2])
         direction, vertical = map(book.angle, fields[first + 2 : first + 4])
         name = fields[1] or (fields[2] if first > 2 else "")

@@ -90,7 +90,8 @@ class _Reader:
             book.store(self.last_stored, *self._coordinates(fields))
         elif kind == "BK":
             self._stand_on(fields.get("OP", ""))
-            book.backsight(fields.get("BP", ""), book.angle(fields.get("BC", "")))
+            circle, azimuth = (book.angle(fields.get(key, "")) for key in ("BC", "BS"))
+            book.backsight(fields.get("BP", ""), circle, azimuth)
         elif kind == "RS":
             self._resection_sight(fields.get("PN", ""), fields)
         elif kind == "GPS":
@@ -195,14 +196,16 @@ class _Reader:
         """Return the clockwise direction from whichever kind of horizontal angle the record has."""
         angle = self.book.angle
         for key, zero, sense in (
-            *(("AR", 0.0, 1), ("AZ", 0.0, 1), ("CR", 0.0, 1), ("AL", 0.0, -1)),
+            *(("AR", 0.0, 1), ("CR", 0.0, 1), ("AL", 0.0, -1)),
             *(("DR", math.pi, 1), ("DL", math.pi, -1)),
         ):
             if key in fields:
                 return (zero + sense * angle(fields[key])) % math.tau
+        if "AZ" in fields:
+            return self.book.circle_reading(angle(fields["AZ"]))
         if bearing := _BEARING.fullmatch(fields.get("BR", "")):
             from_north = angle(bearing[2]) if bearing[1] == "N" else math.pi - angle(bearing[2])
-            return from_north if bearing[3] == "E" else math.tau - from_north
+            return self.book.circle_reading(from_north if bearing[3] == "E" else -from_north)
         return NAN
 
     def _sight(self, target: str, fields: dict[str, str]) -> None:

@@ -141,6 +141,9 @@ class _Reader:
             self._measurement(code, stations, words)
         elif code in ("M", "SS", "BM", "DV", "D", "V", "L"):
             self._observation(code, stations.split(self.separator), words)
+        elif code == "B" and words and stations.count(self.separator) == 1:
+            start, end = stations.split(self.separator)
+            self.book.state_azimuth(start, end, self._angle(words[0]))
         elif code in ("A", "B"):
             raise PassOver("a horizontal angle or a bearing")
         elif re.fullmatch(r"G[0-4]", code):
@@ -246,7 +249,8 @@ class _Reader:
             return False
         if self.has_rises or _DASHED.match(f" {word}"):
             return True
-        return not self.has_dashed_angles and "." in word and number(word) > 20
+        may_be_decimal = self.book.angle_unit == GON or not self.has_dashed_angles
+        return may_be_decimal and "." in word and number(word) > 20
 
     def _measurement(self, code: str, target: str, words: list[str]) -> None:
         """Read a line's direction, distance and vertical, as far as it has them, and then their errors."""
@@ -394,7 +398,13 @@ def _free_ellipsoidal(survey: Survey) -> None:
     ] += []
 
 
+def _has_dashed_angle(line: str) -> bool:
+    """Return whether an observation has an angle such as 90-10-20. Its stations may look like one too."""
+    code, _, values = [*_REMARK.sub("", line).split(None, 2), "", "", ""][:3]
+    return code.upper() not in ("P", "PH") and bool(_DASHED.search(f" {values}"))
+
+
 def read_starnet(lines: list[str], units: Units) -> Survey:
     """Read the stations and observations in the lines of a Star*Net data file."""
-    reader = _Reader(units, any(_DASHED.search(_REMARK.sub("", line)) for line in lines))
+    reader = _Reader(units, any(map(_has_dashed_angle, lines)))
     return reader.book.read(lines, reader.record, last_step=reader.finish)

@@ -265,6 +265,10 @@ def test_jobxml_expands_no_entity():
         ["SS A-Z-B 10.0000 10 60.0000 1.5/1.0"],
         ["BM A-B N10-00-00W 10 300-00-00 1.5/1.0"],
         [".UNITS GONS", "DV A-B 10 66.66667 1.5/1.0"],
+        [".UNITS GONS", "M 1-2-3 10.0 10 100.0 1.5/1.0", "L A-1 0 10", "DV A-B 10 66.66667 1.5/1.0"],
+        ["M 1-2-3 10.0000 10 90.0000", "L A-1 0 10", "DV A-B 10 60.0000 1.5/1.0"],
+        ["P A 45-10-20 70-10-20", "DV A-B 10 60.0000 1.5/1.0"],
+        ["DV A-C 10 90-00-00", ".UNITS GONS", "DV A-B 10 66.66667 1.5/1.0"],
         ["D A-B 10 1.5/1.0", "V A-B 60-00-00 1.5/1.0"],
         [".2D", "D A-B 8.66025", "M A-Z-B 10-00-00 8.66025 4 0.03", ".3D", "V A-B 60-00-00 1.5/1.0"],
         [".DELTA ON", "M A-Z-B 10-00-00 8 5.0 1.5/1.0"],
@@ -345,6 +349,14 @@ def test_nikon_records(records, job):
     assert (by_id(done)["B"], codes(done)) == (about(106), [])
 
 
+@pytest.mark.parametrize(
+    "shifted", ["SS,C,1,5,10,10.0000,60.0000,10:00:00,", "SS,C,1,1.0,10,10.0,60.0,9:00:00"]
+)
+def test_a_nikon_sight_with_a_comma_too_many_gives_no_height(shifted, job):
+    done = job(lines(*NIKON, shifted, NIKON_SHOT))
+    assert (by_id(done), codes(done)) == (about({"A": 100.5, "B": 106}), ["records_skipped"])
+
+
 def test_a_nikon_resection_comes_before_its_station(job):
     resection = ["CO,Start of Resection", "F1,B,1.0,10,0.0,90.0000,10:00:00", "RE,F,,3.0,3.0,105.4,"]
     done = job(
@@ -376,12 +388,33 @@ FBK = ("UNITS FOOT DMS", "UNITS METER DMS", 'NEZ A 0.0 0.0 100.5 "nail"', "STN A
         (["AD VD B 10.0000 8 5.0"], "B"),
         (["AP ON 7", 'AD VA 10.0000 10 50.0000 "x"', "AD VA 10.0000 10 60.0000"], "8"),
         (["AD VA 5 10.0000 10 50.0000", "DEL PTS 4 6", "AD VA 5 10.0000 10 60.0000"], "5"),
+        (["NE C 9.0 9.0", "MOD EL C 100.5", "STN C 1.5", "AD VA B 10.0000 10 60.0000"], "B"),
         (["MOD ELEV A 101.5", "PRISM CONSTANT 0", "PRISM 2.0", "AD VA B 10.0000 10 60.0000"], "B"),
     ],
 )
 def test_fbk_commands(records, point, job):
     done = job(lines(*FBK, *records))
     assert (by_id(done)[point], codes(done)) == (about(106), [])
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        [*ON_A, "BK,OPA,BPZ,BS100.0000,BC20.0000", "SS,OPA,FPB,AR40.0000,ZE90.0000,SD10"],
+        [*ON_A, "SP,PNZ,N 0.0,E 50.0", "BK,OPA,BPZ,BS,BC0.0000", "SS,OPA,FPB,AZ120.0000,ZE90.0000,SD10"],
+        [*ON_A, "SP,PNZ,N 0.0,E 50.0", "BK,OPA,BPZ,BS90.0000,BC0", "SS,OPA,FPB,BRS60.0000E,ZE90.0000,SD10"],
+        [*NIKON[:3], "ST,A,,,,1.5,100.0000,20.0000", "F2,B,1.0,10,220.0000,270.0000,10:00:00"],
+        [*FBK, "AZ A Z 100.0000", "BS Z 20.0000", "AD VA B 40.0000 10 90.0000"],
+        [*FBK, "B Z A 80.0000 4", "BS Z", "AD VA B 20.0000 10 90.0000"],
+        [*FBK, "NE Z 0.0 50.0", "BS Z", "ZD VA B 120.0000 10 90.0000"],
+        ["C A 0 0 100 !!!", "M A-Z-B 20-00-00 10 90-00-00", "B A-Z S80-00-00E !"],
+        ["C A 0 0 100 !!!", "B B-A 300-00-00 !", "DB A", "DM B 7-00-00 10 90-00-00", "DE"],
+    ],
+)
+def test_the_files_azimuths_turn_the_setup(records, job):
+    """B lies 10 m from A, at an azimuth of 120°."""
+    done = job(lines(*records))
+    assert (by_id(done, "easting")["B"], by_id(done, "northing")["B"]) == about((8.6603, -5))
 
 
 def test_a_backsight_without_a_reading_turns_the_setup(job):
@@ -393,6 +426,7 @@ def test_a_backsight_without_a_reading_turns_the_setup(job):
     ("text", "start"),
     [
         (lines(*NIKON, "ST,Z,,,,1.?,0.0,0.0", NIKON_SHOT), "STATION2"),
+        (lines(*NIKON, "ST,Z,,,,1,7,0.0,0.0", NIKON_SHOT), "STATION2"),
         (lines(*NIKON, "S?,Z,,,,1.7,0.0,0.0", NIKON_SHOT), "STATION2"),
         (lines(*NIKON, NIKON_SHOT[:12], NIKON_SHOT), "A"),
         (lines(*FBK, "STN Z 1.?", "AD VA B 1.0 10 60.0"), "STATION2"),
