@@ -54,6 +54,7 @@ _APPLIED = "plumbline/style"
 _RANDOM_IDS = ("key", "id")
 _LEAST_STEPS = {"m": 1e-4, "": 0.05}  # of a class, by its unit
 _ALIKE = 0.1  # the share of the largest error within which errors are alike
+_SHORT_HEADING = 12  # letters; a longer one would push the numbers out of the legend
 _HALO_WIDTH = 6  # millimetres
 _MINOR_SIZE = 1.2  # millimetres
 _SCALE_FOR_ALL_LABELS = 3000
@@ -235,7 +236,9 @@ def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: b
             tests.append(f'"{name}" < {high!r}')
         colour = ramp.color(0.3 + 0.7 * share if grow else share).name()
         size = 1 + 2.5 * share if grow else 1.0
-        label = f"{heading_of(column)} {scale * low:.10g} – {scale * high:.10g} {unit}".strip()
+        span = f"{scale * low:.10g} – {scale * high:.10g} {unit}".strip()
+        heading = heading_of(column)
+        label = f"{heading} {span}" if len(heading) <= _SHORT_HEADING else f"{span}: {heading}"
         rules.append(Rule(label, " AND ".join(tests), colour, size))
     return rules
 
