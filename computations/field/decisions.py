@@ -30,6 +30,7 @@ LEAVE_OUT = Entries(
     "Such as P2>P4;day1.gsi:17;day1.gsi:40-44;BM3. These are all sights or setups from P2 to P4, some lines "
     "of a file, and the height that is given to BM3.",
 )
+_SEPARATORS = re.compile("[,;=]")
 _ARROW = re.compile(r"\s*(?:->|>|→)\s*")
 _LINES = re.compile(r"(?P<file>.*):\s*(?P<first>\d{1,9})(?:\s*-\s*(?P<last>\d{1,9}))?")
 
@@ -141,7 +142,8 @@ class LeftOut:
                 is_meant = ((first <= first_line) & (first_line <= last)) | (
                     (first <= last_line) & (last_line <= last)
                 )
-                is_meant &= (file == lines["file"].strip()) | (not lines["file"].strip())
+                if name := lines["file"].strip():
+                    is_meant &= np.isin(file, [own for own in set(file.tolist()) if _in_entry(own) == name])
             if is_meant.any():
                 self._met.add(entry)
             is_left_out |= is_meant
@@ -175,4 +177,9 @@ def _quoted(entries: Sequence[str]) -> str:
 
 def line_key(file: str, line: int) -> str:
     """Return the entry of LEAVE_OUT for one line of a file."""
-    return f"{file}:{line}"
+    return f"{_in_entry(file)}:{line}"
+
+
+def _in_entry(file: str) -> str:
+    """Return a file's name with _ for each sign that separates entries."""
+    return _SEPARATORS.sub("_", file)

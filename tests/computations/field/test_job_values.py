@@ -450,3 +450,14 @@ def test_unknown_deflections_on_a_mountain_sight_are_told_of_or_carried(solved):
     assert by_id(widened) == by_id(plain)
     added = np.sqrt(by_id(widened, "sd_h")["peak"] ** 2 - by_id(plain, "sd_h")["peak"] ** 2)
     assert added == pytest.approx(5000 * np.radians(7 / 3600), rel=0.01)
+
+
+def test_a_file_with_a_comma_in_its_name_can_have_lines_left_out(tmp_path):
+    path = network(GsiJob(PLACES), {("B", "C"): {"booked": 1.35}}).write(tmp_path / "site 4, day 1.gsi")
+    keys = [
+        row["key"]
+        for row in run("fieldheights", INPUT=[path]).rows("OUTPUT_OBSERVATIONS")
+        if (row["from_id"], row["to_id"]) == ("B", "C")
+    ]
+    done = run("fieldheights", INPUT=[path], LEAVE_OUT=";".join(keys))
+    assert done.result.verdict == "sound" and by_id(done)["C"] == pytest.approx(TRUTH["C"], abs=0.0003)
