@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..computations.epochs.from_field_files import FIELD_FILES
 from ..computations.framework.declaration import Computation, Declaration
 from ..computations.framework.job import Parameter
 from ..computations.framework.parameters import Numeric
@@ -35,7 +36,7 @@ _ARROW_WIDTH = 36
 
 def own_options(declaration: Declaration) -> list[Parameter[Any]]:
     """Return a computation's settings, without those that are chosen under Data or belong to a job."""
-    return [parameter for parameter in declaration.settings if parameter.name not in (*SHARED, *JOB_INPUTS)]
+    return [parameter for parameter in declaration.settings if parameter.name not in (*SHARED, *JOB_INPUTS, FIELD_FILES.name)]
 
 
 def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:

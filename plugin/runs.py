@@ -9,6 +9,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition
 
+from ..computations.epochs.from_field_files import FIELD_JOBS
+from ..computations.epochs.from_tables import LEVELLING, SIGHTS
 from ..computations.framework.declaration import Computation
 from ..computations.framework.job import Amendment
 from ..computations.framework.lengths import LENGTH_UNIT
@@ -23,6 +25,7 @@ from ..tables.model.input_table import InputTable
 from ..tables.records.amendments import with_known_heights, with_use
 from . import imported_layers
 from .background import AlgorithmTask
+from .comparing.surveys import jobs_text
 from .data_box import ROLES
 from .field_job import DECIDED, FIELD_HEIGHTS, Action, FieldJob
 from .options import own_options
@@ -76,6 +79,8 @@ class Run:
         self._remarks: list[Finding] = []
         if computation is FIELD_HEIGHTS:
             self._take_job()
+        elif self._parameters.get(FIELD_JOBS.name):
+            self._take_surveys()
         else:
             self._take_choices_for_layers()
 
@@ -113,6 +118,14 @@ class Run:
         self._parameters |= job.parameters()
         if not job.uses_stations:
             for name in ("STATIONS", *self._computation.choosers["STATIONS"].values()):
+                self._parameters.pop(name, None)
+
+    def _take_surveys(self) -> None:
+        """Compare the chosen surveys with their jobs' decisions, in place of the layers' observations."""
+        stored = self._parameters[FIELD_JOBS.name]
+        self._parameters[FIELD_JOBS.name] = jobs_text(stored, self._workspace.state.jobs)
+        for table in (LEVELLING, SIGHTS):
+            for name in (table.name, *self._computation.choosers[table.name].values()):
                 self._parameters.pop(name, None)
 
     def _take_choices_for_layers(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from dataclasses import replace
 from functools import singledispatch
 from typing import Any
 
@@ -32,18 +33,20 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..geodesy.arrays import Array
-from ..reports.colours import GREY, RAMP
+from ..reports.colours import DIVERGING, GREY, RAMP
 from ..reports.headings import heading_of
 from ..reports.map_styles import (
     ByRule,
     ByValue,
     ByWeight,
+    Diverging,
     Magnified,
     Rose,
     Rule,
     Style,
     class_limits,
     known_points,
+    round_step,
 )
 from ..tables.model.column import Column
 from ..tables.model.columns import ID
@@ -196,6 +199,26 @@ def _by_weight(style: ByWeight, layer: QgsVectorLayer) -> list[Rule]:
 def _magnified(style: Magnified, layer: QgsVectorLayer) -> list[Rule]:
     times = plain(layer.maximumValue(layer.fields().indexOf(style.factor.name))) or 1
     return [Rule(f"× {times:,.0f}", "", style.colour)]
+
+
+@_rules.register
+def _diverging(style: Diverging, layer: QgsVectorLayer) -> list[Rule]:
+    name, significant = style.column.name, f"{style.shown} AND {style.significant}"
+    millimetres = 1000 * layer.customProperty(_LENGTH_UNIT)  # in the layer's unit
+    classes = len(DIVERGING) // 2  # on each side
+    step = round_step(millimetres * np.abs(_sample(layer, name, significant)).max(initial=1e-4) / classes)
+    rules = [replace(rule, filter=f"{style.shown} AND {rule.filter}") for rule in style.beneath]
+    for number, colour in enumerate(DIVERGING, -classes):
+        low, high = number * step, (number + 1) * step
+        tests = [significant]
+        if number > -classes:
+            tests.append(f'"{name}" >= {low / millimetres!r}')
+        if number < classes - 1:
+            tests.append(f'"{name}" < {high / millimetres!r}')
+        words = tr("sank {} – {} mm") if number < 0 else tr("rose {} – {} mm")
+        label = words.format(*(f"{size:.10g}" for size in sorted((abs(low), abs(high)))))
+        rules.append(Rule(label, " AND ".join(tests), colour, 1.5))
+    return rules
 
 
 def _sample(layer: QgsVectorLayer, name: str, condition: str) -> Array:

@@ -8,6 +8,7 @@ PINK = "#cc79a7"
 SKY = "#56b4e9"
 GREY = "#8c8c8c"
 BLACK = "#000000"
+WHITE = "#ffffff"
 EARTH = "#b8a888"
 SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)
 DIVERGING = ("#542788", "#8073ac", "#c2bce0", "#fdc987", "#e08214", "#8f4500")  # from sinking to rising

@@ -2,6 +2,7 @@
 
 Each colour has one meaning in all layers. Red is wrong or blocked, blue is in order, light blue is weak, grey
 is not used, green is recommended, and a black triangle is a known point. The ramp shows a size.
+Violet has sunk, and orange has risen.
 """
 
 from __future__ import annotations
@@ -82,7 +83,21 @@ class Magnified:
     factor: Column
 
 
-Style = Union[ByRule, ByValue, Rose, ByWeight, Magnified]
+@dataclass(frozen=True)
+class Diverging:
+    """A style for a `column` of small lengths with a sign: violet below zero, and orange above it.
+
+    Only the rows that pass the filter `shown` are drawn, and only the `significant` ones in colour. The
+    rules `beneath` draw the others.
+    """
+
+    column: Column
+    shown: str
+    significant: str
+    beneath: tuple[Rule, ...]
+
+
+Style = Union[Diverging, ByRule, ByValue, Rose, ByWeight, Magnified]
 _ROUND_STEPS = (1, 2, 5, 10)
 _WIDE_RANGE = 30  # times the smallest value, from which classes grow by factors
 PLAIN = ByRule((Rule("", "", BLUE),))
@@ -128,6 +143,12 @@ def class_limits(values: Array, classes: int, least_step: float = 1e-6) -> list[
             break
     limits = np.arange(first, max(last, first + 1) + 1) * step
     return _tidy([limits[0], limits[-1]] if high - low < least_step else list(limits))
+
+
+def round_step(least: float) -> float:
+    """Return the smallest of 1, 2 and 5 times a power of ten that is at least so large."""
+    decade = 10 ** np.floor(np.log10(least))
+    return float(next(factor * decade for factor in _ROUND_STEPS if factor * decade >= 0.999 * least))
 
 
 def _tidy(limits: list[float]) -> list[float]:

@@ -55,7 +55,7 @@ FIELD_JOBS = _Jobs(
 )
 
 
-def _jobs_in(text: str) -> list[dict[str, Any]]:
+def jobs_in(text: str) -> list[dict[str, Any]]:
     """Return the entries of FIELD_JOBS with their keys in capitals, or refuse them."""
     try:
         entries = [{key.upper(): value for key, value in entry.items()} for entry in json.loads(text or "[]")]
@@ -70,7 +70,7 @@ def _jobs_in(text: str) -> list[dict[str, Any]]:
 
 def field_surveys(job: Job, references: Sequence[str]) -> list[Survey]:
     """Read an epoch for each field file and each job. The comparison's own settings hold for them too."""
-    entries = [*({INPUT.name: path} for path in job[FIELD_FILES] or ()), *_jobs_in(job[FIELD_JOBS])]
+    entries = [*({INPUT.name: path} for path in job[FIELD_FILES] or ()), *jobs_in(job[FIELD_JOBS])]
     shared = {name: value for name, value in job.given.items() if name in _SETTINGS}
     surveys = []
     for entry, label in zip(entries, _labels(entries)):

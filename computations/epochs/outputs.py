@@ -11,8 +11,8 @@ from ...geodesy.arrays import Array
 from ...geodesy.errors import listing
 from ...geodesy.numbering import number_rows
 from ...geodesy.positions import Positions
-from ...reports.colours import BLUE
-from ...reports.map_styles import PLAIN, ByRule, ByValue, Rule, standing_out
+from ...reports.colours import BLACK, BLUE, GREY, WHITE
+from ...reports.map_styles import PLAIN, ByRule, Diverging, Rule, standing_out
 from ...reports.movements import Histories
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
@@ -57,7 +57,17 @@ OUTPUT = TableOutput(
         *(columns.ID, EPOCH, CHANGE, SD_CHANGE, MOVED, DETECTABLE, ACTION, STEP, SD_STEP, RATE, SD_RATE),
         *(SINCE, PREVIOUS, STABLE, RELATIVE, CHECKED, LATEST, columns.NOTE),
     ),
-    ByValue(CHANGE),
+    Diverging(
+        CHANGE,
+        shown='"latest" = 1',
+        significant='"moved" = 1',
+        beneath=(
+            standing_out("needs action", '"action" = 1'),
+            Rule("no result", '"change" IS NULL', WHITE, 0.6),
+            Rule("not significant", '"moved" = 0 AND coalesce("stable", 0) = 0', GREY),
+            Rule("stable reference", '"stable" = 1', BLACK, 1.6, known=True),
+        ),
+    ),
 )
 
 YEAR = Column("year", "Its time, as a year with a fraction", heading="Year")

@@ -21,6 +21,7 @@ from .of_job import JobDecisions
 
 _OF_NO_DATUM = ("local_heights", "no_fixed_station", "free_network", "datum_set_to_zero")
 _MOST_NAMED = 4
+_ANSWERS = ("local_heights", "marks_moved", "no_mark_moved")  # findings that are shown though all is well
 _MOST_RIVALS = 30  # in a menu
 
 
@@ -46,9 +47,9 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
         diagnoses += [of_pair(task, row, decisions) for row in closing]
     serious = [finding for finding in finished.findings if finding.severity is not Severity.INFO]
     serious.sort(key=lambda finding: finding.severity is not Severity.ERROR)
-    is_local = [finding for finding in finished.findings if finding.code == "local_heights"]
+    answers = [finding for finding in finished.findings if finding.code in _ANSWERS]
     return diagnoses or list(
-        dict.fromkeys(_of_finding(finding, finished) for finding in (*serious, *is_local))
+        dict.fromkeys(_of_finding(finding, finished) for finding in (*serious, *answers))
     )
 
 

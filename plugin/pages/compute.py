@@ -20,6 +20,9 @@ from ...processing_provider.compat import tr
 from ...reports.colours import RED
 from .. import imported_layers, widgets
 from ..background import AlgorithmTask
+from ..comparing.dialog import CompareDialog
+from ..comparing.result import lasting_marks
+from ..comparing.surveys import COMPARE
 from ..deciding.decisions import Decisions, KnownRow, Step
 from ..deciding.diagnoses import Diagnosis, diagnoses_of, of_pair
 from ..deciding.job_row import JobRow
@@ -81,6 +84,8 @@ class ComputePage(Page):
         self.taken = TakenList()
         self.result = ResultView(workspace)
         self.buttons = ResultButtons(workspace, self.result, watcher)
+        self.compare_action = self.buttons.menu.addAction(tr("Compare with an earlier survey…"))
+        self.surveys_button = QPushButton(tr("Surveys and references…"))
         self.take_back_action = self.buttons.menu.addAction(tr("Take back all decisions"))
         self.type_action = self.buttons.menu.addAction(tr("Type decisions…"))
         self.convert_action = self.buttons.menu.addAction(tr("Go on from the field files of these layers"))
@@ -96,6 +101,7 @@ class ComputePage(Page):
     def _lay_out(self) -> None:
         self.box.addWidget(self.computation)
         self.box.addWidget(self.job_row)
+        self.box.addWidget(self.surveys_button)
         self.box.addWidget(self.options)
         self.box.addLayout(widgets.side_by_side(self.options_button, self.run_button))
         self.box.addWidget(self.verdict_box)
@@ -123,6 +129,8 @@ class ComputePage(Page):
         on(self.buttons.ticks_written, self.workspace.state_changed.emit)
         on(self.buttons.ticks_written, self._show_decisions)
         on(self.take_back_action.triggered, self._take_all_back)
+        on(self.compare_action.triggered, self._compare)
+        on(self.surveys_button.clicked, self._compare)
         on(self.type_action.triggered, self._type_decisions)
         on(
             self.convert_action.triggered,
@@ -157,6 +165,7 @@ class ComputePage(Page):
         self.computation.setToolTip(self.chosen.paragraphs[0])
         self.options.offer(self.chosen, self.workspace.state.options_of(self.chosen.id))
         self.job_row.refresh()
+        self.surveys_button.setVisible(self.chosen is COMPARE)
         self.job_row.setVisible(self.chosen is FIELD_HEIGHTS)
         self._choice_changed()
         self._show_decisions()
@@ -199,6 +208,18 @@ class ComputePage(Page):
             self.verdict_box.show_text(text)
         else:
             self.run()
+
+    def _compare(self) -> None:
+        """Ask for the earlier surveys and the references, and compare them with the chosen job."""
+        state = self.workspace.state
+        options = state.options_of(COMPARE.id)
+        dialog = CompareDialog(self, state.jobs, lasting_marks(self.task), options)
+        if dialog.exec():
+            state.set_options(COMPARE.id, options | dialog.values())
+            widgets.set_value(self.computation, COMPARE.id)
+            self._offer_options()
+            self.run()
+        dialog.deleteLater()
 
     # Decisions
 
@@ -358,6 +379,8 @@ class ComputePage(Page):
         try:
             if task is not None:
                 self.result.show_on_map(package_for(self.workspace.state, finished.job))
+                if self.chosen is COMPARE:
+                    self.result.let_marks_be_clicked()
         finally:
             self.workspace.state_changed.emit()
             if changes != self._changes:  # while it ran

@@ -13,6 +13,7 @@ from qgis.core import QgsFeatureRequest
 from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QSplitter, QTableView, QTabWidget, QVBoxLayout, QWidget
 
+from ...computations.epochs.outputs import OUTPUT as MOVEMENTS
 from ...computations.field.outputs import LEFT_OUT
 from ...geodesy.arrays import Array, groups
 from ...processing_provider.compat import tr
@@ -23,6 +24,7 @@ from ...tables.model.findings import Finding, Severity
 from .. import widgets
 from ..background import AlgorithmTask
 from ..chart_view import ChartView
+from ..comparing.result import MarkChart, mark_chart
 from ..data_box import id_text
 from ..workspace import Workspace
 from .charts import row_charts
@@ -70,7 +72,7 @@ class ResultView(QWidget):
         self.selected = _NO_ROWS
         self._task: AlgorithmTask | None = None
         self._wanted: str | None = None
-        self._charts: list[RowChart | Picture] = []
+        self._charts: list[RowChart | MarkChart | Picture] = []
         self._is_selecting = False
         self._lay_out()
         workspace.on(self.output.activated, self._show_output)
@@ -158,6 +160,12 @@ class ResultView(QWidget):
             remark = Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch")
             self._list_findings([*self.findings.findings, remark], True)
 
+    def let_marks_be_clicked(self) -> None:
+        """Have a click on the map select a mark of a comparison, which shows its chart."""
+        if (layer := self.layers.layer(MOVEMENTS.name)) is not None:
+            self._workspace.iface.setActiveLayer(layer)
+            self._workspace.iface.actionSelect().trigger()
+
     def _keep_output(self) -> None:
         self._wanted = self.output.currentData()
 
@@ -182,7 +190,9 @@ class ResultView(QWidget):
         pictures = [
             picture for picture in self._task.result.report.pictures if picture.height <= _TALLEST_PICTURE
         ]
-        charts_of_rows = row_charts(shown)
+        charts_of_rows: Sequence[RowChart | MarkChart] = (
+            [mark_chart(self._task)] if shown.output is MOVEMENTS else row_charts(shown)
+        )
         self._charts = [*charts_of_rows, *pictures]
         self.charts.clear()
         self.charts.addItems(
@@ -201,12 +211,12 @@ class ResultView(QWidget):
             arrow = 14 * (place == table.place_of_test)
             self.view.setColumnWidth(place, max(self.view.sizeHintForColumn(place) + 3, heading + 12 + arrow))
 
-    def _chart(self) -> RowChart | Picture | None:
+    def _chart(self) -> RowChart | MarkChart | Picture | None:
         return self._charts[self.charts.currentIndex()] if self.charts.count() else None
 
     def _show_chart(self) -> None:
         chart = self._chart()
-        if isinstance(chart, RowChart):
+        if isinstance(chart, (RowChart, MarkChart)):
             self.chart.show_chart(partial(chart.draw, self.selected))
         else:
             self.chart.show_chart(None if chart is None else chart.draw)
@@ -235,6 +245,8 @@ class ResultView(QWidget):
             if source is not self._workspace.data:
                 self._select_stations(set(self.shown.stations[rows].ravel().tolist()))
         self._show_chart()
+        if len(rows) and self.shown.output is MOVEMENTS:
+            self.tabs.setCurrentIndex(0)
         if len(rows) == 1:
             self.row_chosen.emit(self.shown, int(rows[0]))
 

@@ -7,7 +7,7 @@ from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, 
 from qgis.gui import QgsMapCanvas, QgsMessageBar
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, Qt
-from qgis.PyQt.QtWidgets import QMainWindow
+from qgis.PyQt.QtWidgets import QAction, QMainWindow
 
 from builders import NORTH, UTM, WEST, write_dem
 from plumbline.geodesy.positions import WGS84, transform
@@ -50,6 +50,9 @@ class Window:
 
     def setActiveLayer(self, layer):
         pass
+
+    def actionSelect(self):
+        return QAction(self._main)
 
     def choose(self, role, layer):
         self.workspace.data.choose(role, QgsProject.instance().addMapLayer(layer))

@@ -23,10 +23,11 @@ from desktop import (
     xdotool,
 )
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer
-from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDropEvent
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QScrollArea
 from scenarios import load_example, open_the_panel
+from station_files import GsiJob
 
 ROOT = Path(__file__).resolve().parent.parent.parent
 OK = QDialogButtonBox.StandardButton.Ok
@@ -301,3 +302,32 @@ def a_job_in_german():
     yield from mend("Weglassen")
     yield from screenshot("german_sound")
     fits()
+
+
+def a_job_is_compared_and_a_click_shows_a_marks_chart():
+    project.clear()
+    page = dock().compute
+    places = {"R1": (0, 0, 100), "R2": (120, 10, 104), "R3": (60, 90, 97), "S": (70, 20, 101), "T": (20, 70, 99)}
+    for year, sinking in ((2023, 0), (2024, 0.02)):
+        job = GsiJob(places | {"M1": (40, 40, 102 - sinking), "M2": (90, 60, 99)}, noise=1, seed=year)
+        for setup in "ST":
+            job.setup(setup, instrument=0, height=places[setup][2])
+            job.rounds(["R1", "R2", "R3", "M1", "M2"], 2, prism=0)
+        yield from drop(job.write(FOLDER / f"dam_{year}-05-02.gsi"))
+    QTimer.singleShot(0, page.compare_action.trigger)
+    dialog = yield from modal()
+    references = [dialog.references.findItems(f"R{number}", Qt.MatchFlag.MatchExactly)[0] for number in "123"]
+    for item in (dialog.surveys.item(0, 0), *references):
+        item.setCheckState(Qt.CheckState.Checked)
+    yield from screenshot("compare", dialog)
+    yield from click(dialog.buttons.button(OK))
+    yield from until(lambda: "Movements" in result_layers())
+    yield from screenshot("compared")
+    fits()
+    assert verdict().startswith("Sound") and "1 of 5 marks moved: 'M1'" in sentence() and not messages()
+    (mark,) = result_layers()["Movements"].getFeatures("id = 'M2'")
+    pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())
+    yield from click(canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())))
+    assert list(page.result.shown.stations[page.result.selected, 0]) == ["M2"] and page.result.chart.isVisible()
+    yield from screenshot("mark_clicked")
+    iface.actionPan().trigger()

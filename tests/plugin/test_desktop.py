@@ -109,6 +109,7 @@ SESSIONS = {
             "real_jobs_come_to_a_sound_result_or_a_next_step",
             "tauern_benchmarks_into_a_geopackage",
             "the_hohe_wand_quadrangle",
+            "a_job_is_compared_and_a_click_shows_a_marks_chart",
         ),
         screen="1366x768",
     ),

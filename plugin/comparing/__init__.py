@@ -1,0 +1,1 @@
+"""Compares a job of field files with earlier surveys."""

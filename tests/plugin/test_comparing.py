@@ -1,0 +1,115 @@
+"""A job is compared with an earlier survey in the panel, and the map and the chart show what has moved."""
+
+import level_files
+import numpy as np
+import pytest
+from qgis.core import QgsRenderContext
+from qgis.PyQt.QtCore import Qt
+
+from builders import EXAMPLES, read_csv
+from monitoring import Site
+from plumbline.plugin import widgets
+from plumbline.plugin.comparing.dialog import DATE, NAME, CompareDialog
+from plumbline.plugin.field_job import Action, Taken
+from plumbline.processing_provider.styles import apply_style
+from plumbline.reports.colours import DIVERGING, GREY
+from plumbline.computations.epochs.outputs import OUTPUT
+from support import run, table
+
+
+def survey(path, sinking=0.0, called="M1"):
+    marks = [("R1", 100), ("M1", 101 - sinking), ("M2", 100.7), ("R2", 100.4)]
+    path.write_text(level_files.gsi(marks, [(called if name == "M1" else name, h) for name, h in marks[::-1]]))
+    return path
+
+
+def compare(window, monkeypatch, fill_in):
+    def answer(dialog):
+        fill_in(dialog)
+        dialog.accept()
+        return dialog.result()
+
+    monkeypatch.setattr(CompareDialog, "exec", answer)
+    window.page.compare_action.trigger()
+    window.settle()
+
+
+def symbols(layer):
+    """The colours that each drawn mark has."""
+    context, renderer = QgsRenderContext(), layer.renderer()
+    renderer.startRender(context, layer.fields())
+    drawn = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        if own := renderer.symbolsForFeature(feature, context):
+            drawn.append((feature["id"], [symbol.color().name() for symbol in own]))
+    renderer.stopRender(context)
+    assert len(drawn) == len(dict(drawn))
+    return dict(drawn)
+
+
+def test_a_job_is_compared_with_a_saved_job_and_with_field_files(window, tmp_path, monkeypatch):
+    page = window.page
+    for path in (survey(tmp_path / "b.gsi", 0.004, "X"), survey(tmp_path / "c.gsi", 0.008)):
+        window.dock.open_files([path])
+        window.settle()
+    present, saved = window.workspace.state.jobs
+    present.known["R1"] = 100.0
+    saved.decisions.append(Taken(Action.SAME, "X=M1", "X"))
+
+    def fill_in(dialog):
+        dialog.accept()
+        assert not dialog.result() and "two surveys" in dialog.problem.text()
+        dialog.surveys.item(0, NAME).setCheckState(Qt.CheckState.Checked)
+        dialog.add_files([survey(tmp_path / "a.gsi")])
+        for row, year in enumerate((2020, 2022, 2024)):
+            dialog.surveys.item(row, DATE).setText(f"1.1.{year}")
+        dialog.references.findItems("R2", Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
+
+    compare(window, monkeypatch, fill_in)
+    assert window.verdict.startswith("Sound: tied to R1, R2") and not window.said()
+    assert "'M1' -8.0 mm" in page.verdict_box.sentence.text()
+    assert window.heights("change") == pytest.approx({"R1": 0, "M1": -0.008, "M2": 0, "R2": 0}, abs=1e-6)
+    assert window.heights("rate")["M1"] == pytest.approx(-2, abs=0.01)
+    assert "X" not in page.result.shown.stations
+
+    from matplotlib.figure import Figure
+
+    charts = []
+    monkeypatch.setattr(page.result.chart, "show_chart", charts.append)
+    layer = page.result.layers.layer("OUTPUT")
+    for mark, expected in (("M2", [0, 0, 0]), ("M1", [0, -4, -8])):
+        layer.selectByExpression(f"id = '{mark}' AND latest = 1")
+        figure = Figure()
+        charts[-1](figure)
+        assert figure.axes[0].lines[0].get_ydata() == pytest.approx(expected, abs=0.01)
+
+
+def test_layers_with_epochs_are_compared_too(window):
+    window.choose("LEVELLING", table(read_csv(EXAMPLES / "aarhus/levelling.csv")))
+    widgets.set_value(window.page.computation, "compareepochs")
+    window.page.options.editors["REFERENCE"].widget.setText("K-63-09141")
+    window.page.run()
+    window.settle()
+    assert window.heights("change")["K-63-09338"] == pytest.approx(-0.00172, abs=3e-5)
+    assert window.page.result.layers.is_sketch and not window.said()
+
+
+def test_the_map_shows_each_marks_last_change_on_a_diverging_scale():
+    site = Site(np.random.default_rng(7))
+    movement = np.zeros((3, 20))
+    movement[1:, site.others[:3]] = [[-0.01, 0, 0.01], [-0.028, 0.006, 0]]
+
+    def layer_of(columns):
+        cells = (np.asarray(values).tolist() for values in columns.values())
+        return table([dict(zip(columns, row)) for row in zip(*cells)])
+
+    tables = {"LEVELLING": layer_of(site.levelling(movement, noise=0)), "STATIONS": layer_of(site.stations())}
+    done = run("compareepochs", **tables, REFERENCE=site.reference_text, LIMIT=20)
+    layer = done.layer()
+    apply_style(OUTPUT.style, layer)
+    drawn = symbols(layer)
+    sunk, risen, returned = (drawn[name] for name in site.ids[site.others[:3]])
+    assert len(drawn) == 20 and len(sunk) == 2  # it also needs action
+    assert (sunk[-1], risen, returned) == (DIVERGING[0], [DIVERGING[3]], [GREY])
+    assert drawn[site.ids[site.references[0]]] == ["#000000"]
