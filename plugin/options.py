@@ -36,7 +36,11 @@ _ARROW_WIDTH = 36
 
 def own_options(declaration: Declaration) -> list[Parameter[Any]]:
     """Return a computation's settings, without those that are chosen under Data or belong to a job."""
-    return [parameter for parameter in declaration.settings if parameter.name not in (*SHARED, *JOB_INPUTS, FIELD_FILES.name)]
+    return [
+        parameter
+        for parameter in declaration.settings
+        if parameter.name not in (*SHARED, *JOB_INPUTS, FIELD_FILES.name)
+    ]
 
 
 def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:

@@ -206,10 +206,13 @@ def _diverging(style: Diverging, layer: QgsVectorLayer) -> list[Rule]:
     name, significant = style.column.name, f"{style.shown} AND {style.significant}"
     millimetres = 1000 * layer.customProperty(_LENGTH_UNIT)  # in the layer's unit
     classes = len(DIVERGING) // 2  # on each side
-    step = round_step(millimetres * np.abs(_sample(layer, name, significant)).max(initial=1e-4) / classes)
+    changes = millimetres * _sample(layer, name, significant)
+    step = round_step(np.abs(changes).max(initial=0.1) / classes)
     rules = [replace(rule, filter=f"{style.shown} AND {rule.filter}") for rule in style.beneath]
     for number, colour in enumerate(DIVERGING, -classes):
         low, high = number * step, (number + 1) * step
+        if not (np.sign(changes) == np.sign(low + high)).any():  # the legend lacks a side without marks
+            continue
         tests = [significant]
         if number > -classes:
             tests.append(f'"{name}" >= {low / millimetres!r}')

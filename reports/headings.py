@@ -225,7 +225,22 @@ WORDS = {
     "geoid": "geoid",
 }
 _OF_CODES = frozenset({"role", "datum", "placed", "kind", "source", "reason", "cause"})
-_OF_FLAGS = frozenset({"moved", "action", "stable", "latest", "checked", "outlier", "suspect", "used", "held", "passed", "visible", "separable"})
+_OF_FLAGS = frozenset(
+    {
+        "moved",
+        "action",
+        "stable",
+        "latest",
+        "checked",
+        "outlier",
+        "suspect",
+        "used",
+        "held",
+        "passed",
+        "visible",
+        "separable",
+    }
+)
 
 
 def untranslated(column: Column) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,7 +21,8 @@ from .site_map import Site
 MARKS_TO_A_PICTURE = 12
 _ACROSS = 3
 _BAND = 1.96  # errors on either side, for 95%
-_MOST_NAMED_EPOCHS = 6
+_MOST_NAMED_EPOCHS = 4
+_LONGEST_EPOCH = 12  # letters
 _MOST_TOGETHER = 5
 _MANY = 300
 _INK = "#222222"
@@ -67,6 +70,13 @@ def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, f
 def grid_height(names: Array) -> float:
     """Return the height in inches of a picture with the charts of these marks."""
     return 0.3 + 1.6 * math.ceil(len(names) / _ACROSS)
+
+
+def _shortened(labels: list[str]) -> list[str]:
+    """Return the names of epochs without the words that start them all, and cut to fit an axis."""
+    shared = re.match(r"(?:.*[_ ])?", os.path.commonprefix(labels))
+    own = [label[shared.end() if shared else 0 :] for label in labels]
+    return [label if len(label) <= _LONGEST_EPOCH else f"{label[: _LONGEST_EPOCH - 1]}…" for label in own]
 
 
 @dataclass(frozen=True)
@@ -147,4 +157,4 @@ class Histories:
             if times[epoch] - times[named[-1]] >= np.ptp(times) / (most_named - 0.5):
                 named.append(epoch)
         axes.set_xticks(times[named])
-        axes.set_xticklabels([str(label)[-12:] for label in self.labels[named]], fontsize=8)
+        axes.set_xticklabels(_shortened(self.labels[named].tolist()), fontsize=8)

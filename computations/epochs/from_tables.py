@@ -89,7 +89,9 @@ def _rows_by_epoch(table: InputTable) -> dict[str, Array]:
 
 def _day_of(tables: Sequence[InputTable]) -> np.datetime64:
     """Return the middle one of the dates in an epoch's rows, or NaT."""
-    days = [table.times(column) for table in tables for column in (DATE, columns.TIME)]
+    days = [table.times(column, strict=column is DATE) for table in tables for column in (DATE, columns.TIME)]
+    for table in tables:
+        table.record(columns.TIME)
     known = np.sort(np.concatenate(days))
     known = known[~np.isnat(known) & (known.astype("datetime64[D]") != _UNDATED)]
     return known[len(known) // 2] if len(known) else NO_DAY

@@ -171,6 +171,8 @@ def _epochs(report: Report, epochs: Rows) -> None:
 def _charts(histories: Histories, names: Array, report: Report) -> None:
     """Add a chart of each of these marks, several to a picture."""
     report.text("The band holds the true change with a probability of 95%. A filled point is significant.")
+    if np.isfinite(histories.limit):
+        report.text("The dashed line is the limit for action.")
     charted = names[:_MOST_CHARTED]
     for first in range(0, len(charted), pictures.MARKS_TO_A_PICTURE):
         own = charted[first : first + pictures.MARKS_TO_A_PICTURE]

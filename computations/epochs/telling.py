@@ -19,6 +19,7 @@ from .surveys import Observed
 
 _REFERENCES = "The references"
 _MARKS = "The marks"
+_RESULT = "The result"
 _MUCH_BETTER = 0.7  # of the given errors, from which smaller ones are worth stating
 _LEAST_DOF = 10  # that show it
 
@@ -139,9 +140,9 @@ def _tell_of_movements(comparison: Comparison, findings: Findings) -> None:
     moved = comparison.at_latest(movements.moved)
     compared = counted(np.isfinite(change).sum(), "mark")
     if moved.any():
-        findings.info(_MARKS, f"{moved.sum()} of {compared} moved: {with_sizes(moved)}", code="marks_moved")
+        findings.info(_RESULT, f"{moved.sum()} of {compared} moved: {with_sizes(moved)}", code="marks_moved")
     else:
-        findings.info(_MARKS, f"none of {compared} moved beyond its error", code="no_mark_moved")
+        findings.info(_RESULT, f"none of {compared} moved beyond its error", code="no_mark_moved")
     if (unchecked := moved & (comparison.at_latest(comparison.checked) == 0)).any():
         text = f"no second route checks {comparison.named(unchecked)}, so a blunder would look the same"
         findings.warn(_MARKS, text, "Measure them again before you act.", code="movement_unchecked")

@@ -16,6 +16,7 @@ from scipy import special
 from ..arrays import Array
 
 LEAST_SD = 1e-6  # metres, so that heights without an error can be compared
+_USUAL_SPREAD = 3  # times the median error, up to which references count alike
 _MOST_STARTS = 8
 _EQUAL_COST = 3  # decimals
 
@@ -32,6 +33,18 @@ class Congruence:
     rivals: tuple[Array, ...]
     sd_test: Array
     fits: bool
+
+    @property
+    def share(self) -> Array:
+        """Each mark's share in the mean of the stable ones.
+
+        They count alike, except one that is measured far worse than most, as through a faulty line.
+        """
+        if self.stable.sum() == 1:
+            return self.stable.astype(float)
+        usual = _USUAL_SPREAD * np.median(self.sd_test[self.stable])
+        weight = self.stable * np.minimum(usual / self.sd_test, 1) ** 2
+        return weight / weight.sum()
 
 
 @dataclass(frozen=True)

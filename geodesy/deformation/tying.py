@@ -107,7 +107,7 @@ class TiedEpochs:
         covariance = np.sum([levers[number].T @ products[number] for number in levers], axis=0)
         congruence = find_stable(change, covariance, self._critical)
 
-        share = congruence.stable / congruence.stable.sum()
+        share = congruence.share
         self.height[epoch, marks] = height[marks] - share @ change
         self.tie[epoch, marks] = len(self.ties)
         of_shift = {number: lever @ share for number, lever in levers.items()}

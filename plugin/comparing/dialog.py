@@ -80,7 +80,9 @@ class CompareDialog(QDialog):
             widgets.text_label(tr("Tick the surveys. The earliest is at the top, unless all have dates.")),
             self.surveys,
             self.add_button,
-            widgets.text_label(tr("Tick the reference marks, which should not move. Three or more are best.")),
+            widgets.text_label(
+                tr("Tick the reference marks, which should not move. Three or more are best.")
+            ),
             self.references,
         ):
             layout.addWidget(part)
@@ -90,7 +92,7 @@ class CompareDialog(QDialog):
         self.resize(520, 480)
 
     def _list_surveys(self, jobs: Sequence[FieldJob], chosen: Sequence[ChosenSurvey]) -> None:
-        """List the saved jobs, then the surveys of the last comparison, and then the present one if it is new."""
+        """List the saved jobs, the surveys of the last comparison, and the present one if it is new."""
         compared = [set(survey.files) for survey in chosen]
         others = [job for job in reversed(jobs) if set(job.files) not in compared]
         present = [job for job in others if job is jobs[0]]

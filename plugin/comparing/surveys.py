@@ -32,7 +32,8 @@ def chosen_surveys(options: Mapping[str, Any]) -> list[ChosenSurvey]:
     """Return the surveys among the comparison's options, the earliest first."""
     entries = jobs_in(options.get(FIELD_JOBS.name) or "")
     return [
-        ChosenSurvey(INPUT.check(entry.get(INPUT.name, "")), str(entry.get(DATE_KEY, ""))) for entry in entries
+        ChosenSurvey(INPUT.check(entry.get(INPUT.name, "")), str(entry.get(DATE_KEY, "")))
+        for entry in entries
     ]
 
 

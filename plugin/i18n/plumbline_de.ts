@@ -56,7 +56,7 @@
   </message>
   <message>
    <source>A mark that has sunk or risen by this much needs action.</source>
-   <translation type="unfinished" />
+   <translation>Bei einem Punkt, der sich so weit gesenkt oder gehoben hat, besteht Handlungsbedarf.</translation>
   </message>
   <message>
    <source>A misclosure may be this times the root of the length in km. Empty: that of the order.</source>
@@ -129,6 +129,10 @@
   <message>
    <source>Add files…</source>
    <translation>Dateien hinzufügen…</translation>
+  </message>
+  <message>
+   <source>Add the field files of an earlier survey…</source>
+   <translation>Felddateien einer früheren Messung hinzufügen…</translation>
   </message>
   <message>
    <source>Added in turn</source>
@@ -392,15 +396,15 @@
   </message>
   <message>
    <source>Change</source>
-   <translation type="unfinished" />
+   <translation>Änderung</translation>
   </message>
   <message>
    <source>Change [mm]</source>
-   <translation type="unfinished" />
+   <translation>Änderung [mm]</translation>
   </message>
   <message>
    <source>Change of height over time</source>
-   <translation type="unfinished" />
+   <translation>Höhenänderung im Lauf der Zeit</translation>
   </message>
   <message>
    <source>Chart</source>
@@ -588,7 +592,15 @@
   </message>
   <message>
    <source>Compare epochs</source>
-   <translation type="unfinished" />
+   <translation>Epochen vergleichen</translation>
+  </message>
+  <message>
+   <source>Compare with an earlier survey</source>
+   <translation>Mit einer früheren Messung vergleichen</translation>
+  </message>
+  <message>
+   <source>Compare with an earlier survey…</source>
+   <translation>Mit einer früheren Messung vergleichen…</translation>
   </message>
   <message>
    <source>Comparing with the layer…</source>
@@ -671,6 +683,10 @@
    <translation>Daten</translation>
   </message>
   <message>
+   <source>Date, such as 2024-05-02</source>
+   <translation>Datum, etwa 2.5.2024</translation>
+  </message>
+  <message>
    <source>Datum</source>
    <translation>Lagerung</translation>
   </message>
@@ -724,7 +740,7 @@
   </message>
   <message>
    <source>Degrees of freedom</source>
-   <translation type="unfinished" />
+   <translation>Freiheitsgrade</translation>
   </message>
   <message>
    <source>Degrees, minutes and seconds</source>
@@ -740,11 +756,11 @@
   </message>
   <message>
    <source>Detectable</source>
-   <translation type="unfinished" />
+   <translation>Nachweisbar</translation>
   </message>
   <message>
    <source>Did not hold</source>
-   <translation type="unfinished" />
+   <translation>Nicht stabil</translation>
   </message>
   <message>
    <source>Difference</source>
@@ -892,15 +908,15 @@
   </message>
   <message>
    <source>Epoch</source>
-   <translation type="unfinished" />
+   <translation>Epoche</translation>
   </message>
   <message>
    <source>Epochs</source>
-   <translation type="unfinished" />
+   <translation>Epochen</translation>
   </message>
   <message>
    <source>Epochs that survive only as heights with errors. Merged results of Plumbline serve as they are.</source>
-   <translation type="unfinished" />
+   <translation>Epochen, von denen nur Höhen mit Fehlern erhalten sind. Zusammengeführte Ergebnisse von Plumbline eignen sich unverändert.</translation>
   </message>
   <message>
    <source>Equal</source>
@@ -1060,7 +1076,7 @@
   </message>
   <message>
    <source>Error of the rate</source>
-   <translation type="unfinished" />
+   <translation>Fehler der Rate</translation>
   </message>
   <message>
    <source>Error of the refraction angle</source>
@@ -1076,7 +1092,7 @@
   </message>
   <message>
    <source>Error of the step</source>
-   <translation type="unfinished" />
+   <translation>Fehler des Schritts</translation>
   </message>
   <message>
    <source>Error of the target's height</source>
@@ -1164,7 +1180,7 @@
   </message>
   <message>
    <source>Factor on the errors</source>
-   <translation type="unfinished" />
+   <translation>Faktor der Fehler</translation>
   </message>
   <message>
    <source>Feet</source>
@@ -1180,7 +1196,7 @@
   </message>
   <message>
    <source>Field files, one for each epoch</source>
-   <translation type="unfinished" />
+   <translation>Felddateien, eine je Epoche</translation>
   </message>
   <message>
    <source>File</source>
@@ -1252,7 +1268,7 @@
   </message>
   <message>
    <source>For epochs with decisions of their own: a JSON list of the parameters of fieldheights, such as [{"EPOCH": "May", "DATE": "2024-05-02", "INPUT": "may.gsi", "LEAVE_OUT": "P2&gt;P4"}].</source>
-   <translation type="unfinished" />
+   <translation>Für Epochen mit eigenen Entscheidungen: eine JSON-Liste der Parameter von fieldheights, etwa [{"EPOCH": "Mai", "DATE": "2024-05-02", "INPUT": "mai.gsi", "LEAVE_OUT": "P2&gt;P4"}].</translation>
   </message>
   <message>
    <source>For missing heights, and to find more clear sights for the target error.</source>
@@ -1580,7 +1596,7 @@
   </message>
   <message>
    <source>Heights of epochs</source>
-   <translation type="unfinished" />
+   <translation>Höhen von Epochen</translation>
   </message>
   <message>
    <source>Held</source>
@@ -1764,7 +1780,7 @@
   </message>
   <message>
    <source>Jobs of field files</source>
-   <translation type="unfinished" />
+   <translation>Aufträge aus Felddateien</translation>
   </message>
   <message>
    <source>Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then above sea level.</source>
@@ -1820,7 +1836,7 @@
   </message>
   <message>
    <source>Last step</source>
-   <translation type="unfinished" />
+   <translation>Letzter Schritt</translation>
   </message>
   <message>
    <source>Lasting refraction</source>
@@ -1832,7 +1848,7 @@
   </message>
   <message>
    <source>Latest</source>
-   <translation type="unfinished" />
+   <translation>Neueste</translation>
   </message>
   <message>
    <source>Layer '{}' cannot be edited. Check that its file may be written.</source>
@@ -1976,7 +1992,7 @@
   </message>
   <message>
    <source>Limit for action [mm]</source>
-   <translation type="unfinished" />
+   <translation>Eingriffswert [mm]</translation>
   </message>
   <message>
    <source>Line</source>
@@ -2060,7 +2076,7 @@
   </message>
   <message>
    <source>Marks</source>
-   <translation type="unfinished" />
+   <translation>Punkte</translation>
   </message>
   <message>
    <source>Mast [m]</source>
@@ -2164,7 +2180,7 @@
   </message>
   <message>
    <source>Monitoring</source>
-   <translation type="unfinished" />
+   <translation>Überwachung</translation>
   </message>
   <message>
    <source>More</source>
@@ -2184,7 +2200,7 @@
   </message>
   <message>
    <source>Moved</source>
-   <translation type="unfinished" />
+   <translation>Bewegt</translation>
   </message>
   <message>
    <source>Moved by</source>
@@ -2192,7 +2208,7 @@
   </message>
   <message>
    <source>Movements</source>
-   <translation type="unfinished" />
+   <translation>Bewegungen</translation>
   </message>
   <message>
    <source>Moves a roughly located station to the nearest ground of its height within this distance. 0: off.</source>
@@ -2224,7 +2240,7 @@
   </message>
   <message>
    <source>Needs action</source>
-   <translation type="unfinished" />
+   <translation>Handlungsbedarf</translation>
   </message>
   <message>
    <source>Negative when it cools upward.</source>
@@ -2340,7 +2356,7 @@
   </message>
   <message>
    <source>Observations of the epochs</source>
-   <translation type="unfinished" />
+   <translation>Beobachtungen der Epochen</translation>
   </message>
   <message>
    <source>Observations to leave out</source>
@@ -2528,7 +2544,7 @@
   </message>
   <message>
    <source>Parts</source>
-   <translation type="unfinished" />
+   <translation>Teile</translation>
   </message>
   <message>
    <source>Passed</source>
@@ -2656,7 +2672,7 @@
   </message>
   <message>
    <source>Previous epoch</source>
-   <translation type="unfinished" />
+   <translation>Vorige Epoche</translation>
   </message>
   <message>
    <source>Prior error of k</source>
@@ -2720,7 +2736,7 @@
   </message>
   <message>
    <source>Rate</source>
-   <translation type="unfinished" />
+   <translation>Rate</translation>
   </message>
   <message>
    <source>Ray</source>
@@ -2768,7 +2784,7 @@
   </message>
   <message>
    <source>Reference marks</source>
-   <translation type="unfinished" />
+   <translation>Stützpunkte</translation>
   </message>
   <message>
    <source>Reference refractive index</source>
@@ -2820,7 +2836,7 @@
   </message>
   <message>
    <source>Relative to</source>
-   <translation type="unfinished" />
+   <translation>Bezogen auf</translation>
   </message>
   <message>
    <source>Release this height</source>
@@ -2860,7 +2876,7 @@
   </message>
   <message>
    <source>Residuals over errors</source>
-   <translation type="unfinished" />
+   <translation>Verbesserungen durch Fehler</translation>
   </message>
   <message>
    <source>Results</source>
@@ -2892,11 +2908,11 @@
   </message>
   <message>
    <source>Risk of a false alarm</source>
-   <translation type="unfinished" />
+   <translation>Risiko eines Fehlalarms</translation>
   </message>
   <message>
    <source>Rival sets</source>
-   <translation type="unfinished" />
+   <translation>Gleichwertige Gruppen</translation>
   </message>
   <message>
    <source>Rock density [kg/m³]</source>
@@ -3112,7 +3128,7 @@
   </message>
   <message>
    <source>Since</source>
-   <translation type="unfinished" />
+   <translation>Seit</translation>
   </message>
   <message>
    <source>Single point</source>
@@ -3172,7 +3188,7 @@
   </message>
   <message>
    <source>Stable reference</source>
-   <translation type="unfinished" />
+   <translation>Stabiler Stützpunkt</translation>
   </message>
   <message>
    <source>Staff correction</source>
@@ -3303,8 +3319,16 @@
    <translation>Fläche</translation>
   </message>
   <message>
+   <source>Survey</source>
+   <translation>Messung</translation>
+  </message>
+  <message>
    <source>Survey jobs</source>
    <translation>Messaufträge</translation>
+  </message>
+  <message>
+   <source>Surveys and references…</source>
+   <translation>Messungen und Stützpunkte…</translation>
   </message>
   <message>
    <source>Suspect</source>
@@ -3448,7 +3472,7 @@
   </message>
   <message>
    <source>The earliest comes first. A folder is one epoch of several files. A name such as dam_2024-03-18.gsi gives the date.</source>
-   <translation type="unfinished" />
+   <translation>Die früheste kommt zuerst. Ein Ordner ist eine Epoche aus mehreren Dateien. Ein Name wie damm_2024-03-18.gsi gibt das Datum an.</translation>
   </message>
   <message>
    <source>The error of the summit heights, of the refraction angles, or their product.</source>
@@ -3508,7 +3532,7 @@
   </message>
   <message>
    <source>The last change of each mark, in millimetres</source>
-   <translation type="unfinished" />
+   <translation>Die letzte Änderung jedes Punkts in Millimetern</translation>
   </message>
   <message>
    <source>The layer</source>
@@ -3524,7 +3548,7 @@
   </message>
   <message>
    <source>The levelled differences of all epochs, with their errors or lengths.</source>
-   <translation type="unfinished" />
+   <translation>Die nivellierten Höhenunterschiede aller Epochen, mit ihren Fehlern oder Längen.</translation>
   </message>
   <message>
    <source>The levelled differences, with their errors or lengths.</source>
@@ -3543,12 +3567,16 @@
    <translation>Die Karte</translation>
   </message>
   <message>
+   <source>The mark over time</source>
+   <translation>Der Punkt im Lauf der Zeit</translation>
+  </message>
+  <message>
    <source>The marks that should not move, such as R1;R2;R3. A test finds which of them held. Empty: all marks are candidates.</source>
-   <translation type="unfinished" />
+   <translation>Die Punkte, die sich nicht bewegen sollten, etwa R1;R2;R3. Ein Test findet die stabilen darunter. Leer: Alle Punkte kommen in Frage.</translation>
   </message>
   <message>
    <source>The marks' positions, for the map. No height is held.</source>
-   <translation type="unfinished" />
+   <translation>Die Lage der Punkte, für die Karte. Keine Höhe wird festgehalten.</translation>
   </message>
   <message>
    <source>The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.</source>
@@ -3580,7 +3608,7 @@
   </message>
   <message>
    <source>The probability that any unmoved mark is called moved, in any epoch.</source>
-   <translation type="unfinished" />
+   <translation>Die Wahrscheinlichkeit, dass irgendein unbewegter Punkt in irgendeiner Epoche als bewegt gilt.</translation>
   </message>
   <message>
    <source>The readings: zenith distances in either face, slope distances, or both.</source>
@@ -3656,7 +3684,7 @@
   </message>
   <message>
    <source>The zenith distances of all epochs, with slope or horizontal distances.</source>
-   <translation type="unfinished" />
+   <translation>Die Zenitdistanzen aller Epochen, mit Schräg- oder Horizontalstrecken.</translation>
   </message>
   <message>
    <source>Their heights differ by {}.</source>
@@ -3713,6 +3741,18 @@
   <message>
    <source>Those with fixed = 1 count as known. Without any, the network is free.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Tick the reference marks, which should not move. Three or more are best.</source>
+   <translation>Haken Sie die Stützpunkte an, die sich nicht bewegen sollten. Am besten sind drei oder mehr.</translation>
+  </message>
+  <message>
+   <source>Tick the surveys. The earliest is at the top, unless all have dates.</source>
+   <translation>Haken Sie die Messungen an. Die früheste steht oben, sofern nicht alle ein Datum haben.</translation>
+  </message>
+  <message>
+   <source>Tick two surveys or more, or add field files.</source>
+   <translation>Haken Sie mindestens zwei Messungen an, oder fügen Sie Felddateien hinzu.</translation>
   </message>
   <message>
    <source>Time of day [h]</source>
@@ -3792,7 +3832,7 @@
   </message>
   <message>
    <source>Verdict</source>
-   <translation type="unfinished" />
+   <translation>Urteil</translation>
   </message>
   <message>
    <source>Verdict of the adjustment</source>
@@ -3968,7 +4008,7 @@
   </message>
   <message>
    <source>Year</source>
-   <translation type="unfinished" />
+   <translation>Jahr</translation>
   </message>
   <message>
    <source>Yes</source>
@@ -4311,6 +4351,10 @@
    <translation>die meisten Punkte haben keine Lage, daher ist dies eine Skizze allein aus den Beobachtungen</translation>
   </message>
   <message>
+   <source>needs action</source>
+   <translation>Handlungsbedarf</translation>
+  </message>
+  <message>
    <source>new column with {} values</source>
    <translation>neue Spalte mit {} Werten</translation>
   </message>
@@ -4340,7 +4384,7 @@
   </message>
   <message>
    <source>no result</source>
-   <translation type="unfinished" />
+   <translation>kein Ergebnis</translation>
   </message>
   <message>
    <source>no value</source>
@@ -4365,6 +4409,10 @@
   <message>
    <source>not needed</source>
    <translation>nicht nötig</translation>
+  </message>
+  <message>
+   <source>not significant</source>
+   <translation>nicht signifikant</translation>
   </message>
   <message>
    <source>nothing checks it</source>
@@ -4419,12 +4467,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>rose {} – {} mm</source>
+   <translation>Hebung {} – {} mm</translation>
+  </message>
+  <message>
    <source>same height</source>
    <translation>gleiche Höhe</translation>
   </message>
   <message>
    <source>same name</source>
    <translation>gleicher Name</translation>
+  </message>
+  <message>
+   <source>sank {} – {} mm</source>
+   <translation>Senkung {} – {} mm</translation>
   </message>
   <message>
    <source>section</source>
@@ -4457,6 +4513,10 @@
   <message>
    <source>sign</source>
    <translation>Vorzeichen</translation>
+  </message>
+  <message>
+   <source>stable reference</source>
+   <translation>stabiler Stützpunkt</translation>
   </message>
   <message>
    <source>stand-in</source>

@@ -102,6 +102,16 @@ def test_a_blunder_fails_its_epoch_and_is_no_movement(site, line, size):
     assert result.output_observations["suspect"][len(site.start) + line] == 1
 
 
+def test_a_reference_behind_a_blunder_does_not_spoil_the_other_marks(site):
+    movement = np.zeros((2, 20))
+    movement[1, site.others[-1]] = -5 * MM
+    table = site.levelling(movement, noise=0)
+    table["dh"][len(site.start)] += 0.5  # one of the two lines to the corner
+    result = compareepochs(table, reference=site.ids[[0, *site.references]])
+    assert cells(result, "change")[site.ids[site.others[-1]]] == pytest.approx(-5 * MM, abs=1e-4)
+    assert movers(result) == {site.ids[site.others[-1]]}
+
+
 def test_errors_grow_with_the_residuals(site):
     result = compareepochs(site.levelling(np.zeros((2, 20)), noise=4), reference=site.reference_text)
     assert result.output_epochs["sd_factor"] == pytest.approx([4, 4], rel=0.5) and not movers(result)

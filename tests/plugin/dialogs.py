@@ -52,6 +52,8 @@ def inputs_of(name, layers):
         grid.GetRasterBand(1).Fill(-30)
         del grid
         return layers | {"GEOID": project.addMapLayer(QgsRasterLayer(str(FOLDER / f"{name}.tif")), False)}
+    if name == "compareepochs":
+        return {"LEVELLING": file("aarhus/levelling.csv")}
     if name == "astrolevelling":
         return {"STATIONS": file("hohe_wand/stations.csv")}
     if name == "quadranglesites":
@@ -82,6 +84,7 @@ def every_dialog_runs():
         required = [
             each.name() for each in algorithm.parameterDefinitions() if not each.flags() & each.FlagOptional
         ]
+        required += ["LEVELLING"] if name == "compareepochs" else []  # any one of its tables will do
         dialog = processing.createAlgorithmDialog(
             algorithm.id(), {key: given[key] for key in [*required, "INPUT"] if key in given}
         )

@@ -307,7 +307,13 @@ def a_job_in_german():
 def a_job_is_compared_and_a_click_shows_a_marks_chart():
     project.clear()
     page = dock().compute
-    places = {"R1": (0, 0, 100), "R2": (120, 10, 104), "R3": (60, 90, 97), "S": (70, 20, 101), "T": (20, 70, 99)}
+    places = {
+        "R1": (0, 0, 100),
+        "R2": (120, 10, 104),
+        "R3": (60, 90, 97),
+        "S": (70, 20, 101),
+        "T": (20, 70, 99),
+    }
     for year, sinking in ((2023, 0), (2024, 0.02)):
         job = GsiJob(places | {"M1": (40, 40, 102 - sinking), "M2": (90, 60, 99)}, noise=1, seed=year)
         for setup in "ST":
@@ -328,6 +334,8 @@ def a_job_is_compared_and_a_click_shows_a_marks_chart():
     (mark,) = result_layers()["Movements"].getFeatures("id = 'M2'")
     pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())
     yield from click(canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())))
-    assert list(page.result.shown.stations[page.result.selected, 0]) == ["M2"] and page.result.chart.isVisible()
+    assert (
+        list(page.result.shown.stations[page.result.selected, 0]) == ["M2"] and page.result.chart.isVisible()
+    )
     yield from screenshot("mark_clicked")
     iface.actionPan().trigger()

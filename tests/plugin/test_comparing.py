@@ -3,23 +3,25 @@
 import level_files
 import numpy as np
 import pytest
+from monitoring import Site
 from qgis.core import QgsRenderContext
 from qgis.PyQt.QtCore import Qt
 
 from builders import EXAMPLES, read_csv
-from monitoring import Site
+from plumbline.computations.epochs.outputs import OUTPUT
 from plumbline.plugin import widgets
 from plumbline.plugin.comparing.dialog import DATE, NAME, CompareDialog
 from plumbline.plugin.field_job import Action, Taken
 from plumbline.processing_provider.styles import apply_style
 from plumbline.reports.colours import DIVERGING, GREY
-from plumbline.computations.epochs.outputs import OUTPUT
 from support import run, table
 
 
 def survey(path, sinking=0.0, called="M1"):
     marks = [("R1", 100), ("M1", 101 - sinking), ("M2", 100.7), ("R2", 100.4)]
-    path.write_text(level_files.gsi(marks, [(called if name == "M1" else name, h) for name, h in marks[::-1]]))
+    path.write_text(
+        level_files.gsi(marks, [(called if name == "M1" else name, h) for name, h in marks[::-1]])
+    )
     return path
 
 
