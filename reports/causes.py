@@ -109,7 +109,9 @@ class Suspect:
         remedies = {
             Kind.OBSERVATION: tr("Check its target height and its readings, or leave it out."),
             Kind.LINE: tr("Check the target, the distance and what the ray passes over, or leave it out."),
-            Kind.SETUP: tr("Check it, and the height of any target that was set up there."),
+            Kind.SETUP: tr(
+                "Check it. If it is right, the targets set up there are off by as much the other way."
+            ),
             Kind.SWAP: tr("Exchange the two names in these rows."),
             Kind.SIGN: tr("Check which way it was measured, and correct the sign or the order of the names."),
             Kind.KNOWN_HEIGHT: tr("Check the height and the mark, or do not hold it."),
@@ -142,12 +144,15 @@ class Fault:
         others = self.rivals[1:]
         if not others:
             return text
-        named = ", ".join(rival.subject() for rival in others[:_MOST_NAMED])
+        named = ", ".join(self._label(rival) for rival in others[:_MOST_NAMED])
         if len(others) > _MOST_NAMED:
             named = tr("{} and {} more").format(named, len(others) - _MOST_NAMED)
-        return tr("{}, or else one of these is wrong, which the data cannot tell apart: {}").format(
-            text, named
-        )
+        return tr("{}, or else the fault lies in {}; the data cannot tell which").format(text, named)
+
+    def _label(self, rival: Suspect) -> str:
+        """Return the subject of a rival, with its place if the likeliest has the same subject."""
+        subject = rival.subject()
+        return f"{subject} ({rival.place})" if subject == self.likeliest.subject() else subject
 
     def remedy(self) -> str:
         """Return what the user can do about it, in whole sentences."""

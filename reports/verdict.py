@@ -87,7 +87,8 @@ class Verdict:
         parts = [] if self.checks is None else _of_checks(self.checks)
         if self.failed_sections:
             parts.append(tr("sections beyond the tolerance: {}").format(self.failed_sections))
-        if self.worst_error is not None:
+        has_faults = self.checks is not None and bool(self.checks.faults)
+        if self.worst_error is not None and not has_faults:  # a fault moves the heights beyond their errors
             decimals = 2 if self.worst_error < 0.001 else 1
             size = f"{1000 * self.worst_error:.{decimals}f}"
             parts.append(tr("worst error {} mm").format(size.replace(".", decimal_mark)))

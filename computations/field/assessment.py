@@ -10,7 +10,7 @@ from ...geodesy.arrays import Array
 from ...geodesy.progress import Progress
 from ...reports.verdict import Checks, DatumKind, GlobalTest
 from ...tables.model.findings import Findings
-from ..networks.error_limits import warn_of_neglect
+from ..networks.error_limits import warn_of_neglect, warn_of_spent_check
 from . import instrument_checks, job_checks, level_checks
 from .closures import Closures, SideShotChecks, closures_of, side_shot_checks
 from .faults import JobFaults, faults_of, warn_of_network
@@ -60,6 +60,8 @@ class Assessment:
                 instrument_checks.tell_of_agreement(sights, findings)
             instrument_checks.tell_of_unused(solution, sights, findings)
             warn_of_neglect(solution.neglect, sights.points.names, solution.sd, findings)
+        if solution.adjusted is not None and not self.faults.of_network:
+            warn_of_spent_check(solution.adjusted, findings)
         job_checks.tell_of_parts(solution, findings)
         job_checks.tell_of_unchecked(solution, self.role, self.proposals, findings)
         job_checks.tell_of_lacking(solution, self.role, findings)

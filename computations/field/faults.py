@@ -18,7 +18,7 @@ from ..networks.causes import name_faults
 from ..networks.statistics import Adjusted
 from .closures import Closures, SideShotChecks
 from .decisions import LEAVE_OUT, line_key
-from .instrument_checks import lines_of_round, size_of, wrong_pointings
+from .instrument_checks import keys_of_round, lines_of_round, size_of, wrong_pointings
 from .job_checks import JOB
 from .sights import JobSights
 from .solution import Solution
@@ -158,17 +158,20 @@ def _with_decision(suspect: Suspect, cause: Cause, solution: Solution) -> Suspec
 def of_rounds(sights: JobSights) -> Iterator[Fault]:
     """Yield the pairs of faces and the rounds that stand out."""
     names = sights.points.names
-    for number, is_face in wrong_pointings(sights):
+
+    def suspect(number: int, is_face: bool) -> Suspect:
         sight = sights.rounds.sight[number]
-        file, lines = str(sights.file[sight]), lines_of_round(sights, number)
-        suspect = Suspect(
+        return Suspect(
             Kind.FACE if is_face else Kind.OBSERVATION,
             (names[sights.start[sight]], names[sights.end[sight]]),
             float(size_of(sights, np.array(number))),
-            place=Place(file=file, records=tuple(lines)),
-            decision=Decision(LEAVE_OUT.name, ";".join(line_key(file, line) for line in lines)),
+            place=Place(file=str(sights.file[sight]), records=tuple(lines_of_round(sights, number))),
+            decision=Decision(LEAVE_OUT.name, keys_of_round(sights, number)),
         )
-        yield Fault((suspect,))
+
+    for rounds, is_face in wrong_pointings(sights):
+        rivals = tuple(suspect(number, is_face) for number in rounds)
+        yield Fault(rivals, deciding=rivals[0].names if len(rivals) > 1 else ())
 
 
 def _of_control(solution: Solution) -> Iterator[Fault]:

@@ -69,12 +69,22 @@ def _matters(sights: JobSights, sd: float) -> bool:
     return bool(np.nanmedian(sights.rounds.lever) * sd > 0.001)
 
 
-def wrong_pointings(sights: JobSights) -> list[tuple[int, bool]]:
-    """Return the rounds that stand out, the worst first, and for each whether a face is the cause."""
+def wrong_pointings(sights: JobSights) -> list[tuple[list[int], bool]]:
+    """Return the rounds that stand out, the worst first, and whether a face is the cause.
+
+    Where a sight has just two rounds, either may be the wrong one, so both stand in one list.
+    """
     has_wrong_face, is_stray = sights.wrong_rounds
     rounds = np.flatnonzero(has_wrong_face | is_stray)
     worst_first = rounds[np.argsort(-np.abs(size_of(sights, rounds)), kind="stable")]
-    return [(int(number), bool(has_wrong_face[number])) for number in worst_first]
+    wrong = {}
+    for number in worst_first.tolist():
+        rivals = [number]
+        if is_stray[number] and sights.rounds.of_sight[number] == 2:
+            is_own = (sights.rounds.sight == sights.rounds.sight[number]) & sights.rounds.in_use
+            rivals = np.flatnonzero(is_own).tolist()
+        wrong[rivals[0]] = rivals, bool(has_wrong_face[number])
+    return list(wrong.values())
 
 
 def size_of(sights: JobSights, numbers: Array) -> Array:
@@ -89,13 +99,20 @@ def lines_of_round(sights: JobSights, number: int) -> list[int]:
     return sorted({sights.records[row].line for row in (rounds.first[number], rounds.second[number])})
 
 
+def keys_of_round(sights: JobSights, number: int) -> str:
+    """Return the entry of LEAVE_OUT that leaves this round out."""
+    file = sights.file[sights.rounds.sight[number]]
+    return ";".join(line_key(file, line) for line in lines_of_round(sights, number))
+
+
 def warn_of_rounds(sights: JobSights, findings: Findings) -> None:
     """Warn of each pair of faces and each round that stands out."""
     rounds = sights.rounds
     wrong = wrong_pointings(sights)
-    for number, is_face in wrong[:MOST_NAMED]:
+    for rivals, is_face in wrong[:MOST_NAMED]:
+        number = rivals[0]
         sight = rounds.sight[number]
-        lines = lines_of_round(sights, number)
+        lines = [line for rival in rivals for line in lines_of_round(sights, rival)]
         size = length_text(float(size_of(sights, np.array(number))))
         keys = " and ".join(line_key(sights.file[sight], line) for line in lines)
         if is_face:
@@ -104,6 +121,9 @@ def warn_of_rounds(sights: JobSights, findings: Findings) -> None:
                 f"the two faces of {sights.label(sight)} disagree by {seconds:.0f}″ "
                 f"beyond the index error, which is {size} in height"
             )
+        elif len(rivals) > 1:
+            text = f"the two rounds of {sights.label(sight)} differ by {size}"
+            keys = "either " + " or ".join(keys_of_round(sights, rival) for rival in rivals)
         else:
             text = f"this round of {sights.label(sight)} is {size} from its other rounds"
         which = "the wrong one of " if is_face else ""

@@ -1,9 +1,10 @@
-"""The parameters for errors that a network's own residuals cannot show."""
+"""The errors that a network's own residuals cannot show: their parameters and warnings."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...geodesy.adjustment.diagnostics import is_check_spent_on_k
 from ...geodesy.adjustment.unknown_deflections import Neglect
 from ...geodesy.arrays import Array
 from ...geodesy.constants import ARCSECOND
@@ -11,7 +12,7 @@ from ...reports.causes import length_text
 from ...tables.model.findings import Findings
 from ..framework.parameters import Number
 from ..framework.topics import Topic
-from .statistics import NETWORK
+from .statistics import NETWORK, Adjusted
 
 USUAL_SD_FLOOR = 0.0003
 
@@ -36,6 +37,17 @@ UNKNOWN_DEFLECTION = Number(
     most=100,
     topic=Topic.ERRORS,
 )
+
+
+def warn_of_spent_check(adjusted: Adjusted, findings: Findings) -> None:
+    """Warn if the only misclosure serves to find k, so that it checks no height."""
+    if is_check_spent_on_k(adjusted.network, adjusted.adjustment.solution):
+        findings.warn(
+            NETWORK,
+            "its only misclosure is used up to find k, so a wrong instrument or target height would not show",
+            "Measure a further line, or one back. If you know k, give it as K, and set K_PRIOR_SD to 0.05.",
+            code="check_spent_on_k",
+        )
 
 
 def warn_of_neglect(

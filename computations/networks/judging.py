@@ -25,6 +25,7 @@ from ...tables.model.notes import Notes
 from ...tables.records.levelling import BENCHMARK
 from ...tables.records.links import Links
 from .causes import TablePlaces, name_faults, warn_of_faults
+from .error_limits import warn_of_spent_check
 from .statistics import (
     FAILS_ALONE,
     KEPT,
@@ -265,7 +266,9 @@ class Judged(Adjusted):
             text = f"the prior does not fit {network.describe_touched(priors)}"
             findings.warn(NETWORK, text, "Raise K_PRIOR_SD.", code="prior_does_not_fit")
         unchecked, heights = self._unchecked
-        if not adjustment.dof:
+        if adjustment.dof and not self.faults:
+            warn_of_spent_check(self, findings)
+        if not adjustment.dof and not self.faults:
             text = "nothing checks the heights, and their errors rest on the given ones alone"
             findings.warn(NETWORK, f"there is no redundancy: {text}", code="no_redundancy")
         elif unchecked:

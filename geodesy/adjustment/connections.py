@@ -22,6 +22,14 @@ def parts_of(start: Array, end: Array, count: int) -> Array:
     return part
 
 
+def loop_count(start: Array, end: Array, is_datum: Array) -> int:
+    """Return the number of independent loops. A way from one station of the datum to another is one too."""
+    ground = len(is_datum)  # all stations of the datum become this one
+    node = np.where(is_datum, ground, np.arange(ground))
+    parts = len(np.unique(parts_of(node[start], node[end], ground + 1)))
+    return len(start) - (ground + 1 - parts)
+
+
 def needed_to_connect(start: Array, end: Array, part: Array) -> Array:
     """Return which observations join two of the stations' parts that no earlier one has joined."""
     leader = list(range(int(part.max()) + 1))

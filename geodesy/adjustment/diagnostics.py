@@ -10,7 +10,9 @@ from scipy import sparse, special
 from ..arrays import Array, divide
 from ..means import weighted_means
 from ..numbering import number_rows
+from .connections import loop_count
 from .heights import HeightNetwork, Heights
+from .least_squares import Solution
 from .statistics import Adjustment, robust_scale
 
 _MOST_PROBES = 48
@@ -18,6 +20,7 @@ _SIGNIFICANCE = 0.002
 _LEAST_UNDERSTATEMENT = 1.4
 _NO_MISFIT = 0.05  # of the given errors: what is left in simulated data
 _AGREEMENT = 0.05  # sets agree if chance gives their differences more often than this
+_MOST_SPENT = 0.9  # of a misclosure; the given errors then allow a third of what k can hide
 
 
 def _line_redundancy(network: HeightNetwork, adjustment: Adjustment, sums: sparse.csr_matrix) -> float:
@@ -33,6 +36,21 @@ def _line_redundancy(network: HeightNetwork, adjustment: Adjustment, sums: spars
     sides = [network.design.transposed_times(solution.coefficients, sums.T @ probe) for probe in probes]
     right = np.column_stack(sides)
     return lines - float(np.sum(right * solution.factor.solve(right)))
+
+
+def is_check_spent_on_k(network: HeightNetwork, solution: Solution) -> bool:
+    """Return whether the network has one loop only, whose misclosure goes nearly whole into the common k.
+
+    Repeated sights share their heights above the marks, so they make no loop.
+    """
+    k_from_sights = solution.redundancy[network.is_prior]
+    if len(k_from_sights) != 1 or k_from_sights[0] < _MOST_SPENT:
+        return False
+    sights, levelled = np.split(network.ends, [len(network.sights.sd)], axis=1)
+    start, end = np.hstack([sights[:, number_rows(*sights).first], levelled])
+    is_datum = np.isin(np.arange(len(network.names)), network.measured_station)
+    is_datum[network.anchors] |= not network.datum.free
+    return loop_count(start, end, is_datum) == 1
 
 
 def understatement(network: HeightNetwork, adjustment: Adjustment) -> float | None:

@@ -419,8 +419,8 @@
    <translation>Prüfen Sie jede. Eine Messung {} → {} hilft bei der Entscheidung.</translation>
   </message>
   <message>
-   <source>Check it, and the height of any target that was set up there.</source>
-   <translation>Prüfen Sie sie und die Höhe jedes Ziels, das dort stand.</translation>
+   <source>Check it. If it is right, the targets set up there are off by as much the other way.</source>
+   <translation>Prüfen Sie sie. Stimmt sie, so sind die Ziele, die dort standen, um ebenso viel in der Gegenrichtung falsch.</translation>
   </message>
   <message>
    <source>Check its readings and the points that the staff stood on, or leave it out.</source>
@@ -4779,8 +4779,8 @@
    <translation>{} mit verringerten Gewichten</translation>
   </message>
   <message>
-   <source>{}, or else one of these is wrong, which the data cannot tell apart: {}</source>
-   <translation>{}, oder eines davon ist falsch, was die Daten nicht unterscheiden können: {}</translation>
+   <source>{}, or else the fault lies in {}; the data cannot tell which</source>
+   <translation>{}, oder der Fehler liegt hier: {}; die Daten können es nicht entscheiden</translation>
   </message>
   <message>
    <source>{}: give a number from {} to {}.</source>

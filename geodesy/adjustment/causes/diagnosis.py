@@ -76,6 +76,7 @@ def diagnose(
     if best is None:
         return Diagnosis((), {}, np.nan, False, adjustment.group_scale, is_explained, is_checked)
     search = best.search
+    search.settle()
     hypotheses = search.hypotheses
     ranked = sorted(_named(search, hypotheses), key=lambda rivals: -rivals.gain)
     causes = [

@@ -20,6 +20,7 @@ KINDS = tuple(Kind)
 # Swaps and split points are too many to list. They are sought only where the residuals are largest.
 _MOST_PLACES = 100
 _MOST_TARGETS = 6
+_SAME_PLACE = 0.5  # metres; by more, a setup's distances to one point do not differ
 _COMMON_BENDING = 7 * ARCSECOND  # by which refraction may well turn all sights, whatever their length
 
 
@@ -239,13 +240,16 @@ class _Rows:
     def split_points(self, pull: Array) -> Iterator[Hypotheses]:
         """Yield the names that could stand for two points. A visit is what one setup or run has of a name.
 
-        Either one run went to another point, or the visits that want the point higher did.
+        Either one run went to another point, or the visits that want the point higher did. A setup that
+        has the name at two distances makes two visits.
         """
         rows = np.r_[self.every, self.every]
         station = np.r_[self.start, self.end]
         lever = np.repeat([-1.0, 1.0], len(self.every))
         visitor = np.r_[self.setup[self.sights], len(self.every) + self.run]
-        visits = number_rows(station, visitor[rows])
+        is_elsewhere = np.zeros(len(rows), dtype=bool)
+        is_elsewhere[len(self.every) + self.sights] = self._is_at_other_distance()
+        visits = number_rows(station, visitor[rows], is_elsewhere)
         visited = station[visits.first]
         of_visits = self._patterns(rows, visits.number, lever)
         is_by_run = ~self.is_sight[rows[visits.first]] & (np.bincount(visited)[visited] > 1)
@@ -262,6 +266,12 @@ class _Rows:
         divisions = 2.0 ** np.minimum(higher + lower - 1, 50)[divided]
         choices = divisions * is_divided.sum() / max(len(divided), 1)
         yield Hypotheses.of(Kind.TWO_POINTS, patterns, divided, choices=choices)
+
+    def _is_at_other_distance(self) -> Array:
+        """Mark the sights whose distance is not that of their setup's first sight to the same name."""
+        distance = floats(self.network.sights.geometry.distance, len(self.sights))
+        lines = number_rows(self.setup[self.sights], self.end[self.sights])
+        return np.abs(distance - distance[lines.first][lines.number]) > _SAME_PLACE
 
     def index_error(self) -> Hypotheses:
         """Return the instrument's index error, if the notes say which sights it changes.

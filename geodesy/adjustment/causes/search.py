@@ -170,6 +170,18 @@ class Search:
             is_needed = addition is not None and self.cost([*others, addition]) < self.cost(others)
             self.chosen = [*others, addition] if addition is not None and is_needed else others
 
+    def settle(self) -> None:
+        """Put its likeliest rival in the place of each chosen hypothesis, so that those fit together.
+
+        Rivals hold only given the other causes. Two faults might else be laid on the same thing.
+        """
+        if len(self.chosen) < 2:
+            return
+        for number in list(self.chosen):
+            likeliest = int(self.rivals(number).numbers[0])
+            if self.evidence.is_exact()[likeliest]:
+                self.chosen = [likeliest if other == number else other for other in self.chosen]
+
     def rivals(self, number: int) -> Rivals:
         """Return a chosen hypothesis, with those that the data cannot tell from it.
 

@@ -38,10 +38,13 @@ class Trial:
 def best_trial(
     network: HeightNetwork, adjustment: Adjustment, notes: FieldNotes, relative: bool, progress: Progress
 ) -> Trial | None:
-    """Return the likeliest causes and variances together; None if nothing checks the observations."""
+    """Return the likeliest causes and variances together; None if nothing checks the observations.
+
+    A prior on k is a check too, although it hardly counts among the adjustment's degrees of freedom.
+    """
     solution, factors = adjustment.solution, adjustment.group_scale
     hypotheses = list_hypotheses(network, solution, notes)
-    if not adjustment.dof or not len(hypotheses.kind):
+    if not solution.dof or not len(hypotheses.kind):
         return None
     trials = _Trials(network, adjustment, hypotheses, relative, progress)
     trials.add(factors, solution)

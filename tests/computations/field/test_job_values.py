@@ -461,3 +461,40 @@ def test_a_file_with_a_comma_in_its_name_can_have_lines_left_out(tmp_path):
     ]
     done = run("fieldheights", INPUT=[path], LEAVE_OUT=";".join(keys))
     assert done.result.verdict == "sound" and by_id(done)["C"] == pytest.approx(TRUTH["C"], abs=0.0003)
+
+
+def one_way_loop(scale=2, booked=1.3):
+    """A closed traverse without sights back. `booked` is the target height of B → C, which is 1.3 m."""
+    places = {name: (east * scale, north * scale, height) for name, (east, north, height) in PLACES.items()}
+    job = GsiJob(places, noise=1)
+    for station, target in zip("ABCD", "BCDA"):
+        job.setup(station)
+        job.rounds([target], 2, booked=booked if station == "B" else None)
+    return job
+
+
+@pytest.mark.parametrize("slip", [0.1, 1.0])
+def test_a_one_way_loop_that_does_not_close_fails(solved, slip):
+    assert solved(one_way_loop(), KNOWN="A=100.123").result.verdict == "sound"
+    done = solved(one_way_loop(booked=1.3 + slip), KNOWN="A=100.123")
+    assert done.result.verdict == "failed" and warned(done) == ["cause_observation"]
+    (row,) = (row for row in done.rows("OUTPUT_CAUSES") if (row["from_id"], row["to_id"]) == ("B", "C"))
+    assert (row["rank"], row["size"]) == (1, pytest.approx(-slip, abs=0.01))
+
+
+def test_a_loop_whose_misclosure_goes_into_k_is_not_sound(solved):
+    job = one_way_loop(scale=15, booked=2.3)
+    assert warned(solved(job, KNOWN="A=100.123")) == ["check_spent_on_k"]
+    assert warned(solved(job, KNOWN="A=100.123", K_PRIOR_SD=0.05)) == ["cause_observation"]
+    job = one_way_loop(scale=15)
+    job.rounds(["C"], 2)
+    assert solved(job, KNOWN="A=100.123").result.verdict == "sound"
+
+
+def test_two_rounds_that_disagree_are_one_fault(solved):
+    job = network(GsiJob(PLACES, noise=1), rounds=2)
+    job.sight("T1", 1), job.sight("T1", 2)
+    job.sight("T1", 1, off=40), job.sight("T1", 2, off=-40)
+    done = solved(job)
+    assert warned(done) == ["round_disagrees"] and "the two rounds of D → T1 differ by 29 mm" in done.warnings
+    assert [row["rank"] for row in done.rows("OUTPUT_CAUSES")] == [1, 1]

@@ -1,12 +1,13 @@
 """The verdict on a network, and the causes that it names. The faults are planted in simulated jobs."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
 import simulated_jobs
 from simulated_jobs import GON, make_slip, names_slip, simulate
+from station_files import observe
 
 from notebook import run
 
@@ -81,7 +82,7 @@ def test_a_wrong_known_height_is_named_and_not_its_lines(error):
 def test_rivals_share_a_rank_and_the_deciding_observation_is_named():
     done = levelled(stations(), levelling(["AB", "BC", "CD", "DE", "EA"], BC=0.025))
     assert causes(done) == [(1, "observation", *pair) for pair in ("AB", "BC", "CD", "DE", "EA")]
-    assert "cannot tell apart" in done.warnings and "Measuring A → C would help" in done.warnings
+    assert "cannot tell which" in done.warnings and "Measuring A → C would help" in done.warnings
 
 
 def test_between_two_fixed_heights_only_a_third_decides():
@@ -234,3 +235,56 @@ def test_a_free_network_in_parts_hangs_on_one_datum_point_each(table):
     done = run("heightnetwork", **tables, REFRACTION="mixed", ANGLE_UNIT="gon", ALLOW_EMPTY=True)
     assert "network_in_parts" in codes(done)
     assert done.column("h_adj") == pytest.approx([100, 113, 96.25, 104], abs=1e-3)
+
+
+def test_two_faults_are_not_laid_on_one_known_height():
+    marks = stations("ABC", A=0.5, B=-0.5)
+    done = levelled(marks, levelling())
+    first = {row["rank"]: row for row in reversed(done.rows("OUTPUT_CAUSES"))}
+    sizes = {row["from_id"]: row["size"] for row in first.values()}
+    misses = [mark["height"] - sizes.get(mark["id"], 0) - TRUE[mark["id"]] for mark in marks[:3]]
+    assert len(sizes) == 2 and np.ptp(misses) < 0.001
+
+
+def test_a_line_with_a_fault_states_no_worst_error():
+    assert "worst error" in levelled(stations(), levelling()).result.report.verdict.line()
+    assert "worst error" not in levelled(stations(), levelling(BD=0.047)).result.report.verdict.line()
+
+
+PLACES = {
+    "A": (0, 0, 100),
+    "B": (180, 40, 104.5),
+    "C": (100, 210, 97.25),
+    "D": (-60, 150, 111),
+    "E": (300, 200, 120),
+    "F": (-150, -90, 92),
+}
+
+
+def sighted(pairs, places=PLACES, called=None):
+    """Adjust two sets of sights between these `pairs` of stations. Some are `called` by other names."""
+    called = called or {}
+    sights = []
+    for start, end in pairs:
+        _, zenith, slope = observe(places[start], places[end], 1.5, 1.3)
+        ids = {"from_id": called.get(start, start), "to_id": called.get(end, end)}
+        readings = {"zenith": np.degrees(zenith), "slope_dist": slope, "inst_h": 1.5, "target_h": 1.3}
+        sights += [{**ids, "set_id": number, **readings} for number in (1, 2)]
+    names = sorted({sight[end] for sight in sights for end in ("from_id", "to_id")})
+    marks = [
+        {"id": name, "height": 100 if name == "A" else None, "fixed": int(name == "A")} for name in names
+    ]
+    return run("heightnetwork", STATIONS=marks, SIGHTS=sights, REFRACTION="mixed", ANGLE_UNIT="degrees")
+
+
+def test_two_points_of_one_name_may_be_seen_from_one_setup():
+    done = sighted([*permutations("ABCD", 2), "AE", "BE", "CE", "DE", "CF", "DF", "AF"], called={"F": "E"})
+    assert causes(done) == [(1, "two_points", "E", None)]
+    assert abs(done.rows("OUTPUT_CAUSES")[0]["size"]) == pytest.approx(28, abs=0.002)
+
+
+def test_repeated_sights_do_not_hide_that_k_takes_up_the_only_loop():
+    far = {name: (15 * east, 15 * north, height) for name, (east, north, height) in PLACES.items()}
+    loop = ["AB", "BC", "CD", "DA"]
+    assert codes(sighted(loop, far)) == ["check_spent_on_k"]
+    assert codes(sighted(loop)) == codes(sighted([*loop, "BA"], far)) == []
