@@ -1268,7 +1268,7 @@
   </message>
   <message>
    <source>For epochs with decisions of their own: a JSON list of the parameters of fieldheights, such as [{"EPOCH": "May", "DATE": "2024-05-02", "INPUT": "may.gsi", "LEAVE_OUT": "P2&gt;P4"}].</source>
-   <translation>Für Epochen mit eigenen Entscheidungen: eine JSON-Liste der Parameter von fieldheights, etwa [{"EPOCH": "Mai", "DATE": "2024-05-02", "INPUT": "mai.gsi", "LEAVE_OUT": "P2&gt;P4"}].</translation>
+   <translation>Für Epochen mit eigenen Entscheidungen: eine JSON-Liste der Parameter von fieldheights, etwa [{"EPOCH": "May", "DATE": "2024-05-02", "INPUT": "may.gsi", "LEAVE_OUT": "P2&gt;P4"}].</translation>
   </message>
   <message>
    <source>For missing heights, and to find more clear sights for the target error.</source>
