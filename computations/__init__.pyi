@@ -900,7 +900,9 @@ def observationplan(
     stations: Any, dem: Any = None, geoid: Any = None, *, crs: Any = None,
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
     z_factor: float | None = None, dem_crs: Any = None,
-    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
+    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None, canopy: Any = None,
+    canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
+    clearing: float | None = 100.0,
     mode: Literal['intersection', 'resection', 'combined'] | str | None = 'intersection',
     goal: Literal['least_error', 'circle'] | str | None = 'least_error', effort: float | None = 24,
     sd_direction: float | None = 1, station_cost: float | None = 0, max_distance: float | None = None,
@@ -933,6 +935,14 @@ def observationplan(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
+        canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
+            DEM.
+        canopy_kind: Their raster holds. Heights above the ground, or a surface model with heights like the
+            DEM's.
+        canopy_h: One height of trees and buildings [m]. They cover all land, except for a clearing around
+            each station.
+        clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
+            raster.
         mode: Directions. intersection: from the known points. resection: from the new point. combined:
             both.
         goal: Goal. least_error: the least mean point error. circle: the smallest error circle.
@@ -1050,7 +1060,9 @@ def preanalysis(
     stations: Any, sights: Any, dem: Any = None, geoid: Any = None, *, crs: Any = None,
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
     z_factor: float | None = None, dem_crs: Any = None,
-    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
+    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None, canopy: Any = None,
+    canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
+    clearing: float | None = 100.0,
     refraction: Literal['per_set', 'per_station', 'common', 'constant', 'hartl', 'hradilek', 'column', 'mixed', 'hradilek_per_set'] | str | None = 'per_set',
     target_error: float | None = None,
     directions: Literal['auto', 'as_listed', 'both_ways'] | str | None = 'auto',
@@ -1101,6 +1113,14 @@ def preanalysis(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
+        canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
+            DEM.
+        canopy_kind: Their raster holds. Heights above the ground, or a surface model with heights like the
+            DEM's.
+        canopy_h: One height of trees and buildings [m]. They cover all land, except for a clearing around
+            each station.
+        clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
+            raster.
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for
             each set of a station, for each station, or for all. constant: the k column, else K. hartl: by
@@ -1157,13 +1177,15 @@ def quadranglesites(
     stations: Any, dem: Any, geoid: Any = None, *, crs: Any = None,
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
     z_factor: float | None = None, dem_crs: Any = None,
-    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
-    max_length: float | None = 1000.0, min_length: float | None = 50.0, max_slope: float | None = 15.0,
-    ranking: Literal['both', 'heights', 'angles'] | str | None = 'both', count: float | None = 10,
-    inst_h: float | None = 1.5, target_h: float | None = 1.5, k: float | None = 0.13,
-    min_clearance: float | None = 0, mark_radius: float | None = None, sd_dist: float | None = 0.002,
-    sd_ppm: float | None = 2, sd_levelling: float | None = 0.001, sd_deflection: float | None = 0.3,
-    sd_zenith: float | None = 1.5, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None, canopy: Any = None,
+    canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
+    clearing: float | None = 100.0, max_length: float | None = 1000.0, min_length: float | None = 50.0,
+    max_slope: float | None = 15.0, ranking: Literal['both', 'heights', 'angles'] | str | None = 'both',
+    count: float | None = 10, inst_h: float | None = 1.5, target_h: float | None = 1.5,
+    k: float | None = 0.13, min_clearance: float | None = 0, mark_radius: float | None = None,
+    sd_dist: float | None = 0.002, sd_ppm: float | None = 2, sd_levelling: float | None = 0.001,
+    sd_deflection: float | None = 0.3, sd_zenith: float | None = 1.5,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
     height_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
@@ -1174,7 +1196,7 @@ def quadranglesites(
 
     The points lie on the DEM in the summits' vertical plane, all six sights are clear, and the line
     between them can be levelled. Pairs are ranked by the errors that the quadrangle would have. The DEM
-    knows nothing of trees, buildings or access: visit more than one.
+    knows nothing of access: visit more than one.
 
     Args:
         stations: Stations. The two summits. Select them if the layer holds more.
@@ -1190,6 +1212,14 @@ def quadranglesites(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
+        canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
+            DEM.
+        canopy_kind: Their raster holds. Heights above the ground, or a surface model with heights like the
+            DEM's.
+        canopy_h: One height of trees and buildings [m]. They cover all land, except for a clearing around
+            each station.
+        clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
+            raster.
         max_length: Longest levelled line [m]. Between the valley points.
         min_length: Shortest levelled line [m]. Between the valley points.
         max_slope: Steepest levelled line [%]. From end to end.
@@ -1456,9 +1486,10 @@ def sightlines(
     stations: Any, dem: Any, sights: Any = None, geoid: Any = None, *, crs: Any = None,
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
     z_factor: float | None = None, dem_crs: Any = None,
-    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
-    max_distance: float | None = 10000, inst_h: float | None = 1.5, target_h: float | None = 1.5,
-    k: float | None = 0.13, mark_radius: float | None = None,
+    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None, canopy: Any = None,
+    canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
+    clearing: float | None = 100.0, max_distance: float | None = 10000, inst_h: float | None = 1.5,
+    target_h: float | None = 1.5, k: float | None = 0.13, mark_radius: float | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
@@ -1472,8 +1503,8 @@ def sightlines(
 
     The ray is curved by refraction and follows the geodesic over the bilinear ground. A station's own
     height wins over the DEM's, and the ground right at a mark does not hide it. A void in the DEM makes
-    the answer unknown, unless known ground already blocks the sight. Trees and buildings count only if the
-    DEM holds them. With SEA or WATER, sights stop at the surface of the water.
+    the answer unknown, unless known ground already blocks the sight. With CANOPY or CANOPY_H, sights must
+    clear trees and buildings too. With SEA or WATER, sights stop at the surface of the water.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1489,6 +1520,14 @@ def sightlines(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
+        canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
+            DEM.
+        canopy_kind: Their raster holds. Heights above the ground, or a surface model with heights like the
+            DEM's.
+        canopy_h: One height of trees and buildings [m]. They cover all land, except for a clearing around
+            each station.
+        clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
+            raster.
         sights: Sights. The sights to check. Without it: every pair.
         max_distance: Greatest distance of a pair [m]. Used only without a sight table.
         inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
@@ -1516,12 +1555,13 @@ def stationsites(
     stations: Any, dem: Any, allowed: Any = None, geoid: Any = None, *, crs: Any = None,
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header', band: float | None = None,
     z_factor: float | None = None, dem_crs: Any = None,
-    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None,
-    max_distance: float | None = 10000.0, rounds: float | None = 3, max_slope: float | None = 60.0,
-    sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002, sd_mark: float | None = 0.001,
-    inst_h: float | None = 1.5, target_h: float | None = 1.5, k: float | None = 0.13,
-    min_clearance: float | None = 0, mark_radius: float | None = None, count: float | None = 10,
-    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    sea: Literal['none', 'below_zero', 'voids'] | str | None = 'none', water: Any = None, canopy: Any = None,
+    canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
+    clearing: float | None = 100.0, max_distance: float | None = 10000.0, rounds: float | None = 3,
+    max_slope: float | None = 60.0, sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002,
+    sd_mark: float | None = 0.001, inst_h: float | None = 1.5, target_h: float | None = 1.5,
+    k: float | None = 0.13, min_clearance: float | None = 0, mark_radius: float | None = None,
+    count: float | None = 10, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
     height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
@@ -1534,7 +1574,7 @@ def stationsites(
     The network consists of all clear sights up to the longest, observed from both ends. The errors are
     those of the pre-analysis with mixed refraction. Places whose sights run high above the ground are
     preferred, and every proposed sight passes the exact check. The search sifts the DEM, so it may miss a
-    slightly better cell. The DEM knows nothing of trees, buildings or access: visit more than one place.
+    slightly better cell. The DEM knows nothing of access: visit more than one place.
 
     Args:
         stations: Stations. Those with fixed = 1 count as known. Without any, the network is free.
@@ -1550,6 +1590,14 @@ def stationsites(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
+        canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
+            DEM.
+        canopy_kind: Their raster holds. Heights above the ground, or a surface model with heights like the
+            DEM's.
+        canopy_h: One height of trees and buildings [m]. They cover all land, except for a clearing around
+            each station.
+        clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
+            raster.
         allowed: Allowed ground. Polygons in which the new station must lie.
         max_distance: Longest sight [m]. Every clear sight up to this length counts as observed.
         rounds: Rounds. The sets in which each station observes its sights.

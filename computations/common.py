@@ -76,6 +76,7 @@ MIN_CLEARANCE = Number(
     0,
     "A sight counts as clear only this far above the ground.",
     least=0,
+    in_dialogs=1.0,  # more than an instrument's height would block every sight over level ground
 )
 MARK_RADIUS = OptionalNumber(
     "MARK_RADIUS",

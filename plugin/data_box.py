@@ -29,6 +29,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..computations.framework.canopy_parameters import CANOPY, CANOPY_PARTS, CoveredDemInput
 from ..computations.framework.declaration import Declaration
 from ..computations.framework.dem_parameter import DemInput
 from ..computations.framework.lengths import LENGTH_UNIT
@@ -40,16 +41,18 @@ from ..processing_provider.compat import plain, tr
 from ..tables.model import columns
 from ..tables.model.column import Column
 from . import widgets
+from .canopy_button import CanopyButton
 from .state import PanelState
 
-ROLES = ("STATIONS", "DEM", "SIGHTS", "DISTANCES", "LEVELLING", "GEOID", "WATER")
+ROLES = ("STATIONS", "DEM", "SIGHTS", "DISTANCES", "LEVELLING", "GEOID", "WATER", "CANOPY")
 # The parameters that all computations take from here.
-SHARED = (*ROLES, ANGLE_UNIT.name, LENGTH_UNIT.name, SEA.name)
+SHARED = (*ROLES, ANGLE_UNIT.name, LENGTH_UNIT.name, SEA.name, *(part.name for part in CANOPY_PARTS))
 RESULT_MARK = "plumbline/result"
-_RASTERS = ("DEM", "GEOID")
+_RASTERS = ("DEM", "GEOID", "CANOPY")
 _MOST_IDS = 5000
 _WIDEST_TITLE = 300  # pixels
 _TERRAIN = Declaration("terrain", "", "terrain", "", (DemInput(),), (), ())
+_COVERED_TERRAIN = Declaration("terrain", "", "terrain", "", (CoveredDemInput(),), (), ())
 _MEASURED = {"DISTANCES": columns.SLOPE_DIST, "LEVELLING": columns.DH}
 
 
@@ -63,7 +66,7 @@ def _suitability_as_dem(layer: QgsMapLayer) -> int:
     is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
     if not is_raster or layer.bandCount() != 1 or layer.providerType() == "wms":
         return 0
-    if re.search(r"geoid|egm|gcg|undulation", layer.name(), re.IGNORECASE):
+    if re.search(r"geoid|egm|gcg|undulation|canopy|chm|ndom|ndsm", layer.name(), re.IGNORECASE):
         return 0
     return 1 + any(word in layer.name().lower() for word in ("dem", "dgm", "dtm", "dhm", "terrain"))
 
@@ -72,9 +75,9 @@ def _suitability(role: str, layer: QgsMapLayer) -> int:
     """Score how well a layer suits a role. It scores 0 if it does not."""
     if role == "DEM":
         return _suitability_as_dem(layer)
-    # A geoid and water change the results, so only the user chooses them.
+    # A geoid, water and trees change the results, so only the user chooses them.
     if (
-        role in ("GEOID", "WATER")
+        role in ("GEOID", "WATER", "CANOPY")
         or not isinstance(layer, QgsVectorLayer)
         or layer.customProperty(RESULT_MARK)
     ):
@@ -127,11 +130,14 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         self.combos[WATER.name].setToolTip(tr(WATER.help_text))
         self.sea = widgets.control(SEA)
         self.sea.activated.connect(lambda _: self.changed.emit())
+        self.canopy = CanopyButton(self.combos[CANOPY.name])
+        self.canopy.changed.connect(self.changed)
         self.columns_button = QPushButton(tr("Columns…"))
         labels = tr("Stations"), tr("DEM"), tr("Sights"), tr("Distances"), tr("Levelling"), tr("Geoid grid")
-        self._labels = dict(zip(ROLES, (*labels, tr(WATER.label))))
+        self._labels = dict(zip(ROLES, (*labels, tr(WATER.label), tr(CANOPY.label))))
         layout = widgets.form(dict(zip(labels, self.combos.values())))
         layout.addRow(tr("Sea, lakes"), widgets.side_by_side(self.sea, self.combos[WATER.name]))
+        layout.addRow(tr("Trees, houses"), self.canopy)
         layout.addRow(tr("Units"), widgets.side_by_side(self.angle_unit, self.length_unit))
         layout.addRow(widgets.side_by_side(self.selected_only, self.columns_button))
         layout.setContentsMargins(6, 2, 6, 4)
@@ -218,11 +224,10 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         ids = (id_text(feature[key]) for feature in layer.getFeatures(request))
         return [station_id for station_id in ids if station_id]
 
-    def shared_values(self) -> dict[str, str]:
-        """Return the units and the choice of sea, by their parameters' names."""
-        return {
-            combo.objectName(): combo.currentData() for combo in (self.angle_unit, self.length_unit, self.sea)
-        }
+    def shared_values(self) -> dict[str, Any]:
+        """Return the units, the choice of sea and the settings of the trees, by their parameters' names."""
+        controls = self.angle_unit, self.length_unit, self.sea, *self.canopy.controls.values()
+        return {control.objectName(): widgets.value_of(control) for control in controls}
 
     def field_name(self, role: str, column: Column, names: list[str]) -> str | None:
         """Return the field that was chosen for a column, else the one found among `names`, else None."""
@@ -246,6 +251,10 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
     def terrain(self) -> dict[str, Any]:
         """Return the DEM and its water as an algorithm's parameters."""
         return self.parameters(_TERRAIN)
+
+    def covered_terrain(self) -> dict[str, Any]:
+        """Return the same with the trees and buildings, for an algorithm that checks sights."""
+        return self.parameters(_COVERED_TERRAIN)
 
     def _column_choice(self, role: str, column: Column, names: list[str]) -> QComboBox:
         """Make the box in which the user chooses the field for a column."""

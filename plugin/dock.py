@@ -289,6 +289,7 @@ class Dock(QgsDockWidget):
         """Return the controls that are saved with the project, by their stored names."""
         data = self.workspace.data
         controls = {"ANGLE_UNIT": data.angle_unit, "LENGTH_UNIT": data.length_unit, "SEA": data.sea}
+        controls |= data.canopy.controls
         for key, page in zip(_PAGE_KEYS, self.pages):
             controls |= {f"{key}.{name}": control for name, control in page.controls.items()}
         return controls

@@ -36,7 +36,7 @@ def editor_for(parameter: Parameter[Any], value: Any) -> Editor:
         editor = _switch(parameter, value)
     elif isinstance(parameter, Crs):
         editor = _crs(value)
-    elif parameter.is_data:
+    elif parameter.is_data or isinstance(parameter, RasterInput):
         editor = _layer(parameter, value)
     else:
         editor = _typed(parameter, value)

@@ -1,4 +1,4 @@
-"""The buttons that take a result out of the panel: as a report, into the user's layer, or as a copy."""
+"""The buttons that take a result out of the panel: as a report, a layout or a copy, or into a layer."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ..tables.model import columns
 from . import widgets
 from .deciding.of_layers import role_of
 from .job_files import package_of
+from .print_layout import make_layout
 from .results.copies import first_visits, keep_copy
 from .results.shown_result import ShownOutput
 from .results.use_column import write_use
@@ -48,6 +49,7 @@ class ResultButtons(QWidget):
         self.more_button = QPushButton(tr("More"))
         self.menu = QMenu(self)
         self.more_button.setMenu(self.menu)
+        self.layout_action = self.menu.addAction(tr("Make a print layout"))
         self.copy_action = self.menu.addAction(tr("Keep a copy of this table as a layer"))
         self.use_action = self.menu.addAction(tr("Write the ticks to the column 'use'"))
         layout = widgets.side_by_side(self.report_button, self.write_button, self.more_button)
@@ -56,6 +58,7 @@ class ResultButtons(QWidget):
         workspace.on(view.output_changed, self._enable)
         workspace.on(self.report_button.clicked, self._open_report)
         workspace.on(self.write_button.clicked, self._write)
+        workspace.on(self.layout_action.triggered, self._print_map)
         workspace.on(self.copy_action.triggered, lambda: self._keep_copy(view.shown))
         workspace.on(self.use_action.triggered, self._write_use)
 
@@ -85,7 +88,7 @@ class ResultButtons(QWidget):
 
     def _enable(self) -> None:
         shown = self._written
-        for control in (self.report_button, self.write_button, self.copy_action):
+        for control in (self.report_button, self.write_button, self.copy_action, self.layout_action):
             control.setEnabled(shown is not None)
         if shown is not None:
             has_target = self._target(shown) is not None
@@ -105,6 +108,16 @@ class ResultButtons(QWidget):
         self._workspace.live.ask(
             self, lambda _: report.save(path), lambda _: QDesktopServices.openUrl(address)
         )
+
+    def _print_map(self) -> None:
+        """Make a print layout of the result's layers, and open it."""
+        if self._finished is None or self._finished.task is None:
+            return
+        on_map = self._view.layers
+        layers = sorted(on_map.shown.values(), key=lambda layer: int(layer.geometryType()))  # points on top
+        title = self._finished.task.algorithm.displayName()
+        layout = make_layout(layers, title, self._workspace.data.layer("DEM"), on_map.is_sketch)
+        self._workspace.iface.openLayoutDesigner(layout)
 
     def _keep_copy(self, shown: ShownOutput | None) -> None:
         if shown is not None:

@@ -16,7 +16,11 @@ from .field_job import FIELD_HEIGHTS, FieldJob, absolute, relative
 VERSION = 3
 ENTRY = "plumbline", "dock"
 # What a project of version 1 or 2 ran with, where the panel now starts with something else.
-_EARLIER_OPTIONS = {"heightnetwork": {"SD_FLOOR": 0}, "preanalysis": {"SD_FLOOR": 0}}
+_EARLIER_OPTIONS = {
+    "heightnetwork": {"SD_FLOOR": 0},
+    "preanalysis": {"SD_FLOOR": 0, "MIN_CLEARANCE": 0},
+    **{name: {"MIN_CLEARANCE": 0} for name in ("observationplan", "quadranglesites", "stationsites")},
+}
 _FLAT_PARTS = ("layers", "controls")
 _NESTED_PARTS = ("fields", "options", "use", "known")
 # These have one order and tolerance between them. Where a project has two, the first one's count.

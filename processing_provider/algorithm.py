@@ -21,6 +21,7 @@ from ..computations.framework.declaration import SUBJECTS, Computation, Declarat
 from ..computations.framework.file_parameters import Files
 from ..computations.framework.job import Amendment
 from ..computations.framework.outputs import REPORT, FileOutput, TableOutput
+from ..computations.framework.raster_parameter import RasterInput
 from ..computations.framework.result import Result, start_job
 from ..computations.registry import CATALOGUE
 from ..geodesy.errors import Cancelled, InputError
@@ -139,7 +140,7 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
                 checked[parameter.name] = stand_in
             elif isinstance(parameter, Files):  # QGIS refuses a list, and any name without a dot
                 checked.pop(parameter.name, None)
-            elif parameter.is_data and zipped_raster(given):
+            elif isinstance(parameter, RasterInput) and zipped_raster(given):
                 checked[parameter.name] = raster_stand_in
         return super().checkParameterValues(checked, context)
 

@@ -6,7 +6,7 @@ from ctypes import c_int32
 from datetime import datetime
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsPalLayerSettings
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 _FIELD_TYPES = {
@@ -41,6 +41,11 @@ def plain(value: Any) -> Any:
         has_fraction = not isinstance(value, QDate) and value.toString("zzz") != "000"
         return value.toString(Qt.DateFormat.ISODateWithMs if has_fraction else Qt.DateFormat.ISODate) or None
     return value
+
+
+def label_placement(name: str) -> Any:
+    """Return a way of placing labels by its name. QGIS keeps them elsewhere from 3.26."""
+    return getattr(getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement, name)
 
 
 def tr(text: str) -> str:

@@ -79,7 +79,7 @@ class DemInput(RasterInput[Dem]):
     def open(self, checked: Dem | DemSource, job: Job) -> Dem:
         if job.has(DEM_COARSER) and not job.has(DEM_FAR):
             raise InputError("DEM_COARSER follows DEM_FAR, which is empty. Give the next DEM as DEM_FAR.")
-        dem = flooded(_at_sea_level(self._open_without_water(checked, job), self.name, job), job)
+        dem = flooded(at_sea_level(self._open_without_water(checked, job), self.name, job), job)
         if self.name == "DEM" and not job.has(DEM_FAR):
             warn_of_stray_water([dem], job)
         return dem
@@ -129,7 +129,7 @@ def _middle(dem: Dem) -> Positions:
     return Positions(x, y, dem.crs, longitude, latitude)
 
 
-def _at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
+def at_sea_level(dem: Dem, name: str, job: Job) -> Dem:
     """Convert an ellipsoidal DEM through GEOID, since seas, lakes and plumb lines count from sea level."""
     system = declared_system(dem.crs)
     if system is None or not system.is_ellipsoidal or isinstance(dem, FloodedDem):

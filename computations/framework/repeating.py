@@ -34,7 +34,7 @@ class Origin:
 
 def _has_files(parameter: Parameter[Any]) -> bool:
     """Tell whether the parameter's value comes from files."""
-    return parameter.is_data or isinstance(parameter, (TableInput, DemList, File, Files))
+    return parameter.is_data or isinstance(parameter, (TableInput, RasterInput, DemList, File, Files))
 
 
 def origins_of(declaration: Declaration, given: Mapping[str, Any]) -> dict[str, Origin]:

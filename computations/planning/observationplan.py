@@ -23,8 +23,8 @@ from ...tables.model.shapes import Geometry
 from ...tables.records.stations import Stations
 from ..common import SIGHT_RULES
 from ..framework import literature
+from ..framework.canopy_parameters import CoveredDemInput
 from ..framework.declaration import computation
-from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Bundle, Choice, Number, OptionalNumber
@@ -36,7 +36,7 @@ from .new_points import ELLIPSE_COLUMNS, ELLIPSES, MAGNIFICATION, SD_DIRECTION
 STATIONS = StationsInput(
     columns.FIXED, help_text="Known points, and new ones with fixed = 0 at their rough positions."
 )
-DEM = DemInput(help_text="With it, only clear sights are used.", optional=True)
+DEM = CoveredDemInput(help_text="With it, only clear sights are used.", optional=True)
 MODE = Choice(
     "MODE",
     "Directions",

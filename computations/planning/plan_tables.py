@@ -1,4 +1,4 @@
-"""A plan for the field: the tables of its GeoPackage, and its field sheet."""
+"""A plan for the field: the tables of its GeoPackage."""
 
 from __future__ import annotations
 
@@ -16,12 +16,10 @@ from ...geodesy.planning.network_plan import NetworkPlan
 from ...geodesy.planning.pointings import Pointings
 from ...geodesy.positions import WGS84, Positions, parsed_crs, transform
 from ...geodesy.progress import SILENT
-from ...reports.report import Numbers, Report, number
 from ...tables.io.geopackage_reader import read_geopackage
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
 from ...tables.model.fields import Field
-from ...tables.model.findings import Findings
 from ...tables.model.shapes import Shapes
 from ...tables.model.table import Table
 from ..framework.job import Job
@@ -61,7 +59,7 @@ def positions_in_crs(crs: str, longitude: Any, latitude: Any) -> Positions:
     return Positions(x, y, crs, longitude, latitude)
 
 
-def _horizontal_crs(crs: str) -> str:
+def horizontal_crs(crs: str) -> str:
     """Return the CRS without its vertical part, which might declare feet where a plan has metres."""
     parsed = parsed_crs(crs)
     return str(parsed.sub_crs_list[0].to_wkt()) if parsed.is_compound else crs
@@ -75,7 +73,7 @@ def plan_tables(assessment: Assessment, unit: AngleUnit) -> dict[str, Table]:
     marks = assessment.marks
     names = np.array(assessment.plan.names)
     positions = positions_in_crs(
-        _horizontal_crs(assessment.dem.crs), marks.positions.longitude, marks.positions.latitude
+        horizontal_crs(assessment.dem.crs), marks.positions.longitude, marks.positions.latitude
     )
     # The DEM's height would pass for a known one, and shift the whole adjusted network by metres.
     awaits_height = [station.fixed and station.height is None for station in assessment.plan.stations]
@@ -133,61 +131,3 @@ def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
         stations.append(replace(station, height=None) if has_dem_height else station)
     gone = set(plan.names) - {station.name for station in listed}
     return replace(plan.without(gone), stations=tuple(stations))
-
-
-def field_sheet(assessment: Assessment, unit: AngleUnit) -> Report:
-    """Write the sheet for the field, which lists each station's targets in the order of their azimuths."""
-    plan = assessment.plan
-    names = np.array(plan.names)
-    findings = Findings()
-    for station in names[np.isnan(assessment.sd_height)]:
-        findings.warn(
-            f"Station '{station}'",
-            "no sight connects it to the datum",
-            "Its height cannot be found.",
-            code="station_detached",
-        )
-    report = Report("Field sheet", findings)
-    sights = len(assessment.used)
-    report.text(
-        f"{len(names)} stations, {sights} sights from both ends, {plan.settings.rounds} rounds. "
-        "Azimuths count from true north. The values come from the DEM and serve to find the targets. Measure "
-        "each instrument and target height, and enter it in place of the planned one."
-    )
-    planned = Pointings.of(assessment, rounds=1)
-    for index, station in enumerate(plan.stations):
-        rows = np.flatnonzero(planned.rounds.start == index)
-        rows = rows[np.argsort(planned.azimuth[rows])]
-        report.heading(station.name)
-        report.text(_describe_station(assessment, index))
-        if not len(rows):
-            report.text("It has no sight.")
-            continue
-        report.table(
-            {
-                "Target": names[planned.rounds.end[rows]],
-                f"Azimuth [{unit.value}]": Numbers(unit.from_radians(planned.azimuth[rows]), 3),
-                f"Zenith distance [{unit.value}]": Numbers(unit.from_radians(planned.zenith[rows]), 3),
-                "Length [m]": Numbers(planned.distance[rows], 0),
-                "Clearance [m]": Numbers(planned.clearance[rows], 1),
-                "Target height [m]": Numbers(planned.target_height[rows], 1),
-            }
-        )
-    return report
-
-
-def _describe_station(assessment: Assessment, index: int) -> str:
-    """Say in one line where a station is, and what is known or predicted of its height."""
-    station = assessment.plan.stations[index]
-    facts = [f"Latitude {station.latitude:.6f}°, longitude {station.longitude:.6f}°"]
-    if station.height is not None:
-        facts.append(f"height {station.height:.3f} m")
-    elif np.isfinite(assessment.ground[index]):
-        facts.append(f"about {assessment.ground[index]:.0f} m on the DEM")
-    if station.fixed:
-        facts.append("fixed" if station.height is not None else "fixed, so enter its true height")
-    elif np.isfinite(assessment.sd_height[index]):
-        facts.append(f"predicted error {number(1000 * assessment.sd_height[index], 1)} mm")
-    if station.mast:
-        facts.append(f"mast of {station.mast:g} m")
-    return ", ".join(facts) + "."

@@ -30,8 +30,8 @@ from ...tables.records.sights import DISTANCE_COLUMNS, HEIGHT_COLUMNS, ZENITH_CO
 from ...tables.records.stations import Stations
 from ..common import SIGHT_RULES, STANDARD_SETUP
 from ..framework import literature
+from ..framework.canopy_parameters import CoveredDemInput
 from ..framework.declaration import computation
-from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
 from ..framework.parameters import Choice, Number, OptionalNumber
@@ -61,7 +61,7 @@ SIGHTS = SightsInput(
     PLANNED,
     help_text="The intended sights, without readings. The output of 'Sight lines' will do as it is.",
 )
-DEM = DemInput(
+DEM = CoveredDemInput(
     help_text="For missing heights, and to find more clear sights for the target error.", optional=True
 )
 TARGET_ERROR = OptionalNumber(

@@ -23,8 +23,8 @@ from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ..common import SD_DIST, SD_LEVELLING, SD_PPM, SD_ZENITH, SIGHT_RULES
 from ..framework import literature
+from ..framework.canopy_parameters import CoveredDemInput
 from ..framework.declaration import computation
-from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Bundle, Choice, Count, Number
@@ -34,7 +34,7 @@ from ..framework.topics import Topic
 from ..terrain.placing import place
 
 STATIONS = StationsInput(help_text="The two summits. Select them if the layer holds more.")
-DEM = DemInput()
+DEM = CoveredDemInput()
 MAX_LENGTH = Number(
     "MAX_LENGTH", "Longest levelled line [m]", SiteLimits.longest, "Between the valley points.", least=1
 )
@@ -112,7 +112,7 @@ def run(job: Job) -> Outcome:
 
     The points lie on the DEM in the summits' vertical plane, all six sights are clear, and the line between
     them can be levelled. Pairs are ranked by the errors that the quadrangle would have. The DEM knows
-    nothing of trees, buildings or access: visit more than one.
+    nothing of access: visit more than one.
     """
     stations, dem = job[STATIONS], job[DEM]
     table = stations.table

@@ -26,8 +26,8 @@ from ...tables.model.input_table import InputTable
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ..common import SIGHT_RULES
+from ..framework.canopy_parameters import CoveredDemInput
 from ..framework.declaration import computation
-from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput, ValueOutput
 from ..framework.parameters import Bundle, Count
@@ -38,7 +38,7 @@ from ..terrain.placing import place
 from .plan_tables import positions_in_crs
 from .planned_stations import MAX_DISTANCE, MAX_SLOPE, ROUNDS, STATIONS, planned_stations
 
-DEM = DemInput()
+DEM = CoveredDemInput()
 ALLOWED = PlainTable(
     "ALLOWED", "Allowed ground", (), "Polygons in which the new station must lie.", optional=True
 )
@@ -115,7 +115,7 @@ def run(job: Job) -> Outcome:
     The network consists of all clear sights up to the longest, observed from both ends. The errors are those
     of the pre-analysis with mixed refraction. Places whose sights run high above the ground are preferred,
     and every proposed sight passes the exact check. The search sifts the DEM, so it may miss a slightly
-    better cell. The DEM knows nothing of trees, buildings or access: visit more than one place.
+    better cell. The DEM knows nothing of access: visit more than one place.
     """
     stations, dem = job[STATIONS], job[DEM]
     placement, _ = place(stations, dem, job.step(0.05))

@@ -28,8 +28,8 @@ from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ...tables.records.sights import HEIGHT_COLUMNS
 from ..common import INST_H, MARK_RADIUS, TARGET_H, K
+from ..framework.canopy_parameters import CoveredDemInput
 from ..framework.declaration import computation
-from ..framework.dem_parameter import DemInput
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
 from ..framework.parameters import Number
@@ -40,7 +40,7 @@ MOST_PROFILES = 20_000
 DRAWN_PROFILES = 24
 
 STATIONS = StationsInput()
-DEM = DemInput()
+DEM = CoveredDemInput()
 SIGHTS = SightsInput(
     STATIONS,
     *HEIGHT_COLUMNS,
@@ -60,7 +60,7 @@ K_LIMIT = Column("k_limit", "The sight is clear for any greater k, and blocked f
 DISTANCE = Column("distance", "Distance from the observer", "m")
 GROUND = Column("ground", "Height of the ground", "m")
 RAY = Column("ray", "Height of the ray", "m")
-GAP = Column("clearance", "Ray minus ground", "m")
+GAP = Column("clearance", "Ray minus ground, or minus the trees and buildings on it", "m")
 
 ENDS = (columns.FROM_ID, columns.TO_ID)
 FIGURES = (
@@ -116,8 +116,8 @@ def run(job: Job) -> Outcome:
 
     The ray is curved by refraction and follows the geodesic over the bilinear ground. A station's own
     height wins over the DEM's, and the ground right at a mark does not hide it. A void in the DEM makes
-    the answer unknown, unless known ground already blocks the sight. Trees and buildings count only if
-    the DEM holds them. With SEA or WATER, sights stop at the surface of the water.
+    the answer unknown, unless known ground already blocks the sight. With CANOPY or CANOPY_H, sights
+    must clear trees and buildings too. With SEA or WATER, sights stop at the surface of the water.
     """
     stations, dem = job[STATIONS], job[DEM]
     stations.check_ids()

@@ -17,6 +17,7 @@ from ..terrain.dem import Dem
 from .network_plan import MOST_STATIONS, NetworkPlan, Pair, pair
 from .plan_errors import Marks, predict, unchecked_lines
 from .plan_lines import Lines, check_lines
+from .wet_ground import is_on_water
 
 LOW_SIGHT = 5.0  # metres of equivalent height, below which the ground's own air bends a ray
 
@@ -80,6 +81,11 @@ class Assessment:
     def is_low(self) -> Array:
         """Per line: whether it is used, and its equivalent height is below LOW_SIGHT."""
         return np.asarray(self.is_used & (self.lines.equivalent_height < LOW_SIGHT))
+
+    @cached_property
+    def is_on_water(self) -> Array:
+        """Per station: whether it stands on one of the DEM's seas or lakes."""
+        return is_on_water(self.dem, self.marks.positions.longitude, self.marks.positions.latitude)
 
     @property
     def setups(self) -> int:

@@ -16,6 +16,7 @@ from .screening import Screen, soft_worst
 from .station_sites import find_station_sites
 
 FARTHER = 1.5  # times the longest sight, for a sight that is proposed
+MOST_STEPS = 10
 _EACH_KIND = 3
 _LEAST_GAIN = 0.01  # of the error
 _PERFECT = 1e-3  # arcseconds
@@ -66,7 +67,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Advice:
-    """Alternatives, the best first. `limit` is None if the target is within reach."""
+    """Alternatives, the best first, or the steps of a way. `limit` is None if the target is within reach."""
 
     suggestions: list[Suggestion]
     limit: Limit | None
@@ -206,3 +207,20 @@ def suggest(assessment: Assessment, progress: Progress = SILENT) -> Advice:
         return Advice(helpful, None)
     best = assess(assessment.dem, _with_everything(wide, helpful), progress=progress.part(0.8, 1))
     return Advice(helpful, _limit(best))
+
+
+def reach_target(assessment: Assessment, progress: Progress = SILENT, most_steps: int = MOST_STEPS) -> Advice:
+    """Take the best suggestion for the plan of an `assessment` again and again, until it meets its target.
+
+    Each step holds those before it. The way ends early if no step helps, or after `most_steps`.
+    """
+    steps: list[Suggestion] = []
+    limit = None
+    while len(steps) < most_steps and not assessment.standing.is_met:
+        advice = suggest(assessment, progress.part(len(steps) / most_steps, (len(steps) + 1) / most_steps))
+        limit = advice.limit
+        if not advice.suggestions:
+            break
+        steps.append(advice.suggestions[0])
+        assessment = steps[-1].after
+    return Advice(steps, None if assessment.standing.is_met else limit)

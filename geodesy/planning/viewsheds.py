@@ -5,7 +5,7 @@ Each station's horizon is swept along spokes, over an Earth of radius R / (1 - k
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import map_coordinates, maximum_filter
@@ -64,12 +64,16 @@ def eyes_of(dem: Dem, marks: Marks, stations: Array) -> dict[int, Eye]:
 
 @dataclass(frozen=True)
 class Ground:
-    """`heights` in metres of every `stride`-th cell of a DEM, from the cell (`top`, `left`) on."""
+    """`heights` in metres of every `stride`-th cell of a DEM, from the cell (`top`, `left`) on.
+
+    `covers` has the tops of any trees and buildings at the same cells, each with its clearing in metres.
+    """
 
     heights: Array
     top: int
     left: int
     stride: int
+    covers: tuple[tuple[Array, float], ...] = ()
 
     @classmethod
     def around(cls, dem: Dem, eyes: list[Eye], reach: float, cells_each: float, progress: Progress) -> Ground:
@@ -89,7 +93,9 @@ class Ground:
         columns = right - left + 1
         around_one = np.minimum(2 * halves.max(axis=0), [rows, columns]).prod()
         stride = int(np.ceil(np.sqrt(max(around_one / cells_each, rows * columns / _MOST_CELLS))))
-        return cls.read(dem, top, left, (rows, columns), stride, progress)
+        window = top, left, (rows, columns), stride, progress
+        covers = ((cls.read(cover.on_ground_grid, *window).heights, cover.clearing) for cover in dem.covers)
+        return replace(cls.read(dem, *window), covers=tuple(covers))
 
     @classmethod
     def read(
@@ -149,12 +155,16 @@ class Horizon:
         azimuth = 2 * np.pi * np.arange(spokes) / spokes
         down, right = np.linalg.solve(eye.steps, [np.sin(azimuth), np.cos(azimuth)])
         places = ground.index(eye.row + np.outer(down, distance), eye.column + np.outer(right, distance))
-        height = map_coordinates(ground.heights, places, order=1, cval=np.nan)
-        rise = self._rise(height + rules.least_clearance, distance.astype(np.float32))
-        rise[np.isnan(rise)] = np.inf  # a void may hide anything
-        rise[:, distance < self._margin] = -np.inf
         nothing_yet = np.full((spokes, 1), -np.inf, dtype=np.float32)
-        self._steepest = np.maximum.accumulate(np.hstack([nothing_yet, rise]), axis=1)
+        self._sweeps = []  # for the ground and each cover: the margin at either end, and the steepest rises
+        for heights, clearing in ((ground.heights, 0.0), *ground.covers):
+            margin = max(self._margin, clearing)
+            height = map_coordinates(heights, places, order=1, cval=np.nan)
+            rise = self._rise(height + rules.least_clearance, distance.astype(np.float32))
+            rise[np.isnan(rise)] = np.inf  # a void may hide anything
+            rise[:, distance < margin] = -np.inf
+            self._sweeps.append((margin, np.maximum.accumulate(np.hstack([nothing_yet, rise]), axis=1)))
+        self._shape = spokes, len(distance) + 1
 
     def _rise(self, height: Array, distance: Array) -> Array:
         """Return the tangent of the elevation angle to a `height`, with curvature and refraction."""
@@ -167,11 +177,15 @@ class Horizon:
         """
         east, north = self._eye.offsets(row, column)
         distance = np.sqrt(east * east + north * north) + np.float32(1e-3)
-        spokes, steps = self._steepest.shape
+        spokes, steps = self._shape
         spoke = np.rint(np.arctan2(east, north) * (spokes / (2 * np.pi))).astype(np.int64)
-        before = np.clip((distance - max(self._margin, self._step)) / self._step, 0, steps - 1)
-        horizon = self._steepest[spoke, before.astype(np.int64)]  # a negative spoke counts from the end
-        return np.asarray((distance <= self._reach) & (self._rise(height + self._setup, distance) >= horizon))
+        rise = self._rise(height + self._setup, distance)
+        is_seen = distance <= self._reach
+        for margin, steepest in self._sweeps:
+            before = np.clip((distance - max(margin, self._step)) / self._step, 0, steps - 1)
+            horizon = steepest[spoke, before.astype(np.int64)]  # a negative spoke counts from the end
+            is_seen = is_seen & (rise >= horizon)
+        return np.asarray(is_seen)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,18 @@ __all__ = ["FOOT", "SURVEY_FOOT", "TILE", "WGS84", "Dem", "as_dems", "bilinear",
 _MOST_AT_ONCE = 48  # tiles that are read ahead
 
 
+class Cover(NamedTuple):
+    """Trees or buildings, as DEMs of their `tops` and of the same `on_ground_grid`, which may be coarser.
+
+    None stand within the `clearing`, in metres, around either end of a sight. `raster` is their source.
+    """
+
+    tops: Dem
+    on_ground_grid: Dem
+    clearing: float = 0.0
+    raster: Dem | None = None
+
+
 class Dem(CellGrid):
     """Ground heights. A cell has its centre at whole pixel coordinates; the ground between is bilinear.
 
@@ -36,7 +48,7 @@ class Dem(CellGrid):
     what had to be assumed.
 
     Longitudes and latitudes are WGS84 degrees. Pairs of coordinates broadcast, and NaN gives NaN.
-    `water.FloodedDem` puts seas and lakes on it.
+    `water.FloodedDem` puts seas and lakes on it, and `canopy.with_canopy` trees and buildings.
     """
 
     cached_tiles = 128  # of a megabyte each
@@ -44,6 +56,7 @@ class Dem(CellGrid):
     is_converted = False  # whether its heights are above sea level, though `crs` declares ellipsoidal ones
     highest_bed = -np.inf  # metres; flat ground up to here may be the bed of water, and not a fill value
     coarser: tuple[Dem, ...] = ()  # the DEMs that take over from this one, where it is itself the far one
+    covers: tuple[Cover, ...] = ()  # the trees and buildings that sights must clear
 
     def __init__(
         self,

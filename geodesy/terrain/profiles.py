@@ -20,7 +20,8 @@ _FEWEST_POINTS = 33
 class Profile:
     """Per point, in metres: its `distance` from the observer, and the heights of `ground` (NaN in voids)
     and `ray` above sea level. Positions are WGS84 degrees. On water, `ground` is its surface, and `bed` lies
-    below that, or is NaN if unknown. `bed` is None for a DEM without water.
+    below that, or is NaN if unknown. `bed` is None for a DEM without water. `tops` are those of its
+    trees and buildings, or of the ground where it has none; None for a bare DEM.
     """
 
     distance: Array
@@ -30,15 +31,21 @@ class Profile:
     latitude: Array
     at_mark: Array  # true where the ground is too near a mark to hide it
     bed: Array | None = None
+    tops: Array | None = None
+
+    @property
+    def surface(self) -> Array:
+        """The height in metres that the ray must clear: that of the ground, or of what stands on it."""
+        return self.ground if self.tops is None else self.tops
 
     @property
     def clearance(self) -> Array:
-        """Metres from the ground up to the ray."""
-        return self.ray - self.ground
+        """Metres from the surface up to the ray."""
+        return self.ray - self.surface
 
     @property
     def blocked(self) -> Array:
-        """True where the ground hides the target."""
+        """True where the surface hides the target."""
         return (self.clearance < -GRAZING) & ~self.at_mark
 
 
@@ -66,17 +73,24 @@ def profile(
 
     single_ray = Rays(**{name: values[ray : ray + 1] for name, values in vars(rays).items()})
     margin = mark_shares(dem, single_ray, mark_radius).item()
-    cell = np.nan_to_num(dem.cell_sides(single_ray.longitude, single_ray.latitude).min(), nan=length)
+    grids = dem, *(cover.tops for cover in dem.covers)
+    sides = [grid.cell_sides(single_ray.longitude, single_ray.latitude).min() for grid in grids]
+    cell = np.nan_to_num(np.fmin.reduce(sides), nan=length)
     count = int(np.clip(2 * length / cell + 2, _FEWEST_POINTS, most_points))
     t = np.r_[np.linspace(0, 1, count), margin, 1 - margin, np.nan_to_num(extra / length)]
     t = np.unique(t.round(12))
     longitude, latitude = rays.position(ray, t)
+    ground = tops = dem.height(longitude, latitude)
+    for cover in dem.covers:
+        is_covered = np.minimum(t, 1 - t) > max(margin, cover.clearing / length) - 1e-11
+        tops = np.where(is_covered, np.fmax(tops, cover.tops.height(longitude, latitude)), tops)
     return Profile(
         distance=t * length,
-        ground=dem.height(longitude, latitude),
+        ground=ground,
         ray=rays.height(ray, t),
         longitude=longitude,
         latitude=latitude,
         at_mark=np.minimum(t, 1 - t) < margin - 1e-11,
         bed=dem.dry.height(longitude, latitude) if isinstance(dem, FloodedDem) else None,
+        tops=tops if dem.covers else None,
     )

@@ -39,6 +39,12 @@ class Scan:
         self.void_share[index] = part.void_share
         self.integral[index] = part.integral
 
+    def under(self, cover: Scan) -> Scan:
+        """Return this scan of the ground, with the extremes of a `cover` on it where they are less."""
+        is_lower = cover.least[:, CLEARANCE] < self.least[:, CLEARANCE]
+        lowest_at = np.where(is_lower, cover.lowest_at, self.lowest_at)
+        return Scan(np.minimum(self.least, cover.least), lowest_at, self.void_share, self.integral)
+
     def joined(self, owner: Array) -> Scan:
         """Merge each run of equal `owner`, which counts from 0 without gaps, into one element."""
         starts = _run_starts(owner)

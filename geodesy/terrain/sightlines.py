@@ -13,6 +13,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Array, batches, divide, fill
 from ..progress import SILENT, Progress
+from .canopy import caution_about_reach
 from .dem import Dem, check_dem
 from .rays import Rays, check_rays
 from .sight_extremes import CLEARANCE, LEAST_AIR, PER_OBSERVER_MAST, PER_SAG, PER_TARGET_MAST, Scan
@@ -23,6 +24,7 @@ __all__ = ["GRAZING", "LEAST_AIR", "MOST_LEGS", "Clearances", "check_sights", "m
 
 GRAZING = 1e-4  # metres; a ray this little below the ground meets the rounding of float32, not an obstacle
 _BATCH_RAYS = 60_000
+_WIDEST_CLEARING = 0.499  # of a ray, from where its two clearings meet
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,19 @@ def _scan_rays(dem: Dem, rays: Rays, margin: Array, progress: Progress) -> Scan:
     return scan
 
 
+def _with_covers(scan: Scan, dem: Dem, rays: Rays, margin: Array, progress: Progress) -> Scan:
+    """Add the trees and buildings of `dem` to a `scan` of its ground. Clearings may leave a ray none."""
+    for cover in dem.covers:
+        caution_about_reach(dem, *rays.position(np.arange(len(rays))[:, None], np.array([[0.0, 1.0]])))
+        share = np.maximum(margin, cover.clearing / rays.length)
+        covered = np.flatnonzero(share < _WIDEST_CLEARING)
+        covered_rays = Rays(**{name: values[covered] for name, values in vars(rays).items()})
+        of_cover = Scan.blank(void_share=np.zeros(len(rays)))
+        of_cover.put(covered, _scan_rays(cover.tops, covered_rays, share[covered], progress))
+        scan = scan.under(of_cover)
+    return scan
+
+
 def _end_integral(share: Array, at_mark: Array, at_edge: Array) -> Array:
     """Return ∫dt/clearance over a mark's zone, in which the clearance is taken as linear."""
     first = np.maximum(at_mark, LEAST_AIR)
@@ -105,6 +120,8 @@ def check_sights(
     enter only the equivalent height h, which weights the air as Fearnley's integral does:
 
         1 / h = 2 ∫ (1 - t) / clearance dt. Wunderlich (1985), eq. 3,25.
+
+    Trees and buildings on the DEM count for all figures but h, which stays that above the ground.
     """
     check_dem(dem)
     check_rays(rays)
@@ -112,6 +129,7 @@ def check_sights(
     target = checks.as_measured_each(target_height, "target_height", len(rays))
     margin = mark_shares(dem, rays, mark_radius)
     scan = _scan_rays(dem, rays, margin, progress.part(0, 0.85))
+    scan = _with_covers(scan, dem, rays, margin, progress.part(0.85, 0.85))
 
     blocked = scan.least[:, CLEARANCE] < -GRAZING
     unknown = ~blocked & (scan.void_share > 0)

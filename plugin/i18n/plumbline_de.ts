@@ -79,12 +79,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>A raster in any CRS. Sights must clear them, but stations stand on the DEM.</source>
+   <translation>Ein Raster in beliebigem KBS. Visuren müssen darüber führen, Stationen stehen aber auf dem DGM.</translation>
+  </message>
+  <message>
    <source>A shorter section or loop may miss by as much as one of this length.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>A sight counts as clear only this far above the ground.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A surface model</source>
+   <translation>Ein Oberflächenmodell</translation>
   </message>
   <message>
    <source>A table of backsights, intermediate sights and foresights, in the order of the work.</source>
@@ -121,6 +129,10 @@
   <message>
    <source>Accept an empty table of sights</source>
    <translation>Leere Tabelle der Visuren zulassen</translation>
+  </message>
+  <message>
+   <source>Accept them and search again.</source>
+   <translation>Übernehmen Sie sie und suchen Sie erneut.</translation>
   </message>
   <message>
    <source>Accumulated difference</source>
@@ -231,6 +243,10 @@
    <translation>Wie in der Tabelle</translation>
   </message>
   <message>
+   <source>As layers</source>
+   <translation>Als Layer</translation>
+  </message>
+  <message>
    <source>As listed</source>
    <translation>Wie aufgelistet</translation>
   </message>
@@ -279,6 +295,14 @@
    <translation>Automatisch</translation>
   </message>
   <message>
+   <source>Azimuth [{}]</source>
+   <translation>Azimut [{}]</translation>
+  </message>
+  <message>
+   <source>Azimuths count from true north. The printed values come from the DEM, and serve only to find the targets. Measure each instrument and target height above its mark.</source>
+   <translation>Azimute zählen ab geografisch Nord. Die gedruckten Werte stammen aus dem DGM und dienen nur zum Auffinden der Ziele. Messen Sie jede Instrumenten- und Zielhöhe über der Vermarkung.</translation>
+  </message>
+  <message>
    <source>Backsight</source>
    <translation>Rückblick</translation>
   </message>
@@ -315,8 +339,12 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Blocked by {} m. The target needs {} m more.</source>
-   <translation>Verdeckt um {} m. Das Ziel braucht {} m mehr.</translation>
+   <source>Blocked by {} m, {:.0f} m before the target.</source>
+   <translation>Verdeckt um {} m, {:.0f} m vor dem Ziel.</translation>
+  </message>
+  <message>
+   <source>Blocked by {} m, {:.0f} m from the instrument.</source>
+   <translation>Verdeckt um {} m, {:.0f} m vom Instrument.</translation>
   </message>
   <message>
    <source>Both</source>
@@ -511,6 +539,14 @@
    <translation>Bodenabstand</translation>
   </message>
   <message>
+   <source>Clearance [m]</source>
+   <translation>Bodenabstand [m]</translation>
+  </message>
+  <message>
+   <source>Clearing around a station [m]</source>
+   <translation>Lichtung um eine Station [m]</translation>
+  </message>
+  <message>
    <source>Click a station on the map.</source>
    <translation>Klicken Sie in der Karte auf einen Punkt.</translation>
   </message>
@@ -533,6 +569,10 @@
   <message>
    <source>Close each line or traverse on a known point, or observe it again.</source>
    <translation>Schließen Sie jeden Zug an einem bekannten Punkt ab, oder messen Sie ihn noch einmal.</translation>
+  </message>
+  <message>
+   <source>Close it in other programs, or remove the layers.</source>
+   <translation>Schließen Sie die Datei in anderen Programmen oder entfernen Sie die Layer.</translation>
   </message>
   <message>
    <source>Closing height</source>
@@ -683,8 +723,16 @@
    <translation>Daten</translation>
   </message>
   <message>
+   <source>Date</source>
+   <translation>Datum</translation>
+  </message>
+  <message>
    <source>Date, such as 2024-05-02</source>
    <translation>Datum, etwa 2.5.2024</translation>
+  </message>
+  <message>
+   <source>Dates</source>
+   <translation>Messtage</translation>
   </message>
   <message>
    <source>Datum</source>
@@ -1199,6 +1247,10 @@
    <translation>Felddateien, eine je Epoche</translation>
   </message>
   <message>
+   <source>Field sheet</source>
+   <translation>Feldblatt</translation>
+  </message>
+  <message>
    <source>File</source>
    <translation>Datei</translation>
   </message>
@@ -1249,6 +1301,14 @@
   <message>
    <source>Fixed</source>
    <translation>Fest</translation>
+  </message>
+  <message>
+   <source>Fixed height</source>
+   <translation>Feste Höhe</translation>
+  </message>
+  <message>
+   <source>Fixed, but the true height is still to be entered: {}.</source>
+   <translation>Fest, aber die wahre Höhe fehlt noch: {}.</translation>
   </message>
   <message>
    <source>Flat</source>
@@ -1455,6 +1515,10 @@
    <translation>Ziel</translation>
   </message>
   <message>
+   <source>Goes on for several steps, and shows them all before you accept.</source>
+   <translation>Sucht mehrere Schritte weit und zeigt alle, bevor Sie sie übernehmen.</translation>
+  </message>
+  <message>
    <source>Gon</source>
    <translation>Gon</translation>
   </message>
@@ -1555,6 +1619,10 @@
    <translation>Höhe [m]</translation>
   </message>
   <message>
+   <source>Height about {:.0f} m, from the DEM</source>
+   <translation>Höhe etwa {:.0f} m, aus dem DGM</translation>
+  </message>
+  <message>
    <source>Height above sea level</source>
    <translation>Höhe über dem Meer</translation>
   </message>
@@ -1587,8 +1655,20 @@
    <translation>Höhe freigegeben: {}</translation>
   </message>
   <message>
+   <source>Height {:.3f} m</source>
+   <translation>Höhe {:.3f} m</translation>
+  </message>
+  <message>
    <source>Heights</source>
    <translation>Höhen</translation>
+  </message>
+  <message>
+   <source>Heights above the ground</source>
+   <translation>Höhen über dem Boden</translation>
+  </message>
+  <message>
+   <source>Heights above the ground, or a surface model with heights like the DEM's.</source>
+   <translation>Höhen über dem Boden oder ein Oberflächenmodell mit Höhen wie im DGM.</translation>
   </message>
   <message>
    <source>Heights from field files</source>
@@ -1707,6 +1787,14 @@
    <translation>Innerer Radius [m]</translation>
   </message>
   <message>
+   <source>Instrument</source>
+   <translation>Instrument</translation>
+  </message>
+  <message>
+   <source>Instrument and its number</source>
+   <translation>Instrument und Nummer</translation>
+  </message>
+  <message>
    <source>Instrument file</source>
    <translation>Instrumentendatei</translation>
   </message>
@@ -1719,8 +1807,16 @@
    <translation>Instrumentenhöhe [m]</translation>
   </message>
   <message>
+   <source>Instrument height after [m]</source>
+   <translation>Instrumentenhöhe nachher [m]</translation>
+  </message>
+  <message>
    <source>Instrument height as given</source>
    <translation>Gegebene Instrumentenhöhe</translation>
+  </message>
+  <message>
+   <source>Instrument height before [m]</source>
+   <translation>Instrumentenhöhe vorher [m]</translation>
   </message>
   <message>
    <source>Intersection</source>
@@ -1767,12 +1863,24 @@
    <translation>Nötig ist ein Mast von {} m auf {} oder {} m auf {}.</translation>
   </message>
   <message>
+   <source>It needs a mast of {} m at {}.</source>
+   <translation>Sie braucht einen Mast von {} m auf {}.</translation>
+  </message>
+  <message>
    <source>It needs latitudes. It knows the Earth's flattening but no mountains, where it is decimetres off.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>It takes several steps to reach the target.</source>
    <translation>Bis zum Ziel sind mehrere Schritte nötig.</translation>
+  </message>
+  <message>
+   <source>Its height is fixed.</source>
+   <translation>Die Höhe ist fest.</translation>
+  </message>
+  <message>
+   <source>Its radius. It holds for the one height, and not for the raster.</source>
+   <translation>Ihr Radius. Sie gilt für die einheitliche Höhe, nicht für das Raster.</translation>
   </message>
   <message>
    <source>Its scatter at benchmarks, as its maker states it. Empty: by the control points if there are any, else by the grid's spacing.</source>
@@ -1793,6 +1901,10 @@
   <message>
    <source>Keep a copy of this table as a layer</source>
    <translation>Kopie dieser Tabelle als Layer behalten</translation>
+  </message>
+  <message>
+   <source>Keep this in the project, for layouts and the attribute table.</source>
+   <translation>Im Projekt behalten, für Layouts und die Attributtabelle.</translation>
   </message>
   <message>
    <source>Key</source>
@@ -1849,6 +1961,10 @@
   <message>
    <source>Latest</source>
    <translation>Neueste</translation>
+  </message>
+  <message>
+   <source>Latitude {:.6f}°, longitude {:.6f}° (WGS 84)</source>
+   <translation>Breite {:.6f}°, Länge {:.6f}° (WGS 84)</translation>
   </message>
   <message>
    <source>Layer '{}' cannot be edited. Check that its file may be written.</source>
@@ -1947,6 +2063,10 @@
    <translation>Weggelassen: {}</translation>
   </message>
   <message>
+   <source>Legend</source>
+   <translation>Legende</translation>
+  </message>
+  <message>
    <source>Leica GSI, Trimble M5, REC500 or JobXML, Sokkia SDR, Carlson RW5, Nikon RAW, Autodesk FBK, Star*Net or GNU Gama XML; or a field book as CSV. It may also be a folder, or several paths joined by semicolons.</source>
    <translation type="unfinished" />
   </message>
@@ -2007,8 +2127,16 @@
    <translation>Züge sind Schleifen</translation>
   </message>
   <message>
+   <source>Lists single steps, of which you take one.</source>
+   <translation>Listet einzelne Schritte, von denen Sie einen wählen.</translation>
+  </message>
+  <message>
    <source>Load example</source>
    <translation>Beispiel laden</translation>
+  </message>
+  <message>
+   <source>Local grid</source>
+   <translation>Örtliches System</translation>
   </message>
   <message>
    <source>Located points</source>
@@ -2057,6 +2185,10 @@
   <message>
    <source>Major semi-axis</source>
    <translation>Große Halbachse</translation>
+  </message>
+  <message>
+   <source>Make a print layout</source>
+   <translation>Drucklayout erstellen</translation>
   </message>
   <message>
    <source>Malkovskij</source>
@@ -2129,6 +2261,10 @@
   <message>
    <source>Measured less predicted, north</source>
    <translation>Gemessen minus berechnet, Nord</translation>
+  </message>
+  <message>
+   <source>Measured target height [m]</source>
+   <translation>Gemessene Zielhöhe [m]</translation>
   </message>
   <message>
    <source>Measured wave</source>
@@ -2215,6 +2351,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>N</source>
+   <translation>N</translation>
+  </message>
+  <message>
    <source>Name</source>
    <translation>Name</translation>
   </message>
@@ -2247,6 +2387,14 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Network plan</source>
+   <translation>Netzplan</translation>
+  </message>
+  <message>
+   <source>New {} at {:.0f} m</source>
+   <translation>{} neu auf {:.0f} m</translation>
+  </message>
+  <message>
    <source>Niethammer</source>
    <translation>Niethammer</translation>
   </message>
@@ -2267,8 +2415,16 @@
    <translation>Kein Schlüssel aus '{}' kommt in '{}' vor. Prüfen Sie die Schlüsselfelder. Nichts wurde geändert.</translation>
   </message>
   <message>
+   <source>No mast up to {} m opens it.</source>
+   <translation>Kein Mast bis {} m öffnet sie.</translation>
+  </message>
+  <message>
    <source>No plan here</source>
    <translation>Hier ist kein Plan möglich</translation>
+  </message>
+  <message>
+   <source>No sight leads to the datum: {}.</source>
+   <translation>Keine Visur führt zum Datum: {}.</translation>
   </message>
   <message>
    <source>No sight's height difference counts as better than this, however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start with 0.0003.</source>
@@ -2295,6 +2451,10 @@
    <translation>Normalhöhe</translation>
   </message>
   <message>
+   <source>North</source>
+   <translation>Nordpfeil</translation>
+  </message>
+  <message>
    <source>Northing</source>
    <translation>Hochwert</translation>
   </message>
@@ -2309,6 +2469,10 @@
   <message>
    <source>Note</source>
    <translation>Hinweis</translation>
+  </message>
+  <message>
+   <source>Notes</source>
+   <translation>Angaben</translation>
   </message>
   <message>
    <source>Nothing checks the height of {}.</source>
@@ -2367,6 +2531,18 @@
    <translation>Messen</translation>
   </message>
   <message>
+   <source>Observed on</source>
+   <translation>Gemessen am</translation>
+  </message>
+  <message>
+   <source>Observer</source>
+   <translation>Beobachter</translation>
+  </message>
+  <message>
+   <source>Obstacle, {} m too high</source>
+   <translation>Hindernis, {} m zu hoch</translation>
+  </message>
+  <message>
    <source>Of a direction with weight 1.</source>
    <translation type="unfinished" />
   </message>
@@ -2409,6 +2585,14 @@
   <message>
    <source>On the same clock.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>On water: {}.</source>
+   <translation>Auf dem Wasser: {}.</translation>
+  </message>
+  <message>
+   <source>One height of trees and buildings [m]</source>
+   <translation>Einheitliche Höhe von Bäumen und Gebäuden [m]</translation>
   </message>
   <message>
    <source>One k for all sights</source>
@@ -2587,12 +2771,24 @@
    <translation>Geplante Richtungen</translation>
   </message>
   <message>
+   <source>Planned instrument height {:.2f} m</source>
+   <translation>Geplante Instrumentenhöhe {:.2f} m</translation>
+  </message>
+  <message>
    <source>Planned points</source>
    <translation>Geplante Neupunkte</translation>
   </message>
   <message>
    <source>Planned sights</source>
    <translation>Geplante Visuren</translation>
+  </message>
+  <message>
+   <source>Planned stations</source>
+   <translation>Geplante Stationen</translation>
+  </message>
+  <message>
+   <source>Planned target height [m]</source>
+   <translation>Geplante Zielhöhe [m]</translation>
   </message>
   <message>
    <source>Planning</source>
@@ -2609,6 +2805,10 @@
   <message>
    <source>Point</source>
    <translation>Punkt</translation>
+  </message>
+  <message>
+   <source>Point at {:.0f} m</source>
+   <translation>Punkt auf {:.0f} m</translation>
   </message>
   <message>
    <source>Point error</source>
@@ -2659,12 +2859,24 @@
    <translation>Genauigkeitsvoranschlag</translation>
   </message>
   <message>
+   <source>Predicted error [mm]</source>
+   <translation>Erwarteter Fehler [mm]</translation>
+  </message>
+  <message>
+   <source>Predicted error {:.1f} mm</source>
+   <translation>Erwarteter Fehler {:.1f} mm</translation>
+  </message>
+  <message>
    <source>Predicted errors</source>
    <translation>Erwartete Fehler</translation>
   </message>
   <message>
    <source>Predicted refraction</source>
    <translation>Erwartete Refraktion</translation>
+  </message>
+  <message>
+   <source>Pressure [hPa]</source>
+   <translation>Luftdruck [hPa]</translation>
   </message>
   <message>
    <source>Pressure unit</source>
@@ -2727,6 +2939,22 @@
    <translation>Radius des Geländes [m]</translation>
   </message>
   <message>
+   <source>Raise the instrument by {} m, or the target by {} m.</source>
+   <translation>Instrument um {} m oder Ziel um {} m erhöhen.</translation>
+  </message>
+  <message>
+   <source>Raise the instrument by {} m.</source>
+   <translation>Instrument um {} m erhöhen.</translation>
+  </message>
+  <message>
+   <source>Raise the target by {} m, or the instrument by {} m.</source>
+   <translation>Ziel um {} m oder Instrument um {} m erhöhen.</translation>
+  </message>
+  <message>
+   <source>Raise the target by {} m.</source>
+   <translation>Ziel um {} m erhöhen.</translation>
+  </message>
+  <message>
    <source>Rank</source>
    <translation>Rang</translation>
   </message>
@@ -2735,12 +2963,20 @@
    <translation>Reihen nach</translation>
   </message>
   <message>
+   <source>Raster</source>
+   <translation>Raster</translation>
+  </message>
+  <message>
    <source>Rate</source>
    <translation>Rate</translation>
   </message>
   <message>
    <source>Ray</source>
    <translation>Strahl</translation>
+  </message>
+  <message>
+   <source>Reach the target</source>
+   <translation>Bis zum Ziel</translation>
   </message>
   <message>
    <source>Read both faces, or correct the zenith distances. A wrong k can look the same.</source>
@@ -2843,6 +3079,10 @@
    <translation>Diese Höhe freigeben</translation>
   </message>
   <message>
+   <source>Remarks</source>
+   <translation>Bemerkungen</translation>
+  </message>
+  <message>
    <source>Remove {}</source>
    <translation>{} entfernen</translation>
   </message>
@@ -2927,6 +3167,10 @@
    <translation>Rund</translation>
   </message>
   <message>
+   <source>Round no.</source>
+   <translation>Satz</translation>
+  </message>
+  <message>
    <source>Rounds</source>
    <translation>Sätze</translation>
   </message>
@@ -2957,6 +3201,10 @@
   <message>
    <source>Saved {}</source>
    <translation>{} wurde gespeichert</translation>
+  </message>
+  <message>
+   <source>Scale</source>
+   <translation>Maßstab</translation>
   </message>
   <message>
    <source>Scale correction [ppm]</source>
@@ -3095,6 +3343,10 @@
    <translation>Zwischenblick</translation>
   </message>
   <message>
+   <source>Sight</source>
+   <translation>Visur</translation>
+  </message>
+  <message>
    <source>Sight lines</source>
    <translation>Sichtverbindungen</translation>
   </message>
@@ -3119,6 +3371,10 @@
    <translation>Visuren der Standorte</translation>
   </message>
   <message>
+   <source>Sights must clear them, but stations stand on the DEM.</source>
+   <translation>Visuren müssen darüber führen, Stationen stehen aber auf dem DGM.</translation>
+  </message>
+  <message>
    <source>Significance of the outlier test</source>
    <translation>Signifikanzniveau des Ausreißertests</translation>
   </message>
@@ -3139,12 +3395,24 @@
    <translation>Größe</translation>
   </message>
   <message>
+   <source>Sketch, not to scale</source>
+   <translation>Skizze, nicht maßstäblich</translation>
+  </message>
+  <message>
+   <source>Sky and wind</source>
+   <translation>Himmel und Wind</translation>
+  </message>
+  <message>
    <source>Slope</source>
    <translation>Neigung</translation>
   </message>
   <message>
    <source>Slope distance</source>
    <translation>Schrägstrecke</translation>
+  </message>
+  <message>
+   <source>Slope distance [m]</source>
+   <translation>Schrägstrecke [m]</translation>
   </message>
   <message>
    <source>Slope distances from mark to mark, for sights that have none.</source>
@@ -3215,12 +3483,12 @@
    <translation>Punkt</translation>
   </message>
   <message>
-   <source>Station at {:.0f} m</source>
-   <translation>Station auf {:.0f} m</translation>
-  </message>
-  <message>
    <source>Station sites</source>
    <translation>Standorte für Stationen</translation>
+  </message>
+  <message>
+   <source>Station {}</source>
+   <translation>Station {}</translation>
   </message>
   <message>
    <source>Stations</source>
@@ -3257,6 +3525,10 @@
   <message>
    <source>Stations {}, sights {}, setups {}.</source>
    <translation>Stationen {}, Visuren {}, Aufstellungen {}.</translation>
+  </message>
+  <message>
+   <source>Stations: {}. Sights, each from both ends: {}. Rounds: {}. Coordinates: {}.</source>
+   <translation>Stationen: {}. Gegenseitige Visuren: {}. Sätze: {}. Koordinaten: {}.</translation>
   </message>
   <message>
    <source>Steepest ground [%]</source>
@@ -3355,6 +3627,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Target</source>
+   <translation>Ziel</translation>
+  </message>
+  <message>
    <source>Target eccentricity</source>
    <translation>Zielexzentrizität</translation>
   </message>
@@ -3385,6 +3661,10 @@
   <message>
    <source>Target's height</source>
    <translation>Höhe des Zielpunkts</translation>
+  </message>
+  <message>
+   <source>Temperature [°C]</source>
+   <translation>Temperatur [°C]</translation>
   </message>
   <message>
    <source>Temperature gradient</source>
@@ -3431,8 +3711,16 @@
    <translation>Testgröße</translation>
   </message>
   <message>
+   <source>That includes a mast of {:g} m.</source>
+   <translation>Darin ist ein Mast von {:g} m enthalten.</translation>
+  </message>
+  <message>
    <source>The DEM has no height here.</source>
    <translation>Das DGM hat hier keine Höhe.</translation>
+  </message>
+  <message>
+   <source>The DEM is dead level here, so the station may stand on a lake. Check that on a map.</source>
+   <translation>Das DGM ist hier völlig eben; die Station steht vielleicht auf einem See. Prüfen Sie das auf einer Karte.</translation>
   </message>
   <message>
    <source>The Earth's radius over the ray's. It may be negative.</source>
@@ -3539,6 +3827,10 @@
    <translation>Der Layer</translation>
   </message>
   <message>
+   <source>The layers are saved in {}.</source>
+   <translation>Die Layer sind in {} gespeichert.</translation>
+  </message>
+  <message>
    <source>The layers show the last result. Since then, field files have changed or moved.</source>
    <translation>Die Layer zeigen das letzte Ergebnis. Seither wurden Messdateien geändert oder verschoben.</translation>
   </message>
@@ -3599,6 +3891,10 @@
    <translation>Die Einstellungen des Bedienfelds in diesem Projekt sind nicht lesbar. Bitte neu wählen.</translation>
   </message>
   <message>
+   <source>The plan's layers could not be written to {}: {}</source>
+   <translation>Die Layer des Plans ließen sich nicht in {} schreiben: {}</translation>
+  </message>
+  <message>
    <source>The point is kept in temporary layers. Make them permanent to save it.</source>
    <translation>Der Punkt liegt in temporären Layern. Speichern Sie diese, um ihn zu behalten.</translation>
   </message>
@@ -3641,6 +3937,10 @@
   <message>
    <source>The station layer's heights are known too</source>
    <translation>Auch die Höhen des Punktlayers sind bekannt</translation>
+  </message>
+  <message>
+   <source>The station stands on water. Move it ashore, unless it has a platform.</source>
+   <translation>Die Station steht auf dem Wasser. Setzen Sie sie an Land, wenn sie keine Plattform hat.</translation>
   </message>
   <message>
    <source>The stations are not used here. {}</source>
@@ -3695,6 +3995,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Their raster holds</source>
+   <translation>Ihr Raster enthält</translation>
+  </message>
+  <message>
    <source>Their word 42 is the id and 43 the height. Empty: 2, 20, 21.</source>
    <translation type="unfinished" />
   </message>
@@ -3715,6 +4019,10 @@
    <translation>Der Speicher reicht nicht. Rechnen Sie weniger Punkte auf einmal.</translation>
   </message>
   <message>
+   <source>There is nothing on the map to print.</source>
+   <translation>Auf der Karte ist nichts zu drucken.</translation>
+  </message>
+  <message>
    <source>These are one point</source>
    <translation>Das ist ein Punkt</translation>
   </message>
@@ -3727,8 +4035,20 @@
    <translation>Diese Messdateien fehlen: {}. Wählen Sie sie erneut mit Dateien &gt; Dateien hinzufügen.</translation>
   </message>
   <message>
+   <source>These steps do not reach the target.</source>
+   <translation>Diese Schritte erreichen das Ziel nicht.</translation>
+  </message>
+  <message>
+   <source>These steps reach the target. The map shows all up to the chosen one.</source>
+   <translation>Diese Schritte erreichen das Ziel. Die Karte zeigt alle bis zum gewählten.</translation>
+  </message>
+  <message>
    <source>They are imported together with the first.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>They cover all land, except for a clearing around each station.</source>
+   <translation>Sie bedecken alles Land, bis auf eine Lichtung um jede Station.</translation>
   </message>
   <message>
    <source>Third order</source>
@@ -3755,8 +4075,16 @@
    <translation>Haken Sie mindestens zwei Messungen an, oder fügen Sie Felddateien hinzu.</translation>
   </message>
   <message>
+   <source>Time</source>
+   <translation>Uhrzeit</translation>
+  </message>
+  <message>
    <source>Time of day [h]</source>
    <translation>Tageszeit [h]</translation>
+  </message>
+  <message>
+   <source>Title</source>
+   <translation>Titel</translation>
   </message>
   <message>
    <source>To</source>
@@ -3773,6 +4101,14 @@
   <message>
    <source>Torr</source>
    <translation>Torr</translation>
+  </message>
+  <message>
+   <source>Trees and buildings</source>
+   <translation>Bäume und Gebäude</translation>
+  </message>
+  <message>
+   <source>Trees, houses</source>
+   <translation>Wald, Häuser</translation>
   </message>
   <message>
    <source>Trigonometric heighting</source>
@@ -4035,12 +4371,24 @@
    <translation>Zenitdistanz</translation>
   </message>
   <message>
+   <source>Zenith distance [{}]</source>
+   <translation>Zenitdistanz [{}]</translation>
+  </message>
+  <message>
    <source>Zenith distance as read</source>
    <translation>Gemessene Zenitdistanz</translation>
   </message>
   <message>
    <source>Zenith distance without refraction</source>
    <translation>Zenitdistanz ohne Refraktion</translation>
+  </message>
+  <message>
+   <source>Zenith distance, face I [{}]</source>
+   <translation>Zenitdistanz, Lage I [{}]</translation>
+  </message>
+  <message>
+   <source>Zenith distance, face II [{}]</source>
+   <translation>Zenitdistanz, Lage II [{}]</translation>
   </message>
   <message>
    <source>Zenith distances from mark to mark. set_id tells the rounds apart.</source>
@@ -4181,6 +4529,10 @@
   <message>
    <source>equal_angles: the refraction is the same at both ends of the summit line. equal_ratios: both valley lines share it between their ends alike. known_height: none; a levelled side orients the triangle.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>error {}</source>
+   <translation>Fehler {}</translation>
   </message>
   <message>
    <source>errors: the whole error budget. maly: zenith distance and marks only. haidl: by distance. column: the weight column, where 1 stands for an error of 1 m. auto: the column if there is one, else errors.</source>
@@ -4327,10 +4679,6 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>map</source>
-   <translation>Karte</translation>
-  </message>
-  <message>
    <source>mast {} m at {}</source>
    <translation>Mast {} m auf {}</translation>
   </message>
@@ -4421,6 +4769,10 @@
   <message>
    <source>observation</source>
    <translation>Beobachtung</translation>
+  </message>
+  <message>
+   <source>obstacle, {:.2f} m too high</source>
+   <translation>Hindernis, {:.2f} m zu hoch</translation>
   </message>
   <message>
    <source>off</source>
@@ -4607,6 +4959,10 @@
    <translation>bindet {} an</translation>
   </message>
   <message>
+   <source>trees, buildings</source>
+   <translation>Bäume, Gebäude</translation>
+  </message>
+  <message>
    <source>turning point</source>
    <translation>Wechselpunkt</translation>
   </message>
@@ -4681,6 +5037,10 @@
   <message>
    <source>{what} stands for two points, {size} apart in height</source>
    <translation>{what} steht für zwei Punkte mit {size} Höhenunterschied</translation>
+  </message>
+  <message>
+   <source>{} (continued)</source>
+   <translation>{} (Fortsetzung)</translation>
   </message>
   <message>
    <source>{} (copy)</source>

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
 
 from ...computations.common import INST_H, TARGET_H, K
+from ...computations.terrain.sightlines import OUTPUT, PROFILES
 from ...geodesy.arrays import groups
 from ...geodesy.progress import Progress
 from ...geodesy.terrain.profiles import Profile, profile
@@ -23,12 +24,16 @@ from ...reports.report import number
 from ...tables.staging import replacing
 from .. import canvas, widgets
 from ..chart_view import ChartView
-from ..scene import Click, Scene, Spot, positions_of
+from ..kept_layers import keep_as_layers
+from ..map_notes import MapNotes, Note
+from ..scene import Click, Scene, Spot, positions_of, spot_layer
+from ..steady import steady
 from ..workspace import Workspace
-from .page import Page
+from .drawing_page import DrawingPage
 
 _MOST_POINTS = 1500
 _LEAST_LIKELY_K = -5
+_RIVAL_REMEDY = 2  # times the cheaper one, up to which the other is worth naming
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,17 @@ class _Sight:
     ends: list[Spot]
     profile: Profile
     clearances: Clearances
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the two ends. One that is no station is called after what stands there."""
+        return [end.name or role for end, role in zip(self.ends, (tr("Instrument"), tr("Target")))]
+
+    def place(self, distance: float) -> tuple[float, float]:
+        """Return the longitude and latitude that lie so many metres along the sight."""
+        line = self.profile
+        longitude = np.interp(distance, line.distance, line.longitude)
+        return float(longitude), float(np.interp(distance, line.distance, line.latitude))
 
 
 def _sight(
@@ -59,7 +75,39 @@ def _sight(
     return _Sight(ends, profile(dem, rays, 0, clearances.clear_at[0], most_points=_MOST_POINTS), clearances)
 
 
-class ProfilePage(Page):
+def _obstacle(sight: _Sight) -> str:
+    """Say how high a blocked sight's obstacle is and where, and which end is cheaper to raise."""
+    clearances, length = sight.clearances, sight.profile.distance[-1]
+    away = clearances.clear_at[0], length - clearances.clear_at[0]
+    where = (
+        tr("Blocked by {} m, {:.0f} m from the instrument."),
+        tr("Blocked by {} m, {:.0f} m before the target."),
+    )
+    obstacle = where[int(np.argmin(away))].format(widgets.localised(-clearances.clearance[0], 2), min(away))
+    rises = np.ceil(10 * np.r_[clearances.observer_mast, clearances.target_mast]) / 10
+    cheaper = int(rises.argmin())
+    remedies = (tr("Raise the instrument by {} m."), tr("Raise the target by {} m."))
+    if rises.max() <= _RIVAL_REMEDY * rises.min():
+        remedies = (
+            tr("Raise the instrument by {} m, or the target by {} m."),
+            tr("Raise the target by {} m, or the instrument by {} m."),
+        )
+    return f"{obstacle}\n{remedies[cheaper].format(*(widgets.localised(rise, 1) for rise in sorted(rises)))}"
+
+
+def _verdict(sight: _Sight) -> str:
+    clearances = sight.clearances
+    if np.isnan(clearances.visible[0]):
+        return tr("Unknown: the DEM has a void or ends on the way.")
+    if not clearances.visible[0]:
+        return _obstacle(sight)
+    verdict = tr("Clear by {} m.").format(widgets.localised(clearances.clearance[0], 2))
+    if clearances.k_limit[0] > _LEAST_LIKELY_K:
+        verdict += " " + tr("It closes below k = {}.").format(widgets.localised(clearances.k_limit[0], 2))
+    return verdict
+
+
+class ProfilePage(DrawingPage):
     """Shows the terrain under a sight, and whether it is clear."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -67,13 +115,14 @@ class ProfilePage(Page):
         self.chart = ChartView(workspace.live)
         self.export_button = QPushButton(tr("Export…"))
         self.marker = canvas.Overlay(workspace.canvas)
+        self.notes = MapNotes(workspace.canvas)
         self.add_controls(
             {
                 tr(parameter.label): widgets.control(parameter, step)
                 for parameter, step in ((K, 0.05), (INST_H, 0.5), (TARGET_H, 0.5))
             }
         )
-        self.box.addWidget(self.status)
+        self.box.addWidget(steady(self.status, 3))
         self.box.addWidget(self.chart, 1)
         self.top_row.addWidget(self.export_button)
         self.sight: _Sight | None = None
@@ -107,15 +156,27 @@ class ProfilePage(Page):
             )
 
     def _show(self, sight: _Sight | str) -> None:
-        """Draw a sight on the map and in the chart, and state its clearance."""
-        self.overlay.clear()
+        """State a sight's clearance and draw it, or say why there is none."""
         self.sight = None if isinstance(sight, str) else sight
-        self.export_button.setEnabled(self.sight is not None)
+        for button in (self.export_button, self.keep_button):
+            button.setEnabled(self.sight is not None)
         if isinstance(sight, str):
             self.status.setText(sight)
+        else:
+            ends = [end.name or f"{name} ({end.height:.0f} m)" for end, name in zip(sight.ends, sight.names)]
+            self.status.setText(f"{' → '.join(ends)}, {sight.profile.distance[-1]:.0f} m\n{_verdict(sight)}")
+        self.draw()
+
+    def draw(self) -> None:
+        """Draw the sight on the map and in the chart, with its ends and its obstacle."""
+        self.overlay.clear()
+        sight = self.sight
+        if sight is None:
+            self.notes.show_notes([])
             self.chart.show_chart(None)
             return
-        line, clearances = sight.profile, sight.clearances
+        line = sight.profile
+        clear_at, clearance = sight.clearances.clear_at[0], sight.clearances.clearance[0]
         points = np.column_stack([line.longitude, line.latitude])
         blocked = np.flatnonzero(line.blocked)
         self.overlay.add(canvas.line(points[np.linspace(0, len(points) - 1, 30).astype(int)]), BLUE, 3)
@@ -123,35 +184,31 @@ class ProfilePage(Page):
             last_clear = max(blocked[stretch[0]] - 1, 0)
             last_blocked = blocked[stretch[-1]]
             self.overlay.add(canvas.line(points[[last_clear, last_blocked]]), RED, 5)
-        names = " → ".join(end.name or tr("map") for end in sight.ends)
-        if np.isnan(clearances.visible[0]):
-            verdict = tr("Unknown: the DEM has a void or ends on the way.")
-        elif clearances.visible[0]:
-            verdict = tr("Clear by {} m.").format(widgets.localised(clearances.clearance[0], 2))
-            if clearances.k_limit[0] > _LEAST_LIKELY_K:
-                verdict += " " + tr("It closes below k = {}.").format(
-                    widgets.localised(clearances.k_limit[0], 2)
-                )
-        else:
-            verdict = tr("Blocked by {} m. The target needs {} m more.").format(
-                widgets.localised(-clearances.clearance[0], 2),
-                widgets.localised(clearances.target_mast[0], 1),
-            )
-        self.status.setText(f"{names}, {line.distance[-1]:.0f} m\n{verdict}")
+        notes = [  # a station's layer names it already
+            Note(end.longitude, end.latitude, "" if end.name else name, BLUE)
+            for end, name in zip(sight.ends, sight.names)
+        ]
+        if sight.clearances.visible[0] == 0:
+            text = tr("Obstacle, {} m too high").format(widgets.localised(-clearance, 1))
+            notes.append(Note(*sight.place(clear_at), text, RED, is_cross=True))
+        self.notes.show_notes(notes)
         self.chart.show_chart(
-            lambda figure: draw_profile(
-                figure.subplots(), line, clearances.clear_at[0], clearances.clearance[0]
-            )
+            lambda figure: draw_profile(figure.subplots(), line, clear_at, clearance, sight.names)
         )
+
+    def keep(self) -> None:
+        """Add the sight and the points of its profile to the project."""
+        if sight := self.sight:
+            ends = [replace(end, name=name) for end, name in zip(sight.ends, sight.names)]
+            given = {"STATIONS": spot_layer(ends), "MAX_DISTANCE": 2 * float(sight.profile.distance[-1])}
+            given |= self.settings() | self.workspace.data.covered_terrain()
+            keep_as_layers(self.workspace, "sightlines", given, (PROFILES, OUTPUT), " → ".join(sight.names))
 
     def _mark_on_map(self, distance: float | None) -> None:
         """Mark on the map the point that lies `distance` metres along the sight."""
         self.marker.clear()
         if distance is not None and self.sight:
-            line = self.sight.profile
-            longitude = float(np.interp(distance, line.distance, line.longitude))
-            latitude = float(np.interp(distance, line.distance, line.latitude))
-            self.marker.add(canvas.dot(longitude, latitude), ORANGE, 4)
+            self.marker.add(canvas.dot(*self.sight.place(distance)), ORANGE, 4)
 
     def _choose_file(self) -> None:
         path, kind = QFileDialog.getSaveFileName(
@@ -185,6 +242,7 @@ class ProfilePage(Page):
     def leave_canvas(self) -> None:
         super().leave_canvas()
         self.marker.clear()
+        self.notes.show_notes([])
         self._following = False
 
     def reset(self) -> None:

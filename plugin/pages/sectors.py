@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib import cm
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtGui import QColor
 
 from ...computations.common import DENSITY
-from ...computations.terrain.terrainsectors import ZONES
+from ...computations.terrain.terrainsectors import SECTORS, ZONES
 from ...geodesy.arrays import number_keys
 from ...geodesy.terrain.zones import SCHEMES
 from ...processing_provider.compat import tr
@@ -17,14 +18,16 @@ from ...reports.sectors import draw_rings
 from .. import widgets
 from ..background import AlgorithmTask
 from ..chart_view import ChartView
+from ..kept_layers import keep_as_layers
 from ..legend import ColourLegend
 from ..scene import Click, Scene, Spot, spot_layer
 from ..widgets import localised
 from ..workspace import Workspace
-from .page import Page, fill_table, new_table
+from .drawing_page import DrawingPage
+from .page import fill_table, new_table
 
 
-class SectorsPage(Page):
+class SectorsPage(DrawingPage):
     """Shows what each sector and ring adds to the terrain correction of a place."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -40,6 +43,7 @@ class SectorsPage(Page):
         self.box.addWidget(self.table, 1)
         self.box.addWidget(self.chart, 1)
         self._spot: Spot | None = None
+        self._shapes: list[tuple[QgsGeometry, QColor]] = []
         for control in self.controls.values():
             workspace.on(widgets.changed(control), lambda: self._compute(self._spot) if self._spot else None)
         self.controls[DENSITY.name].setKeyboardTracking(False)
@@ -53,7 +57,7 @@ class SectorsPage(Page):
 
     def _compute(self, spot: Spot) -> None:
         """Compute a spot's terrain correction by sectors, and then rigorously to the same radius."""
-        self._spot = replace(spot, name=spot.name or tr("map"))
+        self._spot = replace(spot, name=spot.name or tr("Point at {:.0f} m").format(spot.height))
         settings = self.settings()
         given = {
             "STATIONS": spot_layer([self._spot]),
@@ -82,9 +86,11 @@ class SectorsPage(Page):
             return
         shares = np.array([sector["tc"] for sector in features])
         ring, names = number_keys(sector["ring"] for sector in features)
+        colours = (QColor.fromRgbF(*cm.viridis_r(float(share))) for share in shares / max(shares.max(), 1e-9))
+        self._shapes = [(feature.geometry(), colour) for feature, colour in zip(features, colours)]
+        self.keep_button.setEnabled(True)
         if self.isVisible():
-            for feature, share in zip(features, shares / max(shares.max(), 1e-9)):
-                self.overlay.add(feature.geometry(), QColor.fromRgbF(*cm.viridis_r(float(share))), 1)
+            self.draw()
         sums = np.bincount(ring, shares)
         radii = {sector["ring"]: f"{sector['r_inner']:.0f} – {sector['r_outer']:.0f}" for sector in features}
         rows = [
@@ -97,8 +103,21 @@ class SectorsPage(Page):
         self.legend.show_range(tr("Each sector"), f"{localised(shares.max(), 3)} mGal")
         self.chart.show_chart(lambda figure: draw_rings(figure.subplots(), names, sums))
 
+    def draw(self) -> None:
+        self.overlay.clear()
+        for geometry, colour in self._shapes:
+            self.overlay.add(geometry, colour, 1)
+
+    def keep(self) -> None:
+        if spot := self._spot:
+            given = {"STATIONS": spot_layer([spot]), "OUTPUT": "memory:", **self.settings()}
+            keep_as_layers(
+                self.workspace, "terrainsectors", given | self.workspace.data.terrain(), (SECTORS,), spot.name
+            )
+
     def reset(self) -> None:
         super().reset()
+        self._shapes = []
         self._spot = None
         self.legend.hide()
         self.table.setRowCount(0)

@@ -24,6 +24,7 @@ from ...reports.colours import BLUE, GREEN, GREY, ORANGE, RED
 from .. import canvas, widgets
 from ..background import AlgorithmTask
 from ..scene import Click, Scene, Spot, positions_of, spot_layer
+from ..steady import steady
 from ..workspace import Workspace
 from .page import Page, fill_table, new_table
 
@@ -122,9 +123,10 @@ class PointPlanner(Page):
                 for parameter, step in steps.items()
             }
         )
+        self.controls[MIN_CLEARANCE.name].setValue(MIN_CLEARANCE.in_dialogs)
         self.table = new_table(tr("Station"), tr("Direction"), tr("Weight"), tr("Pointings"))
         self.table.setMinimumHeight(60)
-        self.box.addWidget(self.status)
+        self.box.addWidget(steady(self.status, 3))
         self.box.addWidget(self.table, 1)
         self._click: Click | None = None
         self._magnification = 0.0
@@ -204,7 +206,7 @@ class PointPlanner(Page):
             dict.fromkeys(("OUTPUT", "OUTPUT_SIGHTS", "ELLIPSES"), "memory:"),
             MAGNIFICATION=candidate.magnification,
         )
-        parameters |= self.workspace.data.terrain()
+        parameters |= self.workspace.data.covered_terrain()
         self.workspace.runner.start("observationplan", parameters, self._add_to_project)
 
     def _add_to_project(self, task: AlgorithmTask) -> None:

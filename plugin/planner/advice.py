@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -13,18 +15,21 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...geodesy.planning.assessment import Assessment
-from ...geodesy.planning.suggestions import Advice, Suggestion, suggest
-from ...geodesy.progress import Progress
+from ...geodesy.planning.suggestions import Advice, Suggestion, reach_target, suggest
 from ...processing_provider.compat import tr
 from .. import widgets
 from ..background import Live
+from ..steady import steady
 from ..workspace import Workspace
 from . import texts
 from .session import PlanSession
 
 
 class AdviceTab(QWidget):
-    """Suggests steps toward the target. The search has a thread of its own, so the map stays live."""
+    """Suggests alternative steps, or a whole way to the target.
+
+    The search has a thread of its own, so the map stays live.
+    """
 
     proposed = pyqtSignal()
 
@@ -35,6 +40,10 @@ class AdviceTab(QWidget):
         self.suggestions: list[Suggestion] = []
         self._is_wanted = False
         self.suggest_button = QPushButton(tr("Suggest"))
+        self.suggest_button.setToolTip(tr("Lists single steps, of which you take one."))
+        self.reach_button = QPushButton(tr("Reach the target"))
+        self.reach_button.setToolTip(tr("Goes on for several steps, and shows them all before you accept."))
+        self._is_way = False
         self.accept_button = QPushButton(tr("Accept"))
         self.status = widgets.text_label()
         self.table = widgets.compact(QTableWidget(0, 3))
@@ -44,10 +53,11 @@ class AdviceTab(QWidget):
         box = QVBoxLayout(self)
         box.setContentsMargins(4, 4, 4, 2)
         box.setSpacing(2)
-        box.addLayout(widgets.side_by_side(self.suggest_button, self.accept_button))
-        box.addWidget(self.status)
+        box.addLayout(widgets.side_by_side(self.suggest_button, self.reach_button, self.accept_button))
+        box.addWidget(steady(self.status, 2))
         box.addWidget(self.table, 1)
-        workspace.on(self.suggest_button.clicked, self._ask)
+        workspace.on(self.suggest_button.clicked, partial(self._ask, False))
+        workspace.on(self.reach_button.clicked, partial(self._ask, True))
         workspace.on(self.accept_button.clicked, self._accept)
         workspace.on(self.table.itemSelectionChanged, self.proposed.emit)
         self.forget()
@@ -66,9 +76,10 @@ class AdviceTab(QWidget):
         self.accept_button.setEnabled(False)
         self.status.setText(tr("Finds the sights, masts and new stations that help most."))
 
-    def _ask(self) -> None:
-        """Start a search as soon as the plan has been assessed."""
+    def _ask(self, is_way: bool) -> None:
+        """Start a search for a whole way, or else for single steps, as soon as the plan has been assessed."""
         self.forget()
+        self._is_way = is_way
         if not self._session.has_dem:
             self.status.setText(tr("Choose a DEM first."))
         elif len(self._session.plan.stations) < 2:
@@ -86,28 +97,30 @@ class AdviceTab(QWidget):
         if not self._is_wanted or assessment is None:
             return
         self._is_wanted = False
-
-        def work(progress: Progress) -> Advice:
-            return suggest(assessment, progress)
-
+        work = partial(reach_target if self._is_way else suggest, assessment)
         self.live.ask(self, work, lambda advice: self._show(assessment, advice))
 
     def _show(self, assessment: Assessment, advice: Advice) -> None:
+        """List the steps, and choose the best of alternatives or the last of a way."""
         self.suggestions = advice.suggestions
         self.table.setRowCount(len(self.suggestions))
+        before = assessment
         for row, suggestion in enumerate(self.suggestions):
+            step = f"{row + 1}. {texts.step(suggestion)}" if self._is_way else texts.step(suggestion)
             worst = texts.millimetres(suggestion.after.standing.worst)
-            for column, text in enumerate(
-                (texts.step(suggestion), texts.gain(assessment, suggestion.after), worst)
-            ):
+            for column, text in enumerate((step, texts.gain(before, suggestion.after), worst)):
                 self.table.setItem(row, column, QTableWidgetItem(text))
+            if self._is_way:
+                before = suggestion.after
         self.table.resizeColumnsToContents()
-        self.table.selectRow(0)
+        self.table.selectRow(len(self.suggestions) - 1 if self._is_way else 0)
         self.accept_button.setEnabled(bool(self.suggestions))
-        self.status.setText(texts.outlook(assessment, advice))
+        outlook = texts.way_outlook if self._is_way else texts.outlook
+        self.status.setText(outlook(assessment, advice))
 
     def _accept(self) -> None:
-        """Make the chosen step part of the plan, and search for the next."""
+        """Take a way up to the chosen step. Of alternatives, take the chosen one and search for the next."""
         if chosen := self.chosen:
             self._session.edit(chosen.after.plan)
-            self._ask()
+            if not self._is_way:
+                self._ask(False)

@@ -1,59 +1,38 @@
-"""The plan on the map canvas, and what lies under the mouse there."""
+"""What the canvas shows of a plan besides its layers, and what lies under the mouse there."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsPointXY, QgsProject
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
-from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
+from qgis.PyQt.QtCore import QLineF, QPointF, QRectF
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.network_plan import Pair
-from ...geodesy.planning.suggestions import Suggestion
-from ..canvas import WGS84
+from ..map_notes import INK, Labels, Screen
 from . import texts
-from .looks import HIGHLIGHT, INK, Mark, Stroke, draw_mark, mark_of, strokes_of
+from .layers import PlanLayers
+from .looks import HIGHLIGHT, Mark, Stroke, draw_mark, labelled_masts, mapped_lines, mark_of, strokes_of
 from .session import PlanSession
 from .shading import Shade
 
 _STATION_REACH = 11  # pixels
 _SIGHT_REACH = 4
-_FEW_BLOCKED = 15  # more of them are drawn only at the selected stations
-_MOST_MAST_LABELS = 8
-_LABEL_GAP = 9
-_MAST_INK = "#9c3d00"
 
 
-class Screen:
-    """Turns WGS84 into the canvas's pixels, as it is zoomed now."""
+def _station_pixels(screen: Screen, assessment: Assessment) -> list[QPointF | None]:
+    return [screen.point(station.longitude, station.latitude) for station in assessment.plan.stations]
 
-    def __init__(self, canvas: QgsMapCanvas) -> None:
-        settings = canvas.mapSettings()
-        self._to_map = QgsCoordinateTransform(WGS84, settings.destinationCrs(), QgsProject.instance())
-        self._to_pixel = settings.mapToPixel()
 
-    def point(self, longitude: float, latitude: float) -> QPointF | None:
-        """Return the pixel of a place, or None where the map's CRS does not reach."""
-        try:
-            place = self._to_pixel.transform(self._to_map.transform(QgsPointXY(longitude, latitude)))
-        except QgsCsException:
-            return None
-        return QPointF(place.x(), place.y()) if np.isfinite(place.x() + place.y()) else None
-
-    def stations(self, assessment: Assessment) -> list[QPointF | None]:
-        return [self.point(station.longitude, station.latitude) for station in assessment.plan.stations]
-
-    def lines(self, assessment: Assessment, chosen: Any) -> dict[int, QLineF]:
-        """Return the chosen lines in pixels, by their numbers, without those that the map cannot show."""
-        places = self.stations(assessment)
-        ends = (
-            (line, places[assessment.lines.start[line]], places[assessment.lines.end[line]])
-            for line in chosen
-        )
-        return {int(line): QLineF(start, end) for line, start, end in ends if None not in (start, end)}
+def _line_pixels(screen: Screen, assessment: Assessment, chosen: Any) -> dict[int, QLineF]:
+    """Return the chosen lines in pixels, by their numbers, without those that the map cannot show."""
+    places = _station_pixels(screen, assessment)
+    ends = (
+        (line, places[assessment.lines.start[line]], places[assessment.lines.end[line]]) for line in chosen
+    )
+    return {int(line): QLineF(start, end) for line, start, end in ends if None not in (start, end)}
 
 
 def _distance(point: QPointF, line: QLineF) -> float:
@@ -63,50 +42,19 @@ def _distance(point: QPointF, line: QLineF) -> float:
     return float(QLineF(point, line.pointAt(min(max(along, 0), 1))).length())
 
 
-class _Labels:
-    """Puts each text in the first of its places that is still free."""
-
-    def __init__(self, painter: QPainter, marks: list[QPointF]) -> None:
-        self._painter = painter
-        self._taken = [QRectF(mark.x() - 6, mark.y() - 6, 12, 12) for mark in marks]
-
-    def _box(self, text: str) -> QRectF:
-        metrics = self._painter.fontMetrics()
-        return QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
-
-    def _put(self, text: str, ink: str, centres: list[QPointF], is_needed: bool) -> None:
-        """Draw a text at the first free centre. If none is free, draw it only if it `is_needed`."""
-        box = self._box(text)
-        boxes = [box.translated(centre - box.center()) for centre in centres]
-        free = next((placed for placed in boxes if not any(map(placed.intersects, self._taken))), None)
-        if free is None and not is_needed:
-            return
-        box = boxes[0] if free is None else free
-        self._taken.append(box)
-        self._painter.fillRect(box, QColor(255, 255, 255, 215))
-        self._painter.setPen(QColor(ink))
-        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-
-    def beside(self, place: QPointF, text: str, is_needed: bool) -> None:
-        box = self._box(text)
-        across = box.width() / 2 + _LABEL_GAP
-        up = box.height() / 2 + _LABEL_GAP
-        steps = (across, -up / 2), (-across, -up / 2), (0, -up), (0, up), (across, up), (-across, up)
-        self._put(text, INK, [place + QPointF(*step) for step in steps], is_needed)
-
-    def along(self, line: QLineF, text: str) -> None:
-        self._put(text, _MAST_INK, [line.pointAt(share) for share in (0.5, 0.35, 0.65, 0.2, 0.8)], False)
-
-
 class PlanDrawing(QgsMapCanvasItem):
-    """Draws the plan on the canvas, between `put_up` and `take_down`."""
+    """Draws the selection and its shade, between `put_up` and `take_down`.
 
-    def __init__(self, canvas: QgsMapCanvas, session: PlanSession) -> None:
+    During a drag, and for a `proposal`, it draws the whole plan in place of its `layers`.
+    """
+
+    def __init__(self, canvas: QgsMapCanvas, session: PlanSession, layers: PlanLayers) -> None:
         super().__init__(canvas)
+        self._layers = layers
         self._canvas = canvas
         self._session = session
         self.shade: Shade | None = None
-        self.proposal: Suggestion | None = None
+        self.proposal: Assessment | None = None
         self.take_down()
 
     def put_up(self) -> None:
@@ -136,12 +84,9 @@ class PlanDrawing(QgsMapCanvasItem):
         return at_selection
 
     def _drawn_lines(self, assessment: Assessment, screen: Screen) -> dict[int, QLineF]:
-        """Return the clear lines, and the others if they are few or at the selection."""
-        is_clear = assessment.lines.is_clear
-        are_few = (~is_clear).sum() <= _FEW_BLOCKED
-        return screen.lines(
-            assessment, np.flatnonzero(is_clear | are_few | self._is_at_selection(assessment))
-        )
+        """Return the lines that belong on the map, and all others at the selection."""
+        is_drawn = mapped_lines(assessment) | self._is_at_selection(assessment)
+        return _line_pixels(screen, assessment, np.flatnonzero(is_drawn))
 
     def station_at(self, place: QPointF) -> str | None:
         """Return the name of the nearest station within reach of a pixel, or None."""
@@ -167,23 +112,36 @@ class PlanDrawing(QgsMapCanvasItem):
     # Painting
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        assessment = self._session.shown
-        if assessment is None:
+        before = self._session.shown
+        if before is None:
             return
+        assessment = self.proposal or before
         screen = Screen(self._canvas)
         self._paint_shade(painter, screen)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        pixels = _station_pixels(screen, assessment)
+        places = {number: place for number, place in enumerate(pixels) if place is not None}
         lines = self._drawn_lines(assessment, screen)
+        if self._layers.shown is assessment:
+            is_mapped = mapped_lines(assessment)
+            selected = assessment.line(self._session.sight) if self._session.sight else None
+            lines = {
+                number: line for number, line in lines.items() if number == selected or not is_mapped[number]
+            }
+        if self.proposal:
+            _highlight_new_sights(painter, screen, before, assessment)
         self._paint_sights(painter, assessment, lines)
-        self._paint_proposal(painter, assessment, screen)
-        places = {
-            number: place for number, place in enumerate(screen.stations(assessment)) if place is not None
-        }
+        proposed = set(assessment.plan.stations) - set(before.plan.stations)
+        ringed = {*self._session.stations, *(station.name for station in proposed)}
+        ends = {*assessment.lines.start[list(lines)], *assessment.lines.end[list(lines)]}
         for station, place in places.items():
-            if assessment.plan.stations[station].name in self._session.stations:
+            is_ringed = assessment.plan.stations[station].name in ringed
+            if is_ringed:
                 _paint_ring(painter, place)
-            draw_mark(painter, place, mark_of(assessment, station))
-        self._paint_labels(painter, assessment, places, lines)
+            if is_ringed or station in ends or self._layers.shown is not assessment:
+                draw_mark(painter, place, mark_of(assessment, station))
+        if self._layers.shown is not assessment:
+            self._paint_labels(painter, assessment, places, lines, ringed)
 
     def _paint_shade(self, painter: QPainter, screen: Screen) -> None:
         for patch in self.shade.patches if self.shade else ():
@@ -196,6 +154,9 @@ class PlanDrawing(QgsMapCanvasItem):
             ):
                 painter.save()
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # it would show the seams
+                painter.setCompositionMode(
+                    QPainter.CompositionMode.CompositionMode_Multiply
+                )  # labels stay black
                 painter.setTransform(placing, True)
                 painter.drawImage(0, 0, patch.image)
                 painter.restore()
@@ -214,39 +175,31 @@ class PlanDrawing(QgsMapCanvasItem):
                 for line in alike:
                     painter.drawLine(line)
 
-    def _paint_proposal(self, painter: QPainter, assessment: Assessment, screen: Screen) -> None:
-        """Highlight the stations and new sights of the suggestion that is chosen."""
-        if self.proposal is None:
-            return
-        after = self.proposal.after
-        before = {assessment.pair(line) for line in np.flatnonzero(assessment.is_used)}
-        new = [line for line in np.flatnonzero(after.is_used) if after.pair(line) not in before]
-        for pen in (QPen(QColor(HIGHLIGHT), 5), QPen(QColor(INK), 1.5, Qt.PenStyle.DashLine)):
-            painter.setPen(pen)
-            for line in screen.lines(after, new).values():
-                painter.drawLine(line)
-        for station in map(after.plan.station, self.proposal.stations):
-            if (place := screen.point(station.longitude, station.latitude)) is not None:
-                _paint_ring(painter, place)
-                draw_mark(painter, place, mark_of(after, after.plan.stations.index(station)))
-
     def _paint_labels(
-        self, painter: QPainter, assessment: Assessment, places: dict[int, QPointF], lines: dict[int, QLineF]
+        self,
+        painter: QPainter,
+        assessment: Assessment,
+        places: dict[int, QPointF],
+        lines: dict[int, QLineF],
+        ringed: set[str],
     ) -> None:
-        """Label the stations, the selected and the worst first, then the lowest masts that open a sight."""
-        font = self._canvas.font()
-        font.setPointSizeF(0.9 * font.pointSizeF())
-        painter.setFont(font)
-        labels = _Labels(painter, list(places.values()))
-        is_selected = np.isin(assessment.plan.names, self._session.stations)
-        urgency = np.where(is_selected, np.inf, np.nan_to_num(assessment.sd_height, nan=1e9))
+        """Label the stations, the ringed and the worst first, then the lowest masts that open a sight."""
+        labels = Labels(painter, self._canvas, list(places.values()))
+        is_ringed = np.array([name in ringed for name in assessment.plan.names])
+        urgency = np.where(is_ringed, np.inf, np.nan_to_num(assessment.sd_height, nan=1e9))
         for station in sorted(places, key=lambda station: -urgency[station]):
-            is_needed = is_selected[station] or mark_of(assessment, station) is not Mark.MEETS
+            is_needed = is_ringed[station] or mark_of(assessment, station) is not Mark.MEETS
             labels.beside(places[station], texts.station_label(assessment, station), is_needed)
-        mast = np.fmin(assessment.lines.start_mast, assessment.lines.end_mast)
-        blocked = sorted((line for line in lines if np.isfinite(mast[line])), key=mast.__getitem__)
-        for line in blocked[:_MOST_MAST_LABELS]:
+        for line in labelled_masts(assessment, np.array(list(lines), dtype=np.int64)):
             labels.along(lines[line], texts.mast_label(assessment, line))
+
+
+def _highlight_new_sights(painter: QPainter, screen: Screen, before: Assessment, after: Assessment) -> None:
+    used = {before.pair(line) for line in np.flatnonzero(before.is_used)}
+    new = [line for line in np.flatnonzero(after.is_used) if after.pair(line) not in used]
+    painter.setPen(QPen(QColor(HIGHLIGHT), 7))
+    for line in _line_pixels(screen, after, new).values():
+        painter.drawLine(line)
 
 
 def _paint_ring(painter: QPainter, place: QPointF) -> None:

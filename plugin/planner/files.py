@@ -1,4 +1,4 @@
-"""Where a plan comes from and goes to: a station layer, a GeoPackage and the field sheet."""
+"""Where a plan comes from and goes to: a station layer, a GeoPackage, a layout and the field sheet."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from qgis.PyQt.QtWidgets import QFileDialog
 from ...computations.framework.declaration import Declaration
 from ...computations.framework.job import Job
 from ...computations.framework.lengths import LENGTH_UNIT
-from ...computations.planning.plan_tables import field_sheet, plan_tables, read_plan
+from ...computations.planning.plan_sheet import save_field_sheet
+from ...computations.planning.plan_tables import plan_tables, read_plan
 from ...computations.planning.planned_stations import STATIONS, planned_stations
 from ...computations.planning.stationsites import DEM
 from ...computations.registry import CATALOGUE
@@ -34,8 +35,10 @@ from ...processing_provider.compat import tr
 from .. import widgets
 from ..background import Live
 from ..canvas import WGS84
+from ..print_layout import make_layout
 from ..workspace import Workspace
 from .geopackage import save_plan
+from .layers import PlanLayers
 from .session import PlanSession
 
 # The part of `stationsites` that reads the stations, so that the planner does it with the same checks.
@@ -100,8 +103,16 @@ class PlanFiles:
     def save_sheet(self) -> None:
         assessment = self._assessed()
         unit = self._unit()
-        if path := self._choose_destination(tr("Save the field sheet"), "HTML (*.html)", ".html"):
-            self._write(path, partial(_save_sheet, assessment, unit, path))
+        if path := self._choose_destination(tr("Save the field sheet"), "PDF (*.pdf)", ".pdf"):
+            project = QgsProject.instance()
+            title = project.title() or project.baseName()
+            self._write(path, partial(save_field_sheet, path, assessment, unit, title))
+
+    def print_map(self, layers: PlanLayers) -> None:
+        """Make a print layout of the plan, and open it."""
+        layers.follow(self._assessed())
+        layout = make_layout(layers.layers, tr("Network plan"), self._workspace.data.layer("DEM"))
+        self._workspace.iface.openLayoutDesigner(layout)
 
     def open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._workspace.canvas, tr("Open a plan"), "", _GEOPACKAGE)
@@ -144,6 +155,10 @@ class PlanFiles:
         """Make this the plan that is edited, and bring its stations into view."""
         self._session.select()
         self._session.edit(plan)
+        self.bring_into_view(plan)
+
+    def bring_into_view(self, plan: NetworkPlan) -> None:
+        """Zoom to a plan's stations, unless all are in view."""
         canvas = self._workspace.canvas
         longitudes = [station.longitude for station in plan.stations]
         latitudes = [station.latitude for station in plan.stations]
@@ -154,7 +169,3 @@ class PlanFiles:
             box.scale(1.3)
             canvas.setExtent(box)
             canvas.refresh()
-
-
-def _save_sheet(assessment: Assessment, unit: AngleUnit, path: Path) -> None:
-    field_sheet(assessment, unit).save(path)

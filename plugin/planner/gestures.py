@@ -12,13 +12,15 @@ from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...geodesy.planning.viewsheds import nearby_summit
+from ...geodesy.planning.wet_ground import is_on_water, looks_like_lake
 from ...geodesy.positions import geodesic
 from ...geodesy.progress import Progress
 from ...geodesy.terrain.dem import Dem
 from ...processing_provider.compat import tr
+from ..map_notes import Screen
 from ..scene import Click, Scene
 from ..workspace import Workspace
-from .drawing import PlanDrawing, Screen
+from .drawing import PlanDrawing
 from .session import PlanSession
 
 _DRAG_PIXELS = 6
@@ -31,6 +33,15 @@ def _place(dem: Dem, click: Click, snap: bool) -> Place:
         return click.longitude, click.latitude
     reach, _ = geodesic(*np.array([click.longitude, click.latitude, *click.beside]))
     return nearby_summit(dem, click.longitude, click.latitude, float(reach))
+
+
+def _water_warning(dem: Dem, place: Place) -> str:
+    """Say that a station at this place stands on water, or return an empty text."""
+    if is_on_water(dem, *np.array(place)[:, None]).any():
+        return tr("The station stands on water. Move it ashore, unless it has a platform.")
+    if looks_like_lake(dem, *place):
+        return tr("The DEM is dead level here, so the station may stand on a lake. Check that on a map.")
+    return ""
 
 
 class Gestures(QObject):
@@ -55,14 +66,18 @@ class Gestures(QObject):
         """
         snap = self.snap
 
-        def work(scene: Scene, progress: Progress) -> Place | None:
+        def work(scene: Scene, progress: Progress) -> tuple[Place | None, str]:
             dem = scene.require_dem()
             place = _place(dem, click, snap)
-            return place if np.isfinite(dem.height(*np.array(place))) else None
+            if np.isnan(dem.height(*np.array(place))):
+                return None, tr("The DEM has no height here.")
+            return place, _water_warning(dem, place)
 
-        def answer(place: Place | None) -> None:
+        def answer(outcome: tuple[Place | None, str]) -> None:
+            place, warning = outcome
+            if warning:
+                self._workspace.messages.warn(warning)
             if place is None:
-                self._workspace.messages.warn(tr("The DEM has no height here."))
                 self._session.edit(self._session.plan)
             else:
                 act(place)

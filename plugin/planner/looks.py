@@ -12,14 +12,16 @@ from qgis.PyQt.QtWidgets import QLabel
 
 from ...geodesy.planning.assessment import Assessment
 from ...processing_provider.compat import tr
-from ...reports.colours import BLUE, GREEN, GREY, ORANGE, PINK, RED
+from ...reports.colours import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
+from ..map_notes import INK
 
-INK = "#202020"
 HIGHLIGHT = "#fff04d"
 _LIGHTEST_SHADE = np.array([150, 110, 230, 85])
 _DARKEST_SHADE = np.array([55, 0, 120, 190])
 _LEGEND_COLUMNS = 4
 _LEGEND_ROWS = 3
+_FEW_BLOCKED = 5  # of more, only those that a mast can open belong on the map
+_MOST_MAST_LABELS = 8
 
 
 class Mark(Enum):
@@ -39,7 +41,7 @@ class Stroke(Enum):
     BLOCKED = RED, 1.3, Qt.PenStyle.DashLine
     OFF = INK, 1.4, Qt.PenStyle.DotLine
     CLEAR = BLUE, 1.8, Qt.PenStyle.SolidLine
-    WEAK = ORANGE, 3.0, Qt.PenStyle.SolidLine
+    WEAK = SKY, 3.0, Qt.PenStyle.SolidLine
     DETACHED = PINK, 3.0, Qt.PenStyle.SolidLine
 
     def pen(self) -> QPen:
@@ -73,6 +75,39 @@ def strokes_of(assessment: Assessment) -> list[Stroke]:
     }
     strokes = list(conditions)
     return [strokes[first] for first in np.argmax(list(conditions.values()), axis=0)]
+
+
+def labelled_masts(assessment: Assessment, among: Any) -> list[int]:
+    """Return the few lines `among` these that the lowest masts open, up to the highest allowed."""
+    lines, mast = assessment.lines, assessment.marks.mast
+    needed = np.fmin(lines.start_mast + mast[lines.start], lines.end_mast + mast[lines.end]).round(2)
+    possible = among[(needed[among] <= assessment.plan.settings.highest_mast) & ~assessment.is_off[among]]
+    return list(possible[np.argsort(needed[possible], kind="stable")][:_MOST_MAST_LABELS].tolist())
+
+
+def mapped_lines(assessment: Assessment) -> Any:
+    """Return for each line whether the map has it: if it is clear, has a mast's label, or is one of few."""
+    is_clear = assessment.lines.is_clear
+    is_mapped = is_clear | ((~is_clear).sum() <= _FEW_BLOCKED)
+    is_mapped[labelled_masts(assessment, np.arange(len(is_clear)))] = True
+    return is_mapped
+
+
+def words_for(target: float) -> dict[Mark | Stroke, str]:
+    """Return what the legends call each symbol, with a `target` in metres."""
+    return {
+        Mark.MEETS: f"≤ {1000 * target:g} mm",
+        Mark.NEAR: f"≤ {2000 * target:g} mm",
+        Mark.FAR: tr("worse"),
+        Mark.DETACHED: tr("detached"),
+        Stroke.CLEAR: tr("clear"),
+        Stroke.WEAK: tr("weak"),
+        Stroke.OFF: tr("off"),
+        Stroke.BLOCKED: tr("blocked"),
+        Mark.FIXED: tr("fixed"),
+        Stroke.UNKNOWN: tr("no data"),
+        Stroke.DETACHED: tr("detached"),
+    }
 
 
 def shades(most: int) -> Any:
@@ -113,25 +148,15 @@ class Legend(QLabel):
 
     def describe(self, target: float, shaded: int) -> None:
         """Show the `target`, given in metres, and the most stations that any `shaded` ground sees."""
-        self._target = 1000 * target
+        self._target = target
         self._shaded = shaded
         self.update()
 
     def _entries(self) -> list[tuple[Mark | Stroke | None, str]]:
         sees = tr("sees 1 to {}").format(self._shaded) if self._shaded > 1 else tr("sees the selection")
-        return [
-            (Mark.MEETS, f"≤ {self._target:g} mm"),
-            (Mark.NEAR, f"≤ {2 * self._target:g} mm"),
-            (Mark.FAR, tr("worse")),
-            (Mark.DETACHED, tr("detached")),
-            (Stroke.CLEAR, tr("clear")),
-            (Stroke.WEAK, tr("weak")),
-            (Stroke.OFF, tr("off")),
-            (Stroke.BLOCKED, tr("blocked")),
-            (Mark.FIXED, tr("fixed")),
-            (Stroke.UNKNOWN, tr("no data")),
-            (None, sees),
-        ]
+        words = words_for(self._target)
+        del words[Stroke.DETACHED]  # it has the colour of its stations
+        return [*words.items(), (None, sees)]
 
     def paintEvent(self, event: Any) -> None:
         painter = QPainter(self)

@@ -15,12 +15,14 @@ from ...processing_provider.compat import tr
 from .. import widgets
 from ..background import Live
 from ..scene import Click
+from ..steady import steady
 from ..workspace import Workspace
 from . import texts
 from .advice import AdviceTab
 from .drawing import PlanDrawing
 from .files import PlanFiles
 from .gestures import Gestures
+from .layers import PlanLayers
 from .looks import Legend
 from .selection import SelectionTab
 from .session import PlanSession
@@ -29,14 +31,15 @@ from .shading import Shade, shade_for
 
 
 class NetworkPlanner(QWidget):
-    """Edits a height network. The plan is on the map, and is assessed, only while this is in view."""
+    """Edits a height network. The plan is assessed only while this is in view, or its layers need it."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
         self.status = widgets.text_label()
         self.session = PlanSession(workspace)
-        self.drawing = PlanDrawing(workspace.canvas, self.session)
+        self.layers = PlanLayers(workspace)
+        self.drawing = PlanDrawing(workspace.canvas, self.session, self.layers)
         self.gestures = Gestures(workspace, self.session, self.drawing)
         self.files = PlanFiles(workspace, self.session)
         self.selection = SelectionTab(workspace, self.session)
@@ -82,8 +85,11 @@ class NetworkPlanner(QWidget):
         )
         self.open_button = self._button("/mActionFileOpen.svg", tr("Open a plan"), files.open)
         self.save_button = self._button("/mActionFileSave.svg", tr("Save the plan"), files.save)
+        self.layout_button = self._button(
+            "/mActionNewLayout.svg", tr("Make a print layout"), partial(files.print_map, self.layers)
+        )
         self.sheet_button = self._button(
-            "/mActionFilePrint.svg", tr("Save the field sheet"), files.save_sheet
+            "/mActionSaveAsPDF.svg", tr("Save the field sheet"), files.save_sheet
         )
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
@@ -94,8 +100,7 @@ class NetworkPlanner(QWidget):
         box.setContentsMargins(0, 0, 0, 0)
         box.setSpacing(2)
         box.addLayout(self._tools)
-        self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())  # so that nothing jumps in a drag
-        box.addWidget(self.status)
+        box.addWidget(steady(self.status, 3))
         box.addWidget(self.legend)
         box.addWidget(self.tabs, 1)
 
@@ -109,7 +114,7 @@ class NetworkPlanner(QWidget):
         on(self.session.assessed, self._assessed)
         on(self.session.failed, self._failed, 1)
         on(self.session.selected, self._selected)
-        on(self.advice.proposed, self._redraw)
+        on(self.advice.proposed, self._proposed)
         on(self.tabs.currentChanged, self._redraw)
 
     def _set_snap(self) -> None:
@@ -130,7 +135,7 @@ class NetworkPlanner(QWidget):
         self.settings_tab.refresh()
         self.advice.forget()
         self._show_shade(None)
-        if self.isVisible():
+        if self.isVisible() or self.layers.layers:
             self.session.assess()
 
     def _assessed(self) -> None:
@@ -143,7 +148,23 @@ class NetworkPlanner(QWidget):
             self.status.setText(tr("Click on the map to place stations."))
         self.selection.refresh()
         self.advice.refresh()
-        self._shade()
+        try:
+            self._update_layers()
+        finally:  # if the layers cannot be written, the drawing takes their place
+            self._shade()
+
+    def _update_layers(self) -> None:
+        """Have the layers follow the plan. They stay as they are without a DEM or a readable plan."""
+        if self.session.current:
+            self.layers.follow(self.session.current)
+        elif not self.session.plan.stations and (self.session.can_undo or self.session.can_redo):
+            self.layers.empty()
+
+    def _proposed(self) -> None:
+        chosen = self.advice.chosen
+        if chosen and len(chosen.after.marks) > len(self.session.plan.stations):
+            self.files.bring_into_view(chosen.after.plan)
+        self._redraw()
 
     def _failed(self, problem: str) -> None:
         self.status.setText(problem)
@@ -159,7 +180,7 @@ class NetworkPlanner(QWidget):
         """Start shading the ground that sees the selected stations."""
         self._show_shade(None)
         assessment = self.session.current
-        if assessment and self.session.stations:
+        if assessment and self.session.stations and self.drawing.scene() is not None:
             self._shader.ask(self, partial(shade_for, assessment, self.session.stations), self._show_shade)
 
     def _show_shade(self, shade: Shade | None) -> None:
@@ -169,8 +190,15 @@ class NetworkPlanner(QWidget):
         self._redraw()
 
     def _redraw(self) -> None:
-        is_proposing = self.tabs.currentWidget() is self.advice
-        self.drawing.proposal = self.advice.chosen if is_proposing else None
+        """Draw the chosen proposal or a drag in place of the layers, and else only the selection."""
+        chosen = self.advice.chosen if self.tabs.currentWidget() is self.advice else None
+        self.drawing.proposal = chosen.after if chosen else None
+        shown = self.session.shown
+        is_other = chosen is not None or (shown is not None and shown is not self.layers.followed)
+        if is_other and self.drawing.scene() is not None:
+            self.layers.hide()
+        else:
+            self.layers.unhide()
         self.drawing.update()
 
     # Coming and going
@@ -179,6 +207,7 @@ class NetworkPlanner(QWidget):
         if self.isVisible():
             self.drawing.put_up()
             self.workspace.canvas.installEventFilter(self.gestures)
+        if self.isVisible() or (self.layers.layers and self.session.current is None):
             self.session.assess()
 
     def _suspend(self) -> None:
@@ -186,6 +215,7 @@ class NetworkPlanner(QWidget):
         self.gestures.let_go()
         self._shader.forget()
         self.drawing.take_down()
+        self.layers.unhide()
 
     def _make_room(self) -> None:
         """Fold the Data box away once there is a DEM, which is all that a plan needs."""
@@ -194,6 +224,7 @@ class NetworkPlanner(QWidget):
 
     def showEvent(self, event: Any) -> None:
         self._make_room()
+        self.layers.tick()
         self._resume_soon.start()
 
     def hideEvent(self, event: Any) -> None:
@@ -201,7 +232,7 @@ class NetworkPlanner(QWidget):
             self._suspend()
 
     def leave_canvas(self) -> None:
-        """Take the plan off the map. If only the map or the data have changed, it comes back at once."""
+        """Take the drawing off the map. If only the map or the data have changed, it comes back at once."""
         self._suspend()
         self._resume_soon.start()
 

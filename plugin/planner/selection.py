@@ -28,6 +28,7 @@ from ...reports.profiles import draw_profile
 from ...tables.records.stations import HEIGHT_RANGE
 from .. import widgets
 from ..chart_view import ChartView
+from ..steady import steady
 from ..workspace import Workspace
 from . import texts
 from .session import PlanSession
@@ -150,7 +151,7 @@ class SightView(QWidget):
         self.status = widgets.text_label()
         self.chart = ChartView(workspace.live)
         self.chart.setMinimumHeight(_CHART_HEIGHT)
-        top = widgets.side_by_side(self.status, self.observe)
+        top = widgets.side_by_side(steady(self.status, 2), self.observe)
         top.setStretch(0, 1)
         box = QVBoxLayout(self)
         box.setContentsMargins(4, 0, 4, 0)
@@ -174,14 +175,19 @@ class SightView(QWidget):
         ends = int(lines.start[line]), int(lines.end[line])
         rules = assessment.plan.settings.rules
         self._workspace.live.ask(
-            self, lambda _: line_profile(assessment.dem, marks.positions, marks.top, *ends, rules), self._draw
+            self,
+            lambda _: line_profile(assessment.dem, marks.positions, marks.top, *ends, rules),
+            lambda outcome: self._draw(outcome, [names[end] for end in ends]),
         )
 
-    def _draw(self, outcome: Any) -> None:
+    def _draw(self, outcome: Any, names: list[str]) -> None:
         if outcome is None:
             self.chart.show_chart(None)
         else:
-            self.chart.show_chart(lambda figure: draw_profile(figure.subplots(), *outcome))
+            profile, clear_at, clearance = outcome
+            self.chart.show_chart(
+                lambda figure: draw_profile(figure.subplots(), profile, clear_at, clearance, names)
+            )
 
 
 class SelectionTab(QStackedWidget):

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...computations.common import MIN_CLEARANCE
+from ...computations.planning.plan_settings import settings_of
 from ...computations.planning.plan_text import plan_as_text, plan_from_text
 from ...geodesy.errors import InputError
 from ...geodesy.planning.assessment import Assessment, assess
@@ -17,6 +19,7 @@ from ..scene import Scene
 from ..workspace import Workspace
 
 ENTRY = "plumbline", "plan"
+NEW_PLAN = NetworkPlan(settings=settings_of({MIN_CLEARANCE.name: MIN_CLEARANCE.in_dialogs}))
 _MOST_STEPS = 200
 
 
@@ -34,7 +37,7 @@ class PlanSession(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.plan = NetworkPlan()
+        self.plan = NEW_PLAN
         self.shown: Assessment | None = None
         self.stations: list[str] = []
         self.sight: Pair | None = None
@@ -92,7 +95,7 @@ class PlanSession(QObject):
     def restore(self) -> None:
         """Take the plan that the project holds, and forget the history."""
         text, _ = QgsProject.instance().readEntry(*ENTRY)
-        self.plan = NetworkPlan()
+        self.plan = NEW_PLAN
         try:
             if text:
                 self.plan = plan_from_text(text)
@@ -127,6 +130,7 @@ class PlanSession(QObject):
             _ = (
                 assessment.standing,
                 assessment.is_unchecked,
+                assessment.is_on_water,
             )  # they are worked out here, not in the window's thread
             return assessment
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...geodesy.errors import listing
 from ...geodesy.planning.assessment import Assessment
-from ...geodesy.planning.suggestions import Advice, Cause, Kind, Limit, Suggestion
+from ...geodesy.planning.suggestions import MOST_STEPS, Advice, Cause, Kind, Limit, Suggestion
 from ...processing_provider.compat import tr
 from ..widgets import localised
 
@@ -30,13 +31,13 @@ def station_label(assessment: Assessment, index: int) -> str:
 
 
 def masts(assessment: Assessment, line: int) -> list[tuple[float, str]]:
-    """Return the whole mast that would open a blocked line at either end, the least addition first."""
+    """Return the whole mast that would open a blocked line at either end, the lower first."""
     lines = assessment.lines
-    needs = sorted([(lines.start_mast[line], lines.start[line]), (lines.end_mast[line], lines.end[line])])
-    return [
+    needs = (lines.start_mast[line], lines.start[line]), (lines.end_mast[line], lines.end[line])
+    return sorted(
         (round(more + assessment.marks.mast[end], 2), assessment.plan.stations[end].name)
         for more, end in needs
-    ]
+    )
 
 
 def mast_label(assessment: Assessment, line: int) -> str:
@@ -72,6 +73,10 @@ def summary(assessment: Assessment) -> str:
         parts.append(tr("Target met."))
     if assessment.marks.is_free and len(assessment.used):
         parts.append(tr("No fixed height."))
+    if assessment.is_on_water.any():
+        parts.append(
+            tr("On water: {}.").format(listing(np.array(assessment.plan.names)[assessment.is_on_water]))
+        )
     if doubt := _far_from_ground(assessment):
         parts.append(doubt)
     return " ".join(parts)
@@ -90,14 +95,24 @@ def about_station(assessment: Assessment, index: int) -> str:
     )
 
 
+def _about_blocked(assessment: Assessment, line: int) -> str:
+    """Name the masts that would open a line, if they are within the highest allowed."""
+    highest = assessment.plan.settings.highest_mast
+    possible = [(_mast(height), name) for height, name in masts(assessment, line) if height <= highest]
+    if len(possible) == 2:
+        return tr("It needs a mast of {} m at {}, or {} m at {}.").format(*possible[0], *possible[1])
+    if possible:
+        return tr("It needs a mast of {} m at {}.").format(*possible[0])
+    return tr("No mast up to {} m opens it.").format(_mast(highest))
+
+
 def about_sight(assessment: Assessment, line: int) -> str:
     """State a sight's clearance, why it is weak, or the masts that it needs."""
     lines = assessment.lines
     if np.isnan(lines.visible[line]):
         return tr("Unknown: the DEM has a void or ends on the way.")
     if not lines.visible[line]:
-        first, second = ((_mast(height), name) for height, name in masts(assessment, line))
-        return tr("It needs a mast of {} m at {}, or {} m at {}.").format(*first, *second)
+        return _about_blocked(assessment, line)
     if assessment.is_unchecked[line]:
         return tr("Weak: no other way checks it.")
     if assessment.is_low[line]:
@@ -113,7 +128,7 @@ def step(suggestion: Suggestion) -> str:
     station = suggestion.after.plan.station(name)
     if suggestion.kind is Kind.MAST:
         return tr("Mast {} m at {}").format(_mast(station.mast), name)
-    return tr("Station at {:.0f} m").format(suggestion.after.marks.height[-1])
+    return tr("New {} at {:.0f} m").format(name, suggestion.after.marks.height[-1])
 
 
 def gain(before: Assessment, after: Assessment) -> str:
@@ -164,3 +179,18 @@ def outlook(assessment: Assessment, advice: Advice) -> str:
         return text.format(limit.station)
     best = tr("All steps together leave {} at {}.").format(millimetres(limit.best), limit.station)
     return f"{best} {_cause(limit)}"
+
+
+def way_outlook(assessment: Assessment, way: Advice) -> str:
+    """Say where the steps of a way lead, and if that is short of the target, why."""
+    if not way.suggestions:
+        return outlook(assessment, way)
+    end = way.suggestions[-1].after
+    if end.standing.is_met:
+        return tr("These steps reach the target. The map shows all up to the chosen one.")
+    short = tr("These steps do not reach the target.")
+    if way.limit is None or len(way.suggestions) == MOST_STEPS:
+        return f"{short} {tr('Accept them and search again.')}"
+    if way.limit.cause is Cause.DETACHED:
+        return f"{short} {outlook(end, way)}"
+    return f"{short} {_cause(way.limit)}"

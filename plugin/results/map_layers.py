@@ -30,7 +30,7 @@ from .shown_result import ShownOutput
 _TITLE = "plumbline/title"
 _GIVEN_NAME = "plumbline/name"
 _IS_LOCAL = "plumbline/local"
-_TABLE = "plumbline/table"
+TABLE = "plumbline/table"
 
 
 def result_layers() -> list[QgsVectorLayer]:
@@ -56,7 +56,7 @@ def copy_package(old: Path, new: Path) -> None:
 def _open_anew(layer: QgsVectorLayer, package: Path) -> None:
     """Have a layer open its table in a GeoPackage, and keep its style and CRS."""
     crs = layer.crs()
-    source = f"{package}|layername={layer.customProperty(_TABLE)}"
+    source = f"{package}|layername={layer.customProperty(TABLE)}"
     layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
     layer.setCrs(crs)
 
@@ -123,7 +123,7 @@ class ResultLayers:
         drawn = [name for name in inputs if (shapes := tables[name].shapes) and any(shapes.wkb)]
         wanted = {name: _table_name(outputs[name].output) for name in drawn}
         earlier = layers_in(package)
-        kept = {name: old for name, old in earlier.items() if old.customProperty(_TABLE) == wanted.get(name)}
+        kept = {name: old for name, old in earlier.items() if old.customProperty(TABLE) == wanted.get(name)}
         is_new = not any(map(_is_visible, kept.values()))
         self._remove([layer for name, layer in earlier.items() if name not in kept])
         update_geopackage(package, {_table_name(outputs[name].output): tables[name] for name in tables})
@@ -145,7 +145,7 @@ class ResultLayers:
         options.skipCrsValidation = True
         layer = QgsVectorLayer(f"{package}|layername={_table_name(output)}", output.name, "ogr", options)
         layer.setCustomProperty(RESULT_MARK, output.name)
-        layer.setCustomProperty(_TABLE, _table_name(output))
+        layer.setCustomProperty(TABLE, _table_name(output))
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # saving the project makes it last
         root = project.layerTreeRoot()
         group = root.findGroup(package.stem)

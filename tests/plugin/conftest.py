@@ -48,6 +48,9 @@ class Window:
     def removeDockWidget(self, dock):
         self._main.removeDockWidget(dock)
 
+    def openLayoutDesigner(self, layout):
+        self.layout = layout
+
     def setActiveLayer(self, layer):
         pass
 

@@ -7,6 +7,7 @@ import numpy as np
 import qgis.utils
 from desktop import (
     FOLDER,
+    KEEPS_PICTURES,
     canvas,
     click,
     dock,
@@ -32,9 +33,11 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsHillshadeRenderer,
+    QgsLayoutExporter,
     QgsPointXY,
     QgsRasterLayer,
     QgsRectangle,
+    QgsSingleBandGrayRenderer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
@@ -43,6 +46,7 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QScrollAre
 CENTRE = 356_000, 5_212_000
 # Kilometres east and north of the centre. A station goes near the highest ground around each.
 PLACES = (0, 0), (-5, 4), (1, 4), (6, 3), (5, -2), (-6, -2), (-2, -6)
+VALLEY = (-5, 4), (-4, 1), (-5, -2), (-2, -5), (1, 4), (2, 1), (3, -2), (5, -5)
 
 
 def planner():
@@ -227,10 +231,11 @@ def drag():
         seen.add(planner().status.text())
     yield from screenshot("2_dragging")
     assert len(seen) > 1 and plan() is before
+    assert not set(planner().layers.layers) & set(canvas.layers())
     shown = planner().session.shown.plan
     yield from xdotool("mouseup", 1)
     yield from done()
-    assert plan() == shown != before
+    assert plan() == shown != before and canvas.layers()[:2] == planner().layers.layers
     yield from key("ctrl+z")
     assert plan() == before
     yield from key("ctrl+shift+z")
@@ -326,10 +331,10 @@ def files_and_project():
     kept, errors = plan(), found().sd_height
     path = FOLDER / "plan.gpkg"
     path.unlink(missing_ok=True)
-    (FOLDER / "sheet.html").unlink(missing_ok=True)
+    (FOLDER / "sheet.pdf").unlink(missing_ok=True)
     yield from choose_file(planner().save_button, path)
     yield from choose_file(planner().sheet_button, FOLDER / "sheet")
-    assert (FOLDER / "sheet.html").read_text(encoding="utf-8").count("<h2>") == len(kept.stations)
+    assert (FOLDER / "sheet.pdf").read_bytes().count(b"/Type /Page ") > found().setups
     yield from click(planner().new_button)
     assert not plan().stations
     yield from choose_file(planner().open_button, path)
@@ -351,6 +356,45 @@ def files_and_project():
     assert project.read(str(FOLDER / "planned.qgs"))
     yield from screenshot("7_reopened")
     assert plan() == kept and found() is not None
+
+
+def eight_across_a_valley_are_printed():
+    """With the DEM as QGIS first shows it."""
+    dem = project.mapLayersByName("DEM")[0]
+    dem.setRenderer(QgsSingleBandGrayRenderer(dem.dataProvider(), 1))
+    dem.setDefaultContrastEnhancement()
+    dem.triggerRepaint()
+    for place in VALLEY:
+        yield from shift_click(*near_summit(*place))
+    yield from click(*at_station("P1"))
+    yield from click(planner().selection.stations.fixed)
+    yield from open_inner_tab(planner().settings_tab)
+    yield from type_into(planner().settings_tab.controls["TARGET_MM"], "30")
+    yield from screenshot("8_placed")
+    advice = planner().advice
+    yield from click(*at_station("P1"))
+    yield from key("Escape")
+    yield from open_inner_tab(advice)
+    yield from click(advice.reach_button)
+    yield from screenshot("8_way")
+    assert_nothing_scrolls()
+    proposed = planner().drawing.proposal
+    assert proposed is advice.suggestions[-1].after and len(plan().stations) == len(VALLEY)
+    yield from click(advice.accept_button)
+    yield from screenshot("8_accepted")
+    assert plan() == proposed.plan and planner().layers.layers[0].featureCount() == len(plan().stations)
+    if KEEPS_PICTURES:
+        (FOLDER / "valley_sheet.pdf").unlink(missing_ok=True)
+        yield from choose_file(planner().sheet_button, FOLDER / "valley_sheet")
+    yield from click(planner().layout_button)
+    (designer,) = iface.openLayoutDesigners()
+    yield from screenshot("8_layout")
+    photograph("8_designer", designer.window())
+    exporter, settings = QgsLayoutExporter(designer.layout()), QgsLayoutExporter.PdfExportSettings()
+    settings.dpi = 150
+    assert exporter.exportToPdf(str(FOLDER / "valley_map.pdf"), settings) == QgsLayoutExporter.Success
+    designer.close()
+    yield from done()
 
 
 def fifty_from_a_layer_without_ids():

@@ -123,6 +123,7 @@ SESSIONS = {
             shading
             settings_and_suggestions
             files_and_project""",
+            "eight_across_a_valley_are_printed",
             "fifty_from_a_layer_without_ids leave_and_unload",
         ),
         modules=("planner_scenarios",),

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject
-from qgis.gui import QgsMapMouseEvent
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.gui import QgsMapMouseEvent, QgsRubberBand
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt
 
 from builders import NORTH, WEST, column, mountains, read_csv
@@ -47,12 +47,59 @@ def test_a_clear_sight_runs_from_the_instrument_to_the_target(window, tmp_path):
     assert column(rows, "clearance").min() == pytest.approx(0.5 - SAG, abs=0.001)
 
 
-def test_a_blocked_sight_says_by_how_much_and_how_far_to_raise_the_target(window):
+def test_a_blocked_sight_marks_its_obstacle_and_names_the_cheaper_remedy(window):
     page = sight_over_a_wall(window, 4.5, K=-2)
     blocked = 3 + SAG * 3 / 0.87
     assert "Blocked by" in page.status.text()
-    _, by, mast = figures(page)
-    assert by == pytest.approx(blocked, abs=0.006) and mast == pytest.approx(4 * blocked, abs=0.11)
+    _, by, away, mast = figures(page)
+    assert by == pytest.approx(blocked, abs=0.006) and away == 250
+    assert "Raise the instrument" in page.status.text() and 0 <= mast - blocked / 0.75 < 0.1
+    *_, obstacle = page.notes.notes
+    wall = window.click(362.5, 512.5)
+    assert obstacle[:2] == pytest.approx((wall.longitude, wall.latitude), abs=1e-5)
+    page.pressed(window.click(1112.5, 100))
+    page.pressed(window.click(112.5, 100))
+    window.settle()
+    assert page.status.text().startswith("Instrument (500 m) → Target (500 m), 1000 m")
+    assert "250 m before the target.\nRaise the target by" in page.status.text()
+    assert [note.text for note in page.notes.notes[:2]] == ["Instrument", "Target"]
+
+
+def test_a_profile_clears_the_trees_under_data_and_is_kept_as_layers(window):
+    window.workspace.data.canopy.controls["CANOPY_H"].setValue(8)
+    page = sight_over_a_wall(window, 2.5, INST_H=20, TARGET_H=20)
+    assert figures(page)[1] == pytest.approx(20 - 10.5 - SAG, abs=0.006)
+    page.keep_button.click()
+    window.settle()
+    (sight,) = QgsProject.instance().mapLayersByName("Sight lines: A → B")
+    (points,) = QgsProject.instance().mapLayersByName("Profile points: A → B")
+    for layer in (sight, points):
+        assert layer.providerType() == "ogr"
+        assert column(rows_of(layer), "clearance").min() == pytest.approx(9.5 - SAG, abs=0.002)
+
+
+def test_the_sectors_outlast_a_change_of_the_crs_and_are_kept_as_a_layer(window):
+    window.choose_dem(mountains(60, relief=100))
+    page = window.dock.sectors
+    window.dock.tabs.setCurrentWidget(page)
+    window.mainWindow().show()
+    widgets.set_value(page.controls["ZONES"], "hammer")
+    page.pressed(window.click(762.5, 737.5))
+    window.settle()
+
+    def drawn():
+        return [
+            item.asGeometry() for item in window.canvas.scene().items() if isinstance(item, QgsRubberBand)
+        ]
+
+    count = len(drawn())
+    window.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    window.settle()
+    assert len(drawn()) == count > 50 and all(46 < shape.boundingBox().yMinimum() < 48 for shape in drawn())
+    page.keep_button.click()
+    window.settle()
+    (kept,) = [layer for layer in QgsProject.instance().mapLayers().values() if "Point at" in layer.name()]
+    assert column(rows_of(kept), "tc").sum() == pytest.approx(figures(page)[1], abs=0.006)
 
 
 def test_the_rings_add_up_to_the_toolboxs_terrain_corrections(window):

@@ -6,36 +6,18 @@ import numpy as np
 import pytest
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog
+from small_plans import LINE, PLAIN, TRIANGLE, WALLED, dem_of
 
-from builders import NORTH, UTM, WEST
 from plumbline.geodesy.planning.assessment import assess
-from plumbline.geodesy.planning.network_plan import NetworkPlan
 from plumbline.geodesy.progress import SILENT
-from plumbline.geodesy.terrain.dem import Dem
 from plumbline.plugin import widgets
 from plumbline.plugin.planner import texts
 from plumbline.plugin.planner.looks import Mark, Stroke, mark_of, strokes_of
+from plumbline.plugin.planner.session import NEW_PLAN
 from plumbline.plugin.planner.shading import shade_for
 from support import rows_of
 
-PLAIN = np.full((40, 50), 500.0)
-WALLED = PLAIN + 4.5 * (np.arange(50) == 14)  # a quarter of the way from P1 to P2
 pytestmark = pytest.mark.usefixtures("in_locale")
-
-
-def dem_of(heights):
-    return Dem.from_array(heights, (WEST, 25, 0, NORTH, 0, -25), UTM)
-
-
-def plan_of(*cells):
-    plan = NetworkPlan()
-    for cell in cells:
-        plan = plan.added(*dem_of(PLAIN).position(*cell))
-    return plan.changed(["P1"], fixed=True, height=500.0)
-
-
-LINE = plan_of((20, 4), (20, 44))
-TRIANGLE = plan_of((20, 4), (20, 44), (5, 10))
 
 
 def test_errors_are_told_in_millimetres_with_the_worst_station():
@@ -93,7 +75,7 @@ def test_undo_redo_and_the_project_hold_the_same_plans(window, tmp_path):
     assert not session.can_redo
     assert project.write(str(tmp_path / "plan.qgs"))
     project.clear()
-    assert session.plan == NetworkPlan() and not session.can_undo
+    assert session.plan == NEW_PLAN and not session.can_undo
     assert project.read(str(tmp_path / "plan.qgs"))
     assert session.plan == LINE.with_settings(rounds=5)
 

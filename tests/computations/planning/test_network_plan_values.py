@@ -12,7 +12,8 @@ import earth
 from builders import NORTH, UTM, WEST, mountains
 from notebook import run
 from plumbline.computations import InputError
-from plumbline.computations.planning.plan_tables import field_sheet, plan_tables
+from plumbline.computations.planning.plan_sheet import field_sheet
+from plumbline.computations.planning.plan_tables import plan_tables
 from plumbline.computations.planning.plan_text import plan_as_text, plan_from_text
 from plumbline.fieldfiles.text.angles import AngleUnit
 from plumbline.geodesy.adjustment.connections import parts_of
@@ -22,7 +23,7 @@ from plumbline.geodesy.planning.network_plan import NetworkPlan
 from plumbline.geodesy.planning.plan_errors import unchecked_lines
 from plumbline.geodesy.planning.plan_lines import check_lines
 from plumbline.geodesy.planning.station_sites import find_station_sites
-from plumbline.geodesy.planning.suggestions import Cause, Kind, suggest
+from plumbline.geodesy.planning.suggestions import Cause, Kind, reach_target, suggest
 from plumbline.geodesy.planning.viewsheds import nearby_summit, shade
 from plumbline.geodesy.positions import Positions
 from plumbline.geodesy.terrain.dem import Dem
@@ -217,8 +218,12 @@ def test_the_field_sheet_points_at_the_targets_and_the_readings_adjust(plan):
     stations = dict(tables["stations"]) | {"height": found.marks.height}  # with the fixed height entered
     adjusted = run("heightnetwork", STATIONS=stations, SIGHTS=sights, REFRACTION="common")
     assert adjusted.column("h_adj") == pytest.approx(found.marks.height, abs=1e-4)
-    page = field_sheet(assess(ALPS, plan.renamed("P1", "<b>")), AngleUnit.GON).html()
-    assert f">{sights['zenith'][0]:.3f}<" in page and "&lt;b&gt;" in page and page.count("<h2>") == 9
+    setups = field_sheet(found, AngleUnit.GON).setups
+    printed = {(setup.name, target.name): target.angles for setup in setups for target in setup.targets}
+    assert len(printed) == 2 * len(found.used)
+    for row, ends in enumerate(zip(sights["from_id"], sights["to_id"])):
+        expected = sights["plan_az"][row], sights["zenith"][row]
+        assert list(map(float, printed[ends])) == pytest.approx(expected, abs=6e-4)
 
 
 def test_a_plan_comes_back_from_its_text(plan):
@@ -247,3 +252,13 @@ def test_unknown_deflections_widen_a_plan_and_are_named_as_its_limit():
     added = np.sqrt(widened.standing.worst**2 - plain.standing.worst**2)
     assert added == pytest.approx(2500 / 0.9996 * 7 * earth.ARCSECOND / np.sqrt(2), rel=1e-3)
     assert suggest(widened).limit.cause.value == "deflections"
+
+
+def test_the_way_to_the_target_takes_as_many_steps_as_it_needs():
+    """Two walls part three stations, and the longest sight lets no new station see all of them."""
+    walls = dem_of(np.where(np.isin(np.arange(160), (40, 120)), 1004, 1000) * np.ones((60, 1)))
+    before = assess(walls, plan_on(walls, (30, 30), (30, 80), (30, 130), longest=1300, highest_mast=4))
+    way = reach_target(before)
+    assert [step.after.standing.detached for step in way.suggestions] == [1, 0] and way.limit is None
+    assert assess(walls, way.suggestions[-1].after.plan).standing.is_met
+    assert len(reach_target(before, most_steps=1).suggestions) == 1

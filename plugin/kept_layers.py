@@ -1,0 +1,35 @@
+"""Keeps what a map tool shows as layers of the project."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+
+from ..computations.framework.outputs import TableOutput
+from ..processing_provider.compat import tr
+from ..processing_provider.styles import apply_style
+from .background import AlgorithmTask
+from .job_files import new_package
+from .workspace import Workspace
+
+
+def keep_as_layers(
+    workspace: Workspace, algorithm: str, given: Mapping[str, Any], outputs: Sequence[TableOutput], title: str
+) -> None:
+    """Run an algorithm, save these outputs in a new GeoPackage, and add them to the project with a title."""
+    package = new_package(algorithm)
+    sources = {
+        output.name: f"{package}|layername={output.label.lower().replace(' ', '_')}" for output in outputs
+    }
+
+    def add(_: AlgorithmTask) -> None:
+        project = QgsProject.instance()
+        for output in outputs:
+            layer = QgsVectorLayer(sources[output.name], f"{tr(output.label)}: {title}", "ogr")
+            apply_style(output.style, layer, with_labels=False)
+            project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
+        workspace.messages.tell(tr("The layers are saved in {}.").format(package))
+
+    workspace.runner.start(algorithm, {**given, **sources}, add)

@@ -1,0 +1,169 @@
+"""The plan's layers, its labels, and the print layouts of plans and results."""
+
+import numpy as np
+import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsProject,
+    QgsVectorLayer,
+)
+from small_plans import LINE, PLAIN, TRIANGLE, WALLED, plan_of
+
+from builders import ROOT
+from plumbline.plugin.job_files import package_of
+from plumbline.plugin.planner.session import NEW_PLAN
+from plumbline.plugin.print_layout import make_layout
+from plumbline.processing_provider.styles import apply_style
+from plumbline.reports.map_styles import PLAIN as PLAIN_STYLE
+from support import rows_of, stations
+
+
+def planned(window, plan, heights=None):
+    if heights is not None:
+        window.choose_dem(heights)
+    planner = window.dock.plan.network
+    planner.session.edit(plan)
+    planner.session.assess()
+    window.settle()
+    return planner
+
+
+def values(layer, *names):
+    return [tuple(row[name] for name in names) for row in rows_of(layer)]
+
+
+def test_the_layers_follow_the_plan_and_are_not_taken_for_data(window):
+    planner = planned(window, TRIANGLE, PLAIN)
+    points, lines = planner.layers.layers
+    assert values(points, "id", "height", "sights") == [("P1", 500, 2), ("P2", None, 2), ("P3", None, 2)]
+    assert points.labelsEnabled() and points.readOnly() and lines.featureCount() == 3
+    lines.setSubsetString("from_id = 'P2'")
+    planned(window, TRIANGLE.without(["P3"]).switched(("P1", "P2"), is_on=False))
+    assert lines.subsetString() and lines.setSubsetString("")
+    assert values(lines, "from_id", "to_id", "planned", "state") == [("P1", "P2", 0, "off")]
+    planner.session.undo()
+    window.settle()
+    place = list(points.getFeatures())[2].geometry().asPoint()
+    assert (place.x(), place.y()) == (TRIANGLE.stations[2].longitude, TRIANGLE.stations[2].latitude)
+    window.workspace.data.refresh()
+    assert window.workspace.data.layer("STATIONS") is None
+    planner.new_button.click()
+    window.settle()
+    assert points.featureCount() == lines.featureCount() == 0 and not window.said()
+
+
+def test_the_layers_move_beside_the_project_and_come_back_if_lost(window, tmp_path):
+    project = QgsProject.instance()
+    project.setPresetHomePath("")
+    planner = planned(window, TRIANGLE, PLAIN)
+    assert project.write(str(tmp_path / "plan.qgs"))
+    assert {package_of(layer) for layer in planner.layers.layers} == {tmp_path / "plan_layers.gpkg"}
+    project.clear()
+    window.settle()
+    assert QgsVectorLayer(f"{tmp_path}/plan_layers.gpkg|layername=planned_sights").featureCount() == 3
+    (tmp_path / "plan_layers.gpkg").unlink()
+    assert project.read(str(tmp_path / "plan.qgs"))
+    window.settle()
+    points, lines = planner.layers.layers
+    assert points.featureCount() == 3 and lines.renderer().classAttribute() == "state"
+    project.removeMapLayer(lines)
+    planned(window, LINE)
+    assert [layer.featureCount() for layer in planner.layers.layers] == [2, 1]
+
+
+@pytest.mark.parametrize(("highest", "label"), [(4.1, "mast 4.1 m at P1"), (4, None)])
+def test_a_mast_is_named_only_within_the_highest_allowed(window, highest, label):
+    """The wall tops the ray by 3.013 m, a quarter of the way along."""
+    planner = planned(window, LINE.with_settings(highest_mast=highest), WALLED)
+    assert values(planner.layers.layers[1], "state", "label") == [("blocked", label)]
+
+
+def test_each_station_has_one_label(window):
+    source = window.choose("STATIONS", stations((112.5, 512.5), (1112.5, 512.5)))
+    apply_style(PLAIN_STYLE, source)
+    planner = planned(window, NEW_PLAN, PLAIN)
+    planner.layer_button.click()
+    window.settle()
+    planned(window, planner.session.plan)
+    assert not source.labelsEnabled() and planner.session.plan.settings.rules.least_clearance == 1
+    planner.new_button.click()
+    window.settle()
+    assert source.labelsEnabled()
+
+
+def test_a_station_on_a_lake_draws_a_warning(window):
+    window.choose_dem(PLAIN + 10 * np.maximum(np.arange(50) - 20, 0))
+    planner = window.dock.plan.network
+    planner.pressed(window.click(900, 500))
+    window.settle()
+    assert not window.said()
+    planner.pressed(window.click(200, 500))
+    window.settle()
+    assert "may stand on a lake" in window.said() and len(planner.session.plan.stations) == 2
+
+
+def test_a_whole_way_is_shown_and_then_accepted_as_one_step(window):
+    plan = plan_of((20, 4), (20, 24), (20, 44)).with_settings(longest=520, highest_mast=4)
+    planner = planned(window, plan, PLAIN + 4 * np.isin(np.arange(50), (8, 40)))
+    planner.tabs.setCurrentWidget(planner.advice)
+    planner.advice.reach_button.click()
+    window.settle()
+    assert planner.advice.table.rowCount() > 1 and planner.drawing.proposal.standing.is_met
+    assert planner.session.plan == plan
+    planner.advice.accept_button.click()
+    window.settle()
+    assert planner.session.current.standing.is_met
+    planner.session.undo()
+    assert planner.session.plan == plan
+
+
+def items_of(layout, kind):
+    return [item for item in layout.items() if isinstance(item, kind)]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:4326", "EPSG:3857"])
+def test_a_plans_layout_is_true_to_scale_in_any_project(window, crs):
+    project = QgsProject.instance()
+    project.setCrs(QgsCoordinateReferenceSystem(crs))
+    project.setTitle("[% 1 + 1 %]")
+    planner = planned(window, TRIANGLE, PLAIN)
+    planner.layout_button.click()
+    planner.layout_button.click()
+    assert [layout.name() for layout in project.layoutManager().layouts()] == [
+        "Network plan",
+        "Network plan 2",
+    ]
+    layout, points = window.layout, planner.layers.layers[0]
+    item = layout.itemById("Map")
+    assert item.layers() == [*planner.layers.layers, window.workspace.data.layer("DEM")]
+    to_map = QgsCoordinateTransform(points.crs(), item.crs(), project)
+    places = [to_map.transform(station.geometry().asPoint()) for station in points.getFeatures()]
+    assert all(map(item.extent().contains, places)) and item.scale() == pytest.approx(6000)
+    on_paper = places[0].distance(places[1]) / item.extent().width() * item.rect().width()
+    assert on_paper == pytest.approx(1_000_000 / 6000, rel=1e-3)
+    assert "1 + 1" in layout.itemById("Title").currentText()
+    assert "1 : 6000" in layout.itemById("Notes").currentText().replace(",", "")
+    assert layout.itemById("Legend").model().rootGroup().findLayerIds() == [
+        layer.id() for layer in planner.layers.layers
+    ]
+    assert items_of(layout, QgsLayoutItemScaleBar) and items_of(layout, QgsLayoutItemPicture)
+
+
+def test_a_result_without_a_place_on_earth_has_a_layout_without_north(window):
+    window.dock.open_files([ROOT / "examples/field/day1.gsi"])
+    window.settle()
+    window.page.buttons.layout_action.trigger()
+    layers = window.page.result.layers.shown.values()
+    item = window.layout.itemById("Map")
+    assert set(item.layers()) == set(layers) and all(
+        item.extent().contains(layer.extent()) for layer in layers
+    )
+    assert not items_of(window.layout, QgsLayoutItemPicture)
+
+
+def test_a_lone_station_has_a_layout(window):
+    planner = planned(window, LINE.without(["P2"]), PLAIN)
+    assert 500 < make_layout(planner.layers.layers, "One").itemById("Map").scale() < 2000
