@@ -439,7 +439,9 @@ def change_the_crs_during_a_run():
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
     go_on.set()
     yield from settled()
-    assert not bands() and dock().compute.result.table.rowCount() == 3000
+    assert dock().compute.result.table.rowCount() == 3000
+    eastings = [band.asGeometry().centroid().asPoint().x() for band in bands()]  # the profile's, drawn anew
+    assert eastings and all(-9_386_000 < easting < -9_375_000 for easting in eastings)
 
 
 def open_another_project_during_a_run():
