@@ -78,10 +78,10 @@ def closures(
     if len(failing):
         worst = failing[np.argmax(np.abs(misclosure[failing]) / allowed[failing])]
         route = listing(stations.names[station] for station in circuits.stations[worst])
-        text = (
-            f"it misses by {1000 * misclosure[worst]:.1f} mm, where {limit} allow "
-            f"{1000 * allowed[worst]:.1f}; {len(failing)} of {len(routes)} misclosures are too large"
-        )
+        missed, most = 1000 * misclosure[worst], 1000 * allowed[worst]
+        text = f"it misses by {missed:.1f} mm, where {limit} allow {most:.1f}"
+        if len(failing) > 1:
+            text += f"; {len(failing)} of {len(routes)} misclosures are too large"
         remedy = "Check its sections and any fixed heights."
         stations.findings.warn(
             f"The {values[KIND][worst]} through {route}", text, remedy, code="misclosure_too_large"

@@ -41,7 +41,7 @@ def test_the_common_case_needs_only_the_layers(name):
     assert (
         algorithm(name).outputDefinition("OUTPUT")
         and algorithm(name).outputDefinition("REPORT")
-        and not algorithm(name).icon().isNull()
+        and not algorithm(name).icon().pixmap(16).isNull()
     )
     for output in algorithm(name).declaration.outputs:
         names = [column.name for column in output.columns]
