@@ -32,6 +32,7 @@ from .pages.compute import ComputePage
 from .pages.plan import PlanPage
 from .pages.profile import ProfilePage
 from .pages.sectors import SectorsPage
+from .results.copies import bring_copies_home
 from .results.packages import bring_home, follow_layers
 from .state import ENTRY
 from .watching import InputWatcher
@@ -314,6 +315,8 @@ class Dock(QgsDockWidget):
     def _prepare_for_saving(self) -> None:
         """Put the results beside the project that is being saved, and make all paths lead from its folder."""
         state = self.workspace.state
+        with self.watcher.writing():  # a copy may be an input, and moving it changes no value
+            bring_copies_home()
         if state.jobs or state.results:
             bring_home(state)
             self._save()

@@ -51,6 +51,12 @@ def faults_of(task: AlgorithmTask) -> list[Fault]:
     return [] if checks is None else [*checks.faults, *checks.doubts]
 
 
+def missing_files_text(job: FieldJob) -> str:
+    """Return which of a job's files are missing, and how to find them again."""
+    text = tr("These field files are missing: {}. Choose them again with Files > Add files.")
+    return text.format(listing(path.name for path in job.missing))
+
+
 def _in_turn(*amendments: Amendment | None) -> Amendment:
     """Return an amendment that applies these amendments in order, skipping any that is None."""
 
@@ -109,8 +115,7 @@ class Run:
         if job is None:
             raise InputError(tr("Open field files first."))
         if job.missing:
-            text = tr("These field files are missing: {}. Choose them again with Files > Add files.")
-            raise InputError(text.format(listing(path.name for path in job.missing)))
+            raise InputError(missing_files_text(job))
         if job.changed and job.entries(Action.LEAVE_OUT.parameter):
             text = tr("{} has changed. Check that the lines that are left out are still the right ones.")
             self._workspace.messages.warn(text.format(listing(path.name for path in job.changed)))

@@ -27,7 +27,7 @@ class KnownRow:
     """A point that has or may get a known height. `height` is in the panel's unit, and `miss` in mm.
 
     If it is not `is_held`, its height is what a file or layer gives it, or NaN. `is_datum` marks a point on
-    which a part hangs for want of a known one.
+    which a part hangs for want of a known one. `is_typed` marks a height that only the user has given.
     """
 
     name: str
@@ -36,6 +36,7 @@ class KnownRow:
     miss: float = math.nan
     fails: bool = False
     is_datum: bool = False
+    is_typed: bool = False
 
 
 def button_text(action: Action) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import QAbstractTableModel, Qt, pyqtSignal
@@ -141,7 +142,7 @@ class KnownHeights(QTableView):
         elif height is not None:
             self.refused.emit(text)
         elif row.is_held:
-            self.held.emit(row, False)
+            self.held.emit(replace(row, is_typed=False), False)  # an erased height is not kept for later
 
     def _take_tick(self, row: KnownRow) -> None:
         if row.is_held or not math.isnan(row.height):

@@ -37,8 +37,13 @@ class JobDecisions(Decisions):
         """Return the known points, the files' control, and then all others but the turning points."""
         released = self._job.entries(Action.RELEASE.parameter)
         rows = {} if task is None else _control_rows(task)
+        of_files = set() if task is None else _heights_of_files(task)
         for name, height in self._job.known.items():
-            rows[name] = replace(rows.get(name, KnownRow(name)), height=height, is_held=name not in released)
+            row = rows.get(name, KnownRow(name))
+            if name in released and task is not None:
+                row = replace(row, miss=_miss_of_released(task, name, height))
+            is_typed = (name, height) not in of_files
+            rows[name] = replace(row, height=height, is_held=name not in released, is_typed=is_typed)
         offered = sorted(rows.values(), key=lambda row: (not row.is_held, math.isnan(row.height)))
         points = None if task is None else task.result.table(outputs.OUTPUT)
         if points is None:
@@ -55,8 +60,10 @@ class JobDecisions(Decisions):
     def set_held(self, row: KnownRow, is_held: bool) -> None:
         if is_held:
             self.set_known(row.name, row.height)
-        elif self._job.known.pop(row.name, None) is None:  # it is from the station layer
+        elif row.is_typed or row.name not in self._job.known:  # the latter is from the station layer
             self.decide(Taken(Action.RELEASE, row.name, row.name))
+        else:
+            del self._job.known[row.name]
 
     def decide(self, taken: Taken) -> None:
         if taken not in self._job.decisions:
@@ -123,6 +130,25 @@ def _text(taken: Taken) -> str:
     text = taken_text(taken.action, taken.about)
     first, *_ = entries_of(taken.entry)
     return text if taken.action is Action.SAME or first == taken.about else f"{text} ({first})"
+
+
+def _heights_of_files(task: AlgorithmTask) -> set[tuple[str, float]]:
+    """Return the points and heights of the control that the user has not given."""
+    control = task.result.table(outputs.OUTPUT_CONTROL)
+    if control is None:
+        return set()
+    listed = zip(*(control[column.name] for column in (columns.ID, outputs.SOURCE, outputs.GIVEN)))
+    return {(name, float(height)) for name, source, height in listed if source != KNOWN}
+
+
+def _miss_of_released(task: AlgorithmTask, name: str, height: float) -> float:
+    """Return the result less a released height in mm, or NaN unless the point hangs on a known height."""
+    points = task.result.output
+    is_comparable = (points[columns.ID.name] == name) & (points[outputs.DATUM.name] == KNOWN)
+    if not is_comparable.any():
+        return math.nan
+    (adjusted,) = points[columns.H_ADJ.name][is_comparable]
+    return float(1000 * (adjusted - height) * task.result.length_unit)
 
 
 def _control_rows(task: AlgorithmTask) -> dict[str, KnownRow]:

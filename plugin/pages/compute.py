@@ -37,7 +37,7 @@ from ..result_buttons import ResultButtons
 from ..results.packages import package_for
 from ..results.shown_result import ShownOutput
 from ..results.view import ResultView
-from ..runs import Finished, Run
+from ..runs import Finished, Run, missing_files_text
 from ..state import main_choice
 from ..watching import InputWatcher
 from ..workspace import Workspace
@@ -205,7 +205,7 @@ class ComputePage(Page):
             return
         if job.missing or job.changed:
             text = tr("The layers show the last result. Since then, field files have changed or moved.")
-            self.verdict_box.show_text(text)
+            self.verdict_box.show_text(f"{text} {missing_files_text(job)}" if job.missing else text)
         else:
             self.run()
 

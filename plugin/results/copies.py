@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ...processing_provider.compat import tr
+from ...processing_provider.saving.geopackages import copy_database
 from ...processing_provider.saving.new_geopackage import save_geopackage
 from ...processing_provider.styles import apply_style
-from ..job_files import new_package
+from ..job_files import new_package, package_of
 from .shown_result import ShownOutput
+
+_AWAITS_FOLDER = "plumbline/awaitsFolder"  # of a copy that was made before its project was first saved
 
 
 def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
@@ -22,7 +25,30 @@ def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
     )
     layer.setCrs(shown.layer.crs())
     apply_style(shown.output.style, layer, shown.table.length_unit)
+    layer.setLabelsEnabled(False)  # the result's own layer names the same points
+    if not QgsProject.instance().homePath():
+        layer.setCustomProperty(_AWAITS_FOLDER, True)
     return QgsProject.instance().addMapLayer(layer)
+
+
+def bring_copies_home() -> None:
+    """Put the copies that were made before the project had a folder beside it, so that they move with it.
+
+    One that is being edited waits for the next saving, since opening it anew would end its edits.
+    """
+    for layer in QgsProject.instance().mapLayers().values():
+        old = package_of(layer) if layer.customProperty(_AWAITS_FOLDER) else None
+        if old is None or not old.is_file() or layer.isEditable():
+            continue
+        new = new_package(old.stem)
+        copy_database(old, new)
+        crs = layer.crs()
+        _, separator, table = layer.source().partition("|")
+        layer.setDataSource(
+            f"{new}{separator}{table}", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
+        )
+        layer.setCrs(crs)
+        layer.removeCustomProperty(_AWAITS_FOLDER)
 
 
 def first_visits(shown: ShownOutput) -> QgsVectorLayer:

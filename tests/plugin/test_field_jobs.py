@@ -18,6 +18,7 @@ from plumbline.plugin import widgets
 from plumbline.plugin.deciding.known_heights import HEIGHT, POINT
 from plumbline.plugin.deciding.taken_list import UNDO
 from plumbline.plugin.field_job import Action
+from plumbline.plugin.job_files import package_of
 from plumbline.plugin.results.map_layers import result_layers
 from plumbline.plugin.write_dialog import WriteDialog
 from plumbline.processing_provider.styles import has_own_style
@@ -114,6 +115,41 @@ def test_a_wrong_known_height_shows_its_miss_and_is_released(window, tmp_path):
     assert window.heights()["P5"] == 258.3 and len(page.taken.steps) == 1
     type_height(window, "P4", "high")
     assert "'high' is no height" in window.said() and "P4" not in page.job.known
+
+
+def test_an_unticked_height_stays_with_its_miss_and_an_erased_one_goes(window, tmp_path):
+    page = open_day1(window, tmp_path)
+    mend(window, "Leave it out")
+    type_height(window, "P1", "250")
+    type_height(window, "P5", "258.55")
+    toggle(window, "P5")
+    assert window.heights() == pytest.approx(TRUE, abs=0.001)
+    assert float(known_cell(window, "P5", 2).data()) == pytest.approx(-250, abs=2)
+    toggle(window, "P1")
+    assert not known_cell(window, "P5", 2).data()  # the heights are local now
+    toggle(window, "P5")
+    assert window.heights()["P5"] == 258.55
+    type_height(window, "P5", "")
+    assert page.job.known == {"P1": 250}
+
+
+def test_a_copy_from_before_the_first_saving_moves_with_the_project(window, tmp_path):
+    project = QgsProject.instance()
+    project.setPresetHomePath("")
+    page = open_day1(window, tmp_path)
+    page.buttons.write_button.click()
+    (copy,) = project.mapLayersByName("Heights (copy)")
+    window.workspace.data.choose("STATIONS", copy)
+    page.job.uses_stations = True
+    copy.startEditing()
+    assert project.write(str(tmp_path / "job.qgs"))
+    assert copy.isEditable() and package_of(copy).parent != tmp_path
+    copy.rollBack()
+    window.settle()
+    assert project.write()
+    assert package_of(copy).parent == tmp_path and not page.is_stale
+    assert f"./{package_of(copy).name}|layername=heights" in (tmp_path / "job.qgs").read_text()
+    assert {row["id"]: row["h_adj"] for row in rows_of(copy)} == window.heights()
 
 
 def test_known_heights_are_offered_with_the_control_first_and_no_turning_point(window, tmp_path):

@@ -6,15 +6,16 @@ then 1/2, so that line's residual is -6 mm, its neighbours' are ±3 mm, and the 
 
 import numpy as np
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
+from builders import faults
 from plumbline.plugin import widgets
 from plumbline.plugin.results.charts import row_charts
 from plumbline.plugin.results.copies import keep_copy
 from plumbline.plugin.results.findings_list import FindingsList
 from plumbline.tables.model.findings import Finding, Severity
-from support import rows_of, stations, table
+from support import rows_of, run, stations, table
 
 LINES = [("A", "B", 1), ("B", "C", 1), ("C", "D", 1.012), ("A", "C", 2), ("A", "D", 3), ("B", "D", 2)]
 CORNERS = (100, 100), (900, 100), (900, 900), (100, 900)
@@ -222,3 +223,18 @@ def test_findings_come_once_each_and_the_gravest_first():
     listed = FindingsList()
     listed.show_findings([info, warning, error, warning])
     assert listed.findings == [error, warning, info] and listed.serious == [error, warning]
+
+
+def test_a_results_layer_and_its_copy_keep_the_vertical_crs(window, tmp_path):
+    folder = faults("saving/vertical-crs-dropped", tmp_path)
+    window.choose("STATIONS", QgsVectorLayer(f"{folder}/job.gpkg|layername=marks", "marks"))
+    window.choose("LEVELLING", QgsVectorLayer(f"{folder}/levelling.csv", "lines"))
+    for _ in range(2):  # the second run fills the same layer again
+        result = compute(window, "levellingnetwork")
+        heights = result.outputs["OUTPUT"]
+        for layer in (result.layers.layer("OUTPUT"), heights.layer, keep_copy(heights)):
+            again = run(
+                "levellingnetwork", STATIONS=layer, LEVELLING=f"{folder}/levelling.csv", OUTPUT="memory:"
+            )
+            (known,) = (row for row in again.rows() if row["id"] == "A")
+            assert known["h_adj"] == pytest.approx(1437.596 * 1200 / 3937)  # given in US survey feet
