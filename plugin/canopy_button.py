@@ -36,7 +36,7 @@ class CanopyButton(QPushButton):
         self.dialog = QDialog(self)
         self.dialog.setWindowTitle(tr(CANOPY.label))
         self.dialog.setLayout(form)
-        self.dialog.setMinimumWidth(480)
+        self.controls[CANOPY_KIND.name].setMinimumContentsLength(22)
         close.rejected.connect(self.dialog.hide)
         self.clicked.connect(self.dialog.show)
         raster.layerChanged.connect(self._describe)
