@@ -50,12 +50,16 @@ def write_draft(
     if driver == "CSV" and not layer_options and _encoding(destination) == "UTF-8":
         write_csv(table.fields, draft, progress)
         return
+    if driver == "FlatGeobuf" and len(table) and not (table.shapes and all(table.shapes.wkb)):
+        raise OSError("FlatGeobuf would drop the rows that have no geometry")
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = driver
     options.fileEncoding = _encoding(destination)
     options.layerName = (destination.place and destination.place.table) or destination.options["layerName"]
     dataset_options = _given_options(destination, "DATASOURCE_OPTIONS")
     options.datasourceOptions = dataset_options or QgsVectorFileWriter.defaultDatasetOptions(driver)
+    if driver == "FlatGeobuf" and not layer_options:
+        layer_options = ["SPATIAL_INDEX=NO"]  # an index sorts the rows, and so spoils the order of a line
     layer_options = layer_options or QgsVectorFileWriter.defaultLayerOptions(driver)
     if driver == "CSV":
         table = formats.guarded(table)
@@ -139,6 +143,8 @@ def _check_rows(draft: Path, options: Any, rows: int) -> None:
     driver = gdal.GetDriverByName(options.driverName.replace("SpatiaLite", "SQLite"))
     if not rows or driver is None or not driver.GetMetadataItem(gdal.DCAP_OPEN):
         return
+    if not draft.exists() and draft.suffix.lower() != ".shp":
+        raise OSError(f"QGIS does not write files that end in {draft.suffix}, but adds another ending")
     # A Shapefile without geometry is a bare .dbf file.
     dataset = open_vector(draft if draft.exists() else draft.with_suffix(".dbf"))
     with gdal_failures():

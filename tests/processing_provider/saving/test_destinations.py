@@ -20,7 +20,7 @@ from qgis.core import (
 import cases
 from builders import column, faults, read_csv
 from mishaps import contents
-from support import failure, rows_of, run, saved_as, table
+from support import failure, rows_of, run, saved_as, stations, table
 
 # The five levelled differences adjusted by least squares, with weights of 1 / length.
 HEIGHTS = pytest.approx([437.596, 548.1049, 653.4658, 1444.9428], abs=1e-4)
@@ -178,6 +178,27 @@ def test_a_replaced_file_leaves_no_old_companions_and_keeps_its_mode(folder):
     run("levellingnetwork", **from_text(folder), OUTPUT=folder / "out.shp")
     assert {each.suffix for each in folder.glob("out.*")} == {".shp", ".shx", ".dbf", ".cpg"}
     assert (folder / "out.shp").stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("out.dbf", "adds another ending"), ("out.fgb", "rows that have no geometry")]
+)
+def test_a_format_that_cannot_be_written_says_why(folder, name, reason):
+    before = contents(folder)
+    marks = table([{"id": "A", "height": 9, "fixed": 1}, {"id": "B"}])
+    levelling = table([{"from": "A", "to": "B", "dh": 1}])
+    assert reason in failure("levellingnetwork", STATIONS=marks, LEVELLING=levelling, OUTPUT=folder / name)
+    assert contents(folder) == before
+
+
+def test_flatgeobuf_keeps_the_order_of_the_rows(tmp_path):
+    ids = list("ABCDEF")
+    marks = stations(
+        (0, 0), (900, 900), (0, 900), (500, 400), (900, 0), (100, 100), fixed=[1] + [0] * 5, height=[9] * 6
+    )
+    levelling = table([{"from": start, "to": end, "dh": 1} for start, end in zip(ids, ids[1:])])
+    done = run("levellingnetwork", STATIONS=marks, LEVELLING=levelling, OUTPUT=str(tmp_path / "out.fgb"))
+    assert [row["id"] for row in done.rows()] == ids
 
 
 def parts(path):
