@@ -8,14 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...fieldfiles.text.values import is_blank
 from ...geodesy.errors import listing
 from ..model import columns
 from ..model.column import Column
 from ..model.fields import Field
 from ..model.findings import Findings
 from ..model.input_table import InputTable
-from ..model.texts import as_ids, containing
-from ..model.units import is_feet
+from ..model.texts import as_ids, as_text, containing, distinct
+from ..model.typed_text import SAMPLED_ROWS
+from ..model.units import UNMISTAKABLE_LENGTHS, Unit, is_feet, unit_named
 from .rivals import rivals
 
 
@@ -31,7 +33,8 @@ class Doubts:
         """Warn of every doubt. `unused` are the fields that hold values but were not read."""
         self._check_rivals(unused)
         self._check_empty()
-        self._check_title()
+        self._check_unit_applied(self.table.title_unit, "its title", code="title_unit_unused")
+        self._check_unit_columns(unused)
         self._check_dates_as_ids()
 
     def _sources(self) -> Iterator[tuple[Column, Field]]:
@@ -83,9 +86,19 @@ class Doubts:
                 code="column_empty",
             )
 
-    def _check_title(self) -> None:
-        """Warn if the title names a unit of length in which no column was read."""
-        unit = self.table.title_unit
+    def _check_unit_columns(self, unused: Sequence[Field]) -> None:
+        """Warn of an unused column that holds nothing but units of length, unless they were applied."""
+        for field in unused:
+            if field.is_numeric:
+                continue
+            cells, _ = distinct(as_text(field)[:SAMPLED_ROWS])
+            units = [unit_named(cell, "m") for cell in cells if not is_blank(cell)]
+            if all(units):
+                unit = next((unit for unit in units if unit and unit.name in UNMISTAKABLE_LENGTHS), None)
+                self._check_unit_applied(unit, f"its column '{field.name}'", code="unit_column_unused")
+
+    def _check_unit_applied(self, unit: Unit | None, place: str, code: str) -> None:
+        """Warn if no column was read in a unit of length that some `place` in the table names."""
         roles = self.table.reading.roles.values()
         undeclared = [role.source for role in roles if role.is_undeclared]
         if unit is None or not undeclared or any(role.unit == unit.name for role in roles):
@@ -94,9 +107,9 @@ class Doubts:
             names = listing(f"'{name}'" for name in undeclared)
             self.findings.warn(
                 self.table.where(),
-                f"its title names the unit {unit.name}, which is not applied to {names}",
+                f"{place} names the unit {unit.name}, which is not applied to {names}",
                 f"State each column's unit in its header, as in '{undeclared[0]} [{unit.name}]'.",
-                code="title_unit_unused",
+                code=code,
             )
 
     def _check_dates_as_ids(self) -> None:

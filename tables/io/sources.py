@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +13,8 @@ from ...fieldfiles.text import text_table
 from ...fieldfiles.text.values import header_key, is_blank, table_marks
 from ...geodesy.errors import InputError
 from ...geodesy.progress import Progress
-from ..model.findings import Refusal
-from ..model.input_table import InputTable
+from ..model.findings import Refusal, Severity
+from ..model.input_table import InputTable, Remark
 from ..model.table import Table
 from ..model.texts import as_text, cell_text, distinct
 from ..model.typed_text import SAMPLED_ROWS, typed_fields
@@ -88,7 +88,31 @@ def _refuse_headless(table: InputTable, vocabulary: Vocabulary) -> None:
 def with_text(table: InputTable, text: TextColumns, vocabulary: Vocabulary) -> InputTable:
     """Return the table with these columns of text in place of its own, as numbers where they are that."""
     typed = _with_cells(table, text.above, text.header, text.columns, vocabulary)
-    return replace(typed, lines=text.lines, remarks=(*table.remarks, *text.remarks))
+    remarks = (*table.remarks, *text.remarks)
+    if text.delimiter == "," and not typed.marks_seen:
+        remarks += tuple(_unproven_commas(text, vocabulary))
+    return replace(typed, lines=text.lines, remarks=remarks)
+
+
+def _unproven_commas(text: TextColumns, vocabulary: Vocabulary) -> Iterator[Remark]:
+    """Warn of each column with a number like 1,100, in a file of commas that proves no decimal mark.
+
+    Spreadsheets write such files with either meaning. A number like 1250 shows that thousands are not set
+    apart. A longer one does not, since it may be a coordinate, which is seldom grouped.
+    """
+    numbers = {
+        name: cells[:SAMPLED_ROWS].tolist()
+        for name, cells in zip(text.header, text.columns)
+        if header_key(name) in vocabulary.own and vocabulary.kinds.get(header_key(name)) is float
+    }
+    if any(re.fullmatch(r"[-+]?\d{4}", cell) for cells in numbers.values() for cell in cells):
+        return
+    for name, cells in numbers.items():
+        if cell := next((cell for cell in cells if re.fullmatch(r"[-+]?\d{1,3},\d{3}", cell)), ""):
+            whole, decimal = cell.replace(",", ""), cell.replace(",", ".")
+            problem = f"'{cell}' in the column '{name}' is read as {decimal}, but could mean {whole}"
+            remedy = "Write the numbers with decimal points, and without thousands separators."
+            yield Remark(Severity.WARNING, problem, remedy, code="decimal_comma_assumed")
 
 
 def _with_cells(

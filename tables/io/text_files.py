@@ -34,6 +34,7 @@ class TextColumns:
     columns: list[Array]
     lines: Array
     above: Sequence[list[str]] = ()  # the rows before the header
+    delimiter: str = ""
     remarks: tuple[Remark, ...] = ()
 
     def take(self, rows: Array) -> TextColumns:
@@ -88,9 +89,13 @@ def _read_decoded(text: str, known: Collection[str]) -> TextColumns:
     regular = _split_regular(text, known)
     if regular is not None:
         return regular
+    head = text_table.find_header(text, known)
+    delimiter = head.delimiter if head else ""
     table = text_table.parse_text(text, "", known)
     columns = list(zip(*table.rows)) if table.rows else [() for _ in table.header]
-    return TextColumns(table.header, list(map(text_column, columns)), np.array(table.lines), table.above)
+    return TextColumns(
+        table.header, list(map(text_column, columns)), np.array(table.lines), table.above, delimiter
+    )
 
 
 def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
@@ -112,7 +117,8 @@ def _split_regular(text: str, known: Collection[str]) -> TextColumns | None:
     columns = [_cells(body, characters, start, stop) for start, stop in zip(*bounds)]
     is_empty = np.logical_and.reduce([column == "" for column in columns])
     is_header = np.logical_and.reduce([column == name for column, name in zip(columns, head.cells)])
-    table = TextColumns(head.cells, columns, head.next_line + np.arange(len(is_empty)), head.above)
+    lines = head.next_line + np.arange(len(is_empty))
+    table = TextColumns(head.cells, columns, lines, head.above, head.delimiter)
     is_data = ~(is_empty | is_header)
     return table if is_data.all() else table.take(np.flatnonzero(is_data))
 

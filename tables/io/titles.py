@@ -7,9 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from ...fieldfiles.text.angles import UNIT_NAMES
 from ...fieldfiles.text.values import BRACKETS, header_key, header_unit
-from ..model.units import Unit, is_unit, unit_named
-
-_TITLE_UNITS = ("mm", "cm", "km", "ft", "usft")
+from ..model.units import UNMISTAKABLE_LENGTHS, Unit, is_unit, unit_named
 
 
 def is_unit_cell(cell: str) -> bool:
@@ -52,4 +50,4 @@ def _named_unit(title: str) -> Unit | None:
     """Return the unit of length that a title names, as 'Heights in mm' does, but not '5 km' or 'km 12'."""
     without_amounts = re.sub(r"\d\s*[^\W\d]+(/\S+)?|\bkm\W*\d", " ", title, flags=re.IGNORECASE)
     units = (unit_named(word, "m") for word in re.findall(r"[^\W\d_]+", without_amounts))
-    return next((unit for unit in units if unit is not None and unit.name in _TITLE_UNITS), None)
+    return next((unit for unit in units if unit is not None and unit.name in UNMISTAKABLE_LENGTHS), None)

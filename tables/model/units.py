@@ -14,6 +14,8 @@ from ...geodesy.constants import ARCSECOND, CC, DEGREE, FOOT, GON, SURVEY_FOOT, 
 ANGLE = "angle unit"
 SMALL_ANGLE = "cc with gon, else ″"
 PRESSURE = "hPa or Torr"
+# The units of length, other than the metre, that are hardly ever an ordinary word or a code.
+UNMISTAKABLE_LENGTHS = ("mm", "cm", "km", "ft", "usft")
 
 
 @dataclass(frozen=True)

@@ -244,6 +244,37 @@ def test_a_unit_in_the_title_is_named(typed, title, is_named):
     assert ("title_unit_unused" in warned(done)) == is_named
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "length_unit", "is_named"),
+    [
+        ("dh", ("ft", "ft"), "metres", True),
+        ("dh", ("m", "mm"), "metres", True),
+        ("dh", ("ft", ""), "feet", False),
+        ("dh [mm]", ("mm", "mm"), "metres", False),
+        ("dh", ("m", "m"), "metres", False),
+        ("dh", ("CM", "JB"), "metres", False),
+    ],
+)
+def test_a_column_of_units_is_named(typed, header, cells, length_unit, is_named):
+    path = typed(f"from;to;{header};unit\nA;B;12;{cells[0]}\nB;A;-12;{cells[1]}\n")
+    assert ("unit_column_unused" in warned(levelled(path, LENGTH_UNIT=length_unit))) == is_named
+
+
+@pytest.mark.parametrize(
+    ("text", "is_named"),
+    [
+        ('id,height,fixed\nA,"1,100",1\nB,,0\n', True),
+        ('id,height,fixed\nA,"1,100",1\nB\n', True),
+        ('id,height,fixed\nA,"1,100",1\nB,"11,6",0\n', False),
+        ("id;height;fixed\nA;1,100;1\nB;;0\n", False),
+        ('id,height,fixed,price\nA,1,1,"1,100"\nB,,0,\n', False),
+    ],
+)
+def test_an_unproven_decimal_comma_in_a_file_of_commas_is_named(typed, text, is_named):
+    done = levelled({"from": ["A"], "to": ["B"], "dh": [10.5]}, typed(text))
+    assert ("decimal_comma_assumed" in warned(done)) == is_named
+
+
 # Intermediate sights
 
 
