@@ -46,13 +46,18 @@ _SOURCE_TYPES = {
 
 
 def parameter_definition(parameter: Parameter[Any]) -> Definition:
-    """Return a parameter's definition with its help. All but the main parameters are advanced."""
+    """Return a parameter's definition with its help. All but the main parameters are advanced.
+
+    Those are optional if they have a default, or the Model Designer would call an older model invalid.
+    """
     definition = define(parameter)
     definition.setHelp(tr(parameter.help_text) + _codes_in_words(parameter))
     if parameter.in_dialogs is not None:
         definition.setGuiDefaultValueOverride(parameter.in_dialogs)
     if not parameter.main:
         definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+        if definition.defaultValue() is not None:
+            definition.setFlags(definition.flags() | Definition.Flag.FlagOptional)
     return definition
 
 

@@ -119,7 +119,7 @@ model = Model(
     more_files(),
     QgsProcessingParameterVectorLayer("STATIONS", "Stations, which are changed in place", ANY_TABLE),
     length_unit(),
-    QgsProcessingParameterBoolean("ALLOW_FAILED", "Write a failed adjustment too", False),
+    QgsProcessingParameterBoolean("ALLOW_FAILED", "Write a failed adjustment too", False, optional=True),
 )
 model.temporary = ("Heights",)
 model.step("importobservations", {}, **FILES)

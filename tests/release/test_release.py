@@ -8,7 +8,7 @@ import hashlib
 import json
 
 import pytest
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
 import observing
 from added_runs import SECOND, added_model_runs, added_runs
@@ -96,6 +96,7 @@ def test_parameters_choices_defaults_and_outputs(release, algorithm_id):
         check_parameter(now["parameters"][name], parameter)
     for name in now["parameters"].keys() - released["parameters"].keys():
         assert now["parameters"][name]["optional"] or now["parameters"][name]["default"] is not None, name
+        assert now["parameters"][name]["optional"] or release is PINNED, name  # as the Model Designer needs
 
 
 @pytest.fixture(scope="module")
@@ -240,6 +241,12 @@ def test_what_a_result_holds(runs, tmp_path):
         and "BM5" in result.report._repr_html_()
     )
     assert issubclass(observing.resolve("plumbline.computations:InputError"), ValueError)
+
+
+@pytest.mark.parametrize("name", MODELS[SECOND])
+def test_the_designer_takes_a_released_model_as_valid(name):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(SECOND / "models" / f"{name}.model3")) and model.validate() == (True, [])
 
 
 @pytest.mark.parametrize(("release", "name"), each_of(MODELS))
