@@ -156,7 +156,9 @@ def _field(name: str, column: Any) -> Field:
         empty = np.ma.getmaskarray(column)
         values = np.ma.getdata(column)
     else:
-        values = Field.of_cells(name, object, list(column)).values
+        # An array without dimensions stands for its one value.
+        unwrapped = [cell[()] if isinstance(cell, np.ndarray) else cell for cell in column]
+        values = Field.of_cells(name, object, unwrapped).values
         empty = np.zeros(len(values), dtype=bool)
     if values.ndim != 1:
         raise InputError(f"the column '{name}' has the shape {values.shape}. Give one value for each row.")
