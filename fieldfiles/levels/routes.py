@@ -174,12 +174,13 @@ def carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
     """Return, for each route whose start repeats a name and height that the level recorded in one of the
     routes before it, the last such visit. The height may be rounded to millimetres."""
     recorded: dict[tuple[str, float], Visit] = {}
+    start_names = {route.start.name for route in routes}
     carried = {}
     for route in routes:
         start = route.start.name, round(route.start_height, 4)
         if start in recorded:
             carried[route] = recorded[start]
-        for visit in route.visits[1:]:
+        for visit in (visit for visit in route.visits[1:] if visit.name in start_names):
             for decimals in (3, 4):
                 recorded[visit.name, round(visit.recorded, decimals)] = visit
     return carried
