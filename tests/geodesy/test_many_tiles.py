@@ -16,6 +16,8 @@ PLANE = (0.25 * ROW - 0.125 * COLUMN).astype(np.float32)
 @pytest.mark.parametrize("reader", [RasterioRaster, GdalRaster])
 @pytest.mark.parametrize("has_sea", [False, True])
 def test_every_tile_arrives_in_its_place(tmp_path, reader, has_sea):
+    if reader is GdalRaster:
+        pytest.importorskip("osgeo")
     path = str(write_dem(tmp_path / "plane.tif", PLANE))
 
     def opened():

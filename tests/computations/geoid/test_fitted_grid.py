@@ -48,6 +48,7 @@ def test_proj_gives_the_same_heights_from_both_formats(tmp_path, place):
 
 @pytest.mark.parametrize("fit", ["none", "shift", "plane"])
 def test_without_rasterio_and_as_the_geoid_of_a_next_run(tmp_path, monkeypatch, fit):
+    pytest.importorskip("osgeo")
     monkeypatch.setitem(sys.modules, "rasterio", None)
     done, rows = converted(tmp_path, fit=fit)
     done.result.output_grid.save(tmp_path / "fitted.tif")
@@ -83,6 +84,7 @@ def test_proj_gives_nothing_beyond_the_source_grid(tmp_path, suffix):
 @pytest.mark.parametrize("has_rasterio", [True, False])
 def test_a_geotiff_keeps_its_error_and_the_spacing_of_its_source(tmp_path, monkeypatch, has_rasterio):
     if not has_rasterio:
+        pytest.importorskip("osgeo")
         monkeypatch.setitem(sys.modules, "rasterio", None)
     coarse = Geoid.from_array(np.full((21, 21), 47.0), (10.375, 0.25, 0, 49.625, 0, -0.25))
     generator = np.random.default_rng(0)
