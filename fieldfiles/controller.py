@@ -69,8 +69,12 @@ class ControllerBook(FieldBook):
         """Take the unit of lengths from its name, such as Metres, USFOOT or Feet US."""
         word = name.upper()
         if re.search(r"F(EE|OO)?T", word):
-            is_plain = "US" not in word and "INT" not in word
-            self.unit = self.foot if is_plain else SURVEY_FOOT if "US" in word else FOOT
+            if "US" in word:
+                self.unit = SURVEY_FOOT
+            elif "INT" in word:
+                self.unit = FOOT
+            else:
+                self.unit = self.foot
         elif word.strip().startswith("MET") or word.strip() == "M":
             self.unit = 1.0
         else:

@@ -117,7 +117,8 @@ def run(job: Job) -> Outcome:
     if stations is not None and (unplaced := ~locate(marks).known).any():
         text = f"it has no position for {comparison.named(unplaced)}, which the map therefore lacks"
         findings.info(stations.table.where(), text, code="no_position")
-    rows, of_epochs = outputs.movement_rows(comparison, locate), outputs.epoch_rows(comparison)
+    rows = outputs.movement_rows(comparison, locate)
+    of_epochs = outputs.epoch_rows(comparison)
     results: dict[TableOutput, Rows | Callable[[], Rows]] = {
         outputs.OUTPUT: rows,
         outputs.OUTPUT_EPOCHS: of_epochs,

@@ -136,7 +136,8 @@ def observed_surveys(
         angled = Sights(sights, points, findings, angle_unit).among_chosen_stations()
         sights.require(columns.ZENITH)
         _ = angled.readings
-    levelled, sighted = _by_epoch(links), _by_epoch(angled)
+    levelled = _by_epoch(links)
+    sighted = _by_epoch(angled)
 
     surveys = []
     for label in {**levelled, **sighted}:

@@ -79,7 +79,10 @@ class Holders:
         """Return the holders with these entries of the control in the parts where they are not -1."""
         parts = np.flatnonzero(entry >= 0)
         rows = entry[parts]
-        point, height, kind, held = self.point.copy(), self.height.copy(), self.kind.copy(), self.entry.copy()
+        point = self.point.copy()
+        height = self.height.copy()
+        kind = self.kind.copy()
+        held = self.entry.copy()
         point[parts] = control.point[rows]
         height[parts] = control.height[rows]
         kind[parts] = np.where(control.is_stand_in[rows], LOCAL, FILE)

@@ -138,10 +138,11 @@ class LeftOut:
             if len(ends) == 2 and None not in ends:
                 is_meant = (start == ends[0]) & (end == ends[1])
             elif lines := _LINES.fullmatch(entry):
-                first, last = int(lines["first"]), int(lines["last"] or lines["first"])
-                is_meant = ((first <= first_line) & (first_line <= last)) | (
-                    (first <= last_line) & (last_line <= last)
-                )
+                first = int(lines["first"])
+                last = int(lines["last"] or lines["first"])
+                starts_there = (first <= first_line) & (first_line <= last)
+                ends_there = (first <= last_line) & (last_line <= last)
+                is_meant = starts_there | ends_there
                 if name := lines["file"].strip():
                     is_meant &= np.isin(file, [own for own in set(file.tolist()) if _in_entry(own) == name])
             if is_meant.any():

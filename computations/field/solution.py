@@ -269,7 +269,8 @@ def solve_job(
 def _with_holders(held: Datum, holders: Holders) -> Datum:
     """Return the datum of the known and fixed heights, with the points that hold the other parts."""
     has_holder = holders.point >= 0
-    height, is_held = held.height.copy(), held.known.copy()
+    height = held.height.copy()
+    is_held = held.known.copy()
     height[holders.point[has_holder]] = holders.height[has_holder]
     is_held[holders.point[has_holder]] = True
     return Datum(height, is_held, held.sd)

@@ -213,7 +213,8 @@ class _Reader:
         if "HR" in fields:
             book.target_height = book.length(fields["HR"])
         direction = self._direction(fields)
-        slope, across = book.length(fields.get("SD", "")), book.length(fields.get("HD", ""))
+        slope = book.length(fields.get("SD", ""))
+        across = book.length(fields.get("HD", ""))
         if "CE" in fields and "ZE" not in fields:
             book.sight_by_rise(target, direction, across, slope, book.length(fields["CE"]))
             if book.instrument_height != book.target_height:
