@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -15,17 +15,13 @@ from ...geodesy.constants import ARCSECOND
 from ...geodesy.heighting import centring
 from ...geodesy.heighting.centring import Centred, Merged
 from ...geodesy.means import Estimate
-from ...reports import charts
-from ...reports.map_styles import PLAIN
-from ...reports.report import MOST_LISTED, Numbers, Report
 from ...tables.model import columns, shapes
-from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
+from ...tables.model.column import Column
 from ...tables.model.findings import Findings, Refusal
 from ...tables.model.input_table import InputTable
 from ...tables.model.notes import Notes
 from ...tables.model.ownership import calculated_name, twin_among
 from ...tables.model.rows import Rows
-from ...tables.model.shapes import Geometry
 from ...tables.records.angles import in_unit
 from ...tables.records.astronomy import DEFLECTION_SOURCES
 from ...tables.records.distances import are_means, read_distances
@@ -36,7 +32,6 @@ from ..framework import literature
 from ..framework.declaration import computation
 from ..framework.job import Job
 from ..framework.outputs import Outcome, TableOutput
-from ..framework.reporting import by_name, row_names
 from ..framework.sights_if_any import SightsIfAny
 from ..framework.table_parameters import ANGLE_UNIT, StationsInput
 from ..networks.inputs import distances_input
@@ -44,9 +39,23 @@ from . import instruments
 from .free_setups import among_setups
 from .instruments import METER
 from .measuring import SD_HORIZ, STRAY_ROUND
+from .reduced_outputs import (
+    COUNT,
+    DIST_AIR,
+    DIST_ELL,
+    DIST_LEVEL,
+    DIST_MEAN,
+    INDEX_ERR,
+    OUTPUT,
+    OUTPUT_MEANS,
+    RAW,
+    SCATTER,
+    SD_MEAN,
+    TARGET_ECC,
+)
+from .reduced_report import report_reduction
 
 LARGE_INDEX_ERROR = 120 * ARCSECOND
-TARGET_ECC = Column("target_ecc", "How much nearer the observer the target's face stands than its mark", "m")
 STATIONS = StationsInput(*DEFLECTION_SOURCES)
 SIGHTS = SightsIfAny(
     STATIONS,
@@ -60,78 +69,6 @@ SIGHTS = SightsIfAny(
     help_text="The readings: zenith distances in either face, slope distances, or both.",
 )
 DISTANCES = distances_input(STATIONS, optional=True)
-
-RAW = {
-    columns.ZENITH: Column(
-        "raw_zenith", "Zenith distance as read, the mean of the faces", ANGLE, copy_of="zenith"
-    ),
-    columns.SD_ZENITH: columns.RAW_SD_ZENITH,
-    columns.SLOPE_DIST: Column("raw_dist", "Slope distance as read", "m", copy_of="slope_dist"),
-    columns.SD_DIST: columns.RAW_SD_DIST,
-    columns.INST_H: columns.RAW_INST_H,
-    columns.TARGET_H: columns.RAW_TARGET_H,
-    TARGET_ECC: Column("raw_ecc", "Target eccentricity as given", "m", copy_of="target_ecc"),
-}
-DIST_AIR = Column("dist_air", "Slope distance corrected for the air, the constant and the scale", "m")
-INDEX_ERR = Column("index_err", "Index error: what both faces read too much", SMALL_ANGLE)
-SCATTER = Column(
-    "scatter", "Standard deviation of one reading, or in the means of one set", SMALL_ANGLE, heading="Scatter"
-)
-COUNT = Column("count", "Number of readings, or in the means of rows", kind=int, heading="Count")
-DIST_MEAN = Column("dist_mean", "Weighted mean of all distances on the line", "m")
-SD_MEAN = Column(
-    "sd_mean", "Its error: from the scatter of three or more, else from their errors", "m", is_small=True
-)
-DIST_LEVEL = Column(
-    "dist_level", "The distance reduced to the horizontal: the arc at the observer's level", "m"
-)
-DIST_ELL = Column("dist_ell", "The arc on the ellipsoid, or at sea level if the heights are levelled", "m")
-ENDS = (columns.FROM_ID, columns.TO_ID)
-ANGLES = (columns.ZENITH, columns.SD_ZENITH)
-LENGTHS = (columns.SLOPE_DIST, columns.SD_DIST)
-BEFORE_CENTRING = (columns.RAW_SD_ZENITH, columns.RAW_INST_H, columns.RAW_TARGET_H, columns.RAW_SD_MARK)
-OUTPUT = TableOutput(
-    "OUTPUT",
-    "Reduced sights",
-    Geometry.LINE,
-    (
-        *RAW,
-        DIST_AIR,
-        DIST_MEAN,
-        SD_MEAN,
-        INDEX_ERR,
-        SCATTER,
-        COUNT,
-        *RAW.values(),
-        columns.ANGLE_UNIT,
-        DIST_LEVEL,
-        DIST_ELL,
-        columns.RAW_SD_MARK,
-        columns.NOTE,
-    ),
-    PLAIN,
-    extends="SIGHTS",
-    merges_rows=True,
-)
-OUTPUT_MEANS = TableOutput(
-    "OUTPUT_MEANS",
-    "Means over all sets",
-    Geometry.LINE,
-    (
-        *ENDS,
-        *ANGLES,
-        SCATTER,
-        *LENGTHS,
-        COUNT,
-        columns.ANGLE_UNIT,
-        *BEFORE_CENTRING,
-        columns.HORIZ_DIST,
-        SD_HORIZ,
-    ),
-    PLAIN,
-    by_default=False,
-    merges_rows=True,
-)
 
 
 def run(job: Job) -> Outcome:
@@ -186,7 +123,7 @@ def run(job: Job) -> Outcome:
     rows = sights.rows({**values, columns.RAW_SD_MARK: sd_mark, columns.NOTE: notes.texts})
     means = cache(partial(_means, sights, merged, centred, job[SD_MARK]))
     tables: dict[TableOutput, Any] = {OUTPUT: rows, OUTPUT_MEANS: means}
-    return Outcome(tables, partial(_report, sights, centred, values, means))
+    return Outcome(tables, partial(report_reduction, sights, centred, values, means))
 
 
 def _was_reduced(table: InputTable) -> bool:
@@ -382,50 +319,6 @@ def _means(sights: Sights, merged: Merged, centred: Centred, sd_mark: float) -> 
         columns.RAW_SD_MARK: np.full(len(start), sd_mark),
     }
     return Rows(_in_units(sights.unit, values), None, shapes.lines(sights.stations.positions, start, end))
-
-
-def _report(
-    sights: Sights,
-    centred: Centred,
-    values: Mapping[Column, Array],
-    mean_rows: Callable[[], Rows],
-    report: Report,
-) -> None:
-    """Chart the index errors and the distances, and list each set and the means."""
-    unit = sights.unit.numeric
-    if np.isfinite(values[INDEX_ERR]).any():
-        label = f"Index error [{unit.small_name}]"
-        report.chart("Index errors", charts.by_name(sights.labels, values[INDEX_ERR], label))
-    if np.isfinite(values[DIST_AIR]).any():
-        from_mean = 1000 * (centred.own_slope - centred.line_slope.value)
-        chart = charts.by_name(sights.labels, from_mean, "From the line's mean [mm]", 1000 * centred.slope.sd)
-        report.chart("Distances against their means", chart)
-    report.heading("Each set")
-    report.text(
-        "The row is that of the first reading. Read is the mean of the faces; reduced is from mark to mark."
-    )
-    each_set = {
-        f"Zenith, read [{unit.value}]": Numbers(values[RAW[columns.ZENITH]], 5),
-        f"Index error [{unit.small_name}]": Numbers(values[INDEX_ERR], 1),
-        "Distance, read [m]": Numbers(values[RAW[columns.SLOPE_DIST]], 4),
-        "Instrument [m]": Numbers(values[columns.RAW_INST_H], 3),
-        "Target [m]": Numbers(values[columns.RAW_TARGET_H], 3),
-        f"Zenith, reduced [{unit.value}]": Numbers(values[columns.ZENITH], 5),
-        "Distance, reduced [m]": Numbers(values[columns.SLOPE_DIST], 4),
-    }
-    report.table({**row_names(sights.table), **each_set}, MOST_LISTED)
-    report.heading("Means over all sets")
-    means = mean_rows().values
-    decimals = {
-        columns.ZENITH: 5,
-        columns.SD_ZENITH: 1,
-        SCATTER: 1,
-        columns.SLOPE_DIST: 4,
-        columns.SD_DIST: 4,
-        COUNT: 0,
-    }
-    ends = {"From": means[columns.FROM_ID], "To": means[columns.TO_ID]}
-    report.table({**ends, **by_name(means, decimals, unit)}, MOST_LISTED)
 
 
 COMPUTATION = computation(
