@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..choices import Choices
 from ..control import stand_ins
@@ -12,14 +12,15 @@ from ..notes import Note
 from ..survey import Control, Difference, LineSummary, Point, Source, Survey
 from .names import Naming, namings
 from .points import LevelPoint, give_ids, left_apart, level_points, tell_of_bare_joins
-from .routes import LevelRoute, Visit, carried_from, carried_in_any_order
+from .routes import CarriedStarts, LevelRoute, Visit, carried_starts
 from .ties import Ties, tie_visits
 
 
 def add_levelling(whole: Survey, routes: Sequence[LevelRoute], choices: Choices, ids: Ids) -> None:
     """Add the routes to the `whole` survey, which has its total stations' points already."""
     naming = namings(routes)
-    ties = _ties(routes, naming, choices)
+    carried = carried_starts(routes)
+    ties = _ties(routes, naming, carried, choices)
     points = level_points(ties, naming)
     give_ids(points, ids, _meeting_other_points(whole, points, choices))
     whole.namesakes += left_apart(points, ties, choices.apart)
@@ -29,10 +30,12 @@ def add_levelling(whole: Survey, routes: Sequence[LevelRoute], choices: Choices,
         _add_point(whole, point, choices)
     for number, route in enumerate(routes, 1):
         _add_route(whole, route, number, id_of)
-    whole.control += _control(routes, id_of)
+    whole.control += _control(routes, carried, id_of)
 
 
-def _ties(routes: Sequence[LevelRoute], naming: dict[Visit, Naming], choices: Choices) -> Ties:
+def _ties(
+    routes: Sequence[LevelRoute], naming: dict[Visit, Naming], carried: CarriedStarts, choices: Choices
+) -> Ties:
     """Tie the visits, but for those whose name the user wants apart."""
     tied_naming = {
         visit: Naming.NONE if visit.name in choices.apart else kind for visit, kind in naming.items()
@@ -40,17 +43,17 @@ def _ties(routes: Sequence[LevelRoute], naming: dict[Visit, Naming], choices: Ch
     return tie_visits(
         routes,
         tied_naming,
-        _with_true_start(routes),
+        _with_true_start(routes, carried.from_earlier),
+        carried.from_any,
         choices.is_one_point,
         lambda name: choices.is_known(name) or choices.is_benchmark(name),
         by_heights=choices.turning_points == "auto",
     )
 
 
-def _with_true_start(routes: Sequence[LevelRoute]) -> set[LevelRoute]:
+def _with_true_start(routes: Sequence[LevelRoute], carried: Mapping[LevelRoute, Visit]) -> set[LevelRoute]:
     """Return the routes that start from a height which is no stand-in, nor was carried from one."""
     mere_starts = stand_ins((route.start.name, route.start_height) for route in routes)
-    carried = carried_from(routes)
     true_starts: set[LevelRoute] = set()
     for route in routes:
         is_true = (
@@ -61,15 +64,16 @@ def _with_true_start(routes: Sequence[LevelRoute]) -> set[LevelRoute]:
     return true_starts
 
 
-def _control(routes: Sequence[LevelRoute], id_of: dict[Visit, str]) -> Iterator[Control]:
+def _control(
+    routes: Sequence[LevelRoute], carried: CarriedStarts, id_of: dict[Visit, str]
+) -> Iterator[Control]:
     """Yield the heights from which the routes start and on which they close."""
-    carried = carried_from(routes)
-    may_be_carried = carried_in_any_order(routes)
     for route in routes:
         file = route.survey.name
-        is_copy = route in carried and round(carried[route].recorded, 4) == round(route.start_height, 4)
+        earlier = carried.from_earlier.get(route)
+        is_copy = earlier is not None and round(earlier.recorded, 4) == round(route.start_height, 4)
         if not math.isnan(route.start_height) and not is_copy:
-            source = Source.CARRIED if route.line.goes_on or route in may_be_carried else Source.KEYED_IN
+            source = Source.CARRIED if route.line.goes_on or route in carried.from_any else Source.KEYED_IN
             record = route.line.start_record or route.start.record
             yield Control(id_of[route.start], route.start_height, record, source, file)
         closes_on_start = (

@@ -170,7 +170,7 @@ def follow(survey: Survey, line: LevelLine) -> Iterator[LevelRoute]:
     yield route
 
 
-def carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
+def _carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
     """Return, for each route whose start repeats a name and height that the level recorded in one of the
     routes before it, the last such visit. The height may be rounded to millimetres."""
     recorded: dict[tuple[str, float], Visit] = {}
@@ -186,10 +186,23 @@ def carried_from(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
     return carried
 
 
-def carried_in_any_order(routes: Sequence[LevelRoute]) -> dict[LevelRoute, Visit]:
-    """Return the same, and else such a visit in a later file, since files may come in any order."""
-    later = carried_from(routes[::-1])
-    in_other_files = {
+@dataclass(frozen=True)
+class CarriedStarts:
+    """For each route that starts from a height which the level recorded itself, the visit that had it.
+
+    `from_earlier` looks only at the routes before it. `from_any` also looks into later files, since files
+    may come in any order.
+    """
+
+    from_earlier: dict[LevelRoute, Visit]
+    from_any: dict[LevelRoute, Visit]
+
+
+def carried_starts(routes: Sequence[LevelRoute]) -> CarriedStarts:
+    """Find the visits from which the level carried a height on to the start of another route."""
+    earlier = _carried_from(routes)
+    later = _carried_from(routes[::-1])
+    in_later_files = {
         route: visit for route, visit in later.items() if visit.route.survey is not route.survey
     }
-    return in_other_files | carried_from(routes)
+    return CarriedStarts(earlier, in_later_files | earlier)

@@ -12,11 +12,11 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .names import Naming
-from .routes import LevelRoute, Visit, carried_in_any_order
+from .routes import LevelRoute, Visit
 
 # Metres within which the heights of two visits agree. Counted numbers meet so often that they must be closer.
 _SAME_IF_TYPED = 0.005
@@ -116,12 +116,14 @@ def tie_visits(
     routes: Sequence[LevelRoute],
     naming: dict[Visit, Naming],
     true_starts: Collection[LevelRoute],
+    carried: Mapping[LevelRoute, Visit],
     is_one_point: Callable[[str], bool],
     is_known: Callable[[str], bool],
     by_heights: bool,
 ) -> Ties:
     """Tie the visits by the rule of this module.
 
+    `carried` has, for a route, the visit from which the level carried on to its start.
     The user says of some names that each `is_one_point`. A name that `is_known` counts as a line's start.
     Without `by_heights`, the rule's third line does not apply.
     """
@@ -131,7 +133,7 @@ def tie_visits(
         if kind is not Naming.NONE:
             by_name[visit.name].append(visit)
     repeated = {name: visits for name, visits in by_name.items() if len(visits) > 1}
-    _tie_line_ends(ties, routes, naming)
+    _tie_line_ends(ties, routes, naming, carried)
     within_lines = []
     for name, visits in repeated.items():
         typed = [visit for visit in visits if naming[visit] is not Naming.COUNTED]
@@ -171,9 +173,10 @@ def _tie_for_certain(ties: Ties, visits: Sequence[Visit]) -> None:
         ties.tie(visits[0], visit)
 
 
-def _tie_line_ends(ties: Ties, routes: Sequence[LevelRoute], naming: dict[Visit, Naming]) -> None:
+def _tie_line_ends(
+    ties: Ties, routes: Sequence[LevelRoute], naming: dict[Visit, Naming], carried: Mapping[LevelRoute, Visit]
+) -> None:
     """Tie each line's start to its own end, and to the visit from which the level carried on."""
-    carried = carried_in_any_order(routes)
     before = None
     for route in routes:
         start = route.start
