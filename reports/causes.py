@@ -158,6 +158,8 @@ class Fault:
         """Return what the user can do about it, in whole sentences."""
         if len(self.rivals) == 1:
             return self.likeliest.remedy()
+        if any(set(self.deciding) == set(rival.names) for rival in self.rivals if len(rival.names) == 2):
+            return tr("Check each. Measuring {} → {} again would help to decide.").format(*self.deciding)
         if self.deciding:
             return tr("Check each. Measuring {} → {} would help to decide.").format(*self.deciding)
         return tr("Check each. A tie to another known height would help to decide.")

@@ -443,6 +443,10 @@
    <translation>Prüfen Sie jede. Ein Anschluss an eine weitere bekannte Höhe hilft bei der Entscheidung.</translation>
   </message>
   <message>
+   <source>Check each. Measuring {} → {} again would help to decide.</source>
+   <translation>Prüfen Sie jede. Eine neue Messung {} → {} hilft bei der Entscheidung.</translation>
+  </message>
+  <message>
    <source>Check each. Measuring {} → {} would help to decide.</source>
    <translation>Prüfen Sie jede. Eine Messung {} → {} hilft bei der Entscheidung.</translation>
   </message>

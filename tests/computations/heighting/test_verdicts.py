@@ -85,6 +85,11 @@ def test_rivals_share_a_rank_and_the_deciding_observation_is_named():
     assert "cannot tell which" in done.warnings and "Measuring A → C would help" in done.warnings
 
 
+def test_a_deciding_observation_that_is_in_doubt_itself_is_to_be_measured_again():
+    done = levelled(stations()[:3], levelling(["AB", "BC", "CA"], BC=0.025))
+    assert "Measuring A → B again would help" in done.warnings
+
+
 def test_between_two_fixed_heights_only_a_third_decides():
     done = levelled(stations("AB", B=0.020), levelling())
     assert causes(done) == [(1, "known_height", "A", None), (1, "known_height", "B", None)]
