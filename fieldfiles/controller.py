@@ -140,7 +140,8 @@ class ControllerBook(FieldBook):
     def _azimuth(self, start: str, end: str) -> float:
         """Return a line's azimuth from its ends' coordinates, else as the file states it, else NaN."""
         first, second = (self.survey.points.get(name, Point()) for name in (start, end))
-        east, north = second.easting - first.easting, second.northing - first.northing
+        east = second.easting - first.easting
+        north = second.northing - first.northing
         if math.hypot(east, north) > 0:
             return math.atan2(east, north)
         return self._azimuths.get((start, end), NAN)

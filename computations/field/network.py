@@ -132,12 +132,10 @@ class JobNetwork(HeightNetwork):
 def zenith_sights(sights: JobSights, rows: Array, model: RefractionModel) -> ZenithSights:
     """Return these sights as a network takes them, with the errors that they share."""
     settings = sights.settings
-    start, end, geometry, setups = (
-        sights.start[rows],
-        sights.end[rows],
-        sights.geometry[rows],
-        sights.setups[rows],
-    )
+    start = sights.start[rows]
+    end = sights.end[rows]
+    geometry = sights.geometry[rows]
+    setups = sights.setups[rows]
     errors = SightErrors(
         sights.means.sd_zenith[rows], sights.sd_distance[rows], setups.mark_error(settings.sd_mark)
     )

@@ -82,7 +82,8 @@ class JobPoints:
                 "CRS is geographic, but instrument files hold grid coordinates. Choose a projected CRS."
             )
         places = self.places if crs is None or np.isfinite(self.file_places).any() else self.file_places
-        east, north = places.real / grid_unit, np.where(np.isnan(places), np.nan, places.imag) / grid_unit
+        east = places.real / grid_unit
+        north = np.where(np.isnan(places), np.nan, places.imag) / grid_unit
         if stations is None or not stations.positions.known.any():
             return Positions.of(east, north, crs)
         marks = stations.positions

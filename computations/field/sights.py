@@ -214,7 +214,7 @@ class JobSights:
         """The horizontal distance."""
         return self.geometry.chord(STANDARD_K) * np.sin(self.geometry.zenith)
 
-    @property
+    @cached_property
     def azimuth(self) -> Array:
         """The direction on the grid of the points' places, or NaN."""
         step = self.points.places[self.end] - self.points.places[self.start]

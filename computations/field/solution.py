@@ -88,7 +88,7 @@ class Solution:
         of_deflections = self.deflections.errors(self.adjusted.network, self.adjusted.adjustment.solution)
         return np.where(self.is_measured, np.hypot(self.adjusted.heights.sd_height, of_deflections), np.nan)
 
-    @property
+    @cached_property
     def neglect(self) -> Neglect | None:
         """What usual deflections would do to the heights, if that matters and the errors leave it out."""
         if self.adjusted is None:

@@ -140,7 +140,8 @@ def run(job: Job) -> Outcome:
         for column, radians in in_radians.items()
     }
     rows = stations.rows({**values, GIVEN: measured.given, columns.NOTE: notes.texts})
-    offset, sd_offset = collocated.offset / ARCSECOND, collocated.sd_offset / ARCSECOND
+    offset = collocated.offset / ARCSECOND
+    sd_offset = collocated.sd_offset / ARCSECOND
     summary: dict[ValueOutput, float | str] = {
         OFFSET_XI: offset.imag,
         OFFSET_ETA: offset.real,
@@ -154,7 +155,8 @@ def run(job: Job) -> Outcome:
 
 def _tell_of_offset(stations: Stations, collocated: Collocated) -> str:
     """Record the measured deflections' common offset, as a warning if it is large, and return the words."""
-    offset, sd = collocated.offset / ARCSECOND, collocated.sd_offset / ARCSECOND
+    offset = collocated.offset / ARCSECOND
+    sd = collocated.sd_offset / ARCSECOND
     if np.isnan(offset):
         return ""
     text = (

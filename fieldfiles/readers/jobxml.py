@@ -208,7 +208,8 @@ class _Reader:
         station = self._stand_on(_word(text, "StationID")) or _Station("", NAN, NAN, 1, 1)
         try:
             target = self.settings.get(_word(text, "TargetID"), "")
-            target_height, constant = _required(target, "TargetHeight"), _required(target, "PrismConstant")
+            target_height = _required(target, "TargetHeight")
+            constant = _required(target, "PrismConstant")
         except Skip:
             target_height = constant = NAN
         own_accuracy = _value(circle, "VerticalCircleStandardError") * DEGREE

@@ -128,11 +128,9 @@ class _Reader:
         elif _LINE_END.search(information):
             book.level.start_line(is_marked=False)
         elif _STATION_SETUP.search(information.upper()):
-            book.station, book.instrument_height, self.setup_start = (
-                f"{UNNAMED}{book.setups + 1}",
-                NAN,
-                len(book.survey.sights),
-            )
+            book.station = f"{UNNAMED}{book.setups + 1}"
+            book.instrument_height = NAN
+            self.setup_start = len(book.survey.sights)
             book.setups += 1
             book.station_height = NAN
         elif not values.keys() & {"ih", "th"}:

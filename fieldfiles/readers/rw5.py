@@ -125,7 +125,8 @@ class _Reader:
     def _mode(self, text: str) -> None:
         book = self.book
         fields = dict(re.findall(r"\b(UN|AU|EO)([^,]*)", text))
-        unit, angles = fields.get("UN", "").strip(), fields.get("AU", "0").strip()
+        unit = fields.get("UN", "").strip()
+        angles = fields.get("AU", "0").strip()
         if unit not in _METRES or angles not in ("0", "1"):
             book.refuse("the record MO does not have known units in UN and AU")
         book.unit = _METRES[unit]
@@ -248,7 +249,8 @@ class _Reader:
             book.gnss_point(name, NAN, NAN, height - self.antenna_height, HeightKind.ELLIPSOID)
 
     def _grid(self, fields: dict[str, str]) -> None:
-        has_geoid, is_localized = self.grid_files.get("G"), self.grid_files.get("L")
+        has_geoid = self.grid_files.get("G")
+        is_localized = self.grid_files.get("L")
         kind = HeightKind.GEOID if has_geoid else HeightKind.SITE
         if has_geoid is False and is_localized is False:
             kind = HeightKind.ELLIPSOID

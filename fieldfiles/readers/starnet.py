@@ -288,7 +288,8 @@ class _Reader:
             "sd_distance": self._error(errors.get("distance", ""), "length") if "distance" in given else NAN,
         }
         if "vertical" in given and self.has_rises:
-            rise, sd = self._length(given["vertical"]), self._error(errors.get("vertical", ""), "length")
+            rise = self._length(given["vertical"])
+            sd = self._error(errors.get("vertical", ""), "length")
             if not distance > 0:
                 self._difference(book.station, target, rise + marks[0] - marks[1], NAN, sd)
                 return

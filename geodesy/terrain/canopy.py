@@ -34,7 +34,8 @@ _BEYOND_RASTER = (
 def _located(grid: Dem, other: Dem, row: int, column: int, shape: tuple[int, int]) -> list[Array]:
     """Return the rows and columns in `other` of a window of `grid`, from the cell (`row`, `column`) on."""
     rows, columns = shape
-    node_rows, node_columns = np.linspace(0, rows - 1, _NODES), np.linspace(0, columns - 1, _NODES)
+    node_rows = np.linspace(0, rows - 1, _NODES)
+    node_columns = np.linspace(0, columns - 1, _NODES)
     at_nodes = grid.pixel_in(other, *np.meshgrid(row + node_rows, column + node_columns, indexing="ij"))
     down, across = (
         np.array([np.interp(np.arange(count), nodes, unit) for unit in np.eye(_NODES)])

@@ -256,7 +256,8 @@ class _Rows:
         yield Hypotheses.of(Kind.TWO_POINTS, of_visits, visited)[np.flatnonzero(is_by_run)]
 
         lift = np.bincount(visits.number, lever * pull[rows])
-        higher, lower = np.bincount(visited, lift > 0), np.bincount(visited, lift < 0)
+        higher = np.bincount(visited, lift > 0)
+        lower = np.bincount(visited, lift < 0)
         is_divided = np.minimum(higher, lower) > 1  # a single visit is a line or a setup
         strain = np.bincount(station, pull[rows] ** 2 / np.maximum(self.weight[rows], 1e-30))
         divided = _largest(strain * is_divided, _MOST_PLACES)
