@@ -164,7 +164,7 @@ class SightGeometry:
         """Return the height of the target's mark minus the observer's, in metres.
 
         `k` is the refraction coefficient, and `observer_height` in metres above the datum. `formula` is one
-        of FORMULAS, which docs/methods.md gives.
+        of FORMULAS, which docs/heighting.md gives.
         """
         checks.check_choice(formula, "formula", FORMULAS)
         k, observer_height, shape = self._arguments(k, observer_height)

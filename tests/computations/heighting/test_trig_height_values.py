@@ -30,7 +30,7 @@ def raised(point, by):
 
 @pytest.mark.parametrize("formula", ["helmert", "haidl", "haidl_short", "classic"])
 def test_each_approximation_is_its_printed_formula(formula):
-    """The formulas as docs/methods.md quotes them from the papers."""
+    """The formulas as docs/heighting.md quotes them from the papers."""
     arc, k, zenith = 9000.0, 0.3, np.radians(70)
     half_angle = arc / (2 * RADIUS)
     flat = arc / np.tan(zenith)

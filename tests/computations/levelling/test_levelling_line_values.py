@@ -53,7 +53,7 @@ def test_baeschlins_sum_agrees_with_helmert_and_closes_a_spread_loop():
     "method", ["mader_plate", "mader_cylinder", "half_height", "quadratic", "niethammer"]
 )
 def test_mean_gravity_takes_each_terrain_pull_with_its_sign(method):
-    """The formulas as docs/methods.md quotes them from Mader (1954)."""
+    """The formulas as docs/levelling.md quotes them from Mader (1954)."""
 
     def cylinder(height):
         return PLATE * (height + 8000 - np.hypot(8000, height))
