@@ -150,14 +150,38 @@ def test_two_references_that_disagree_are_a_doubt():
 
 
 @pytest.mark.parametrize(
-    "labels", [("31.12.2019", "1.6.2020"), ("11/2019", "3/2020"), ("b_20191231", "a_20200601"), ("9", "10")]
+    ("earlier", "later"),
+    [
+        ("31.12.2019", "1.6.2020"),
+        ("11/2019", "3/2020"),
+        ("b_20191231", "a_20200601"),
+        ("9", "10"),
+        ("dam_31.01.2020", "dam_01.06.2020"),
+        ("west_2020-01", "east_2020-06"),
+        ("May 2020", "dam 3 Aug 2020"),
+        ("Q4 2019", "Q1 2020"),
+        ("Q1 2020", "Q3 2020"),
+        ("Spring 2019", "Autumn 2020"),
+    ],
 )
-def test_epochs_are_put_in_order(labels):
-    earlier, later = labels
+def test_epochs_are_put_in_order(earlier, later):
     table = heights(**{later: {"A": 0, "M": 0.9}, earlier: {"A": 0, "M": 1}})
-    assert cells(compareepochs(epoch_heights=table, reference="A"), "change", later)["M"] == pytest.approx(
-        -0.1
-    )
+    result = compareepochs(epoch_heights=table, reference="A")
+    assert cells(result, "change", later)["M"] == pytest.approx(-0.1) and not warnings(result)
+
+
+@pytest.mark.parametrize(
+    "labels", [("05.10.23", "02.04.24"), ("Spring 2020", "Autumn 2020"), ("baseline", "2024-03")]
+)
+def test_names_that_do_not_prove_an_order_stay_as_given_with_a_warning(labels):
+    result = compareepochs(epoch_heights=heights(**{label: {"A": 0} for label in labels}), reference="A")
+    assert tuple(result.output_epochs["epoch"]) == labels and warnings(result) == {"epoch_order"}
+
+
+@pytest.mark.parametrize("labels", [("Q4 2019", "Q1 2020", "Q4 2020"), ("2019-1", "2019-2", "2020-1")])
+def test_a_year_with_a_count_gives_no_rate(labels):
+    table = heights(**{label: {"A": 0, "M": number} for number, label in enumerate(labels)})
+    assert np.isnan(compareepochs(epoch_heights=table, reference="A").output["rate"]).all()
 
 
 def test_a_job_in_feet_has_its_limit_in_millimetres():
@@ -219,6 +243,21 @@ def test_field_files_are_epochs_and_their_turning_points_are_not_compared(tmp_pa
     )
     assert cells(result, "change") == pytest.approx({"R1": 0, "M1": -0.007, "R2": 0}, abs=1e-6)
     assert movers(result) == {"M1"} and result.verdict == "sound"
+
+
+@pytest.mark.parametrize(
+    ("names", "order", "warned"),
+    [
+        (("dam_03.04.2025", "dam_03.04.2023"), -1, set()),
+        (("dam_2025", "dam_2023"), -1, set()),
+        (("E2", "E10"), 1, set()),
+        (("E10", "E2"), 1, {"epoch_order"}),
+    ],
+)
+def test_listed_files_keep_their_order_unless_they_are_dated(tmp_path, names, order, warned):
+    files = [level_file(tmp_path / f"{name}.gsi") for name in names]
+    result = compareepochs(field_files=files, reference="R1;R2")
+    assert tuple(result.output_epochs["epoch"]) == names[::order] and warnings(result) == warned
 
 
 def test_a_blunder_in_a_field_file_is_named_by_its_line(tmp_path):
