@@ -97,6 +97,7 @@ def compareepochs(
     k: float | None = None, k_prior_sd: float | None = None, sd_k: float | None = 0,
     sd_set_k: float | None = 0.1, sd_line: float | None = 0.972, sd_floor: float | None = 0.0003,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     from_id_field: str | None = None, to_id_field: str | None = None, dh_field: str | None = None,
@@ -176,6 +177,10 @@ def compareepochs(
             with 0.0003.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -466,6 +471,7 @@ def heightnetwork(
     sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002, sd_mark: float | None = 0.001,
     sd_floor: float | None = 0, unknown_deflection: float | None = 0, sd_levelling: float | None = 0.001,
     pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -582,6 +588,10 @@ def heightnetwork(
         sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
             times the root of the length in km.
         pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -671,7 +681,7 @@ def intersection(
     point_order: Literal['header', 'PNEZD', 'PENZD'] | str | None = 'header',
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     sd_direction: float | None = 1, variance: Literal['aposteriori', 'apriori'] | str | None = 'aposteriori',
-    magnification: float | None = None,
+    magnification: float | None = None, decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -699,6 +709,10 @@ def intersection(
         variance: Scale of the errors. aposteriori: by the residuals. apriori: as given, and so are the
             three errors of REFRACTION=mixed.
         magnification: Magnification of the ellipses. Empty: a round number that makes them easy to see.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -735,7 +749,8 @@ def levellingnetwork(
     density: float | None = 2670.0, ref_gravity: float | None = 980619.92, radius: float | None = 30000,
     snap: float | None = 0, band_far: float | None = None, z_factor_far: float | None = None,
     dem_far_crs: Any = None, dem_coarser: Any = None, sd_gravity: float | None = 0.1,
-    sd_density: float | None = 100, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    sd_density: float | None = 100, decisions: str | int | Iterable[object] | None = None,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
     height_field: str | None = None, fixed_field: str | None = None, sd_height_field: str | None = None,
@@ -817,6 +832,10 @@ def levellingnetwork(
         sd_gravity: Error of observed gravity [mGal]. Where no sd_gravity column gives it.
         sd_density: Error of the density [kg/m³]. Of the rock below a benchmark. A value such as 0.1 is
             taken as g/cm³.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -842,7 +861,8 @@ def levellingsections(
     tolerance: float | None = None, max_sight: float | None = None, max_imbalance: float | None = None,
     tolerance_setup: float | None = None, least_length: float | None = 0, rod_scale: float | None = 0,
     rod_expansion: float | None = 1, rod_standard: float | None = 20, rod_temp: float | None = None,
-    collimation: float | None = 0, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    collimation: float | None = 0, decisions: str | int | Iterable[object] | None = None,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
     benchmark_field: str | None = None, fixed_field: str | None = None, lon_field: str | None = None,
@@ -885,6 +905,10 @@ def levellingsections(
         rod_temp: Temperature of the staves [°C]. Where no rod_temp column gives it. Empty: no correction.
         collimation: Collimation error [″]. Positive if the line of sight rises. Leave it at 0 if the level
             has applied it.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -984,6 +1008,7 @@ def orthometric(
     dem_far_crs: Any = None, dem_coarser: Any = None, sd_gravity: float | None = 0.1,
     sd_density: float | None = 100, normal_gravity: bool | None = False,
     loop: Literal['auto', 'yes', 'no'] | str | None = 'auto', spread: bool | None = False,
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
@@ -1039,6 +1064,10 @@ def orthometric(
         loop: Lines are loops. auto: a line is a loop if it ends with its first id, or within a metre of
             its first point.
         spread: Spread a loop's misclosure. In proportion to the distance along the loop.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1073,7 +1102,7 @@ def preanalysis(
     sd_mark: float | None = 0.001, sd_floor: float | None = 0, unknown_deflection: float | None = 0,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     inst_h: float | None = 1.5, target_h: float | None = 1.5, min_clearance: float | None = 0,
-    mark_radius: float | None = None,
+    mark_radius: float | None = None, decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
@@ -1159,6 +1188,10 @@ def preanalysis(
         min_clearance: Least clearance [m]. A sight counts as clear only this far above the ground.
         mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
             the diagonal of a DEM cell.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1261,6 +1294,7 @@ def reduceobservations(
     scale_ppm: float | None = 0, sd_ppm: float | None = 2,
     pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto', sd_dist: float | None = 0.002,
     sd_zenith: float | None = 1.5, sd_mark: float | None = 0.001,
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -1317,6 +1351,10 @@ def reduceobservations(
         sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
         sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
             zero.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1335,7 +1373,8 @@ def refractioncoefficients(
     pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     deflections: bool | None = True, sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002,
-    sd_mark: float | None = 0.001, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    sd_mark: float | None = 0.001, decisions: str | int | Iterable[object] | None = None,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
     sd_height_field: str | None = None, xi_field: str | None = None, eta_field: str | None = None,
@@ -1385,6 +1424,10 @@ def refractioncoefficients(
         sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
         sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
             zero.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1408,6 +1451,7 @@ def refractionmodel(
     target_h: float | None = 1.5, mark_radius: float | None = None,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     pressure_unit: Literal['auto', 'hpa', 'torr'] | str | None = 'auto',
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
@@ -1468,6 +1512,10 @@ def refractionmodel(
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
         pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1490,6 +1538,7 @@ def sightlines(
     canopy_kind: Literal['above_ground', 'surface'] | str | None = 'above_ground', canopy_h: float | None = 0,
     clearing: float | None = 100.0, max_distance: float | None = 10000, inst_h: float | None = 1.5,
     target_h: float | None = 1.5, k: float | None = 0.13, mark_radius: float | None = None,
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     sd_geoid: float | None = None, id_field: str | None = None, name_field: str | None = None,
@@ -1535,6 +1584,10 @@ def sightlines(
         k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
         mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
             the diagonal of a DEM cell.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1770,6 +1823,7 @@ def trigheights(
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     deflections: bool | None = True, sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002,
     sd_mark: float | None = 0.001, heights: Literal['auto', 'levelled', 'ellipsoidal'] | str | None = 'auto',
+    decisions: str | int | Iterable[object] | None = None,
     length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
@@ -1822,6 +1876,10 @@ def trigheights(
             zero.
         heights: The stations' heights are. It matters only with deflections: h_target is of the same kind.
             auto: levelled, unless the stations' CRS declares ellipsoidal heights.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1841,7 +1899,8 @@ def verticalquadrangle(
     variance: Literal['apriori', 'aposteriori'] | str | None = 'apriori',
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002, sd_levelling: float | None = 0.001,
-    max_offset: float | None = 5, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    max_offset: float | None = 5, decisions: str | int | Iterable[object] | None = None,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
     fixed_field: str | None = None, xi_field: str | None = None, eta_field: str | None = None,
@@ -1883,6 +1942,10 @@ def verticalquadrangle(
             times the root of the length in km.
         max_offset: Greatest offset from the vertical plane [m]. By the stations' positions. Raise it if
             they are rough.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1901,7 +1964,8 @@ def verticaltriangle(
     corners: str | int | Iterable[object] | None = None,
     angle_unit: Literal['auto', 'gon', 'degrees', 'dms', 'packed'] | str | None = 'auto',
     sd_zenith: float | None = 1.5, sd_dist: float | None = 0.002, sd_levelling: float | None = 0.001,
-    max_offset: float | None = 5, length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
+    max_offset: float | None = 5, decisions: str | int | Iterable[object] | None = None,
+    length_unit: Literal['metres', 'feet', 'us_feet'] | str | None = 'metres',
     project: str | int | Iterable[object] | None = None, author: str | int | Iterable[object] | None = None,
     id_field: str | None = None, name_field: str | None = None, height_field: str | None = None,
     fixed_field: str | None = None, xi_field: str | None = None, eta_field: str | None = None,
@@ -1945,6 +2009,10 @@ def verticaltriangle(
             times the root of the length in km.
         max_offset: Greatest offset from the vertical plane [m]. By the stations' positions. Raise it if
             they are rough.
+        decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
+            it. A row is named by its start, its end, its set, and its number among the rows that share
+            these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
+            ["C"]}.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,7 +17,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..computations.framework.job import Amendment
 from ..computations.framework.result import Result
 from ..geodesy.errors import Cancelled
 from ..geodesy.progress import Progress
@@ -94,7 +93,6 @@ class Runner(QObject):
         parameters: dict[str, Any],
         deliver: Callable[[AlgorithmTask], None],
         failed: Callable[[AlgorithmTask], None] | None = None,
-        amendments: Mapping[str, Amendment] | None = None,
     ) -> None:
         """Start an algorithm, and call `deliver` with its task when it has succeeded.
 
@@ -123,7 +121,6 @@ class Runner(QObject):
             deliver(task)
 
         self._current = AlgorithmTask(name, parameters, self._messages.guarded(done))
-        self._current.algorithm.amendments = dict(amendments or {})
         self._current.algorithm.keeps_result = failed is not None
         self._alive.append(self._current)
         self._current.progressChanged.connect(self.progress)

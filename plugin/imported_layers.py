@@ -5,14 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path, PureWindowsPath
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..computations.data.field_files import BENCHMARKS, CODES, TURNING
 from ..computations.field.decisions import line_key
-from ..computations.framework.job import Amendment
 from ..computations.levelling import levellingsections
 from ..computations.registry import COMPUTATIONS
 from ..geodesy.errors import InputError
@@ -23,7 +21,6 @@ from ..tables.io.geopackage_reader import read_geopackage
 from ..tables.model import columns
 from ..tables.model.findings import Finding, Severity
 from ..tables.model.input_table import says_no
-from ..tables.records.field_points import with_field_points
 from .background import AlgorithmTask
 from .data_box import DataBox
 from .field_job import FIELD_HEIGHTS, Action, FieldJob, Taken
@@ -71,11 +68,11 @@ def imported_layer(data: DataBox, roles: tuple[str, ...] = _OBSERVATIONS) -> tup
     return None
 
 
-def field_points(data: DataBox, package: Path) -> Amendment | None:
-    """Return the amendment that adds an import's points to the stations, if those are the user's own."""
+def field_points(data: DataBox, package: Path) -> str:
+    """Return the import's package if its points must join the stations, as those are the user's own."""
     stations = data.layer("STATIONS")
     is_own = stations is not None and package_of(stations) != package
-    return partial(with_field_points, package, "points") if is_own else None
+    return str(package) if is_own else ""
 
 
 def needs_sections(data: DataBox, computation_id: str) -> bool:

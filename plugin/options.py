@@ -20,6 +20,7 @@ from ..computations.epochs.from_field_files import FIELD_FILES
 from ..computations.framework.declaration import Computation, Declaration
 from ..computations.framework.job import Parameter
 from ..computations.framework.parameters import Numeric
+from ..computations.framework.table_decisions import DECISIONS
 from ..computations.framework.topics import Topic
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
@@ -39,7 +40,7 @@ def own_options(declaration: Declaration) -> list[Parameter[Any]]:
     return [
         parameter
         for parameter in declaration.settings
-        if parameter.name not in (*SHARED, *JOB_INPUTS, FIELD_FILES.name)
+        if parameter.name not in (*SHARED, *JOB_INPUTS, FIELD_FILES.name, DECISIONS.name)
     ]
 
 

@@ -12,17 +12,15 @@ from qgis.core import QgsProcessingFeatureSourceDefinition
 from ..computations.epochs.from_field_files import FIELD_JOBS
 from ..computations.epochs.from_tables import LEVELLING, SIGHTS
 from ..computations.framework.declaration import Computation
-from ..computations.framework.job import Amendment
 from ..computations.framework.lengths import LENGTH_UNIT
 from ..computations.framework.report_words import Wording
+from ..computations.framework.table_decisions import DECISIONS, TableDecisions
 from ..computations.framework.table_parameters import ANGLE_UNIT
 from ..geodesy.errors import InputError, listing
 from ..processing_provider.compat import tr
 from ..reports.causes import Fault
 from ..tables.model import columns
 from ..tables.model.findings import Finding, Severity
-from ..tables.model.input_table import InputTable
-from ..tables.records.amendments import with_known_heights, with_use
 from . import imported_layers
 from .background import AlgorithmTask
 from .comparing.surveys import jobs_text
@@ -57,18 +55,6 @@ def missing_files_text(job: FieldJob) -> str:
     return text.format(listing(path.name for path in job.missing))
 
 
-def _in_turn(*amendments: Amendment | None) -> Amendment:
-    """Return an amendment that applies these amendments in order, skipping any that is None."""
-
-    def amend(table: InputTable) -> InputTable:
-        for amendment in amendments:
-            if amendment is not None:
-                table = amendment(table)
-        return table
-
-    return amend
-
-
 class Run:
     """Runs a computation with the panel's choices as they are when it is made.
 
@@ -81,7 +67,6 @@ class Run:
         self._computation = computation
         self._job = workspace.state.job if computation is FIELD_HEIGHTS else None
         self._parameters = self._layers_and_options()
-        self._amendments: dict[str, Amendment] = {}
         self._remarks: list[Finding] = []
         if computation is FIELD_HEIGHTS:
             self._take_job()
@@ -134,25 +119,25 @@ class Run:
                 self._parameters.pop(name, None)
 
     def _take_choices_for_layers(self) -> None:
-        """Prepare the amendments for the ticks and the known heights."""
+        """Hand the ticks and the known heights to the run, as its parameter DECISIONS."""
         data, state, computation = self._workspace.data, self._workspace.state, self._computation
-        for table in (table for table in computation.tables if columns.USE in table.columns):
-            layer = data.layer(table.name)
-            if layer is not None and (ticks := state.use.get(layer.id())):
-                self._amendments[table.name] = partial(with_use, dict(ticks))
-        with_points = with_known = None
+        if DECISIONS not in computation.settings:
+            return
+        given = [table for table in computation.tables if table.name in self._parameters]
+        layers = {table.name: data.layer(table.name) for table in given if columns.USE in table.columns}
+        ticks = {name: state.use.get(layer.id()) for name, layer in layers.items() if layer is not None}
+        decisions = TableDecisions({name: own for name, own in ticks.items() if own})
         if imported := imported_layers.imported_layer(
             data, tuple(table.name for table in computation.tables)
         ):
             origin, package = imported
             self._remarks = origin.findings
-            with_points = imported_layers.field_points(data, package)
+            decisions = replace(decisions, points=imported_layers.field_points(data, package))
         stations = data.layer("STATIONS")
         if (computation.has_datum or self._joins_setups) and stations is not None:
             known, released = state.known.get(stations.id(), {}), state.released.get(stations.id(), [])
-            if known or released:
-                with_known = partial(with_known_heights, dict(known), list(released))
-        self._amendments["STATIONS"] = _in_turn(with_points, with_known, self._amendments.get("STATIONS"))
+            decisions = replace(decisions, known=known, released=released)
+        self._parameters[DECISIONS.name] = decisions.text()
 
     def start(self, done: Callable[[Finished], None]) -> None:
         """Start the run, and call `done` when it has ended."""
@@ -165,7 +150,7 @@ class Run:
 
     def _start(self, deliver: Callable[[AlgorithmTask], None], failed: Callable[[Finished], None]) -> None:
         fail = partial(self._fail, failed)
-        self._workspace.runner.start(self._computation.id, self._parameters, deliver, fail, self._amendments)
+        self._workspace.runner.start(self._computation.id, self._parameters, deliver, fail)
 
     def _deliver(self, done: Callable[[Finished], None], task: AlgorithmTask) -> None:
         # A fault's finding goes on to say what to type, where the panel has a button.

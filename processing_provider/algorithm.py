@@ -19,7 +19,6 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..computations.framework.declaration import SUBJECTS, Computation, Declaration
 from ..computations.framework.file_parameters import Files
-from ..computations.framework.job import Amendment
 from ..computations.framework.outputs import REPORT, FileOutput, TableOutput
 from ..computations.framework.raster_parameter import RasterInput
 from ..computations.framework.result import Result, start_job
@@ -205,15 +204,13 @@ class DeclaredAlgorithm(QgsProcessingAlgorithm):
 class ComputationAlgorithm(DeclaredAlgorithm):
     """Runs a computation in a Python thread, and saves its outputs.
 
-    The panel may set `amendments`, which change the input tables of those names. With `keeps_result`, the
-    `result` stays after the run, and its report is put together but not yet drawn.
+    With `keeps_result`, the `result` stays after the run, and its report is put together but not yet drawn.
     """
 
     def __init__(self, computation: Computation) -> None:
         super().__init__(computation)
         self._computation = computation
         self.files = computation.files
-        self.amendments: dict[str, Amendment] = {}
         self.keeps_result = False
         self.result: Result | None = None
         self._length_unit = 1.0
@@ -230,7 +227,6 @@ class ComputationAlgorithm(DeclaredAlgorithm):
 
         def work(own_progress: Progress, relay: Listener) -> tuple[Result, str]:
             job = start_job(computation, arguments.given, CATALOGUE, wanted, Findings(relay), own_progress)
-            job.amendments = self.amendments
             result = Result(computation, job, arguments.origins)
             if self.keeps_result:
                 _ = result.report  # it may use pyproj, which is safe only in this thread

@@ -47,6 +47,9 @@ class Entries(Text):
             given = ";".join(map(str, given))
         return str(given).strip()
 
+    def repeated(self, checked: Any) -> str:
+        return ";".join(checked.splitlines())  # Windows' command prompt cannot pass on a new line
+
 
 def entries_of(text: str) -> list[str]:
     """Return the entries of such a parameter. A comma separates two as well, unless it is a decimal mark."""

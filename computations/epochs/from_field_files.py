@@ -14,7 +14,7 @@ from ...geodesy.deformation.epoch import least_datum
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
 from ...tables.model.findings import Findings
-from ..data.field_files import CRS, INPUT
+from ..data.field_files import CRS, INPUT, MORE_FILES
 from ..field import faults, fieldheights
 from ..field.decisions import KNOWN, typed_heights
 from ..field.network import job_network
@@ -38,6 +38,13 @@ class _Jobs(Text):
 
     def check(self, given: Any) -> str:
         return given.strip() if isinstance(given, str) else json.dumps(given, default=str, ensure_ascii=False)
+
+    def repeated(self, checked: Any) -> str:
+        entries = jobs_in(checked)
+        for entry in entries:
+            for files in (files for files in (INPUT, MORE_FILES) if entry.get(files.name)):
+                entry[files.name] = files.repeated(files.check(entry[files.name]))
+        return self.check(entries or "")
 
 
 FIELD_FILES = FileList(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ...tables.model import columns
 from ...tables.model.ownership import Layouts
 from .dem_parameter import DemInput
 from .geoid_parameter import GEOID_FOR_DEM
@@ -16,6 +17,7 @@ from .lengths import LENGTH_UNIT
 from .outputs import Catalogue, FileOutput, Outcome, TableOutput, ValueOutput
 from .parameters import Choice
 from .report_head import AUTHOR, PROJECT
+from .table_decisions import DECISIONS
 from .table_parameters import FieldChoice, TableInput, field_choices
 from .topics import Topic
 
@@ -121,6 +123,9 @@ def computation(
     The module of `run` gives the id, its folder the subject, and the docstring of `run` the help.
     """
     *_, subject, name = run.__module__.split(".")
+    parts = (part for parameter in parameters for part in parameter.parts())
+    if any(isinstance(part, TableInput) and columns.USE in part.columns for part in parts):
+        parameters = (*parameters, DECISIONS)
     return Computation(
         name,
         title,

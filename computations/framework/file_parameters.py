@@ -24,6 +24,9 @@ class Files(Parameter[tuple[Path, ...]]):
         parts = [text] if os.path.exists(text) else re.split(r"[;\n]", text)
         return tuple(Path(part.strip()) for part in parts if part.strip())
 
+    def repeated(self, checked: Any) -> list[str]:
+        return [os.path.abspath(path) for path in checked]
+
 
 class FileList(Files):
     """Files as in `Files`, of which the dialog chooses many."""

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from ...geodesy.progress import SILENT, Progress
 from ...tables.model.findings import Findings
-from ...tables.model.input_table import InputTable
 from .outputs import Catalogue, FileOutput, TableOutput
 from .topics import Topic
 
 Value = TypeVar("Value")
-Amendment = Callable[[InputTable], InputTable]  # changes a table for one run
 
 
 class Parameter(Generic[Value]):
@@ -45,6 +43,10 @@ class Parameter(Generic[Value]):
         """Return the given value, which is never None, or refuse it if it is wrong in itself."""
         return given
 
+    def repeated(self, checked: Any) -> Any:
+        """Return the checked value as a command must have it, which may run in another folder."""
+        return checked
+
     def open(self, checked: Any, job: Job) -> Value:
         """Turn the checked value into what the run gets. This happens once, when the run first asks."""
         return checked
@@ -65,7 +67,6 @@ class Job:
     progress: Progress = SILENT
     outputs: Sequence[TableOutput] = ()
     choosers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, then by column
-    amendments: Mapping[str, Amendment] = field(default_factory=dict)
     cleanup: ExitStack = field(default_factory=ExitStack)
     opened: dict[str, Any] = field(default_factory=dict)
 

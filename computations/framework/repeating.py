@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import re
-import shlex
+import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +14,8 @@ from ...geodesy.positions import parsed_crs
 from ...reports.report import Report
 from ...tables.io.sources import Source
 from ...tables.model.crs import crs_text
-from .declaration import Declaration
+from .command_line import command_line, program_name
+from .declaration import Computation, Declaration
 from .dem_parameter import DemInput, DemList
 from .file_parameters import Files
 from .job import Job, Parameter
@@ -55,20 +55,30 @@ def _absolute(address: str) -> str:
     return os.path.abspath(path) + bar + options if os.path.exists(path) else address
 
 
+def repeated_values(declaration: Declaration, job: Job) -> dict[str, Any]:
+    """Return the values that a job was given by their parameters' names, as a command must have them."""
+    parameters = filter(job.has, (*declaration.settings, *declaration.field_choices))
+    return {parameter.name: parameter.repeated(job.given[parameter.name]) for parameter in parameters}
+
+
 def _arguments(
-    declaration: Declaration, job: Job, origins: Mapping[str, Origin]
+    declaration: Declaration, job: Job, given: Mapping[str, Any], origins: Mapping[str, Origin]
 ) -> tuple[dict[str, Any], list[str]]:
     """Return the arguments that differ from their defaults, and the inputs that must first be saved."""
     arguments: dict[str, Any] = {}
     unsaved = []
-    for parameter in filter(job.has, (*declaration.settings, *declaration.field_choices)):
-        name, value = parameter.name, job.given[parameter.name]
+    for parameter in (*declaration.settings, *declaration.field_choices):
+        name, value = parameter.name, given.get(parameter.name)
         origin = origins.get(name, Origin())
-        if not _has_files(parameter):
+        if value is None:
+            continue
+        if isinstance(parameter, Files):
+            arguments[name] = _one_or_all(value)
+        elif not _has_files(parameter):
             if value != parameter.default and value != "":
                 arguments[name] = crs_text(value) if isinstance(parameter, Crs) else value
-        elif origin.addresses and origin.is_as_stored and not _is_amended(name, job):
-            arguments[name] = list(origin.addresses) if len(origin.addresses) > 1 else origin.addresses[0]
+        elif origin.addresses and origin.is_as_stored:
+            arguments[name] = _one_or_all(origin.addresses)
         else:
             suffix = "tif" if isinstance(parameter, (RasterInput, DemList)) else "gpkg"
             arguments[name] = f"{name.lower()}.{suffix}"
@@ -78,8 +88,9 @@ def _arguments(
     return {name: value for name, value in arguments.items() if value is not None}, unsaved
 
 
-def _is_amended(name: str, job: Job) -> bool:
-    return name in job.amendments
+def _one_or_all(addresses: Sequence[str]) -> str | list[str] | None:
+    """Return one address by itself, several as a list, and None for none."""
+    return addresses[0] if len(addresses) == 1 else list(addresses) or None
 
 
 def _layer_settings(declaration: Declaration, job: Job) -> dict[str, Any]:
@@ -111,40 +122,21 @@ def _crs_argument(crs: str | None) -> str | None:
     return None if crs is None or isinstance(crs, LocalCrs) else str(crs)
 
 
-def _quoted_for_windows(word: str) -> str:
-    """Quote a word for cmd, which takes
-
-    and & as its own outside quotes, and % even within them.
-    """
-
-    def in_quotes(part: str) -> str:
-        doubled_before_a_quote = re.sub(r'(\\+)(?="|$)', r"\1\1", part)
-        return '"{}"'.format(doubled_before_a_quote.replace('"', '""'))
-
-    return "^%".join(map(in_quotes, " ".join(word.splitlines()).split("%")))
-
-
-def command_line(start: str, arguments: Sequence[str], is_windows: bool) -> str:
-    """Write a command with one argument to a line, for Windows' command prompt or a POSIX shell."""
-    if is_windows:
-        return " ^\n  ".join([start, *map(_quoted_for_windows, arguments)])
-    return " \\\n  ".join([start, *map(shlex.quote, arguments)])
-
-
-def _command(declaration: Declaration, arguments: Mapping[str, Any], job: Job) -> str:
+def _command(declaration: Computation, arguments: Mapping[str, Any], job: Job) -> str:
     """Write the call of qgis_process that repeats the run."""
     outputs = {
         output.name: f"repeated_{output.name.lower()}.gpkg"
         for output in declaration.outputs
         if job.wants(output)
     }
-    for grid in filter(job.wants, getattr(declaration, "grids", ())):
-        outputs[grid.name] = f"repeated_{grid.name.lower()}.tif"
+    for file in filter(job.wants, declaration.files):
+        outputs[file.name] = f"repeated_{file.name.lower()}.{next(iter(file.suffixes), 'tif')}"
     words = []
     for name, value in {**arguments, **outputs, "REPORT": "repeated.html"}.items():
         for entry in value if isinstance(value, list) else [value]:
             words.append(f"{name}={str(entry).lower() if isinstance(entry, bool) else entry}")
-    return command_line(f"qgis_process run plumbline:{declaration.id} --", words, os.name == "nt")
+    is_windows = platform.system() == "Windows"
+    return command_line(f"{program_name(is_windows)} run plumbline:{declaration.id} --", words, is_windows)
 
 
 def _script(declaration: Declaration, arguments: Mapping[str, Any]) -> str:
@@ -161,14 +153,18 @@ def _script(declaration: Declaration, arguments: Mapping[str, Any]) -> str:
 
 
 def describe_commands(
-    report: Report, declaration: Declaration, job: Job, origins: Mapping[str, Origin]
+    report: Report,
+    declaration: Computation,
+    job: Job,
+    given: Mapping[str, Any],
+    origins: Mapping[str, Origin],
 ) -> None:
-    """Add the command and the script that repeat the run to its report."""
-    arguments, unsaved = _arguments(declaration, job, origins)
+    """Add the command and the script that repeat the run to its report. `given` has its values."""
+    arguments, unsaved = _arguments(declaration, job, given, origins)
     report.heading("To repeat this run")
     if unsaved:
         report.text(
-            "Some input is in no file as the run saw it: it was in memory, on a server, filtered or changed. "
+            "Some input is in no file as the run saw it: it was in memory, on a server, filtered or edited. "
             f"First save {', '.join(unsaved)}."
         )
     report.subheading("On the command line")

@@ -29,9 +29,10 @@ from .declaration import Computation, Declaration
 from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import REPORT, VERDICT, Catalogue, FileOutput, TableOutput
-from .repeating import Origin, describe_commands
+from .repeating import Origin, describe_commands, repeated_values
 from .report_words import Wording
 from .result_files import ResultFile
+from .table_decisions import DECISIONS, check_decided_tables
 from .table_parameters import TableInput
 
 
@@ -69,9 +70,11 @@ class Result:
         self._origins = origins or {}
         self._date = date.today()
         self._job = job
+        self._given = repeated_values(computation, job)
         self._tables: dict[TableOutput, Table | None] = {}
         self._files: dict[FileOutput, ResultFile] = {}
         with job.cleanup:
+            check_decided_tables(job[DECISIONS], filter(job.has, computation.tables))
             for table in filter(job.has, computation.tables):
                 _read_or_drop(table, job)
             try:
@@ -184,7 +187,7 @@ class Result:
         report_record.describe_reading(report, self.accounts, self._origins)
         report_record.describe_settings(report, computation, job)
         report_record.describe_method(report, computation, job, wording)
-        describe_commands(report, computation, job, self._origins)
+        describe_commands(report, computation, job, self._given, self._origins)
         report.worst_error = self._worst_error()
         return report
 
@@ -231,7 +234,7 @@ def _read_or_drop(table: TableInput[Any], job: Job) -> None:
     try:
         read = table.table(job)
         if not table.is_required and columns.USE in table.columns and (read.flags(columns.USE) == 0).all():
-            raise NoRows(read.where(), "its 'use' is no in every row")
+            raise NoRows(read.where(), "every row is switched off")
     except NoRows as error:
         if not table.may_be_empty(job):
             raise

@@ -16,6 +16,7 @@ from ...tables.model.input_table import InputTable
 from ...tables.model.reading import Reading
 from .job import Job, Parameter, Value
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
+from .table_decisions import DECISIONS, TableDecisions
 
 _COMMON_KEYS = {key for column in vars(columns).values() if isinstance(column, Column) for key in column.keys}
 
@@ -48,11 +49,11 @@ class TableInput(Parameter[Value]):
         return not self.is_required
 
     def table(self, job: Job) -> InputTable:
-        """Return the table as it was read and amended. It is read only once."""
+        """Return the table as it was read, with the user's decisions. It is read only once."""
         key = f"{self.name} as read"
         if key not in job.opened:
             table = self._read(self.check(job.given[self.name]), job)
-            job.opened[key] = job.amendments[self.name](table) if self.name in job.amendments else table
+            job.opened[key] = TableDecisions.of_text(job[DECISIONS]).applied_to(table)
         return job.opened[key]
 
     def _read(self, source: Source, job: Job) -> InputTable:

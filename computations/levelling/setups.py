@@ -19,7 +19,7 @@ from ...tables.model.findings import Findings
 from ...tables.model.input_table import InputTable
 from ...tables.records.field_book import BACK_DIST, FORE_DIST, refuse_field_book
 from ...tables.records.levelling import BENCHMARK, SETUPS, SIDE_SHOT
-from ...tables.records.links import NOT_USED
+from ...tables.records.links import switched_off_note
 from ...tables.records.stations import Stations
 from ..framework.parameters import Bundle, Number, OptionalNumber
 
@@ -178,7 +178,7 @@ def read_setups(table: InputTable, stations: Stations, findings: Findings) -> Se
         table.require(column)
     is_used = table.flags(columns.USE) != 0
     if not is_used.all():
-        findings.info(table.where(np.flatnonzero(~is_used)), NOT_USED, code="switched_off")
+        findings.info(table.where(np.flatnonzero(~is_used)), switched_off_note(table), code="switched_off")
         table = table.take(np.flatnonzero(is_used))
     rise = table.numbers(columns.DH, required=True, within=(-20_000, 20_000))
     start, end = _point_numbers(table, stations)

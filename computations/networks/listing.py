@@ -14,7 +14,7 @@ from ...tables.model.column import Column
 from ...tables.model.input_table import InputTable
 from ...tables.model.rows import Rows
 from ...tables.model.texts import as_text
-from ...tables.records.links import NOT_USED, Links
+from ...tables.records.links import Links
 from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
@@ -113,7 +113,7 @@ def observations(
         "Adjusted [m]": Numbers(rise, 4),
         "Redundancy": Numbers(figures[columns.REDUNDANCY], 2),
         "Standardised": Numbers(figures[W_TEST], 2),
-        "Test": _test_verdicts(figures, np.asarray(results.values[columns.NOTE], dtype=object)),
+        "Test": _test_verdicts(figures, table.quietly().flags(columns.USE) == 0),
     }
     layer = f"the result layer “{output.label}”"
     report.subheading(f"All rows of “{table.title}”")
@@ -160,10 +160,10 @@ def _sights_as_given(table: InputTable, sights: Sights) -> dict[str, Array | Num
     return readings
 
 
-def _test_verdicts(figures: Mapping[Column, Array], notes: Array) -> Array:
+def _test_verdicts(figures: Mapping[Column, Array], is_switched_off: Array) -> Array:
     """Say in a few words how each row fared in the tests. The first verdict that applies is taken."""
     verdicts = {
-        "switched off": notes == NOT_USED,
+        "switched off": is_switched_off,
         "not usable": np.isnan(figures[OUTLIER]),
         "left out": figures[REMOVED] > 0,
         "weight lowered": (figures[OUTLIER] > 0) & (figures[KEPT] < 1),

@@ -4079,6 +4079,10 @@
    <translation>Haken Sie mindestens zwei Messungen an, oder fügen Sie Felddateien hinzu.</translation>
   </message>
   <message>
+   <source>Ticks and known heights</source>
+   <translation>Häkchen und bekannte Höhen</translation>
+  </message>
+  <message>
    <source>Time</source>
    <translation>Uhrzeit</translation>
   </message>
@@ -4237,6 +4241,10 @@
   <message>
    <source>What the observations and the other known heights give, less this height.</source>
    <translation>Was die Beobachtungen und die anderen bekannten Höhen ergeben, minus diese Höhe.</translation>
+  </message>
+  <message>
+   <source>What was decided in the panel, as the command in its report has it. A row is named by its start, its end, its set, and its number among the rows that share these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released": ["C"]}.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Where no add_const column gives it.</source>

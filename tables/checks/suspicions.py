@@ -120,7 +120,7 @@ class Review:
 
     def _unused(self) -> Iterator[Field]:
         """Yield the fields that hold values but were not read, other than a database's keys."""
-        used = {role.source for role in self.table.reading.roles.values()}
+        used = {name for role in self.table.reading.roles.values() for name in (role.source, role.replaces)}
         for field in self.table.data.fields:
             if field.name not in used and field.name.lower() not in _KEY_COLUMNS and not field.empty.all():
                 yield field

@@ -88,6 +88,8 @@ class InputTable:
     length_unit: float = 1.0  # in metres, of the lengths that declare none
     remarks: tuple[Remark, ...] = ()
     reading: Reading = field(default_factory=Reading)
+    decided: frozenset[str] = frozenset()  # the columns that the user's decisions have set for this run
+    stored: InputTable | None = None  # the whole table before those decisions
 
     def __len__(self) -> int:
         return len(self.data)
@@ -231,7 +233,13 @@ class InputTable:
         if field is None or field.empty.all():
             self.reading.lacking[column.name] = column
         else:
-            self.reading.roles[column.name] = Role(column, field.name, unit, is_undeclared)
+            replaces = self.stored_name(column) if column.name in self.decided else None
+            self.reading.roles[column.name] = Role(column, field.name, unit, is_undeclared, replaces)
+
+    def stored_name(self, column: Column) -> str:
+        """Return the name that a column has in the user's own table, or "" if that lacks it."""
+        field = (self if self.stored is None else self.stored).find(column)
+        return "" if field is None else field.name
 
     def assume(self, column: Column, rows: Array, value: str) -> None:
         """Record that `value` stands in for the column in the rows of a mask."""
@@ -263,7 +271,9 @@ class InputTable:
             )
             details = self._details(indices)
             parts.append(f"{numbers} ({details})" if details else numbers)
-        if isinstance(column, Column):
+        if isinstance(column, Column) and column.name in self.decided:
+            column = self.stored_name(column)
+        elif isinstance(column, Column):
             field = self.find(column)
             column = column.name if field is None else field.name
         if column:

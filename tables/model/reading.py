@@ -17,16 +17,21 @@ from .column import Column
 class Role:
     """Which of the user's columns, the `source`, was read as a declared column, and in which unit.
 
-    A length that `is_undeclared` states no unit, and so has that of the whole job.
+    A length that `is_undeclared` states no unit, and so has that of the whole job. A source that the user's
+    decisions have made `replaces` a column of the table, or "" if there was none.
     """
 
     column: Column
     source: str
     unit: str = ""
     is_undeclared: bool = False
+    replaces: str | None = None
 
     def __str__(self) -> str:
         name = self.column.name
+        if self.replaces is not None:
+            own = f"'{self.replaces}' and " if self.replaces else ""
+            return f"{name} from {own}your decisions"
         origin = "" if self.source == name else f" from '{self.source}'"
         return f"{name}{origin} in {self.unit}" if self.unit else f"{name}{origin}"
 

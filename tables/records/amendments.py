@@ -24,8 +24,19 @@ def row_keys(names: Iterable[tuple[str, ...]]) -> list[str]:
     keys = []
     for name in names:
         seen[name] += 1
-        keys.append("\t".join((*name, str(seen[name]))))
+        keys.append(row_key(name, seen[name]))
     return keys
+
+
+def row_key(name: tuple[str, ...], number: int) -> str:
+    """Return the key of the row that has this `number`, from 1, among those with its stations and set."""
+    return "\t".join((*name, str(number)))
+
+
+def key_parts(key: str) -> tuple[str | int, ...]:
+    """Return the stations, the set and the number of which a row's key is made."""
+    *name, number = key.split("\t")
+    return (*name, int(number))
 
 
 def keys_of(table: InputTable) -> list[str]:
@@ -42,7 +53,9 @@ def with_field(table: InputTable, role: str, field: Field) -> InputTable:
     if field.name not in table.names:
         fields.append(field)
     data = replace(table.data, fields=tuple(fields))
-    return replace(table, data=data, chosen={**table.chosen, role: field.name})
+    chosen = {**table.chosen, role: field.name}
+    stored = table if table.stored is None else table.stored
+    return replace(table, data=data, chosen=chosen, decided=table.decided | {role}, stored=stored)
 
 
 def with_use(choices: Mapping[str, bool], table: InputTable) -> InputTable:

@@ -26,7 +26,6 @@ from ..model.texts import as_numbers
 from .stations import Stations
 
 Self = TypeVar("Self", bound="Links")
-NOT_USED = "left out, because its 'use' is no"
 _EARTH_RADII = (6.3e6, 6.45e6)
 
 
@@ -39,6 +38,12 @@ class _AllRows:
     end: Array
     kept: Array
     reasons: Array
+
+
+def switched_off_note(table: InputTable) -> str:
+    """Return the note for a row that the user has switched off, be it in the table or by a tick."""
+    is_ticked = columns.USE.name in table.decided
+    return "left out by your decision" if is_ticked else "left out, because its 'use' is no"
 
 
 class Links:
@@ -135,11 +140,10 @@ class Links:
 
     def among_chosen_stations(self: Self) -> Self:
         """Set aside the rows whose `use` is no, and those that lead out of the stations' selection."""
-        used = self.without(~self._is_used, NOT_USED, warn=False, code="switched_off")
+        note = switched_off_note(self.table)
+        used = self.without(~self._is_used, note, warn=False, code="switched_off")
         if used is not self:
-            self.findings.info(
-                self.table.where(np.flatnonzero(~self._is_used)), NOT_USED, code="switched_off"
-            )
+            self.findings.info(self.table.where(np.flatnonzero(~self._is_used)), note, code="switched_off")
             is_line = (self.start >= 0) & (self.end >= 0) & (self.start != self.end)
             used._left_out = self.only(np.flatnonzero(~self._is_used & is_line))
         return used.without(

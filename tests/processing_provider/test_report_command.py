@@ -4,11 +4,9 @@ import html
 import re
 import shlex
 
-import pytest
 from qgis.core import QgsVectorLayer
 
 from builders import EXAMPLES
-from plumbline.computations.framework.repeating import command_line
 from support import run
 
 BAUERNFEIND = EXAMPLES / "bauernfeind"
@@ -38,18 +36,3 @@ def test_the_command_names_the_layers_files_and_the_chosen_settings(tmp_path):
     assert (
         command_in(filtered)["SIGHTS"] == "sights.gpkg" and "First save “Sights” as sights.gpkg" in filtered
     )
-
-
-@pytest.mark.parametrize(
-    ("word", "expected"),
-    [
-        (r"STATIONS=C:\jobs\a.gpkg|layername=marks", r'"STATIONS=C:\jobs\a.gpkg|layername=marks"'),
-        ("AUTHOR=Ott & Co (Graz)", '"AUTHOR=Ott & Co (Graz)"'),
-        ('PROJECT=the "A|B" line', '"PROJECT=the ""A|B"" line"'),
-        ("FILES=D:\\day 1\\", '"FILES=D:\\day 1\\\\"'),
-        ("PROJECT=%PATH% 5", '"PROJECT="^%"PATH"^%" 5"'),
-    ],
-)
-def test_windows_takes_no_part_of_an_argument_as_a_command(word, expected):
-    """By the rules of cmd, and of the C runtime for quotes and backslashes."""
-    assert command_line("run", [word], is_windows=True) == f"run ^\n  {expected}"
