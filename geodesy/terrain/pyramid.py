@@ -263,7 +263,8 @@ class Pyramid:
         if not np.isfinite(pixel).all():  # beyond a pole, or beyond the reach of a projection
             return np.zeros((_FIELDS, side, side), np.float32)
         cells_per_sample = np.abs(pixel[:, 1, 1] - pixel[:, 0, 0]).max()
-        far_level = int(np.log2(max(cells_per_sample, 1)))
+        # Equal grids give a power of two, and the last bit of PROJ must not decide between two levels.
+        far_level = int(np.log2(max(cells_per_sample * 1.001, 1)))
         place = (pixel + 0.5) / 2**far_level - 0.5
         corner = np.floor(place.min(axis=(1, 2))).astype(np.int64)
         shape = np.floor(place.max(axis=(1, 2))).astype(np.int64) + 2 - corner

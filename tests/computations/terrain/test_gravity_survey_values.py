@@ -185,6 +185,17 @@ def test_a_far_dem_gives_the_same_through_its_blocks_as_on_its_own():
         assert nested.column(name) == pytest.approx(alone.column(name), abs=0.005), name
 
 
+def test_the_last_digits_of_a_far_dems_cell_size_change_nothing():
+    heights = mountains(1300, relief=400) + np.random.default_rng(1).normal(0, 150, (1300, 1300))
+    tiny = Dem.from_array(heights[645:655, 645:655], (-250, 50, 0, 250, 0, -50), LOCAL)
+
+    def correction(cell):
+        far = Dem.from_array(heights, (-650 * cell, cell, 0, 650 * cell, 0, -cell), LOCAL)
+        return run("terraincorrection", **station(), RADIUS=32_000, DEM=tiny, DEM_FAR=far).column("tc")
+
+    assert correction(50 - 1e-6) == pytest.approx(correction(50 + 1e-6), abs=2e-4)
+
+
 def test_a_fine_dem_to_a_great_radius_draws_a_warning_before_it_is_read():
     heights = np.broadcast_to(np.float32(500), (400_000, 400_000))
     dem = Dem.from_array(heights, (-200_000, 1, 0, 200_000, 0, -1), LOCAL)
