@@ -1,11 +1,24 @@
-"""A plugin of pytest for scripts/test-windows. It does without two functions that wine 8 lacks."""
+"""A plugin of pytest for scripts/test-windows. It does without the functions that wine 8 lacks."""
 
 import _winapi
 from typing import Any
 
 import numpy as np
+import pytest
 
+# The tests that would crash wine, with the reason. pytest's summary lists them as skipped.
+_LEFT_OUT = {
+    "test_a_zipped_tile_and_a_grid_in_degrees_open[no-crs/gmt.grd]": (
+        "the netCDF driver starts HDF5, which calls feholdexcept, and wine 8 lacks that"
+    ),
+}
 _exp = np.exp
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    for test in items:
+        if reason := _LEFT_OUT.get(test.name):
+            test.add_marker(pytest.mark.skip(reason=f"Left out under wine: {test.name}, since {reason}"))
 
 
 def _exp_without_cexp(values: Any, *arguments: Any, **options: Any) -> Any:

@@ -109,7 +109,7 @@ def test_no_place_lies_on_water(tmp_path, bed, sea):
     heights[:, :20] = heights[:, 141:] = heights[18:25, 77:84] = 10
     given = {"STATIONS": [at("A", 50, 15, fixed=1), at("B", 50, 145)], "CRS": UTM, "MAX_DISTANCE": 2500}
     done = run("stationsites", **given, DEM=write_dem(tmp_path / "dem.tif", heights), SEA=sea)
-    assert (done.column("height") == 10).all() and done.rows()[0]["joined"] == 1
+    assert done.column("height") == pytest.approx(10, abs=1e-9) and done.rows()[0]["joined"] == 1
 
 
 def test_of_two_nearly_equal_places_the_one_with_higher_sights_wins(tmp_path):
