@@ -33,6 +33,7 @@ class Doubts:
         """Warn of every doubt. `unused` are the fields that hold values but were not read."""
         self._check_rivals(unused)
         self._check_empty()
+        self._check_brackets()
         self._check_unit_applied(self.table.title_unit, "its title", code="title_unit_unused")
         self._check_unit_columns(unused)
         self._check_dates_as_ids()
@@ -85,6 +86,19 @@ class Doubts:
                 "Fill it in or remove it. If it holds formulas, open the workbook and save it.",
                 code="column_empty",
             )
+
+    def _check_brackets(self) -> None:
+        """Warn of words in a header's brackets that were passed over, since they may state a factor."""
+        reading = self.table.reading
+        for name, words in reading.unread.items():
+            if role := reading.roles.get(name):
+                self.findings.warn(
+                    self.table.where(column=role.source),
+                    f"'{words}' in its name is not understood, and the values are read in {role.unit}",
+                    "If that is right, take it out of the name. Otherwise leave only the true unit in the "
+                    "brackets.",
+                    code="header_not_understood",
+                )
 
     def _check_unit_columns(self, unused: Sequence[Field]) -> None:
         """Warn of an unused column that holds nothing but units of length, unless they were applied."""

@@ -275,7 +275,9 @@ class Review:
                 )
 
     def _check_feet(self) -> None:
-        """Tell the user if a column is in feet while the job is in metres."""
+        """Tell the user if a column is in feet while the job is in metres, unless the CRS has shown that."""
+        if any(finding.code == "crs_in_feet" for finding in self.findings):
+            return
         roles = self.table.reading.roles.values()
         in_feet = [role for role in roles if (unit := unit_named(role.unit, "m")) and is_feet(unit.size)]
         if not in_feet or is_feet(self.table.length_unit):

@@ -12,7 +12,7 @@ from .units import ANGLE, SMALL_ANGLE, unit_named
 
 __all__ = ["ANGLE", "SMALL_ANGLE", "Column"]
 _LAST_WORDS = (
-    re.compile(r"(.+)[\s_]in[\s_]+(.+)", re.I),
+    re.compile(r"(.+)[\s_](?:in|en|w|в)[\s_]+(.+)", re.I),
     re.compile(r"(.+?)[\W_]+((?:us|intl?)[\W_]*[a-z]+)", re.I),
     re.compile(r"(.+)[\s_/,，]+([^\s_/,，]+)"),
     re.compile(r"(.*?[\u4e00-\u9fff])([a-z]+|[毫厘千]?米|公里)", re.I),  # Chinese has no spaces

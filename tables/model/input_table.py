@@ -214,9 +214,11 @@ class InputTable:
         """
         try:
             in_header = self.header_unit(column)
-            unit = units.stated_unit(in_header, column.unit) if in_header else None
+            unit, unread = units.read_brackets(in_header, column.unit)
         except ValueError as error:
             raise Refusal.of(self.where(column=column), str(error), code="unit_unknown") from None
+        if unread:
+            self.reading.unread[column.name] = " ".join(unread)
         if unit is not None and unit.name == "ft" and units.is_feet(self.length_unit):
             return replace(unit, size=self.length_unit)
         return unit

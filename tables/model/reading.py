@@ -56,6 +56,7 @@ class Reading:
     roles: dict[str, Role] = field(default_factory=dict)
     assumptions: dict[str, Assumption] = field(default_factory=dict)
     lacking: dict[str, Column] = field(default_factory=dict)
+    unread: dict[str, str] = field(default_factory=dict)  # the words in brackets that were not understood
     small_angle: Callable[[], float] = lambda: ARCSECOND
 
     def assume(self, column: Column, rows: Array, value: str) -> None:

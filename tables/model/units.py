@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from ...geodesy.constants import ARCSECOND, CC, DEGREE, FOOT, GON, SURVEY_FOOT, TORR
 
@@ -44,14 +45,15 @@ def _units(quantity: str, sizes: Mapping[str, float], zero: float = 0.0) -> Iter
 
 
 _LENGTHS = {
-    "m metre metres meter meters masl mamsl müa müm mnn mnhn mètres metros metri msnm mslm mnpm м 米": 1.0,
+    "m metre metres meter meters masl mamsl müa müm mnn mnhn mètres metros metri msnm mslm mnpm м 米 "
+    "метр метры метров метрах": 1.0,
     "mm millimetre millimetres millimeter millimeters millimètres milímetros millimetri мм 毫米": 0.001,
     "cm centimetres centimeters см 厘米": 0.01,
     "dm дм": 0.1,
     "km kilometres kilometers км 千米 公里": 1000.0,
     "µm micron microns": 1e-6,
     "nm": 1e-9,
-    "ft feet foot ' pieds pies фут 英尺": FOOT,
+    "ft feet foot ' pieds pies piedi stopy фут футы футов футах 英尺": FOOT,
     "ift intft intlft ftintl internationalfeet internationalfoot": FOOT,
     "usft ftus usfeet usfoot sft usf ussurveyfeet ussurveyfoot ussurveyft surveyfeet surveyfoot": SURVEY_FOOT,
     'in inch inches "': 0.0254,
@@ -97,10 +99,17 @@ _KNOWN = (
 _BY_SPELLING = {(unit.quantity, key): unit for key, unit in _KNOWN}
 _SPELLINGS = {key for key, _ in _KNOWN}
 _STAND_INS = {ANGLE: "°", SMALL_ANGLE: "″", PRESSURE: "hPa"}
-_REMARKS = re.compile(
-    r"\d|^[a-z]\s*(-|→|to)\s*[a-z]$|ellips|ortho|normal|level|adjust|approx|raw|mean|obs|meas|known|given|face|"
-    r"sea|msl|datum|grid|local|old|new|final|corr|wgs|utm|etrs|^n?[hn]n$|^odn$|^ahd$|^ngf$|^nap$|adria|^[-+−–]?$"
+# The words of a remark in a header's brackets, none of which changes the size of a number.
+_REMARK_STEMS = (
+    "ellips|ortho|normal|level|adjust|approx|raw|mean|obs|meas|known|given|face|sea|msl|datum|grid|local|old|"
+    "new|final|corr|wgs|utm|etrs|adria"
 )
+_REMARK_WORD = re.compile(
+    rf"[a-z]*({_REMARK_STEMS})[a-z]*|n?[hn]n|odn|ahd|ngf|nap|navd|ngvd|asl|above|ue|ueber|run|zone|ii?"
+)
+# A year or a small count, perhaps as part of a name: 2019, NAVD88, 33N. A factor such as x25 or 10 is none.
+_NUMBERED_NAME = re.compile(r"(?![xe]-?\d|-)[a-z]*-?((19|20)\d\d|(?!10|0+$)\d\d?)[ns]?|epsg:\d+")
+_NO_WORDS = re.compile(r"[a-z]\s*(-|→|to)\s*[a-z]|[-+−–]?")  # a direction such as A-B, or a dash for no unit
 
 
 @lru_cache(maxsize=256)
@@ -121,29 +130,51 @@ def is_unit(text: str) -> bool:
     return _key(text) in _SPELLINGS
 
 
-def stated_unit(text: str, declared: str) -> Unit | None:
-    """Return the unit in a header's brackets, or None if they hold a remark, as in 'Height (NAVD88)'.
+class Brackets(NamedTuple):
+    """What a header's brackets say: the unit, if any, and the words that are neither that nor a remark."""
 
-    Raise ValueError for a unit that is unknown or of another quantity than the `declared` one.
+    unit: Unit | None
+    unread: Sequence[str] = ()
+
+
+def read_brackets(text: str, declared: str) -> Brackets:
+    """Read the text in a header's brackets, such as 'mm', 'NAVD88' or 'mean, ft'.
+
+    Raise ValueError for a unit of another quantity than the `declared` one, or for what can only be an
+    unknown unit.
     """
-    words = re.split(r"[\s,;]+", text.removeprefix("in ").strip())
-    phrases = (
-        "".join(words[first : first + count])
+    if _NO_WORDS.fullmatch(text) and not is_unit(text):
+        return Brackets(None)
+    words = re.split(r"[\s,;]+", text.removeprefix("in ").removeprefix("en ").strip())
+    spans = (
+        (first, first + count)
         for count in range(len(words), 0, -1)
         for first in range(len(words) - count + 1)
     )
-    for phrase in phrases:
-        if _key(phrase) == _key(declared) and own_unit(declared) is None:
-            return None
+    for first, end in spans:
+        phrase = "".join(words[first:end])
         unit = unit_named(phrase, declared)
-        if unit is not None and not _is_scaled(words):
-            return unit
+        is_own = _key(phrase) == _key(declared) and own_unit(declared) is None
+        if is_own or (unit is not None and not _is_scaled(words)):
+            return Brackets(unit, _unread([*words[:first], *words[end:]]))
         if is_unit(phrase) and (declared or len(phrase) > 1):
             break
     else:
-        if not declared or (_REMARKS.search(text) and not re.search(r"[/*^]|^\d", text)):
-            return None
+        if not declared:
+            return Brackets(None)
+        may_be_remark = len(_unread(words)) < len(words) or re.search(rf"\d|{_REMARK_STEMS}", text)
+        if may_be_remark and not re.search(r"[/*^]|^\d", text):
+            return Brackets(None, _unread(words))
     raise ValueError(f"'{text}' is no unit that is known for it. {_remedy(declared)}")
+
+
+def _unread(words: Sequence[str]) -> list[str]:
+    """Return the words that are not known as those of a remark."""
+    return [
+        word
+        for word in words
+        if _key(word) and not (_REMARK_WORD.fullmatch(_key(word)) or _NUMBERED_NAME.fullmatch(word))
+    ]
 
 
 def _is_scaled(words: list[str]) -> bool:

@@ -95,7 +95,7 @@ def test_every_spelling_of_a_unit_has_its_size(own_unit):
 @pytest.mark.parametrize("own_unit", SIZES)
 def test_every_unit_that_is_offered_is_checked_above(own_unit):
     with pytest.raises(ValueError) as caught:
-        units.stated_unit("furlongs", own_unit)
+        units.read_brackets("furlongs", own_unit)
     offered = re.search("one of (.*);", str(caught.value))[1].split(", ")
     assert set(offered) <= set(" ".join(SIZES[own_unit]).split())
 

@@ -74,14 +74,75 @@ def test_other_units_are_refused(header):
     assert f"column '{header}'" in failure("trigheights", STATIONS=MARKS, SIGHTS=sight)
 
 
+def levelled(header, value):
+    line = {"from_id": "A", "to_id": "B", header: value, "length": 100}
+    return run("levellingnetwork", STATIONS=MARKS, LEVELLING=line).result
+
+
+def header_warnings(result):
+    return [finding.text for finding in result.findings if finding.code == "header_not_understood"]
+
+
+@pytest.mark.parametrize(
+    ("brackets", "unread"),
+    [
+        ("x1000", "x1000"),
+        ("×100", "×100"),
+        ("x 10", "x 10"),
+        ("E-3", "e-3"),
+        ("mm x10", "x10"),
+        ("mm, 0.1", "0.1"),
+        ("mm, 0,1", "0"),
+        ("tenths of mm", "tenths of"),
+        ("mean x25", "x25"),
+        ("old fathoms", "fathoms"),
+        ("m, mm", "mm"),
+    ],
+)
+def test_words_in_brackets_that_are_not_understood_are_named(brackets, unread):
+    (warning,) = header_warnings(levelled(f"dh ({brackets})", 1.5))
+    assert warning.startswith(f"'{unread}' in its name")
+
+
+@pytest.mark.parametrize(
+    "brackets",
+    [
+        "NAVD88",
+        "NAVD 88",
+        "m, DHHN2016",
+        "LN02",
+        "m above sea level",
+        "m ü. NN",
+        "m a.s.l.",
+        "run 2",
+        "A-B",
+        "-",
+        "UTM 33N",
+        "EPSG:5703",
+    ],
+)
+def test_a_remark_draws_no_warning(brackets):
+    result = levelled(f"dh ({brackets})", 1.5)
+    assert result.output["h_adj"][1] == pytest.approx(439.096) and not header_warnings(result)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("dénivelée en mm", 1524), ("dénivelée (en mm)", 1524), ("превышение в мм", 1524), ("dh (футы)", 5)],
+)
+def test_units_in_the_words_of_other_languages(header, value):
+    result = levelled(header, value)
+    assert result.output["h_adj"][1] == pytest.approx(439.12) and not header_warnings(result)
+
+
 def test_every_column_with_a_unit_takes_its_own_and_no_nonsense():
     declared = {
         column.unit for each in COMPUTATIONS.values() for table in each.tables for column in table.columns
     }
     for unit in declared - {"", units.ANGLE, units.SMALL_ANGLE, units.PRESSURE}:
-        assert units.stated_unit(unit.lower(), unit) == units.own_unit(unit)
+        assert units.read_brackets(unit.lower(), unit).unit == units.own_unit(unit)
         with pytest.raises(ValueError, match="no unit that is known"):
-            units.stated_unit("furlongs", unit)
+            units.read_brackets("furlongs", unit)
 
 
 @pytest.mark.parametrize(("unit", "value"), [("mgon", 0.3), ("cc", 3), ('"', 0.972), ("gon", 0.0003)])
@@ -143,6 +204,7 @@ def test_feet_never_meet_metres_in_silence():
     assert "LENGTH_UNIT to us_feet" in heights(SIGHT, marks, CRS="EPSG:2263").warnings
     declared = heights(SIGHT | SETUP, marks | {"height": [437.596 / US_FOOT, None]}, CRS="EPSG:2263+6360")
     assert declared.column("h_target") == pytest.approx(548.105, abs=0.001)
+    assert declared.warnings.count("set LENGTH_UNIT") == 1
 
 
 def test_other_names_for_the_heights_above_the_marks():
