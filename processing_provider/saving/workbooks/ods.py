@@ -8,7 +8,7 @@ from typing import Any
 
 from ....tables.model.table import Table
 from .cells import grid, is_number
-from .parts import CONTENT, MARK_NAME, Parts, element, escaped, ods_sheets, with_child
+from .parts import CONTENT, MARK_NAME, Parts, element, escaped, ods_sheets, tags, with_child
 
 _SETTINGS = "settings.xml"
 _MANIFEST = "META-INF/manifest.xml"
@@ -57,12 +57,14 @@ def put_sheet(parts: Parts, name: str, table: Table, mark_formula: str) -> int:
     )
     mark = f'<table:named-expression table:name="{MARK_NAME}" table:expression="{escaped(mark_formula)}"/>'
     names = f"<table:named-expressions>{mark}</table:named-expressions>"
-    sheet = f'<table:table table:name="{escaped(name)}">{columns}{rows}{names}</table:table>'
     spans = ods_sheets(content)
     if not spans:
         raise ValueError("There is no sheet.")
     after_last = max(end for _, end in spans.values())
     start, end = spans.get(name.lower(), (after_last, after_last))
+    old_tags = tags(content[start:end], "table")  # the old tag's style says whether the sheet is hidden
+    opening = old_tags[0].rstrip("/>") if old_tags else f'<table:table table:name="{escaped(name)}"'
+    sheet = f"{opening}>{columns}{rows}{names}</table:table>"
     parts[CONTENT] = (content[:start] + sheet + content[end:]).encode()
     _freeze_header(parts, name)
     if name.lower() in spans:

@@ -36,6 +36,7 @@ _PLAIN_XLSX = """worksheet dimension sheetData row c v is t cols col sheetPr out
     oddHeader oddFooter phoneticPr ignoredErrors ignoredError"""
 _PLAIN_ODS = "table table-column table-row table-cell p s tab line-break forms named-expressions"
 _WORDS = {"f": "its formulas", "legacyDrawing": "its comments", "annotation": "its comments"}
+_HIDDEN = re.compile(r"""<[^<>]*(\shidden=["'](1|true)|:visibility=["'](collapse|filter))""")
 _DATE_FORMAT_IDS = {str(number) for number in (*range(14, 23), 45, 46, 47)}  # built into Excel
 _CELL = element("c")
 _VALUE = element("v")
@@ -95,6 +96,8 @@ def _extras(xml: str, plain: str) -> list[str]:
     """Name the elements of a sheet that are not among the `plain` ones."""
     others = set(re.findall(r"<(?:[\w-]+:)?([\w-]+)", xml)).difference(plain.split())
     worded = {_WORDS[tag] for tag in others if tag in _WORDS}
+    if _HIDDEN.search(xml):
+        worded.add("the hiding of its rows or columns")
     if others - set(_WORDS) and not worded:
         return [f"what it holds beside values ({', '.join(sorted(others)[:3])})"]
     return sorted(worded)

@@ -13,6 +13,7 @@ from qgis.core import QgsVectorLayer
 
 from builders import faults, read_csv
 from mishaps import contents
+from plumbline.processing_provider.saving.workbooks.parts import read_parts
 from support import failure, rows_of, run, table
 
 STATIONS = [{"id": "A", "height": 100}, {"id": "B"}]
@@ -47,6 +48,8 @@ def used_and_moved(sheet):
         (lambda sheet: setattr(sheet["A2"], "fill", PatternFill("solid", "FF0000")), "the formats"),
         (lambda sheet: sheet.merge_cells("E1:F1"), "beside values"),
         (lambda sheet: sheet.append(["Total", 100]), "'Total'"),
+        (lambda sheet: setattr(sheet.column_dimensions["C"], "hidden", True), "hiding"),
+        (lambda sheet: setattr(sheet.row_dimensions[2], "hidden", True), "hiding"),
         (used_and_moved, "formulas or charts that use it"),
     ],
 )
@@ -73,6 +76,25 @@ def test_a_sheet_of_values_gains_columns_and_stays_the_users(tmp_path):
     assert cells["C2"].value == datetime(2024, 5, 6, 7, 8, 9) and cells["D3"].value == 101.5
     assert "has replaced" in " ".join(done.feedback.infos)
     assert "'visited'" in adjust(failure, OUTPUT=sheet)
+
+
+def test_what_is_hidden_in_an_opendocument_workbook_stays_hidden(tmp_path):
+    book = tmp_path / "out.ods"
+
+    def edit(old, new):
+        parts = read_parts(book)
+        assert old in parts["content.xml"]
+        parts["content.xml"] = parts["content.xml"].replace(old, new)
+        with zipfile.ZipFile(book, "w") as archive:
+            for name, data in parts.items():
+                archive.writestr(name, data)
+
+    adjust(OUTPUT=book)
+    edit(b'table:name="out"', b'table:name="out" table:style-name="hidden"')
+    adjust(rise=2, OUTPUT=book)
+    assert b'table:style-name="hidden"' in read_parts(book)["content.xml"]
+    edit(b"<table:table-column ", b'<table:table-column table:visibility="collapse" ')
+    assert "hiding" in adjust(failure, OUTPUT=book)
 
 
 def test_an_empty_sheet_becomes_a_result(tmp_path):
