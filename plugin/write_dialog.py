@@ -23,9 +23,8 @@ from ..geodesy.errors import Cancelled, listing
 from ..geodesy.progress import Progress
 from ..processing_provider.compat import tr
 from ..processing_provider.layers import LayerSource
-from ..processing_provider.writing_back.editing import apply_changes
 from ..processing_provider.writing_back.plan import ColumnChange, Pairing, shown
-from ..processing_provider.writing_back.storing import check_room
+from ..processing_provider.writing_back.storing import edit_layer
 from ..tables.io.sources import Vocabulary
 from .widgets import text_label
 
@@ -169,8 +168,7 @@ def write_to_layer(
         dialog.deleteLater()
         if chosen:
             with _progress_dialog(parent, tr("Writing to the layer…")) as progress:
-                check_room(target, chosen)
-                apply_changes(target, chosen, progress)
+                edit_layer(target, chosen, progress)
     except Cancelled:
         return False
     return bool(chosen)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...computations.registry import CATALOGUE, COMPUTATIONS
+from ...tables.model.columns import NOTE
 from .marks import Mark
 from .released_layouts import RELEASED_LAYOUTS
 
@@ -32,21 +33,26 @@ def ends_like_output(names: Sequence[str], results: Sequence[str]) -> bool:
 
 
 def result_columns(names: Sequence[str], mark: Mark | None) -> set[str]:
-    """Return those of a table's columns that Plumbline wrote. Of those that no mark lists, the names tell."""
+    """Return those of a table's columns that Plumbline can be shown to have written.
+
+    The mark of a user's table lists them. Otherwise a result's name counts only together with another result
+    of the same output: the releases wrote h_adj with sd_h, so h_adj alone is the user's.
+    """
+    if mark is not None and not mark.checksum:
+        return set(mark.added).intersection(names)
     by_name = CATALOGUE.layouts.earlier_results(names)
-    if mark is None:
-        return by_name
-    return by_name.difference(mark.own) | set(mark.added).intersection(names)
+    groups = (by_name.intersection(layout) for layout in _LAYOUTS)
+    return {name for group in groups if len(group - {NOTE.name}) > 1 for name in group}
 
 
-def mark_after_adding(before: Sequence[str], after: Sequence[str], mark: Mark | None) -> Mark | None:
-    """Return the mark of a table that had `mark` and the columns `before`, and now has those `after`.
+def mark_after_writing(before: Sequence[str], filled: Sequence[str], mark: Mark | None) -> Mark | None:
+    """Return the mark of a table that had `mark` and the columns `before`, once Plumbline has `filled` some.
 
-    A result stays a result. A table that only looks like one stays without a mark.
+    Those are the columns that were new or empty. A result stays a result. A table that only looks like one
+    stays without a mark.
     """
     if mark is None and ends_like_any_output(before):
         return None
     if mark is not None and mark.is_of_result(before):
-        return Mark.of_result(after)
-    own = set(before) - result_columns(before, mark)
-    return Mark(added=[name for name in after if name not in own], own=sorted(own))
+        return Mark.of_result([*before, *(name for name in filled if name not in before)])
+    return Mark(added=sorted(result_columns(before, mark).union(filled)))

@@ -52,12 +52,11 @@ class Mark:
     """Says what Plumbline wrote of a table, and when.
 
     A result has the `checksum` of its columns' names, so it becomes the user's once those change. Of a table
-    of the user's, the mark lists the columns that Plumbline has `added`, and the user's `own`.
+    of the user's, the mark lists the columns that Plumbline has `added`.
     """
 
     checksum: str = ""
     added: Sequence[str] = ()
-    own: Sequence[str] = ()
     saved: str = field(default_factory=_now)
 
     @classmethod
@@ -70,7 +69,7 @@ class Mark:
         """Read a stored mark. One that cannot be read claims nothing for Plumbline."""
         try:
             stored = json.loads(text)
-            return cls(stored["checksum"], stored["added"], stored["own"], stored["saved"])
+            return cls(stored["checksum"], stored["added"], stored["saved"])
         except (ValueError, KeyError, TypeError):
             return cls(saved=text)
 

@@ -132,7 +132,7 @@ class Replacement:
 
     def _compare(self, old: survival.Grid, new: survival.Grid) -> None:
         """Refuse unless every cell survives, apart from earlier results."""
-        results = CATALOGUE.layouts.earlier_results(old[0]) if old else set()
+        results = earlier_results.result_columns(old[0], None) if old else set()
         if loss := survival.first_loss(old, new, results):
             raise self._refusal(f"and lose {loss}")
 

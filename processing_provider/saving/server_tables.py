@@ -8,12 +8,11 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsException, QgsProviderConnectionException, QgsProviderRegistry
 
-from ...tables.io.geopackage_reader import quoted
 from .destinations import Destination
 from .marks import Mark
 
-# On a server, the mark of a user's table is this comment on a column that Plumbline has added.
-_COMMENT = "Added to this table by Plumbline"
+# On a server, the mark of a user's table is this comment on each column that Plumbline has added.
+ADDED_COMMENT = "Added to this table by Plumbline"
 
 
 @contextmanager
@@ -48,13 +47,5 @@ def names_and_mark(destination: Destination) -> tuple[list[str], Mark | None] | 
             return None
         geometry = connection.table(schema, table).geometryColumn()
         fields = [field for field in connection.fields(schema, table) if field.name() != geometry]
-    is_marked = any(field.comment() == _COMMENT for field in fields)
+    is_marked = any(field.comment() == ADDED_COMMENT for field in fields)
     return [field.name() for field in fields], Mark(saved="") if is_marked else None
-
-
-def mark_as_users(destination: Destination, added_column: str) -> None:
-    """Mark a table of PostgreSQL as the user's, on a column that Plumbline has just added."""
-    if destination.provider == "postgres":
-        column = ".".join(map(quoted, (*_schema_and_table(destination.uri), added_column)))
-        with server_failures():
-            connect(destination).executeSql(f"COMMENT ON COLUMN {column} IS '{_COMMENT}'")

@@ -33,9 +33,8 @@ from ..layers import title_of
 from ..outputs import Outputs
 from ..saving.places import Place
 from ..worker import Listener
-from .editing import apply_changes
 from .plan import ColumnChange, Pairing, result_names, shown
-from .storing import check_room, save_changes
+from .storing import edit_layer, save_changes
 from .telling import tell_of_kept_columns, tell_of_overwritten_values
 
 
@@ -192,8 +191,7 @@ class WriteBack(DeclaredAlgorithm):
 def _write(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
     """Put the changes into the edit buffer of a layer that is being edited, and save them to any other."""
     if changes and target.isEditable():
-        check_room(target, changes)
-        apply_changes(target, changes, progress)
+        edit_layer(target, changes, progress)
     elif changes:
         save_changes(target, changes, progress)
 

@@ -11,10 +11,10 @@ from osgeo import ogr
 from ...geodesy.progress import Progress
 from ...tables.io.geopackage_reader import quoted
 from ..compat import field_kind
-from ..saving.earlier_results import mark_after_adding
+from ..saving.earlier_results import mark_after_writing
 from ..saving.gdal_calls import check, execute, gdal_failures, sql_text
 from ..saving.marks import MarkedTable
-from .plan import ColumnChange
+from .plan import ColumnChange, filled_names
 
 _OGR_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, str: ogr.OFTString}
 
@@ -40,7 +40,7 @@ def store(dataset: Any, name: str, changes: Sequence[ColumnChange], progress: Pr
         for field in (change.new_field for change in changes if change.new_field is not None):
             check(table.CreateField(ogr.FieldDefn(field.name(), _OGR_TYPES[field_kind(field) or str])))
     _update(dataset, name, table.GetFIDColumn() or "rowid", changes, progress)
-    if mark := mark_after_adding(names_before, marked.names(), mark_before):
+    if mark := mark_after_writing(names_before, filled_names(changes), mark_before):
         marked.write(mark)
 
 

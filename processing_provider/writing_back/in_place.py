@@ -15,7 +15,6 @@ from ...tables.model.table import Table
 from ..saving.changes import Change
 from ..saving.destinations import Destination
 from ..saving.replacements import Replacement
-from ..saving.server_tables import mark_as_users
 from . import database_columns
 from .plan import ID_NAMES, Pairing
 from .storing import by_feature
@@ -86,8 +85,6 @@ class ServerColumns(Change):
         changes = self._added.changes
         new_fields = [change.new_field for change in changes if change.new_field is not None]
         self._require(not new_fields or provider.addAttributes(new_fields))
-        if new_fields and self._replacement.is_of_user:
-            mark_as_users(self._added.destination, new_fields[0].name())
         indices = [provider.fieldNameIndex(change.name) for change in changes]
         self._require(provider.changeAttributeValues(by_feature(changes, indices)))
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsField, QgsFields, QgsVectorLayer
 
+from ...computations.registry import CATALOGUE
 from ...fieldfiles.text.values import header_key, parse_id, tidy
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
@@ -18,9 +19,8 @@ from ...tables.model.ownership import Layouts, calculated_name, shortened, twin_
 from ...tables.model.table import Table
 from ..compat import plain, tr
 from ..layers import title_of
-from ..saving import marks
-from ..saving.earlier_results import result_columns
-from ..saving.places import DATABASE_SUFFIXES, Place
+from ..saving.places import Place
+from .marking import written_by_plumbline
 from .targets import check_writable, field_for, fitted, is_shapefile
 
 _KEYS = (
@@ -39,7 +39,8 @@ class ColumnChange:
     """Lists the cells that change in one column: the features' ids and keys, and the old and new values.
 
     `beside` names the user's column that this result leaves alone by taking another name. `is_users` says
-    that the column being written is the user's own.
+    that the column being written is the user's own. A column that `was_prepared` stood ready: it was empty,
+    and has a name that only a result has.
     """
 
     name: str
@@ -50,6 +51,7 @@ class ColumnChange:
     new: list[Any]
     beside: str = ""
     is_users: bool = False
+    was_prepared: bool = False
 
     @cached_property
     def overwritten(self) -> list[tuple[str, Any, Any]]:
@@ -60,6 +62,11 @@ class ColumnChange:
     @property
     def does_something(self) -> bool:
         return bool(self.fids) or (self.new_field is not None and not self.beside)
+
+
+def filled_names(changes: Sequence[ColumnChange]) -> list[str]:
+    """Return the names of the columns that become Plumbline's by these changes."""
+    return [change.name for change in changes if change.new_field is not None or change.was_prepared]
 
 
 def shown(value: Any) -> str:
@@ -150,7 +157,7 @@ class Pairing:
         self._target = target
         self._names = target.fields().names()
         place = Place.of_layer(target)
-        self._earlier = result_columns(self._names, _mark_at(place))
+        self._earlier = written_by_plumbline(target)
         target_title = title_of(target, place)
         source_key, target_key = keys if any(keys) else _guess_keys(source.names, self._names)
         source_key, target_key = source_key or target_key, target_key or source_key
@@ -205,7 +212,13 @@ class Pairing:
             new=[new[row] for row in changed],
             beside=beside,
             is_users=is_users,
+            was_prepared=index is not None and self._is_prepared(index),
         )
+
+    def _is_prepared(self, index: int) -> bool:
+        """Return whether a column of the target is empty, and has a name that only a result has."""
+        is_for_result = CATALOGUE.layouts.is_result_only(self._names[index])
+        return is_for_result and all(plain(row[index]) in (None, "") for row in self._attributes)
 
     def _check_column(self, index: int) -> None:
         """Refuse to write to a key, a joined column or a virtual one."""
@@ -278,17 +291,6 @@ class Pairing:
             if users_column.lower() != name or not all(_is_same(*pair) for pair in pairs):
                 return users_column
         return ""
-
-
-def _mark_at(place: Place | None) -> marks.Mark | None:
-    """Return the mark of a table in a database file. Any other has none, and nor has one that is locked."""
-    if place is None or place.path is None or place.path.suffix.lower() not in DATABASE_SUFFIXES:
-        return None
-    try:
-        with marks.opened(place.path) as execute:
-            return marks.MarkedTable(execute, place.table).read()
-    except OSError:
-        return None
 
 
 def _read(layer: QgsVectorLayer, progress: Progress) -> tuple[list[int], list[list[Any]]]:

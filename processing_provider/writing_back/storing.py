@@ -1,4 +1,4 @@
-"""Saves changes to a layer that nobody is editing: whole, or not at all."""
+"""Brings changes into a layer, whole or not at all: saved, or as edits that the user saves."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from ..saving import geopackages
 from ..saving.places import DATABASE_SUFFIXES, Place
 from . import database_columns
 from .editing import apply_changes
-from .plan import ColumnChange
+from .marking import mark_when_saved
+from .plan import ColumnChange, filled_names
 from .targets import is_shapefile
 
 
@@ -110,7 +111,14 @@ def _try_disk_space(
     ballast.unlink()
 
 
-def check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
+def edit_layer(target: QgsVectorLayer, changes: Sequence[ColumnChange], progress: Progress) -> None:
+    """Put the changes into the layer's edit buffer as one step of Undo, for the user to save."""
+    _check_room(target, changes)
+    apply_changes(target, changes, progress)
+    mark_when_saved(target, filled_names(changes))
+
+
+def _check_room(target: QgsVectorLayer, changes: Sequence[ColumnChange]) -> None:
     """Refuse edits to a Shapefile for which the disk has no room. The user saves them later, unguarded."""
     place = Place.of_layer(target)
     if place is None or place.path is None or not is_shapefile(target):

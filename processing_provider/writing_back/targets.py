@@ -9,7 +9,9 @@ from qgis.core import QgsField, QgsVectorDataProvider, QgsVectorLayer
 from ...geodesy.errors import InputError
 from ...tables.model.ownership import LONGEST_NAME
 from ..compat import field_kind, new_field, tr
+from ..saving.earlier_results import ends_like_any_output
 from ..saving.formats import LONGEST_SHAPEFILE_TEXT
+from ..saving.server_tables import ADDED_COMMENT
 
 # QGIS saves these by writing the whole file anew, with only what it understood of it.
 _REWRITTEN_WHOLE = frozenset(
@@ -58,6 +60,8 @@ def field_for(name: str, kind: type, target: QgsVectorLayer) -> QgsField:
     if target.providerType() == "postgres":
         field.setTypeName(_POSTGRES_TYPES[stored_kind])
         field.setLength(-1)  # as the server will report it; else QGIS takes it for another field
+        if not ends_like_any_output(target.dataProvider().fields().names()):  # a result stays a result
+            field.setComment(ADDED_COMMENT)
     if is_shapefile(target):
         if len(name.encode()) > LONGEST_NAME:
             problem = tr("The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.")

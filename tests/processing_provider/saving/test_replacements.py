@@ -1,15 +1,17 @@
 """An output replaces only an earlier result, or what can be shown to survive in it."""
 
+import gc
 import json
 import sqlite3
 from contextlib import closing
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 from builders import ROOT, column, faults, read_csv
 from mishaps import contents
+from plumbline.processing_provider.compat import new_field
 from plumbline.processing_provider.saving.earlier_results import ends_like_any_output, ends_like_output
 from plumbline.processing_provider.saving.survival import first_loss
 from support import failure, rows_of, run, saved_as, stations, table
@@ -84,6 +86,78 @@ def test_the_mark_tells_the_users_column_from_the_results_beside_it(tmp_path):
     run("writeback", SOURCE=computed.layer(), TARGET=layer)
     (row,) = rows_of(QgsVectorLayer(layer))
     assert (row["dh"], row["dh_calc"]) == (7, computed.rows()[0]["dh"])
+
+
+def write_back(layer, rise, **options):
+    adjusted = adjust(LEVELLING=table([LEVELLING[0] | {"dh": rise}]))
+    return run("writeback", SOURCE=adjusted.layer(), TARGET=layer, **options)
+
+
+def last_row(address):
+    return rows_of(QgsVectorLayer(address))[-1]
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])
+@pytest.mark.parametrize("way", ["writeback", "in place"])
+def test_the_users_own_adjusted_heights_are_kept(tmp_path, suffix, way):
+    layer = saved_as(marks(h_adj=[7, 8]), tmp_path / f"job.{suffix}", "marks")
+    for rise in (1, 2):
+        lines = table([LEVELLING[0] | {"dh": rise}])
+        done = (
+            write_back(layer, rise)
+            if way == "writeback"
+            else adjust(STATIONS=layer, LEVELLING=lines, OUTPUT=layer)
+        )
+        assert (last_row(layer)["h_adj"], last_row(layer)["h_adj_calc"]) == (8, 100 + rise)
+        assert "'h_adj' was kept" in done.warnings
+
+
+def test_the_users_own_adjusted_heights_in_a_text_file_are_kept(tmp_path):
+    path = tmp_path / "marks.csv"
+    path.write_text("id,height,h_adj\nA,100,7\nB,,8\n")
+    assert "'7' in its column 'h_adj'" in adjust(failure, STATIONS=path, OUTPUT=path)
+
+
+@pytest.mark.parametrize(
+    ("columns", "first"),
+    [
+        ({"h_adj": [7, 8], "sd_h": [0, 1]}, {}),  # as a release wrote them back, without a mark
+        ({"h_adj": [None, None]}, {"FIELDS": "h_adj"}),
+        ({}, {"FIELDS": "h_adj"}),
+    ],
+)
+def test_adjusted_heights_that_plumbline_wrote_are_updated(tmp_path, columns, first):
+    layer = saved_as(marks(**columns), tmp_path / "job.gpkg", "marks")
+    write_back(layer, 1, **first)
+    assert not write_back(layer, 2).warnings and last_row(layer)["h_adj"] == 102
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])
+def test_edits_are_marked_when_they_are_saved(tmp_path, suffix):
+    address = saved_as(marks(), tmp_path / f"job.{suffix}", "marks")
+    project = QgsProject()
+    layer_id = project.addMapLayer(QgsVectorLayer(address, "marks")).id()
+    assert project.write(str(tmp_path / "job.qgs")) and project.read()  # now Python owns no layer
+    project.mapLayer(layer_id).startEditing()
+    write_back(project.mapLayer(layer_id), 1, FIELDS="h_adj")
+    gc.collect()
+    assert not write_back(project.mapLayer(layer_id), 2).warnings
+    gc.collect()
+    assert project.mapLayer(layer_id).commitChanges() and last_row(address)["h_adj"] == 102
+    assert "your own table" in adjust(failure, OUTPUT=address)
+
+
+def test_edits_that_are_discarded_leave_no_mark(tmp_path):
+    address = saved_as(marks(), tmp_path / "job.gpkg", "marks")
+    layer = QgsVectorLayer(address)
+    layer.startEditing()
+    write_back(layer, 1)
+    layer.rollBack()
+    layer.startEditing()
+    layer.addAttribute(new_field("h_adj", float))
+    layer.changeAttributeValue(2, layer.fields().indexOf("h_adj"), 8.0)
+    assert layer.commitChanges()
+    assert "'h_adj' was kept" in write_back(layer, 2).warnings and last_row(address)["h_adj"] == 8
 
 
 def test_a_rerun_in_place_clears_what_it_no_longer_computes(tmp_path):

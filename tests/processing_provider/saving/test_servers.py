@@ -78,11 +78,12 @@ def test_the_users_table_gains_columns_and_is_never_replaced(server, sql, tmp_pa
 
 def test_columns_that_a_server_refuses_are_taken_out_again(server, sql):
     sql("CREATE TABLE marks (pk serial PRIMARY KEY, id text, height float, h_adj float CHECK (h_adj < 101))")
+    sql("ALTER TABLE marks ADD sd_h float DEFAULT 1")
     sql("INSERT INTO marks (id, height, h_adj) VALUES ('A', 100, 7), ('B', NULL, 8)")
     output = address(server, "marks")
     layer = QgsVectorLayer(output.removeprefix("postgres://"), "marks", "postgres")
     assert "check constraint" in adjust(2, failure, STATIONS=layer, OUTPUT=output)
-    assert sql("SELECT * FROM marks WHERE id = 'A'") == [[1, "A", 100, 7]]
+    assert sql("SELECT * FROM marks WHERE id = 'A'") == [[1, "A", 100, 7, 1]]
 
 
 def test_a_table_with_a_view_stays_and_so_do_the_others(server, sql):
@@ -102,12 +103,27 @@ def test_an_input_is_not_replaced_and_can_be_written_back_to(server, sql):
     assert state(sql) == (["heights"], 102)
 
 
-def test_writing_back_adds_columns_to_a_table(server, sql):
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_writing_back_adds_columns_to_a_table_that_stays_the_users(server, sql, is_edited):
     sql("CREATE TABLE heights (pk serial PRIMARY KEY, id text); INSERT INTO heights (id) VALUES ('B')")
     layer = QgsVectorLayer(address(server, "heights").removeprefix("postgres://"), "marks", "postgres")
     done = adjust(2)
+    if is_edited:
+        layer.startEditing()
     run("writeback", SOURCE=done.layer(), TARGET=layer)
+    assert not is_edited or layer.commitChanges()
     assert state(sql) == (["heights"], 102)
+    assert "your own table" in adjust(3, failure, OUTPUT=address(server, "heights"))
+
+
+def test_the_users_own_adjusted_heights_are_kept(server, sql):
+    sql("CREATE TABLE heights (pk serial PRIMARY KEY, id text, h_adj float)")
+    sql("INSERT INTO heights (id, h_adj) VALUES ('B', 7)")
+    layer = QgsVectorLayer(address(server, "heights").removeprefix("postgres://"), "marks", "postgres")
+    for rise in (2, 3):
+        done = adjust(rise)
+        run("writeback", SOURCE=done.layer(), TARGET=layer)
+        assert sql("SELECT h_adj, h_adj_calc FROM heights") == [[7, 100 + rise]]
 
 
 def test_an_edited_row_keeps_its_place_in_a_line(server, sql):

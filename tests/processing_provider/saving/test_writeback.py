@@ -17,7 +17,7 @@ RESULTS = [
 
 @pytest.fixture(params=["memory", "gpkg", "shp", "geojson"])
 def target(request, tmp_path):
-    layer = stations((0, 0), (1, 1), (2, 2), height=[1, 2, 3], h_adj=[10, 20, 30])
+    layer = stations((0, 0), (1, 1), (2, 2), height=[1, 2, 3], h_adj=[10, 20, 30], sd_h=[1, 1, 1])
     if request.param != "memory":
         layer = QgsVectorLayer(saved_as(layer, tmp_path / f"marks.{request.param}"), "marks")
     yield layer
