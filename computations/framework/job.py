@@ -56,8 +56,9 @@ class Parameter(Generic[Value]):
 class Job:
     """One run of a computation, in which `job[PARAMETER]` is that parameter's value.
 
-    Only a computation's `run` is handed the job. `given` has the values by the parameters' names, and
-    `wanted` the names of the outputs that are asked for.
+    It is handed to the computation's `run`, to the code that opens its inputs, and to the framework's parts
+    of the report. `given` has the values by the parameters' names, and `wanted` the names of the outputs that
+    are asked for.
     """
 
     given: Mapping[str, Any]
