@@ -1,9 +1,9 @@
 """docs/upgrading.md tells users of every figure that test_release.py lets differ from a release."""
 
 import pytest
+from test_release import CORRECTED, SECOND_CORRECTED
 
 from builders import ROOT
-from test_release import CORRECTED, SECOND_CORRECTED
 
 PAGE = (ROOT / "docs/upgrading.md").read_text(encoding="utf-8")
 
