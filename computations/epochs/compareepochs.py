@@ -130,7 +130,13 @@ def run(job: Job) -> Outcome:
     describe = partial(
         report.describe, comparison, rows, of_epochs, observations, job[FALSE_ALARMS], length_unit
     )
-    return Outcome(results, describe, outputs.values_of(comparison), checks=comparison.checks)
+    return Outcome(
+        results,
+        describe,
+        outputs.values_of(comparison),
+        failed_sections=sum(epoch.failed_loops for epoch in epochs),
+        checks=comparison.checks,
+    )
 
 
 def _check_labels(surveys: Sequence[Survey]) -> None:

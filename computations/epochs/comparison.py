@@ -89,7 +89,9 @@ class Comparison:
         worst_first = (GlobalTest.ERRORS_TOO_SMALL, GlobalTest.PASSED, GlobalTest.UNCHECKED)
         test = next((test for test in worst_first if test in tests), GlobalTest.NOT_POSSIBLE)
         faults = [fault for epoch in self.epochs for fault in epoch.faults]
-        return Checks(DatumKind.WEIGHTED, tuple(self.last_stable.tolist()), test, outliers=0, faults=faults)
+        doubts = [doubt for epoch in self.epochs for doubt in epoch.doubts]
+        anchors = tuple(self.last_stable.tolist())
+        return Checks(DatumKind.WEIGHTED, anchors, test, outliers=0, faults=faults, doubts=doubts)
 
     @property
     def is_untied(self) -> Array:

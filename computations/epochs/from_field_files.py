@@ -10,15 +10,20 @@ from typing import Any
 
 import numpy as np
 
+from ...fieldfiles.survey import Namesake
+from ...geodesy.adjustment.heights import HeightNetwork
 from ...geodesy.deformation.epoch import least_datum
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
 from ...tables.model.findings import Findings
 from ..data.field_files import CRS, INPUT, MORE_FILES
 from ..field import faults, fieldheights
+from ..field.closures import closures_of
 from ..field.decisions import KNOWN, typed_heights
+from ..field.level_checks import tell_of_closures
 from ..field.network import job_network
 from ..field.roles import TURNING_POINT, roles_of
+from ..field.solution import Solution
 from ..framework.file_parameters import FileList
 from ..framework.job import Job
 from ..framework.lengths import LENGTH_UNIT, METRES_PER_UNIT
@@ -117,26 +122,48 @@ def _survey(
     if solution.adjusted is None:
         raise InputError(f"The epoch '{label}' has no observation that gives a height. Check its files.")
 
+    points = solution.observations.levels.points
+    observed = _observed(solution, findings, progress)
+    is_named = np.isin(
+        np.arange(len(points)), [-1 if (at := points.find(name)) is None else at for name in named]
+    )
+    is_mark = lasting_marks(observed.network, is_named) & (is_named | (roles_of(solution) != TURNING_POINT))
+    positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
+    namesakes = _namesakes(points.survey.namesakes, set(points.ids[is_mark].tolist()))
+    return Survey(label, day, points.ids, is_mark, observed, findings, positions, namesakes)
+
+
+def _namesakes(pairs: Sequence[Namesake], marks: set[str]) -> set[str]:
+    """Return the ids of the marks that share their name in the file with another mark."""
+    return {name for pair in pairs if {pair.name, pair.other} <= marks for name in (pair.name, pair.other)}
+
+
+def _observed(solution: Solution, findings: Findings, progress: Progress) -> Observed:
+    """Return a job's observations as a free network, and warn of the loops beyond their tolerance."""
     observations = solution.observations
-    levels, sights, points = observations.levels, observations.sights, observations.levels.points
+    levels, sights = observations.levels, observations.sights
     # Every side shot takes part, so that two readings of a mark check each other.
     selection = replace(
         solution.selection, levels=np.sort(np.r_[observations.on_lines, observations.side_shots])
     )
-    solution = replace(solution, selection=selection)
     start, end = observations.ends(selection.sights, selection.levels)
-    datum = least_datum(start, end, len(points))
-    network = job_network(observations, selection, datum, solution.method.refraction)
-    observed = Observed(
+    datum = least_datum(start, end, len(levels.points))
+    free = replace(solution, selection=selection, datum=datum)
+    network: HeightNetwork
+    if len(selection.sights):
+        network = job_network(observations, selection, datum, solution.method.refraction)
+    else:  # levelling then gets the same errors as it does from a table
+        network = HeightNetwork(levels.points.names, datum, None, levels.differences(selection.levels))
+
+    closures = closures_of(free, progress)
+    if len(closures.failing):
+        tell_of_closures(closures, levels, has_cause=True, findings=findings)
+    return Observed(
         network,
         np.r_[[] if sights is None else sights.across[selection.sights], levels.length[selection.levels]],
-        partial(faults.diagnose_job, solution),
-        partial(faults.with_decisions, solution),
-        [] if sights is None else list(faults.of_rounds(sights)),
+        partial(faults.diagnose_job, free),
+        partial(faults.with_decisions, free),
+        earlier_faults=[] if sights is None else list(faults.of_rounds(sights)),
+        failed_loops=len(closures.failing),
+        is_tolerated=not len(closures.failing) and not faults.has_checked_sights(solution),
     )
-    is_named = np.isin(
-        np.arange(len(points)), [-1 if (at := points.find(name)) is None else at for name in named]
-    )
-    is_mark = lasting_marks(network, is_named) & (is_named | (roles_of(solution) != TURNING_POINT))
-    positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
-    return Survey(label, day, points.ids, is_mark, observed, findings, positions)

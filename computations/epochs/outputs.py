@@ -250,6 +250,6 @@ def cause_rows(comparison: Comparison, locate: Locate) -> Rows:
     """Return the causes of each epoch's misfit. Their ranks count within the epoch."""
     parts = []
     for epoch in comparison.epochs:
-        rows = causes.cause_rows(epoch.faults)
+        rows = causes.cause_rows([*epoch.faults, *epoch.doubts])
         parts.append({EPOCH: np.full(len(rows), epoch.survey.label), **rows.values})
     return _as_lines(parts, locate)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -30,6 +30,9 @@ class Observed:
 
     `length` has each line's, in metres. `diagnose` searches the adjusted network for causes, and
     `name_faults` gives them their places. The `earlier_faults` were found before any adjustment.
+
+    The levelling of field files is judged as a job is. So many `failed_loops` miss by more than their
+    tolerance. If it keeps that, it `is_tolerated`, and no residual makes the epoch fail.
     """
 
     network: HeightNetwork
@@ -37,6 +40,8 @@ class Observed:
     diagnose: Callable[[Adjusted, Progress], Diagnosis]
     name_faults: Callable[[Adjusted, Diagnosis], list[Fault]]
     earlier_faults: Sequence[Fault] = ()
+    failed_loops: int = 0
+    is_tolerated: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,8 @@ class Listed:
 class Survey:
     """One epoch, called `label`. Its `source` has the points `ids`, of which those `is_mark` are lasting.
 
-    `findings` are the epoch's own. `day` is the date that its rows give, or NaT.
+    `findings` are the epoch's own. `day` is the date that its rows give, or NaT. The `namesakes` are the ids
+    of marks that have one name in the field file, such as 7 and 7/2.
     """
 
     label: str
@@ -62,6 +68,7 @@ class Survey:
     source: Observed | Listed
     findings: Findings
     positions: Positions | None = None
+    namesakes: Collection[str] = ()
 
 
 def findings_of(label: str, whole: Findings) -> Findings:
@@ -88,24 +95,28 @@ def lasting_marks(network: HeightNetwork, is_named: Array) -> Array:
 class Assessed:
     """A `survey` as it is compared, with the heights of all marks in `epoch`.
 
-    `adjustment` is that of the observations as they stand, and None for bare heights. `suspects` are the
-    observations in which its `faults` may lie. `excess` is how many times the given errors its residuals are
-    without those, and `factor` what its errors were multiplied by.
+    `adjustment` is that of the observations as they stand, and None for bare heights. Its `faults` make
+    it fail, and its `doubts` only ask for a look. `suspects` are the observations in which either may lie.
+    `excess` is how many times the given errors its residuals are without those, and `factor` what its errors
+    were multiplied by.
     """
 
     survey: Survey
     epoch: Epoch
     adjustment: Adjustment | None = None
     faults: Sequence[Fault] = ()
+    doubts: Sequence[Fault] = ()
+    failed_loops: int = 0
     suspects: Array = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     global_test: GlobalTest = GlobalTest.NOT_POSSIBLE
+    is_too_noisy: bool = False
     excess: float = np.nan
     factor: float = 1.0
 
     @property
     def verdict(self) -> Verdict:
         checks = Checks(DatumKind.FREE, (), self.global_test, outliers=0, faults=self.faults)
-        return Verdict(len(self.survey.findings.warnings), checks)
+        return Verdict(len(self.survey.findings.warnings), checks, failed_sections=self.failed_loops)
 
     def checked(self, marks: Array, is_reference: Array) -> Array:
         """Return 1 for the `marks` that two routes join to a reference, else 0; NaN for bare heights."""
@@ -130,10 +141,10 @@ def assess(surveys: Sequence[Survey], marks: Array, progress: Progress) -> list[
         share = progress.part(number / len(surveys), (number + 1) / len(surveys))
         judged, mended[number] = _judged(survey, survey.source, station, len(surveys), share)
         assessed.append(judged)
-    is_too_noisy = [assessed[number].global_test is GlobalTest.ERRORS_TOO_SMALL for number in mended]
-    for number, factor in zip(mended, error_factors(list(mended.values()), np.array(is_too_noisy, bool))):
-        unscaled = assessed[number]
-        assessed[number] = replace(unscaled, epoch=unscaled.epoch.scaled(factor), factor=factor)
+    is_too_noisy = np.array([assessed[number].is_too_noisy for number in mended], dtype=bool)
+    for number, factor in zip(mended, error_factors(list(mended.values()), is_too_noisy)):
+        judged = assessed[number]
+        assessed[number] = replace(judged, epoch=judged.epoch.scaled(factor), factor=judged.factor * factor)
     return assessed
 
 
@@ -150,20 +161,47 @@ def _judged(
     adjusted = Adjusted.of(network, Options(), progress.part(0, 0.4))
     adjustment = mended = adjusted.adjustment
     diagnosis = beyond_chance(observed.diagnose(adjusted, progress.part(0.4, 0.8)), adjustment.dof, epochs)
-    faults = [*observed.earlier_faults, *observed.name_faults(adjusted, diagnosis)]
     if diagnosis.causes:
         network = with_faults_as_errors(network, diagnosis.causes)
         mended = adjust(network, Options(), progress.part(0.8, 1))
+    # A network of sights raises its own errors. Its median observation stands for all.
+    lines = network.ends.shape[1]
+    factor = float(np.median(mended.sd[:lines] / network.sd[:lines]))
 
-    warn_of_faults(faults, survey.findings)
-    global_test = _global_test(diagnosis, adjustment.dof, survey.findings)
-    suspects = np.array([row for cause in diagnosis.causes for row in cause.rows], dtype=np.int64)
-    epoch = Epoch.of_network(network, mended.solution, station)
-    return Assessed(survey, epoch, adjustment, faults, suspects, global_test, diagnosis.excess), mended
+    named = observed.name_faults(adjusted, diagnosis)
+    warn_of_faults([*observed.earlier_faults, *named], survey.findings)
+    if named:
+        _tell_of_treatment(observed.is_tolerated, survey.findings)
+    assessed = Assessed(
+        survey,
+        Epoch.of_network(network, mended.solution, station),
+        adjustment,
+        faults=[*observed.earlier_faults, *([] if observed.is_tolerated else named)],
+        doubts=named if observed.is_tolerated else [],
+        failed_loops=observed.failed_loops,
+        suspects=np.array([row for cause in diagnosis.causes for row in cause.rows], dtype=np.int64),
+        global_test=_global_test(diagnosis, adjustment.dof, observed.is_tolerated, survey.findings),
+        is_too_noisy=diagnosis.is_too_noisy,
+        excess=diagnosis.excess if factor == 1 else factor * mended.m0,
+        factor=factor,
+    )
+    return assessed, mended
 
 
-def _global_test(diagnosis: Diagnosis, dof: float, findings: Findings) -> GlobalTest:
-    """Return how an epoch's global test comes out, and warn unless it passes."""
+def _tell_of_treatment(is_tolerated: bool, findings: Findings) -> None:
+    """Tell what an epoch's faults do to the comparison, and why tolerated levelling does not fail."""
+    text = "each that may be at fault got an error of the fault's size, which can hide a small movement"
+    if is_tolerated:
+        text += "; the epoch does not fail, since no loop is beyond its tolerance"
+    remedy = "Correct the fault or leave it out, to get the full precision back."
+    findings.info("Its observations", text, remedy, code="faults_as_errors")
+
+
+def _global_test(diagnosis: Diagnosis, dof: float, is_tolerated: bool, findings: Findings) -> GlobalTest:
+    """Return how an epoch's global test comes out, and warn unless it passes.
+
+    Levelling that `is_tolerated` passes in any case.
+    """
     subject = "Its observations"
     if not dof:
         text = "nothing checks them, so a blunder would look like a movement"
@@ -171,11 +209,13 @@ def _global_test(diagnosis: Diagnosis, dof: float, findings: Findings) -> Global
         return GlobalTest.UNCHECKED
     if not diagnosis.is_too_noisy:
         return GlobalTest.PASSED
-    findings.warn(
-        subject,
+    text = (
         f"the residuals are {diagnosis.excess:.1f} times what the given errors allow, "
-        "so the errors of its changes were raised",
-        "No single fault explains that. Check the given errors and the units.",
-        code="global_test_failed",
+        "so the errors of its changes were raised"
     )
+    if is_tolerated:
+        findings.info(subject, text, code="errors_raised")
+        return GlobalTest.PASSED
+    remedy = "No single fault explains that. Check the given errors and the units."
+    findings.warn(subject, text, remedy, code="global_test_failed")
     return GlobalTest.ERRORS_TOO_SMALL

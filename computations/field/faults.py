@@ -54,7 +54,7 @@ def faults_of(
         return JobFaults(failing, doubts, [], none, none, np.nan)
 
     diagnosis = diagnose_job(solution, solution.adjusted, progress)
-    is_tolerated = not len(closures.failing) and not _has_checked_sights(solution, solution.adjusted)
+    is_tolerated = not len(closures.failing) and not has_checked_sights(solution)
     if is_tolerated and len(closures.kind) < _LEAST_LOOPS:
         diagnosis = replace(diagnosis, causes=())
     of_network = with_decisions(solution, solution.adjusted, diagnosis)
@@ -71,8 +71,11 @@ def faults_of(
     )
 
 
-def _has_checked_sights(solution: Solution, adjusted: Adjusted) -> bool:
-    return bool(np.isfinite(adjusted.adjustment.w_test[: len(solution.selection.sights)]).any())
+def has_checked_sights(solution: Solution) -> bool:
+    """Return whether other observations test any of the job's sights, for which there is no tolerance."""
+    if solution.adjusted is None:
+        return False
+    return bool(np.isfinite(solution.adjusted.adjustment.w_test[: len(solution.selection.sights)]).any())
 
 
 def diagnose_job(solution: Solution, adjusted: Adjusted, progress: Progress) -> Diagnosis:

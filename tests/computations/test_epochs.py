@@ -6,7 +6,7 @@ import pytest
 from monitoring import Site, only
 from station_files import GsiJob, observe
 
-from builders import EXAMPLES
+from builders import EXAMPLES, shared
 from plumbline.computations import InputError, compareepochs, fieldheights
 
 pytestmark = pytest.mark.filterwarnings("ignore::plumbline.computations.PlumblineWarning")
@@ -29,6 +29,10 @@ def movers(result):
 
 def warnings(result):
     return {finding.code for finding in result.findings if finding.severity == "warning"}
+
+
+def told(result, code):
+    return " ".join(f"{own.subject}: {own.text}" for own in result.findings if own.code == code)
 
 
 def heights(**epochs):
@@ -265,6 +269,52 @@ def test_a_blunder_in_a_field_file_is_named_by_its_line(tmp_path):
     result = compareepochs(field_files=files, reference="R1;R2")
     assert result.verdict == "failed" and not movers(result)
     assert "b.gsi" in result.output_causes["place"][0]
+
+
+@pytest.mark.parametrize(
+    ("blunder", "order", "verdict"),
+    [(0.0, {}, "sound"), (0.05, {}, "failed"), (0.0012, {"tolerance": 1}, "failed")],
+)
+def test_an_epoch_has_the_verdict_of_its_job(tmp_path, blunder, order, verdict):
+    job = {"input": level_file(tmp_path / "b.gsi", blunder=blunder), **order}
+    result = compareepochs(field_files=[level_file(tmp_path / "a.gsi")], field_jobs=[job], reference="R1;R2")
+    assert result.output_epochs["verdict"][1] == result.verdict == fieldheights(**job).verdict == verdict
+
+
+def test_a_fault_within_the_tolerance_asks_for_a_look_and_is_no_movement(tmp_path):
+    files = [level_file(tmp_path / "a.gsi"), level_file(tmp_path / "b.gsi", blunder=0.003)]
+    result = compareepochs(field_files=files, reference="R1;R2")
+    assert result.verdict == "review" and not movers(result) and len(result.output_causes)
+    assert "does not fail" in told(result, "faults_as_errors")
+
+
+def test_a_side_shot_that_disagrees_fails_neither_the_job_nor_the_epoch():
+    path = shared("jobs/level/E01.GSI")
+    result = compareepochs(field_jobs=[{"epoch": label, "input": path} for label in "ab"])
+    assert set(result.output_epochs["verdict"]) == {fieldheights(path).verdict} == {"review"}
+
+
+def test_levelling_has_the_same_errors_from_a_file_as_from_a_table(tmp_path):
+    """One loop of four setups of 50 m misses by 0.8 mm, and M1 lies opposite the reference."""
+    for name in "ab":
+        loop = [("R1", 100), ("1", 100.5), ("M1", 101), ("2", 100.6), ("R1", 100.0008)]
+        (tmp_path / f"{name}.gsi").write_text(level_files.gsi(loop))
+    result = compareepochs(field_files=[tmp_path / "a.gsi", tmp_path / "b.gsi"], reference="R1")
+    factor = 0.8 / np.sqrt(0.2)
+    assert result.output_epochs["sd_factor"] == pytest.approx([factor, factor])
+    assert cells(result, "sd_change")["M1"] == pytest.approx(factor * MM * np.sqrt(2 * 0.1 / 2))
+
+
+def test_the_factor_on_the_errors_of_sights_is_stated(tmp_path):
+    files = []
+    for number in range(2):
+        job = GsiJob(places_with(0, 101), noise=20, seed=number)
+        for setup in "ST":
+            job.setup(setup, instrument=0)
+            job.rounds(list(PLACES), 1, prism=0)
+        files.append(job.write(tmp_path / f"{number}.gsi"))
+    result = compareepochs(field_files=files, reference="R1;R2;R3", sd_zenith=2, refraction="constant")
+    assert result.output_epochs["sd_factor"] == pytest.approx([7, 7], rel=0.7)
 
 
 def test_the_results_of_fieldheights_serve_as_heights(tmp_path):
