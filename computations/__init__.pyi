@@ -168,10 +168,11 @@ def compareepochs(
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
-        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
-            from it and estimates it.
-        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
-            line of sight keeps. 0.972″ is 3 cc.
+        sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
+            it is. An adjustment starts from it, and estimates a better one.
+        sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
+            a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
+            estimates a better one. 0.972″ is 3 cc.
         sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
             however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
             with 0.0003.
@@ -342,8 +343,8 @@ def fieldheights(
 
     Each point gets an error and a role, and is marked as checked or not. The job gets one verdict.
 
-    The heights hang on those that you give as KNOWN or among the STATIONS. A part of the job that has none
-    hangs on one of the file's own. Every other control height in the file is only compared with the
+    The heights that you give as KNOWN or among the STATIONS are held. In a part of the job that has none,
+    one control height of the file is held. The file's other control heights are only compared with the
     result.
 
     What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
@@ -354,8 +355,8 @@ def fieldheights(
             RAW, Autodesk FBK, Star*Net or GNU Gama XML; or a field book as CSV. It may also be a folder,
             or several paths joined by semicolons.
         more_files: More files. They are imported together with the first.
-        known: Known heights. Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of
-            the stations and the files.
+        known: Known heights. Such as BM1=100;BM2=101.25, in the unit of lengths. If the stations or the
+            files have another height for such a point, this one is used.
         stations: Stations. Your benchmarks. Those with fixed = 1 are known; without that column, all that
             have a height.
         crs: CRS of the coordinates. Without it, they are a local grid.
@@ -369,11 +370,11 @@ def fieldheights(
         leave_out: Observations to leave out. Such as P2>P4;day1.gsi:17;day1.gsi:40-44;BM3. These are all
             sights or setups from P2 to P4, some lines of a file, and the height that is given to BM3.
         benchmarks: Names of benchmarks. Ids or patterns, such as 7003, BM*. Each such name is one point.
-        turning_points: Numbers that a level uses again. auto: a number that the level counted belongs to
-            its line. shared: every name is one point. separate: as auto, but equal heights never make two
-            numbers one point.
-        station_codes: GSI codes that mark a station. Their word 42 is the id and 43 the height. Empty: 2,
-            20, 21.
+        turning_points: Numbers that a level uses again. auto: a running number on another line is another
+            point, unless the heights show that it is the same. shared: every name is one point. separate:
+            as auto, but equal heights never make two numbers one point.
+        station_codes: GSI codes that mark a station. In a block with such a code, word 42 is the station's
+            id and word 43 the instrument height. Empty: 2, 20, 21.
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
             unknown k for all sights, for each station, or for each setup.
@@ -382,10 +383,11 @@ def fieldheights(
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
-        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
-            from it and estimates it.
-        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
-            line of sight keeps. 0.972″ is 3 cc.
+        sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
+            it is. An adjustment starts from it, and estimates a better one.
+        sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
+            a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
+            estimates a better one. 0.972″ is 3 cc.
         sd_zenith: Error of a zenith distance [″]. Of one pointing. Empty: as the file states it, else from
             the scatter of the job's faces and rounds, else 1.5.
         sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
@@ -420,11 +422,12 @@ def fieldheights(
             of setups. Where that number is known, this takes the place of TOLERANCE.
         least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
             one of this length.
-        max_setup_diff: Greatest difference within a level's setup [m]. Between its two height differences,
-            where the staves were read twice. Empty: three times the last digit of the readings, but at
-            least 1 mm.
-        max_height_diff: Greatest difference of a level's recorded height [m]. From what its readings give.
-            Empty: twice the last digit of the readings, but at least 1 mm.
+        max_setup_diff: Greatest difference within a level's setup [m]. If the staves were read twice, the
+            setup's two height differences may disagree by this much. Empty: three times the last digit of
+            the readings, but at least 1 mm.
+        max_height_diff: Greatest difference of a level's recorded height [m]. A height that the level
+            recorded may differ by this much from the height that its readings give. Empty: twice the last
+            digit of the readings, but at least 1 mm.
         significance: Significance of the outlier test. The share of good observations that fail it.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
@@ -554,10 +557,11 @@ def heightnetwork(
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
-        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
-            from it and estimates it.
-        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
-            line of sight keeps. 0.972″ is 3 cc.
+        sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
+            it is. An adjustment starts from it, and estimates a better one.
+        sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
+            a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
+            estimates a better one. 0.972″ is 3 cc.
         formula: Height formula. exact: a circular ray over the sphere. The others are the papers'
             approximations, for comparison.
         weights: Weights of the sights. errors: the whole error budget. maly: zenith distance and marks
@@ -569,8 +573,8 @@ def heightnetwork(
         outliers: Outliers. flag: mark them. snooping: leave out the worst and adjust again, until none is
             left. robust: lower their weights.
         significance: Significance of the outlier test. The share of good observations that fail it.
-        variance: Scale of the errors. aposteriori: by the residuals. apriori: as given, and so are the
-            three errors of REFRACTION=mixed.
+        variance: Scale of the errors. aposteriori: the errors are scaled to fit the residuals. apriori:
+            they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         estimate_variances: Reweight by variance components. Rescales each type of observation until it
             fits.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
@@ -649,19 +653,20 @@ def importobservations(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         benchmarks: Names of benchmarks. Ids or patterns, such as 7003, BM*. Each such name is one point.
-        station_codes: GSI codes that mark a station. Their word 42 is the id and 43 the height. Empty: 2,
-            20, 21.
-        turning_points: Numbers that a level uses again. auto: a number that the level counted belongs to
-            its line. shared: every name is one point. separate: as auto, but equal heights never make two
-            numbers one point.
+        station_codes: GSI codes that mark a station. In a block with such a code, word 42 is the station's
+            id and word 43 the instrument height. Empty: 2, 20, 21.
+        turning_points: Numbers that a level uses again. auto: a running number on another line is another
+            point, unless the heights show that it is the same. shared: every name is one point. separate:
+            as auto, but equal heights never make two numbers one point.
         same: Ids that are one point. Such as 1087=103;7/2=7. The point keeps the id on the right.
         apart: Names of different points. Such as R1;12. Each visit to such a name is a point of its own,
             with an id such as R1/2.
-        max_setup_diff: Greatest difference within a level's setup [m]. Between its two height differences,
-            where the staves were read twice. Empty: three times the last digit of the readings, but at
-            least 1 mm.
-        max_height_diff: Greatest difference of a level's recorded height [m]. From what its readings give.
-            Empty: twice the last digit of the readings, but at least 1 mm.
+        max_setup_diff: Greatest difference within a level's setup [m]. If the staves were read twice, the
+            setup's two height differences may disagree by this much. Empty: three times the last digit of
+            the readings, but at least 1 mm.
+        max_height_diff: Greatest difference of a level's recorded height [m]. A height that the level
+            recorded may differ by this much from the height that its readings give. Empty: twice the last
+            digit of the readings, but at least 1 mm.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -706,8 +711,8 @@ def intersection(
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
         sd_direction: Error of one pointing [″]. Of a direction with weight 1.
-        variance: Scale of the errors. aposteriori: by the residuals. apriori: as given, and so are the
-            three errors of REFRACTION=mixed.
+        variance: Scale of the errors. aposteriori: the errors are scaled to fit the residuals. apriori:
+            they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         magnification: Magnification of the ellipses. Empty: a round number that makes them easy to see.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
@@ -799,8 +804,8 @@ def levellingnetwork(
         outliers: Outliers. flag: mark them. snooping: leave out the worst and adjust again, until none is
             left. robust: lower their weights.
         significance: Significance of the outlier test. The share of good observations that fail it.
-        variance: Scale of the errors. aposteriori: by the residuals. apriori: as given, and so are the
-            three errors of REFRACTION=mixed.
+        variance: Scale of the errors. aposteriori: the errors are scaled to fit the residuals. apriori:
+            they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         estimate_variances: Reweight by variance components. Rescales each type of observation until it
             fits.
         use_gravity: Adjust geopotential numbers. If the stations have gravity.
@@ -1163,10 +1168,11 @@ def preanalysis(
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
-        sd_set_k: Scatter of k from set to set. For mixed. A plan takes it as it is; an adjustment starts
-            from it and estimates it.
-        sd_line: Lasting refraction of a line [″]. For mixed, likewise: the scatter of the angle that each
-            line of sight keeps. 0.972″ is 3 cc.
+        sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
+            it is. An adjustment starts from it, and estimates a better one.
+        sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
+            a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
+            estimates a better one. 0.972″ is 3 cc.
         datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
             sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
             sd_height and in_datum.

@@ -78,14 +78,16 @@ BENCHMARKS = Text(
 CODES = Text(
     "STATION_CODES",
     "GSI codes that mark a station",
-    "Their word 42 is the id and 43 the height. Empty: 2, 20, 21.",
+    "In a block with such a code, word 42 is the station's id and word 43 the instrument height. Empty: 2, "
+    "20, 21.",
 )
 TURNING = Choice(
     "TURNING_POINTS",
     "Numbers that a level uses again",
     TURNING_POINTS,
-    "auto: a number that the level counted belongs to its line. shared: every name is one point. separate: "
-    "as auto, but equal heights never make two numbers one point.",
+    "auto: a running number on another line is another point, unless the heights show that it is the same. "
+    "shared: every name is one point. separate: as auto, but equal heights never make two numbers one "
+    "point.",
     words={"auto": "Automatic"},
 )
 SAME = Entries(
@@ -100,8 +102,8 @@ MAX_SETUP_DIFF = OptionalNumber(
     "MAX_SETUP_DIFF",
     "Greatest difference within a level's setup [m]",
     None,
-    "Between its two height differences, where the staves were read twice. Empty: three times the last "
-    "digit of the readings, but at least 1 mm.",
+    "If the staves were read twice, the setup's two height differences may disagree by this much. Empty: "
+    "three times the last digit of the readings, but at least 1 mm.",
     least=1e-6,
     most=1,
     topic=Topic.DATUM,
@@ -110,7 +112,8 @@ MAX_HEIGHT_DIFF = OptionalNumber(
     "MAX_HEIGHT_DIFF",
     "Greatest difference of a level's recorded height [m]",
     None,
-    "From what its readings give. Empty: twice the last digit of the readings, but at least 1 mm.",
+    "A height that the level recorded may differ by this much from the height that its readings give. "
+    "Empty: twice the last digit of the readings, but at least 1 mm.",
     least=1e-6,
     most=100,
     topic=Topic.DATUM,

@@ -61,7 +61,9 @@ _MISCLOSURE_LIMITS = (0.01, 0.1)  # metres, whatever the length
 RECORD = Column("record", "Line of the file", kind=int)
 H_FIELD = Column("h_field", "The height that the instrument first recorded", "m")
 H_KIND = Column(
-    "h_kind", "From what the file's height by GNSS counts: geoid, ellipsoid, or a site's own datum", kind=str
+    "h_kind",
+    "Kind of a GNSS point's height: above the geoid, above the ellipsoid, or on the site's own datum",
+    kind=str,
 )
 START_H = Column("start_h", "The height from which the line started", "m")
 CLOSE_H = Column("close_h", "The known height on which it closed", "m")

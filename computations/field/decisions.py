@@ -21,7 +21,8 @@ from .points import JobPoints
 KNOWN = Entries(
     "KNOWN",
     "Known heights",
-    "Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of the stations and the files.",
+    "Such as BM1=100;BM2=101.25, in the unit of lengths. If the stations or the files have another height "
+    "for such a point, this one is used.",
     main=True,
 )
 LEAVE_OUT = Entries(

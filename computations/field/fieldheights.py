@@ -136,8 +136,8 @@ def run(job: Job) -> Outcome:
 
     Each point gets an error and a role, and is marked as checked or not. The job gets one verdict.
 
-    The heights hang on those that you give as KNOWN or among the STATIONS. A part of the job that has none
-    hangs on one of the file's own. Every other control height in the file is only compared with the result.
+    The heights that you give as KNOWN or among the STATIONS are held. In a part of the job that has none, one
+    control height of the file is held. The file's other control heights are only compared with the result.
 
     What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
     points, and LEAVE_OUT takes observations out. Nothing else is ever left out.

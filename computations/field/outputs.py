@@ -20,7 +20,11 @@ ROLE = Column(
 )
 PART = Column("part", "The connected part of the job, from 1; NULL if no observation reaches it", kind=int)
 CHECKED = Column("checked", "1 if a second route, control or round checks the height, else 0", kind=int)
-DATUM = Column("datum", "On what its part hangs: known heights, one of the file, or a local one", kind=str)
+DATUM = Column(
+    "datum",
+    "What its part is held on: your heights (known), a height of the file (file), or a stand-in (local)",
+    kind=str,
+)
 PLACED = Column("placed", "Where the position is from: the file, or provisional from the sights", kind=str)
 OUTPUT = TableOutput(
     "OUTPUT",
@@ -37,11 +41,15 @@ OUTPUT = TableOutput(
     ),
 )
 
-KIND = Column("kind", "sight, orientation, setup, side_shot, or a ready difference", kind=str)
+KIND = Column(
+    "kind",
+    "Kind of observation: sight, orientation, setup, side_shot, or a difference that the file gives",
+    kind=str,
+)
 ROUNDS = Column("rounds", "Number of rounds in a sight", kind=int)
 USED = Column("used", "1 if it is adjusted; 0 if it is only compared, or left out", kind=int)
 LEFT_OUT = Column("left_out", "1 if you have left it out", kind=int)
-KEY = Column("key", "What LEAVE_OUT calls it", kind=str)
+KEY = Column("key", "The entry for LEAVE_OUT that leaves this observation out", kind=str)
 OUTPUT_OBSERVATIONS = TableOutput(
     "OUTPUT_OBSERVATIONS",
     "Observations",
@@ -60,10 +68,17 @@ OUTPUT_OBSERVATIONS = TableOutput(
 )
 
 GIVEN = Column("h_given", "The height that you or the file gave", "m")
-SOURCE = Column("source", "known, keyed_in, carried by the instrument, or stand_in", kind=str)
-HELD = Column("held", "1 if the heights hang on it", kind=int)
+SOURCE = Column(
+    "source",
+    "Where the height is from: known (yours), keyed_in, carried (computed by the instrument) or stand_in",
+    kind=str,
+)
+HELD = Column("held", "1 if the adjustment holds this height", kind=int)
 MISS = Column(
-    "miss", "What the observations and the other held heights give, less that height", "m", is_small=True
+    "miss",
+    "The height from the observations and the other held heights, minus the given height",
+    "m",
+    is_small=True,
 )
 OUTPUT_CONTROL = TableOutput(
     "OUTPUT_CONTROL",
@@ -85,8 +100,12 @@ LOOPS = TableOutput(
     by_default=False,
 )
 
-REASON = Column("reason", "same_name, closes a loop, or was given the same_height", kind=str)
-DIFFERENCE = Column("difference", "The height of from_id less that of to_id", "m", is_small=True)
+REASON = Column(
+    "reason",
+    "Why they may be one: same_name, closes (joining them closes a loop) or same_height (in the file)",
+    kind=str,
+)
+DIFFERENCE = Column("difference", "The height of from_id minus that of to_id", "m", is_small=True)
 SAME_ENTRY = Column("same", "The entry of SAME that joins them", kind=str)
 OUTPUT_PAIRS = TableOutput(
     "OUTPUT_PAIRS",
@@ -114,5 +133,5 @@ UNCHECKED = ValueOutput("UNCHECKED", "Number of heights that nothing checks")
 PARTS = ValueOutput("PARTS", "Number of parts that no observation connects")
 ACCURACY = ValueOutput("ACCURACY", "Error of one pointing of the total station", unit="″")
 ACCURACY_SOURCE = ValueOutput(
-    "ACCURACY_SOURCE", "What gave that: user, file, scatter or default", is_text=True
+    "ACCURACY_SOURCE", "Source of the error of one pointing: user, file, scatter or default", is_text=True
 )

@@ -53,7 +53,8 @@ SD_SET_K = Number(
     "SD_SET_K",
     "Scatter of k from set to set",
     USUAL_SD_SET,
-    "For mixed. A plan takes it as it is; an adjustment starts from it and estimates it.",
+    "Only REFRACTION=mixed uses it. A plan takes this value as it is. An adjustment starts from it, and "
+    "estimates a better one.",
     least=1e-4,
     most=10,
     topic=Topic.REFRACTION,
@@ -62,7 +63,8 @@ SD_LINE = Number(
     "SD_LINE",
     "Lasting refraction of a line [″]",
     round(USUAL_SD_LINE / ARCSECOND, 3),
-    "For mixed, likewise: the scatter of the angle that each line of sight keeps. 0.972″ is 3 cc.",
+    "Only REFRACTION=mixed uses it. Each line of sight keeps a refraction angle of its own, and this is "
+    "their usual size. An adjustment starts from it, and estimates a better one. 0.972″ is 3 cc.",
     least=1e-3,
     most=100,
     topic=Topic.REFRACTION,

@@ -39,7 +39,8 @@ VARIANCE = Choice(
     "VARIANCE",
     "Scale of the errors",
     ("aposteriori", "apriori"),
-    "aposteriori: by the residuals. apriori: as given, and so are the three errors of REFRACTION=mixed.",
+    "aposteriori: the errors are scaled to fit the residuals. apriori: they stay as you gave them, and "
+    "REFRACTION=mixed does not estimate its three errors.",
     words={"aposteriori": "By the residuals", "apriori": "As given"},
     topic=Topic.ERRORS,
 )

@@ -51,6 +51,10 @@
    <translation>Ein vorgegebenes k</translation>
   </message>
   <message>
+   <source>A height that the level recorded may differ by this much from the height that its readings give. Empty: twice the last digit of the readings, but at least 1 mm.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>A levelled side</source>
    <translation>Eine nivellierte Seite</translation>
   </message>
@@ -328,10 +332,6 @@
   </message>
   <message>
    <source>Benchmarks in line order, with levelled heights and gravity.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Between its two height differences, where the staves were read twice. Empty: three times the last digit of the readings, but at least 1 mm.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1339,14 +1339,6 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>For mixed, likewise: the scatter of the angle that each line of sight keeps. 0.972″ is 3 cc.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>For mixed. A plan takes it as it is; an adjustment starts from it and estimates it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>For models, whose field file may be a level's. Levelling is then adjusted alone.</source>
    <translation type="unfinished" />
   </message>
@@ -1445,14 +1437,6 @@
   <message>
    <source>From the terrain, north</source>
    <translation>Aus dem Gelände, Nord</translation>
-  </message>
-  <message>
-   <source>From what its readings give. Empty: twice the last digit of the readings, but at least 1 mm.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>From what the file's height by GNSS counts: geoid, ellipsoid, or a site's own datum</source>
-   <translation>Bezug der GNSS-Höhe in der Datei: Geoid, Ellipsoid oder ein örtliches Datum</translation>
   </message>
   <message>
    <source>GNSS and geoid</source>
@@ -1747,12 +1731,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>If the staves were read twice, the setup's two height differences may disagree by this much. Empty: three times the last digit of the readings, but at least 1 mm.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Imbalance of sights</source>
    <translation>Zielweitendifferenz</translation>
   </message>
   <message>
    <source>Import observations</source>
    <translation>Beobachtungen importieren</translation>
+  </message>
+  <message>
+   <source>In a block with such a code, word 42 is the station's id and word 43 the instrument height. Empty: 2, 20, 21.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>In a model, take it from the step that adjusts. If it is 'failed', nothing is written.</source>
@@ -1925,6 +1917,10 @@
   <message>
    <source>Kind</source>
    <translation>Art</translation>
+  </message>
+  <message>
+   <source>Kind of a GNSS point's height: above the geoid, above the ellipsoid, or on the site's own datum</source>
+   <translation>Bezug der GNSS-Höhe in der Datei: Geoid, Ellipsoid oder ein örtliches Datum</translation>
   </message>
   <message>
    <source>Known heights</source>
@@ -2628,6 +2624,14 @@
   </message>
   <message>
    <source>One-way or reciprocal zenith distances, with slope or horizontal distances; or steep sights with both distances. A setup between two marks need not be among the stations.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Only REFRACTION=mixed uses it. A plan takes this value as it is. An adjustment starts from it, and estimates a better one.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Only REFRACTION=mixed uses it. Each line of sight keeps a refraction angle of its own, and this is their usual size. An adjustment starts from it, and estimates a better one. 0.972″ is 3 cc.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3555,7 +3559,7 @@
    <translation>Etwa 1087=103;7/2=7. Der Punkt behält die rechte Nummer.</translation>
   </message>
   <message>
-   <source>Such as BM1=100;BM2=101.25, in the unit of lengths. They go before those of the stations and the files.</source>
+   <source>Such as BM1=100;BM2=101.25, in the unit of lengths. If the stations or the files have another height for such a point, this one is used.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4003,10 +4007,6 @@
    <translation>Ihr Raster enthält</translation>
   </message>
   <message>
-   <source>Their word 42 is the id and 43 the height. Empty: 2, 20, 21.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>There is no plan at this place, so nothing was kept.</source>
    <translation>An dieser Stelle gibt es keinen Plan; nichts wurde übernommen.</translation>
   </message>
@@ -4427,7 +4427,7 @@
    <translation>ausgeglichen</translation>
   </message>
   <message>
-   <source>aposteriori: by the residuals. apriori: as given, and so are the three errors of REFRACTION=mixed.</source>
+   <source>aposteriori: the errors are scaled to fit the residuals. apriori: they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4443,7 +4443,7 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>auto: a number that the level counted belongs to its line. shared: every name is one point. separate: as auto, but equal heights never make two numbers one point.</source>
+   <source>auto: a running number on another line is another point, unless the heights show that it is the same. shared: every name is one point. separate: as auto, but equal heights never make two numbers one point.</source>
    <translation type="unfinished" />
   </message>
   <message>
