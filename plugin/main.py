@@ -29,13 +29,21 @@ class PlumblinePlugin:
             QCoreApplication.installTranslator(self.translator)
 
     def initProcessing(self) -> None:
-        if self.provider is None:
-            self.provider = PlumblineProvider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
+        """Add the provider, unless another installed copy of Plumbline has added its own."""
+        provider, registry = PlumblineProvider(), QgsApplication.processingRegistry()
+        if registry.providerById(provider.id()) is None:
+            self.provider = provider
+            registry.addProvider(provider)
 
     def initGui(self) -> None:
         self.initProcessing()
         self.messages = Messages(self.iface)
+        if self.provider is None:
+            twice = tr(
+                "Plumbline is installed twice. The copy in {} stays off. Uninstall one, and restart QGIS."
+            )
+            self.messages.fail(twice.format(ROOT.name))
+            return
         self.action = self._new_action()
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToMenu("&Plumbline", self.action)

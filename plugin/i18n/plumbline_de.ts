@@ -2803,6 +2803,10 @@
    <translation>Planung</translation>
   </message>
   <message>
+   <source>Plumbline is installed twice. The copy in {} stays off. Uninstall one, and restart QGIS.</source>
+   <translation>Plumbline ist zweimal installiert. Die Kopie in {} bleibt aus. Deinstallieren Sie eine, und starten Sie QGIS neu.</translation>
+  </message>
+  <message>
    <source>Plumbline panel</source>
    <translation>Plumbline-Bedienfeld</translation>
   </message>
