@@ -161,6 +161,15 @@ def qgis_environment(folder, plugin=ROOT):
     return kept | own | {"PATH": "/usr/bin:/bin"}  # QGIS takes the first python3 that it finds for its own
 
 
+def working_tree_as_repository(folder):
+    """Commit a copy of the working tree in `folder`, so that uncommitted work is tested too."""
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo", "dist", "build"))
+    commit = ["-c", "user.name=test", "-c", "user.email=", "commit", "-qm", "Test"]
+    for arguments in (["init", "-q"], ["add", "-A"], commit):
+        subprocess.run(["git", *arguments], cwd=folder, check=True)
+    return folder
+
+
 def qgis_process(environment, name, **parameters):
     arguments = [f"--{key}={value}" for key, value in parameters.items()]
     program = shutil.which("qgis_process.bin") or "qgis_process"

@@ -40,8 +40,8 @@ LONGEST_DEFERRAL = 100  # ms; a longer timer hides a message or blinks a cursor,
 
 def dock():
     """Return the panel, or None if it has not been opened or the plugin is unloaded."""
-    plugin = qgis.utils.plugins.get("plumbline")
-    return plugin and plugin.dock
+    copies = [plugin for folder, plugin in qgis.utils.plugins.items() if folder.startswith("plumbline")]
+    return next((plugin.dock for plugin in copies if plugin.dock is not None), None)
 
 
 def workspace():

@@ -11,13 +11,14 @@ import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
 from added_runs import SECOND
 from builders import ROOT, mountains, write_dem
 from released_runs import PINNED, jacksboro_dem
-from support import qgis_environment
+from support import qgis_environment, working_tree_as_repository
 
 MODULES = ("dialogs", "jobs", "scenarios", "stored_project", "tutorial", "upgrades")
 HUNG_AFTER = 1500  # seconds
@@ -54,11 +55,16 @@ class Session:
 
 
 def prepare_upgrade(folder):
-    """Provide the project that the release saved, and the ZIPs of that release and of today's code."""
+    """Provide each release's project and ZIP, and today's code both packaged and as a plain archive."""
     shutil.copytree(PINNED / "project", folder / "project", dirs_exist_ok=True)
+    shutil.copytree(SECOND / "project", folder / "second_project", dirs_exist_ok=True)
     jacksboro_dem(folder / "project" / "dem.tif")
-    release = ["git", "archive", "--prefix=plumbline/", "-o", folder / "released.zip", PINNED.name]
-    subprocess.run(release, cwd=ROOT, capture_output=True)  # a copy of the source may lack the history
+    for commit in (PINNED.name, SECOND.name):
+        release = ["git", "archive", "--prefix=plumbline/", "-o", folder / f"{commit}.zip", commit]
+        subprocess.run(release, cwd=ROOT, capture_output=True)  # a copy of the source may lack the history
+    with TemporaryDirectory() as scratch:
+        archive = ["git", "archive", "--prefix=plumbline-main/", "-o", folder / "archive.zip", "HEAD"]
+        subprocess.run(archive, cwd=working_tree_as_repository(Path(scratch) / "clone"), check=True)
     built = subprocess.run([ROOT / "scripts/package", folder], capture_output=True, text=True, check=True)
     Path(built.stdout.splitlines()[-1]).replace(folder / "new.zip")
 
@@ -141,7 +147,11 @@ SESSIONS = {
     ),
     "upgrade": Session(
         "the_released_project_opens",
-        ("a_reload_keeps_the_settings an_upgrade_runs_the_new_code",),
+        (
+            "a_reload_keeps_the_settings an_upgrade_runs_the_new_code",
+            "an_upgrade_with_a_job_on_show",
+            "a_second_copy_stays_off a_plain_archive_works_alone",
+        ),
         prepare=prepare_upgrade,
     ),
     "stored": Session(

@@ -3,7 +3,6 @@
 import configparser
 import os
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -13,11 +12,23 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from builders import ROOT, column
-from support import qgis_environment, qgis_process, rows_of
+from support import qgis_environment, qgis_process, rows_of, working_tree_as_repository
 
 MANUAL = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 *WITHOUT_QGIS, WITH_QGIS = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 BLOCK_QGIS = "import sys\nsys.modules.update(dict.fromkeys(['qgis', 'PyQt5', 'osgeo', 'pandas']))\n"
+# The simulation put P4 at 251.8 m, and docs/monitoring.md says how far the mark in Aarhus sank.
+TWO_JOBS = """
+from plumbline.computations import EXAMPLES, compareepochs, fieldheights
+
+job = fieldheights(input=EXAMPLES / "field/day1.gsi", known="P1=250", leave_out="P2>P4")
+job.report.save("day1.html")
+heights = dict(zip(job.output["id"], job.output["h_adj"]))
+moved = compareepochs(levelling=EXAMPLES / "aarhus/levelling.csv", reference="K-63-09141", sd_levelling=6e-4)
+moved.report.save("moved.html")
+changes = dict(zip(moved.output["id"], moved.output["change"]))
+print(EXAMPLES, f"{heights['P4']:.2f}", f"{1000 * changes['K-63-09338']:.1f}")
+"""
 
 
 def call(*command, **options):
@@ -26,21 +37,29 @@ def call(*command, **options):
     return ended.stdout
 
 
-def test_the_zip_meets_the_rules_and_does_the_main_job(tmp_path):
+def shipped_files(repository):
+    """Return every file of the repository but those that only developers need."""
+    names = call("git", "ls-files", cwd=repository).splitlines()
+    assert "metadata.txt" in names
+    return [name for name in names if not re.match(r"(tests|scripts|benchmarks)/|.*\.(ts|toml)$", name)]
+
+
+def test_the_zip_meets_the_rules_and_does_the_main_job(repository, tmp_path):
     with zipfile.ZipFile(call(ROOT / "scripts/package", tmp_path).splitlines()[-1]) as archive:
         names, environment = archive.namelist(), qgis_environment(tmp_path, plugin=None)
         archive.extractall(tmp_path / "profiles/default/python/plugins")
     installed = tmp_path / "profiles/default/python/plugins/plumbline"
     assert {name.split("/")[0] for name in names} == {"plumbline"} and "plumbline/LICENSE" in names
     assert not [name for name in names if re.search(r"/\.|__pycache__|/tests/|\.(so|dll|pyd)$", name)]
-    assert {"plumbline/py.typed", "plumbline/computations/__init__.pyi"} <= set(names)
+    assert {f"plumbline/{name}" for name in shipped_files(repository)} <= set(names)
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(installed / "metadata.txt", encoding="utf-8")
     general = metadata["general"]
     assert (general["qgisMinimumVersion"], general["qgisMaximumVersion"]) == ("3.22", "4.99")
     assert "supportsQt6" not in general and (installed / general["icon"]).exists()
-    for name in ("pyproject.toml", "README.md"):
-        assert general["version"] in (ROOT / name).read_text(encoding="utf-8")
+    assert f'version = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    named = re.findall(r"plumbline-([\d.]+)\.zip", (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert set(named) <= {general["version"]}
 
     case, output = installed / "examples/bauernfeind", tmp_path / "heights.gpkg"
     given = {"STATIONS": case / "stations.csv", "SIGHTS": case / "sights.csv", "FORMULA": "helmert"}
@@ -51,13 +70,7 @@ def test_the_zip_meets_the_rules_and_does_the_main_job(tmp_path):
 
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
-    """The working tree as a repository of its own, so that uncommitted work is tested too."""
-    folder = tmp_path_factory.mktemp("source") / "a_clone"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo", "dist", "build"))
-    call("git", "init", "-q", cwd=folder)
-    call("git", "add", "-A", cwd=folder)
-    call("git", "-c", "user.name=test", "-c", "user.email=", "commit", "-qm", "Test", cwd=folder)
-    return folder
+    return working_tree_as_repository(tmp_path_factory.mktemp("source") / "a_clone")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -67,21 +80,16 @@ def test_pip_gives_the_manuals_examples(source, repository, tmp_path):
         call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, repository, cwd=tmp_path)
         (requirement,) = tmp_path.glob("qgis_plumbline-*.whl")
     call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, requirement, cwd=tmp_path)
-    for pattern in (
-        "[cfgpr]*/**/*.py",
-        "tables/**/*.py",
-        "py.typed",
-        "computations/*.pyi",
-        "icons/*",
-        "examples/*/*",
-        "[gp]*/**/*.model3",
-        "plugin/i18n/*.qm",
-    ):
-        assert all((site / "plumbline" / each.relative_to(ROOT)).exists() for each in ROOT.glob(pattern))
+    assert not [name for name in shipped_files(repository) if not (site / "plumbline" / name).is_file()]
     environment = os.environ | {"PYTHONPATH": str(site)}
     for example in (*(BLOCK_QGIS + each for each in WITHOUT_QGIS), WITH_QGIS):
         printed = call(sys.executable, "-c", example, cwd=tmp_path, env=environment)
         assert printed.splitlines() == re.findall(r"^print\(.*  # (.*)$", example, re.MULTILINE) != []
+    if source == "wheel":  # pip makes the same wheel of the git URL
+        printed = call(sys.executable, "-c", BLOCK_QGIS + TWO_JOBS, cwd=tmp_path, env=environment)
+        assert printed.split() == [str(site / "plumbline" / "examples"), "251.80", "-1.7"]
+        for report in ("day1.html", "moved.html"):
+            assert "<img" in (tmp_path / report).read_text(encoding="utf-8")
 
 
 def test_the_public_names_exist_and_are_described():
