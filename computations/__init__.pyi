@@ -114,12 +114,12 @@ def compareepochs(
     height_field: str | None = None, sd_height_field: str | None = None,
     epoch_heights_epoch_field: str | None = None, epoch_heights_date_field: str | None = None,
     epoch_heights_time_field: str | None = None, part_field: str | None = None, role_field: str | None = None,
-    lon_field: str | None = None, lat_field: str | None = None, easting_field: str | None = None,
-    northing_field: str | None = None, epoch_heights_use_field: str | None = None,
-    stations_id_field: str | None = None, name_field: str | None = None,
-    stations_height_field: str | None = None, stations_lon_field: str | None = None,
-    stations_lat_field: str | None = None, stations_easting_field: str | None = None,
-    stations_northing_field: str | None = None,
+    checked_field: str | None = None, lon_field: str | None = None, lat_field: str | None = None,
+    easting_field: str | None = None, northing_field: str | None = None,
+    epoch_heights_use_field: str | None = None, stations_id_field: str | None = None,
+    name_field: str | None = None, stations_height_field: str | None = None,
+    stations_lon_field: str | None = None, stations_lat_field: str | None = None,
+    stations_easting_field: str | None = None, stations_northing_field: str | None = None,
 ) -> _CompareepochsResult:
     """Finds which marks have sunk or risen between repeated surveys, relative to the references that held.
 

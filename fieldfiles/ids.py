@@ -6,11 +6,12 @@ from collections.abc import Iterable
 
 
 class Ids:
-    """Makes ids such as 7/2 and 7/3 that are none of the `names` in the files."""
+    """Makes ids such as 7/2 that are none of the `names` in the files. `made` has the name behind each."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._in_use = set(names)
         self._uses: dict[str, int] = {}
+        self.made: dict[str, str] = {}
 
     def another(self, name: str) -> str:
         """Return the id of one more point that is called `name`."""
@@ -18,4 +19,5 @@ class Ids:
         while f"{name}/{use}" in self._in_use:
             use += 1
         self._uses[name] = use
+        self.made[f"{name}/{use}"] = name
         return f"{name}/{use}"

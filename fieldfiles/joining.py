@@ -53,6 +53,7 @@ def join_surveys(surveys: Sequence[Survey], choices: Choices | None = None) -> S
         _add_file(whole, survey, number)
     keep_apart(whole, choices.apart, ids)
     _add_levels(whole, surveys, choices, ids)
+    whole.made_ids = ids.made
     for name in whole.observed:
         whole.points.setdefault(name, Point())
     for sight in whole.sights:

@@ -214,7 +214,7 @@ class Survey:
     turns into `differences` and `lines`; a setup that ends where it starts is among the `returns` instead.
     `resolution` is the last digit of the level's readings. A field file, unlike Gama's, has no datum. One
     that `has_copies` has lost what another file holds too. `renamed` has today's id of each joined point.
-    `k` is the refraction coefficient that the file states.
+    `k` is the refraction coefficient that the file states. `made_ids` has the name behind each id like 7/2.
     """
 
     format: str
@@ -237,6 +237,7 @@ class Survey:
     renamed: dict[str, str] = field(default_factory=dict)
     resolution: float = 0.001
     k: float = NAN
+    made_ids: dict[str, str] = field(default_factory=dict)
 
     @property
     def observed(self) -> list[str]:

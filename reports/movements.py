@@ -26,6 +26,7 @@ _LONGEST_EPOCH = 12  # letters
 _MOST_TOGETHER = 5
 _MANY = 300
 _INK = "#222222"
+_ABOVE_LABELS = 6
 
 
 def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, figure: Any) -> None:
@@ -48,7 +49,7 @@ def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, f
     for is_own, label, marker, fill, edge, share in kinds:
         if is_own.any():
             look = {"markerfacecolor": fill, "markeredgecolor": edge, "markersize": share * size}
-            axes.plot(*site.places[is_own].T, marker, label=label, **look)
+            axes.plot(*site.places[is_own].T, marker, label=label, zorder=_ABOVE_LABELS, **look)
     if moved.any():
         reach = 1000 * np.abs(change[moved]).max()
         dots = axes.scatter(
@@ -60,11 +61,12 @@ def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, f
             vmax=reach,
             edgecolors=_INK,
             linewidths=0.5,
-            zorder=3,
+            zorder=_ABOVE_LABELS,
         )
         figure.colorbar(dots, ax=axes, shrink=0.6, label="← sank     Change [mm]     rose →")
     sizes = [f" {1000 * value:+.1f}" if has_moved else "" for value, has_moved in zip(change, moved)]
-    site_map.finish(axes, replace(site, names=np.char.add(site.names, sizes)))
+    # A crowded map names only its fixed points, so the marks that moved count as such.
+    site_map.finish(axes, replace(site, names=np.char.add(site.names, sizes), is_fixed=site.is_fixed | moved))
 
 
 def grid_height(names: Array) -> float:
@@ -143,18 +145,21 @@ class Histories:
         axes.plot(time, change, "o-", markerfacecolor="white", label=f" {name[:24]}", **look)
         axes.plot(time[moved], change[moved], "o", **look)
         if np.isfinite(self.limit):
-            limit = math.copysign(1000 * self.limit, change[-1])
+            has_risen = change[-1] > 0 and (moved[-1] or change[-1] >= 1000 * self.limit)
+            limit = 1000 * self.limit if has_risen else -1000 * self.limit
             axes.axhline(limit, color=RED, linewidth=0.8, linestyle="--")
 
     def _draw_axes(self, axes: Any, most_named: int) -> None:
-        """Draw the zero line, and name some of the epochs along the axis of time."""
+        """Draw the zero line, and name the first epoch, the last, and those between that have room."""
         times = self._times
         axes.axhline(0, color=GREY, linewidth=0.8)
         margin = 0.12 * np.ptp(times)
         axes.set_xlim(times[0] - margin, times[-1] + margin)
+        least_gap = np.ptp(times) / (most_named - 0.5)
         named = [0]
-        for epoch in range(1, len(times)):
-            if times[epoch] - times[named[-1]] >= np.ptp(times) / (most_named - 0.5):
+        for epoch in range(1, len(times) - 1):
+            if min(times[epoch] - times[named[-1]], times[-1] - times[epoch]) >= least_gap:
                 named.append(epoch)
+        named.append(len(times) - 1)
         axes.set_xticks(times[named])
         axes.set_xticklabels(_shortened(self.labels[named].tolist()), fontsize=8)

@@ -46,7 +46,7 @@ LIMIT = OptionalNumber(
     "Limit for action [mm]",
     None,
     "A mark that has sunk or risen by this much needs action.",
-    least=0.001,
+    least=0.1,  # so that a limit in metres is refused
     most=1e6,
     main=True,
 )

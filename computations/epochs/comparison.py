@@ -57,6 +57,23 @@ class Comparison:
         """Return each mark's entry of a `table` for its latest epoch."""
         return table[self.latest, np.arange(len(self.marks))]
 
+    @property
+    def is_outdated(self) -> Array:
+        """Per mark: whether its last change is from an earlier epoch than the last."""
+        return self.latest < len(self.epochs) - 1
+
+    @property
+    def span(self) -> str:
+        """The first and the last epoch, as the start of a sentence."""
+        return f"From '{self.labels[0]}' to '{self.labels[-1]}'"
+
+    @property
+    def usual_detectable(self) -> float:
+        """The least movement that would have been noticed at half of the marks, in metres; or NaN."""
+        detectable = self.at_latest(self.movements.detectable)
+        known = detectable[np.isfinite(detectable)]
+        return float(np.median(known)) if len(known) else np.nan
+
     @cached_property
     def is_over_limit(self) -> Array:
         return np.abs(self.movements.change.value) >= self.limit - 1e-9

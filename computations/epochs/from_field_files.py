@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ...fieldfiles.survey import Namesake
 from ...geodesy.adjustment.heights import HeightNetwork
 from ...geodesy.deformation.epoch import least_datum
 from ...geodesy.errors import InputError, listing
@@ -129,13 +128,13 @@ def _survey(
     )
     is_mark = lasting_marks(observed.network, is_named) & (is_named | (roles_of(solution) != TURNING_POINT))
     positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
-    namesakes = _namesakes(points.survey.namesakes, set(points.ids[is_mark].tolist()))
+    namesakes = _namesakes(points.survey.made_ids, set(points.ids[is_mark].tolist()))
     return Survey(label, day, points.ids, is_mark, observed, findings, positions, namesakes)
 
 
-def _namesakes(pairs: Sequence[Namesake], marks: set[str]) -> set[str]:
-    """Return the ids of the marks that share their name in the file with another mark."""
-    return {name for pair in pairs if {pair.name, pair.other} <= marks for name in (pair.name, pair.other)}
+def _namesakes(made_ids: Mapping[str, str], marks: set[str]) -> set[str]:
+    """Return the ids of the marks that share their name in the file with another mark, such as 7 and 7/2."""
+    return {point for made, name in made_ids.items() if made in marks for point in (made, name)}
 
 
 def _observed(solution: Solution, findings: Findings, progress: Progress) -> Observed:

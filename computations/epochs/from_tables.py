@@ -30,7 +30,7 @@ from ...tables.records.lone_distances import with_lone_distances
 from ...tables.records.sights import Sights
 from ...tables.records.stations import HEIGHT_RANGE, Stations
 from ..field.network import JobNetwork
-from ..field.outputs import PART, ROLE
+from ..field.outputs import CHECKED, PART, ROLE
 from ..field.roles import LISTED, TURNING_POINT
 from ..framework.table_parameters import PlainTable
 from ..heighting import measuring, network_sights
@@ -53,6 +53,7 @@ DATE = Column(
     "date", "Day of the survey, ISO or day.month.year", kind=str, aliases="messdatum", heading="Date"
 )
 _WHEN = (EPOCH, DATE, columns.TIME)
+_OF_A_JOB = (PART, ROLE, CHECKED)
 _ENDS = (columns.FROM_ID, columns.TO_ID)
 _UNDATED = np.datetime64("1900-01-01")  # on which a time without a date is read
 
@@ -73,7 +74,7 @@ SIGHTS = PlainTable(
 EPOCH_HEIGHTS = PlainTable(
     "EPOCH_HEIGHTS",
     "Heights of epochs",
-    (columns.ID, columns.HEIGHT, columns.SD_HEIGHT, *_WHEN, PART, ROLE, *columns.POSITION, columns.USE),
+    (columns.ID, columns.HEIGHT, columns.SD_HEIGHT, *_WHEN, *_OF_A_JOB, *columns.POSITION, columns.USE),
     "Epochs that survive only as heights with errors. Merged results of Plumbline serve as they are.",
     optional=True,
 )
@@ -250,4 +251,5 @@ def _listed(label: str, table: InputTable, whole: Findings) -> Survey:
         )
     positions = Stations(table, whole).positions
     is_mark = np.ones(len(ids), dtype=bool)
-    return Survey(label, _day_of([table]), ids, is_mark, Listed(height, sd, part), findings, positions)
+    listed = Listed(height, sd, part, table.flags(CHECKED))
+    return Survey(label, _day_of([table]), ids, is_mark, listed, findings, positions)

@@ -12,6 +12,7 @@ from ...geodesy.numbering import number_rows, positions_in
 from ...geodesy.sketch import sketch
 from ...reports import movements as pictures
 from ...reports import site_map
+from ...reports.causes import length_text
 from ...reports.movements import Histories
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
 from ...reports.site_map import Site
@@ -44,6 +45,7 @@ def describe(
     latest = latest[np.argsort(-np.nan_to_num(np.abs(values[outputs.CHANGE][latest]), nan=-1), kind="stable")]
     latest = latest[np.argsort(values[outputs.MOVED][latest] != 1, kind="stable")]
     report.text(_answer(comparison))
+    report.text(_datum(comparison))
     report.when_shown(partial(_map, rows.only(latest), observations, length_unit))
     report.heading("The last change of each mark")
     report.text(
@@ -64,15 +66,36 @@ def describe(
 
 
 def _answer(comparison: Comparison) -> str:
-    """Say how many marks have moved, and relative to what."""
+    """Say how many marks have sunk and risen, and which of them most."""
     change = comparison.at_latest(comparison.movements.change.value)
-    moved = change[comparison.at_latest(comparison.movements.moved)]
-    stable = comparison.last_stable
-    return (
-        f"Of {counted(np.isfinite(change).sum(), 'mark')} that can be compared, {(moved < 0).sum()} sank and "
-        f"{(moved > 0).sum()} rose. The last epoch is relative to "
-        f"{'the mean of ' if len(stable) > 1 else ''}{listing(stable)}."
-    )
+    sd = comparison.at_latest(comparison.movements.change.sd)
+    moved = comparison.at_latest(comparison.movements.moved)
+    sentences = [f"{comparison.span}, {counted(np.isfinite(change).sum(), 'mark')} can be compared."]
+    for verb, is_own in (("sank", moved & (change < 0)), ("rose", moved & (change > 0))):
+        if is_own.any():
+            most = np.argmax(np.where(is_own, np.abs(change), 0))
+            size = f"{1000 * abs(change[most]):.1f} ± {1000 * sd[most]:.1f} mm"
+            among = f", the most of the {is_own.sum()} marks that {verb}" if is_own.sum() > 1 else ""
+            sentences.append(f"{comparison.marks[most]} {verb} by {size}{among}.")
+    others = "No other mark" if moved.any() else "No mark"
+    sentences.append(f"{others} moved beyond its error.")
+    if np.isfinite(comparison.usual_detectable):
+        sentences.append(f"A movement would show from about {length_text(comparison.usual_detectable)}.")
+    if comparison.is_outdated.any():
+        outdated = listing(comparison.marks[comparison.is_outdated])
+        sentences.append(f"The last epoch gives no change for {outdated}, so an earlier one is shown.")
+    return " ".join(sentences)
+
+
+def _datum(comparison: Comparison) -> str:
+    """Say to which references the last changes are relative. Each part has its own."""
+    last = comparison.movements.ties[-1].epoch
+    sets = [comparison.marks[tie.stable] for tie in comparison.ties_of(last)]
+    datums = [f"the mean of {listing(stable)}" if len(stable) > 1 else str(stable[0]) for stable in sets]
+    start = f"The changes in '{comparison.labels[last]}' are relative to"
+    if len(datums) == 1:
+        return f"{start} {datums[0]}."
+    return f"{start} the references of each mark's own part: {'; '.join(datums)}."
 
 
 def _map(latest: Rows, observations: Rows | None, length_unit: float, report: Report) -> None:
@@ -164,15 +187,22 @@ def _epochs(report: Report, epochs: Rows) -> None:
     }
     for column in (outputs.RELATIVE, outputs.DROPPED, outputs.RIVALS):
         if any(values[column]):
-            table[column.heading] = [text.replace(";", ", ") for text in values[column]]
+            table[column.heading] = [_in_short(text) for text in values[column]]
     report.table(table)
+
+
+def _in_short(sets: str) -> str:
+    """Return sets of references as OUTPUT_EPOCHS has them, with only the first few marks of each."""
+    return " | ".join(listing(own.split(";")) for own in sets.split(" | "))
 
 
 def _charts(histories: Histories, names: Array, report: Report) -> None:
     """Add a chart of each of these marks, several to a picture."""
-    report.text("The band holds the true change with a probability of 95%. A filled point is significant.")
-    if np.isfinite(histories.limit):
-        report.text("The dashed line is the limit for action.")
+    of_limit = " The dashed line is the limit for action." if np.isfinite(histories.limit) else ""
+    report.text(
+        "The band holds the true change with a probability of 95%. A filled point is significant. That test "
+        f"holds for all marks together, so it asks for more than a band that misses zero.{of_limit}"
+    )
     charted = names[:_MOST_CHARTED]
     for first in range(0, len(charted), pictures.MARKS_TO_A_PICTURE):
         own = charted[first : first + pictures.MARKS_TO_A_PICTURE]

@@ -46,11 +46,15 @@ class Observed:
 
 @dataclass(frozen=True)
 class Listed:
-    """An epoch's bare heights with their errors, in metres, and the numbers of their parts."""
+    """An epoch's bare heights with their errors, in metres, and the numbers of their parts.
+
+    `checked` is 1 or 0 where the table says whether anything checked a height, and else NaN.
+    """
 
     height: Array
     sd: Array
     part: Array
+    checked: Array
 
 
 @dataclass(frozen=True)
@@ -119,10 +123,10 @@ class Assessed:
         return Verdict(len(self.survey.findings.warnings), checks, failed_sections=self.failed_loops)
 
     def checked(self, marks: Array, is_reference: Array) -> Array:
-        """Return 1 for the `marks` that two routes join to a reference, else 0; NaN for bare heights."""
+        """Return 1 for the `marks` that two routes join to a reference, else 0; NaN if unknown."""
         survey = self.survey
         if not isinstance(survey.source, Observed):
-            return np.full(len(marks), np.nan)
+            return np.append(survey.source.checked, np.nan)[positions_in(survey.ids, marks)]
         is_datum = np.isin(survey.ids, marks[is_reference]) & survey.is_mark
         start, end = survey.source.network.ends
         is_checked = checked_stations(start, end, is_datum) | is_datum

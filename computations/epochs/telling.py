@@ -19,7 +19,6 @@ from .surveys import Observed
 
 _REFERENCES = "The references"
 _MARKS = "The marks"
-_RESULT = "The result"
 _MUCH_BETTER = 0.7  # of the given errors, from which smaller ones are worth stating
 _LEAST_DOF = 10  # that show it
 
@@ -30,6 +29,8 @@ def tell(comparison: Comparison, findings: Findings) -> None:
     _warn_of_doubtful_sets(comparison, findings)
     _tell_of_gaps(comparison, findings)
     _tell_of_movements(comparison, findings)
+    _warn_of_doubtful_movements(comparison, findings)
+    _warn_of_limit(comparison, findings)
     _tell_of_errors(comparison, findings)
 
 
@@ -56,7 +57,9 @@ def _tell_of_references(comparison: Comparison, findings: Findings) -> None:
     for stable, epochs in epochs_of_set.items():
         named = comparison.named(np.array(stable))
         datum = f"the mean of {named}" if len(stable) > 1 else f"{named} alone, which nothing checks"
-        text = f"the changes {_in_epochs(comparison, epochs)} are relative to {datum}"
+        has_parts = any(len(comparison.ties_of(epoch)) > 1 for epoch in epochs)
+        changes = "the changes of one part" if has_parts else "the changes"
+        text = f"{changes} {_in_epochs(comparison, epochs)} are relative to {datum}"
         findings.info(_REFERENCES, text, code="relative_to")
     if comparison.is_reference is not None:
         dropped: Array = movements.moved & comparison.is_reference
@@ -76,7 +79,8 @@ def _warn_of_doubtful_sets(comparison: Comparison, findings: Findings) -> None:
         findings.warn(
             _REFERENCES,
             f"several sets fit equally well {_in_epochs(comparison, (tie.epoch for tie in in_doubt))}. "
-            f"The last is relative to {comparison.named(last.stable)}, but {others} may have held instead",
+            f"The changes {_in_epochs(comparison, [last.epoch])} are relative to "
+            f"{comparison.named(last.stable)}, but {others} may have held instead",
             "The data cannot decide. Name only the references that you trust, or measure to more of them.",
             code="stable_set_ambiguous",
         )
@@ -99,13 +103,19 @@ def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
         findings.warn(
             _MARKS,
             f"nothing connects {comparison.named(untied.any(axis=0))} to a reference {when}, "
-            "so that gives them no change",
+            "so that epoch says nothing about their movement",
             "Connect that part, or name a reference in it.",
             code="part_without_reference",
         )
     if not is_repeated.all():
         text = f"only one epoch has measured {comparison.named(~is_repeated)}"
         findings.info(_MARKS, text, code="measured_once")
+    if comparison.is_outdated.any():
+        text = (
+            f"the last epoch gives no change for {comparison.named(comparison.is_outdated)}, "
+            "so the map shows an earlier one"
+        )
+        findings.info(_MARKS, text, code="change_is_outdated")
     spellings = defaultdict(list)
     for mark, name in enumerate(comparison.marks.tolist()):
         spellings[loose_id(name)].append(mark)
@@ -127,29 +137,51 @@ def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
         findings.info(_MARKS, text, remedy, code="points_not_compared")
 
 
+def _with_sizes(comparison: Comparison, is_chosen: Array) -> str:
+    """List the chosen marks with their last changes, the largest first."""
+    change = comparison.at_latest(comparison.movements.change.value)
+    chosen = sorted(np.flatnonzero(is_chosen), key=lambda mark: -abs(change[mark]))
+    return listing(f"'{comparison.marks[mark]}' {1000 * change[mark]:+.1f} mm" for mark in chosen)
+
+
 def _tell_of_movements(comparison: Comparison, findings: Findings) -> None:
-    """Tell which marks have moved by their last epoch, and warn of those that reach the limit."""
-    movements = comparison.movements
-    change = comparison.at_latest(movements.change.value)
-    largest_first = np.argsort(-np.nan_to_num(np.abs(change)), kind="stable")
-
-    def with_sizes(is_chosen: Array) -> str:
-        chosen = largest_first[is_chosen[largest_first]]
-        return listing(f"'{comparison.marks[mark]}' {1000 * change[mark]:+.1f} mm" for mark in chosen)
-
-    moved = comparison.at_latest(movements.moved)
-    compared = counted(np.isfinite(change).sum(), "mark")
+    """Tell which marks have moved by their last epoch, or else how large a movement would have shown."""
+    moved = comparison.at_latest(comparison.movements.moved)
+    compared = counted(comparison.at_latest(comparison.has_change).sum(), "mark")
     if moved.any():
-        findings.info(_RESULT, f"{moved.sum()} of {compared} moved: {with_sizes(moved)}", code="marks_moved")
-    else:
-        findings.info(_RESULT, f"none of {compared} moved beyond its error", code="no_mark_moved")
+        text = f"{moved.sum()} of {compared} moved: {_with_sizes(comparison, moved)}"
+        findings.info(comparison.span, text, code="marks_moved")
+        return
+    text = f"none of {compared} moved beyond its error"
+    if np.isfinite(comparison.usual_detectable):
+        text += f"; a movement would show from about {length_text(comparison.usual_detectable)}"
+    findings.info(comparison.span, text, code="no_mark_moved")
+
+
+def _warn_of_doubtful_movements(comparison: Comparison, findings: Findings) -> None:
+    """Warn of the movements that a blunder or a mistaken mark could also explain."""
+    moved = comparison.at_latest(comparison.movements.moved)
     if (unchecked := moved & (comparison.at_latest(comparison.checked) == 0)).any():
         text = f"no second route checks {comparison.named(unchecked)}, so a blunder would look the same"
         findings.warn(_MARKS, text, "Measure them again before you act.", code="movement_unchecked")
+    namesakes = [name for epoch in comparison.epochs for name in epoch.survey.namesakes]
+    if (mistakable := moved & np.isin(comparison.marks, namesakes)).any():
+        findings.warn(
+            _MARKS,
+            f"{comparison.named(mistakable)} may not be the same point in every epoch, "
+            "because a field file uses that name for several points",
+            "Give each mark a name of its own.",
+            code="movement_of_namesake",
+        )
+
+
+def _warn_of_limit(comparison: Comparison, findings: Findings) -> None:
+    """Warn of the marks that reach the limit for action, and of those that could reach it unnoticed."""
     if (over := comparison.at_latest(comparison.is_over_limit)).any():
-        text = f"the limit of {length_text(comparison.limit)} is reached by {with_sizes(over)}"
+        text = f"the limit of {1000 * comparison.limit:g} mm is reached by {_with_sizes(comparison, over)}"
         findings.warn(_MARKS, text, code="limit_reached")
-    if (too_coarse := (comparison.at_latest(movements.detectable) > comparison.limit) & ~over).any():
+    detectable = comparison.at_latest(comparison.movements.detectable)
+    if (too_coarse := (detectable > comparison.limit) & ~over).any():
         findings.warn(
             _MARKS,
             f"a movement as large as the limit could pass unnoticed at {comparison.named(too_coarse)}",

@@ -3,11 +3,13 @@
 import level_files
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from monitoring import Site, only
 from station_files import GsiJob, observe
 
 from builders import EXAMPLES, shared
 from plumbline.computations import InputError, compareepochs, fieldheights
+from plumbline.reports.report import Picture
 
 pytestmark = pytest.mark.filterwarnings("ignore::plumbline.computations.PlumblineWarning")
 MM = 0.001
@@ -354,6 +356,7 @@ def test_a_job_keeps_its_decisions_but_not_its_known_heights(tmp_path):
         ({"epoch_heights": {"id": ["A", "A"], "epoch": [1, 2], "height": [1, 1]}}, "sd_height"),
         ({"epoch_heights": heights(a={"A": 0, "B": 1}) | {"id": ["A", "A"]}}, "rows 1, 2.*several heights"),
         ({"epoch_heights": heights(**{"1/2/2020": {"A": 0}, "3/1/2020": {"A": 0}})}, "day or the month"),
+        ({"levelling": AARHUS, "limit": 0.005}, "LIMIT"),
         ({"field_jobs": "may.gsi"}, "no list of jobs"),
         ({"field_jobs": [{"imput": "may.gsi"}]}, "IMPUT"),
     ],
@@ -365,7 +368,55 @@ def test_bad_input_is_refused(given, message):
 
 def test_the_report_has_the_answer_the_map_and_the_charts():
     page = compareepochs(AARHUS, reference="K-63-09141", sd_levelling=0.0006).report.html()
-    assert "1 sank and 0 rose" in page and "relative to K-63-09141" in page
+    assert "K-63-09338 sank by 1.7 ± 0.4 mm." in page and "relative to K-63-09141" in page
     assert (
         page.count('alt="The last change of each mark') == page.count('alt="Change of height over time') == 1
     )
+
+
+def test_the_answer_names_the_epochs_the_parts_and_the_marks_that_were_lost():
+    marks = {"A": 0, "B": 1, "C": 2, "D": 3, "M": 4}
+    table = heights(e1=marks | {"L": 5}, e2=marks | {"L": 4.98}, e3=marks)
+    table["part"] = [2 if name in "CD" else 1 for name in table["id"]]
+    result = compareepochs(epoch_heights=table, reference="A;B;C;D", limit=12.5)
+    assert told(result, "marks_moved") == "From 'e1' to 'e3': 1 of 6 marks moved: 'L' -20.0 mm"
+    assert "'L'" in told(result, "change_is_outdated") and "12.5 mm" in told(result, "limit_reached")
+    page = result.report.html()
+    assert "own part: the mean of A, B; the mean of C, D." in page and "no change for L" in page
+
+
+def test_a_quiet_result_says_what_it_could_have_seen():
+    """Errors in millimetres that were read as metres make it blind. The test allows 2.5 + 0.84 errors."""
+    table = heights(a={"A": 0, "M": 1}, b={"A": 0, "M": 0.99}) | {"sd_height": [0.5] * 4}
+    assert "from about 3.3" in told(compareepochs(epoch_heights=table, reference="A"), "no_mark_moved")
+
+
+def test_a_height_that_its_job_did_not_check_may_be_a_blunder():
+    table = heights(a={"A": 0, "M": 1, "N": 2}, b={"A": 0, "M": 0.99, "N": 1.99})
+    result = compareepochs(epoch_heights=table | {"checked": [1, 1, 1, 1, 0, 1]}, reference="A")
+    assert cells(result, "checked") == {"A": 1, "M": 0, "N": 1}
+    assert warnings(result) == {"movement_unchecked"}
+
+
+def test_two_marks_of_one_name_that_change_places_draw_a_warning(tmp_path):
+    loop = [("R1", 100), ("7003", 100.5), ("R2", 100.4), ("7003", 100.8), ("R1", 100)]
+    for name, route in (("a", loop), ("b", loop[::-1])):
+        (tmp_path / f"{name}.gsi").write_text(level_files.gsi(route))
+    jobs = [{"input": tmp_path / f"{name}.gsi", "apart": "7003"} for name in "ab"]
+    assert "movement_of_namesake" in warnings(compareepochs(field_jobs=jobs, reference="R1;R2"))
+
+
+def test_a_crowded_map_names_the_marks_that_moved_and_a_chart_its_last_epoch(monkeypatch):
+    site = Site(np.random.default_rng(7), across=10, along=9)
+    movement = np.zeros((4, 90))
+    movement[1:, site.others[40]] = -0.02
+    table = site.levelling(movement, ["2001", "2006", "2009", "2010"], noise=0)
+    result = compareepochs(table, stations=site.stations(), reference=site.reference_text)
+    pictures = []
+    monkeypatch.setattr(Picture, "html", lambda picture: pictures.append(picture) or "")
+    result.report.html()
+    of_map, of_charts = Figure(), Figure()
+    for picture, figure in zip(pictures, (of_map, of_charts)):
+        picture.draw(figure)
+    assert f"{site.ids[site.others[40]]} -20.0" in [text.get_text() for text in of_map.axes[0].texts]
+    assert of_charts.axes[0].get_xticklabels()[-1].get_text() == "2010"
