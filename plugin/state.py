@@ -11,6 +11,7 @@ from typing import Any
 from ..computations.framework.declaration import Declaration
 from ..computations.framework.parameters import Choice
 from ..computations.registry import COMPUTATIONS
+from .comparing.surveys import with_paths
 from .field_job import FIELD_HEIGHTS, FieldJob, absolute, relative
 
 VERSION = 3
@@ -94,6 +95,7 @@ class PanelState:
     def text(self, home: Path | None = None) -> str:
         """Return the state as the JSON that the project stores, with paths from its folder `home`."""
         parts = {part: getattr(self, part) for part in (*_FLAT_PARTS, *_NESTED_PARTS, "released")}
+        parts["options"] = with_paths(self.options, lambda path: relative(path, home))
         parts["jobs"] = [job.stored(home) for job in self.jobs]
         parts["results"] = self.results and relative(self.results, home)
         return json.dumps({"version": VERSION, **parts})
@@ -116,6 +118,7 @@ class PanelState:
         for part in _NESTED_PARTS:
             getattr(self, part).update({key: dict(entry) for key, entry in stored.get(part, {}).items()})
         self.released.update({key: list(names) for key, names in stored.get("released", {}).items()})
+        self.options.update(with_paths(self.options, lambda path: absolute(str(path), home)))
         self.jobs += [FieldJob.of_stored(job, home) for job in stored.get("jobs", [])]
         self.results = absolute(stored["results"], home) if stored.get("results") else None
         if "options" not in stored:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -23,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ...computations.data.field_files import entries_of
 from ...computations.epochs.compareepochs import LIMIT, REFERENCE
 from ...computations.epochs.from_field_files import FIELD_JOBS
+from ...computations.epochs.timing import day_in
 from ...processing_provider.compat import tr
 from .. import widgets
 from ..editors import editor_for
@@ -42,6 +45,12 @@ def _is_ticked(item: Any) -> bool:
     return bool(item.checkState() == Qt.CheckState.Checked)
 
 
+def _date_in_name(survey: ChosenSurvey) -> str:
+    """Return the date that the name of a survey's first file gives, or an empty text."""
+    day = day_in(survey.files[0].stem if survey.files else "")
+    return "" if np.isnat(day) else str(day.astype("datetime64[D]"))
+
+
 class CompareDialog(QDialog):
     """Offers the project's `jobs`, of which the first is the present survey, and its `marks` as references.
 
@@ -53,7 +62,7 @@ class CompareDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("Compare with an earlier survey"))
-        self._listed: list[tuple[Path, ...]] = []
+        self._listed: list[ChosenSurvey] = []
         self.surveys = widgets.compact(QTableWidget(0, 2))
         self.add_button = QPushButton(tr("Add the field files of an earlier survey…"))
         self.references = QListWidget()
@@ -105,30 +114,38 @@ class CompareDialog(QDialog):
         name = QTableWidgetItem(survey.name)
         name.setToolTip(widgets.plain_tip("\n".join(map(str, survey.files))))
         _tick(name, is_ticked)
-        self._listed.insert(row, survey.files)
+        self._listed.insert(row, survey)
         self.surveys.insertRow(row)
         self.surveys.setItem(row, NAME, name)
-        self.surveys.setItem(row, DATE, QTableWidgetItem(survey.date))
+        self.surveys.setItem(row, DATE, QTableWidgetItem(survey.date or _date_in_name(survey)))
 
     def add_files(self, paths: Sequence[Path]) -> None:
         """List these files as one survey, which is earlier than the others."""
         files = tuple(path.absolute() for path in paths)
-        if files in self._listed:
-            _tick(self.surveys.item(self._listed.index(files), NAME), True)
+        listed = [set(survey.files) for survey in self._listed]
+        if set(files) in listed:
+            _tick(self.surveys.item(listed.index(set(files)), NAME), True)
         elif files:
             self._insert(0, ChosenSurvey(files), is_ticked=True)
 
     def _chosen(self) -> list[ChosenSurvey]:
         return [
-            ChosenSurvey(files, self.surveys.item(row, DATE).text().strip())
-            for row, files in enumerate(self._listed)
+            replace(survey, date=self.surveys.item(row, DATE).text().strip())
+            for row, survey in enumerate(self._listed)
             if _is_ticked(self.surveys.item(row, NAME))
         ]
 
     def accept(self) -> None:
-        """Close the dialog, unless there is just one survey. With none, the layers are compared."""
-        if len(self._chosen()) == 1:
+        """Close the dialog, unless there is just one survey or a date cannot be read.
+
+        With no survey, the layers are compared.
+        """
+        chosen = self._chosen()
+        unread = [survey.date for survey in chosen if survey.date and np.isnat(day_in(survey.date))]
+        if len(chosen) == 1:
             self.problem.setText(tr("Tick two surveys or more, or add field files."))
+        elif unread:
+            self.problem.setText(tr("The date {} cannot be read. Write it as 2024-05-02.").format(unread[0]))
         else:
             super().accept()
 

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...computations.data.field_files import INPUT
 from ...computations.epochs.compareepochs import COMPUTATION as COMPARE
 from ...computations.epochs.from_field_files import DATE_KEY, FIELD_JOBS, jobs_in
+from ...geodesy.errors import InputError
 from ..field_job import FieldJob
 
-__all__ = ["COMPARE", "ChosenSurvey", "chosen_surveys", "jobs_text", "stored_text"]
+__all__ = ["COMPARE", "ChosenSurvey", "chosen_surveys", "jobs_text", "stored_text", "with_paths"]
 
 
 @dataclass(frozen=True)
 class ChosenSurvey:
-    """The field `files` of one epoch, and its `date` as it was typed."""
+    """The field `files` of one epoch, and its `date` as it was typed.
+
+    `parameters` are any others that the user has typed for it into FIELD_JOBS.
+    """
 
     files: tuple[Path, ...]
     date: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -30,17 +35,35 @@ class ChosenSurvey:
 
 def chosen_surveys(options: Mapping[str, Any]) -> list[ChosenSurvey]:
     """Return the surveys among the comparison's options, the earliest first."""
-    entries = jobs_in(options.get(FIELD_JOBS.name) or "")
-    return [
-        ChosenSurvey(INPUT.check(entry.get(INPUT.name, "")), str(entry.get(DATE_KEY, "")))
-        for entry in entries
+    surveys = []
+    for entry in jobs_in(options.get(FIELD_JOBS.name) or ""):
+        files = INPUT.check(entry.pop(INPUT.name, ""))
+        date = str(entry.pop(DATE_KEY, ""))
+        surveys.append(ChosenSurvey(files, date, entry))
+    return surveys
+
+
+def stored_text(surveys: Sequence[ChosenSurvey], path_text: Callable[[Path], object] = str) -> str:
+    """Return the value of FIELD_JOBS that the panel keeps. It has none of the decisions of the saved jobs."""
+    entries = [
+        {INPUT.name: list(map(path_text, survey.files)), DATE_KEY: survey.date, **survey.parameters}
+        for survey in surveys
     ]
-
-
-def stored_text(surveys: Sequence[ChosenSurvey]) -> str:
-    """Return the value of FIELD_JOBS that the project keeps. It has only files and dates."""
-    entries = [{INPUT.name: list(map(str, survey.files)), DATE_KEY: survey.date} for survey in surveys]
     return FIELD_JOBS.check(entries)
+
+
+def with_paths(
+    options: Mapping[str, dict[str, Any]], convert: Callable[[Path], object]
+) -> dict[str, dict[str, Any]]:
+    """Return the options of all algorithms, with the path of each compared file converted."""
+    of_comparison = options.get(COMPARE.id, {})
+    try:
+        surveys = chosen_surveys(of_comparison)
+    except InputError:  # mistyped text stays as it is, and a run says what is wrong with it
+        surveys = []
+    if not surveys:
+        return dict(options)
+    return {**options, COMPARE.id: of_comparison | {FIELD_JOBS.name: stored_text(surveys, convert)}}
 
 
 def jobs_text(stored: str, jobs: Sequence[FieldJob]) -> str:

@@ -3767,6 +3767,10 @@
    <translation>{} Ursachen passen gleich gut zu den Daten.</translation>
   </message>
   <message>
+   <source>The date {} cannot be read. Write it as 2024-05-02.</source>
+   <translation>Das Datum {} ist nicht lesbar. Schreiben Sie es wie 2024-05-02.</translation>
+  </message>
+  <message>
    <source>The divisor of dynamic heights. The default is GRS80 at 45°.</source>
    <translation type="unfinished" />
   </message>

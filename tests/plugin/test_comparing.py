@@ -11,7 +11,9 @@ from builders import EXAMPLES, read_csv
 from plumbline.computations.epochs.outputs import OUTPUT
 from plumbline.plugin import widgets
 from plumbline.plugin.comparing.dialog import DATE, NAME, CompareDialog
+from plumbline.plugin.comparing.surveys import COMPARE, ChosenSurvey, chosen_surveys, stored_text
 from plumbline.plugin.field_job import Action, Taken
+from plumbline.plugin.state import PanelState
 from plumbline.processing_provider.styles import apply_style
 from plumbline.reports.colours import DIVERGING, GREY
 from support import run, table
@@ -85,6 +87,33 @@ def test_a_job_is_compared_with_a_saved_job_and_with_field_files(window, tmp_pat
         figure = Figure()
         charts[-1](figure)
         assert figure.axes[0].lines[0].get_ydata() == pytest.approx(expected, abs=0.01)
+
+
+def test_the_compared_files_move_with_the_project(tmp_path):
+    state = PanelState()
+    surveys = [ChosenSurvey((tmp_path / "old" / "field" / f"{name}.gsi",), "", {"K": 0.1}) for name in "ab"]
+    state.set_options(COMPARE.id, {"FIELD_JOBS": stored_text(surveys)})
+    stored = state.text(tmp_path / "old")
+    assert tmp_path.name not in stored and chosen_surveys(state.options_of(COMPARE.id)) == surveys
+    state.load(stored, tmp_path / "new")
+    moved = chosen_surveys(state.options_of(COMPARE.id))[1]
+    assert moved == ChosenSurvey((tmp_path / "new" / "field" / "b.gsi",), "", {"K": 0.1})
+
+
+def test_mistyped_jobs_do_not_keep_the_project_from_being_saved(tmp_path):
+    state = PanelState(options={COMPARE.id: {"FIELD_JOBS": "[may"}})
+    state.load(state.text(tmp_path), tmp_path)
+    assert state.options[COMPARE.id] == {"FIELD_JOBS": "[may"}
+
+
+def test_the_dialog_shows_the_date_in_a_name_and_refuses_one_that_it_cannot_read(window, tmp_path):
+    dialog = CompareDialog(window.page, [], [], {})
+    for name in ("dam_03.04.2025.gsi", "first.gsi"):
+        dialog.add_files([tmp_path / name])
+    assert [dialog.surveys.item(row, DATE).text() for row in range(2)] == ["", "2025-04-03"]
+    dialog.surveys.item(0, DATE).setText("31.2.2024")
+    dialog.accept()
+    assert not dialog.result() and "31.2.2024" in dialog.problem.text()
 
 
 def test_layers_with_epochs_are_compared_too(window):
