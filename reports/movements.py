@@ -49,7 +49,7 @@ def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, f
     for is_own, label, marker, fill, edge, share in kinds:
         if is_own.any():
             look = {"markerfacecolor": fill, "markeredgecolor": edge, "markersize": share * size}
-            axes.plot(*site.places[is_own].T, marker, label=label, zorder=_ABOVE_LABELS, **look)
+            axes.plot(*site.places[is_own].T, marker, label=label, **look)
     if moved.any():
         reach = 1000 * np.abs(change[moved]).max()
         dots = axes.scatter(

@@ -176,7 +176,7 @@ def _notes(comparison: Comparison) -> Array:
         (has_change & (movements.base > 0), "the first epoch lacks it, so it counts from its own first"),
         (has_change & np.isin(movements.tie, in_doubt), "another set of references fits as well"),
         (movements.moved & (comparison.checked == 0), "nothing checks it, so it may be a blunder"),
-        (comparison.is_over_limit & ~movements.moved, "it reaches the limit, but not beyond its error"),
+        (comparison.is_over_limit & ~movements.moved, "it reaches the limit, but is not significant"),
         (has_change & movements.is_unsteady, "its rate is not steady"),
     )
     texts = np.full(has_change.shape, "", dtype=object)

@@ -75,10 +75,14 @@ def _answer(comparison: Comparison) -> str:
         if is_own.any():
             most = np.argmax(np.where(is_own, np.abs(change), 0))
             size = f"{1000 * abs(change[most]):.1f} ± {1000 * sd[most]:.1f} mm"
-            among = f", the most of the {is_own.sum()} marks that {verb}" if is_own.sum() > 1 else ""
-            sentences.append(f"{comparison.marks[most]} {verb} by {size}{among}.")
-    others = "No other mark" if moved.any() else "No mark"
-    sentences.append(f"{others} moved beyond its error.")
+            if is_own.sum() == 1:
+                sentences.append(f"{comparison.marks[most]} {verb} by {size}.")
+            else:
+                sentences.append(
+                    f"{is_own.sum()} marks {verb}, and {comparison.marks[most]} most, by {size}."
+                )
+    if not moved.any():
+        sentences.append("No change is significant.")
     if np.isfinite(comparison.usual_detectable):
         sentences.append(f"A movement would show from about {length_text(comparison.usual_detectable)}.")
     if comparison.is_outdated.any():

@@ -107,6 +107,9 @@ def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
             "Connect that part, or name a reference in it.",
             code="part_without_reference",
         )
+    for label in comparison.labels[~(comparison.is_measured & is_repeated).any(axis=1)]:
+        text = "it has no mark in common with any other epoch, so it is not compared"
+        findings.warn(f"Epoch '{label}'", text, "Check its ids and its files.", code="epoch_not_compared")
     if not is_repeated.all():
         text = f"only one epoch has measured {comparison.named(~is_repeated)}"
         findings.info(_MARKS, text, code="measured_once")
@@ -152,7 +155,7 @@ def _tell_of_movements(comparison: Comparison, findings: Findings) -> None:
         text = f"{moved.sum()} of {compared} moved: {_with_sizes(comparison, moved)}"
         findings.info(comparison.span, text, code="marks_moved")
         return
-    text = f"none of {compared} moved beyond its error"
+    text = f"none of {compared} moved significantly"
     if np.isfinite(comparison.usual_detectable):
         text += f"; a movement would show from about {length_text(comparison.usual_detectable)}"
     findings.info(comparison.span, text, code="no_mark_moved")

@@ -385,6 +385,12 @@ def test_the_answer_names_the_epochs_the_parts_and_the_marks_that_were_lost():
     assert "own part: the mean of A, B; the mean of C, D." in page and "no change for L" in page
 
 
+def test_an_epoch_from_another_site_draws_a_warning():
+    table = heights(e1={"A": 0, "M": 1}, e2={"A": 0, "M": 1}, e3={"X": 0, "Y": 1})
+    result = compareepochs(epoch_heights=table, reference="A")
+    assert warnings(result) == {"epoch_not_compared"} and "'e3'" in told(result, "epoch_not_compared")
+
+
 def test_a_quiet_result_says_what_it_could_have_seen():
     """Errors in millimetres that were read as metres make it blind. The test allows 2.5 + 0.84 errors."""
     table = heights(a={"A": 0, "M": 1}, b={"A": 0, "M": 0.99}) | {"sd_height": [0.5] * 4}
