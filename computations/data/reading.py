@@ -118,10 +118,10 @@ def place_of(file: str, lines: Sequence[int]) -> str:
 
 def summary_of(survey: Survey) -> str:
     """Return what a survey holds, as a clause."""
-    return (
-        f"{survey.format}: {counted(len(survey.points), 'station')}, {counted(len(survey.sights), 'sight')}, "
-        f"{counted(len(survey.differences), 'levelled difference')}"
-    )
+    points = counted(len(survey.points), "point")
+    pointings = counted(len(survey.sights), "pointing")
+    differences = counted(len(survey.differences), "levelled difference")
+    return f"{survey.format}: {points}, {pointings}, {differences}"
 
 
 def tell_of_job(whole: Survey, files: Sequence[Survey], gives_metres: bool, findings: Findings) -> None:

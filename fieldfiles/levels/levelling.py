@@ -116,7 +116,7 @@ def _add_point(whole: Survey, found: LevelPoint, choices: Choices) -> None:
     recorded = (visit.recorded for visit in found.visits if not math.isnan(visit.recorded))
     point.adopt(Point(recorded=next(recorded, math.nan)))
     if found.id != found.name:
-        text = "a turning point or side shot has no name of its own, so it gets one such as 7/2"
+        text = "a point has no name, or the number of another point, so it gets an id such as 7/2"
         found.visits[0].remark(Note(text, "id_made"))
 
 
