@@ -47,27 +47,34 @@ def astrolevelling(
     line_id_field: str | None = None, order_field: str | None = None, lon_field: str | None = None,
     lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
 ) -> _AstrolevellingResult:
-    """Sums deflections of the vertical along a profile, to the rise of the level surface.
+    """Computes how far the level surface rises above the ellipsoid along a profile, from deflections of the
+    vertical.
 
-    By Villarceau's theorem that rise is the ellipsoidal minus the levelled height difference, so either is
-    turned into the other. The deflection is taken to change evenly between stations, which in mountains
-    should be at most 1 km apart; 'sd_dn' does not include the error of that.
+    This rise is the ellipsoidal height difference minus the levelled one (Villarceau's theorem). So you
+    can give either kind of height, and get the other.
 
-    With levelled heights and gravity it also allows for the curvature of the plumb lines, and so gives the
-    geoid's rise. The output's xi and eta serve the other algorithms.
+    The deflection is assumed to change evenly from one station to the next. The error 'sd_dn' does not
+    include the error of this assumption. In mountains, keep the stations at most 1 km apart.
+
+    If the stations have levelled heights and gravity, the curvature of the plumb lines is allowed for, and
+    you also get the rise of the geoid. The other algorithms can use the columns xi and eta of the output.
 
     Args:
-        stations: Stations. Stations in profile order.
+        stations: Stations. The stations, in their order along the profile.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        source: Deflections from. deflections: xi and eta. astronomical: astro_lat and astro_lon. terrain:
-            topo_xi and topo_eta. auto takes the first of these that is there.
-        datum: Datum of the deflections. For astronomical coordinates. Empty: the stations' own datum.
-        order: Order of the stations. table: as the rows or their 'order' column have it. along_line sorts
-            a straight profile.
-        heights: The stations' heights are. The other kind is computed.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
+        source: Deflections from. deflections reads the columns xi and eta. astronomical reads astro_lat
+            and astro_lon. terrain reads topo_xi and topo_eta. auto uses the first of these pairs that the
+            table has.
+        datum: Datum of the deflections. Deflections that are computed from astronomical coordinates refer
+            to this datum. If you leave it empty, they refer to the datum of the stations.
+        order: Order of the stations. table keeps the order of the rows, or follows the column 'order' if
+            there is one. along_line sorts the stations by their positions, and suits a straight profile.
+        heights: The stations' heights are. Say which kind of height your stations have. The other kind is
+            computed.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -153,18 +160,19 @@ def compareepochs(
         benchmarks: Names of benchmarks. Ids or patterns, such as 7003, BM*. Each such name is one point.
         false_alarms: Risk of a false alarm. The probability that any unmoved mark is called moved, in any
             epoch.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
         sd_zenith: Error of a zenith distance [″]. Of one pointing. Empty: as the file states it, else from
             the scatter of the job's faces and rounds, else 1.5.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
             unknown k for all sights, for each station, or for each setup.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative. Empty: as the
-            file states it, else 0.13.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative. Empty: as the file states it,
+            else 0.13.
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
@@ -207,26 +215,32 @@ def convertheights(
 ) -> _ConvertheightsResult:
     """Converts GNSS heights to heights above sea level and back, through a geoid grid.
 
-    Stations with both heights are control points. They keep both, show how well the grid fits, and can
-    shift, tilt or bend it. One that disagrees with the others is flagged and not used, which takes at
-    least four for a shift and six for a plane. The errors come from their scatter. With fewer than three
-    for a shift or five for a plane, 'sd_h' is empty unless SD_GEOID gives the grid's error.
+    A station that has both heights is a control point. It keeps both heights, and shows how well the grid
+    fits. With FIT, the grid is shifted, tilted or bent to the control points.
 
-    Without control points, 'sd_h' is SD_GEOID, or else only what a grid of this spacing usually misses in
-    mountains. The offset between the grid and your height system, often decimetres, is then unknown.
+    A control point that disagrees with the others is flagged and not used. To find one, a shift needs at
+    least four control points, and a plane needs six.
+
+    The error 'sd_h' comes from the scatter of the control points. A shift needs three of them for that,
+    and a plane needs five. With fewer, 'sd_h' is empty unless you give the error of the grid in SD_GEOID.
+
+    Without any control points, 'sd_h' is SD_GEOID. If that is empty, it is the usual error of a grid with
+    this spacing in mountains. The offset between the grid and your height system is then unknown, and it
+    is often some decimetres.
 
     Args:
-        stations: Stations. Stations with h_ell from GNSS, or with a height above sea level. Control points
-            have both.
+        stations: Stations. Each station has a GNSS height in h_ell, or a height above sea level in
+            'height'. A control point has both.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        geoid: Geoid grid. The geoid's height above the ellipsoid: any grid that GDAL opens.
+        geoid: Geoid grid. A raster with the height of the geoid above the ellipsoid, in any format that
+            GDAL opens.
         sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
             the control points if there are any, else by the grid's spacing.
-        fit: Fit to the control points. none: the grid as it is. shift: raised or lowered. plane: tilted
-            too, which needs control points all around. collocation: bent to a smooth surface, which needs
-            six and gains with dozens.
+        fit: Fit to the control points. none uses the grid as it is. shift raises or lowers it. plane also
+            tilts it, and needs control points all around your area. collocation bends it smoothly. That
+            needs six control points, and works best with dozens.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -254,28 +268,30 @@ def deflections(
     easting_field: str | None = None, northing_field: str | None = None, level_field: str | None = None,
     density_field: str | None = None,
 ) -> _DeflectionsResult:
-    """Predicts deflections of the vertical from a geoid grid's slope and the terrain's short waves.
+    """Predicts deflections of the vertical from a geoid grid and a DEM.
 
-    The grid gives what is longer than a few of its cells, and the DEM the rest. Masses that are buried and
-    smaller than that stay unknown, so the errors grow with the grid's spacing: about 1″ for 3 km, and
-    three times that without a DEM. They are rules of thumb for mountains, and neighbours share most of
-    them.
+    The slope of the grid gives the waves of the geoid that are longer than a few of its cells. The DEM
+    gives the shorter ones. Small buried masses stay unknown, so the errors grow with the spacing of the
+    grid. They are about 1″ for a spacing of 3 km, and three times as large without a DEM. These errors are
+    rules of thumb for mountains, and neighbouring stations have nearly the same error.
 
-    Measured deflections are kept, and correct their neighbours. With three or more, the offset that they
-    share is carried to all stations. All refer to the grid's ellipsoid, that of GNSS. The output serves as
-    the stations of any algorithm that reads xi and eta.
+    A station with a measured deflection keeps it, and improves the predictions around it. If three or more
+    are measured, their common offset from the prediction is added at all stations. All deflections refer
+    to the ellipsoid of the grid, which is that of GNSS. You can give the output as the stations to any
+    algorithm that reads xi and eta.
 
     Args:
-        stations: Stations. Some may have measured deflections, as xi and eta or as astro_lat and
-            astro_lon.
+        stations: Stations. The stations to predict. If you have measured the deflection at some, give it
+            as xi and eta, or as astro_lat and astro_lon.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        geoid: Geoid grid. The geoid's height above the ellipsoid: any grid that GDAL opens.
+        geoid: Geoid grid. A raster with the height of the geoid above the ellipsoid, in any format that
+            GDAL opens.
         sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
             the control points if there are any, else by the grid's spacing.
-        dem: DEM. Gives the short waves. It should reach 20 km around the stations, and more for a coarse
-            grid.
+        dem: DEM. The terrain gives the detail that the geoid grid lacks. The DEM should reach 20 km around
+            the stations, and farther if the grid is coarse.
         band: DEM: band. The band that holds the heights. Empty: the first.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
@@ -284,7 +300,8 @@ def deflections(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -378,8 +395,9 @@ def fieldheights(
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
             unknown k for all sights, for each station, or for each setup.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative. Empty: as the
-            file states it, else 0.13.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative. Empty: as the file states it,
+            else 0.13.
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
@@ -390,38 +408,43 @@ def fieldheights(
             estimates a better one. 0.972″ is 3 cc.
         sd_zenith: Error of a zenith distance [″]. Of one pointing. Empty: as the file states it, else from
             the scatter of the job's faces and rounds, else 1.5.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
             however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
             with 0.0003.
         unknown_deflection: Unknown deflections of the vertical [″]. How much ξ and η scatter from station
             to station, where they are not given. It widens the errors and leaves the heights as they are.
             Try 7 for sights of some kilometres in high mountains, and 2 in hills.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
-        sd_setup: Error of one setup [m]. For weights by the setups.
-        rod_scale: Scale of the staves [ppm]. By how much a metre of the staves is too long, from their
-            calibration.
-        rod_expansion: Expansion of the staves [ppm/K]. About 1 for invar, 10 for fibreglass and 23 for
-            aluminium.
-        rod_standard: Temperature of the calibration [°C]. At which the staves have their scale.
-        rod_temp: Temperature of the staves [°C]. Where no rod_temp column gives it. Empty: no correction.
-        collimation: Collimation error [″]. Positive if the line of sight rises. Leave it at 0 if the level
-            has applied it.
-        fgcs_order: Order and class of the levelling. The limits of the US Federal Geodetic Control
-            Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km,
-            and a loop by 12, 8, 6, 5 or 4.
-        tolerance: Tolerance [mm √km]. A misclosure may be this times the root of the length in km. Empty:
-            that of the order.
-        max_sight: Longest sight [m]. Empty: that of the order.
-        max_imbalance: Greatest difference of backsight and foresight [m]. In a setup, and summed over a
-            run. Empty: those of the order.
-        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
-            of setups. Where that number is known, this takes the place of TOLERANCE.
-        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
-            one of this length.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
+        sd_setup: Error of one setup [m]. It is used only if the weights follow the number of setups.
+        rod_scale: Scale of the staves [ppm]. By how much the staves are too long, according to their
+            calibration. 20 ppm adds 2 mm to a rise of 100 m.
+        rod_expansion: Expansion of the staves [ppm/K]. It is about 1 for invar, 10 for fibreglass and 23
+            for aluminium.
+        rod_standard: Temperature of the calibration [°C]. The temperature at which the staves have the
+            scale ROD_SCALE.
+        rod_temp: Temperature of the staves [°C]. It is used where no column rod_temp gives the
+            temperature. If both are empty, the staves are not corrected for temperature.
+        collimation: Collimation error [″]. It is positive if the line of sight rises. Leave it at 0 if the
+            level has already corrected its readings.
+        fgcs_order: Order and class of the levelling. Every limit that you leave empty comes from this
+            order of the US Federal Geodetic Control Subcommittee. From the third order to the first, a
+            section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.
+        tolerance: Tolerance [mm √km]. The allowed misclosure is this value times the square root of the
+            length in km. For example, 3 allows 6 mm on 4 km. If you leave it empty, the order of the
+            levelling sets it.
+        max_sight: Longest sight [m]. A longer sight gets a warning. If you leave this empty, the order of
+            the levelling sets it.
+        max_imbalance: Greatest difference of backsight and foresight [m]. The limit applies to the lengths
+            of the sights in each setup, and to their sums over a run. If you leave it empty, the order of
+            the levelling sets both limits.
+        tolerance_setup: Tolerance by setups [mm √n]. The allowed misclosure is this value times the square
+            root of the number of setups. It replaces TOLERANCE wherever that number is known.
+        least_length: Least length for the tolerance [m]. A shorter section or loop gets the tolerance of
+            this length, so that the limit does not become too strict.
         max_setup_diff: Greatest difference within a level's setup [m]. If the staves were read twice, the
             setup's two height differences may disagree by this much. Empty: three times the last digit of
             the readings, but at least 1 mm.
@@ -503,39 +526,47 @@ def heightnetwork(
 ) -> _HeightnetworkResult:
     """Adjusts heights and refraction coefficients together, from zenith distances and levelling (Maly).
 
-    Start with REFRACTION=mixed. It allows for the refraction that each line keeps all day, which repeating
-    a sight does not remove, and for the errors that a setup shares. The other choices take the sights as
-    uncorrelated, so on real networks their errors are often several times too small. Their unknown k can
-    be told from the heights only if its set has sights of different lengths or reciprocal ones.
+    Start with REFRACTION=mixed. Each line of sight keeps some refraction of its own all day, and repeating
+    the sight does not remove it. mixed allows for that, and for the errors that the sights of one setup
+    share. The other choices take all sights as independent, so on real networks their errors are often
+    several times too small. They can determine an unknown k only from sights of different lengths, or from
+    reciprocal sights.
 
-    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with
-    their sizes, such as a wrong target height, swapped names or a wrong fixed height. Nothing is left out.
+    The verdict tests the job as a whole. If it fails, OUTPUT_CAUSES names the likeliest faults and their
+    sizes. A fault may be a wrong target height, two swapped names or a wrong fixed height, for example. No
+    observation is left out unless you ask for it.
 
-    No starting heights are needed, except rough ones for steep sights that have two distances and no
-    zenith distance.
+    New points need no starting heights. Only a steep sight with two distances and no zenith distance needs
+    rough heights, which show whether it goes up or down.
 
-    With GEOID, the known heights are levelled, GNSS heights (h_ell) are adjusted with the rest, and the
-    result has both kinds. Deflections of the vertical can take the grid's place. If there is neither GEOID
-    nor h_ell, they make h_adj ellipsoidal, and so must the fixed heights be, unless KNOWN_HEIGHTS says
-    otherwise. With none of these, the heights follow the level surfaces roughly, like levelled ones.
+    If you give GEOID, your known heights count as levelled heights. GNSS heights in the column h_ell are
+    then adjusted with the other observations, and the result has both kinds of height. Deflections of the
+    vertical can take the place of the grid.
+
+    If you give deflections, but neither GEOID nor h_ell, the result h_adj is ellipsoidal. Your fixed
+    heights must then be ellipsoidal too, unless you set KNOWN_HEIGHTS to levelled. Without a grid and
+    without deflections, the results are approximately levelled heights.
 
     Args:
-        stations: Stations. At least one has a height and fixed = 1, or h_ell from GNSS.
+        stations: Stations. At least one station needs a height and fixed = 1, or a GNSS height in the
+            column h_ell.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        sights: Sights. One-way or reciprocal zenith distances, with slope or horizontal distances; or
-            steep sights with both distances. A setup between two marks need not be among the stations.
+        sights: Sights. Zenith distances, one-way or reciprocal, with slope or horizontal distances. A
+            steep sight may have both distances and no zenith distance. A setup between two marks needs no
+            row among the stations.
         allow_empty: Accept an empty table of sights. For models, whose field file may be a level's.
             Levelling is then adjusted alone.
-        levelling: Levelling. Levelled differences to adjust with the sights.
+        levelling: Levelling. Levelled height differences, which are adjusted together with the sights.
         refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
             set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for
             each set of a station, for each station, or for all. constant: the k column, else K. hartl: by
             height. hradilek, hradilek_per_set: k + c / equivalent height, for each station or each set.
             column: the k column.
         distances: Distances. Slope distances from mark to mark, for sights that have none.
-        dem: DEM. For Hradilek's model, where the sights have no equiv_h.
+        dem: DEM. Only Hradilek's model needs it. It gives the heights of the rays above the ground, where
+            the sights have no equiv_h.
         band: DEM: band. The band that holds the heights. Empty: the first.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
@@ -544,16 +575,17 @@ def heightnetwork(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        geoid: Geoid grid. Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then
-            above sea level.
+        geoid: Geoid grid. With a grid, GNSS heights are adjusted together with levelled ones, and the
+            result has both kinds. The column 'height' must then be above sea level.
         sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
             the control points if there are any, else by the grid's spacing.
-        known_heights: The known heights are. auto: levelled, unless deflections are applied with neither
-            GEOID nor h_ell; then ellipsoidal.
-        sd_h_ell: Error of a GNSS height [m]. Where no sd_h_ell column gives it.
-        deflections: Apply deflections of the vertical. Where the stations have xi and eta. Heights are
-            then ellipsoidal.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
+        known_heights: The known heights are. auto takes the known heights as levelled, with one exception.
+            If deflections are applied, and you give neither GEOID nor h_ell, it takes them as ellipsoidal.
+        sd_h_ell: Error of a GNSS height [m]. It is used where no column sd_h_ell gives the error.
+        deflections: Apply deflections of the vertical. It applies to sights from stations that have xi and
+            eta. Their height differences are then ellipsoidal.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
@@ -562,11 +594,12 @@ def heightnetwork(
         sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
             a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
             estimates a better one. 0.972″ is 3 cc.
-        formula: Height formula. exact: a circular ray over the sphere. The others are the papers'
-            approximations, for comparison.
-        weights: Weights of the sights. errors: the whole error budget. maly: zenith distance and marks
-            only. haidl: by distance. column: the weight column, where 1 stands for an error of 1 m. auto:
-            the column if there is one, else errors.
+        formula: Height formula. exact takes the ray as a circle above a sphere. The others are
+            approximations from the literature. Use them only to compare with an older computation.
+        weights: Weights of the sights. errors uses all the errors that affect a sight. maly uses only
+            those of the zenith distance and of the instrument and target heights. haidl weights by the
+            distance. column uses the column weight, in which 1 stands for an error of 1 m. auto uses that
+            column if there is one, and otherwise the errors.
         datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
             sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
             sd_height and in_datum.
@@ -579,19 +612,20 @@ def heightnetwork(
             fits.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
             however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
             with 0.0003.
         unknown_deflection: Unknown deflections of the vertical [″]. How much ξ and η scatter from station
             to station, where they are not given. It widens the errors and leaves the heights as they are.
             Try 7 for sights of some kilometres in high mountains, and 2 in hills.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
-        pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
+        pressure_unit: Pressure unit. auto compares the pressures with the heights of the stations, and so
+            finds whether they are in hPa or Torr.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -768,36 +802,40 @@ def levellingnetwork(
     setups_field: str | None = None, use_field: str | None = None, level_field: str | None = None,
     density_field: str | None = None,
 ) -> _LevellingnetworkResult:
-    """Adjusts a network of levelled height differences, and lists its misclosures against the tolerance:
-    round its loops, and between its fixed benchmarks.
+    """Adjusts a network of levelled height differences, and compares its misclosures with the tolerance.
 
-    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with
-    their sizes, such as a wrong difference, a wrong sign or a wrong fixed height. Nothing is left out.
+    It lists the misclosures of the loops, and those of the lines between fixed benchmarks.
 
-    If the stations have gravity, it adjusts geopotential numbers and gives dynamic, normal and orthometric
-    heights. Gravity is taken to change evenly along each difference, so in mountains they must be short. A
-    benchmark without gravity gets it from its neighbours.
+    The verdict tests the job as a whole. If it fails, OUTPUT_CAUSES names the likeliest faults and their
+    sizes. A fault may be a wrong height difference, a wrong sign or a wrong fixed height, for example. No
+    observation is left out unless you ask for it.
+
+    If the stations have gravity, it adjusts geopotential numbers, and gives dynamic, normal and
+    orthometric heights. Gravity is assumed to change evenly from one benchmark to the next, so keep the
+    sections short in mountains. If a benchmark has no gravity, it is interpolated from the neighbours.
 
     Args:
-        stations: Stations. At least one has a height and fixed = 1.
+        stations: Stations. At least one station needs a height and fixed = 1.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        levelling: Levelling. The levelled differences, with their errors or lengths.
-        fgcs_order: Order and class of the levelling. The limits of the US Federal Geodetic Control
-            Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km,
-            and a loop by 12, 8, 6, 5 or 4.
-        tolerance: Tolerance [mm √km]. A misclosure may be this times the root of the length in km. Empty:
-            that of the order.
-        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
-            of setups. Where that number is known, this takes the place of TOLERANCE.
-        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
-            one of this length.
-        weights: Weights. By sd_dh, by the weight column, by the length, equal, or by the number of setups.
-            auto takes the first that the table allows.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
-        sd_setup: Error of one setup [m]. For weights by the setups.
+        levelling: Levelling. The levelled height differences, each with its error or its length.
+        fgcs_order: Order and class of the levelling. Every limit that you leave empty comes from this
+            order of the US Federal Geodetic Control Subcommittee. From the third order to the first, a
+            section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.
+        tolerance: Tolerance [mm √km]. The allowed misclosure is this value times the square root of the
+            length in km. For example, 3 allows 6 mm on 4 km. If you leave it empty, the order of the
+            levelling sets it.
+        tolerance_setup: Tolerance by setups [mm √n]. The allowed misclosure is this value times the square
+            root of the number of setups. It replaces TOLERANCE wherever that number is known.
+        least_length: Least length for the tolerance [m]. A shorter section or loop gets the tolerance of
+            this length, so that the limit does not become too strict.
+        weights: Weights. errors uses the column sd_dh, column uses the column weight, length uses the
+            lengths, and setups uses the numbers of setups. equal gives all rows the same weight. auto uses
+            the first of errors, column, length and equal that the table allows.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
+        sd_setup: Error of one setup [m]. It is used only if the weights follow the number of setups.
         datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
             sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
             sd_height and in_datum.
@@ -808,11 +846,15 @@ def levellingnetwork(
             they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         estimate_variances: Reweight by variance components. Rescales each type of observation until it
             fits.
-        use_gravity: Adjust geopotential numbers. If the stations have gravity.
-        normal_gravity: Without gravity, apply the normal-orthometric correction. It needs latitudes. It
-            knows the Earth's flattening but no mountains, where it is decimetres off.
-        heights: The known heights are. With gravity. h_adj is of the same kind.
-        dem: DEM. For the terrain methods. Without it, they read the tc columns.
+        use_gravity: Adjust geopotential numbers. If the stations have gravity, the levelling is corrected
+            for it. Turn this off to ignore their gravity.
+        normal_gravity: Without gravity, apply the normal-orthometric correction. This correction needs the
+            latitudes of the benchmarks. It allows for the flattening of the Earth, but not for mountains.
+            In high mountains it is wrong by decimetres.
+        heights: The known heights are. This matters only if the stations have gravity. The adjusted
+            heights h_adj are of the same kind.
+        dem: DEM. The methods that allow for the terrain use it. Without a DEM, they read the columns tc,
+            tc_half, tc_foot and tc_mean.
         band: DEM: band. The band that holds the heights. Empty: the first.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
@@ -821,22 +863,27 @@ def levellingnetwork(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        method: Mean gravity along the plumb line. helmert and baeschlin need no terrain. The others need a
-            DEM or the tc columns; niethammer is the most exact.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
-        ref_gravity: Reference gravity [mGal]. The divisor of dynamic heights. The default is GRS80 at 45°.
-        radius: Radius of the terrain [m]. On the ground, up to 167 km.
-        snap: Snap distance [m]. Moves a roughly located station to the nearest ground of its height within
-            this distance. 0: off.
+        method: Mean gravity along the plumb line. Orthometric heights need the mean gravity inside the
+            rock below each benchmark. helmert and baeschlin estimate it without the terrain. The others
+            need a DEM, or the tc columns from 'Terrain correction'. niethammer is the most exact.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
+        ref_gravity: Reference gravity [mGal]. A dynamic height is the geopotential number divided by this
+            value. The default is the normal gravity of GRS80 at the latitude 45°.
+        radius: Radius of the terrain [m]. The terrain counts out to this distance from each station. It
+            can be up to 167 km.
+        snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
+            moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
         dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
         band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
         dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
         dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
-        sd_gravity: Error of observed gravity [mGal]. Where no sd_gravity column gives it.
-        sd_density: Error of the density [kg/m³]. Of the rock below a benchmark. A value such as 0.1 is
-            taken as g/cm³.
+        sd_gravity: Error of observed gravity [mGal]. It is used where no column sd_gravity gives the
+            error.
+        sd_density: Error of the density [kg/m³]. How uncertain the density of the rock below a benchmark
+            is. A small value, such as 0.1, is taken as g/cm³.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -880,36 +927,45 @@ def levellingsections(
 ) -> _LevellingsectionsResult:
     """Joins setups into runs from benchmark to benchmark, and compares each section's forward and back runs.
 
-    A section's 'dh' is the mean of its runs, corrected for the staves and the collimation. One with a
-    single run is unchecked. One that fails stays in the result: level it again, or set 'use' to no in the
-    wrong run. The sections go into 'Levelling network' and 'Orthometric correction' as they are.
+    A run is the levelling from one benchmark to the next, and a section is all runs between the same two.
+    The 'dh' of a section is the mean of its runs, corrected for the staves and for the collimation error.
+
+    A section with only one run is unchecked. A section that fails stays in the result. Level it again, or
+    set 'use' to no in the rows of the wrong run. You can give the sections directly to 'Levelling network'
+    and 'Orthometric correction'.
 
     Args:
-        stations: Stations. The benchmarks. Every other point is a turning point.
+        stations: Stations. The benchmarks. Every point that is not listed here counts as a turning point.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        levelling: Levelling. Setups in the order of the work, or whole runs.
-        fgcs_order: Order and class of the levelling. The limits of the US Federal Geodetic Control
-            Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km,
-            and a loop by 12, 8, 6, 5 or 4.
-        tolerance: Tolerance [mm √km]. A misclosure may be this times the root of the length in km. Empty:
-            that of the order.
-        max_sight: Longest sight [m]. Empty: that of the order.
-        max_imbalance: Greatest difference of backsight and foresight [m]. In a setup, and summed over a
-            run. Empty: those of the order.
-        tolerance_setup: Tolerance by setups [mm √n]. A misclosure may be this times the root of the number
-            of setups. Where that number is known, this takes the place of TOLERANCE.
-        least_length: Least length for the tolerance [m]. A shorter section or loop may miss by as much as
-            one of this length.
-        rod_scale: Scale of the staves [ppm]. By how much a metre of the staves is too long, from their
-            calibration.
-        rod_expansion: Expansion of the staves [ppm/K]. About 1 for invar, 10 for fibreglass and 23 for
-            aluminium.
-        rod_standard: Temperature of the calibration [°C]. At which the staves have their scale.
-        rod_temp: Temperature of the staves [°C]. Where no rod_temp column gives it. Empty: no correction.
-        collimation: Collimation error [″]. Positive if the line of sight rises. Leave it at 0 if the level
-            has applied it.
+        levelling: Levelling. A row for each setup, in the order in which you levelled. A row may also be a
+            whole run.
+        fgcs_order: Order and class of the levelling. Every limit that you leave empty comes from this
+            order of the US Federal Geodetic Control Subcommittee. From the third order to the first, a
+            section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.
+        tolerance: Tolerance [mm √km]. The allowed misclosure is this value times the square root of the
+            length in km. For example, 3 allows 6 mm on 4 km. If you leave it empty, the order of the
+            levelling sets it.
+        max_sight: Longest sight [m]. A longer sight gets a warning. If you leave this empty, the order of
+            the levelling sets it.
+        max_imbalance: Greatest difference of backsight and foresight [m]. The limit applies to the lengths
+            of the sights in each setup, and to their sums over a run. If you leave it empty, the order of
+            the levelling sets both limits.
+        tolerance_setup: Tolerance by setups [mm √n]. The allowed misclosure is this value times the square
+            root of the number of setups. It replaces TOLERANCE wherever that number is known.
+        least_length: Least length for the tolerance [m]. A shorter section or loop gets the tolerance of
+            this length, so that the limit does not become too strict.
+        rod_scale: Scale of the staves [ppm]. By how much the staves are too long, according to their
+            calibration. 20 ppm adds 2 mm to a rise of 100 m.
+        rod_expansion: Expansion of the staves [ppm/K]. It is about 1 for invar, 10 for fibreglass and 23
+            for aluminium.
+        rod_standard: Temperature of the calibration [°C]. The temperature at which the staves have the
+            scale ROD_SCALE.
+        rod_temp: Temperature of the staves [°C]. It is used where no column rod_temp gives the
+            temperature. If both are empty, the staves are not corrected for temperature.
+        collimation: Collimation error [″]. It is positive if the line of sight rises. Leave it at 0 if the
+            level has already corrected its readings.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -980,12 +1036,17 @@ def observationplan(
         station_cost: Cost of a station [pointings]. Taken from the effort for each station that is
             occupied.
         max_distance: Longest sight [m]. Empty: no limit.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
-        min_clearance: Least clearance [m]. A sight counts as clear only this far above the ground.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
+        min_clearance: Least clearance [m]. A sight counts as clear only if it stays at least this far
+            above the ground.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
         magnification: Magnification of the ellipses. Empty: a round number that makes them easy to see.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
@@ -1025,21 +1086,25 @@ def orthometric(
     to_id_field: str | None = None, dh_field: str | None = None, length_field: str | None = None,
     use_field: str | None = None, level_field: str | None = None, density_field: str | None = None,
 ) -> _OrthometricResult:
-    """Corrects levelling lines for gravity: dynamic, normal and orthometric heights.
+    """Corrects levelling lines for gravity, and gives dynamic, normal and orthometric heights.
 
-    The rows are the benchmarks in order, unless a column 'order' or a table of sections gives that, and
-    'line_id' tells lines apart. Each line's first point keeps its height, which is taken as orthometric.
-    The methods differ in how they find mean gravity along the plumb line; all assume one rock density. A
-    benchmark without gravity gets it from its neighbours.
+    Each row is a benchmark, in the order of the line. A column 'order' or a table of sections can give the
+    order instead. If the table has several lines, give each its own 'line_id'.
+
+    The first benchmark of each line keeps its height, which counts as an orthometric height. The methods
+    differ in how they estimate the mean gravity along the plumb line. All of them assume that the rock has
+    one density. If a benchmark has no gravity, it is interpolated from the neighbours.
 
     Args:
-        stations: Stations. Benchmarks in line order, with levelled heights and gravity.
+        stations: Stations. The benchmarks in the order of the line, with their levelled heights and
+            gravity.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        levelling: Levelling. Sections, which then give the order and the heights from a first benchmark
-            that has one.
-        dem: DEM. For the terrain methods. Without it, they read the tc columns.
+        levelling: Levelling. Levelled sections. If you give them, they set the order of the benchmarks and
+            their heights. The first benchmark must have a height.
+        dem: DEM. The methods that allow for the terrain use it. Without a DEM, they read the columns tc,
+            tc_half, tc_foot and tc_mean.
         band: DEM: band. The band that holds the heights. Empty: the first.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
@@ -1048,27 +1113,34 @@ def orthometric(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        method: Mean gravity along the plumb line. helmert and baeschlin need no terrain. The others need a
-            DEM or the tc columns; niethammer is the most exact.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
-        ref_gravity: Reference gravity [mGal]. The divisor of dynamic heights. The default is GRS80 at 45°.
-        radius: Radius of the terrain [m]. On the ground, up to 167 km.
-        snap: Snap distance [m]. Moves a roughly located station to the nearest ground of its height within
-            this distance. 0: off.
+        method: Mean gravity along the plumb line. Orthometric heights need the mean gravity inside the
+            rock below each benchmark. helmert and baeschlin estimate it without the terrain. The others
+            need a DEM, or the tc columns from 'Terrain correction'. niethammer is the most exact.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
+        ref_gravity: Reference gravity [mGal]. A dynamic height is the geopotential number divided by this
+            value. The default is the normal gravity of GRS80 at the latitude 45°.
+        radius: Radius of the terrain [m]. The terrain counts out to this distance from each station. It
+            can be up to 167 km.
+        snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
+            moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
         dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
         band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
         dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
         dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
-        sd_gravity: Error of observed gravity [mGal]. Where no sd_gravity column gives it.
-        sd_density: Error of the density [kg/m³]. Of the rock below a benchmark. A value such as 0.1 is
-            taken as g/cm³.
-        normal_gravity: Without gravity, apply the normal-orthometric correction. It needs latitudes. It
-            knows the Earth's flattening but no mountains, where it is decimetres off.
-        loop: Lines are loops. auto: a line is a loop if it ends with its first id, or within a metre of
-            its first point.
-        spread: Spread a loop's misclosure. In proportion to the distance along the loop.
+        sd_gravity: Error of observed gravity [mGal]. It is used where no column sd_gravity gives the
+            error.
+        sd_density: Error of the density [kg/m³]. How uncertain the density of the rock below a benchmark
+            is. A small value, such as 0.1, is taken as g/cm³.
+        normal_gravity: Without gravity, apply the normal-orthometric correction. This correction needs the
+            latitudes of the benchmarks. It allows for the flattening of the Earth, but not for mountains.
+            In high mountains it is wrong by decimetres.
+        loop: Lines are loops. auto takes a line as a loop if its last point has the same id as its first,
+            or lies within 1 m of it.
+        spread: Spread a loop's misclosure. The misclosure is spread over the benchmarks in proportion to
+            their distance along the loop.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1164,7 +1236,8 @@ def preanalysis(
         directions: Sights are observed. auto: both ways if the table has a column 'visible', as from
             'Sight lines', else as listed.
         max_distance: Longest added sight [m]. For the search on the DEM.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
         k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
             With mixed it holds the common k, and empty is 0.5.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
@@ -1177,10 +1250,10 @@ def preanalysis(
             sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
             sd_height and in_datum.
         significance: Significance of the outlier test. The share of good observations that fail it.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         sd_floor: Least error of a sight [m]. No sight's height difference counts as better than this,
             however short it is. So rounds that agree within a fraction of a millimetre pass. Dialogs start
             with 0.0003.
@@ -1189,11 +1262,15 @@ def preanalysis(
             Try 7 for sights of some kilometres in high mountains, and 2 in hills.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        min_clearance: Least clearance [m]. A sight counts as clear only this far above the ground.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        min_clearance: Least clearance [m]. A sight counts as clear only if it stays at least this far
+            above the ground.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1264,18 +1341,24 @@ def quadranglesites(
         max_slope: Steepest levelled line [%]. From end to end.
         ranking: Rank by. The error of the summit heights, of the refraction angles, or their product.
         count: Number of pairs. Near copies of a better pair are left out.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
-        min_clearance: Least clearance [m]. A sight counts as clear only this far above the ground.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_ppm: Error of a distance, proportional part [ppm]. It is added to SD_DIST.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
+        min_clearance: Least clearance [m]. A sight counts as clear only if it stays at least this far
+            above the ground.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_ppm: Error of a distance, proportional part [ppm]. This part grows with the distance, and is
+            added to SD_DIST. 2 ppm is 2 mm for each kilometre.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
         sd_deflection: Error of a deflection [″]. At each station.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1325,38 +1408,49 @@ def reduceobservations(
 ) -> _ReduceobservationsResult:
     """Turns readings into zenith distances and slope distances from mark to mark.
 
-    The faces and repeats of a sight within a set become one row; sets stay apart, so that each can have
-    its own refraction, and a second output gives their means. Distances are corrected for the air, the
-    additive constant and the scale. The readings are kept in the raw columns, from which a rerun starts.
+    The two faces and the repeats of a sight within one set become one row. The sets stay apart, so that
+    each can have its own refraction. A second output gives the means over all sets.
 
-    A setup between two marks need not be among the stations.
+    The distances are corrected for the air, the additive constant and the scale. Your readings are kept in
+    the columns that begin with raw_. If you reduce the result again, the computation starts from those
+    columns.
 
-    Each distance is also reduced to the horizontal and, if a station has a height, to the ellipsoid. Each
-    10 m by which that height is off the ellipsoidal one is worth 1.6 mm per km.
+    A setup between two marks needs no row among the stations.
+
+    Each distance is also reduced to the horizontal. If a station has a height, the distance is reduced to
+    the ellipsoid too. That needs the ellipsoidal height: if the height is 10 m off, the result is 1.6 mm
+    per km off.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        sights: Sights. The readings: zenith distances in either face, slope distances, or both.
+        sights: Sights. Your readings. A row has a zenith distance in either face, a slope distance, or
+            both.
         allow_empty: Accept an empty table of sights. For models, whose field file may be a level's.
             Levelling is then adjusted alone.
         distances: Distances. Slope distances from mark to mark, for sights that have none.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        air: Correction for the air. The formula of refractivity, for rows with temperature and pressure.
-            corrected: the instrument has done it.
-        wavelength: Carrier wavelength [µm]. From the instrument's manual.
-        ref_index: Reference refractive index. From the manual, such as 1.000286.
-        add_const: Additive constant [m]. Where no add_const column gives it.
-        scale_ppm: Scale correction [ppm]. Where no scale_ppm column gives it.
-        sd_ppm: Error of a distance, proportional part [ppm]. It is added to SD_DIST.
-        pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        air: Correction for the air. The formula that corrects the distances for the air, in the rows that
+            have a temperature and a pressure. Choose corrected if the instrument has already done this.
+        wavelength: Carrier wavelength [µm]. The wavelength of the distance meter's light. You find it in
+            the instrument's manual.
+        ref_index: Reference refractive index. The refractive index that the distance meter assumes, such
+            as 1.000286. You find it in the instrument's manual.
+        add_const: Additive constant [m]. It is added to each distance, where no column add_const gives
+            another value.
+        scale_ppm: Scale correction [ppm]. It is applied to each distance, where no column scale_ppm gives
+            another value. 1 ppm adds 1 mm to each kilometre.
+        sd_ppm: Error of a distance, proportional part [ppm]. This part grows with the distance, and is
+            added to SD_DIST. 2 ppm is 2 mm for each kilometre.
+        pressure_unit: Pressure unit. auto compares the pressures with the heights of the stations, and so
+            finds whether they are in hPa or Torr.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1402,34 +1496,40 @@ def refractioncoefficients(
 ) -> _RefractioncoefficientsResult:
     """Finds the refraction coefficient of sights from the observations themselves.
 
-    Every method takes the ray as a circle. Reciprocal sights assume the same k at both ends, which by day
-    and near the ground is often untrue. Without deflections of the vertical, their difference along the
-    line goes into k. With pressure and temperature, the temperature gradient is given too.
+    Every method takes the ray as a circle. The method reciprocal also assumes that k is the same at both
+    ends of a line. By day and near the ground, that is often not true.
+
+    Give the deflections of the vertical if you can. Otherwise their difference between the two ends is
+    mistaken for refraction. If the sights have a pressure and a temperature, you also get the temperature
+    gradient.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        sights: Sights. Zenith distances. Those observed at the same time share a set_id.
+        sights: Sights. The zenith distances. Give the same set_id to sights that were observed at the same
+            time.
         distances: Distances. Slope distances from mark to mark, for sights that have none.
-        method: Method. reciprocal: one k for both ends of a line. known_heights: a k for each sight.
-            malkovskij: a k for each end, from a point near the middle of the line that both sight.
-            dispersion: from light of two colours.
-        heights: Known heights are. It matters only with deflections. Levelled heights are converted by the
-            deflections at both ends.
-        wavelength: Wavelength of the zenith distances [µm]. For the dispersion method.
-        wavelength_1: First wavelength [µm]. For the dispersion method.
-        wavelength_2: Second wavelength [µm]. For the dispersion method.
-        pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
+        method: Method. reciprocal finds one k for a line that was observed from both ends. known_heights
+            finds a k for each sight between stations of known height. malkovskij finds a k for each end of
+            a line, if both ends also sight a point near its middle. dispersion finds k from light of two
+            colours.
+        heights: Known heights are. This matters only if the stations have deflections of the vertical.
+            Levelled heights are then converted with the deflections at both ends of the sight.
+        wavelength: Wavelength of the zenith distances [µm]. Only the method dispersion uses it.
+        wavelength_1: First wavelength [µm]. Only the method dispersion uses it.
+        wavelength_2: Second wavelength [µm]. Only the method dispersion uses it.
+        pressure_unit: Pressure unit. auto compares the pressures with the heights of the stations, and so
+            finds whether they are in hPa or Torr.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        deflections: Apply deflections of the vertical. Where the stations have xi and eta. Heights are
-            then ellipsoidal.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
+        deflections: Apply deflections of the vertical. It applies to sights from stations that have xi and
+            eta. Their height differences are then ellipsoidal.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1473,16 +1573,19 @@ def refractionmodel(
 ) -> _RefractionmodelResult:
     """Predicts each sight's refraction from its height above the ground and a model of the air.
 
-    The local coefficient is integrated along the ray with Fearnley's weights, which favour the observer's
-    end. Without weather columns the standard atmosphere is used; without times, noon. The models hold for
-    even, open ground: slopes, shade and asphalt can make the error as large as the result.
+    The model gives the refraction at each point of the ray. The k of the sight is the mean of these values
+    with Fearnley's weights, which count the air near the observer most.
+
+    If the sights have no weather columns, the standard atmosphere is used. If they have no times, noon is
+    assumed. The models hold for even, open ground. Over slopes, shade or asphalt, the error can be as
+    large as the result.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        sights: Sights. The sights, with their time and weather if known.
+        sights: Sights. The sights to predict. Give their times and the weather if you know them.
         dem: DEM. Ground heights in any CRS.
         band: DEM: band. The band that holds the heights. Empty: the first.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
@@ -1492,32 +1595,50 @@ def refractionmodel(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        model: Temperature gradient. constant: the free air's. power_law: Brocks and Kukkamäki. daily_wave:
-            Levallois; it needs times. free_convection: from a heat flux, by day. measured_wave:
-            Levallois's wave from each observer's temperatures, which must span 9 h.
-        gradient: Gradient of the free air [K/m]. Negative when it cools upward.
-        day_gradient: Gradient at 1 m at noon [K/m]. power_law, without a grad_1m column.
-        night_gradient: Gradient at 1 m at night [K/m]. power_law, likewise.
-        exponent: Exponent of the power law. The gradient goes with this power of the height.
-        heat_flux: Heat flux at noon [W/m²]. free_convection, without a heat_flux column.
-        sunrise: Sunrise [h]. On the clock of the time column.
-        sunset: Sunset [h]. On the same clock.
-        amplitude: Amplitude of the daily wave [K]. daily_wave.
-        radiation: Amplitude of the radiation term [K]. measured_wave: the part of the daily swing that is
-            the same at all heights, if it is known.
-        wave_start: The wave rises through zero at [h]. 11 in spring and autumn.
-        wave_end: The wave falls through zero at [h]. 16 in spring and autumn.
-        sd_gradient: Error of the free air's gradient [K/m]. For the errors of the results.
-        sd_ground: Relative error of the ground's part. For the errors of the results.
-        sd_angle: Error of the angle beyond the model [″]. What slopes and the ground at each end add,
-            whatever the sight's length. 2.6″ (8 cc) is what the models miss at the Hohe Wand.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
+        model: Temperature gradient. constant uses the gradient of the free air at every height. The others
+            add the effect of the ground. power_law follows Brocks and Kukkamäki. daily_wave follows
+            Levallois, and needs the time of each sight. free_convection uses the heat that rises from the
+            ground by day. measured_wave fits Levallois's wave to the temperatures of each observer, which
+            must span 9 hours.
+        gradient: Gradient of the free air [K/m]. How the temperature changes with height, far above the
+            ground. It is negative if the air gets colder upward.
+        day_gradient: Gradient at 1 m at noon [K/m]. The model power_law uses it, where no column grad_1m
+            gives the gradient 1 m above the ground.
+        night_gradient: Gradient at 1 m at night [K/m]. The model power_law uses it, where no column
+            grad_1m gives the gradient 1 m above the ground.
+        exponent: Exponent of the power law. In the model power_law, the gradient follows this power of the
+            height above the ground. With -1, it is half as large at 2 m as at 1 m.
+        heat_flux: Heat flux at noon [W/m²]. The model free_convection uses it, where no column heat_flux
+            gives the heat that rises from the ground.
+        sunrise: Sunrise [h]. The hour of sunrise, by the same clock as the column time. 6.5 means 6:30.
+        sunset: Sunset [h]. The hour of sunset, by the same clock as the column time.
+        amplitude: Amplitude of the daily wave [K]. In the model daily_wave, the temperature at the ground
+            swings by this much above and below its daily mean.
+        radiation: Amplitude of the radiation term [K]. Only the model measured_wave uses it. It is the
+            part of the daily swing in temperature that is the same at all heights. Leave it at 0 if you do
+            not know it.
+        wave_start: The wave rises through zero at [h]. The hour in the morning at which Levallois's
+            temperature wave is zero. Use 11 in spring and autumn.
+        wave_end: The wave falls through zero at [h]. The hour in the afternoon at which Levallois's
+            temperature wave is zero. Use 16 in spring and autumn.
+        sd_gradient: Error of the free air's gradient [K/m]. It changes the stated errors, and not the
+            predicted refraction.
+        sd_ground: Relative error of the ground's part. How uncertain the effect of the ground is: 0.5
+            means 50%. It changes only the stated errors.
+        sd_angle: Error of the angle beyond the model [″]. Slopes and the ground at each end add an angle
+            that no model predicts, however long the sight is. The default, 2.6″ or 8 cc, is what the
+            models miss at the Hohe Wand in Austria.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        pressure_unit: Pressure unit. auto tells hPa from Torr by the stations' heights.
+        pressure_unit: Pressure unit. auto compares the pressures with the heights of the stations, and so
+            finds whether they are in hPa or Torr.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1554,12 +1675,15 @@ def sightlines(
     inst_h_field: str | None = None, target_h_field: str | None = None, k_field: str | None = None,
     use_field: str | None = None,
 ) -> _SightlinesResult:
-    """Checks which sights clear the terrain, by how much, and what would clear the others.
+    """Checks which sights clear the terrain and by how much, and how high a mast a blocked sight would need.
 
-    The ray is curved by refraction and follows the geodesic over the bilinear ground. A station's own
-    height wins over the DEM's, and the ground right at a mark does not hide it. A void in the DEM makes
-    the answer unknown, unless known ground already blocks the sight. With CANOPY or CANOPY_H, sights must
-    clear trees and buildings too. With SEA or WATER, sights stop at the surface of the water.
+    The ray is curved by refraction, and follows the geodesic between the stations. The ground is
+    interpolated bilinearly from the DEM. If a station has a height of its own, that is used in place of
+    the DEM's. The ground right next to a mark does not block its sights.
+
+    If a sight crosses a void in the DEM, the answer is unknown, unless other ground already blocks the
+    sight. With CANOPY or CANOPY_H, sights must also clear trees and buildings. With SEA or WATER, they
+    must clear the surface of the water.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1583,13 +1707,19 @@ def sightlines(
             each station.
         clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
             raster.
-        sights: Sights. The sights to check. Without it: every pair.
-        max_distance: Greatest distance of a pair [m]. Used only without a sight table.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
+        sights: Sights. The sights to check. If you give none, every pair of stations within MAX_DISTANCE
+            is checked.
+        max_distance: Greatest distance of a pair [m]. If you give no table of sights, every pair of
+            stations up to this distance apart is checked.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1661,16 +1791,21 @@ def stationsites(
         max_distance: Longest sight [m]. Every clear sight up to this length counts as observed.
         rounds: Rounds. The sets in which each station observes its sights.
         max_slope: Steepest ground [%]. A new station keeps off steeper slopes.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
-        inst_h: Instrument height [m]. Above the mark, where no inst_h column gives it.
-        target_h: Target height [m]. Above the mark, where no target_h column gives it.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
-        min_clearance: Least clearance [m]. A sight counts as clear only this far above the ground.
-        mark_radius: Ground ignored around a mark [m]. Ground this near a station does not hide it. Empty:
-            the diagonal of a DEM cell.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
+        inst_h: Instrument height [m]. The instrument's height above its mark. It is used where no column
+            inst_h gives one.
+        target_h: Target height [m]. The target's height above its mark. It is used where no column
+            target_h gives one.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
+        min_clearance: Least clearance [m]. A sight counts as clear only if it stays at least this far
+            above the ground.
+        mark_radius: Ground ignored around a mark [m]. The ground within this distance of a station does
+            not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
+            the diagonal of one cell of the DEM.
         count: Number of places. Near copies of a better place are left out.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
@@ -1704,15 +1839,20 @@ def terraincorrection(
     lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
     level_field: str | None = None, water_density_field: str | None = None,
 ) -> _TerraincorrectionResult:
-    """The rigorous terrain correction, the pull along the plumb line, and gravity anomalies.
+    """Computes the rigorous terrain correction, the terrain's pull along the plumb line, and gravity
+    anomalies.
 
-    The result matches a sum over every cell of the DEM within the radius. With gravity at the stations it
-    also gives free-air, simple and complete Bouguer anomalies. These take the rock below the station out
-    to 167 km, so 'tc_beyond' estimates what the terrain between the radius and there would add.
+    The result matches a sum over every cell of the DEM within the radius. If the stations have gravity,
+    you also get free-air anomalies, and simple and complete Bouguer anomalies. The Bouguer anomalies count
+    the rock below the station out to 167 km. So 'tc_beyond' estimates what the terrain between your radius
+    and 167 km would add.
 
-    Voids count as level with the station, and 'coverage' tells how much they are. Water from SEA and WATER
-    counts with its density, for stations on land, afloat and on the bed. A sea stored as 0 is rock. A
-    ship's sounding, in a column 'depth', bends the bed.
+    Where the DEM has a void, the ground counts as level with the station. 'coverage' tells you for what
+    share of the circle the DEM has heights.
+
+    Water that you give in SEA or WATER counts with its own density. The station may be on land, afloat or
+    on the bed. If the DEM stores the sea as a height of 0, the sea counts as rock. If a ship has sounded
+    the depth, give it in a column 'depth', and the bed is adjusted to it.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1728,27 +1868,32 @@ def terraincorrection(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        radius: Radius of the terrain [m]. On the ground, up to 167 km.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
-        curvature: Earth curvature. Off: a flat Earth and an infinite Bouguer plate.
-        near_zone: Nearest cells. surface: continuous ground, bent to the station's height. prisms: flat-
-            topped cells.
-        plumb_line: Pulls along the plumb line, and deflections. Off: the terrain correction alone, which
-            is quicker.
-        snap: Snap distance [m]. Moves a roughly located station to the nearest ground of its height within
-            this distance. 0: off.
+        radius: Radius of the terrain [m]. The terrain counts out to this distance from each station. It
+            can be up to 167 km.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
+        curvature: Earth curvature. If you turn this off, the Earth is flat and the Bouguer plate is
+            infinite.
+        near_zone: Nearest cells. surface takes the ground near the station as a continuous surface, which
+            is bent to meet the station's height. prisms takes each cell as a block with a flat top.
+        plumb_line: Pulls along the plumb line, and deflections. If you turn this off, only the terrain
+            correction is computed, which is quicker.
+        snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
+            moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
         dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
         band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
         dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
         dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
-        placement: Placement of the stations. ground: the DEM is bent to each station. as_given: each is
-            where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, or
-            more where it is coarse or rough, unless afloat.
-        inner_radius: Inner radius [m]. The terrain within it is left out, for zones estimated in the
-            field. The column tc_inner gives those.
-        atmosphere: Atmospheric correction. Adds it to the anomalies: 0.87 mGal at sea level.
+        placement: Placement of the stations. ground bends the DEM so that each station stands on it.
+            as_given leaves each station at its own height, as in a tunnel or on a mast. auto uses ground
+            for a station within 20 m of the DEM, and as_given for the others and for stations afloat. That
+            limit is larger where the DEM is coarse or rough.
+        inner_radius: Inner radius [m]. The terrain within this distance is left out. Use this if you
+            estimated the inner zones in the field, and give their correction in the column tc_inner.
+        atmosphere: Atmospheric correction. It adds the correction for the mass of the atmosphere to the
+            anomalies. At sea level, that is 0.87 mGal.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1779,13 +1924,17 @@ def terrainsectors(
     lat_field: str | None = None, easting_field: str | None = None, northing_field: str | None = None,
     level_field: str | None = None, water_density_field: str | None = None,
 ) -> _TerrainsectorsResult:
-    """The classical terrain correction, by rings of sectors around each station.
+    """Computes the classical terrain correction, from rings of sectors around each station.
 
-    Each sector takes its mean height from the DEM. A ring that starts at the station is made of Mader's
-    wedges; ground inside the first ring counts as flat. Voids count as level with the station. Mean
-    heights smooth the relief, so the sum tends to fall short of the rigorous terrain correction. Water
-    from SEA and WATER counts with its density, and where there is any, the Earth is round; otherwise it is
-    flat.
+    Each sector takes its mean height from the DEM. A mean height smooths the relief, so the sum tends to
+    be smaller than the rigorous terrain correction. Where the DEM has a void, the ground counts as level
+    with the station.
+
+    If the first ring starts at the station, its sectors are Mader's sloping wedges. If it starts farther
+    out, the ground inside it counts as flat.
+
+    Water that you give in SEA or WATER counts with its own density. By default, the Earth is taken as
+    round if any sector holds water, and otherwise as flat.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1801,12 +1950,17 @@ def terrainsectors(
             are the surface of the sea. none: all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
-        zones: Zones. mader: 0 to 30 km. niethammer: 100 m to 42 km. hammer: zones B to M, 2 m to 21.9 km.
-        density: Rock density [kg/m³]. A value such as 2.67 is taken as g/cm³.
-        rings: Radii of custom rings [m]. Rising, such as 0, 100, 500, 2000.
-        ring_sectors: Sectors per custom ring. One number for all rings or one for each. Empty: 8.
-        earth: Shape of the Earth. flat is the classical method. To 30 km, round differs by 0.26 mGal for
-            each km of mean height. auto: round if any sector holds water, else flat.
+        zones: Zones. Mader's zones reach from the station to 30 km, and Niethammer's from 100 m to 42 km.
+            Hammer's zones B to M reach from 2 m to 21.9 km. custom uses the rings that you give in RINGS.
+        density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
+            g/cm³.
+        rings: Radii of custom rings [m]. List the radii from the smallest to the largest, such as 0, 100,
+            500, 2000.
+        ring_sectors: Sectors per custom ring. Give one number for all rings, or a number for each ring. If
+            you leave it empty, each ring has 8 sectors.
+        earth: Shape of the Earth. flat is the classical method. With zones out to 30 km, round differs
+            from it by 0.26 mGal for each kilometre of mean height. auto uses round if any sector holds
+            water, and otherwise flat.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -1848,40 +2002,44 @@ def trigheights(
     distances_sd_dist_field: str | None = None, distances_inst_h_field: str | None = None,
     distances_target_h_field: str | None = None, distances_use_field: str | None = None,
 ) -> _TrigheightsResult:
-    """The height difference of each sight, from mark to mark, with its error.
+    """Computes the height difference of each sight, from mark to mark, with its error.
 
-    The default formula is exact for a circular ray. A sight without a zenith distance takes its height
-    from its slope and horizontal distances, if it is at least 20 gon steep; the stations' rough heights
-    tell up from down.
+    The default formula is exact for a circular ray. A sight without a zenith distance gets its height
+    difference from its slope and horizontal distances, if it is at least 20 gon steep. The rough heights
+    of the stations then show whether it goes up or down.
 
-    With deflections the differences are ellipsoidal, while h_target is of the same kind as the stations'
-    heights. From a setup between two marks, h_target follows from the mark whose height is known.
+    With deflections of the vertical, the height differences are ellipsoidal. The target's height h_target
+    is always of the same kind as the heights of your stations. For a setup between two marks, h_target is
+    carried over from the mark whose height is known.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
         crs: CRS of easting and northing. Without it, they are a local grid.
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
-        sights: Sights. Zenith distances with slope or horizontal distances, or steep sights with both
-            distances. A setup between two marks need not be among the stations.
+        sights: Sights. Zenith distances with slope or horizontal distances. A steep sight may have both
+            distances and no zenith distance. A setup between two marks needs no row among the stations.
         distances: Distances. Slope distances from mark to mark, for sights that have none.
-        formula: Height formula. exact: a circular ray over the sphere. The others are the papers'
-            approximations, for comparison.
-        refraction: Refraction. constant: the k column, else K. hartl: by the sight's mean height. haidl:
-            by the time of a summer day, 5 to 19 h.
-        k: Refraction coefficient k. The Earth's radius over the ray's. It may be negative.
-        sd_k: Error of k. Gauss's figure, for sights high above the ground. Near it, take 0.5 or more.
-            Repeating a sight does not lower it.
+        formula: Height formula. exact takes the ray as a circle above a sphere. The others are
+            approximations from the literature. Use them only to compare with an older computation.
+        refraction: Refraction. constant uses the column k, or the parameter K where that is empty. hartl
+            computes k from the mean height of the sight. haidl takes k from the time of day, and holds
+            from 5 to 19 h in summer.
+        k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
+            0.13 high above the ground. Near the ground it can be negative.
+        sd_k: Error of k. The default is Gauss's value, for sights high above the ground. For sights near
+            the ground, use 0.5 or more. Repeating a sight does not reduce this error.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        deflections: Apply deflections of the vertical. Where the stations have xi and eta. Heights are
-            then ellipsoidal.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_mark: Error of an instrument or target height [m]. It counts for each such height that is not
-            zero.
-        heights: The stations' heights are. It matters only with deflections: h_target is of the same kind.
-            auto: levelled, unless the stations' CRS declares ellipsoidal heights.
+        deflections: Apply deflections of the vertical. It applies to sights from stations that have xi and
+            eta. Their height differences are then ellipsoidal.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
+            instrument or the target above its mark. A height of zero has no error.
+        heights: The stations' heights are. This matters only if the stations have deflections of the
+            vertical. The result h_target is of the same kind. auto takes the heights as levelled, unless
+            the CRS of the stations declares ellipsoidal heights.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1924,11 +2082,16 @@ def verticalquadrangle(
     sights_inst_h_field: str | None = None, sights_target_h_field: str | None = None,
     sights_use_field: str | None = None,
 ) -> _VerticalquadrangleResult:
-    """Summit heights free of refraction, and refraction angles without a hypothesis (Wunderlich).
+    """Computes the heights of two summits free of refraction, and measures the refraction angles
+    (Wunderlich).
 
-    Two summits and two valley points lie in one vertical plane. Six distances fix the figure, and the
-    levelled line with the deflections of the vertical orients it. Zenith distances are optional: they give
-    the refraction angles of every round. A millimetre in a distance can be worth several in a summit.
+    Two summits and two valley points lie in one vertical plane. The six distances between them fix the
+    shape of the figure. The levelled line between the valley points and the deflections of the vertical
+    fix its tilt.
+
+    The heights need no zenith distances. If you give some, you get the refraction angles of every round,
+    without any hypothesis about refraction. Measure the distances with care: an error of 1 mm can change
+    the height of a summit by several millimetres.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -1937,17 +2100,19 @@ def verticalquadrangle(
             description, in the order of their letters.
         distances: Distances. Slope distances from mark to mark.
         levelling: Levelling. The levelled height difference between the two valley points.
-        sights: Sights. Zenith distances from mark to mark. set_id tells the rounds apart.
-        variance: Errors of the distances. apriori: as given. aposteriori: scaled by the misclosure, as
-            Wunderlich does, though that has one degree of freedom.
+        sights: Sights. Zenith distances from mark to mark. Give each round its own set_id.
+        variance: Errors of the distances. apriori uses the errors that you gave. aposteriori scales them
+            by the misclosure of the figure, as Wunderlich does. That scale is rough, because the figure
+            has only one degree of freedom.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
-        max_offset: Greatest offset from the vertical plane [m]. By the stations' positions. Raise it if
-            they are rough.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
+        max_offset: Greatest offset from the vertical plane [m]. The stations must lie this near to one
+            vertical plane. Their positions are used to check that, so raise the limit if the positions are
+            rough.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
@@ -1989,11 +2154,14 @@ def verticaltriangle(
     length_field: str | None = None, weight_field: str | None = None, runs_field: str | None = None,
     levelling_use_field: str | None = None,
 ) -> _VerticaltriangleResult:
-    """Refraction angles and heights in a vertical triangle of one valley point and two summits (Sanchez).
+    """Computes refraction angles and heights in a vertical triangle of one valley point and two summits
+    (Sanchez).
 
-    Three distances fix the shape, but its tilt needs a hypothesis or one levelled side. The errors do not
-    include that of the hypothesis, which at the Hohe Wand is 3 to 5 cc, or about 6 mm per km in height.
-    The vertical quadrangle needs no hypothesis.
+    Three distances fix the shape of the triangle. To fix its tilt, you need a hypothesis about refraction
+    or one levelled side.
+
+    The stated errors do not include the error of the hypothesis. At the Hohe Wand in Austria, that error
+    is 3 to 5 cc, or about 6 mm in height for each kilometre. The vertical quadrangle needs no hypothesis.
 
     Args:
         stations: Stations. A point layer, or a table of stations.
@@ -2001,20 +2169,24 @@ def verticaltriangle(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         distances: Distances. Slope distances from mark to mark.
-        sights: Sights. Zenith distances from mark to mark. set_id tells the rounds apart.
-        hypothesis: Hypothesis. equal_angles: the refraction is the same at both ends of the summit line.
-            equal_ratios: both valley lines share it between their ends alike. known_height: none; a
-            levelled side orients the triangle.
-        levelling: Levelling. One levelled side, for the hypothesis known_height.
-        corners: The three stations. Their ids, separated by commas, if the distances join more than three.
+        sights: Sights. Zenith distances from mark to mark. Give each round its own set_id.
+        hypothesis: Hypothesis. equal_angles assumes that the refraction angle is the same at both ends of
+            the line between the summits. equal_ratios assumes that the angle in the valley and the angle
+            on the summit have the same ratio on both lines from the valley. known_height assumes nothing,
+            and takes the tilt from a levelled side.
+        levelling: Levelling. The levelled height difference of one side. Only the hypothesis known_height
+            uses it.
+        corners: The three stations. If your distances connect more than three stations, enter the ids of
+            the three corners, separated by commas.
         angle_unit: Angle unit. dms is text such as 89 09 57.3; packed is ddd.mmss. auto decides only where
             the data prove the unit. Errors of angles are in cc with gon, else in arcseconds.
-        sd_zenith: Error of a zenith distance [″]. Where no sd_zenith column gives it.
-        sd_dist: Error of a distance [m]. Where no sd_dist column gives it.
-        sd_levelling: Error of 1 km of levelling [m]. Where no sd_dh column gives the error, it is this
-            times the root of the length in km.
-        max_offset: Greatest offset from the vertical plane [m]. By the stations' positions. Raise it if
-            they are rough.
+        sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
+        sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
+        sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
+            grows with the square root of the length, so 4 km have twice this error.
+        max_offset: Greatest offset from the vertical plane [m]. The stations must lie this near to one
+            vertical plane. Their positions are used to check that, so raise the limit if the positions are
+            rough.
         decisions: Ticks and known heights. What was decided in the panel, as the command in its report has
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":

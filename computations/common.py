@@ -32,7 +32,7 @@ DENSITY = _Density(
     "DENSITY",
     "Rock density [kg/m³]",
     STANDARD_DENSITY,
-    "A value such as 2.67 is taken as g/cm³.",
+    "The density of the rock. A small value, such as 2.67, is taken as g/cm³.",
     least=0,
     most=6000,
     main=True,
@@ -41,7 +41,8 @@ K = Number(
     "K",
     "Refraction coefficient k",
     STANDARD_K,
-    "The Earth's radius over the ray's. It may be negative.",
+    "k is the Earth's radius divided by the radius of the ray. It is about 0.13 high above the ground. Near "
+    "the ground it can be negative.",
     least=-50,
     most=50,
     topic=Topic.REFRACTION,
@@ -50,7 +51,8 @@ FORMULA = Choice(
     "FORMULA",
     "Height formula",
     FORMULAS,
-    "exact: a circular ray over the sphere. The others are the papers' approximations, for comparison.",
+    "exact takes the ray as a circle above a sphere. The others are approximations from the literature. Use "
+    "them only to compare with an older computation.",
     words={"haidl_short": "Haidl, short form"},
     sources={"haidl": literature.HAIDL, "haidl_short": literature.HAIDL},
 )
@@ -58,7 +60,7 @@ INST_H = Number(
     "INST_H",
     "Instrument height [m]",
     STANDARD_SETUP,
-    "Above the mark, where no inst_h column gives it.",
+    "The instrument's height above its mark. It is used where no column inst_h gives one.",
     least=0,
     most=1000,
 )
@@ -66,7 +68,7 @@ TARGET_H = Number(
     "TARGET_H",
     "Target height [m]",
     STANDARD_SETUP,
-    "Above the mark, where no target_h column gives it.",
+    "The target's height above its mark. It is used where no column target_h gives one.",
     least=0,
     most=1000,
 )
@@ -74,7 +76,7 @@ MIN_CLEARANCE = Number(
     "MIN_CLEARANCE",
     "Least clearance [m]",
     0,
-    "A sight counts as clear only this far above the ground.",
+    "A sight counts as clear only if it stays at least this far above the ground.",
     least=0,
     in_dialogs=1.0,  # more than an instrument's height would block every sight over level ground
 )
@@ -82,7 +84,8 @@ MARK_RADIUS = OptionalNumber(
     "MARK_RADIUS",
     "Ground ignored around a mark [m]",
     None,
-    "Ground this near a station does not hide it. Empty: the diagonal of a DEM cell.",
+    "The ground within this distance of a station does not block its sights, because the DEM is too coarse "
+    "to show it. If you leave this empty, it is the diagonal of one cell of the DEM.",
     least=0,
     topic=Topic.TERRAIN,
 )
@@ -90,7 +93,7 @@ RADIUS = Number(
     "RADIUS",
     "Radius of the terrain [m]",
     30_000,
-    "On the ground, up to 167 km.",
+    "The terrain counts out to this distance from each station. It can be up to 167 km.",
     least=1,
     most=167_000,
     main=True,
@@ -99,7 +102,8 @@ SNAP = Number(
     "SNAP",
     "Snap distance [m]",
     0,
-    "Moves a roughly located station to the nearest ground of its height within this distance. 0: off.",
+    "Use this if the positions are rough. For the computation, each station is moved by at most this "
+    "distance, to the nearest ground that has its height. 0 moves nothing.",
     least=0,
     most=5000,
     topic=Topic.TERRAIN,
@@ -108,7 +112,7 @@ SD_ZENITH = Number(
     "SD_ZENITH",
     "Error of a zenith distance [″]",
     1.5,
-    "Where no sd_zenith column gives it.",
+    "It is used where no column sd_zenith gives the error.",
     least=1e-4,
     most=3600,
     topic=Topic.ERRORS,
@@ -117,7 +121,7 @@ SD_DIST = Number(
     "SD_DIST",
     "Error of a distance [m]",
     0.002,
-    "Where no sd_dist column gives it.",
+    "It is used where no column sd_dist gives the error.",
     least=1e-6,
     most=100,
     topic=Topic.ERRORS,
@@ -126,7 +130,7 @@ SD_PPM = Number(
     "SD_PPM",
     "Error of a distance, proportional part [ppm]",
     2,
-    "It is added to SD_DIST.",
+    "This part grows with the distance, and is added to SD_DIST. 2 ppm is 2 mm for each kilometre.",
     least=0,
     most=1000,
     topic=Topic.ERRORS,
@@ -135,7 +139,8 @@ SD_MARK = Number(
     "SD_MARK",
     "Error of an instrument or target height [m]",
     0.001,
-    "It counts for each such height that is not zero.",
+    "How well you measured the height of the instrument or the target above its mark. A height of zero has "
+    "no error.",
     least=0,
     most=10,
     topic=Topic.ERRORS,
@@ -144,7 +149,8 @@ SD_LEVELLING = Number(
     "SD_LEVELLING",
     "Error of 1 km of levelling [m]",
     0.001,
-    "Where no sd_dh column gives the error, it is this times the root of the length in km.",
+    "It is used where no column sd_dh gives the error. It grows with the square root of the length, so 4 km "
+    "have twice this error.",
     least=1e-6,
     most=10,
     topic=Topic.ERRORS,
@@ -153,7 +159,8 @@ PRESSURE_UNIT = Choice(
     "PRESSURE_UNIT",
     "Pressure unit",
     ("auto", "hpa", "torr"),
-    "auto tells hPa from Torr by the stations' heights.",
+    "auto compares the pressures with the heights of the stations, and so finds whether they are in hPa or "
+    "Torr.",
     words={"auto": "Automatic", "hpa": "hPa"},
     topic=Topic.UNITS,
 )

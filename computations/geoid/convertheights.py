@@ -44,15 +44,19 @@ _LEAST_GRID_ERROR = 0.002  # of the interpolation between its nodes
 STATIONS = StationsInput(
     *GNSS_COLUMNS,
     columns.SD_HEIGHT,
-    help_text="Stations with h_ell from GNSS, or with a height above sea level. Control points have both.",
+    help_text="Each station has a GNSS height in h_ell, or a height above sea level in 'height'. A control "
+    "point has both.",
 )
-GEOID = GeoidInput("The geoid's height above the ellipsoid: any grid that GDAL opens.")
+GEOID = GeoidInput(
+    "A raster with the height of the geoid above the ellipsoid, in any format that GDAL opens."
+)
 FIT = Choice(
     "FIT",
     "Fit to the control points",
     FITS,
-    "none: the grid as it is. shift: raised or lowered. plane: tilted too, which needs control points all "
-    "around. collocation: bent to a smooth surface, which needs six and gains with dozens.",
+    "none uses the grid as it is. shift raises or lowers it. plane also tilts it, and needs control points "
+    "all around your area. collocation bends it smoothly. That needs six control points, and works best "
+    "with dozens.",
     main=True,
 )
 
@@ -60,11 +64,14 @@ UNDULATION = Column(
     "undulation", "The geoid's height above the ellipsoid, with the fit", "m", heading="Geoid's height"
 )
 MISFIT = Column(
-    "n_misfit", "At a control point: h_ell - height - the grid's own value", "m", heading="Misfit of the grid"
+    "n_misfit",
+    "At a control point: h_ell minus height, minus the value of the grid before the fit",
+    "m",
+    heading="Misfit of the grid",
 )
 LEFT_OUT = Column(
     "n_left_out",
-    "That misfit against the fit of the other control points",
+    "The misfit that remains here if the grid is fitted to the other control points only",
     "m",
     heading="Misfit when left out",
 )
@@ -81,7 +88,8 @@ OUTPUT = TableOutput(
 OUTPUT_GRID = GridOutput(
     "OUTPUT_GRID",
     "Fitted geoid grid",
-    "The geoid with the fit, in metres, around the stations: a .tif or .gtx file that PROJ applies.",
+    "The geoid grid around the stations, with the fit added, in metres. It is a .tif or .gtx file that PROJ "
+    "can apply.",
 )
 RMS = ValueOutput("RMS", "Error at the control points, each left out in turn", "m")
 HEIGHT_SYSTEM = ValueOutput("HEIGHT_SYSTEM", "The system of the heights above sea level", is_text=True)
@@ -90,13 +98,18 @@ HEIGHT_SYSTEM = ValueOutput("HEIGHT_SYSTEM", "The system of the heights above se
 def run(job: Job) -> Outcome:
     """Converts GNSS heights to heights above sea level and back, through a geoid grid.
 
-    Stations with both heights are control points. They keep both, show how well the grid fits, and can
-    shift, tilt or bend it. One that disagrees with the others is flagged and not used, which takes at least
-    four for a shift and six for a plane. The errors come from their scatter. With fewer than three for a
-    shift or five for a plane, 'sd_h' is empty unless SD_GEOID gives the grid's error.
+    A station that has both heights is a control point. It keeps both heights, and shows how well the grid
+    fits. With FIT, the grid is shifted, tilted or bent to the control points.
 
-    Without control points, 'sd_h' is SD_GEOID, or else only what a grid of this spacing usually misses in
-    mountains. The offset between the grid and your height system, often decimetres, is then unknown.
+    A control point that disagrees with the others is flagged and not used. To find one, a shift needs at
+    least four control points, and a plane needs six.
+
+    The error 'sd_h' comes from the scatter of the control points. A shift needs three of them for that, and
+    a plane needs five. With fewer, 'sd_h' is empty unless you give the error of the grid in SD_GEOID.
+
+    Without any control points, 'sd_h' is SD_GEOID. If that is empty, it is the usual error of a grid with
+    this spacing in mountains. The offset between the grid and your height system is then unknown, and it is
+    often some decimetres.
     """
     stations, fit = job[STATIONS], job[FIT]
     geoid = job[GEOID]

@@ -43,11 +43,15 @@ STATIONS = StationsInput(
     columns.ASTRO_LAT,
     columns.ASTRO_LON,
     GIVEN,
-    help_text="Some may have measured deflections, as xi and eta or as astro_lat and astro_lon.",
+    help_text="The stations to predict. If you have measured the deflection at some, give it as xi and eta, "
+    "or as astro_lat and astro_lon.",
 )
-GEOID = GeoidInput("The geoid's height above the ellipsoid: any grid that GDAL opens.")
+GEOID = GeoidInput(
+    "A raster with the height of the geoid above the ellipsoid, in any format that GDAL opens."
+)
 DEM = DemInput(
-    help_text="Gives the short waves. It should reach 20 km around the stations, and more for a coarse grid.",
+    help_text="The terrain gives the detail that the geoid grid lacks. The DEM should reach 20 km around "
+    "the stations, and farther if the grid is coarse.",
     optional=True,
 )
 
@@ -89,15 +93,17 @@ SD_OFFSET_ETA = ValueOutput("SD_OFFSET_ETA", "Standard deviation of the offset i
 
 
 def run(job: Job) -> Outcome:
-    """Predicts deflections of the vertical from a geoid grid's slope and the terrain's short waves.
+    """Predicts deflections of the vertical from a geoid grid and a DEM.
 
-    The grid gives what is longer than a few of its cells, and the DEM the rest. Masses that are buried and
-    smaller than that stay unknown, so the errors grow with the grid's spacing: about 1″ for 3 km, and three
-    times that without a DEM. They are rules of thumb for mountains, and neighbours share most of them.
+    The slope of the grid gives the waves of the geoid that are longer than a few of its cells. The DEM gives
+    the shorter ones. Small buried masses stay unknown, so the errors grow with the spacing of the grid. They
+    are about 1″ for a spacing of 3 km, and three times as large without a DEM. These errors are rules of
+    thumb for mountains, and neighbouring stations have nearly the same error.
 
-    Measured deflections are kept, and correct their neighbours. With three or more, the offset that they
-    share is carried to all stations. All refer to the grid's ellipsoid, that of GNSS. The output serves as
-    the stations of any algorithm that reads xi and eta.
+    A station with a measured deflection keeps it, and improves the predictions around it. If three or more
+    are measured, their common offset from the prediction is added at all stations. All deflections refer to
+    the ellipsoid of the grid, which is that of GNSS. You can give the output as the stations to any
+    algorithm that reads xi and eta.
     """
     stations, dem = job[STATIONS], job.optional(DEM)
     geoid = job[GEOID]

@@ -32,7 +32,8 @@ MAX_OFFSET = Number(
     "MAX_OFFSET",
     "Greatest offset from the vertical plane [m]",
     5,
-    "By the stations' positions. Raise it if they are rough.",
+    "The stations must lie this near to one vertical plane. Their positions are used to check that, so "
+    "raise the limit if the positions are rough.",
     least=0,
 )
 FIGURE_PARAMETERS = (ANGLE_UNIT, SD_ZENITH, SD_DIST, SD_LEVELLING, MAX_OFFSET)
@@ -40,7 +41,7 @@ FIGURE_PARAMETERS = (ANGLE_UNIT, SD_ZENITH, SD_DIST, SD_LEVELLING, MAX_OFFSET)
 
 def sights_input(optional: bool) -> SightsInput:
     """Declare the table of zenith distances between the figure's corners."""
-    help_text = "Zenith distances from mark to mark. set_id tells the rounds apart."
+    help_text = "Zenith distances from mark to mark. Give each round its own set_id."
     return SightsInput(STATIONS, *ZENITH_COLUMNS, *HEIGHT_COLUMNS, help_text=help_text, optional=optional)
 
 

@@ -27,14 +27,14 @@ from .figure_inputs import Figure
 
 H_LEVEL = Column(
     "h_level",
-    "Levelled height, from the first station of the figure that has one",
+    "Levelled height, carried from the first station of the figure that has a height",
     "m",
     heading="Height above sea level",
 )
 OFFSET = Column("offset", "Distance from the vertical plane, by the positions", "m", is_small=True)
 DIST_ADJ = Column("dist_adj", "Adjusted slope distance", "m")
 SD_DIST_ADJ = Column(
-    "sd_dist", "Its standard deviation", "m", heading="Adjusted slope distance: error", is_small=True
+    "sd_dist", "Standard deviation of dist_adj", "m", heading="Adjusted slope distance: error", is_small=True
 )
 Z_FREE = Column(
     "z_free",
@@ -43,13 +43,20 @@ Z_FREE = Column(
     heading="Zenith distance without refraction",
 )
 SD_Z_FREE = Column(
-    "sd_z_free", "Its standard deviation", SMALL_ANGLE, heading="Zenith distance without refraction: error"
+    "sd_z_free",
+    "Standard deviation of z_free",
+    SMALL_ANGLE,
+    heading="Zenith distance without refraction: error",
 )
 DH_ELL = Column("dh_ell", "Ellipsoidal height difference", "m", heading="Ellipsoidal rise")
-SD_DH_ELL = Column("sd_dh", "Its standard deviation", "m", heading="Ellipsoidal rise: error", is_small=True)
+SD_DH_ELL = Column(
+    "sd_dh", "Standard deviation of dh_ell", "m", heading="Ellipsoidal rise: error", is_small=True
+)
 DN = Column("dn", "Rise of the level surface over the ellipsoid", "m", heading="Rise of the level surface")
 DH_LEVEL = Column("dh_level", "Levelled height difference: dh_ell minus dn", "m", heading="Levelled rise")
-SD_LEVEL = Column("sd_level", "Its standard deviation", "m", heading="Levelled rise: error", is_small=True)
+SD_LEVEL = Column(
+    "sd_level", "Standard deviation of dh_level", "m", heading="Levelled rise: error", is_small=True
+)
 LINE_FIGURES = (DIST_ADJ, SD_DIST_ADJ, Z_FREE, SD_Z_FREE, DH_ELL, SD_DH_ELL, DN, DH_LEVEL, SD_LEVEL)
 OUTPUT = TableOutput(
     "OUTPUT",

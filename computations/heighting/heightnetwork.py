@@ -63,7 +63,7 @@ from .network_left_out import Misfits
 from .network_sights import WITH_GIVEN_K, Weighting
 from .network_systems import HeightKinds, JoinedMisfits
 
-LASTING = Column("lasting", "With mixed: the angle that the line keeps, beside its set's k", "″")
+LASTING = Column("lasting", "With mixed: the refraction angle that this line keeps in all sets", "″")
 OUTPUT = TableOutput(
     "OUTPUT",
     "Adjusted heights",
@@ -97,21 +97,26 @@ NOISE_FACTOR = ValueOutput("NOISE_FACTOR", "With mixed: the sights' noise over t
 def run(job: Job) -> Outcome:
     """Adjusts heights and refraction coefficients together, from zenith distances and levelling (Maly).
 
-    Start with REFRACTION=mixed. It allows for the refraction that each line keeps all day, which repeating
-    a sight does not remove, and for the errors that a setup shares. The other choices take the sights as
-    uncorrelated, so on real networks their errors are often several times too small. Their unknown k can
-    be told from the heights only if its set has sights of different lengths or reciprocal ones.
+    Start with REFRACTION=mixed. Each line of sight keeps some refraction of its own all day, and repeating
+    the sight does not remove it. mixed allows for that, and for the errors that the sights of one setup
+    share. The other choices take all sights as independent, so on real networks their errors are often
+    several times too small. They can determine an unknown k only from sights of different lengths, or from
+    reciprocal sights.
 
-    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with their
-    sizes, such as a wrong target height, swapped names or a wrong fixed height. Nothing is left out.
+    The verdict tests the job as a whole. If it fails, OUTPUT_CAUSES names the likeliest faults and their
+    sizes. A fault may be a wrong target height, two swapped names or a wrong fixed height, for example. No
+    observation is left out unless you ask for it.
 
-    No starting heights are needed, except rough ones for steep sights that have two distances and no zenith
-    distance.
+    New points need no starting heights. Only a steep sight with two distances and no zenith distance needs
+    rough heights, which show whether it goes up or down.
 
-    With GEOID, the known heights are levelled, GNSS heights (h_ell) are adjusted with the rest, and the
-    result has both kinds. Deflections of the vertical can take the grid's place. If there is neither GEOID
-    nor h_ell, they make h_adj ellipsoidal, and so must the fixed heights be, unless KNOWN_HEIGHTS says
-    otherwise. With none of these, the heights follow the level surfaces roughly, like levelled ones.
+    If you give GEOID, your known heights count as levelled heights. GNSS heights in the column h_ell are
+    then adjusted with the other observations, and the result has both kinds of height. Deflections of the
+    vertical can take the place of the grid.
+
+    If you give deflections, but neither GEOID nor h_ell, the result h_adj is ellipsoidal. Your fixed heights
+    must then be ellipsoidal too, unless you set KNOWN_HEIGHTS to levelled. Without a grid and without
+    deflections, the results are approximately levelled heights.
     """
     if not job.has(SIGHTS):
         return _without_sights(job)

@@ -23,7 +23,11 @@ from ..framework.topics import Topic
 
 _WAVELENGTHS = (0.3, 2.0)
 _INDICES = (1.0, 1.0004)
-INSTRUMENT = Column("instrument", "The distance meter; MA100 and ME3000 bring their own constants", kind=str)
+INSTRUMENT = Column(
+    "instrument",
+    "Name of the distance meter. Plumbline knows the constants of the MA100 and the ME3000.",
+    kind=str,
+)
 CARRIER = Column("wavelength", "Carrier wavelength", "µm")
 INDEX = Column("ref_index", "Refractive index that the instrument assumes")
 ADDITIVE = Column(
@@ -36,8 +40,8 @@ AIR = Choice(
     "AIR",
     "Correction for the air",
     (*air.DISPERSION, "corrected"),
-    "The formula of refractivity, for rows with temperature and pressure. corrected: "
-    "the instrument has done it.",
+    "The formula that corrects the distances for the air, in the rows that have a temperature and a "
+    "pressure. Choose corrected if the instrument has already done this.",
     words={
         "iag1999": "IAG 1999",
         "barrell_sears": "Barrell and Sears",
@@ -49,7 +53,7 @@ WAVELENGTH = OptionalNumber(
     "WAVELENGTH",
     "Carrier wavelength [µm]",
     None,
-    "From the instrument's manual.",
+    "The wavelength of the distance meter's light. You find it in the instrument's manual.",
     least=min(_WAVELENGTHS),
     most=max(_WAVELENGTHS),
     topic=Topic.REFRACTION,
@@ -58,16 +62,28 @@ REF_INDEX = OptionalNumber(
     "REF_INDEX",
     "Reference refractive index",
     None,
-    "From the manual, such as 1.000286.",
+    "The refractive index that the distance meter assumes, such as 1.000286. You find it in the "
+    "instrument's manual.",
     least=min(_INDICES),
     most=max(_INDICES),
     topic=Topic.REFRACTION,
 )
 ADD_CONST = Number(
-    "ADD_CONST", "Additive constant [m]", 0, "Where no add_const column gives it.", least=-1, most=1
+    "ADD_CONST",
+    "Additive constant [m]",
+    0,
+    "It is added to each distance, where no column add_const gives another value.",
+    least=-1,
+    most=1,
 )
 SCALE_PPM = Number(
-    "SCALE_PPM", "Scale correction [ppm]", 0, "Where no scale_ppm column gives it.", least=-1000, most=1000
+    "SCALE_PPM",
+    "Scale correction [ppm]",
+    0,
+    "It is applied to each distance, where no column scale_ppm gives another value. 1 ppm adds 1 mm to each "
+    "kilometre.",
+    least=-1000,
+    most=1000,
 )
 
 

@@ -37,7 +37,7 @@ DEFLECTIONS = Switch(
     "DEFLECTIONS",
     "Apply deflections of the vertical",
     True,
-    "Where the stations have xi and eta. Heights are then ellipsoidal.",
+    "It applies to sights from stations that have xi and eta. Their height differences are then ellipsoidal.",
     topic=Topic.DATUM,
 )
 SD_HORIZ = Column(

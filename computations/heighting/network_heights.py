@@ -28,7 +28,7 @@ _GREATEST_DISAGREEMENT = 3.0
 
 SD_H_LEVEL = Column("sd_h_level", "Error of the height above sea level", "m", is_small=True)
 ELL_RESIDUAL = Column("ell_resid", "Adjusted minus observed GNSS height", "m")
-ELL_TEST = Column("ell_w_test", "That residual over its own standard deviation")
+ELL_TEST = Column("ell_w_test", "ell_resid divided by its own standard deviation")
 COLUMNS = (
     *(columns.H_ADJ, columns.SD_H, H_LEVEL, SD_H_LEVEL, H_ELL, SD_H_ELL),
     *(ELL_RESIDUAL, ELL_TEST, ELL_GIVEN, columns.NOTE),

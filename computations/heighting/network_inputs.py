@@ -42,7 +42,7 @@ STATIONS = StationsInput(
     *DATUM_COLUMNS,
     *GNSS_COLUMNS,
     *DEFLECTION_SOURCES,
-    help_text="At least one has a height and fixed = 1, or h_ell from GNSS.",
+    help_text="At least one station needs a height and fixed = 1, or a GNSS height in the column h_ell.",
 )
 
 
@@ -62,18 +62,26 @@ SIGHTS = _Sights(
     columns.EQUIV_H,
     columns.TIME,
     *weather.AT_INSTRUMENT,
-    help_text="One-way or reciprocal zenith distances, with slope or horizontal distances; or steep sights "
-    "with both distances. A setup between two marks need not be among the stations.",
+    help_text="Zenith distances, one-way or reciprocal, with slope or horizontal distances. A steep sight "
+    "may have both distances and no zenith distance. A setup between two marks needs no row among "
+    "the stations.",
 )
-LEVELLING = levelling_input(STATIONS, "Levelled differences to adjust with the sights.", optional=True)
+LEVELLING = levelling_input(
+    STATIONS, "Levelled height differences, which are adjusted together with the sights.", optional=True
+)
 DISTANCES = distances_input(STATIONS, optional=True)
-DEM = DemInput(help_text="For Hradilek's model, where the sights have no equiv_h.", optional=True)
+DEM = DemInput(
+    help_text="Only Hradilek's model needs it. It gives the heights of the rays above the ground, where the "
+    "sights have no equiv_h.",
+    optional=True,
+)
 WEIGHTS = Choice(
     "WEIGHTS",
     "Weights of the sights",
     ("auto", "errors", "maly", "haidl", "column"),
-    "errors: the whole error budget. maly: zenith distance and marks only. haidl: by distance. column: the "
-    "weight column, where 1 stands for an error of 1 m. auto: the column if there is one, else errors.",
+    "errors uses all the errors that affect a sight. maly uses only those of the zenith distance and of the "
+    "instrument and target heights. haidl weights by the distance. column uses the column weight, in which "
+    "1 stands for an error of 1 m. auto uses that column if there is one, and otherwise the errors.",
     words={"auto": "Automatic", "errors": "By the errors", "column": "By the weight column"},
     sources={"maly": literature.MALY, "haidl": literature.HAIDL},
     topic=Topic.ERRORS,

@@ -45,21 +45,23 @@ _SD_FIXED_GNSS = 1e-4  # the error of a GNSS height that is fixed, in metres
 _ANY_ERROR = 0.001  # a residual does not depend on it
 
 GEOID = GeoidInput(
-    "Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then above sea level.",
+    "With a grid, GNSS heights are adjusted together with levelled ones, and the result has both kinds. The "
+    "column 'height' must then be above sea level.",
     optional=True,
 )
 KNOWN_HEIGHTS = Choice(
     "KNOWN_HEIGHTS",
     "The known heights are",
     ("auto", LEVELLED),
-    "auto: levelled, unless deflections are applied with neither GEOID nor h_ell; then ellipsoidal.",
+    "auto takes the known heights as levelled, with one exception. If deflections are applied, and you give "
+    "neither GEOID nor h_ell, it takes them as ellipsoidal.",
     words={"auto": "Automatic"},
 )
 SD_GNSS = Number(
     "SD_H_ELL",
     "Error of a GNSS height [m]",
     0.02,
-    "Where no sd_h_ell column gives it.",
+    "It is used where no column sd_h_ell gives the error.",
     least=1e-5,
     most=100,
     topic=Topic.ERRORS,

@@ -24,12 +24,24 @@ RAW = {
 DIST_AIR = Column("dist_air", "Slope distance corrected for the air, the constant and the scale", "m")
 INDEX_ERR = Column("index_err", "Index error: what both faces read too much", SMALL_ANGLE)
 SCATTER = Column(
-    "scatter", "Standard deviation of one reading, or in the means of one set", SMALL_ANGLE, heading="Scatter"
+    "scatter",
+    "Standard deviation of one reading. In OUTPUT_MEANS, it is that of one set.",
+    SMALL_ANGLE,
+    heading="Scatter",
 )
-COUNT = Column("count", "Number of readings, or in the means of rows", kind=int, heading="Count")
+COUNT = Column(
+    "count",
+    "Number of readings. In OUTPUT_MEANS, it is the number of rows in the mean.",
+    kind=int,
+    heading="Count",
+)
 DIST_MEAN = Column("dist_mean", "Weighted mean of all distances on the line", "m")
 SD_MEAN = Column(
-    "sd_mean", "Its error: from the scatter of three or more, else from their errors", "m", is_small=True
+    "sd_mean",
+    "Error of dist_mean. It comes from the scatter of three or more distances, or else from their given "
+    "errors.",
+    "m",
+    is_small=True,
 )
 DIST_LEVEL = Column(
     "dist_level", "The distance reduced to the horizontal: the arc at the observer's level", "m"

@@ -66,7 +66,7 @@ SIGHTS = SightsIfAny(
     TARGET_ECC,
     columns.TIME,
     *instruments.INSTRUMENT_COLUMNS,
-    help_text="The readings: zenith distances in either face, slope distances, or both.",
+    help_text="Your readings. A row has a zenith distance in either face, a slope distance, or both.",
 )
 DISTANCES = distances_input(STATIONS, optional=True)
 
@@ -74,14 +74,18 @@ DISTANCES = distances_input(STATIONS, optional=True)
 def run(job: Job) -> Outcome:
     """Turns readings into zenith distances and slope distances from mark to mark.
 
-    The faces and repeats of a sight within a set become one row; sets stay apart, so that each can have
-    its own refraction, and a second output gives their means. Distances are corrected for the air, the
-    additive constant and the scale. The readings are kept in the raw columns, from which a rerun starts.
+    The two faces and the repeats of a sight within one set become one row. The sets stay apart, so that each
+    can have its own refraction. A second output gives the means over all sets.
 
-    A setup between two marks need not be among the stations.
+    The distances are corrected for the air, the additive constant and the scale. Your readings are kept in
+    the columns that begin with raw_. If you reduce the result again, the computation starts from those
+    columns.
 
-    Each distance is also reduced to the horizontal and, if a station has a height, to the ellipsoid. Each
-    10 m by which that height is off the ellipsoidal one is worth 1.6 mm per km.
+    A setup between two marks needs no row among the stations.
+
+    Each distance is also reduced to the horizontal. If a station has a height, the distance is reduced to
+    the ellipsoid too. That needs the ellipsoidal height: if the height is 10 m off, the result is 1.6 mm per
+    km off.
     """
     if not job.has(SIGHTS):
         return Outcome({OUTPUT: Rows({})}, lambda report: report.text("There are no sights."))

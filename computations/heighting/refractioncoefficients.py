@@ -50,16 +50,16 @@ SIGHTS = SightsInput(
     columns.TIME,
     DISPERSION,
     SD_DISP,
-    help_text="Zenith distances. Those observed at the same time share a set_id.",
+    help_text="The zenith distances. Give the same set_id to sights that were observed at the same time.",
 )
 DISTANCES = distances_input(STATIONS, optional=True)
 METHOD = Choice(
     "METHOD",
     "Method",
     ("reciprocal", "known_heights", "malkovskij", "dispersion"),
-    "reciprocal: one k for both ends of a line. known_heights: a k for each sight. malkovskij: a k for "
-    "each end, from a point near the middle of the line that both sight. dispersion: from light of two "
-    "colours.",
+    "reciprocal finds one k for a line that was observed from both ends. known_heights finds a k for each "
+    "sight between stations of known height. malkovskij finds a k for each end of a line, if both ends also "
+    "sight a point near its middle. dispersion finds k from light of two colours.",
     main=True,
     words={"reciprocal": "From reciprocal sights", "known_heights": "From known heights"},
 )
@@ -67,10 +67,11 @@ HEIGHTS = Choice(
     "HEIGHTS",
     "Known heights are",
     ("ellipsoidal", "levelled"),
-    "It matters only with deflections. Levelled heights are converted by the deflections at both ends.",
+    "This matters only if the stations have deflections of the vertical. Levelled heights are then "
+    "converted with the deflections at both ends of the sight.",
 )
 _wavelength = partial(
-    Number, help_text="For the dispersion method.", least=0.3, most=2, topic=Topic.REFRACTION
+    Number, help_text="Only the method dispersion uses it.", least=0.3, most=2, topic=Topic.REFRACTION
 )
 WAVELENGTH = _wavelength("WAVELENGTH", "Wavelength of the zenith distances [µm]", 0.55)
 WAVELENGTH_1 = _wavelength("WAVELENGTH_1", "First wavelength [µm]", 0.44)
@@ -97,9 +98,12 @@ OUTPUT = TableOutput(
 def run(job: Job) -> Outcome:
     """Finds the refraction coefficient of sights from the observations themselves.
 
-    Every method takes the ray as a circle. Reciprocal sights assume the same k at both ends, which by
-    day and near the ground is often untrue. Without deflections of the vertical, their difference
-    along the line goes into k. With pressure and temperature, the temperature gradient is given too.
+    Every method takes the ray as a circle. The method reciprocal also assumes that k is the same at both
+    ends of a line. By day and near the ground, that is often not true.
+
+    Give the deflections of the vertical if you can. Otherwise their difference between the two ends is
+    mistaken for refraction. If the sights have a pressure and a temperature, you also get the temperature
+    gradient.
     """
     method, precision = job[METHOD], job[PRECISION]
     sights = job[SIGHTS].with_zenith()

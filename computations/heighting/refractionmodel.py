@@ -38,7 +38,7 @@ from ..framework.table_parameters import ANGLE_UNIT, SightsInput, StationsInput
 from ..framework.topics import Topic
 from ..terrain.placing import VOID_ON_THE_WAY, place, reasons_without_ray
 
-GRAD_1M = Column("grad_1m", "Temperature gradient 1 m above the ground, beyond the free air's", "K/m")
+GRAD_1M = Column("grad_1m", "Temperature gradient 1 m above the ground, minus that of the free air", "K/m")
 FLUX = Column("heat_flux", "Upward sensible heat flux", "W/m²")
 STATIONS = StationsInput()
 SIGHTS = SightsInput(
@@ -49,16 +49,17 @@ SIGHTS = SightsInput(
     columns.TIME,
     GRAD_1M,
     FLUX,
-    help_text="The sights, with their time and weather if known.",
+    help_text="The sights to predict. Give their times and the weather if you know them.",
 )
 DEM = DemInput()
 MODEL = Choice(
     "MODEL",
     "Temperature gradient",
     ("constant", "power_law", "daily_wave", "free_convection", "measured_wave"),
-    "constant: the free air's. power_law: Brocks and Kukkamäki. daily_wave: Levallois; it needs times. "
-    "free_convection: from a heat flux, by day. measured_wave: Levallois's wave from each observer's "
-    "temperatures, which must span 9 h.",
+    "constant uses the gradient of the free air at every height. The others add the effect of the ground. "
+    "power_law follows Brocks and Kukkamäki. daily_wave follows Levallois, and needs the time of each "
+    "sight. free_convection uses the heat that rises from the ground by day. measured_wave fits Levallois's "
+    "wave to the temperatures of each observer, which must span 9 hours.",
     main=True,
     words={"constant": "The free air's gradient"},
 )
@@ -66,7 +67,8 @@ GRADIENT = Number(
     "GRADIENT",
     "Gradient of the free air [K/m]",
     air.STANDARD_GRADIENT,
-    "Negative when it cools upward.",
+    "How the temperature changes with height, far above the ground. It is negative if the air gets colder "
+    "upward.",
     least=-0.2,
     most=0.2,
     topic=Topic.REFRACTION,
@@ -75,7 +77,7 @@ DAY = Number(
     "DAY_GRADIENT",
     "Gradient at 1 m at noon [K/m]",
     -0.3,
-    "power_law, without a grad_1m column.",
+    "The model power_law uses it, where no column grad_1m gives the gradient 1 m above the ground.",
     least=-5,
     most=5,
     topic=Topic.REFRACTION,
@@ -84,7 +86,7 @@ NIGHT = Number(
     "NIGHT_GRADIENT",
     "Gradient at 1 m at night [K/m]",
     0.15,
-    "power_law, likewise.",
+    "The model power_law uses it, where no column grad_1m gives the gradient 1 m above the ground.",
     least=-5,
     most=5,
     topic=Topic.REFRACTION,
@@ -93,7 +95,8 @@ EXPONENT = Number(
     "EXPONENT",
     "Exponent of the power law",
     -1,
-    "The gradient goes with this power of the height.",
+    "In the model power_law, the gradient follows this power of the height above the ground. With -1, it is "
+    "half as large at 2 m as at 1 m.",
     least=-2,
     most=0,
     topic=Topic.REFRACTION,
@@ -102,23 +105,45 @@ HEAT_FLUX = Number(
     "HEAT_FLUX",
     "Heat flux at noon [W/m²]",
     150,
-    "free_convection, without a heat_flux column.",
+    "The model free_convection uses it, where no column heat_flux gives the heat that rises from the ground.",
     least=0,
     most=1000,
     topic=Topic.REFRACTION,
 )
 SUNRISE = Number(
-    "SUNRISE", "Sunrise [h]", 6, "On the clock of the time column.", least=0, most=12, topic=Topic.REFRACTION
+    "SUNRISE",
+    "Sunrise [h]",
+    6,
+    "The hour of sunrise, by the same clock as the column time. 6.5 means 6:30.",
+    least=0,
+    most=12,
+    topic=Topic.REFRACTION,
 )
-SUNSET = Number("SUNSET", "Sunset [h]", 18, "On the same clock.", least=12, most=24, topic=Topic.REFRACTION)
+SUNSET = Number(
+    "SUNSET",
+    "Sunset [h]",
+    18,
+    "The hour of sunset, by the same clock as the column time.",
+    least=12,
+    most=24,
+    topic=Topic.REFRACTION,
+)
 AMPLITUDE = Number(
-    "AMPLITUDE", "Amplitude of the daily wave [K]", 4, "daily_wave.", least=0, most=8, topic=Topic.REFRACTION
+    "AMPLITUDE",
+    "Amplitude of the daily wave [K]",
+    4,
+    "In the model daily_wave, the temperature at the ground swings by this much above and below its daily "
+    "mean.",
+    least=0,
+    most=8,
+    topic=Topic.REFRACTION,
 )
 RADIATION = Number(
     "RADIATION",
     "Amplitude of the radiation term [K]",
     0,
-    "measured_wave: the part of the daily swing that is the same at all heights, if it is known.",
+    "Only the model measured_wave uses it. It is the part of the daily swing in temperature that is the "
+    "same at all heights. Leave it at 0 if you do not know it.",
     least=0,
     most=8,
     topic=Topic.REFRACTION,
@@ -127,7 +152,7 @@ WAVE_START = Number(
     "WAVE_START",
     "The wave rises through zero at [h]",
     10,
-    "11 in spring and autumn.",
+    "The hour in the morning at which Levallois's temperature wave is zero. Use 11 in spring and autumn.",
     least=8,
     most=12,
     topic=Topic.REFRACTION,
@@ -136,7 +161,7 @@ WAVE_END = Number(
     "WAVE_END",
     "The wave falls through zero at [h]",
     17,
-    "16 in spring and autumn.",
+    "The hour in the afternoon at which Levallois's temperature wave is zero. Use 16 in spring and autumn.",
     least=13,
     most=19,
     topic=Topic.REFRACTION,
@@ -145,7 +170,7 @@ SD_GRADIENT = Number(
     "SD_GRADIENT",
     "Error of the free air's gradient [K/m]",
     0.01,
-    "For the errors of the results.",
+    "It changes the stated errors, and not the predicted refraction.",
     least=0,
     most=1,
     topic=Topic.REFRACTION,
@@ -154,7 +179,7 @@ SD_GROUND = Number(
     "SD_GROUND",
     "Relative error of the ground's part",
     0.5,
-    "For the errors of the results.",
+    "How uncertain the effect of the ground is: 0.5 means 50%. It changes only the stated errors.",
     least=0,
     most=10,
     topic=Topic.ERRORS,
@@ -163,8 +188,8 @@ SD_ANGLE = Number(
     "SD_ANGLE",
     "Error of the angle beyond the model [″]",
     2.6,
-    "What slopes and the ground at each end add, whatever the sight's length. 2.6″ (8 cc) is what the "
-    "models miss at the Hohe Wand.",
+    "Slopes and the ground at each end add an angle that no model predicts, however long the sight is. The "
+    "default, 2.6″ or 8 cc, is what the models miss at the Hohe Wand in Austria.",
     least=0,
     most=100,
     topic=Topic.ERRORS,
@@ -215,9 +240,12 @@ GROUND_LAYER = Bundle(
 def run(job: Job) -> Outcome:
     """Predicts each sight's refraction from its height above the ground and a model of the air.
 
-    The local coefficient is integrated along the ray with Fearnley's weights, which favour the observer's
-    end. Without weather columns the standard atmosphere is used; without times, noon. The models hold for
-    even, open ground: slopes, shade and asphalt can make the error as large as the result.
+    The model gives the refraction at each point of the ray. The k of the sight is the mean of these values
+    with Fearnley's weights, which count the air near the observer most.
+
+    If the sights have no weather columns, the standard atmosphere is used. If they have no times, noon is
+    assumed. The models hold for even, open ground. Over slopes, shade or asphalt, the error can be as large
+    as the result.
     """
     sights, dem, name = job[SIGHTS], job[DEM], job[MODEL]
     placement, station_notes = place(sights.stations, dem, job.step(0.06))

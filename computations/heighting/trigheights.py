@@ -47,16 +47,16 @@ SIGHTS = SetupSightsInput(
     columns.K,
     columns.SD_K,
     columns.TIME,
-    help_text="Zenith distances with slope or horizontal distances, or steep sights with both distances. "
-    "A setup between two marks need not be among the stations.",
+    help_text="Zenith distances with slope or horizontal distances. A steep sight may have both distances "
+    "and no zenith distance. A setup between two marks needs no row among the stations.",
 )
 DISTANCES = distances_input(STATIONS, optional=True)
 REFRACTION = Choice(
     "REFRACTION",
     "Refraction",
     ("constant", "hartl", "haidl"),
-    "constant: the k column, else K. hartl: by the sight's mean height. haidl: "
-    "by the time of a summer day, 5 to 19 h.",
+    "constant uses the column k, or the parameter K where that is empty. hartl computes k from the mean "
+    "height of the sight. haidl takes k from the time of day, and holds from 5 to 19 h in summer.",
     words={
         "constant": "A given k",
         "hartl": "Hartl's k, by height",
@@ -68,8 +68,8 @@ SD_K = Number(
     "SD_K",
     "Error of k",
     0.033,
-    "Gauss's figure, for sights high above the ground. Near it, take 0.5 or more. Repeating a sight "
-    "does not lower it.",
+    "The default is Gauss's value, for sights high above the ground. For sights near the ground, use 0.5 or "
+    "more. Repeating a sight does not reduce this error.",
     least=0,
     topic=Topic.REFRACTION,
 )
@@ -77,8 +77,8 @@ HEIGHTS = Choice(
     "HEIGHTS",
     "The stations' heights are",
     ("auto", "levelled", "ellipsoidal"),
-    "It matters only with deflections: h_target is of the same kind. auto: levelled, unless the stations' "
-    "CRS declares ellipsoidal heights.",
+    "This matters only if the stations have deflections of the vertical. The result h_target is of the same "
+    "kind. auto takes the heights as levelled, unless the CRS of the stations declares ellipsoidal heights.",
     words={"auto": "Automatic"},
 )
 
@@ -86,19 +86,24 @@ K_USED = Column("k_used", "The refraction coefficient used", heading="k")
 DH_MEAN = Column("dh_mean", "Weighted mean of all rows on the same line", "m", heading="Mean of the line")
 SD_MEAN = Column(
     "sd_mean",
-    "Its standard deviation, from the errors or the scatter, whichever is more",
+    "Standard deviation of dh_mean, from the given errors or from the scatter, whichever gives more",
     "m",
     heading="Mean of the line: error",
     is_small=True,
 )
 H_TARGET = Column(
     "h_target",
-    "The target's height, of the stations' kind: weighted mean over all observers of known height",
+    "Height of the target, of the same kind as the stations' heights. It is the weighted mean from all "
+    "observers of known height.",
     "m",
     heading="Target's height",
 )
 SD_TARGET = Column(
-    "sd_target", "Its standard deviation, likewise", "m", heading="Target's height: error", is_small=True
+    "sd_target",
+    "Standard deviation of h_target, from the given errors or from the scatter, whichever gives more",
+    "m",
+    heading="Target's height: error",
+    is_small=True,
 )
 OUTPUT = TableOutput(
     "OUTPUT",
@@ -134,14 +139,15 @@ MODEL = Bundle(_Model, formula=FORMULA, refraction=REFRACTION, k=K, sd_k=SD_K)
 
 
 def run(job: Job) -> Outcome:
-    """The height difference of each sight, from mark to mark, with its error.
+    """Computes the height difference of each sight, from mark to mark, with its error.
 
-    The default formula is exact for a circular ray. A sight without a zenith distance takes its height
-    from its slope and horizontal distances, if it is at least 20 gon steep; the stations' rough heights
-    tell up from down.
+    The default formula is exact for a circular ray. A sight without a zenith distance gets its height
+    difference from its slope and horizontal distances, if it is at least 20 gon steep. The rough heights of
+    the stations then show whether it goes up or down.
 
-    With deflections the differences are ellipsoidal, while h_target is of the same kind as the stations'
-    heights. From a setup between two marks, h_target follows from the mark whose height is known.
+    With deflections of the vertical, the height differences are ellipsoidal. The target's height h_target is
+    always of the same kind as the heights of your stations. For a setup between two marks, h_target is
+    carried over from the mark whose height is known.
     """
     sights, precision = job[SIGHTS], job[PRECISION]
     notes = sights.notes()

@@ -29,8 +29,8 @@ VARIANCE = Choice(
     "VARIANCE",
     "Errors of the distances",
     ("apriori", "aposteriori"),
-    "apriori: as given. aposteriori: scaled by the misclosure, as Wunderlich does, though that has one "
-    "degree of freedom.",
+    "apriori uses the errors that you gave. aposteriori scales them by the misclosure of the figure, as "
+    "Wunderlich does. That scale is rough, because the figure has only one degree of freedom.",
     words={"apriori": "As given", "aposteriori": "By the residuals"},
     topic=Topic.ERRORS,
 )
@@ -41,11 +41,16 @@ MISCLOSURE = ValueOutput(
 
 
 def run(job: Job) -> Outcome:
-    """Summit heights free of refraction, and refraction angles without a hypothesis (Wunderlich).
+    """Computes the heights of two summits free of refraction, and measures the refraction angles
+    (Wunderlich).
 
-    Two summits and two valley points lie in one vertical plane. Six distances fix the figure, and the
-    levelled line with the deflections of the vertical orients it. Zenith distances are optional: they give
-    the refraction angles of every round. A millimetre in a distance can be worth several in a summit.
+    Two summits and two valley points lie in one vertical plane. The six distances between them fix the shape
+    of the figure. The levelled line between the valley points and the deflections of the vertical fix its
+    tilt.
+
+    The heights need no zenith distances. If you give some, you get the refraction angles of every round,
+    without any hypothesis about refraction. Measure the distances with care: an error of 1 mm can change the
+    height of a summit by several millimetres.
     """
     stations, table = job[STATIONS], job[DISTANCES].table
     distances = read_distances(job[DISTANCES], job[SD_DIST])

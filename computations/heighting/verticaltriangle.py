@@ -29,27 +29,39 @@ from . import figure_inputs, figure_results
 from .figure_inputs import DISTANCES, FIGURE_PARAMETERS, MAX_OFFSET, STATIONS, Figure
 
 SIGHTS = figure_inputs.sights_input(optional=False)
-LEVELLING = levelling_input(STATIONS, "One levelled side, for the hypothesis known_height.", optional=True)
+LEVELLING = levelling_input(
+    STATIONS,
+    "The levelled height difference of one side. Only the hypothesis known_height uses it.",
+    optional=True,
+)
 HYPOTHESIS = Choice(
     "HYPOTHESIS",
     "Hypothesis",
     (*HYPOTHESES, "known_height"),
-    "equal_angles: the refraction is the same at both ends of the summit line. equal_ratios: both valley "
-    "lines share it between their ends alike. known_height: none; a levelled side orients the triangle.",
+    "equal_angles assumes that the refraction angle is the same at both ends of the line between the "
+    "summits. equal_ratios assumes that the angle in the valley and the angle on the summit have the same "
+    "ratio on both lines from the valley. known_height assumes nothing, and takes the tilt from a levelled "
+    "side.",
     main=True,
     words={"known_height": "A levelled side"},
 )
 CORNERS = Text(
-    "CORNERS", "The three stations", "Their ids, separated by commas, if the distances join more than three."
+    "CORNERS",
+    "The three stations",
+    "If your distances connect more than three stations, enter the ids of the three corners, separated by "
+    "commas.",
 )
 
 
 def run(job: Job) -> Outcome:
-    """Refraction angles and heights in a vertical triangle of one valley point and two summits (Sanchez).
+    """Computes refraction angles and heights in a vertical triangle of one valley point and two summits
+    (Sanchez).
 
-    Three distances fix the shape, but its tilt needs a hypothesis or one levelled side. The errors do not
-    include that of the hypothesis, which at the Hohe Wand is 3 to 5 cc, or about 6 mm per km in height.
-    The vertical quadrangle needs no hypothesis.
+    Three distances fix the shape of the triangle. To fix its tilt, you need a hypothesis about refraction or
+    one levelled side.
+
+    The stated errors do not include the error of the hypothesis. At the Hohe Wand in Austria, that error is
+    3 to 5 cc, or about 6 mm in height for each kilometre. The vertical quadrangle needs no hypothesis.
     """
     stations, hypothesis, table = job[STATIONS], job[HYPOTHESIS], job[DISTANCES].table
     distances = read_distances(job[DISTANCES], job[SD_DIST])

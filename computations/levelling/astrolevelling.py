@@ -49,35 +49,40 @@ STATIONS = StationsInput(
     columns.GRAVITY,
     columns.LINE_ID,
     lines.ORDER,
-    help_text="Stations in profile order.",
+    help_text="The stations, in their order along the profile.",
 )
 SOURCE = Choice(
     "SOURCE",
     "Deflections from",
     ("auto", *SOURCES),
-    "deflections: xi and eta. astronomical: astro_lat and astro_lon. terrain: topo_xi and topo_eta. "
-    "auto takes the first of these that is there.",
+    "deflections reads the columns xi and eta. astronomical reads astro_lat and astro_lon. terrain reads "
+    "topo_xi and topo_eta. auto uses the first of these pairs that the table has.",
     words={"auto": "Automatic"},
 )
 DATUM = Crs(
     "DATUM",
     "Datum of the deflections",
-    "For astronomical coordinates. Empty: the stations' own datum.",
+    "Deflections that are computed from astronomical coordinates refer to this datum. If you leave it "
+    "empty, they refer to the datum of the stations.",
     topic=Topic.DATUM,
 )
 ORDER = Choice(
     "ORDER",
     "Order of the stations",
     ("table", "along_line"),
-    "table: as the rows or their 'order' column have it. along_line sorts a straight profile.",
+    "table keeps the order of the rows, or follows the column 'order' if there is one. along_line sorts the "
+    "stations by their positions, and suits a straight profile.",
     words={"table": "As in the table", "along_line": "Along the line"},
 )
 HEIGHTS = Choice(
-    "HEIGHTS", "The stations' heights are", ("levelled", "ellipsoidal"), "The other kind is computed."
+    "HEIGHTS",
+    "The stations' heights are",
+    ("levelled", "ellipsoidal"),
+    "Say which kind of height your stations have. The other kind is computed.",
 )
 
 EPS = Column("eps", "Deflection along the profile", "″")
-SD_EPS = Column("sd_eps", "Its standard deviation", "″", heading="Deflection along the profile: error")
+SD_EPS = Column("sd_eps", "Standard deviation of eps", "″", heading="Deflection along the profile: error")
 DN = Column(
     "dn",
     "Rise of the level surface over the ellipsoid since the first station",
@@ -85,7 +90,7 @@ DN = Column(
     heading="Rise of the level surface",
 )
 SD_DN = Column(
-    "sd_dn", "Its standard deviation", "m", heading="Rise of the level surface: error", is_small=True
+    "sd_dn", "Standard deviation of dn", "m", heading="Rise of the level surface: error", is_small=True
 )
 DH_LEVEL = Column("dh_level", "Levelled height above the first station", "m", heading="Levelled rise")
 DH_ELL = Column("dh_ell", "Ellipsoidal height above the first station", "m", heading="Ellipsoidal rise")
@@ -98,7 +103,7 @@ CURVATURE = Column(
 )
 DN_GEOID = Column(
     "dn_geoid",
-    "With gravity: rise of the geoid since the first station, dn less E",
+    "With gravity: rise of the geoid since the first station, which is dn minus curv_corr",
     "m",
     heading="Rise of the geoid",
 )
@@ -117,14 +122,17 @@ OUTPUT = TableOutput(
 
 
 def run(job: Job) -> Outcome:
-    """Sums deflections of the vertical along a profile, to the rise of the level surface.
+    """Computes how far the level surface rises above the ellipsoid along a profile, from deflections of the
+    vertical.
 
-    By Villarceau's theorem that rise is the ellipsoidal minus the levelled height difference, so either
-    is turned into the other. The deflection is taken to change evenly between stations, which in
-    mountains should be at most 1 km apart; 'sd_dn' does not include the error of that.
+    This rise is the ellipsoidal height difference minus the levelled one (Villarceau's theorem). So you can
+    give either kind of height, and get the other.
 
-    With levelled heights and gravity it also allows for the curvature of the plumb lines, and so gives the
-    geoid's rise. The output's xi and eta serve the other algorithms.
+    The deflection is assumed to change evenly from one station to the next. The error 'sd_dn' does not
+    include the error of this assumption. In mountains, keep the stations at most 1 km apart.
+
+    If the stations have levelled heights and gravity, the curvature of the plumb lines is allowed for, and
+    you also get the rise of the geoid. The other algorithms can use the columns xi and eta of the output.
     """
     stations = job[STATIONS]
     stations.check_ids(strict=False)

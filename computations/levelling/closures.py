@@ -23,14 +23,17 @@ _LOOP = "loop"
 _LINE = "line"
 
 ROUTE = Column("stations", "The stations round the loop, or along the line", kind=str)
-LOOP_LENGTH = Column("length", "Its length", "m")
+LOOP_LENGTH = Column("length", "Length of the loop or line", "m")
 OBSERVED = Column(
-    "misclosure", "Sum of the levelled differences, less that of the fixed heights", "m", is_small=True
+    "misclosure",
+    "Sum of the levelled differences. For a line, the difference of the fixed heights is subtracted.",
+    "m",
+    is_small=True,
 )
-DYNAMIC = Column("dyn_miscl", "That sum with the correction for gravity", "m", is_small=True)
-SD_LOOP = Column("sd_loop", "Its standard deviation, by the given errors", "m", is_small=True)
-RATIO = Column("ratio", "The misclosure, dynamic if there is gravity, over that")
-KIND = Column("kind", "loop, or line from one fixed benchmark to another", kind=str)
+DYNAMIC = Column("dyn_miscl", "The misclosure after the correction for gravity", "m", is_small=True)
+SD_LOOP = Column("sd_loop", "Standard deviation of the misclosure, from the given errors", "m", is_small=True)
+RATIO = Column("ratio", "The misclosure divided by sd_loop. With gravity, dyn_miscl is used.")
+KIND = Column("kind", "Either loop, or line for a route from one fixed benchmark to another", kind=str)
 LOOPS = TableOutput(
     "LOOPS",
     "Loops",

@@ -40,12 +40,17 @@ class _Gravity(Number):
         return float(gravity)
 
 
-DEM = DemInput(help_text="For the terrain methods. Without it, they read the tc columns.", optional=True)
+DEM = DemInput(
+    help_text="The methods that allow for the terrain use it. Without a DEM, they read the columns tc, "
+    "tc_half, tc_foot and tc_mean.",
+    optional=True,
+)
 METHOD = Choice(
     "METHOD",
     "Mean gravity along the plumb line",
     tuple(METHODS),
-    "helmert and baeschlin need no terrain. The others need a DEM or the tc columns; "
+    "Orthometric heights need the mean gravity inside the rock below each benchmark. helmert and baeschlin "
+    "estimate it without the terrain. The others need a DEM, or the tc columns from 'Terrain correction'. "
     "niethammer is the most exact.",
     main=True,
     words={
@@ -64,14 +69,15 @@ REF_GRAVITY = _Gravity(
     "REF_GRAVITY",
     "Reference gravity [mGal]",
     REFERENCE_GRAVITY,
-    "The divisor of dynamic heights. The default is GRS80 at 45°.",
+    "A dynamic height is the geopotential number divided by this value. The default is the normal gravity "
+    "of GRS80 at the latitude 45°.",
     least=0,
 )
 SD_GRAVITY = Number(
     "SD_GRAVITY",
     "Error of observed gravity [mGal]",
     0.1,
-    "Where no sd_gravity column gives it.",
+    "It is used where no column sd_gravity gives the error.",
     least=0,
     most=500,
     topic=Topic.ERRORS,
@@ -80,7 +86,8 @@ SD_DENSITY = Number(
     "SD_DENSITY",
     "Error of the density [kg/m³]",
     100,
-    "Of the rock below a benchmark. A value such as 0.1 is taken as g/cm³.",
+    "How uncertain the density of the rock below a benchmark is. A small value, such as 0.1, is taken as "
+    "g/cm³.",
     least=0,
     most=3000,
     topic=Topic.ERRORS,
@@ -89,17 +96,18 @@ NORMAL_GRAVITY = Switch(
     "NORMAL_GRAVITY",
     "Without gravity, apply the normal-orthometric correction",
     False,
-    "It needs latitudes. It knows the Earth's flattening but no mountains, where it is decimetres off.",
+    "This correction needs the latitudes of the benchmarks. It allows for the flattening of the Earth, but "
+    "not for mountains. In high mountains it is wrong by decimetres.",
 )
 NORMAL_ORTHOMETRIC = "normal-orthometric"
 _MOST_GRAMS_PER_CM3 = 3
 
 GRAVITY_ERROR = Column("sd_gravity", "Error of observed gravity", "mGal", aliases="sigma_g m_g")
 G_USED = Column("g_used", "Gravity at the benchmark, observed or interpolated", "mGal", heading="Gravity")
-SD_G_USED = Column("sd_g_used", "Its standard deviation", "mGal", heading="Gravity: error")
+SD_G_USED = Column("sd_g_used", "Standard deviation of g_used", "mGal", heading="Gravity: error")
 SD_ORTHO = Column(
     "sd_ortho",
-    "Error of h_ortho from those of density and gravity, without the levelling's",
+    "The error that h_ortho gets from density and gravity. It does not include the error of the levelling.",
     "m",
     heading="Error from density and gravity",
     is_small=True,

@@ -50,7 +50,7 @@ STATIONS = StationsInput(
     columns.GRAVITY,
     gravity.GRAVITY_ERROR,
     *columns.TERRAIN_PULLS,
-    help_text="At least one has a height and fixed = 1.",
+    help_text="At least one station needs a height and fixed = 1.",
 )
 LEVELLING = LinksInput(
     "LEVELLING",
@@ -58,14 +58,15 @@ LEVELLING = LinksInput(
     STATIONS,
     *OWN_COLUMNS,
     SETUPS,
-    help_text="The levelled differences, with their errors or lengths.",
+    help_text="The levelled height differences, each with its error or its length.",
 )
 WEIGHTS = Choice(
     "WEIGHTS",
     "Weights",
     WEIGHT_CHOICES,
-    "By sd_dh, by the weight column, by the length, equal, or by the number of setups. auto takes the first "
-    "that the table allows.",
+    "errors uses the column sd_dh, column uses the column weight, length uses the lengths, and setups uses "
+    "the numbers of setups. equal gives all rows the same weight. auto uses the first of errors, column, "
+    "length and equal that the table allows.",
     words={
         "auto": "Automatic",
         "errors": "By the errors",
@@ -79,17 +80,22 @@ SD_SETUP = Number(
     "SD_SETUP",
     "Error of one setup [m]",
     STANDARD_SD_SETUP,
-    "For weights by the setups.",
+    "It is used only if the weights follow the number of setups.",
     least=1e-6,
     most=1,
     topic=Topic.ERRORS,
 )
-USE_GRAVITY = Switch("USE_GRAVITY", "Adjust geopotential numbers", True, "If the stations have gravity.")
+USE_GRAVITY = Switch(
+    "USE_GRAVITY",
+    "Adjust geopotential numbers",
+    True,
+    "If the stations have gravity, the levelling is corrected for it. Turn this off to ignore their gravity.",
+)
 HEIGHTS = Choice(
     "HEIGHTS",
     "The known heights are",
     KINDS,
-    "With gravity. h_adj is of the same kind.",
+    "This matters only if the stations have gravity. The adjusted heights h_adj are of the same kind.",
 )
 
 OUTPUT = TableOutput(
@@ -118,15 +124,17 @@ class _HeightSystem:
 
 
 def run(job: Job) -> Outcome:
-    """Adjusts a network of levelled height differences, and lists its misclosures against the tolerance:
-    round its loops, and between its fixed benchmarks.
+    """Adjusts a network of levelled height differences, and compares its misclosures with the tolerance.
 
-    The verdict tests the job as a whole. Where it fails, OUTPUT_CAUSES names the likeliest faults with their
-    sizes, such as a wrong difference, a wrong sign or a wrong fixed height. Nothing is left out.
+    It lists the misclosures of the loops, and those of the lines between fixed benchmarks.
 
-    If the stations have gravity, it adjusts geopotential numbers and gives dynamic, normal and orthometric
-    heights. Gravity is taken to change evenly along each difference, so in mountains they must be short.
-    A benchmark without gravity gets it from its neighbours.
+    The verdict tests the job as a whole. If it fails, OUTPUT_CAUSES names the likeliest faults and their
+    sizes. A fault may be a wrong height difference, a wrong sign or a wrong fixed height, for example. No
+    observation is left out unless you ask for it.
+
+    If the stations have gravity, it adjusts geopotential numbers, and gives dynamic, normal and orthometric
+    heights. Gravity is assumed to change evenly from one benchmark to the next, so keep the sections short
+    in mountains. If a benchmark has no gravity, it is interpolated from the neighbours.
     """
     stations = job[STATIONS]
     carries_error = job[DATUM] in ("auto", "weighted")

@@ -32,17 +32,30 @@ from .setups import CALIBRATION, SetupTable
 from .tolerances import ALLOWED, BY_VERDICT, LIMITS, PASSED
 
 STATIONS = StationsInput(
-    BENCHMARK, columns.FIXED, help_text="The benchmarks. Every other point is a turning point."
+    BENCHMARK,
+    columns.FIXED,
+    help_text="The benchmarks. Every point that is not listed here counts as a turning point.",
 )
 LEVELLING = PlainTable(
-    "LEVELLING", "Levelling", setup_tables.COLUMNS, "Setups in the order of the work, or whole runs."
+    "LEVELLING",
+    "Levelling",
+    setup_tables.COLUMNS,
+    "A row for each setup, in the order in which you levelled. A row may also be a whole run.",
 )
 
 RUN_DIFF = Column(
-    "run_diff", "Forward plus back; of more runs, the most that one is from the others", "m", is_small=True
+    "run_diff",
+    "The forward run plus the back run. With more runs, the largest difference between one run and the mean "
+    "of the others.",
+    "m",
+    is_small=True,
 )
-ACC_DIFF = Column("acc_diff", "Forward plus back, summed along the line", "m", is_small=True)
-IMBALANCE = Column("imbalance", "Backsights less foresights, in the run where that is most", "m")
+ACC_DIFF = Column("acc_diff", "The forward run plus the back run, summed along the line", "m", is_small=True)
+IMBALANCE = Column(
+    "imbalance",
+    "Length of the backsights minus that of the foresights, in the run where they differ most",
+    "m",
+)
 ROD_CORR = Column("rod_corr", "Correction in dh for the staves' scale and temperature", "m", is_small=True)
 COLL_CORR = Column("coll_corr", "Correction in dh for the collimation", "m", is_small=True)
 OUTPUT = TableOutput(
@@ -82,9 +95,12 @@ UNCHECKED = ValueOutput("UNCHECKED", "Number of sections that are unchecked")
 def run(job: Job) -> Outcome:
     """Joins setups into runs from benchmark to benchmark, and compares each section's forward and back runs.
 
-    A section's 'dh' is the mean of its runs, corrected for the staves and the collimation. One with a single
-    run is unchecked. One that fails stays in the result: level it again, or set 'use' to no in the wrong run.
-    The sections go into 'Levelling network' and 'Orthometric correction' as they are.
+    A run is the levelling from one benchmark to the next, and a section is all runs between the same two.
+    The 'dh' of a section is the mean of its runs, corrected for the staves and for the collimation error.
+
+    A section with only one run is unchecked. A section that fails stays in the result. Level it again, or
+    set 'use' to no in the rows of the wrong run. You can give the sections directly to 'Levelling network'
+    and 'Orthometric correction'.
     """
     stations = job[STATIONS]
     limits = job[LIMITS]

@@ -18,7 +18,9 @@ from ...tables.records.stations import Stations
 from ..height_systems import declared_heights
 
 ORDER = Column(
-    "order", "Place along the line; without it, the rows are in order", aliases="sequence seq reihenfolge"
+    "order",
+    "Number of the station along the line. Without this column, the order of the rows is used.",
+    aliases="sequence seq reihenfolge",
 )
 
 

@@ -51,7 +51,7 @@ STATIONS = StationsInput(
     ORDER,
     columns.FIXED,
     *columns.TERRAIN_PULLS,
-    help_text="Benchmarks in line order, with levelled heights and gravity.",
+    help_text="The benchmarks in the order of the line, with their levelled heights and gravity.",
 )
 LEVELLING = LinksInput(
     "LEVELLING",
@@ -59,7 +59,8 @@ LEVELLING = LinksInput(
     STATIONS,
     columns.DH,
     columns.LENGTH,
-    help_text="Sections, which then give the order and the heights from a first benchmark that has one.",
+    help_text="Levelled sections. If you give them, they set the order of the benchmarks and their heights. "
+    "The first benchmark must have a height.",
     optional=True,
 )
 LEVELLING.is_data = False  # so that a script gives it by name, and the DEM keeps its place
@@ -67,11 +68,14 @@ LOOP = Choice(
     "LOOP",
     "Lines are loops",
     ("auto", "yes", "no"),
-    "auto: a line is a loop if it ends with its first id, or within a metre of its first point.",
+    "auto takes a line as a loop if its last point has the same id as its first, or lies within 1 m of it.",
     words={"auto": "Automatic"},
 )
 SPREAD = Switch(
-    "SPREAD", "Spread a loop's misclosure", False, "In proportion to the distance along the loop."
+    "SPREAD",
+    "Spread a loop's misclosure",
+    False,
+    "The misclosure is spread over the benchmarks in proportion to their distance along the loop.",
 )
 
 OUTPUT = TableOutput(
@@ -88,12 +92,14 @@ DYN_MISCLOSURE = ValueOutput("DYN_MISCLOSURE", "Its misclosure with the dynamic 
 
 
 def run(job: Job) -> Outcome:
-    """Corrects levelling lines for gravity: dynamic, normal and orthometric heights.
+    """Corrects levelling lines for gravity, and gives dynamic, normal and orthometric heights.
 
-    The rows are the benchmarks in order, unless a column 'order' or a table of sections gives that, and
-    'line_id' tells lines apart. Each line's first point keeps its height, which is taken as orthometric.
-    The methods differ in how they find mean gravity along the plumb line; all assume one rock density.
-    A benchmark without gravity gets it from its neighbours.
+    Each row is a benchmark, in the order of the line. A column 'order' or a table of sections can give the
+    order instead. If the table has several lines, give each its own 'line_id'.
+
+    The first benchmark of each line keeps its height, which counts as an orthometric height. The methods
+    differ in how they estimate the mean gravity along the plumb line. All of them assume that the rock has
+    one density. If a benchmark has no gravity, it is interpolated from the neighbours.
     """
     settings = job[GRAVITY]
     is_converted = bring_to_sea_level(job[STATIONS])

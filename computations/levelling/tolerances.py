@@ -20,8 +20,9 @@ FGCS_ORDER = Choice(
     "FGCS_ORDER",
     "Order and class of the levelling",
     tuple(FGCS_ORDERS),
-    "The limits of the US Federal Geodetic Control Subcommittee, for those that you leave empty. "
-    "A section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.",
+    "Every limit that you leave empty comes from this order of the US Federal Geodetic Control "
+    "Subcommittee. From the third order to the first, a section may miss by 12, 8, 6, 4 or 3 mm √km, and a "
+    "loop by 12, 8, 6, 5 or 4.",
     main=True,
     words={
         "third": "Third order",
@@ -36,7 +37,8 @@ TOLERANCE = OptionalNumber(
     "TOLERANCE",
     "Tolerance [mm √km]",
     None,
-    "A misclosure may be this times the root of the length in km. Empty: that of the order.",
+    "The allowed misclosure is this value times the square root of the length in km. For example, 3 allows "
+    "6 mm on 4 km. If you leave it empty, the order of the levelling sets it.",
     least=0.01,
     most=10_000,
     main=True,
@@ -46,8 +48,8 @@ TOLERANCE_SETUP = OptionalNumber(
     "TOLERANCE_SETUP",
     "Tolerance by setups [mm √n]",
     None,
-    "A misclosure may be this times the root of the number of setups. Where that number is known, this takes "
-    "the place of TOLERANCE.",
+    "The allowed misclosure is this value times the square root of the number of setups. It replaces "
+    "TOLERANCE wherever that number is known.",
     least=0.001,
     most=1000,
     topic=Topic.DATUM,
@@ -56,17 +58,25 @@ LEAST_LENGTH = Number(
     "LEAST_LENGTH",
     "Least length for the tolerance [m]",
     0,
-    "A shorter section or loop may miss by as much as one of this length.",
+    "A shorter section or loop gets the tolerance of this length, so that the limit does not become too "
+    "strict.",
     least=0,
     most=100_000,
     topic=Topic.DATUM,
 )
-MAX_SIGHT = OptionalNumber("MAX_SIGHT", "Longest sight [m]", None, "Empty: that of the order.", least=1)
+MAX_SIGHT = OptionalNumber(
+    "MAX_SIGHT",
+    "Longest sight [m]",
+    None,
+    "A longer sight gets a warning. If you leave this empty, the order of the levelling sets it.",
+    least=1,
+)
 MAX_IMBALANCE = OptionalNumber(
     "MAX_IMBALANCE",
     "Greatest difference of backsight and foresight [m]",
     None,
-    "In a setup, and summed over a run. Empty: those of the order.",
+    "The limit applies to the lengths of the sights in each setup, and to their sums over a run. If you "
+    "leave it empty, the order of the levelling sets both limits.",
     least=0,
 )
 # In a network, the dialog shows them among the advanced parameters.
@@ -108,8 +118,10 @@ LOOP_LIMITS = Bundle(
     _limits, order=LOOP_ORDER, tolerance=LOOP_TOLERANCE, per_setup=TOLERANCE_SETUP, least_length=LEAST_LENGTH
 )
 
-ALLOWED = Column("allowed", "What the tolerance allows", "m", is_small=True)
-PASSED = Column("passed", "1 within the tolerance, 0 beyond it, NULL unchecked", kind=int)
+ALLOWED = Column("allowed", "The largest misclosure that the tolerance allows", "m", is_small=True)
+PASSED = Column(
+    "passed", "1 if it is within the tolerance, 0 if it is beyond it, NULL if it is unchecked", kind=int
+)
 BY_VERDICT = ByRule(
     (
         Rule("unchecked", '"passed" IS NULL', GREY, dashed=True),

@@ -33,7 +33,7 @@ STATION_DENSITY = Column(
 )
 DEPTH = Column(
     "depth",
-    "Sounded depth of the water at the station, to which the bed is bent",
+    "Sounded depth of the water at the station. The bed of the DEM is adjusted to it.",
     "m",
     aliases="water_depth sounding wassertiefe",
 )

@@ -45,11 +45,15 @@ SIGHTS = SightsInput(
     STATIONS,
     *HEIGHT_COLUMNS,
     columns.K,
-    help_text="The sights to check. Without it: every pair.",
+    help_text="The sights to check. If you give none, every pair of stations within MAX_DISTANCE is checked.",
     optional=True,
 )
 MAX_DISTANCE = Number(
-    "MAX_DISTANCE", "Greatest distance of a pair [m]", 10_000, "Used only without a sight table.", least=0
+    "MAX_DISTANCE",
+    "Greatest distance of a pair [m]",
+    10_000,
+    "If you give no table of sights, every pair of stations up to this distance apart is checked.",
+    least=0,
 )
 
 LENGTH = Column("length", "Length at sea level", "m")
@@ -112,12 +116,15 @@ class _CheckedSights:
 
 
 def run(job: Job) -> Outcome:
-    """Checks which sights clear the terrain, by how much, and what would clear the others.
+    """Checks which sights clear the terrain and by how much, and how high a mast a blocked sight would need.
 
-    The ray is curved by refraction and follows the geodesic over the bilinear ground. A station's own
-    height wins over the DEM's, and the ground right at a mark does not hide it. A void in the DEM makes
-    the answer unknown, unless known ground already blocks the sight. With CANOPY or CANOPY_H, sights
-    must clear trees and buildings too. With SEA or WATER, sights stop at the surface of the water.
+    The ray is curved by refraction, and follows the geodesic between the stations. The ground is
+    interpolated bilinearly from the DEM. If a station has a height of its own, that is used in place of the
+    DEM's. The ground right next to a mark does not block its sights.
+
+    If a sight crosses a void in the DEM, the answer is unknown, unless other ground already blocks the
+    sight. With CANOPY or CANOPY_H, sights must also clear trees and buildings. With SEA or WATER, they must
+    clear the surface of the water.
     """
     stations, dem = job[STATIONS], job[DEM]
     stations.check_ids()

@@ -11,7 +11,7 @@ from ...geodesy.arrays import Array
 from ...geodesy.constants import ARCSECOND
 from ...geodesy.errors import InputError
 from ...geodesy.terrain.dem import Dem
-from ...geodesy.terrain.rings import GREATEST_BEND, PLACEMENTS, TerrainModel
+from ...geodesy.terrain.rings import PLACEMENTS, TerrainModel
 from ...geodesy.terrain.water import in_turn
 from ...reports import charts
 from ...reports.map_styles import ByValue
@@ -44,27 +44,34 @@ from .placing import (
 
 STATIONS = StationsInput(columns.GRAVITY, STATION_DENSITY, TC_INNER, DEPTH)
 DEM = DemInput()
-CURVATURE = Switch("CURVATURE", "Earth curvature", True, "Off: a flat Earth and an infinite Bouguer plate.")
+CURVATURE = Switch(
+    "CURVATURE",
+    "Earth curvature",
+    True,
+    "If you turn this off, the Earth is flat and the Bouguer plate is infinite.",
+)
 NEAR_ZONE = Choice(
     "NEAR_ZONE",
     "Nearest cells",
     ("surface", "prisms"),
-    "surface: continuous ground, bent to the station's height. prisms: flat-topped cells.",
+    "surface takes the ground near the station as a continuous surface, which is bent to meet the station's "
+    "height. prisms takes each cell as a block with a flat top.",
     topic=Topic.TERRAIN,
 )
 PLUMB_LINE = Switch(
     "PLUMB_LINE",
     "Pulls along the plumb line, and deflections",
     True,
-    "Off: the terrain correction alone, which is quicker.",
+    "If you turn this off, only the terrain correction is computed, which is quicker.",
 )
 PLACEMENT = Choice(
     "PLACEMENT",
     "Placement of the stations",
     PLACEMENTS,
-    "ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on "
-    f"a mast. auto: ground within {GREATEST_BEND:g} m of the DEM, or more where it is coarse or rough, "
-    "unless afloat.",
+    "ground bends the DEM so that each station stands on it. as_given leaves each station at its own "
+    "height, as in a tunnel or on a mast. auto uses ground for a station within 20 m of the DEM, and "
+    "as_given for the others and for stations afloat. That limit is larger where the DEM is coarse or "
+    "rough.",
     words={"auto": "Automatic"},
     topic=Topic.TERRAIN,
 )
@@ -72,13 +79,18 @@ INNER_RADIUS = Number(
     "INNER_RADIUS",
     "Inner radius [m]",
     0,
-    "The terrain within it is left out, for zones estimated in the field. The column tc_inner gives those.",
+    "The terrain within this distance is left out. Use this if you estimated the inner zones in the field, "
+    "and give their correction in the column tc_inner.",
     least=0,
     most=167_000,
     topic=Topic.TERRAIN,
 )
 ATMOSPHERE = Switch(
-    "ATMOSPHERE", "Atmospheric correction", False, "Adds it to the anomalies: 0.87 mGal at sea level."
+    "ATMOSPHERE",
+    "Atmospheric correction",
+    False,
+    "It adds the correction for the mass of the atmosphere to the anomalies. At sea level, that is 0.87 "
+    "mGal.",
 )
 
 DEM_DIFF = Column(
@@ -97,15 +109,20 @@ OUTPUT = TableOutput(
 
 
 def run(job: Job) -> Outcome:
-    """The rigorous terrain correction, the pull along the plumb line, and gravity anomalies.
+    """Computes the rigorous terrain correction, the terrain's pull along the plumb line, and gravity
+    anomalies.
 
-    The result matches a sum over every cell of the DEM within the radius. With gravity at the stations it
-    also gives free-air, simple and complete Bouguer anomalies. These take the rock below the station out to
-    167 km, so 'tc_beyond' estimates what the terrain between the radius and there would add.
+    The result matches a sum over every cell of the DEM within the radius. If the stations have gravity, you
+    also get free-air anomalies, and simple and complete Bouguer anomalies. The Bouguer anomalies count the
+    rock below the station out to 167 km. So 'tc_beyond' estimates what the terrain between your radius and
+    167 km would add.
 
-    Voids count as level with the station, and 'coverage' tells how much they are. Water from SEA and WATER
-    counts with its density, for stations on land, afloat and on the bed. A sea stored as 0 is rock.
-    A ship's sounding, in a column 'depth', bends the bed.
+    Where the DEM has a void, the ground counts as level with the station. 'coverage' tells you for what
+    share of the circle the DEM has heights.
+
+    Water that you give in SEA or WATER counts with its own density. The station may be on land, afloat or on
+    the bed. If the DEM stores the sea as a height of 0, the sea counts as rock. If a ship has sounded the
+    depth, give it in a column 'depth', and the bed is adjusted to it.
     """
     stations = job[STATIONS]
     stations.check_ids(strict=False)

@@ -56,21 +56,29 @@ ZONES = Choice(
     "ZONES",
     "Zones",
     (*SCHEMES, "custom"),
-    "mader: 0 to 30 km. niethammer: 100 m to 42 km. hammer: zones B to M, 2 m to 21.9 km.",
+    "Mader's zones reach from the station to 30 km, and Niethammer's from 100 m to 42 km. Hammer's zones B "
+    "to M reach from 2 m to 21.9 km. custom uses the rings that you give in RINGS.",
     main=True,
     sources={"mader": literature.MADER, "niethammer": literature.MADER},
 )
-RINGS = Text("RINGS", "Radii of custom rings [m]", "Rising, such as 0, 100, 500, 2000.")
+RINGS = Text(
+    "RINGS",
+    "Radii of custom rings [m]",
+    "List the radii from the smallest to the largest, such as 0, 100, 500, 2000.",
+)
 RING_SECTORS = Text(
-    "RING_SECTORS", "Sectors per custom ring", "One number for all rings or one for each. Empty: 8."
+    "RING_SECTORS",
+    "Sectors per custom ring",
+    "Give one number for all rings, or a number for each ring. If you leave it empty, each ring has 8 "
+    "sectors.",
 )
 
 EARTH = Choice(
     "EARTH",
     "Shape of the Earth",
     ("auto", "flat", "round"),
-    "flat is the classical method. To 30 km, round differs by 0.26 mGal for each km of mean height. auto: "
-    "round if any sector holds water, else flat.",
+    "flat is the classical method. With zones out to 30 km, round differs from it by 0.26 mGal for each "
+    "kilometre of mean height. auto uses round if any sector holds water, and otherwise flat.",
     words={"auto": "Automatic"},
 )
 
@@ -98,12 +106,17 @@ SECTORS = TableOutput(
 
 
 def run(job: Job) -> Outcome:
-    """The classical terrain correction, by rings of sectors around each station.
+    """Computes the classical terrain correction, from rings of sectors around each station.
 
-    Each sector takes its mean height from the DEM. A ring that starts at the station is made of Mader's
-    wedges; ground inside the first ring counts as flat. Voids count as level with the station. Mean heights
-    smooth the relief, so the sum tends to fall short of the rigorous terrain correction. Water from SEA and
-    WATER counts with its density, and where there is any, the Earth is round; otherwise it is flat.
+    Each sector takes its mean height from the DEM. A mean height smooths the relief, so the sum tends to be
+    smaller than the rigorous terrain correction. Where the DEM has a void, the ground counts as level with
+    the station.
+
+    If the first ring starts at the station, its sectors are Mader's sloping wedges. If it starts farther
+    out, the ground inside it counts as flat.
+
+    Water that you give in SEA or WATER counts with its own density. By default, the Earth is taken as round
+    if any sector holds water, and otherwise as flat.
     """
     stations = job[STATIONS]
     zones = _zones(job[ZONES], job[RINGS], job[RING_SECTORS], job.findings)

@@ -35,16 +35,12 @@
    <translation>1 mit verringertem Gewicht</translation>
   </message>
   <message>
-   <source>11 in spring and autumn.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>16 in spring and autumn.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>; your '{}' is kept</source>
    <translation>; Ihre Spalte „{}“ bleibt erhalten</translation>
+  </message>
+  <message>
+   <source>A dynamic height is the geopotential number divided by this value. The default is the normal gravity of GRS80 at the latitude 45°.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>A given k</source>
@@ -59,16 +55,12 @@
    <translation>Eine nivellierte Seite</translation>
   </message>
   <message>
+   <source>A longer sight gets a warning. If you leave this empty, the order of the levelling sets it.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>A mark that has sunk or risen by this much needs action.</source>
    <translation>Bei einem Punkt, der sich so weit gesenkt oder gehoben hat, besteht Handlungsbedarf.</translation>
-  </message>
-  <message>
-   <source>A misclosure may be this times the root of the length in km. Empty: that of the order.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>A misclosure may be this times the root of the number of setups. Where that number is known, this takes the place of TOLERANCE.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>A new station keeps off steeper slopes.</source>
@@ -87,11 +79,19 @@
    <translation>Ein Raster in beliebigem KBS. Visuren müssen darüber führen, Stationen stehen aber auf dem DGM.</translation>
   </message>
   <message>
-   <source>A shorter section or loop may miss by as much as one of this length.</source>
+   <source>A raster with the height of the geoid above the ellipsoid, in any format that GDAL opens.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>A sight counts as clear only this far above the ground.</source>
+   <source>A row for each setup, in the order in which you levelled. A row may also be a whole run.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A shorter section or loop gets the tolerance of this length, so that the limit does not become too strict.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A sight counts as clear only if it stays at least this far above the ground.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -103,24 +103,8 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>A value such as 2.67 is taken as g/cm³.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>About 1 for invar, 10 for fibreglass and 23 for aluminium.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Above the DEM</source>
    <translation>Über dem DGM</translation>
-  </message>
-  <message>
-   <source>Above the mark, where no inst_h column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Above the mark, where no target_h column gives it.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Above the target: {}.</source>
@@ -157,10 +141,6 @@
   <message>
    <source>Additive constant [m]</source>
    <translation>Additionskonstante [m]</translation>
-  </message>
-  <message>
-   <source>Adds it to the anomalies: 0.87 mGal at sea level.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Adjust geopotential numbers</source>
@@ -275,15 +255,11 @@
    <translation>In halber Höhe</translation>
   </message>
   <message>
-   <source>At least one has a height and fixed = 1, or h_ell from GNSS.</source>
+   <source>At least one station needs a height and fixed = 1, or a GNSS height in the column h_ell.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>At least one has a height and fixed = 1.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>At which the staves have their scale.</source>
+   <source>At least one station needs a height and fixed = 1.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -331,10 +307,6 @@
    <translation>Höhenfestpunkte</translation>
   </message>
   <message>
-   <source>Benchmarks in line order, with levelled heights and gravity.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Between the valley points.</source>
    <translation type="unfinished" />
   </message>
@@ -359,16 +331,12 @@
    <translation>Bougueranomalie</translation>
   </message>
   <message>
-   <source>By how much a metre of the staves is too long, from their calibration.</source>
+   <source>By how much the staves are too long, according to their calibration. 20 ppm adds 2 mm to a rise of 100 m.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>By length</source>
    <translation>Nach der Länge</translation>
-  </message>
-  <message>
-   <source>By sd_dh, by the weight column, by the length, equal, or by the number of setups. auto takes the first that the table allows.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>By the errors</source>
@@ -381,10 +349,6 @@
   <message>
    <source>By the residuals</source>
    <translation>Nach den Verbesserungen</translation>
-  </message>
-  <message>
-   <source>By the stations' positions. Raise it if they are rough.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>By the weight column</source>
@@ -787,6 +751,10 @@
    <translation>Lotabweichungen aus einem Geoid</translation>
   </message>
   <message>
+   <source>Deflections that are computed from astronomical coordinates refer to this datum. If you leave it empty, they refer to the datum of the stations.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Degrees</source>
    <translation>Grad</translation>
   </message>
@@ -899,6 +867,10 @@
    <translation>Jede Visur gegen das Mittel ihrer Linie</translation>
   </message>
   <message>
+   <source>Each station has a GNSS height in h_ell, or a height above sea level in 'height'. A control point has both.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Earth curvature</source>
    <translation>Erdkrümmung</translation>
   </message>
@@ -936,10 +908,6 @@
   </message>
   <message>
    <source>Empty: no limit.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Empty: that of the order.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1207,6 +1175,10 @@
    <translation>Jede freie Visur bis zu dieser Länge gilt als beobachtet.</translation>
   </message>
   <message>
+   <source>Every limit that you leave empty comes from this order of the US Federal Geodetic Control Subcommittee. From the third order to the first, a section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.</source>
+   <translation>Jede Grenze, die Sie leer lassen, folgt aus dieser Ordnung des US Federal Geodetic Control Subcommittee. Von der dritten bis zur ersten Ordnung darf eine Strecke um 12, 8, 6, 4 oder 3 mm √km abweichen, eine Schleife um 12, 8, 6, 5 oder 4.</translation>
+  </message>
+  <message>
    <source>Exact</source>
    <translation>Streng</translation>
   </message>
@@ -1319,14 +1291,6 @@
    <translation>Eben</translation>
   </message>
   <message>
-   <source>For Hradilek's model, where the sights have no equiv_h.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>For astronomical coordinates. Empty: the stations' own datum.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>For each new point.</source>
    <translation type="unfinished" />
   </message>
@@ -1343,27 +1307,11 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>For the dispersion method.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>For the errors of the results.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>For the head of the report.</source>
    <translation>Für den Kopf des Berichts.</translation>
   </message>
   <message>
    <source>For the search on the DEM.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>For the terrain methods. Without it, they read the tc columns.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>For weights by the setups.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1419,16 +1367,8 @@
    <translation>Aus dem Raster, Nord</translation>
   </message>
   <message>
-   <source>From the instrument's manual.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>From the line's mean [mm]</source>
    <translation>Abweichung vom Mittel [mm]</translation>
-  </message>
-  <message>
-   <source>From the manual, such as 1.000286.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>From the terrain, east</source>
@@ -1463,10 +1403,6 @@
    <translation>Gewinn</translation>
   </message>
   <message>
-   <source>Gauss's figure, for sights high above the ground. Near it, take 0.5 or more. Repeating a sight does not lower it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Geoid grid</source>
    <translation>Geoidraster</translation>
   </message>
@@ -1479,6 +1415,10 @@
    <translation>Geopotentielle Kote</translation>
   </message>
   <message>
+   <source>Give one number for all rings, or a number for each ring. If you leave it empty, each ring has 8 sectors.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Give that as its error in SD_GEOID, or use a better grid.</source>
    <translation>Geben Sie das als seinen Fehler in SD_GEOID an, oder verwenden Sie ein besseres Raster.</translation>
   </message>
@@ -1489,10 +1429,6 @@
   <message>
    <source>Given height</source>
    <translation>Gegebene Höhe</translation>
-  </message>
-  <message>
-   <source>Gives the short waves. It should reach 20 km around the stations, and more for a coarse grid.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Go on from the field files of these layers</source>
@@ -1565,10 +1501,6 @@
   <message>
    <source>Ground ignored around a mark [m]</source>
    <translation>Unbeachtetes Gelände um einen Punkt [m]</translation>
-  </message>
-  <message>
-   <source>Ground this near a station does not hide it. Empty: the diagonal of a DEM cell.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Haidl</source>
@@ -1699,6 +1631,22 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>How the temperature changes with height, far above the ground. It is negative if the air gets colder upward.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>How uncertain the density of the rock below a benchmark is. A small value, such as 0.1, is taken as g/cm³.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>How uncertain the effect of the ground is: 0.5 means 50%. It changes only the stated errors.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>How well you measured the height of the instrument or the target above its mark. A height of zero has no error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Hradilek's model for each set</source>
    <translation>Hradileks Modell je Satz</translation>
   </message>
@@ -1727,11 +1675,27 @@
    <translation>Nummern desselben Punktes</translation>
   </message>
   <message>
-   <source>If the stations have gravity.</source>
+   <source>If the stations have gravity, the levelling is corrected for it. Turn this off to ignore their gravity.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>If the staves were read twice, the setup's two height differences may disagree by this much. Empty: three times the last digit of the readings, but at least 1 mm.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>If you give no table of sights, every pair of stations up to this distance apart is checked.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>If you turn this off, only the terrain correction is computed, which is quicker.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>If you turn this off, the Earth is flat and the Bouguer plate is infinite.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>If your distances connect more than three stations, enter the ids of the three corners, separated by commas.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1751,20 +1715,20 @@
    <translation>In einem Modell aus dem Schritt der Ausgleichung übernehmen. Bei „failed“ wird nichts geschrieben.</translation>
   </message>
   <message>
-   <source>In a setup, and summed over a run. Empty: those of the order.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>In place of the one that it has, or where it has none.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>In proportion to the distance along the loop.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>In the datum</source>
    <translation>Datumspunkt</translation>
+  </message>
+  <message>
+   <source>In the model daily_wave, the temperature at the ground swings by this much above and below its daily mean.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>In the model power_law, the gradient follows this power of the height above the ground. With -1, it is half as large at 2 m as at 1 m.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Index error</source>
@@ -1823,19 +1787,35 @@
    <translation>Vorwärts- und Rückwärtseinschneiden</translation>
   </message>
   <message>
-   <source>It closes below k = {}.</source>
-   <translation>Die Sicht schließt sich unter k = {}.</translation>
+   <source>It adds the correction for the mass of the atmosphere to the anomalies. At sea level, that is 0.87 mGal.</source>
+   <translation type="unfinished" />
   </message>
   <message>
-   <source>It counts for each such height that is not zero.</source>
+   <source>It applies to sights from stations that have xi and eta. Their height differences are then ellipsoidal.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It changes the stated errors, and not the predicted refraction.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It closes below k = {}.</source>
+   <translation>Die Sicht schließt sich unter k = {}.</translation>
   </message>
   <message>
    <source>It has a header</source>
    <translation>Sie hat eine Kopfzeile</translation>
   </message>
   <message>
-   <source>It is added to SD_DIST.</source>
+   <source>It is about 1 for invar, 10 for fibreglass and 23 for aluminium.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is added to each distance, where no column add_const gives another value.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is applied to each distance, where no column scale_ppm gives another value. 1 ppm adds 1 mm to each kilometre.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1843,15 +1823,39 @@
    <translation>Sie ist um {} m frei.</translation>
   </message>
   <message>
+   <source>It is positive if the line of sight rises. Leave it at 0 if the level has already corrected its readings.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used only if the weights follow the number of setups.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column rod_temp gives the temperature. If both are empty, the staves are not corrected for temperature.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column sd_dh gives the error. It grows with the square root of the length, so 4 km have twice this error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column sd_dist gives the error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column sd_gravity gives the error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column sd_h_ell gives the error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>It is used where no column sd_zenith gives the error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>It lowers the weights of long sights.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>It matters only with deflections. Levelled heights are converted by the deflections at both ends.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>It matters only with deflections: h_target is of the same kind. auto: levelled, unless the stations' CRS declares ellipsoidal heights.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -1861,10 +1865,6 @@
   <message>
    <source>It needs a mast of {} m at {}.</source>
    <translation>Sie braucht einen Mast von {} m auf {}.</translation>
-  </message>
-  <message>
-   <source>It needs latitudes. It knows the Earth's flattening but no mountains, where it is decimetres off.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>It takes several steps to reach the target.</source>
@@ -1885,10 +1885,6 @@
   <message>
    <source>Jobs of field files</source>
    <translation>Aufträge aus Felddateien</translation>
-  </message>
-  <message>
-   <source>Joins GNSS heights to the levelled ones, and gives both kinds. 'height' is then above sea level.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Keep a copy</source>
@@ -2079,16 +2075,20 @@
    <translation>Nivelliert</translation>
   </message>
   <message>
-   <source>Levelled differences to adjust with the sights.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Levelled height</source>
    <translation>Nivellierte Höhe</translation>
   </message>
   <message>
+   <source>Levelled height differences, which are adjusted together with the sights.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Levelled rise</source>
    <translation>Nivellierter Anstieg</translation>
+  </message>
+  <message>
+   <source>Levelled sections. If you give them, they set the order of the benchmarks and their heights. The first benchmark must have a height.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Levelling</source>
@@ -2125,6 +2125,10 @@
   <message>
    <source>Lines are loops</source>
    <translation>Züge sind Schleifen</translation>
+  </message>
+  <message>
+   <source>List the radii from the smallest to the largest, such as 0, 100, 500, 2000.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Lists single steps, of which you take one.</source>
@@ -2173,6 +2177,10 @@
   <message>
    <source>Mader's plate</source>
    <translation>Maders Platte</translation>
+  </message>
+  <message>
+   <source>Mader's zones reach from the station to 30 km, and Niethammer's from 100 m to 42 km. Hammer's zones B to M reach from 2 m to 21.9 km. custom uses the rings that you give in RINGS.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Magnification of the ellipses</source>
@@ -2347,10 +2355,6 @@
    <translation>Bewegungen</translation>
   </message>
   <message>
-   <source>Moves a roughly located station to the nearest ground of its height within this distance. 0: off.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>N</source>
    <translation>N</translation>
   </message>
@@ -2381,10 +2385,6 @@
   <message>
    <source>Needs action</source>
    <translation>Handlungsbedarf</translation>
-  </message>
-  <message>
-   <source>Negative when it cools upward.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Network plan</source>
@@ -2555,36 +2555,12 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Of the rock below a benchmark. A value such as 0.1 is taken as g/cm³.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Off the mean</source>
    <translation>Abweichung vom Mittel</translation>
   </message>
   <message>
    <source>Off the plane</source>
    <translation>Abstand von der Ebene</translation>
-  </message>
-  <message>
-   <source>Off: a flat Earth and an infinite Bouguer plate.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Off: the terrain correction alone, which is quicker.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>On the clock of the time column.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>On the ground, up to 167 km.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>On the same clock.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>On water: {}.</source>
@@ -2607,14 +2583,6 @@
    <translation>Ein k je Standpunkt</translation>
   </message>
   <message>
-   <source>One levelled side, for the hypothesis known_height.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>One number for all rings or one for each. Empty: 8.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>One point: {}</source>
    <translation>Ein Punkt: {}</translation>
   </message>
@@ -2623,7 +2591,7 @@
    <translation>Ein Schritt erreicht das Ziel.</translation>
   </message>
   <message>
-   <source>One-way or reciprocal zenith distances, with slope or horizontal distances; or steep sights with both distances. A setup between two marks need not be among the stations.</source>
+   <source>Only Hradilek's model needs it. It gives the heights of the rays above the ground, where the sights have no equiv_h.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2637,6 +2605,14 @@
   <message>
    <source>Only for orientation</source>
    <translation>Nur zur Orientierung</translation>
+  </message>
+  <message>
+   <source>Only the method dispersion uses it.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Only the model measured_wave uses it. It is the part of the daily swing in temperature that is the same at all heights. Leave it at 0 if you do not know it.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Open a plan</source>
@@ -2693,6 +2669,10 @@
   <message>
    <source>Orthometric height</source>
    <translation>Orthometrische Höhe</translation>
+  </message>
+  <message>
+   <source>Orthometric heights need the mean gravity inside the rock below each benchmark. helmert and baeschlin estimate it without the terrain. The others need a DEM, or the tc columns from 'Terrain correction'. niethammer is the most exact.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Orthometric rise</source>
@@ -2857,10 +2837,6 @@
   <message>
    <source>Position from</source>
    <translation>Lage aus</translation>
-  </message>
-  <message>
-   <source>Positive if the line of sight rises. Leave it at 0 if the level has applied it.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Power law</source>
@@ -3155,10 +3131,6 @@
    <translation>Anstieg der Niveaufläche [mm]</translation>
   </message>
   <message>
-   <source>Rising, such as 0, 100, 500, 2000.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Risk of a false alarm</source>
    <translation>Risiko eines Fehlalarms</translation>
   </message>
@@ -3215,6 +3187,10 @@
    <translation>{} wurde gespeichert</translation>
   </message>
   <message>
+   <source>Say which kind of height your stations have. The other kind is computed.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Scale</source>
    <translation>Maßstab</translation>
   </message>
@@ -3267,10 +3243,6 @@
    <translation>Strecken</translation>
   </message>
   <message>
-   <source>Sections, which then give the order and the heights from a first benchmark that has one.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Sector</source>
    <translation>Sektor</translation>
   </message>
@@ -3313,10 +3285,6 @@
   <message>
    <source>Setups</source>
    <translation>Aufstellungen</translation>
-  </message>
-  <message>
-   <source>Setups in the order of the work, or whole runs.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Several points: {}</source>
@@ -3435,6 +3403,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Slopes and the ground at each end add an angle that no model predicts, however long the sight is. The default, 2.6″ or 8 cc, is what the models miss at the Hohe Wand in Austria.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Smallest error circle</source>
    <translation>Kleinster Fehlerkreis</translation>
   </message>
@@ -3445,10 +3417,6 @@
   <message>
    <source>Snap to summits</source>
    <translation>Auf Gipfeln einrasten</translation>
-  </message>
-  <message>
-   <source>Some may have measured deflections, as xi and eta or as astro_lat and astro_lon.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Something unexpected went wrong: {}. The log panel has the details.</source>
@@ -3511,20 +3479,12 @@
    <translation>Die Farbe einer Station zeigt ihren erwarteten Fehler. Eine Visur ist schwach, wenn kein anderer Weg sie kontrolliert oder sie bodennah verläuft. Schattiertes Gelände sieht die gewählten Stationen.</translation>
   </message>
   <message>
-   <source>Stations in profile order.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Stations tied in</source>
    <translation>Angeschlossene Punkte</translation>
   </message>
   <message>
    <source>Stations with deflections</source>
    <translation>Punkte mit Lotabweichungen</translation>
-  </message>
-  <message>
-   <source>Stations with h_ell from GNSS, or with a height above sea level. Control points have both.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Stations with sector sums</source>
@@ -3735,11 +3695,11 @@
    <translation>Das DGM ist hier völlig eben; die Station steht vielleicht auf einem See. Prüfen Sie das auf einer Karte.</translation>
   </message>
   <message>
-   <source>The Earth's radius over the ray's. It may be negative.</source>
+   <source>The allowed misclosure is this value times the square root of the length in km. For example, 3 allows 6 mm on 4 km. If you leave it empty, the order of the levelling sets it.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The Earth's radius over the ray's. It may be negative. Empty: as the file states it, else 0.13.</source>
+   <source>The allowed misclosure is this value times the square root of the number of setups. It replaces TOLERANCE wherever that number is known.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3747,7 +3707,11 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The benchmarks. Every other point is a turning point.</source>
+   <source>The benchmarks in the order of the line, with their levelled heights and gravity.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The benchmarks. Every point that is not listed here counts as a turning point.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3771,7 +3735,11 @@
    <translation>Das Datum {} ist nicht lesbar. Schreiben Sie es wie 2024-05-02.</translation>
   </message>
   <message>
-   <source>The divisor of dynamic heights. The default is GRS80 at 45°.</source>
+   <source>The default is Gauss's value, for sights high above the ground. For sights near the ground, use 0.5 or more. Repeating a sight does not reduce this error.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The density of the rock. A small value, such as 2.67, is taken as g/cm³.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3791,7 +3759,7 @@
    <translation>Die Fehler der Aufstellhöhen und Strecken begrenzen.</translation>
   </message>
   <message>
-   <source>The formula of refractivity, for rows with temperature and pressure. corrected: the instrument has done it.</source>
+   <source>The formula that corrects the distances for the air, in the rows that have a temperature and a pressure. Choose corrected if the instrument has already done this.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3799,15 +3767,11 @@
    <translation>Gradient der freien Luft</translation>
   </message>
   <message>
-   <source>The geoid with the fit, in metres, around the stations: a .tif or .gtx file that PROJ applies.</source>
+   <source>The geoid grid around the stations, with the fit added, in metres. It is a .tif or .gtx file that PROJ can apply.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The geoid's height above the ellipsoid: any grid that GDAL opens.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>The gradient goes with this power of the height.</source>
+   <source>The ground within this distance of a station does not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is the diagonal of one cell of the DEM.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3819,8 +3783,28 @@
    <translation>Die Höhen hängen an den angehakten Punkten.</translation>
   </message>
   <message>
+   <source>The hour in the afternoon at which Levallois's temperature wave is zero. Use 16 in spring and autumn.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The hour in the morning at which Levallois's temperature wave is zero. Use 11 in spring and autumn.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The hour of sunrise, by the same clock as the column time. 6.5 means 6:30.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The hour of sunset, by the same clock as the column time.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The instrument limits it: a perfect one would give {}.</source>
    <translation>Das Instrument begrenzt: ein fehlerfreies ergäbe {}.</translation>
+  </message>
+  <message>
+   <source>The instrument's height above its mark. It is used where no column inst_h gives one.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The intended sights, without readings. The output of 'Sight lines' will do as it is.</source>
@@ -3859,16 +3843,20 @@
    <translation>Die nivellierten Höhenunterschiede aller Epochen, mit ihren Fehlern oder Längen.</translation>
   </message>
   <message>
-   <source>The levelled differences, with their errors or lengths.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>The levelled height difference between the two valley points.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The limits of the US Federal Geodetic Control Subcommittee, for those that you leave empty. A section may miss by 12, 8, 6, 4 or 3 mm √km, and a loop by 12, 8, 6, 5 or 4.</source>
-   <translation>Die Grenzen des US Federal Geodetic Control Subcommittee für alle, die Sie leer lassen. Eine Strecke darf um 12, 8, 6, 4 oder 3 mm √km abweichen, eine Schleife um 12, 8, 6, 5 oder 4.</translation>
+   <source>The levelled height difference of one side. Only the hypothesis known_height uses it.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The levelled height differences, each with its error or its length.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The limit applies to the lengths of the sights in each setup, and to their sums over a run. If you leave it empty, the order of the levelling sets both limits.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The map</source>
@@ -3887,16 +3875,28 @@
    <translation>Die Lage der Punkte, für die Karte. Keine Höhe wird festgehalten.</translation>
   </message>
   <message>
+   <source>The methods that allow for the terrain use it. Without a DEM, they read the columns tc, tc_half, tc_foot and tc_mean.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The misclosure is spread over the benchmarks in proportion to their distance along the loop.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The model free_convection uses it, where no column heat_flux gives the heat that rises from the ground.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The model power_law uses it, where no column grad_1m gives the gradient 1 m above the ground.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The name '{}' is too long for a Shapefile. Rename it. Nothing was changed.</source>
    <translation>Der Name '{}' ist für ein Shapefile zu lang. Benennen Sie die Spalte um. Nichts wurde geändert.</translation>
   </message>
   <message>
    <source>The network</source>
    <translation>Das Netz</translation>
-  </message>
-  <message>
-   <source>The other kind is computed.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>The output of another algorithm.</source>
@@ -3923,7 +3923,7 @@
    <translation>Die Wahrscheinlichkeit, dass irgendein unbewegter Punkt in irgendeiner Epoche als bewegt gilt.</translation>
   </message>
   <message>
-   <source>The readings: zenith distances in either face, slope distances, or both.</source>
+   <source>The refractive index that the distance meter assumes, such as 1.000286. You find it in the instrument's manual.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3939,11 +3939,11 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The sights to check. Without it: every pair.</source>
+   <source>The sights to check. If you give none, every pair of stations within MAX_DISTANCE is checked.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The sights, with their time and weather if known.</source>
+   <source>The sights to predict. Give their times and the weather if you know them.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3963,15 +3963,43 @@
    <translation>Die Punkte werden hier nicht verwendet. {}</translation>
   </message>
   <message>
+   <source>The stations must lie this near to one vertical plane. Their positions are used to check that, so raise the limit if the positions are rough.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The stations to predict. If you have measured the deflection at some, give it as xi and eta, or as astro_lat and astro_lon.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The stations' heights are</source>
    <translation>Die Punkthöhen sind</translation>
+  </message>
+  <message>
+   <source>The stations, in their order along the profile.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The target's height above its mark. It is used where no column target_h gives one.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The temperature at which the staves have the scale ROD_SCALE.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The terrain counts out to this distance from each station. It can be up to 167 km.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The terrain gives the detail that the geoid grid lacks. The DEM should reach 20 km around the stations, and farther if the grid is coarse.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>The terrain keeps {} detached. It needs a chain of stations, or higher masts.</source>
    <translation>Das Gelände trennt {} ab. Nötig sind eine Kette von Stationen oder höhere Masten.</translation>
   </message>
   <message>
-   <source>The terrain within it is left out, for zones estimated in the field. The column tc_inner gives those.</source>
+   <source>The terrain within this distance is left out. Use this if you estimated the inner zones in the field, and give their correction in the column tc_inner.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3999,16 +4027,20 @@
    <translation>Steigender Nulldurchgang des Tagesgangs [h]</translation>
   </message>
   <message>
+   <source>The wavelength of the distance meter's light. You find it in the instrument's manual.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>The zenith distances of all epochs, with slope or horizontal distances.</source>
    <translation>Die Zenitdistanzen aller Epochen, mit Schräg- oder Horizontalstrecken.</translation>
   </message>
   <message>
-   <source>Their heights differ by {}.</source>
-   <translation>Ihre Höhen unterscheiden sich um {}.</translation>
+   <source>The zenith distances. Give the same set_id to sights that were observed at the same time.</source>
+   <translation type="unfinished" />
   </message>
   <message>
-   <source>Their ids, separated by commas, if the distances join more than three.</source>
-   <translation type="unfinished" />
+   <source>Their heights differ by {}.</source>
+   <translation>Ihre Höhen unterscheiden sich um {}.</translation>
   </message>
   <message>
    <source>Their raster holds</source>
@@ -4067,8 +4099,28 @@
    <translation>3. Ordnung</translation>
   </message>
   <message>
+   <source>This correction needs the latitudes of the benchmarks. It allows for the flattening of the Earth, but not for mountains. In high mountains it is wrong by decimetres.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>This matplotlib came without its sample data, which hold the example's DEM.</source>
    <translation>Dieser matplotlib-Installation fehlen die Beispieldaten mit dem DGM.</translation>
+  </message>
+  <message>
+   <source>This matters only if the stations have deflections of the vertical. Levelled heights are then converted with the deflections at both ends of the sight.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>This matters only if the stations have deflections of the vertical. The result h_target is of the same kind. auto takes the heights as levelled, unless the CRS of the stations declares ellipsoidal heights.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>This matters only if the stations have gravity. The adjusted heights h_adj are of the same kind.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>This part grows with the distance, and is added to SD_DIST. 2 ppm is 2 mm for each kilometre.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>Those with fixed = 1 count as known. Without any, the network is free.</source>
@@ -4175,7 +4227,7 @@
    <translation>Unbekannt: Das DGM hat unterwegs eine Lücke oder endet.</translation>
   </message>
   <message>
-   <source>Used only without a sight table.</source>
+   <source>Use this if the positions are rough. For the computation, each station is moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4243,10 +4295,6 @@
    <translation>Wirkung</translation>
   </message>
   <message>
-   <source>What slopes and the ground at each end add, whatever the sight's length. 2.6″ (8 cc) is what the models miss at the Hohe Wand.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>What the observations and the other known heights give, less this height.</source>
    <translation>Was die Beobachtungen und die anderen bekannten Höhen ergeben, minus diese Höhe.</translation>
   </message>
@@ -4255,43 +4303,7 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Where no add_const column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no rod_temp column gives it. Empty: no correction.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no scale_ppm column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no sd_dh column gives the error, it is this times the root of the length in km.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no sd_dist column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no sd_gravity column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no sd_h_ell column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where no sd_zenith column gives it.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Where the stations have xi and eta. Heights are then ellipsoidal.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>With gravity. h_adj is of the same kind.</source>
+   <source>With a grid, GNSS heights are adjusted together with levelled ones, and the result has both kinds. The column 'height' must then be above sea level.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4383,6 +4395,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Your readings. A row has a zenith distance in either face, a slope distance, or both.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Your stations with the new points</source>
    <translation>Ihre Punkte samt den neuen</translation>
   </message>
@@ -4411,15 +4427,15 @@
    <translation>Zenitdistanz, Lage II [{}]</translation>
   </message>
   <message>
-   <source>Zenith distances from mark to mark. set_id tells the rounds apart.</source>
+   <source>Zenith distances from mark to mark. Give each round its own set_id.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Zenith distances with slope or horizontal distances, or steep sights with both distances. A setup between two marks need not be among the stations.</source>
+   <source>Zenith distances with slope or horizontal distances. A steep sight may have both distances and no zenith distance. A setup between two marks needs no row among the stations.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Zenith distances. Those observed at the same time share a set_id.</source>
+   <source>Zenith distances, one-way or reciprocal, with slope or horizontal distances. A steep sight may have both distances and no zenith distance. A setup between two marks needs no row among the stations.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4439,15 +4455,19 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>apriori: as given. aposteriori: scaled by the misclosure, as Wunderlich does, though that has one degree of freedom.</source>
+   <source>apriori uses the errors that you gave. aposteriori scales them by the misclosure of the figure, as Wunderlich does. That scale is rough, because the figure has only one degree of freedom.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>auto tells hPa from Torr by the stations' heights.</source>
+   <source>auto compares the pressures with the heights of the stations, and so finds whether they are in hPa or Torr.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>auto: a line is a loop if it ends with its first id, or within a metre of its first point.</source>
+   <source>auto takes a line as a loop if its last point has the same id as its first, or lies within 1 m of it.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>auto takes the known heights as levelled, with one exception. If deflections are applied, and you give neither GEOID nor h_ell, it takes them as ellipsoidal.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4456,10 +4476,6 @@
   </message>
   <message>
    <source>auto: both ways if the table has a column 'visible', as from 'Sight lines', else as listed.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>auto: levelled, unless deflections are applied with neither GEOID nor h_ell; then ellipsoidal.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4519,19 +4535,15 @@
    <translation>schließt eine Schleife</translation>
   </message>
   <message>
-   <source>constant: the free air's. power_law: Brocks and Kukkamäki. daily_wave: Levallois; it needs times. free_convection: from a heat flux, by day. measured_wave: Levallois's wave from each observer's temperatures, which must span 9 h.</source>
+   <source>constant uses the column k, or the parameter K where that is empty. hartl computes k from the mean height of the sight. haidl takes k from the time of day, and holds from 5 to 19 h in summer.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>constant: the k column, else K. hartl: by the sight's mean height. haidl: by the time of a summer day, 5 to 19 h.</source>
+   <source>constant uses the gradient of the free air at every height. The others add the effect of the ground. power_law follows Brocks and Kukkamäki. daily_wave follows Levallois, and needs the time of each sight. free_convection uses the heat that rises from the ground by day. measured_wave fits Levallois's wave to the temperatures of each observer, which must span 9 hours.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>daily_wave.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>deflections: xi and eta. astronomical: astro_lat and astro_lon. terrain: topo_xi and topo_eta. auto takes the first of these that is there.</source>
+   <source>deflections reads the columns xi and eta. astronomical reads astro_lat and astro_lon. terrain reads topo_xi and topo_eta. auto uses the first of these pairs that the table has.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4547,7 +4559,7 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>equal_angles: the refraction is the same at both ends of the summit line. equal_ratios: both valley lines share it between their ends alike. known_height: none; a levelled side orients the triangle.</source>
+   <source>equal_angles assumes that the refraction angle is the same at both ends of the line between the summits. equal_ratios assumes that the angle in the valley and the angle on the summit have the same ratio on both lines from the valley. known_height assumes nothing, and takes the tilt from a levelled side.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4555,11 +4567,15 @@
    <translation>Fehler {}</translation>
   </message>
   <message>
-   <source>errors: the whole error budget. maly: zenith distance and marks only. haidl: by distance. column: the weight column, where 1 stands for an error of 1 m. auto: the column if there is one, else errors.</source>
+   <source>errors uses all the errors that affect a sight. maly uses only those of the zenith distance and of the instrument and target heights. haidl weights by the distance. column uses the column weight, in which 1 stands for an error of 1 m. auto uses that column if there is one, and otherwise the errors.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>exact: a circular ray over the sphere. The others are the papers' approximations, for comparison.</source>
+   <source>errors uses the column sd_dh, column uses the column weight, length uses the lengths, and setups uses the numbers of setups. equal gives all rows the same weight. auto uses the first of errors, column, length and equal that the table allows.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>exact takes the ray as a circle above a sphere. The others are approximations from the literature. Use them only to compare with an older computation.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4583,16 +4599,12 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>flat is the classical method. To 30 km, round differs by 0.26 mGal for each km of mean height. auto: round if any sector holds water, else flat.</source>
+   <source>flat is the classical method. With zones out to 30 km, round differs from it by 0.26 mGal for each kilometre of mean height. auto uses round if any sector holds water, and otherwise flat.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>free network</source>
    <translation>freies Netz</translation>
-  </message>
-  <message>
-   <source>free_convection, without a heat_flux column.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>geoid</source>
@@ -4607,7 +4619,7 @@
    <translation>Globaltest bestanden</translation>
   </message>
   <message>
-   <source>ground: the DEM is bent to each station. as_given: each is where its height says, as in a tunnel or on a mast. auto: ground within 20 m of the DEM, or more where it is coarse or rough, unless afloat.</source>
+   <source>ground bends the DEM so that each station stands on it. as_given leaves each station at its own height, as in a tunnel or on a mast. auto uses ground for a station within 20 m of the DEM, and as_given for the others and for stations afloat. That limit is larger where the DEM is coarse or rough.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4617,10 +4629,6 @@
   <message>
    <source>hardly checked</source>
    <translation>kaum kontrolliert</translation>
-  </message>
-  <message>
-   <source>helmert and baeschlin need no terrain. The others need a DEM or the tc columns; niethammer is the most exact.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>holds its part</source>
@@ -4659,6 +4667,14 @@
    <translation>k und Höhe trennbar</translation>
   </message>
   <message>
+   <source>k is the Earth's radius divided by the radius of the ray. It is about 0.13 high above the ground. Near the ground it can be negative.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>k is the Earth's radius divided by the radius of the ray. It is about 0.13 high above the ground. Near the ground it can be negative. Empty: as the file states it, else 0.13.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>keyed in</source>
    <translation>eingegeben</translation>
   </message>
@@ -4695,16 +4711,8 @@
    <translation>Schleife</translation>
   </message>
   <message>
-   <source>mader: 0 to 30 km. niethammer: 100 m to 42 km. hammer: zones B to M, 2 m to 21.9 km.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>mast {} m at {}</source>
    <translation>Mast {} m auf {}</translation>
-  </message>
-  <message>
-   <source>measured_wave: the part of the daily swing that is the same at all heights, if it is known.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>mixed has the most trustworthy errors: a common k, a random part for each set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for each set of a station, for each station, or for all. constant: the k column, else K. hartl: by height. hradilek, hradilek_per_set: k + c / equivalent height, for each station or each set. column: the k column.</source>
@@ -4763,7 +4771,7 @@
    <translation>keine Warnungen</translation>
   </message>
   <message>
-   <source>none: the grid as it is. shift: raised or lowered. plane: tilted too, which needs control points all around. collocation: bent to a smooth surface, which needs six and gains with dozens.</source>
+   <source>none uses the grid as it is. shift raises or lowers it. plane also tilts it, and needs control points all around your area. collocation bends it smoothly. That needs six control points, and works best with dozens.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4827,15 +4835,7 @@
    <translation>{} eigene Werte überschreiben</translation>
   </message>
   <message>
-   <source>power_law, likewise.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>power_law, without a grad_1m column.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>reciprocal: one k for both ends of a line. known_heights: a k for each sight. malkovskij: a k for each end, from a point near the middle of the line that both sight. dispersion: from light of two colours.</source>
+   <source>reciprocal finds one k for a line that was observed from both ends. known_heights finds a k for each sight between stations of known height. malkovskij finds a k for each end of a line, if both ends also sight a point near its middle. dispersion finds k from light of two colours.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4899,7 +4899,7 @@
    <translation>Punkt</translation>
   </message>
   <message>
-   <source>surface: continuous ground, bent to the station's height. prisms: flat-topped cells.</source>
+   <source>surface takes the ground near the station as a continuous surface, which is bent to meet the station's height. prisms takes each cell as a block with a flat top.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4911,7 +4911,7 @@
    <translation>vertauschte Namen</translation>
   </message>
   <message>
-   <source>table: as the rows or their 'order' column have it. along_line sorts a straight profile.</source>
+   <source>table keeps the order of the rows, or follows the column 'order' if there is one. along_line sorts the stations by their positions, and suits a straight profile.</source>
    <translation type="unfinished" />
   </message>
   <message>

@@ -49,9 +49,14 @@ FROM_ID = Column(
 TO_ID = Column(
     "to_id", "Target's station", kind=str, aliases="to zielpunkt nach ziel target end zpkt foresight"
 )
-USE = Column("use", "no leaves the row out; empty is yes", kind=int, aliases="verwenden")
+USE = Column("use", "Write no to leave the row out. An empty cell means yes.", kind=int, aliases="verwenden")
 SET_ID = Column("set_id", "Set or round of observations", kind=str, aliases="set round satz runde")
-TIME = Column("time", "Local time, ISO or day.month.year", kind=str, aliases="datetime zeit uhrzeit")
+TIME = Column(
+    "time",
+    "Local time, such as 2025-06-21 14:30 or 21.6.2025 14:30",
+    kind=str,
+    aliases="datetime zeit uhrzeit",
+)
 ZENITH = Column(
     "zenith",
     "Zenith distance",
@@ -61,7 +66,7 @@ ZENITH = Column(
 )
 ELEV_ANGLE = Column(
     "elev_angle",
-    "Angle above the horizon, in place of the zenith distance",
+    "Angle above the horizon, which you may give in place of the zenith distance",
     ANGLE,
     aliases="elevation_angle altitude_angle inclination höhenwinkel",
 )
@@ -96,13 +101,13 @@ RAW_SD_ZENITH = Column(
     "raw_sd_z", "Error of the zenith distance before centring", SMALL_ANGLE, copy_of="sd_zenith"
 )
 RAW_SD_DIST = Column("raw_sd_d", "Error of the distance before centring", "m", copy_of="sd_dist")
-RAW_SD_MARK = Column("raw_sd_m", "Error of each height above a mark, as it was centred", "m")
+RAW_SD_MARK = Column("raw_sd_m", "The value of SD_MARK with which the sight was centred", "m")
 K = Column("k", "Refraction coefficient", aliases="refraktionskoeffizient")
 RADIUS = Column("radius", "The Earth's radius along the sight", "m", aliases="earth_radius erdradius")
 WEIGHT = Column("weight", "Weight of the observation", aliases="gewicht")
 DH = Column(
     "dh",
-    "Height difference, to minus from",
+    "Height difference: the height of to_id minus that of from_id",
     "m",
     aliases="height_difference höhenunterschied delta_h Δh elev_diff",
     heading="Height difference",
@@ -129,8 +134,8 @@ PRES_TO = Column("pres_to", "Air pressure at the target", "hPa or Torr")
 # Results
 FILE = Column("file", "Name of the field file", kind=str)
 NOTE = Column("note", "Why a row has no result, or what to know about it", kind=str)
-COVERAGE = Column("coverage", "Share that the DEM covers, 0 to 1", heading="Share covered")
-VISIBLE = Column("visible", "1 clear, 0 blocked, NULL unknown", kind=int)
+COVERAGE = Column("coverage", "The share for which the DEM has heights, from 0 to 1", heading="Share covered")
+VISIBLE = Column("visible", "1 if the sight is clear, 0 if it is blocked, NULL if that is unknown", kind=int)
 CLEARANCE = Column("clearance", "Least height of the ray above the ground; negative if blocked", "m")
 EQUIV_H = Column("equiv_h", "Equivalent height of a clear ray above the ground", "m")
 TC = Column(
@@ -138,15 +143,21 @@ TC = Column(
 )
 TC_HALF = Column(
     "tc_half",
-    "The same terrain's upward pull at half the station's height",
+    "The terrain's upward pull at half the station's height",
     "mGal",
     heading="Pull at half height",
 )
 TC_FOOT = Column(
-    "tc_foot", "Its upward pull at sea level below the station", "mGal", heading="Pull at sea level"
+    "tc_foot",
+    "The terrain's upward pull at sea level, below the station",
+    "mGal",
+    heading="Pull at sea level",
 )
 TC_MEAN = Column(
-    "tc_mean", "Its upward pull, averaged along the plumb line", "mGal", heading="Mean pull on the plumb line"
+    "tc_mean",
+    "The terrain's upward pull, averaged along the plumb line",
+    "mGal",
+    heading="Mean pull on the plumb line",
 )
 TOPO_XI = Column(
     "topo_xi", "The terrain's deflection of the vertical, north", "″", heading="Deflection, north"
@@ -171,7 +182,7 @@ SD_DELTA = Column(
 )
 GRADIENT = Column("gradient", "Temperature gradient that k implies", "K/m", heading="Temperature gradient")
 SD_GRAD = Column(
-    "sd_grad", "Standard deviation of that gradient", "K/m", heading="Temperature gradient: error"
+    "sd_grad", "Standard deviation of the temperature gradient", "K/m", heading="Temperature gradient: error"
 )
 REDUNDANCY = Column("redundancy", "Share of an error that shows in the residual, 0 to 1")
 MDB = Column("mdb", "Least gross error that the test would find", "m", is_small=True)
