@@ -19,8 +19,10 @@ from ..data.field_files import CRS, INPUT, MORE_FILES
 from ..field import faults, fieldheights
 from ..field.closures import closures_of
 from ..field.decisions import KNOWN, typed_heights
+from ..field.job_checks import tell_of_unchecked
 from ..field.level_checks import tell_of_closures
 from ..field.network import job_network
+from ..field.proposals import proposals_of
 from ..field.roles import TURNING_POINT, roles_of
 from ..field.solution import Solution
 from ..framework.file_parameters import FileList
@@ -123,10 +125,13 @@ def _survey(
 
     points = solution.observations.levels.points
     observed = _observed(solution, findings, progress)
+    role = roles_of(solution)
+    if solution.is_checked.any():  # else the epoch warns that nothing checks it
+        tell_of_unchecked(solution, role, proposals_of(solution), findings)
     is_named = np.isin(
         np.arange(len(points)), [-1 if (at := points.find(name)) is None else at for name in named]
     )
-    is_mark = lasting_marks(observed.network, is_named) & (is_named | (roles_of(solution) != TURNING_POINT))
+    is_mark = lasting_marks(observed.network, is_named) & (is_named | (role != TURNING_POINT))
     positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
     namesakes = _namesakes(points.survey.made_ids, set(points.ids[is_mark].tolist()))
     return Survey(label, day, points.ids, is_mark, observed, findings, positions, namesakes)

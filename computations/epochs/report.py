@@ -84,7 +84,8 @@ def _answer(comparison: Comparison) -> str:
     if not moved.any():
         sentences.append("No change is significant.")
     if np.isfinite(comparison.usual_detectable):
-        sentences.append(f"A movement would show from about {length_text(comparison.usual_detectable)}.")
+        size = length_text(comparison.usual_detectable)
+        sentences.append(f"At half of the marks, a movement of {size} would show.")
     if comparison.is_outdated.any():
         outdated = listing(comparison.marks[comparison.is_outdated])
         sentences.append(f"The last epoch gives no change for {outdated}, so an earlier one is shown.")

@@ -157,7 +157,7 @@ def _tell_of_movements(comparison: Comparison, findings: Findings) -> None:
         return
     text = f"none of {compared} moved significantly"
     if np.isfinite(comparison.usual_detectable):
-        text += f"; a movement would show from about {length_text(comparison.usual_detectable)}"
+        text += f"; at half of them, a movement of {length_text(comparison.usual_detectable)} would show"
     findings.info(comparison.span, text, code="no_mark_moved")
 
 

@@ -283,6 +283,15 @@ def test_an_epoch_has_the_verdict_of_its_job(tmp_path, blunder, order, verdict):
     assert result.output_epochs["verdict"][1] == result.verdict == fieldheights(**job).verdict == verdict
 
 
+def test_an_open_line_asks_for_a_look_as_it_does_in_its_job(tmp_path):
+    loop = [("R1", 100), ("M1", 101), ("R2", 100.4), ("R1", 100)]
+    path = tmp_path / "a.gsi"
+    path.write_text(level_files.gsi(loop, [("R2", 100.4), ("M2", 100.9), ("M3", 101.3)]))
+    result = compareepochs(field_jobs=[{"epoch": label, "input": path} for label in "ab"], reference="R1;R2")
+    assert set(result.output_epochs["verdict"]) == {fieldheights(path).verdict} == {"review"}
+    assert "'M2', 'M3'" in told(result, "unchecked")
+
+
 def test_a_fault_within_the_tolerance_asks_for_a_look_and_is_no_movement(tmp_path):
     files = [level_file(tmp_path / "a.gsi"), level_file(tmp_path / "b.gsi", blunder=0.003)]
     result = compareepochs(field_files=files, reference="R1;R2")
@@ -394,7 +403,7 @@ def test_an_epoch_from_another_site_draws_a_warning():
 def test_a_quiet_result_says_what_it_could_have_seen():
     """Errors in millimetres that were read as metres make it blind. The test allows 2.5 + 0.84 errors."""
     table = heights(a={"A": 0, "M": 1}, b={"A": 0, "M": 0.99}) | {"sd_height": [0.5] * 4}
-    assert "from about 3.3" in told(compareepochs(epoch_heights=table, reference="A"), "no_mark_moved")
+    assert "movement of 3.3" in told(compareepochs(epoch_heights=table, reference="A"), "no_mark_moved")
 
 
 def test_a_height_that_its_job_did_not_check_may_be_a_blunder():
