@@ -148,6 +148,8 @@ def qgis_environment(folder, plugin=ROOT):
     settings += [f"{name}=false" for name in _UNUSED_PLUGINS]
     settings += ["[core]", r"NewsFeed\httpsfeedqgisorg\disabled=true"]
     settings += ["[app]", r"news-feed\items\httpsfeedqgisorg\disabled=true"]
+    settings += ["[fonts]", "downloadMissingFonts=false"]
+    settings += ["[plugin-manager]", "automatically-check-for-updates=false"]
     (profile / "QGIS" / "QGIS3.ini").write_text("\n".join(settings))
     if plugin:
         (profile / "python" / "plugins" / "plumbline").symlink_to(plugin)

@@ -19,7 +19,7 @@ def open_project(name):
     assert project.read(str(FOLDER / "project" / name))
     assert all(layer.isValid() for layer in project.mapLayers().values())
     yield from open_panel()
-    assert not messages()
+    assert not messages(), messages()
 
 
 def the_stored_project_opens():
