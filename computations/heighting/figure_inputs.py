@@ -77,6 +77,7 @@ def figure_sights(sights: Sights, corners: Array) -> Sights:
     inside = np.isin(sights.start, corners) & np.isin(sights.end, corners)
     sights = sights.without(~inside, "the sight is not part of the figure", warn=False).with_zenith()
     require_centred(sights)
+    sights.table.record(columns.SET_ID)  # it names the rounds in the report
     return sights
 
 

@@ -488,8 +488,9 @@ class InputTable:
         field = self.find(column)
         cells, which = distinct(np.full(len(self), "") if field is None else as_text(field))
         times: list[datetime | None] = list(map(typed.parse_time, in_known_order(cells)))
-        if strict:
+        if strict or any(times):
             self.record(column)
+        if strict:
             is_ambiguous = np.array([time is None and is_slashed(cell) for time, cell in zip(times, cells)])
             problem = "the dates do not show whether the day or the month comes first"
             self.refuse(

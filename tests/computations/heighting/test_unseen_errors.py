@@ -114,6 +114,7 @@ def test_what_simultaneous_sights_share_cancels_in_their_mean(minutes, share_lef
     of_angles = 4000**2 * (1.5**2 + 0.972**2) * ARCSECOND**2
     of_k = share_left * (0.1 * 4000**2 / (2 * RADIUS)) ** 2
     assert done.column("sd_h")[1] == pytest.approx(np.sqrt((of_angles + of_k) / 2), rel=0.005)
+    assert not any("not used" in str(finding) for finding in done.result.findings if "time" in str(finding))
 
 
 def test_times_show_how_much_is_shared():

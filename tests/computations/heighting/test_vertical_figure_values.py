@@ -256,6 +256,13 @@ def test_a_sites_errors_are_those_of_its_quadrangle(valley, sd_deflection):
     assert done.column("height", "OUTPUT_POINTS")[:2] == pytest.approx(valley_floor(ends), abs=1e-3)
 
 
+def test_the_column_of_rounds_is_not_called_unused():
+    rows = Survey(QUADRANGLE, with_levelling).tables()
+    rows["SIGHTS"] = [sight | {"set_id": "morning"} for sight in rows["SIGHTS"]]
+    told = "\n".join(map(str, solve("verticalquadrangle", rows).result.findings))
+    assert "set_id" in told and "not used: 'set_id'" not in told
+
+
 def test_heights_are_counted_from_the_fixed_mark():
     survey = Survey(QUADRANGLE, with_levelling)
     rows = survey.tables()
