@@ -167,14 +167,15 @@ def compareepochs(
         sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
         sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
             instrument or the target above its mark. A height of zero has no error.
-        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
-            setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
-            unknown k for all sights, for each station, or for each setup.
+        refraction: Refraction. mixed gives the most trustworthy errors. It estimates one k for all sights,
+            and lets each setup and each line differ from it by chance. constant uses K as it is. common,
+            per_station and per_set estimate one k for all sights, for each station, or for each setup.
         k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
             0.13 high above the ground. Near the ground it can be negative. Empty: as the file states it,
             else 0.13.
-        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
-            With mixed it holds the common k, and empty is 0.5.
+        k_prior_sd: Prior error of k. How far an estimated k is expected to lie from K. With this, a set
+            that has too few sights can still be solved; try 0.1. With REFRACTION=mixed it applies to the
+            common k, and is 0.5 if you leave it empty.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
         sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
             it is. An adjustment starts from it, and estimates a better one.
@@ -236,8 +237,9 @@ def convertheights(
             description, in the order of their letters.
         geoid: Geoid grid. A raster with the height of the geoid above the ellipsoid, in any format that
             GDAL opens.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
         fit: Fit to the control points. none uses the grid as it is. shift raises or lowers it. plane also
             tilts it, and needs control points all around your area. collocation bends it smoothly. That
             needs six control points, and works best with dozens.
@@ -288,16 +290,17 @@ def deflections(
             description, in the order of their letters.
         geoid: Geoid grid. A raster with the height of the geoid above the ellipsoid, in any format that
             GDAL opens.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
         dem: DEM. The terrain gives the detail that the geoid grid lacks. The DEM should reach 20 km around
             the stations, and farther if the grid is coarse.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
@@ -392,14 +395,15 @@ def fieldheights(
             as auto, but equal heights never make two numbers one point.
         station_codes: GSI codes that mark a station. In a block with such a code, word 42 is the station's
             id and word 43 the instrument height. Empty: 2, 20, 21.
-        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
-            setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one
-            unknown k for all sights, for each station, or for each setup.
+        refraction: Refraction. mixed gives the most trustworthy errors. It estimates one k for all sights,
+            and lets each setup and each line differ from it by chance. constant uses K as it is. common,
+            per_station and per_set estimate one k for all sights, for each station, or for each setup.
         k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
             0.13 high above the ground. Near the ground it can be negative. Empty: as the file states it,
             else 0.13.
-        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
-            With mixed it holds the common k, and empty is 0.5.
+        k_prior_sd: Prior error of k. How far an estimated k is expected to lie from K. With this, a set
+            that has too few sights can still be solved; try 0.1. With REFRACTION=mixed it applies to the
+            common k, and is 0.5 if you leave it empty.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
         sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
             it is. An adjustment starts from it, and estimates a better one.
@@ -451,7 +455,8 @@ def fieldheights(
         max_height_diff: Greatest difference of a level's recorded height [m]. A height that the level
             recorded may differ by this much from the height that its readings give. Empty: twice the last
             digit of the readings, but at least 1 mm.
-        significance: Significance of the outlier test. The share of good observations that fail it.
+        significance: Significance of the outlier test. The share of good observations that fail the test
+            by chance.
         length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
             marked [m] and reports stay in metres.
         project: Project. For the head of the report.
@@ -559,26 +564,28 @@ def heightnetwork(
         allow_empty: Accept an empty table of sights. For models, whose field file may be a level's.
             Levelling is then adjusted alone.
         levelling: Levelling. Levelled height differences, which are adjusted together with the sights.
-        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
-            set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for
-            each set of a station, for each station, or for all. constant: the k column, else K. hartl: by
-            height. hradilek, hradilek_per_set: k + c / equivalent height, for each station or each set.
-            column: the k column.
+        refraction: Refraction. mixed gives the most trustworthy errors. It estimates one k for all sights,
+            and lets each set and each line differ from it by chance. per_set, per_station and common
+            estimate one k for each set of a station, for each station, or for all sights. constant
+            estimates nothing: it uses the column k, or else K. column requires that column. hartl takes k
+            from the height above the sea. hradilek and hradilek_per_set let k depend on the ray's height
+            above the ground, for each station or for each set.
         distances: Distances. Slope distances from mark to mark, for sights that have none.
         dem: DEM. Only Hradilek's model needs it. It gives the heights of the rays above the ground, where
             the sights have no equiv_h.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         geoid: Geoid grid. With a grid, GNSS heights are adjusted together with levelled ones, and the
             result has both kinds. The column 'height' must then be above sea level.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
         known_heights: The known heights are. auto takes the known heights as levelled, with one exception.
             If deflections are applied, and you give neither GEOID nor h_ell, it takes them as ellipsoidal.
         sd_h_ell: Error of a GNSS height [m]. It is used where no column sd_h_ell gives the error.
@@ -586,8 +593,9 @@ def heightnetwork(
             eta. Their height differences are then ellipsoidal.
         k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
             0.13 high above the ground. Near the ground it can be negative.
-        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
-            With mixed it holds the common k, and empty is 0.5.
+        k_prior_sd: Prior error of k. How far an estimated k is expected to lie from K. With this, a set
+            that has too few sights can still be solved; try 0.1. With REFRACTION=mixed it applies to the
+            common k, and is 0.5 if you leave it empty.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
         sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
             it is. An adjustment starts from it, and estimates a better one.
@@ -600,12 +608,15 @@ def heightnetwork(
             those of the zenith distance and of the instrument and target heights. haidl weights by the
             distance. column uses the column weight, in which 1 stands for an error of 1 m. auto uses that
             column if there is one, and otherwise the errors.
-        datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
-            sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
-            sd_height and in_datum.
-        outliers: Outliers. flag: mark them. snooping: leave out the worst and adjust again, until none is
-            left. robust: lower their weights.
-        significance: Significance of the outlier test. The share of good observations that fail it.
+        datum: Datum. What holds the network. With fixed, the stations that have fixed = 1 keep their
+            heights. With weighted, they may move as far as their sd_height makes likely. With free, only
+            the mean height of the datum points is kept. auto chooses by the columns fixed, sd_height and
+            in_datum.
+        outliers: Outliers. What happens to an observation that fails its test. flag only marks it.
+            snooping leaves out the worst one and adjusts again, until none fails. robust gives it less
+            weight.
+        significance: Significance of the outlier test. The share of good observations that fail the test
+            by chance.
         variance: Scale of the errors. aposteriori: the errors are scaled to fit the residuals. apriori:
             they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         estimate_variances: Reweight by variance components. Rescales each type of observation until it
@@ -836,12 +847,15 @@ def levellingnetwork(
         sd_levelling: Error of 1 km of levelling [m]. It is used where no column sd_dh gives the error. It
             grows with the square root of the length, so 4 km have twice this error.
         sd_setup: Error of one setup [m]. It is used only if the weights follow the number of setups.
-        datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
-            sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
-            sd_height and in_datum.
-        outliers: Outliers. flag: mark them. snooping: leave out the worst and adjust again, until none is
-            left. robust: lower their weights.
-        significance: Significance of the outlier test. The share of good observations that fail it.
+        datum: Datum. What holds the network. With fixed, the stations that have fixed = 1 keep their
+            heights. With weighted, they may move as far as their sd_height makes likely. With free, only
+            the mean height of the datum points is kept. auto chooses by the columns fixed, sd_height and
+            in_datum.
+        outliers: Outliers. What happens to an observation that fails its test. flag only marks it.
+            snooping leaves out the worst one and adjusts again, until none fails. robust gives it less
+            weight.
+        significance: Significance of the outlier test. The share of good observations that fail the test
+            by chance.
         variance: Scale of the errors. aposteriori: the errors are scaled to fit the residuals. apriori:
             they stay as you gave them, and REFRACTION=mixed does not estimate its three errors.
         estimate_variances: Reweight by variance components. Rescales each type of observation until it
@@ -855,12 +869,12 @@ def levellingnetwork(
             heights h_adj are of the same kind.
         dem: DEM. The methods that allow for the terrain use it. Without a DEM, they read the columns tc,
             tc_half, tc_foot and tc_mean.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         method: Mean gravity along the plumb line. Orthometric heights need the mean gravity inside the
@@ -874,12 +888,13 @@ def levellingnetwork(
             can be up to 167 km.
         snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
             moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
-        dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
-        band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
+        dem_far: Coarse DEM. It is used beyond the edge of the DEM, and in its voids.
+        band_far: Coarse DEM: band. The band that holds the heights. If you leave it empty, the first is
+            used.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
-        dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
-        dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
+        dem_far_crs: Coarse DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        dem_coarser: Still coarser DEMs. They are used where the coarse DEM ends. List the finest first.
         sd_gravity: Error of observed gravity [mGal]. It is used where no column sd_gravity gives the
             error.
         sd_density: Error of the density [kg/m³]. How uncertain the density of the rock below a benchmark
@@ -894,8 +909,9 @@ def levellingnetwork(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _LevellingsectionsResult(Result):
@@ -1012,12 +1028,12 @@ def observationplan(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. With it, only clear sights are used.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
@@ -1054,8 +1070,9 @@ def observationplan(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _OrthometricResult(Result):
@@ -1105,12 +1122,12 @@ def orthometric(
             their heights. The first benchmark must have a height.
         dem: DEM. The methods that allow for the terrain use it. Without a DEM, they read the columns tc,
             tc_half, tc_foot and tc_mean.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         method: Mean gravity along the plumb line. Orthometric heights need the mean gravity inside the
@@ -1124,12 +1141,13 @@ def orthometric(
             can be up to 167 km.
         snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
             moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
-        dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
-        band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
+        dem_far: Coarse DEM. It is used beyond the edge of the DEM, and in its voids.
+        band_far: Coarse DEM: band. The band that holds the heights. If you leave it empty, the first is
+            used.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
-        dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
-        dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
+        dem_far_crs: Coarse DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        dem_coarser: Still coarser DEMs. They are used where the coarse DEM ends. List the finest first.
         sd_gravity: Error of observed gravity [mGal]. It is used where no column sd_gravity gives the
             error.
         sd_density: Error of the density [kg/m³]. How uncertain the density of the rock below a benchmark
@@ -1151,8 +1169,9 @@ def orthometric(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _PreanalysisResult(Result):
@@ -1211,12 +1230,12 @@ def preanalysis(
         sights: Sights. The intended sights, without readings. The output of 'Sight lines' will do as it
             is.
         dem: DEM. For missing heights, and to find more clear sights for the target error.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
@@ -1227,29 +1246,33 @@ def preanalysis(
             each station.
         clearing: Clearing around a station [m]. Its radius. It holds for the one height, and not for the
             raster.
-        refraction: Refraction. mixed has the most trustworthy errors: a common k, a random part for each
-            set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for
-            each set of a station, for each station, or for all. constant: the k column, else K. hartl: by
-            height. hradilek, hradilek_per_set: k + c / equivalent height, for each station or each set.
-            column: the k column.
+        refraction: Refraction. mixed gives the most trustworthy errors. It estimates one k for all sights,
+            and lets each set and each line differ from it by chance. per_set, per_station and common
+            estimate one k for each set of a station, for each station, or for all sights. constant
+            estimates nothing: it uses the column k, or else K. column requires that column. hartl takes k
+            from the height above the sea. hradilek and hradilek_per_set let k depend on the ray's height
+            above the ground, for each station or for each set.
         target_error: Target error of the heights [m]. Sights are added until it is met.
         directions: Sights are observed. auto: both ways if the table has a column 'visible', as from
             'Sight lines', else as listed.
         max_distance: Longest added sight [m]. For the search on the DEM.
         k: Refraction coefficient k. k is the Earth's radius divided by the radius of the ray. It is about
             0.13 high above the ground. Near the ground it can be negative.
-        k_prior_sd: Prior error of k. Holds each unknown k near K, which keeps weak sets solvable. Try 0.1.
-            With mixed it holds the common k, and empty is 0.5.
+        k_prior_sd: Prior error of k. How far an estimated k is expected to lie from K. With this, a set
+            that has too few sights can still be solved; try 0.1. With REFRACTION=mixed it applies to the
+            common k, and is 0.5 if you leave it empty.
         sd_k: Error of a k that is not estimated. It lowers the weights of long sights.
         sd_set_k: Scatter of k from set to set. Only REFRACTION=mixed uses it. A plan takes this value as
             it is. An adjustment starts from it, and estimates a better one.
         sd_line: Lasting refraction of a line [″]. Only REFRACTION=mixed uses it. Each line of sight keeps
             a refraction angle of its own, and this is their usual size. An adjustment starts from it, and
             estimates a better one. 0.972″ is 3 cc.
-        datum: Datum. fixed: stations with fixed = 1 keep their heights. weighted: they are held within
-            sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed,
-            sd_height and in_datum.
-        significance: Significance of the outlier test. The share of good observations that fail it.
+        datum: Datum. What holds the network. With fixed, the stations that have fixed = 1 keep their
+            heights. With weighted, they may move as far as their sd_height makes likely. With free, only
+            the mean height of the datum points is kept. auto chooses by the columns fixed, sd_height and
+            in_datum.
+        significance: Significance of the outlier test. The share of good observations that fail the test
+            by chance.
         sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
         sd_dist: Error of a distance [m]. It is used where no column sd_dist gives the error.
         sd_mark: Error of an instrument or target height [m]. How well you measured the height of the
@@ -1281,8 +1304,9 @@ def preanalysis(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _QuadranglesitesResult(Result):
@@ -1320,12 +1344,12 @@ def quadranglesites(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
@@ -1365,8 +1389,9 @@ def quadranglesites(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _ReduceobservationsResult(Result):
@@ -1587,12 +1612,12 @@ def refractionmodel(
             description, in the order of their letters.
         sights: Sights. The sights to predict. Give their times and the weather if you know them.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         model: Temperature gradient. constant uses the gradient of the free air at every height. The others
@@ -1649,8 +1674,9 @@ def refractionmodel(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _SightlinesResult(Result):
@@ -1691,12 +1717,12 @@ def sightlines(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
@@ -1730,8 +1756,9 @@ def sightlines(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _StationsitesResult(Result):
@@ -1771,12 +1798,12 @@ def stationsites(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         canopy: Trees and buildings. A raster in any CRS. Sights must clear them, but stations stand on the
@@ -1813,8 +1840,9 @@ def stationsites(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _TerraincorrectionResult(Result):
@@ -1860,12 +1888,12 @@ def terraincorrection(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         radius: Radius of the terrain [m]. The terrain counts out to this distance from each station. It
@@ -1880,12 +1908,13 @@ def terraincorrection(
             correction is computed, which is quicker.
         snap: Snap distance [m]. Use this if the positions are rough. For the computation, each station is
             moved by at most this distance, to the nearest ground that has its height. 0 moves nothing.
-        dem_far: Coarse DEM. Takes over beyond the edge of the DEM and in its voids.
-        band_far: Coarse DEM: band. The band that holds the heights. Empty: the first.
+        dem_far: Coarse DEM. It is used beyond the edge of the DEM, and in its voids.
+        band_far: Coarse DEM: band. The band that holds the heights. If you leave it empty, the first is
+            used.
         z_factor_far: Coarse DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file
             declares, else metres.
-        dem_far_crs: Coarse DEM: CRS. In place of the one that it has, or where it has none.
-        dem_coarser: Still coarser DEMs. Any number, which take over from the coarse DEM, the finest first.
+        dem_far_crs: Coarse DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        dem_coarser: Still coarser DEMs. They are used where the coarse DEM ends. List the finest first.
         placement: Placement of the stations. ground bends the DEM so that each station stands on it.
             as_given leaves each station at its own height, as in a tunnel or on a mast. auto uses ground
             for a station within 20 m of the DEM, and as_given for the others and for stations afloat. That
@@ -1900,8 +1929,9 @@ def terraincorrection(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _TerrainsectorsResult(Result):
@@ -1942,12 +1972,12 @@ def terrainsectors(
         point_order: Columns of a point file without a header. Point, northing, easting, height and
             description, in the order of their letters.
         dem: DEM. Ground heights in any CRS.
-        band: DEM: band. The band that holds the heights. Empty: the first.
+        band: DEM: band. The band that holds the heights. If you leave it empty, the first is used.
         z_factor: DEM: metres per height unit. 0.3048 for feet. Empty: the unit that the file declares,
             else metres.
-        dem_crs: DEM: CRS. In place of the one that it has, or where it has none.
-        sea: Sea. below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids
-            are the surface of the sea. none: all is land.
+        dem_crs: DEM: CRS. Set it if the raster has no CRS, or a wrong one.
+        sea: Sea. With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the
+            voids of the DEM are the surface of the sea. With none, all is land.
         water: Lakes and seas. Polygons, in which water fills the ground up to their level. They replace
             SEA there.
         zones: Zones. Mader's zones reach from the station to 30 km, and Niethammer's from 100 m to 42 km.
@@ -1967,8 +1997,9 @@ def terrainsectors(
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
             height systems.
-        sd_geoid: Error of the geoid grid [m]. Its scatter at benchmarks, as its maker states it. Empty: by
-            the control points if there are any, else by the grid's spacing.
+        sd_geoid: Error of the geoid grid [m]. How much the grid scatters at benchmarks, as its maker
+            states it. If you leave it empty, it is estimated from the control points, or else from the
+            spacing of the grid.
     """
 
 class _TrigheightsResult(Result):

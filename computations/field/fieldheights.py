@@ -88,9 +88,9 @@ REFRACTION = Choice(
     "REFRACTION",
     "Refraction",
     _MODELS,
-    "mixed has the most trustworthy errors: a common k, a random part for each setup, and a random "
-    "angle that each line keeps. constant: K. common, per_station, per_set: one unknown k for all sights, "
-    "for each station, or for each setup.",
+    "mixed gives the most trustworthy errors. It estimates one k for all sights, and lets each setup and "
+    "each line differ from it by chance. constant uses K as it is. common, per_station and per_set estimate "
+    "one k for all sights, for each station, or for each setup.",
     words={model: refraction.REFRACTION.words_for(model) for model in _MODELS},
     topic=Topic.REFRACTION,
 )

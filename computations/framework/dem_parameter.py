@@ -34,7 +34,7 @@ class Band(Numeric[int]):
     is_whole = True
 
     def __init__(self, name: str, dem_name: str, dem_label: str) -> None:
-        help_text = "The band that holds the heights. Empty: the first."
+        help_text = "The band that holds the heights. If you leave it empty, the first is used."
         super().__init__(
             name, f"{dem_label}: band", None, help_text, least=1, most=65_535, topic=Topic.TERRAIN
         )
@@ -69,7 +69,7 @@ class DemInput(RasterInput[Dem]):
         self.crs = Crs(
             f"{name}_CRS",
             f"{label}: CRS",
-            "In place of the one that it has, or where it has none.",
+            "Set it if the raster has no CRS, or a wrong one.",
             topic=Topic.TERRAIN,
         )
 
@@ -197,10 +197,10 @@ class _FarDemInput(DemInput):
 
 
 DEM_FAR = _FarDemInput(
-    "DEM_FAR", "Coarse DEM", "Takes over beyond the edge of the DEM and in its voids.", optional=True
+    "DEM_FAR", "Coarse DEM", "It is used beyond the edge of the DEM, and in its voids.", optional=True
 )
 DEM_COARSER = DemList(
-    "DEM_COARSER", "Still coarser DEMs", "Any number, which take over from the coarse DEM, the finest first."
+    "DEM_COARSER", "Still coarser DEMs", "They are used where the coarse DEM ends. List the finest first."
 )
 
 

@@ -31,8 +31,8 @@ SD_GEOID = OptionalNumber(
     "SD_GEOID",
     "Error of the geoid grid [m]",
     None,
-    "Its scatter at benchmarks, as its maker states it. Empty: by the control points if there are any, "
-    "else by the grid's spacing.",
+    "How much the grid scatters at benchmarks, as its maker states it. If you leave it empty, it is "
+    "estimated from the control points, or else from the spacing of the grid.",
     least=1e-4,
     most=10,
     topic=Topic.ERRORS,

@@ -96,8 +96,8 @@ SEA = Choice(
     "SEA",
     "Sea",
     SEAS,
-    "below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids are the "
-    "surface of the sea. none: all is land.",
+    "With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the voids of the "
+    "DEM are the surface of the sea. With none, all is land.",
     words={"below_zero": "Ground below zero"},
     topic=Topic.TERRAIN,
 )

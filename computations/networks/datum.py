@@ -18,8 +18,9 @@ DATUM = Choice(
     "DATUM",
     "Datum",
     ("auto", "fixed", "weighted", "free"),
-    "fixed: stations with fixed = 1 keep their heights. weighted: they are held within sd_height. free: only "
-    "the mean height of the datum points is kept. auto: by the columns fixed, sd_height and in_datum.",
+    "What holds the network. With fixed, the stations that have fixed = 1 keep their heights. With "
+    "weighted, they may move as far as their sd_height makes likely. With free, only the mean height of the "
+    "datum points is kept. auto chooses by the columns fixed, sd_height and in_datum.",
     words={"auto": "Automatic"},
     topic=Topic.DATUM,
 )

@@ -12,10 +12,11 @@ REFRACTION = Choice(
     "REFRACTION",
     "Refraction",
     MODELS,
-    "mixed has the most trustworthy errors: a common k, a random part for each set, and a random angle that "
-    "each line keeps. per_set, per_station, common: one unknown k for each set of a station, for each "
-    "station, or for all. constant: the k column, else K. hartl: by height. hradilek, hradilek_per_set: "
-    "k + c / equivalent height, for each station or each set. column: the k column.",
+    "mixed gives the most trustworthy errors. It estimates one k for all sights, and lets each set and each "
+    "line differ from it by chance. per_set, per_station and common estimate one k for each set of a "
+    "station, for each station, or for all sights. constant estimates nothing: it uses the column k, or "
+    "else K. column requires that column. hartl takes k from the height above the sea. hradilek and "
+    "hradilek_per_set let k depend on the ray's height above the ground, for each station or for each set.",
     main=True,
     in_dialogs="mixed",
     words={
@@ -34,8 +35,9 @@ K_PRIOR_SD = OptionalNumber(
     "K_PRIOR_SD",
     "Prior error of k",
     None,
-    "Holds each unknown k near K, which keeps weak sets solvable. Try 0.1. With mixed it holds the common k, "
-    "and empty is 0.5.",
+    "How far an estimated k is expected to lie from K. With this, a set that has too few sights can still "
+    "be solved; try 0.1. With REFRACTION=mixed it applies to the common k, and is 0.5 if you leave it "
+    "empty.",
     least=1e-6,
     most=100,
     topic=Topic.REFRACTION,

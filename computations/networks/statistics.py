@@ -21,7 +21,7 @@ SIGNIFICANCE = Number(
     "SIGNIFICANCE",
     "Significance of the outlier test",
     0.001,
-    "The share of good observations that fail it.",
+    "The share of good observations that fail the test by chance.",
     least=1e-9,
     most=0.2,
     topic=Topic.DATUM,
@@ -30,8 +30,8 @@ OUTLIERS = Choice(
     "OUTLIERS",
     "Outliers",
     OUTLIER_MODES,
-    "flag: mark them. snooping: leave out the worst and adjust again, until none is left. robust: "
-    "lower their weights.",
+    "What happens to an observation that fails its test. flag only marks it. snooping leaves out the worst "
+    "one and adjusts again, until none fails. robust gives it less weight.",
     words={"flag": "Mark them", "snooping": "Leave out the worst in turn", "robust": "Lower their weights"},
     topic=Topic.DATUM,
 )

@@ -207,10 +207,6 @@
    <translation>Winkel</translation>
   </message>
   <message>
-   <source>Any number, which take over from the coarse DEM, the finest first.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Apply deflections of the vertical</source>
    <translation>Lotabweichungen anbringen</translation>
   </message>
@@ -1615,16 +1611,20 @@
    <translation>Höchster Mast [m]</translation>
   </message>
   <message>
-   <source>Holds each unknown k near K, which keeps weak sets solvable. Try 0.1. With mixed it holds the common k, and empty is 0.5.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Horizontal directions to and from the new points.</source>
    <translation type="unfinished" />
   </message>
   <message>
    <source>Horizontal distance</source>
    <translation>Horizontalstrecke</translation>
+  </message>
+  <message>
+   <source>How far an estimated k is expected to lie from K. With this, a set that has too few sights can still be solved; try 0.1. With REFRACTION=mixed it applies to the common k, and is 0.5 if you leave it empty.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>How much the grid scatters at benchmarks, as its maker states it. If you leave it empty, it is estimated from the control points, or else from the spacing of the grid.</source>
+   <translation type="unfinished" />
   </message>
   <message>
    <source>How much ξ and η scatter from station to station, where they are not given. It widens the errors and leaves the heights as they are. Try 7 for sights of some kilometres in high mountains, and 2 in hills.</source>
@@ -1713,10 +1713,6 @@
   <message>
    <source>In a model, take it from the step that adjusts. If it is 'failed', nothing is written.</source>
    <translation>In einem Modell aus dem Schritt der Ausgleichung übernehmen. Bei „failed“ wird nichts geschrieben.</translation>
-  </message>
-  <message>
-   <source>In place of the one that it has, or where it has none.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>In the datum</source>
@@ -1827,6 +1823,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>It is used beyond the edge of the DEM, and in its voids.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>It is used only if the weights follow the number of setups.</source>
    <translation type="unfinished" />
   </message>
@@ -1877,10 +1877,6 @@
   <message>
    <source>Its radius. It holds for the one height, and not for the raster.</source>
    <translation>Ihr Radius. Sie gilt für die einheitliche Höhe, nicht für das Raster.</translation>
-  </message>
-  <message>
-   <source>Its scatter at benchmarks, as its maker states it. Empty: by the control points if there are any, else by the grid's spacing.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>Jobs of field files</source>
@@ -3275,6 +3271,10 @@
    <translation>Satz</translation>
   </message>
   <message>
+   <source>Set it if the raster has no CRS, or a wrong one.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Settings</source>
    <translation>Einstellungen</translation>
   </message>
@@ -3595,10 +3595,6 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>Takes over beyond the edge of the DEM and in its voids.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>Target</source>
    <translation>Ziel</translation>
   </message>
@@ -3703,7 +3699,7 @@
    <translation type="unfinished" />
   </message>
   <message>
-   <source>The band that holds the heights. Empty: the first.</source>
+   <source>The band that holds the heights. If you leave it empty, the first is used.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -3935,7 +3931,7 @@
    <translation>Die Aufstellungen wurden zu Strecken verbunden, die nun unter Daten gewählt sind. Sie liegen in {}.</translation>
   </message>
   <message>
-   <source>The share of good observations that fail it.</source>
+   <source>The share of good observations that fail the test by chance.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4088,6 +4084,10 @@
   </message>
   <message>
    <source>They are imported together with the first.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>They are used where the coarse DEM ends. List the finest first.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4295,6 +4295,14 @@
    <translation>Wirkung</translation>
   </message>
   <message>
+   <source>What happens to an observation that fails its test. flag only marks it. snooping leaves out the worst one and adjusts again, until none fails. robust gives it less weight.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>What holds the network. With fixed, the stations that have fixed = 1 keep their heights. With weighted, they may move as far as their sd_height makes likely. With free, only the mean height of the datum points is kept. auto chooses by the columns fixed, sd_height and in_datum.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>What the observations and the other known heights give, less this height.</source>
    <translation>Was die Beobachtungen und die anderen bekannten Höhen ergeben, minus diese Höhe.</translation>
   </message>
@@ -4304,6 +4312,10 @@
   </message>
   <message>
    <source>With a grid, GNSS heights are adjusted together with levelled ones, and the result has both kinds. The column 'height' must then be above sea level.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>With below_zero, sea water of 1030 kg/m³ covers all ground below zero. With voids, the voids of the DEM are the surface of the sea. With none, all is land.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -4487,10 +4499,6 @@
    <translation>Anschlussziel</translation>
   </message>
   <message>
-   <source>below_zero: sea water of 1030 kg/m³ fills the ground below zero. voids: the DEM's voids are the surface of the sea. none: all is land.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
    <source>benchmark</source>
    <translation>Höhenpunkt</translation>
   </message>
@@ -4589,14 +4597,6 @@
   <message>
    <source>fixed on {}</source>
    <translation>fest an {}</translation>
-  </message>
-  <message>
-   <source>fixed: stations with fixed = 1 keep their heights. weighted: they are held within sd_height. free: only the mean height of the datum points is kept. auto: by the columns fixed, sd_height and in_datum.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>flag: mark them. snooping: leave out the worst and adjust again, until none is left. robust: lower their weights.</source>
-   <translation type="unfinished" />
   </message>
   <message>
    <source>flat is the classical method. With zones out to 30 km, round differs from it by 0.26 mGal for each kilometre of mean height. auto uses round if any sector holds water, and otherwise flat.</source>
@@ -4715,11 +4715,11 @@
    <translation>Mast {} m auf {}</translation>
   </message>
   <message>
-   <source>mixed has the most trustworthy errors: a common k, a random part for each set, and a random angle that each line keeps. per_set, per_station, common: one unknown k for each set of a station, for each station, or for all. constant: the k column, else K. hartl: by height. hradilek, hradilek_per_set: k + c / equivalent height, for each station or each set. column: the k column.</source>
+   <source>mixed gives the most trustworthy errors. It estimates one k for all sights, and lets each set and each line differ from it by chance. per_set, per_station and common estimate one k for each set of a station, for each station, or for all sights. constant estimates nothing: it uses the column k, or else K. column requires that column. hartl takes k from the height above the sea. hradilek and hradilek_per_set let k depend on the ray's height above the ground, for each station or for each set.</source>
    <translation type="unfinished" />
   </message>
   <message>
-   <source>mixed has the most trustworthy errors: a common k, a random part for each setup, and a random angle that each line keeps. constant: K. common, per_station, per_set: one unknown k for all sights, for each station, or for each setup.</source>
+   <source>mixed gives the most trustworthy errors. It estimates one k for all sights, and lets each setup and each line differ from it by chance. constant uses K as it is. common, per_station and per_set estimate one k for all sights, for each station, or for each setup.</source>
    <translation type="unfinished" />
   </message>
   <message>
