@@ -46,12 +46,16 @@ class Click:
 
 @dataclass(frozen=True)
 class Spot:
-    """Holds a place in WGS84 and its height in metres. `name` is empty for a place that is no station."""
+    """Holds a place in WGS84, with its height and any planned mast in metres.
+
+    `name` is empty for a place that is no station.
+    """
 
     name: str
     longitude: float
     latitude: float
     height: float
+    mast: float = 0.0
 
 
 class Scene:

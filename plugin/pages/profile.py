@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
 from ...computations.common import INST_H, TARGET_H, K
 from ...computations.terrain.sightlines import OUTPUT, PROFILES
 from ...geodesy.arrays import groups
+from ...geodesy.planning.network_plan import Station
 from ...geodesy.progress import Progress
 from ...geodesy.terrain.profiles import Profile, profile
 from ...geodesy.terrain.rays import Rays
@@ -26,6 +27,7 @@ from .. import canvas, widgets
 from ..chart_view import ChartView
 from ..kept_layers import keep_as_layers
 from ..map_notes import MapNotes, Note
+from ..planner.picking import spot_at, stations_on_map
 from ..scene import Click, Scene, Spot, positions_of, spot_layer
 from ..steady import steady
 from ..workspace import Workspace
@@ -33,14 +35,19 @@ from .drawing_page import DrawingPage
 
 _MOST_POINTS = 1500
 _LEAST_LIKELY_K = -5
+_HIGHEST_TOWER = 50  # metres; nobody builds a higher one for a sight
 _RIVAL_REMEDY = 2  # times the cheaper one, up to which the other is worth naming
 
 
 @dataclass(frozen=True)
 class _Sight:
-    """Holds a sight's two ends, its profile and its clearance."""
+    """Holds a sight's two ends, its profile and its clearance.
+
+    `above` has the heights of the instrument and the target above their marks, with any masts.
+    """
 
     ends: list[Spot]
+    above: tuple[float, float]
     profile: Profile
     clearances: Clearances
 
@@ -48,6 +55,17 @@ class _Sight:
     def names(self) -> list[str]:
         """The names of the two ends. One that is no station is called after what stands there."""
         return [end.name or role for end, role in zip(self.ends, (tr("Instrument"), tr("Target")))]
+
+    @property
+    def heading(self) -> str:
+        """The two ends and the sight's length. An end has its mast, or its height if it is no station."""
+        ends = []
+        for end, name in zip(self.ends, self.names):
+            if end.mast:
+                ends.append(tr("{} (mast {} m)").format(name, widgets.localised(end.mast, 1)))
+            else:
+                ends.append(end.name or f"{name} ({end.height:.0f} m)")
+        return f"{' → '.join(ends)}, {self.profile.distance[-1]:.0f} m"
 
     def place(self, distance: float) -> tuple[float, float]:
         """Return the longitude and latitude that lie so many metres along the sight."""
@@ -57,12 +75,16 @@ class _Sight:
 
 
 def _sight(
-    scene: Scene, clicks: tuple[Click, Click], settings: dict[str, Any], progress: Progress
+    scene: Scene,
+    clicks: tuple[Click, Click],
+    planned: list[Station],
+    settings: dict[str, Any],
+    progress: Progress,
 ) -> _Sight | str:
     """Trace the sight between two clicks, or return a sentence that says why there is none."""
     dem = scene.require_dem()
-    ends = [scene.spot(click) for click in clicks]
-    above = (settings[INST_H.name], settings[TARGET_H.name])
+    ends = [spot_at(click, scene, planned) for click in clicks]
+    above = settings[INST_H.name] + ends[0].mast, settings[TARGET_H.name] + ends[1].mast
     positions = positions_of(ends)
     first = np.array([0])
     if np.isnan([end.height for end in ends]).any():
@@ -72,12 +94,14 @@ def _sight(
     heights = [np.array([end.height + setup_height]) for end, setup_height in zip(ends, above)]
     rays = Rays.between(positions, first, first + 1, heights[0], heights[1], settings[K.name])
     clearances = check_sights(dem, rays, *above, None, progress)
-    return _Sight(ends, profile(dem, rays, 0, clearances.clear_at[0], most_points=_MOST_POINTS), clearances)
+    line = profile(dem, rays, 0, clearances.clear_at[0], most_points=_MOST_POINTS)
+    return _Sight(ends, above, line, clearances)
 
 
 def _obstacle(sight: _Sight) -> str:
     """Say how high a blocked sight's obstacle is and where, and which end is cheaper to raise."""
-    clearances, length = sight.clearances, sight.profile.distance[-1]
+    clearances = sight.clearances
+    length = sight.profile.distance[-1]
     away = clearances.clear_at[0], length - clearances.clear_at[0]
     where = (
         tr("Blocked by {} m, {:.0f} m from the instrument."),
@@ -85,6 +109,9 @@ def _obstacle(sight: _Sight) -> str:
     )
     obstacle = where[int(np.argmin(away))].format(widgets.localised(-clearances.clearance[0], 2), min(away))
     rises = np.ceil(10 * np.r_[clearances.observer_mast, clearances.target_mast]) / 10
+    if rises.min() > _HIGHEST_TOWER:
+        remedy = tr("No mast up to {} m opens it. Move an end.").format(_HIGHEST_TOWER)
+        return f"{obstacle}\n{remedy}"
     cheaper = int(rises.argmin())
     remedies = (tr("Raise the instrument by {} m."), tr("Raise the target by {} m."))
     if rises.max() <= _RIVAL_REMEDY * rises.min():
@@ -127,6 +154,7 @@ class ProfilePage(DrawingPage):
         self.top_row.addWidget(self.export_button)
         self.sight: _Sight | None = None
         self._clicks: tuple[Click, Click] | None = None
+        self._planned: list[Station] = []
         self._following = False
         for control in self.controls.values():
             workspace.on(widgets.changed(control), self._update)
@@ -136,6 +164,7 @@ class ProfilePage(DrawingPage):
     def pressed(self, click: Click) -> None:
         self._clicks = (self._clicks[0] if self._following and self._clicks else click, click)
         self._following = not self._following
+        self._planned = stations_on_map()
         self._update()
 
     def moved(self, click: Click) -> None:
@@ -151,8 +180,9 @@ class ProfilePage(DrawingPage):
     def _update(self) -> None:
         if clicks := self._clicks:
             settings = self.settings()
+            planned = self._planned
             self.workspace.ask(
-                self, lambda scene, progress: _sight(scene, clicks, settings, progress), self._show
+                self, lambda scene, progress: _sight(scene, clicks, planned, settings, progress), self._show
             )
 
     def _show(self, sight: _Sight | str) -> None:
@@ -163,8 +193,7 @@ class ProfilePage(DrawingPage):
         if isinstance(sight, str):
             self.status.setText(sight)
         else:
-            ends = [end.name or f"{name} ({end.height:.0f} m)" for end, name in zip(sight.ends, sight.names)]
-            self.status.setText(f"{' → '.join(ends)}, {sight.profile.distance[-1]:.0f} m\n{_verdict(sight)}")
+            self.status.setText(f"{sight.heading}\n{_verdict(sight)}")
         self.draw()
 
     def draw(self) -> None:
@@ -176,7 +205,8 @@ class ProfilePage(DrawingPage):
             self.chart.show_chart(None)
             return
         line = sight.profile
-        clear_at, clearance = sight.clearances.clear_at[0], sight.clearances.clearance[0]
+        clear_at = sight.clearances.clear_at[0]
+        clearance = sight.clearances.clearance[0]
         points = np.column_stack([line.longitude, line.latitude])
         blocked = np.flatnonzero(line.blocked)
         self.overlay.add(canvas.line(points[np.linspace(0, len(points) - 1, 30).astype(int)]), BLUE, 3)
@@ -202,6 +232,7 @@ class ProfilePage(DrawingPage):
             ends = [replace(end, name=name) for end, name in zip(sight.ends, sight.names)]
             given = {"STATIONS": spot_layer(ends), "MAX_DISTANCE": 2 * float(sight.profile.distance[-1])}
             given |= self.settings() | self.workspace.data.covered_terrain()
+            given |= dict(zip((INST_H.name, TARGET_H.name), sight.above))
             keep_as_layers(self.workspace, "sightlines", given, (PROFILES, OUTPUT), " → ".join(sight.names))
 
     def _mark_on_map(self, distance: float | None) -> None:

@@ -20,6 +20,7 @@ from ..background import AlgorithmTask
 from ..chart_view import ChartView
 from ..kept_layers import keep_as_layers
 from ..legend import ColourLegend
+from ..planner.picking import spot_at, stations_on_map
 from ..scene import Click, Scene, Spot, spot_layer
 from ..widgets import localised
 from ..workspace import Workspace
@@ -49,9 +50,11 @@ class SectorsPage(DrawingPage):
         self.controls[DENSITY.name].setKeyboardTracking(False)
 
     def pressed(self, click: Click) -> None:
+        planned = stations_on_map()
+
         def pick(scene: Scene, _: object) -> Spot:
             scene.require_dem()
-            return scene.spot(click)
+            return spot_at(click, scene, planned)
 
         self.workspace.ask(self, pick, self._compute)
 

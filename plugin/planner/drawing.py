@@ -154,9 +154,6 @@ class PlanDrawing(QgsMapCanvasItem):
             ):
                 painter.save()
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # it would show the seams
-                painter.setCompositionMode(
-                    QPainter.CompositionMode.CompositionMode_Multiply
-                )  # labels stay black
                 painter.setTransform(placing, True)
                 painter.drawImage(0, 0, patch.image)
                 painter.restore()

@@ -40,7 +40,7 @@ def _water_warning(dem: Dem, place: Place) -> str:
     if is_on_water(dem, *np.array(place)[:, None]).any():
         return tr("The station stands on water. Move it ashore, unless it has a platform.")
     if looks_like_lake(dem, *place):
-        return tr("The DEM is dead level here, so the station may stand on a lake. Check that on a map.")
+        return tr("The station may stand on a lake: the DEM is level here.")
     return ""
 
 

@@ -68,6 +68,30 @@ def style_layer(layer: QgsVectorLayer, is_of_stations: bool) -> None:
     layer.setLabelsEnabled(True)
 
 
+def name_fields(layer: QgsVectorLayer, is_of_stations: bool) -> None:
+    """Give a new layer's fields headings with their units, and its features a name for lists and forms."""
+    headings = {
+        "id": tr("Station"),
+        "height": tr("Height [m]"),
+        "fixed": tr("Fixed"),
+        "mast": tr("Mast [m]"),
+        "dem_h": tr("DEM height [m]"),
+        "plan_sd": tr("Error [m]"),
+        "sights": tr("Sights"),
+        "from_id": tr("From"),
+        "to_id": tr("To"),
+        "length": tr("Length [m]"),
+        "clearance": tr("Clearance [m]"),
+        "equiv_h": tr("Equiv. h [m]"),
+        "planned": tr("Observe"),
+        "state": tr("State"),
+        "label": tr("Label"),
+    }
+    for index, name in enumerate(layer.fields().names()):
+        layer.setFieldAlias(index, headings.get(name, ""))
+    layer.setDisplayExpression("id" if is_of_stations else "from_id || ' – ' || to_id")
+
+
 def name_classes(layer: QgsVectorLayer, is_of_stations: bool, assessment: Assessment) -> None:
     """Name a layer's classes by the plan's target, unless the user has styled it in another way."""
     renderer = layer.renderer()

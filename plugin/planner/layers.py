@@ -22,13 +22,14 @@ from ..job_files import is_temporary, new_package, package_for_results, package_
 from ..results.map_layers import TABLE, copy_package, result_layers
 from ..workspace import Workspace
 from .layer_rows import SIGHTS, STATIONS, Kind, Row
-from .layer_styles import name_classes, style_layer
+from .layer_styles import name_classes, name_fields, style_layer
 
 _KINDS = STATIONS, SIGHTS  # the topmost first
 _MUTED = "plumbline/labels_off"
 
 
-def _layer(kind: Kind) -> QgsVectorLayer | None:
+def layer_of(kind: Kind) -> QgsVectorLayer | None:
+    """Return the project's layer of this kind, or None."""
     return next((layer for layer in result_layers() if layer.customProperty(RESULT_MARK) == kind.table), None)
 
 
@@ -56,6 +57,7 @@ def _add_to_project(kind: Kind, source: str) -> QgsVectorLayer:
     layer.setCustomProperty(TABLE, kind.table)
     layer.setReadOnly(True)  # the next change of the plan would overwrite any edit
     style_layer(layer, kind is STATIONS)
+    name_fields(layer, kind is STATIONS)
     project = QgsProject.instance()
     group = project.layerTreeRoot().findGroup(tr("Plan"))
     if group is None:
@@ -69,7 +71,7 @@ def _add_to_project(kind: Kind, source: str) -> QgsVectorLayer:
 
 def _whole_layers() -> list[QgsVectorLayer]:
     """Return the plan's layers. Those that were removed, or have lost their file, are made again."""
-    layers = [_layer(kind) for kind in _KINDS]
+    layers = [layer_of(kind) for kind in _KINDS]
     is_whole = [layer is not None and layer.isValid() for layer in layers]
     packages = (package_of(layer) for layer, whole in zip(layers, is_whole) if whole)
     package = next(packages, None) or package_for_results("plan_layers")
@@ -82,7 +84,7 @@ def _whole_layers() -> list[QgsVectorLayer]:
             _add_to_project(kind, source)
         else:
             layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-    return [_layer(kind) for kind in _KINDS]
+    return [layer_of(kind) for kind in _KINDS]
 
 
 def _fill(layer: QgsVectorLayer, kind: Kind, rows: list[Row]) -> None:
@@ -132,7 +134,7 @@ class PlanLayers:
     @property
     def layers(self) -> list[QgsVectorLayer]:
         """The plan's layers that are in the project, the topmost first."""
-        return [layer for layer in map(_layer, _KINDS) if layer is not None]
+        return [layer for layer in map(layer_of, _KINDS) if layer is not None]
 
     @property
     def shown(self) -> Assessment | None:
@@ -151,7 +153,7 @@ class PlanLayers:
         """Take all features out of the layers. They stay, with their styles and their places in layouts."""
         self.followed = None
         for kind in _KINDS:
-            if (layer := _layer(kind)) is not None and layer.isValid():
+            if (layer := layer_of(kind)) is not None and layer.isValid():
                 _fill(layer, kind, [])
         self._label_once([])
 
@@ -163,7 +165,8 @@ class PlanLayers:
 
     def hide(self) -> None:
         """Take the layers off the canvas, though not out of the tree, while something else is drawn."""
-        canvas, own = self._workspace.canvas, self.layers
+        canvas = self._workspace.canvas
+        own = self.layers
         if own and not self._is_hidden:
             self._is_hidden = True
             canvas.setLayers([layer for layer in canvas.layers() if layer not in own])

@@ -127,11 +127,8 @@ class PlanSession(QObject):
         def work(scene: Scene, progress: Progress) -> Assessment:
             dem = scene.require_dem()
             assessment = assess(dem, trial(dem) if trial else plan, self.shown, progress)
-            _ = (
-                assessment.standing,
-                assessment.is_unchecked,
-                assessment.is_on_water,
-            )  # they are worked out here, not in the window's thread
+            # These are worked out here, not in the window's thread.
+            _ = assessment.standing, assessment.is_unchecked, assessment.is_on_water
             return assessment
 
         self._workspace.ask(self, work, self._show, None if trial else self._fail)

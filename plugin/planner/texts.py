@@ -132,10 +132,11 @@ def step(suggestion: Suggestion) -> str:
 
 
 def gain(before: Assessment, after: Assessment) -> str:
-    """Say what a step gains: the stations that it ties in, or else how far it lowers an error."""
+    """Say what a step gains: the stations that it connects, or else how far it lowers an error."""
     errors = after.sd_height[: len(before.marks)]
-    if joined := int((np.isnan(before.sd_height) & np.isfinite(errors)).sum()):
-        return tr("ties in {}").format(joined)
+    joined = np.array(before.plan.names)[np.isnan(before.sd_height) & np.isfinite(errors)]
+    if len(joined):
+        return tr("connects {}").format(joined[0] if len(joined) == 1 else f"{joined[0]} +{len(joined) - 1}")
     lowered = before.standing.worst - after.standing.worst
     if lowered >= 1e-4:
         return millimetres(lowered)

@@ -7,6 +7,7 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgsMapMouseEvent, QgsRubberBand
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt
+from small_plans import LINE, WALLED
 
 from builders import NORTH, WEST, column, mountains, read_csv
 from plumbline.plugin import widgets
@@ -63,6 +64,41 @@ def test_a_blocked_sight_marks_its_obstacle_and_names_the_cheaper_remedy(window)
     assert page.status.text().startswith("Instrument (500 m) → Target (500 m), 1000 m")
     assert "250 m before the target.\nRaise the target by" in page.status.text()
     assert [note.text for note in page.notes.notes[:2]] == ["Instrument", "Target"]
+
+
+def test_no_mast_is_named_for_a_sight_through_a_mountain(window):
+    page = sight_over_a_wall(window, 200)
+    assert page.status.text().endswith(
+        "250 m from the instrument.\nNo mast up to 50 m opens it. Move an end."
+    )
+
+
+def test_a_profile_and_sectors_take_the_planned_stations_with_their_masts(window):
+    """With a mast of 6 m at P1, the ray passes the wall of 4.5 m at a height of 6 m."""
+    window.choose_dem(WALLED)
+    planner = window.dock.plan.network
+    planner.session.edit(LINE.changed(["P1"], mast=6.0))
+    planner.session.assess()
+    window.settle()
+    page = window.dock.profile
+
+    def click_both_ends():
+        page.pressed(window.click(WEST_END[0] + 20, WEST_END[1]))
+        page.pressed(window.click(*EAST_END))
+        window.settle()
+
+    click_both_ends()
+    assert page.status.text().startswith("P1 (mast 6.0 m) → P2, 1000 m\nClear by 1.49 m")
+    page.keep_button.click()
+    window.settle()
+    (kept,) = QgsProject.instance().mapLayersByName("Sight lines: P1 → P2")
+    assert column(rows_of(kept), "clearance") == pytest.approx([1.5 - SAG], abs=0.002)
+    window.dock.sectors.pressed(window.click(*EAST_END))
+    window.settle()
+    assert window.dock.sectors.status.text().startswith("P2:")
+    QgsProject.instance().layerTreeRoot().findLayer(planner.layers.layers[0]).setItemVisibilityChecked(False)
+    click_both_ends()
+    assert page.status.text().startswith("Instrument (500 m) → Target (500 m)")
 
 
 def test_a_profile_clears_the_trees_under_data_and_is_kept_as_layers(window):

@@ -34,7 +34,7 @@ def test_the_gain_of_a_step_is_how_far_it_lowers_the_worst_error():
     before, after = (assess(dem_of(PLAIN), TRIANGLE.with_settings(rounds=rounds)) for rounds in (1, 6))
     lowered = 1000 * (before.sd_height[1] - after.sd_height[1])
     assert texts.gain(before, after) == f"{lowered:.1f}\N{NO-BREAK SPACE}mm"
-    assert texts.gain(assess(dem_of(WALLED), LINE), assess(dem_of(PLAIN), LINE)) == "ties in 1"
+    assert texts.gain(assess(dem_of(WALLED), LINE), assess(dem_of(PLAIN), LINE)) == "connects P2"
 
 
 def test_a_blocked_sight_names_the_whole_mast_at_each_end_and_the_nearer_end_first():
