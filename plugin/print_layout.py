@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import count
-from typing import Any
 
 from qgis.core import (
-    QgsBilinearRasterResampler,
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsFeatureRequest,
@@ -26,8 +25,10 @@ from qgis.core import (
     QgsLegendStyle,
     QgsMapLayer,
     QgsMapLayerStyle,
+    QgsPointXY,
     QgsPrintLayout,
     QgsProject,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRectangle,
     QgsSingleBandGrayRenderer,
@@ -50,6 +51,7 @@ _LEGEND = 227, 20, 62, 120
 _NORTH = 229, 152, 10, 14
 _SCALE_BAR = 228, 170, 60, 11
 _FACTS = 229, 182, 60, 16
+_CAPTION = 16, 197, 273, 6
 _MARGIN = 1.2  # around the layers, for their labels
 _LONE_POINT_SCALE = 1000
 _ROUND_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
@@ -87,7 +89,7 @@ def _extent(layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem) ->
     )
 
 
-def _is_true_to_scale(crs: QgsCoordinateReferenceSystem, middle: Any) -> bool:
+def _is_true_to_scale(crs: QgsCoordinateReferenceSystem, middle: QgsPointXY) -> bool:
     """Return whether a CRS is projected, and keeps north–south lengths at a place in WGS84."""
     if not crs.isValid() or crs.isGeographic():
         return False
@@ -101,10 +103,9 @@ def _metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
     return float(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters))
 
 
-def _map_crs(layers: Sequence[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
-    """Return the project's CRS if a ruler can be used on it, and else the layers' UTM zone."""
+def paper_crs(middle: QgsPointXY) -> QgsCoordinateReferenceSystem:
+    """Return the project's CRS if a ruler can be used on it at a place in WGS84, and else the UTM zone."""
     own = QgsProject.instance().crs()
-    middle = _extent(layers, WGS84).center()
     if _is_true_to_scale(own, middle):
         return own
     zone = int((middle.x() + 180) % 360 // 6) + 1
@@ -116,9 +117,14 @@ def _as_relief(dem: QgsRasterLayer) -> str:
     twin = dem.clone()
     renderer = QgsHillshadeRenderer(twin.dataProvider(), 1, 315, 45)
     renderer.setZFactor(1 / 111_000 if dem.crs().isGeographic() else 1)
-    renderer.setOpacity(0.5)
+    renderer.setOpacity(dem.renderer().opacity())
     twin.setRenderer(renderer)
-    twin.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    # Transparency would lighten it too, but a PDF then shows dark seams where its tiles overlap.
+    twin.brightnessFilter().setContrast(-30)
+    twin.brightnessFilter().setBrightness(64)
+    # The heights are smoothed before they are shaded. Else a map in another CRS shows the cells as stripes.
+    twin.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+    twin.dataProvider().setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Cubic)
     style = QgsMapLayerStyle()
     style.readFromLayer(twin)
     return str(style.xmlData())
@@ -139,7 +145,10 @@ def _add_map(
     _place(layout, item, tr("Map"), _MAP)
     item.setFrameEnabled(True)
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-    item.setCrs(_map_crs(layers) if is_on_earth else QgsCoordinateReferenceSystem("EPSG:4087"))
+    if is_on_earth:
+        item.setCrs(paper_crs(_extent(layers, WGS84).center()))
+    else:
+        item.setCrs(QgsCoordinateReferenceSystem("EPSG:4087"))
     item.setLayers([*layers, *(_background(layers) if is_on_earth else ())])
     item.setKeepLayerSet(True)
     if dem is not None and isinstance(dem.renderer(), QgsSingleBandGrayRenderer):  # it would print dark
@@ -199,6 +208,7 @@ def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, layers: Sequ
     legend.setLegendFilterByMapEnabled(True)
     legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(9, True))
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(8))
+    legend.setStyleMargin(QgsLegendStyle.Style.SymbolLabel, QgsLegendStyle.Side.Left, 4)  # clear of a halo
     _place(layout, legend, tr("Legend"), _LEGEND)
 
 
@@ -240,12 +250,17 @@ def _free_name(title: str) -> str:
 
 
 def make_layout(
-    layers: Sequence[QgsMapLayer], title: str, dem: QgsRasterLayer | None = None, is_sketch: bool = False
+    layers: Sequence[QgsMapLayer],
+    title: str,
+    dem: QgsRasterLayer | None = None,
+    is_sketch: bool = False,
+    caption: str = "",
 ) -> QgsPrintLayout:
     """Add a sheet of A4 to the project's layouts, with a map of the `layers`, the topmost first.
 
     The other visible layers are its background, and a `dem` that QGIS shows in grey becomes a relief. Layers
-    on a local grid get no north arrow, and those of a sketch no scale or coordinates either.
+    on a local grid get no north arrow, and those of a sketch no scale or coordinates either. A `caption`
+    stands under the map.
     """
     layers = [layer for layer in layers if layer.isSpatial() and layer.featureCount()]
     project = QgsProject.instance()
@@ -270,6 +285,8 @@ def make_layout(
         _add_north(layout, map_item)
     facts.append(QDate.currentDate().toString(Qt.DateFormat.ISODate))
     _add_label(layout, tr("Notes"), "\n".join(facts), _font(8), _FACTS)
+    if caption:
+        _add_label(layout, tr("Caption"), _as_text(caption), _font(7), _CAPTION)
     layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout

@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QWidget
 
 from ..computations.framework.outputs import MAIN_OUTPUT
+from ..geodesy.errors import listing
 from ..processing_provider.compat import tr
 from ..processing_provider.writing_back.targets import is_rewritten_whole
 from ..tables.model import columns
@@ -116,6 +117,8 @@ class ResultButtons(QWidget):
         on_map = self._view.layers
         layers = sorted(on_map.shown.values(), key=lambda layer: int(layer.geometryType()))  # points on top
         title = self._finished.task.algorithm.displayName()
+        if job := self._finished.job:
+            title = tr("Heights from {}").format(listing((path.name for path in job.files), 3))
         layout = make_layout(layers, title, self._workspace.data.layer("DEM"), on_map.is_sketch)
         self._workspace.iface.openLayoutDesigner(layout)
 

@@ -24,6 +24,10 @@ _MAP_TOP = 42.0
 _MAP_HEIGHT = 137.0
 _ROSE = 56.0
 _BELOW_ROSE = 100.0
+_FACTS_TOP = TOP + 10
+_FACTS_WIDTH = _FULL - _ROSE - 30
+_BLANKS_HEIGHT = 40.0  # of the lines for a setup and its weather, with the room to write on the first
+_SPARE_ROWS = 4
 _BELOW_TITLE = 24.0
 _GAP = 5.0
 _LEAST_ROWS = 3  # of a table, at the foot of a page
@@ -70,15 +74,27 @@ class FieldSheet:
 
 @dataclass(frozen=True)
 class _Table:
-    """A table that may run over several pages. `group` rows belong together, and a heavy line ends them."""
+    """A table that may run over several pages. `group` rows belong together, and a heavy line ends them.
+
+    It ends with up to `spare` empty rows, as far as its last page has room.
+    """
 
     headings: Sequence[Heading]
     rows: Sequence[Sequence[str]]
     height: float
     group: int = 0
+    spare: int = 0
+
+    def room(self, top: float) -> int:
+        """Return how many rows fit on a page if the table starts at this height."""
+        return int((BOTTOM - top - HEAD_HEIGHT) / self.height)
 
     def draw(self, top: float, first: int, last: int, paper: Paper) -> None:
-        paper.table(LEFT, top, self.headings, self.rows[first:last], self.height)
+        """Draw the rows from `first` to before `last`, from the height `top` down."""
+        rows = list(self.rows[first:last])
+        if last == len(self.rows):
+            rows += [[]] * min(self.spare, self.room(top) - len(rows))
+        paper.table(LEFT, top, self.headings, rows, self.height)
         ends = [row for row in range(first + 1, last + 1) if self.group and row % self.group == 0]
         levels = [top + HEAD_HEIGHT + self.height * (row - first) for row in ends]
         paper.rules([(LEFT, level, RIGHT, level) for level in levels], 1.2)
@@ -102,12 +118,13 @@ def _flowing(title: str, head: Page, top: float, tables: Sequence[_Table]) -> It
     for table in tables:
         first = 0
         while first < len(table.rows):
-            room = int((BOTTOM - top - HEAD_HEIGHT) / table.height)
-            if 0 < table.group <= (BOTTOM - _BELOW_TITLE - HEAD_HEIGHT) / table.height:
+            room = table.room(top)
+            if 0 < table.group <= table.room(_BELOW_TITLE):
                 room -= room % table.group
             if room < min(_LEAST_ROWS, len(table.rows) - first) or room <= 0:
                 yield partial(_draw_all, parts)
-                parts, top = [partial(_title, tr("{} (continued)").format(title))], _BELOW_TITLE
+                parts = [partial(_title, tr("{} (continued)").format(title))]
+                top = _BELOW_TITLE
                 continue
             last = min(first + room, len(table.rows))
             parts.append(partial(table.draw, top, first, last))
@@ -169,21 +186,31 @@ def _rose(targets: list[Target], paper: Paper) -> None:
         )
 
 
+def _height_of(paragraphs: Sequence[str], width: float) -> float:
+    """Return how many millimetres some paragraphs take, when they are wrapped to a width."""
+    return _NOTE_LINE * sum(len(wrapped(text, width, 8.5)) for text in paragraphs)
+
+
+def _below_head(setup: Setup) -> float:
+    """Return the height at which a station's tables start. Many warnings push them down."""
+    below_facts = _FACTS_TOP + _height_of([*setup.facts, *setup.warnings], _FACTS_WIDTH)
+    return max(_BELOW_ROSE, below_facts + _BLANKS_HEIGHT)
+
+
 def _station_head(setup: Setup, paper: Paper) -> None:
     """Draw a station's facts, the lines for its setup and weather, and its rose."""
-    width = _FULL - _ROSE - 30
-    level = TOP + 10
+    level = _FACTS_TOP
     for fact in setup.facts:
-        level = paper.paragraph(LEFT, level, fact, width)
+        level = paper.paragraph(LEFT, level, fact, _FACTS_WIDTH)
     for warning in setup.warnings:
-        level = paper.paragraph(LEFT, level, warning, width, color=RED)
+        level = paper.paragraph(LEFT, level, warning, _FACTS_WIDTH, color=RED)
     rows = (
         [tr("Date"), tr("Observer")],
         [tr("Instrument height before [m]"), tr("Instrument height after [m]")],
         [tr("Temperature [°C]"), tr("Pressure [hPa]"), tr("Sky and wind")],
     )
     for place, labels in enumerate(rows):
-        paper.blanks(LEFT, _BELOW_ROSE - 34 + 13 * place, width, labels)
+        paper.blanks(LEFT, _below_head(setup) - 34 + 13 * place, _FACTS_WIDTH, labels)
     _rose(setup.targets, paper)
 
 
@@ -219,21 +246,23 @@ def _station_tables(sheet: FieldSheet, targets: list[Target]) -> list[_Table]:
         Heading(tr("Remarks"), 26),
     ]
     rows = [[str(count + 1), target.name] for count in range(sheet.rounds) for target in targets]
-    return [_Table(expected, finding, _FINDING_ROW), _Table(readings, rows, _WRITTEN_ROW, len(targets))]
+    return [
+        _Table(expected, finding, _FINDING_ROW),
+        _Table(readings, rows, _WRITTEN_ROW, len(targets), _SPARE_ROWS),
+    ]
 
 
 def pages_of(sheet: FieldSheet) -> list[Page]:
     """Return the overview's pages, and then each station's. A station without sights has none."""
-    lines = sum(len(wrapped(text, _FULL, 8.5)) for text in (*sheet.notes, *sheet.warnings))
     headings = [Heading(tr("Station"), _FULL - sum(part.width for part in sheet.headings), "left")]
     listed = _Table(
         headings + sheet.headings, [[setup.name, *setup.cells] for setup in sheet.setups], _LISTED_ROW
     )
-    below_notes = _MAP_TOP + _MAP_HEIGHT + _NOTE_LINE * lines
+    below_notes = _MAP_TOP + _MAP_HEIGHT + _height_of([*sheet.notes, *sheet.warnings], _FULL)
     pages = list(_flowing(sheet.title, partial(_overview, sheet), below_notes, [listed]))
     for setup in (setup for setup in sheet.setups if setup.targets):
         title = tr("Station {}").format(setup.name)
         pages += _flowing(
-            title, partial(_station_head, setup), _BELOW_ROSE, _station_tables(sheet, setup.targets)
+            title, partial(_station_head, setup), _below_head(setup), _station_tables(sheet, setup.targets)
         )
     return pages

@@ -24,7 +24,8 @@ from ...tables.model.shapes import Shapes
 from ...tables.model.table import Table
 from ..framework.job import Job
 from ..framework.outputs import Catalogue
-from .plan_text import plan_as_text, plan_from_text
+from .plan_surroundings import Surroundings
+from .plan_text import plan_as_text, plan_from_text, surroundings_from_text
 from .planned_stations import MAST, STATIONS, planned_stations
 
 STATION_LAYER = "stations"
@@ -65,7 +66,9 @@ def horizontal_crs(crs: str) -> str:
     return str(parsed.sub_crs_list[0].to_wkt()) if parsed.is_compound else crs
 
 
-def plan_tables(assessment: Assessment, unit: AngleUnit) -> dict[str, Table]:
+def plan_tables(
+    assessment: Assessment, unit: AngleUnit, surroundings: Surroundings | None = None
+) -> dict[str, Table]:
     """Return the tables of a plan's GeoPackage by their layers' names, in the DEM's CRS.
 
     The sights have a row for each reading, with `zenith` still empty.
@@ -107,12 +110,12 @@ def plan_tables(assessment: Assessment, unit: AngleUnit) -> dict[str, Table]:
     return {
         STATION_LAYER: _table(stations, shapes.points(positions)),
         SIGHT_LAYER: _table(sights, shapes.lines(positions, rounds.start, rounds.end)),
-        PLAN_LAYER: _table({PLAN_TEXT: [plan_as_text(assessment.plan)]}),
+        PLAN_LAYER: _table({PLAN_TEXT: [plan_as_text(assessment.plan, surroundings)]}),
     }
 
 
-def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
-    """Read a plan from its GeoPackage, with any edits that were made to its station layer since."""
+def _stored_text(path: Path) -> str:
+    """Return the JSON in a plan's GeoPackage."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check its path.")
     try:
@@ -120,7 +123,17 @@ def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
     except (InputError, KeyError, ValueError) as error:
         remedy = "For other stations, choose their layer under Data and start from that."
         raise InputError(f"{path.name} holds no saved plan. {remedy}") from error
-    plan = plan_from_text(text)
+    return str(text)
+
+
+def read_surroundings(path: Path) -> Surroundings:
+    """Read from a plan's GeoPackage what its sights were checked against."""
+    return surroundings_from_text(_stored_text(path))
+
+
+def read_plan(path: Path, catalogue: Catalogue) -> NetworkPlan:
+    """Read a plan from its GeoPackage, with any edits that were made to its station layer since."""
+    plan = plan_from_text(_stored_text(path))
     job = Job({STATIONS.name: f"{path}|layername={STATION_LAYER}"}, catalogue)
     with job.cleanup:
         listed = planned_stations(job[STATIONS], job[STATIONS].height)

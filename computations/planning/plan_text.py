@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from ...geodesy.errors import InputError
 from ...geodesy.planning.network_plan import NetworkPlan, Station, pair
 from ...tables.records.stations import HEIGHT_RANGE
 from .plan_settings import settings_of, values_of
+from .plan_surroundings import Surroundings
 from .planned_stations import MOST_MAST
 
 FORMAT_VERSION = 1
+_Part = TypeVar("_Part")
 
 
-def plan_as_text(plan: NetworkPlan) -> str:
-    """Return the plan as JSON, in the current version of the format."""
+def plan_as_text(plan: NetworkPlan, surroundings: Surroundings | None = None) -> str:
+    """Return the plan as JSON, in the current version of the format.
+
+    The `surroundings` are optional in it, and a release that does not know them passes over them.
+    """
     stations = [
         {
             "id": station.name,
@@ -36,6 +41,8 @@ def plan_as_text(plan: NetworkPlan) -> str:
         "off": sorted(plan.off),
         "extra": sorted(plan.extra),
     }
+    if surroundings:
+        stored["surroundings"] = surroundings.stored()
     return json.dumps(stored)
 
 
@@ -73,12 +80,22 @@ def _plan(stored: Mapping[str, Any]) -> NetworkPlan:
     return plan
 
 
-def plan_from_text(text: str) -> NetworkPlan:
-    """Read a plan from JSON, and refuse one that is damaged or comes from a newer release."""
+def _read(text: str, rebuild: Callable[[Mapping[str, Any]], _Part]) -> _Part:
+    """Rebuild a part of a plan's JSON, and refuse a text that is damaged or comes from a newer release."""
     try:
         stored = json.loads(text)
         if stored["version"] <= FORMAT_VERSION:
-            return _plan(stored)
+            return rebuild(stored)
     except (InputError, ValueError, TypeError, KeyError, AttributeError) as error:
         raise InputError(f"The stored plan is damaged ({error}). Open a saved copy, or plan anew.") from error
     raise InputError("The stored plan is from a newer Plumbline. Update the plugin to open it.")
+
+
+def plan_from_text(text: str) -> NetworkPlan:
+    """Read a plan from its JSON."""
+    return _read(text, _plan)
+
+
+def surroundings_from_text(text: str) -> Surroundings:
+    """Read from a plan's JSON what its sights were checked against. It need not say."""
+    return _read(text, lambda stored: Surroundings.of_stored(stored.get("surroundings", {})))

@@ -95,6 +95,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>A station's label gives the predicted error of its height, and after ↑ its mast. A mast on a blocked sight would open that sight, but is not planned.</source>
+   <translation>Am Punkt stehen der erwartete Fehler seiner Höhe und nach ↑ sein Mast. Ein Mast an einer verdeckten Visur würde sie öffnen, ist aber nicht geplant.</translation>
+  </message>
+  <message>
    <source>A surface model</source>
    <translation>Ein Oberflächenmodell</translation>
   </message>
@@ -369,6 +373,10 @@
   <message>
    <source>Cancelled. Press Run to start again.</source>
    <translation>Abgebrochen. Starten Sie die Berechnung erneut.</translation>
+  </message>
+  <message>
+   <source>Caption</source>
+   <translation>Erläuterung</translation>
   </message>
   <message>
    <source>Carrier wavelength [µm]</source>
@@ -667,6 +675,10 @@
    <translation>DGM</translation>
   </message>
   <message>
+   <source>DEM height [m]</source>
+   <translation>DGM-Höhe [m]</translation>
+  </message>
+  <message>
    <source>DEM: CRS</source>
    <translation>DGM: KBS</translation>
   </message>
@@ -875,6 +887,10 @@
    <translation>Rechtswert</translation>
   </message>
   <message>
+   <source>Easting {}, northing {}</source>
+   <translation>Rechtswert {}, Hochwert {}</translation>
+  </message>
+  <message>
    <source>Eccentricity as given</source>
    <translation>Gegebene Exzentrizität</translation>
   </message>
@@ -947,12 +963,20 @@
    <translation>Gleiche Verhältnisse</translation>
   </message>
   <message>
+   <source>Equiv. h [m]</source>
+   <translation>Äquiv. H. [m]</translation>
+  </message>
+  <message>
    <source>Equivalent height</source>
    <translation>Äquivalenthöhe</translation>
   </message>
   <message>
    <source>Error</source>
    <translation>Fehler</translation>
+  </message>
+  <message>
+   <source>Error [m]</source>
+   <translation>Fehler [m]</translation>
   </message>
   <message>
    <source>Error above sea level</source>
@@ -1591,6 +1615,10 @@
    <translation>Höhen aus Messdateien</translation>
   </message>
   <message>
+   <source>Heights from {}</source>
+   <translation>Höhen aus {}</translation>
+  </message>
+  <message>
    <source>Heights of epochs</source>
    <translation>Höhen von Epochen</translation>
   </message>
@@ -1931,6 +1959,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>Label</source>
+   <translation>Beschriftung</translation>
+  </message>
+  <message>
    <source>Lakes and seas</source>
    <translation>Seen und Meere</translation>
   </message>
@@ -2065,6 +2097,10 @@
   <message>
    <source>Length</source>
    <translation>Länge</translation>
+  </message>
+  <message>
+   <source>Length [m]</source>
+   <translation>Länge [m]</translation>
   </message>
   <message>
    <source>Levelled</source>
@@ -2415,6 +2451,14 @@
    <translation>Kein Mast bis {} m öffnet sie.</translation>
   </message>
   <message>
+   <source>No mast up to {} m opens it. Move an end.</source>
+   <translation>Kein Mast bis {} m öffnet sie. Verlegen Sie ein Ende.</translation>
+  </message>
+  <message>
+   <source>No other way through the network checks these sights: {}.</source>
+   <translation>Kein anderer Weg im Netz kontrolliert diese Visuren: {}.</translation>
+  </message>
+  <message>
    <source>No plan here</source>
    <translation>Hier ist kein Plan möglich</translation>
   </message>
@@ -2719,6 +2763,10 @@
    <translation>Eingehalten</translation>
   </message>
   <message>
+   <source>Perhaps on a lake, since the DEM is level there: {}.</source>
+   <translation>Vielleicht auf einem See, denn das DGM ist dort eben: {}.</translation>
+  </message>
+  <message>
    <source>Perhaps: {}</source>
    <translation>Vielleicht: {}</translation>
   </message>
@@ -2757,6 +2805,10 @@
   <message>
    <source>Planned instrument height {:.2f} m</source>
    <translation>Geplante Instrumentenhöhe {:.2f} m</translation>
+  </message>
+  <message>
+   <source>Planned on {} for errors within {:g} mm, with zenith distances good to {:g}″.</source>
+   <translation>Geplant am {} für Fehler bis {:g} mm, mit Zenitdistanzen auf {:g}″ genau.</translation>
   </message>
   <message>
    <source>Planned points</source>
@@ -3459,6 +3511,10 @@
    <translation>Anfangshöhe</translation>
   </message>
   <message>
+   <source>State</source>
+   <translation>Zustand</translation>
+  </message>
+  <message>
    <source>Station</source>
    <translation>Punkt</translation>
   </message>
@@ -3687,10 +3743,6 @@
    <translation>Das DGM hat hier keine Höhe.</translation>
   </message>
   <message>
-   <source>The DEM is dead level here, so the station may stand on a lake. Check that on a map.</source>
-   <translation>Das DGM ist hier völlig eben; die Station steht vielleicht auf einem See. Prüfen Sie das auf einer Karte.</translation>
-  </message>
-  <message>
    <source>The allowed misclosure is this value times the square root of the length in km. For example, 3 allows 6 mm on 4 km. If you leave it empty, the order of the levelling sets it.</source>
    <translation type="unfinished" />
   </message>
@@ -3903,8 +3955,20 @@
    <translation>Die Einstellungen des Bedienfelds in diesem Projekt sind nicht lesbar. Bitte neu wählen.</translation>
   </message>
   <message>
+   <source>The plan was made with water. Choose it under Data &gt; Sea, lakes.</source>
+   <translation>Der Plan entstand mit Gewässern. Wählen Sie sie unter Daten &gt; Meer, Seen.</translation>
+  </message>
+  <message>
    <source>The plan's layers could not be written to {}: {}</source>
    <translation>Die Layer des Plans ließen sich nicht in {} schreiben: {}</translation>
+  </message>
+  <message>
+   <source>The plan's sights had to clear '{}'. Choose that raster under Data &gt; Trees, houses.</source>
+   <translation>Die Visuren des Plans mussten über „{}“ hinweggehen. Wählen Sie dieses Raster unter Daten &gt; Wald, Häuser.</translation>
+  </message>
+  <message>
+   <source>The plan's trees and buildings are now set under Data.</source>
+   <translation>Bäume und Gebäude des Plans sind jetzt unter Daten eingestellt.</translation>
   </message>
   <message>
    <source>The point is kept in temporary layers. Make them permanent to save it.</source>
@@ -3943,12 +4007,20 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>The sights were checked on the DEM '{}'.</source>
+   <translation>Die Visuren wurden auf dem DGM „{}“ geprüft.</translation>
+  </message>
+  <message>
    <source>The standard deviation that every height should meet.</source>
    <translation>Die Standardabweichung, die jede Höhe einhalten soll.</translation>
   </message>
   <message>
    <source>The station layer's heights are known too</source>
    <translation>Auch die Höhen des Punktlayers sind bekannt</translation>
+  </message>
+  <message>
+   <source>The station may stand on a lake: the DEM is level here.</source>
+   <translation>Der Punkt liegt vielleicht auf einem See: Das DGM ist hier eben.</translation>
   </message>
   <message>
    <source>The station stands on water. Move it ashore, unless it has a platform.</source>
@@ -4075,6 +4147,10 @@
    <translation>Diese Messdateien fehlen: {}. Wählen Sie sie erneut mit Dateien &gt; Dateien hinzufügen.</translation>
   </message>
   <message>
+   <source>These sights run low, so their refraction is uncertain: {}.</source>
+   <translation>Diese Visuren verlaufen bodennah, ihre Refraktion ist unsicher: {}.</translation>
+  </message>
+  <message>
    <source>These steps do not reach the target.</source>
    <translation>Diese Schritte erreichen das Ziel nicht.</translation>
   </message>
@@ -4089,6 +4165,14 @@
   <message>
    <source>They are used where the coarse DEM ends. List the finest first.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>They clear the trees and buildings of '{}'.</source>
+   <translation>Sie gehen über die Bäume und Gebäude aus „{}“ hinweg.</translation>
+  </message>
+  <message>
+   <source>They clear trees of {:g} m, except within {:g} m of a station.</source>
+   <translation>Sie gehen über Bäume von {:g} m hinweg, außer im Umkreis von {:g} m um einen Punkt.</translation>
   </message>
   <message>
    <source>They cover all land, except for a clearing around each station.</source>
@@ -4173,6 +4257,10 @@
   <message>
    <source>Trees and buildings</source>
    <translation>Bäume und Gebäude</translation>
+  </message>
+  <message>
+   <source>Trees and buildings were not considered, and may block a sight.</source>
+   <translation>Bäume und Gebäude sind nicht berücksichtigt und können eine Visur verdecken.</translation>
   </message>
   <message>
    <source>Trees, houses</source>
@@ -4541,6 +4629,10 @@
   <message>
    <source>closes a loop</source>
    <translation>schließt eine Schleife</translation>
+  </message>
+  <message>
+   <source>connects {}</source>
+   <translation>bindet {} an</translation>
   </message>
   <message>
    <source>constant uses the column k, or the parameter K where that is empty. hartl computes k from the mean height of the sight. haidl takes k from the time of day, and holds from 5 to 19 h in summer.</source>
@@ -4975,10 +5067,6 @@
    <translation>angebunden an {}</translation>
   </message>
   <message>
-   <source>ties in {}</source>
-   <translation>bindet {} an</translation>
-  </message>
-  <message>
    <source>trees, buildings</source>
    <translation>Bäume, Gebäude</translation>
   </message>
@@ -5065,6 +5153,10 @@
   <message>
    <source>{} (copy)</source>
    <translation>{} (Kopie)</translation>
+  </message>
+  <message>
+   <source>{} (mast {} m)</source>
+   <translation>{} (Mast {} m)</translation>
   </message>
   <message>
    <source>{} (out of date)</source>

@@ -13,13 +13,15 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
 )
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...computations.framework.declaration import Declaration
 from ...computations.framework.job import Job
 from ...computations.framework.lengths import LENGTH_UNIT
-from ...computations.planning.plan_sheet import save_field_sheet
-from ...computations.planning.plan_tables import plan_tables, read_plan
+from ...computations.planning.plan_sheet import Origin, save_field_sheet
+from ...computations.planning.plan_surroundings import Surroundings
+from ...computations.planning.plan_tables import plan_tables, read_plan, read_surroundings
 from ...computations.planning.planned_stations import STATIONS, planned_stations
 from ...computations.planning.stationsites import DEM
 from ...computations.registry import CATALOGUE
@@ -32,14 +34,16 @@ from ...geodesy.progress import Progress
 from ...processing_provider.arguments import Arguments
 from ...processing_provider.call import Call
 from ...processing_provider.compat import tr
+from ...processing_provider.transformations import routed_crs
 from .. import widgets
 from ..background import Live
 from ..canvas import WGS84
-from ..print_layout import make_layout
+from ..print_layout import make_layout, paper_crs
 from ..workspace import Workspace
 from .geopackage import save_plan
 from .layers import PlanLayers
 from .session import PlanSession
+from .surroundings import chosen_surroundings, restore_surroundings
 
 # The part of `stationsites` that reads the stations, so that the planner does it with the same checks.
 _READING = Declaration("stationsites", "", "planning", "", (STATIONS, DEM, LENGTH_UNIT), (), ())
@@ -51,6 +55,19 @@ def _is_in_project(path: Path) -> bool:
     return any(
         Path(source).resolve() == path.resolve() for source in sources if source.lower().endswith(".gpkg")
     )
+
+
+def _project_context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+def _box_around(plan: NetworkPlan) -> QgsRectangle:
+    """Return the box around a plan's stations, in WGS84."""
+    longitudes = [station.longitude for station in plan.stations]
+    latitudes = [station.latitude for station in plan.stations]
+    return QgsRectangle(min(longitudes), min(latitudes), max(longitudes), max(latitudes))
 
 
 class PlanFiles:
@@ -74,7 +91,8 @@ class PlanFiles:
 
     def _choose_destination(self, title: str, kind: str, suffix: str) -> Path | None:
         """Ask for a file to save, and add the suffix if it is missing. Return None after Cancel."""
-        name, _ = QFileDialog.getSaveFileName(self._workspace.canvas, title, "", kind)
+        folder = QgsProject.instance().homePath()
+        name, _ = QFileDialog.getSaveFileName(self._workspace.canvas, title, folder, kind)
         if not name:
             return None
         if name.lower().endswith(suffix):
@@ -98,26 +116,53 @@ class PlanFiles:
         if _is_in_project(path):
             text = tr("{} is open in the project. Remove its layers, or choose another name.")
             raise InputError(text.format(path.name))
-        self._write(path, lambda: save_plan(path, plan_tables(assessment, unit)))
+        surroundings = chosen_surroundings(self._workspace.data, path.parent)
+        self._write(path, lambda: save_plan(path, plan_tables(assessment, unit, surroundings)))
 
     def save_sheet(self) -> None:
+        """Ask for a PDF, and save the field sheet with its coordinates in the CRS of the printed map."""
         assessment = self._assessed()
         unit = self._unit()
-        if path := self._choose_destination(tr("Save the field sheet"), "PDF (*.pdf)", ".pdf"):
-            project = QgsProject.instance()
-            title = project.title() or project.baseName()
-            self._write(path, partial(save_field_sheet, path, assessment, unit, title))
+        path = self._choose_destination(tr("Save the field sheet"), "PDF (*.pdf)", ".pdf")
+        if path is None:
+            return
+        project = QgsProject.instance()
+        crs = paper_crs(_box_around(assessment.plan).center())
+        origin = Origin(
+            title=project.title() or project.baseName(),
+            crs=routed_crs(crs, _project_context()),
+            surroundings=chosen_surroundings(self._workspace.data, path.parent),
+        )
+        self._write(path, partial(save_field_sheet, path, assessment, unit, origin))
 
     def print_map(self, layers: PlanLayers) -> None:
         """Make a print layout of the plan, and open it."""
         layers.follow(self._assessed())
-        layout = make_layout(layers.layers, tr("Network plan"), self._workspace.data.layer("DEM"))
+        key = tr(
+            "A station's label gives the predicted error of its height, and after ↑ its mast. A mast on a "
+            "blocked sight would open that sight, but is not planned."
+        )
+        layout = make_layout(
+            layers.layers, tr("Network plan"), self._workspace.data.layer("DEM"), caption=key
+        )
         self._workspace.iface.openLayoutDesigner(layout)
 
     def open(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._workspace.canvas, tr("Open a plan"), "", _GEOPACKAGE)
-        if name:
-            self.live.ask(self, lambda _: read_plan(Path(name), CATALOGUE), self._begin)
+        """Ask for a plan's GeoPackage, and go on with that plan among its trees."""
+        folder = QgsProject.instance().homePath()
+        name, _ = QFileDialog.getOpenFileName(self._workspace.canvas, tr("Open a plan"), folder, _GEOPACKAGE)
+        if not name:
+            return
+        path = Path(name)
+
+        def answer(saved: tuple[NetworkPlan, Surroundings]) -> None:
+            plan, surroundings = saved
+            restore_surroundings(self._workspace, surroundings, path.parent)
+            self._begin(plan)
+            # QGIS zooms to the first layer of a project in its next turn, and that may be the plan's DEM.
+            QTimer.singleShot(0, self._workspace.messages.guarded(partial(self.bring_into_view, plan, True)))
+
+        self.live.ask(self, lambda _: (read_plan(path, CATALOGUE), read_surroundings(path)), answer)
 
     def take_layer(self) -> None:
         """Start a new plan from the station layer under Data, with the present settings."""
@@ -126,8 +171,7 @@ class PlanFiles:
             raise InputError(tr("Choose a station layer first."))
         if not self._session.has_dem:
             raise InputError(tr("Choose a DEM first."))
-        context = QgsProcessingContext()
-        context.setProject(QgsProject.instance())
+        context = _project_context()
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{_READING.id}")
         call = Call(algorithm, data.parameters(_READING), context)
         given = Arguments.of([*_READING.settings, *_READING.field_choices], call).given
@@ -157,15 +201,12 @@ class PlanFiles:
         self._session.edit(plan)
         self.bring_into_view(plan)
 
-    def bring_into_view(self, plan: NetworkPlan) -> None:
-        """Zoom to a plan's stations, unless all are in view."""
+    def bring_into_view(self, plan: NetworkPlan, fills_map: bool = False) -> None:
+        """Zoom to a plan's stations. If all are in view, do so only if the plan is to fill the map."""
         canvas = self._workspace.canvas
-        longitudes = [station.longitude for station in plan.stations]
-        latitudes = [station.latitude for station in plan.stations]
-        box = QgsRectangle(min(longitudes), min(latitudes), max(longitudes), max(latitudes))
         to_map = QgsCoordinateTransform(WGS84, canvas.mapSettings().destinationCrs(), QgsProject.instance())
-        box = to_map.transformBoundingBox(box)
-        if not canvas.extent().contains(box):
+        box = to_map.transformBoundingBox(_box_around(plan))
+        if fills_map or not canvas.extent().contains(box):
             box.scale(1.3)
             canvas.setExtent(box)
             canvas.refresh()

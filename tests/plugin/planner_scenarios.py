@@ -357,6 +357,14 @@ def files_and_project():
     yield from screenshot("7_reopened")
     assert plan() == kept and found() is not None
 
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    project.clear()
+    yield from done()
+    yield from choose_file(planner().open_button, path)
+    yield from screenshot("7_opened_in_an_empty_project")
+    assert np.allclose(found().sd_height, errors, equal_nan=True)
+    assert canvas.extent().contains(QgsPointXY(*CENTRE)) and canvas.extent().width() < 40_000
+
 
 def eight_across_a_valley_are_printed():
     """With the DEM as QGIS first shows it."""

@@ -2,14 +2,21 @@
 
 import numpy as np
 import pytest
+from level_files import dini
+from level_ring import line
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsLayoutExporter,
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QRectF, QSize
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
 from small_plans import LINE, PLAIN, TRIANGLE, WALLED, plan_of
 
 from builders import ROOT
@@ -17,6 +24,7 @@ from plumbline.plugin.job_files import package_of
 from plumbline.plugin.planner.session import NEW_PLAN
 from plumbline.plugin.print_layout import make_layout
 from plumbline.processing_provider.styles import apply_style
+from plumbline.reports.colours import GREEN, SKY
 from plumbline.reports.map_styles import PLAIN as PLAIN_STYLE
 from support import rows_of, stations
 
@@ -162,6 +170,90 @@ def test_a_result_without_a_place_on_earth_has_a_layout_without_north(window):
         item.extent().contains(layer.extent()) for layer in layers
     )
     assert not items_of(window.layout, QgsLayoutItemPicture)
+    assert window.layout.itemById("Title").currentText() == "Heights from day1.gsi"
+
+
+def colours_in(image):
+    return {image.pixelColor(x, y).name() for x in range(image.width()) for y in range(image.height())}
+
+
+def test_a_sketchs_layout_shows_it_without_scale_coordinates_or_north(window, tmp_path):
+    (tmp_path / "ring.dat").write_text(dini(line("BM1", "BM2"), line("BM2", "BM1", peg=0.7)))
+    window.dock.open_files([tmp_path / "ring.dat"])
+    window.settle()
+    assert window.page.result.layers.is_sketch
+    window.page.buttons.layout_action.trigger()
+    layout = window.layout
+    item = layout.itemById("Map")
+    assert item.layers() and all(item.extent().contains(layer.extent()) for layer in item.layers())
+    assert not items_of(layout, (QgsLayoutItemPicture, QgsLayoutItemScaleBar)) and not item.grids().size()
+    assert layout.itemById("Notes").currentText().startswith("Sketch, not to scale")
+    inside = item.sceneBoundingRect().adjusted(2, 2, -2, -2)
+    assert len(colours_in(QgsLayoutExporter(layout).renderRegionToImage(inside, dpi=30))) > 10
+
+
+def test_the_relief_is_light_without_being_transparent(window):
+    """Transparent tiles leave seams in a PDF. Level ground under a sun at 45° has the grey 180."""
+    planner = planned(window, TRIANGLE, PLAIN)
+    planner.layout_button.click()
+    item = window.layout.itemById("Map")
+    item.setBackgroundColor(QColor("red"))
+    image = QgsLayoutExporter(window.layout).renderRegionToImage(item.sceneBoundingRect(), dpi=30)
+    ground = image.pixelColor(image.width() // 2, int(0.85 * image.height()))
+    assert ground.red() == ground.blue() == pytest.approx((180 + 255) / 2, abs=4)
+    assert "is not planned" in window.layout.itemById("Caption").currentText()
+
+
+def test_an_even_slope_prints_without_stripes_in_another_crs(window):
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    planner = planned(window, TRIANGLE.changed(["P1"], height=None), PLAIN - 15 * np.arange(50))
+    planner.layout_button.click()
+    box = window.layout.itemById("Map").sceneBoundingRect()
+    patch = QRectF(box.center().x(), box.top() + 0.85 * box.height(), 12, 12)
+    greys = colours_in(QgsLayoutExporter(window.layout).renderRegionToImage(patch, dpi=150))
+    levels = [QColor(grey).red() for grey in greys]
+    assert max(levels) - min(levels) <= 8 and max(levels) < 230
+
+
+def test_the_layers_need_nothing_of_the_plugin(window, tmp_path):
+    """The plugin does not watch this second project, whose folder was moved."""
+    (tmp_path / "office").mkdir()
+    QgsProject.instance().setPresetHomePath(str(tmp_path / "office"))
+    planned(window, TRIANGLE, PLAIN)
+    assert QgsProject.instance().write(str(tmp_path / "office/plan.qgs"))
+    QgsProject.instance().clear()
+    (tmp_path / "office").rename(tmp_path / "field")
+    project = QgsProject()
+    assert project.read(str(tmp_path / "field/plan.qgs"))
+    layers = [project.mapLayersByName(name)[0] for name in ("Planned stations", "Planned sights")]
+    for layer in layers:
+        assert layer.dataProvider().storageType() == "GPKG" and layer.featureCount() == 3
+        assert layer.renderer().type() == "categorizedSymbol" and layer.labeling().type() == "simple"
+        assert not layer.labeling().settings().isExpression
+        assert all(field.alias() for field in layer.fields() if field.name() != "fid")
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setOutputSize(QSize(200, 100))
+    settings.setExtent(layers[0].extent())
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    assert {GREEN.lower(), SKY.lower()} <= colours_in(job.renderedImage())  # met, and weak
+
+
+def test_the_shade_shows_on_black_ground(window):
+    window.choose_dem(PLAIN)
+    window.dock.tabs.setCurrentWidget(window.dock.plan)
+    window.mainWindow().show()
+    planner = planned(window, LINE)
+    planner.session.select(["P1"])
+    window.settle()
+    image = QImage(window.canvas.size(), QImage.Format.Format_RGB32)
+    image.fill(QColor("black"))
+    painter = QPainter(image)
+    planner.drawing.paint(painter)
+    painter.end()
+    assert image.pixelColor(image.width() // 2, image.height() // 2).blue() > 60
 
 
 def test_a_lone_station_has_a_layout(window):
