@@ -75,8 +75,8 @@ def astrolevelling(
             computed.
         density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
             g/cm³.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -191,8 +191,8 @@ def compareepochs(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -243,8 +243,8 @@ def convertheights(
         fit: Fit to the control points. none uses the grid as it is. shift raises or lowers it. plane also
             tilts it, and needs control points all around your area. collocation bends it smoothly. That
             needs six control points, and works best with dozens.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -305,8 +305,8 @@ def deflections(
             SEA there.
         density: Rock density [kg/m³]. The density of the rock. A small value, such as 2.67, is taken as
             g/cm³.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -457,8 +457,8 @@ def fieldheights(
             digit of the readings, but at least 1 mm.
         significance: Significance of the outlier test. The share of good observations that fail the test
             by chance.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -641,8 +641,8 @@ def heightnetwork(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -712,8 +712,8 @@ def importobservations(
         max_height_diff: Greatest difference of a level's recorded height [m]. A height that the level
             recorded may differ by this much from the height that its readings give. Empty: twice the last
             digit of the readings, but at least 1 mm.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -763,8 +763,8 @@ def intersection(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -903,8 +903,8 @@ def levellingnetwork(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -986,8 +986,8 @@ def levellingsections(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -1064,8 +1064,8 @@ def observationplan(
             not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
             the diagonal of one cell of the DEM.
         magnification: Magnification of the ellipses. Empty: a round number that makes them easy to see.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1163,8 +1163,8 @@ def orthometric(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1298,8 +1298,8 @@ def preanalysis(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1383,8 +1383,8 @@ def quadranglesites(
             grows with the square root of the length, so 4 km have twice this error.
         sd_deflection: Error of a deflection [″]. At each station.
         sd_zenith: Error of a zenith distance [″]. It is used where no column sd_zenith gives the error.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1480,8 +1480,8 @@ def reduceobservations(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -1559,8 +1559,8 @@ def refractioncoefficients(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -1668,8 +1668,8 @@ def refractionmodel(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1750,8 +1750,8 @@ def sightlines(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1834,8 +1834,8 @@ def stationsites(
             not block its sights, because the DEM is too coarse to show it. If you leave this empty, it is
             the diagonal of one cell of the DEM.
         count: Number of places. Near copies of a better place are left out.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1923,8 +1923,8 @@ def terraincorrection(
             estimated the inner zones in the field, and give their correction in the column tc_inner.
         atmosphere: Atmospheric correction. It adds the correction for the mass of the atmosphere to the
             anomalies. At sea level, that is 0.87 mGal.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -1991,8 +1991,8 @@ def terrainsectors(
         earth: Shape of the Earth. flat is the classical method. With zones out to 30 km, round differs
             from it by 0.26 mGal for each kilometre of mean height. auto uses round if any sector holds
             water, and otherwise flat.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
         geoid: Geoid grid. Converts stations and DEMs whose CRSs declare ellipsoidal heights, or different
@@ -2075,8 +2075,8 @@ def trigheights(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -2148,8 +2148,8 @@ def verticalquadrangle(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """
@@ -2222,8 +2222,8 @@ def verticaltriangle(
             it. A row is named by its start, its end, its set, and its number among the rows that share
             these: {"use": {"SIGHTS": [["A", "B", "", 1, false]]}, "known": {"A": 101.25}, "released":
             ["C"]}.
-        length_unit: Unit of lengths. Of the columns that declare none, and of the results. Parameters
-            marked [m] and reports stay in metres.
+        length_unit: Unit of lengths. Of the columns that declare none, the results and the report.
+            Parameters marked [m] stay in metres.
         project: Project. For the head of the report.
         author: Author. For the head of the report.
     """

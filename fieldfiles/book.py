@@ -76,7 +76,7 @@ class FieldBook:
 
     def _note_unused(self, reason: Skip) -> None:
         if isinstance(reason, PassOver):
-            self.remark(Note(f"passed over: {reason}", "record_not_needed"))
+            self.remark(Note(f"passed over: {reason}", reason.code))
         else:
             self.survey.skipped[str(reason)].append(self.line)
 
@@ -99,6 +99,7 @@ class FieldBook:
     def feet(self) -> float:
         """Return the metres in one of the file's feet, and note that it has them."""
         self.survey.in_feet = True
+        self.survey.unit = self.foot
         return self.foot
 
     def remark(self, text: str) -> None:
@@ -221,6 +222,7 @@ class FieldBook:
             level = math.sqrt(values["slope_distance"] ** 2 - rise**2)
         if level > 0:
             values["zenith"] = math.atan2(level, rise - curvature(level))
+            values["stored_rise"] = rise
             text = "the zenith distance comes from the stored height difference, with k = 0.13"
             self.remark(Note(text, "angle_from_rise"))
         else:
@@ -262,7 +264,7 @@ class FieldBook:
             self.doubt(Note(text, "k_changes", "Set K, or let REFRACTION estimate it."))
 
     def sight(self, target: str, **values: float) -> None:
-        """Add a sight from the present station; `values` are fields of `Sight`."""
+        """Add a sight from the present station; `values` are fields of `Sight`, or from `angle_from_rise`."""
         if all(map(math.isnan, values.values())):
             raise Skip("the record has no angle and no distance")
         if not self.station:
@@ -274,6 +276,7 @@ class FieldBook:
             self._unused_control.pop(used, None)
         for name in ("slope_distance", "horizontal_distance"):  # instruments write 0 for no distance
             values[name] = values[name] if values.get(name, 0) > 0 else NAN
+        stored_rise = values.pop("stored_rise", NAN)
         fields: dict[str, Any] = {
             "instrument_height": self.instrument_height,
             "target_height": self.target_height,
@@ -282,14 +285,29 @@ class FieldBook:
         }
         sight = Sight(self.station, target, str(self.setups), self.line, **fields)
         self.survey.sights.append(sight)
+        if not math.isnan(stored_rise):
+            self.note_stored_rise(stored_rise)
         if self._is_target_height_lost and math.isnan(sight.target_height):
             self.deny_height(sight, "its target height is not known")
+
+    def note_elevation(self, elevation: float) -> None:
+        """Note that the file has this elevation angle in place of the last sight's zenith distance."""
+        self.survey.sights[-1].as_read.update(zenith=NAN, elevation=elevation)
+
+    def note_stored_rise(self, rise: float) -> None:
+        """Note that the file has this height difference in place of the last sight's zenith distance."""
+        self.survey.sights[-1].as_read.update(zenith=NAN, rise=rise)
 
     def deny_height(self, sight: Sight, reason: str) -> None:
         """Keep only a sight's direction and horizontal distance, since it would give a wrong height."""
         if sight.has_distance and not math.isnan(sight.zenith):
             remedy = "Mend the file, or export it again."
             self.doubt(Note(f"a sight gives no height, because {reason}", "sight_without_height", remedy))
+        sight.note_as_read(
+            zenith=sight.zenith,
+            slope_distance=sight.slope_distance,
+            horizontal_distance=sight.horizontal_distance,
+        )
         sight.horizontal_distance = sight.across
         if sight.zenith > math.pi:
             sight.direction = (sight.direction + math.pi) % math.tau

@@ -16,7 +16,7 @@ from ..geodesy.constants import DEGREE, FOOT, GON, SURVEY_FOOT
 from .book import ROUNDING, FieldBook
 from .curvature import curvature
 from .notes import Note
-from .record_values import MIL, PassOver, Skip, number, packed_angle
+from .record_values import MIL, PassOver, Skip, Withdrawn, number, packed_angle
 from .survey import NAN, Control, HeightKind, Point, Sight, Source, Survey
 
 VECTOR = "a GNSS vector, which is not adjusted"
@@ -91,9 +91,11 @@ class ControllerBook(FieldBook):
         """Return a field's length in metres, or NaN for an empty one."""
         if math.isnan(self.unit):
             self._has_assumed_unit = True
+            self.survey.unit = self._unstated
             return number(text) * self._unstated
         if self.unit != 1:
             self.survey.in_feet = True
+            self.survey.unit = self.unit
         return number(text) * self.unit
 
     def angle(self, text: str) -> float:
@@ -348,7 +350,7 @@ class ControllerBook(FieldBook):
         kept = []
         for sight in survey.sights:
             if sight.line < self._deleted.get(sight.end, 0):
-                survey.remarks[Note("passed over: a deleted record", "record_not_needed")].append(sight.line)
+                survey.remarks[Note("passed over: a deleted record", Withdrawn.code)].append(sight.line)
             else:
                 kept.append(sight)
         survey.sights = kept

@@ -20,6 +20,14 @@ class Skip(Exception):
 class PassOver(Skip):
     """A record that holds nothing that is needed."""
 
+    code = "record_not_needed"
+
+
+class Withdrawn(PassOver):
+    """A record that the surveyor has deleted, repeated or marked as bad in the instrument."""
+
+    code = "record_withdrawn"
+
 
 def number(text: str) -> float:
     """Return the number in a field, or NaN for an empty one."""

@@ -95,6 +95,7 @@ class Sight:
     `accuracy` is that of the instrument's angles, where the file states it. A sight that `is_orientation`
     has no distance, and only set the horizontal circle. `recorded` is what the instrument computed from it.
     `circle_zero` is the azimuth at which the horizontal circle reads 0; north unless the file says otherwise.
+    `as_read` has the file's own value wherever the reader has corrected or derived one of the others.
     """
 
     start: str
@@ -115,6 +116,14 @@ class Sight:
     is_orientation: bool = False
     recorded: Point | None = None
     circle_zero: float = 0.0
+    as_read: dict[str, float] = field(default_factory=dict, compare=False)
+
+    def note_as_read(self, **values: float) -> None:
+        """Keep these values as the file's own, unless earlier ones are kept. NaN stands for none.
+
+        They are named as the fields are, or are an `elevation`, a `nadir` distance or a stored `rise`.
+        """
+        self.as_read = values | self.as_read
 
     @property
     def has_distance(self) -> bool:
@@ -215,6 +224,7 @@ class Survey:
     `resolution` is the last digit of the level's readings. A field file, unlike Gama's, has no datum. One
     that `has_copies` has lost what another file holds too. `renamed` has today's id of each joined point.
     `k` is the refraction coefficient that the file states. `made_ids` has the name behind each id like 7/2.
+    `unit` is the file's unit of lengths, in metres.
     """
 
     format: str
@@ -238,6 +248,8 @@ class Survey:
     resolution: float = 0.001
     k: float = NAN
     made_ids: dict[str, str] = field(default_factory=dict)
+    unit: float = 1.0
+    in_decimal_degrees: bool = False
 
     @property
     def observed(self) -> list[str]:

@@ -169,6 +169,8 @@ def drop_superseded(survey: Survey) -> None:
                     "If the first was right, correct the file.",
                 )
                 survey.doubts[note].append(later.line)
+                text = f"'{later.end}' was measured again at the same prism, with another target height"
+                survey.remarks[Note(text, "sight_superseded")] += [sight.line for sight in before]
     survey.sights = [sight for sight in survey.sights if id(sight) not in superseded]
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QMenu, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
 
 from ..computations.framework.outputs import MAIN_OUTPUT
 from ..geodesy.errors import listing
@@ -17,8 +18,9 @@ from ..processing_provider.writing_back.targets import is_rewritten_whole
 from ..tables.model import columns
 from . import widgets
 from .deciding.of_layers import role_of
-from .job_files import package_of
+from .job_files import package_of, project_folder
 from .print_layout import make_layout
+from .report_pdf import save_pdf
 from .results.copies import first_visits, keep_copy
 from .results.shown_result import ShownOutput
 from .results.use_column import write_use
@@ -50,6 +52,7 @@ class ResultButtons(QWidget):
         self.more_button = QPushButton(tr("More"))
         self.menu = QMenu(self)
         self.more_button.setMenu(self.menu)
+        self.pdf_action = self.menu.addAction(tr("Save the report as PDF…"))
         self.layout_action = self.menu.addAction(tr("Make a print layout"))
         self.copy_action = self.menu.addAction(tr("Keep a copy of this table as a layer"))
         self.use_action = self.menu.addAction(tr("Write the ticks to the column 'use'"))
@@ -58,6 +61,7 @@ class ResultButtons(QWidget):
         self.setLayout(layout)
         workspace.on(view.output_changed, self._enable)
         workspace.on(self.report_button.clicked, self._open_report)
+        workspace.on(self.pdf_action.triggered, self._save_pdf)
         workspace.on(self.write_button.clicked, self._write)
         workspace.on(self.layout_action.triggered, self._print_map)
         workspace.on(self.copy_action.triggered, lambda: self._keep_copy(view.shown))
@@ -89,7 +93,8 @@ class ResultButtons(QWidget):
 
     def _enable(self) -> None:
         shown = self._written
-        for control in (self.report_button, self.write_button, self.copy_action, self.layout_action):
+        actions = (self.pdf_action, self.copy_action, self.layout_action)
+        for control in (self.report_button, self.write_button, *actions):
             control.setEnabled(shown is not None)
         if shown is not None:
             has_target = self._target(shown) is not None
@@ -108,6 +113,24 @@ class ResultButtons(QWidget):
         address = QUrl.fromLocalFile(str(path))
         self._workspace.live.ask(
             self, lambda _: report.save(path), lambda _: QDesktopServices.openUrl(address)
+        )
+
+    def _save_pdf(self) -> None:
+        """Ask for a file, and lay the report out in the live thread."""
+        if self._finished is None or self._finished.task is None:
+            return
+        report, job = self._finished.task.result.report, self._finished.job
+        suggested = next(iter(job.files)) if job else Path(project_folder() or Path.home(), "report")
+        kinds = f"{tr('PDF files')} (*.pdf)"
+        name, _ = QFileDialog.getSaveFileName(
+            self, tr("Save the report"), str(suggested.with_suffix(".pdf")), kinds
+        )
+        if not name:
+            return
+        path = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")  # so never a field file
+        text = tr("The report is saved as {}.").format(path)
+        self._workspace.live.ask(
+            path, partial(save_pdf, report, path), lambda _: self._workspace.messages.tell(text)
         )
 
     def _print_map(self) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geodesy.adjustment.causes import highest_m0
+from ..geodesy.adjustment.causes import Kind, highest_m0
 from ..geodesy.adjustment.heights import GROUPS, Group, HeightNetwork
 from ..geodesy.adjustment.statistics import Adjustment
 from ..geodesy.arrays import Array
@@ -50,7 +50,7 @@ def _global_test_rule(adjustment: Adjustment, checks: Checks) -> str:
     return f"{rule}, and no estimated error far beyond the given one." if is_estimated else f"{rule}."
 
 
-def _outlier_rule(adjustment: Adjustment, checks: Checks) -> str:
+def _outlier_rule(adjustment: Adjustment, checks: Checks, by_user: int) -> str:
     """Say by which limit outliers were found, and how many were left out."""
     if np.isnan(adjustment.critical) and not checks.faults:
         return "There is too little redundancy to test for them."
@@ -58,7 +58,9 @@ def _outlier_rule(adjustment: Adjustment, checks: Checks) -> str:
     if checks.faults:
         rule = "The rows of the named faults, and any that fail their test even without those"
     chance = " So few fail by chance." if checks.by_chance else ""
-    return f"{rule}; {checks.left_out} left out.{chance}"
+    by_test = f" The test has left out {checks.left_out}." if checks.left_out else ""
+    untested = f" The {by_user} that the user left out took no part." if by_user else ""
+    return f"{rule}.{by_test}{chance}{untested}"
 
 
 def faults(report: Report, named: Sequence[Fault]) -> None:
@@ -67,10 +69,9 @@ def faults(report: Report, named: Sequence[Fault]) -> None:
         return
     suspects = [(rank, suspect) for rank, fault in enumerate(named, 1) for suspect in fault.rivals]
     report.subheading("Causes of the misfit")
-    report.text(
-        "Each rank is one fault. Rivals that the data cannot tell apart share a rank. The faults are still "
-        "in the heights below."
-    )
+    is_of_grid = all(suspect.kind is Kind.GEOID for _, suspect in suspects)
+    effect = "" if is_of_grid else " The faults are still in the heights."
+    report.text(f"Each rank is one fault. Rivals that the data cannot tell apart share a rank.{effect}")
     table = {
         "Rank": Numbers([rank for rank, _ in suspects], 0),
         "What": [suspect.text() for _, suspect in suspects],
@@ -108,12 +109,12 @@ def overview(
         (
             "Scale of the errors",
             number(adjustment.scale, 4),
-            "Every standard deviation below is multiplied by this.",
+            "Every standard deviation of the result is multiplied by this.",
         ),
         (
             "Rows in doubt",
             str(checks.outliers + checks.by_chance + checks.lowered + checks.left_out),
-            _outlier_rule(adjustment, checks),
+            _outlier_rule(adjustment, checks, report.verdict.by_user),
         ),
     ]
     figures, values, meanings = zip(*facts)
@@ -230,7 +231,9 @@ def comparison(report: Report, names: Sequence[str] | Array, trials: Mapping[str
     largest = max(1e-3, *(np.abs(trial.residual).max() for trial in trials.values()))
     top = float(f"{largest * 1.5:.0e}")
     limits = np.r_[0, top / 2.0 ** np.arange(_RESIDUAL_CLASSES)[::-1]]
-    rows = [f"Residuals of {1000 * low:.4g} to {1000 * high:.4g} mm" for low, high in zip(limits, limits[1:])]
+    rows = [
+        f"Residuals of {1000 * low:.4g} mm to {1000 * high:.4g} mm" for low, high in zip(limits, limits[1:])
+    ]
     table = {"": [*rows, "Positive", "Negative", "[pvv]", "m0"]}
     for name, trial in trials.items():
         classes, _ = np.histogram(np.abs(trial.residual), limits)

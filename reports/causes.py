@@ -10,6 +10,11 @@ from ..geodesy.errors import listing
 from .language import tr
 
 _MOST_NAMED = 4
+# The warnings that fail a job, which a report shows first.
+FAULT_CODES = (
+    *(f"cause_{kind.value}" for kind in Kind),
+    *("faces_disagree", "round_disagrees", "misclosure_too_large", "global_test_failed"),
+)
 
 
 @dataclass(frozen=True)

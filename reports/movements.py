@@ -22,6 +22,7 @@ MARKS_TO_A_PICTURE = 12
 _ACROSS = 3
 _BAND = 1.96  # errors on either side, for 95%
 _MOST_NAMED_EPOCHS = 4
+_LONGEST_NAME = 20  # letters on the map, before a change
 _LONGEST_EPOCH = 12  # letters
 _MOST_TOGETHER = 5
 _MANY = 300
@@ -64,9 +65,10 @@ def draw_changes(site: Site, change: Array, moved: Array, needs_action: Array, f
             zorder=_ABOVE_LABELS,
         )
         figure.colorbar(dots, ax=axes, shrink=0.6, label="← sank     Change [mm]     rose →")
-    sizes = [f" {1000 * value:+.1f}" if has_moved else "" for value, has_moved in zip(change, moved)]
+    sizes = [f" {1000 * value:+.1f} mm" if has_moved else "" for value, has_moved in zip(change, moved)]
+    labels = np.char.add([name[:_LONGEST_NAME] for name in site.names], sizes)
     # A crowded map names only its fixed points, so the marks that moved count as such.
-    site_map.finish(axes, replace(site, names=np.char.add(site.names, sizes), is_fixed=site.is_fixed | moved))
+    site_map.finish(axes, replace(site, names=labels, is_fixed=site.is_fixed | moved))
 
 
 def grid_height(names: Array) -> float:

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
+
+from ..geodesy.arrays import Array
 from ..geodesy.progress import SILENT, Progress
 from ..tables.model.findings import Finding, Findings, Severity
 from ..tables.staging import replacing
+from .causes import FAULT_CODES
 from .charts import Chart, image_address
+from .html_tables import Numbers, number, row_count, some_rows, tables_html
+from .length_unit import METRES, LengthUnit
 from .libraries import install_advice, missing
+from .rulings import Ruling, left_out_by_user, ruling_columns
 from .style_sheet import CSS, PAGE_CSS
 from .verdict import Checks, Verdict
 
+__all__ = ["MOST_LISTED", "Numbers", "Picture", "Report", "counted", "number"]
+
 MOST_ROWS = 500
 MOST_LISTED = 10_000  # of a network's stations and observations
-_LONGEST_UNBROKEN = 30  # characters in a cell
-_PAGE_WIDTH = 140  # characters of a table that fit on A4 in small print
-_WIDE = 110  # from where a table needs that
-_PADDING = 2  # characters
-
-
-class Numbers(NamedTuple):
-    """A column of a report's table, with the decimals to show."""
-
-    values: Any
-    decimals: int
+# So many stand before the heights. The others follow them.
+_FIRST_WARNINGS = 3
+_FIRST_ROWS = 8
+# Between two Arabic or Hebrew names, an arrow would seem to lead the other way without an invisible mark.
+_ARROW_AMONG_RIGHT_TO_LEFT = re.compile(" → (?<=[\u0590-\u08ff] → )")
 
 
 @dataclass(frozen=True)
@@ -44,15 +48,7 @@ class Picture:
         """Draw the chart, and return it as a figure with its caption."""
         source = image_address(self.draw, self.height)
         text = escape(self.description)
-        return f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>'
-
-
-def number(value: Any, decimals: int) -> str:
-    """Format a number with so many decimals, or return "" if there is no finite value."""
-    if value is None or not math.isfinite(value):
-        return ""
-    rounded = round(float(value), decimals) + 0.0  # turns -0.0 into 0.0
-    return f"{rounded:.{decimals}f}"
+        return f'<p class="figure"><img alt="{text}" src="{source}"><br>{text}</p>'
 
 
 def counted(count: Any, noun: str) -> str:
@@ -60,55 +56,20 @@ def counted(count: Any, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-class _Cells(NamedTuple):
-    """A column's heading and cells as HTML, and the characters that it needs across."""
-
-    html: list[str]
-    width: int
-
-
-def _cells(heading: str, column: Numbers | Sequence[Any], most_rows: int) -> _Cells:
-    """Format a column's heading and its first `most_rows` cells as HTML."""
-    if isinstance(column, Numbers):
-        texts = [number(value, column.decimals) for value in column.values[:most_rows]]
-        cells = [f'<th class="number">{escape(heading)}</th>']
-        cells += [f'<td class="number">{text}</td>' for text in texts]
-    else:
-        texts = [str(value or "") for value in column[:most_rows]]
-        cells = [f"<th>{escape(heading)}</th>"]
-        for text in texts:
-            kind = ' class="prose"' if len(text) > _LONGEST_UNBROKEN else ""
-            cells.append(f"<td{kind}>{escape(text)}</td>")
-    widest = max(map(len, [*texts, *heading.split()]), default=0)
-    return _Cells(cells, min(widest, _LONGEST_UNBROKEN) + _PADDING)
-
-
-def _is_empty(column: Numbers | Sequence[Any]) -> bool:
-    """Return whether this is a column of numbers that has rows, but no value in any."""
-    if not isinstance(column, Numbers) or not len(column.values):
-        return False
-    return not any(number(value, 0) for value in column.values)
-
-
-def _fitting_the_page(columns: list[_Cells]) -> list[list[_Cells]]:
-    """Divide a table that is too wide for paper into several, which each start with its first column."""
-    first, *others = columns
-    tables = [[first]]
-    for column in others:
-        if sum(cells.width for cells in (*tables[-1], column)) > _PAGE_WIDTH:
-            tables.append([first])
-        tables[-1].append(column)
-    return tables
-
-
 class Report:
     """A page that is built part by part, under its head, verdict and warnings. A notebook shows it.
 
-    `facts` make up the head. `reword` puts a finding's parameters and choices into words.
+    `facts` make up the head. `reword` puts a finding's parameters and choices into words. Lengths are
+    given in metres, and shown in the `unit`. A job or a network has `rulings`, and an `opening` that writes
+    its control and its heights. These follow the verdict, before all but the first warnings.
     """
 
-    def __init__(self, title: str, findings: Findings) -> None:
-        self._title = title
+    def __init__(self, title: str, findings: Findings, unit: LengthUnit = METRES) -> None:
+        self.title = title
+        self.unit = unit
+        self.rulings: Sequence[Ruling] = ()
+        self.opening: Callable[[Report], None] | None = None
+        self._continued: dict[str, Mapping[str, Any]] = {}  # the rest of the first tables, by their headings
         self._findings = findings
         self._parts: list[str | Picture | Callable[[Report], None]] = []
         self.facts: dict[str, str] = {}
@@ -119,7 +80,8 @@ class Report:
 
     @property
     def verdict(self) -> Verdict:
-        return Verdict(len(self._findings.warnings), self.checks, self.worst_error, self.failed_sections)
+        warnings, by_user = len(self._findings.warnings), left_out_by_user(self.rulings)
+        return Verdict(warnings, self.checks, self.worst_error, self.failed_sections, by_user, self.unit)
 
     def heading(self, text: str) -> None:
         """Add a heading. It takes the place of the one before it if that has nothing under it."""
@@ -135,36 +97,40 @@ class Report:
         self._parts.append(f"<pre>{escape(text)}</pre>")
 
     def text(self, text: str) -> None:
-        self._parts.append(f"<p>{escape(text)}</p>")
+        self._parts.append(f"<p>{escape(self.unit.sentence(text))}</p>")
 
     def table(
         self, columns: Mapping[str, Any], most_rows: int = MOST_ROWS, whole: str = "the result layer"
     ) -> None:
-        """Add a table of columns by heading, each of which is `Numbers` or a sequence of texts.
+        """Add a table of columns by heading, each of which is `Numbers`, `Figures` or a sequence of texts.
 
         A column of numbers without any value is left out. If there are more than `most_rows` rows, a sentence
         says that the others are in `whole`.
         """
-        first_heading, *_ = columns
-        cells = [
-            _cells(heading, column, most_rows)
-            for heading, column in columns.items()
-            if heading == first_heading or not _is_empty(column)
-        ]
-        for part in _fitting_the_page(cells):
-            head, *rows = (f"<tr>{''.join(row)}</tr>" for row in zip(*(column.html for column in part)))
-            body = "\n".join(rows)
-            table = f"<table><thead>{head}</thead>\n{body}\n</table>"
-            kind = "table wide" if sum(column.width for column in part) > _WIDE else "table"
-            self._parts.append(f'<div class="{kind}">{table}</div>')
-        first = next(iter(columns.values()))
-        count = len(first.values if isinstance(first, Numbers) else first)
+        self._parts += tables_html(columns, most_rows, self.unit)
+        count = row_count(columns)
         if count > most_rows:
             self.text(f"These are the first {most_rows:,} of {count:,} rows. The others are in {whole}.")
 
+    def control_table(self, columns: Mapping[str, Any], misses: Array) -> None:
+        """Add the table of the control to the opening, and say what its `misses` mean."""
+        self._first_rows(columns, "More control")
+        if np.isfinite(misses).any():
+            self.text("A miss is what the observations and the other held heights give, less the given one.")
+        else:
+            self.text("There is no miss, because no second known height checks the control.")
+
+    def _first_rows(self, columns: Mapping[str, Any], later_heading: str) -> None:
+        """Add the first rows of a table, and keep the others for the end of the opening."""
+        self.table(some_rows(columns, slice(_FIRST_ROWS)))
+        if (more := row_count(columns) - _FIRST_ROWS) > 0:
+            self._continued[later_heading] = some_rows(columns, slice(_FIRST_ROWS, None))
+            self.text(f"After the heights, “{later_heading}” has {counted(more, 'further row')}.")
+
     def chart(self, description: str, draw: Chart, height: float = 3.2) -> None:
         """Add a chart that is `height` inches high. It is drawn only when the page is made."""
-        self._parts.append(Picture(description, draw, height))
+        in_unit = partial(_draw_in, self.unit, draw) if self.unit.is_feet else draw
+        self._parts.append(Picture(description, in_unit, height))
 
     def when_shown(self, describe: Callable[[Report], None]) -> None:
         """Add a part that `describe` writes once the page is made. Its charts are not among `pictures`."""
@@ -182,9 +148,9 @@ class Report:
 
     def html(self, progress: Progress = SILENT) -> str:
         """Return the whole page as HTML."""
-        title = f"<title>{escape(self._title)}</title>"
+        title = f"<title>{escape(self.title)}</title>"
         head = f'<head><meta charset="utf-8">{title}<style>{PAGE_CSS}</style></head>'
-        return f'<!DOCTYPE html>\n<html lang="en">{head}<body>\n{self._body(progress)}\n</body></html>\n'
+        return f'<!DOCTYPE html>\n<html lang="en">{head}<body>\n{self._styled(progress)}\n</body></html>\n'
 
     def save(self, path: str | Path) -> None:
         """Save the page as HTML. An existing file is replaced only once the new one is whole."""
@@ -193,35 +159,66 @@ class Report:
             draft.write_text(page, encoding="utf-8")
 
     def _repr_html_(self) -> str:
-        return self._body(SILENT)
+        return self._styled(SILENT)
 
-    def _body(self, progress: Progress) -> str:
-        """Return the HTML of the title, head, warnings and parts, with their style sheet."""
+    def _styled(self, progress: Progress) -> str:
+        return f'<style>{CSS}</style>\n<div class="plumbline">\n{self.content(progress)}\n</div>'
+
+    def content(self, progress: Progress = SILENT) -> str:
+        """Return the HTML of the title, head, warnings and parts, without a style sheet."""
         lacking = missing(["matplotlib"])
         if lacking:
             self._findings.warn("The report", "it has no charts", install_advice(lacking), code="no_charts")
         parts = [
-            f"<h1>{escape(self._title)}</h1>",
+            f"<h1>{escape(self.title)}</h1>",
             *self._head(),
-            *(["<h2>Findings</h2>"] if self.facts and self._findings.warnings else []),
-            *(_warning(self.reword(finding)) for finding in self._findings.warnings),
+            *self._first_pages()._rendered(progress, has_charts=not lacking),
             *self._rendered(progress, has_charts=not lacking),
         ]
-        content = "\n".join(parts)
-        return f'<style>{CSS}</style>\n<div class="plumbline">\n{content}\n</div>'
+        return _ARROW_AMONG_RIGHT_TO_LEFT.sub("\u200e → ", "\n".join(parts))
+
+    def _first_pages(self) -> Report:
+        """Write the warnings with the faults first, and any rulings and opening after the first of them."""
+        pages = Report(self.title, self._findings, self.unit)
+        findings = sorted(self._findings.warnings, key=lambda finding: finding.code not in FAULT_CODES)
+        warnings = [_warning(self.reword(finding), self.unit) for finding in findings]
+        if self.opening is None:
+            pages._parts += warnings
+            return pages
+        pages._parts += warnings[:_FIRST_WARNINGS]
+        if later := warnings[_FIRST_WARNINGS:]:
+            pages.text(f"After the heights, “More warnings” has {counted(len(later), 'further warning')}.")
+        pages.heading("Left out, joined or held apart")
+        if self.rulings:
+            pages._first_rows(ruling_columns(self.rulings), "More decisions")
+        else:
+            pages.text("Nothing was left out, joined or held apart.")
+        self.opening(pages)
+        if later:
+            pages.heading("More warnings")
+            pages._parts += later
+        for heading, columns in pages._continued.items():
+            pages.heading(heading)
+            pages.table(columns, MOST_LISTED)
+        return pages
 
     def _head(self) -> list[str]:
         """Return the HTML of the facts and the verdict, or nothing for a report without facts."""
         if not self.facts:
             return []
-        facts = "".join(
-            f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in self.facts.items()
-        )
+        cells = [
+            f'<td class="fact">{escape(name)}</td><td>{escape(text)}</td>'
+            for name, text in self.facts.items()
+        ]
+        facts = "".join(f"<tr>{''.join(cells[first : first + 2])}</tr>" for first in range(0, len(cells), 2))
         verdict = self.verdict
         kind = "sound" if verdict.is_sound else "doubtful"
         if verdict.has_failed:
             kind = "failed"
-        return [f"<dl>{facts}</dl>", f'<p class="verdict {kind}">{escape(verdict.line())}</p>']
+        return [
+            f'<table class="facts">{facts}</table>',
+            f'<p class="verdict {kind}">{escape(verdict.line())}</p>',
+        ]
 
     def _rendered(self, progress: Progress, has_charts: bool) -> list[str]:
         """Return the HTML of each part, drawing the charts and writing the deferred parts."""
@@ -234,12 +231,18 @@ class Report:
                 if has_charts:
                     parts.append(part.html())
             else:
-                section = Report(self._title, self._findings)
+                section = Report(self.title, self._findings, self.unit)
                 part(section)
                 parts += section._rendered(progress, has_charts)
         return parts
 
 
-def _warning(finding: Finding) -> str:
-    remedy = f" <i>{escape(finding.remedy)}</i>" if finding.remedy else ""
-    return f'<p class="warning"><b>{escape(finding.subject)}</b>: {escape(finding.text)}.{remedy}</p>'
+def _draw_in(unit: LengthUnit, draw: Chart, figure: Any) -> None:
+    draw(figure)
+    unit.convert_chart(figure)
+
+
+def _warning(finding: Finding, unit: LengthUnit) -> str:
+    text, remedy = (escape(unit.sentence(part)) for part in (finding.text, finding.remedy))
+    advice = f" <i>{remedy}</i>" if remedy else ""
+    return f'<p class="warning"><b>{escape(finding.subject)}</b>: {text}.{advice}</p>'

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..geodesy.arrays import Array
 from .colours import BLUE, GREEN, PINK, RAMP, RED
+from .length_unit import METRES, LengthUnit
 
 HEIGHT = 4.6  # inches
 _SHAPE = 1.45  # the frame's width over its height
 _MARGIN = 1.3
 _LEAST_SPAN = 200.0  # metres, around a lone point
 _MOST_LABELS = 80
-_LONGEST_LABEL = 24
+_LONGEST_LABEL = 32
 _LETTER = (0.0095, 0.032)  # a label's letter, as shares of the frame's width and height
 _FEW = 10
 _MANY = 500
@@ -53,6 +54,7 @@ class Site:
     north: str = "N"
     fixed_label: str = "Fixed point"
     is_sketch: bool = False
+    unit: LengthUnit = METRES  # of the scale bar
 
     @property
     def known_places(self) -> Array:
@@ -95,7 +97,7 @@ def finish(axes: Any, site: Site) -> None:
     frame = site.frame
     _labels(axes, site, frame)
     if not site.is_sketch:
-        _scale_and_north(axes, frame, site.north)
+        _scale_and_north(axes, frame, site.north, site.unit)
     axes.set(xlim=(frame.west, frame.east), ylim=(frame.south, frame.north), xticks=[], yticks=[], aspect=1)
     for spine in axes.spines.values():
         spine.set_visible(True)
@@ -119,7 +121,7 @@ def _line_width(lines: Array) -> float:
 
 def draw_lines(axes: Any, lines: Array, label: str, colour: str, width: float) -> None:
     """Draw lines as one path with gaps, which is many times faster than a collection."""
-    if len(lines):
+    if np.isfinite(lines).all(axis=(1, 2)).any():
         gaps = np.full((len(lines), 1, 2), np.nan)
         path = np.concatenate([lines, gaps], axis=1).reshape(-1, 2)
         axes.plot(*path.T, color=colour, linewidth=width, label=label)
@@ -168,7 +170,7 @@ def _labels(axes: Any, site: Site, frame: Frame) -> None:
     for station in without_repeats.values():
         text = str(site.names[station])[:_LONGEST_LABEL]
         if site.errors[station] > 0:
-            text += f"{_LEFT_TO_RIGHT} ±{1000 * site.errors[station]:.1f}"
+            text += f"{_LEFT_TO_RIGHT} ±{1000 * site.errors[station]:.1f} mm"
         size = letter * (len(text) + 1, 1)
         for side in np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]):
             middle = site.places[station] + side * (size / 2 + letter * (0.4, 0.2))
@@ -185,14 +187,16 @@ def scale_length(width: float) -> float:
     return float(max(step * power for step in (1, 2, 5) if step == 1 or step * power <= width / 4))
 
 
-def _scale_and_north(axes: Any, frame: Frame, north: str) -> None:
+def _scale_and_north(axes: Any, frame: Frame, north: str, unit: LengthUnit) -> None:
     """Draw the scale bar, and the north arrow with the label `north`."""
     width = frame.east - frame.west
-    length = scale_length(width)
+    figure = scale_length(width / unit.metres)
+    length = figure * unit.metres
     left = frame.west + 0.03 * width
     level = frame.south + 0.02 * width
     axes.plot([left, left + length], [level, level], color=_INK, linewidth=3, solid_capstyle="butt")
     text = f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
+    text = f"{figure:,g} ft" if unit.is_feet else text
     axes.text(left + length / 2, level + 0.008 * width, text, ha="center", va="bottom", bbox=_PLATE)
     arrow = {"arrowstyle": "-|>", "color": _INK, "linewidth": 1.5}
     axes.annotate(north, (0.95, 0.98), (0.95, 0.87), xycoords="axes fraction", ha="center", arrowprops=arrow)

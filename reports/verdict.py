@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from ..geodesy.errors import listing
 from .causes import Fault
 from .language import tr
+from .length_unit import METRES, LengthUnit
 
 _NAMED_POINTS = 3
 
@@ -55,12 +56,17 @@ class Checks:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a result can be trusted. `worst_error` is the largest error of a height, in metres."""
+    """Whether a result can be trusted. `worst_error` is the largest error of a height, in metres.
+
+    The user has left out `by_user` observations and heights. The verdict is worded in the `unit`.
+    """
 
     warnings: int
     checks: Checks | None = None
     worst_error: float | None = None
     failed_sections: int = 0
+    by_user: int = 0
+    unit: LengthUnit = METRES
 
     @property
     def code(self) -> str:
@@ -84,14 +90,17 @@ class Verdict:
 
     def line(self, decimal_mark: str = ".") -> str:
         """Return the verdict and its reasons as one sentence."""
-        parts = [] if self.checks is None else _of_checks(self.checks)
+        parts = []
+        if self.checks is not None:
+            parts = _of_checks(replace(self.checks, left_out=self.checks.left_out + self.by_user))
         if self.failed_sections:
             parts.append(tr("sections beyond the tolerance: {}").format(self.failed_sections))
         has_faults = self.checks is not None and bool(self.checks.faults)
         if self.worst_error is not None and not has_faults:  # a fault moves the heights beyond their errors
             decimals = 2 if self.worst_error < 0.001 else 1
             size = f"{1000 * self.worst_error:.{decimals}f}"
-            parts.append(tr("worst error {} mm").format(size.replace(".", decimal_mark)))
+            worst = tr("worst error {} mm").format(size.replace(".", decimal_mark))
+            parts.append(self.unit.sentence(worst, decimal_mark))
         counts = {0: tr("no warnings"), 1: tr("1 warning")}
         parts.append(counts.get(self.warnings, tr("{} warnings").format(self.warnings)))
         lead = tr("Sound") if self.is_sound else tr("Read the findings")

@@ -145,6 +145,7 @@ def read_field_files(job: Job, benchmarks: Collection[str] = (), known: Collecti
         files.append(reading.from_table(job[FIELD_BOOK]))
     if not files:
         raise InputError("INPUT has no field file. Choose a file, a folder with some, or a FIELD_BOOK.")
+    job.recorded_units += [file.unit for file in files]
     choices = Choices(
         turning_points=job[TURNING],
         is_benchmark=_Names(benchmarks, _words(job[BENCHMARKS])).__contains__,

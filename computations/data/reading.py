@@ -134,7 +134,7 @@ def tell_of_job(whole: Survey, files: Sequence[Survey], gives_metres: bool, find
             remedy = (
                 "If your heights are in feet, set LENGTH_UNIT to feet, or to US survey feet, in every step."
             )
-            text = "it is in feet, and was converted to metres"
+            text = "it is in feet, but the result layers are in metres"
             findings.warn(place_of(survey.name, ()), text, remedy, code="feet_converted")
     told = {doubt for survey in files for doubt in survey.doubts}
     for doubt in (doubt for doubt in whole.doubts if doubt not in told):

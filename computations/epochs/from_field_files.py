@@ -15,7 +15,7 @@ from ...geodesy.deformation.epoch import least_datum
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
 from ...tables.model.findings import Findings
-from ..data.field_files import CRS, INPUT, MORE_FILES
+from ..data.field_files import CRS, INPUT, MORE_FILES, read_field_files
 from ..field import faults, fieldheights
 from ..field.closures import closures_of
 from ..field.decisions import KNOWN, typed_heights
@@ -88,7 +88,11 @@ def field_surveys(job: Job, references: Sequence[str]) -> list[Survey]:
     surveys = []
     for entry, label in zip(entries, _labels(entries)):
         progress = job.step(0.3 / len(entries))
-        surveys.append(_survey(label, shared | entry, references, job.catalogue, job.findings, progress))
+        surveys.append(
+            _survey(
+                label, shared | entry, references, job.catalogue, job.findings, job.recorded_units, progress
+            )
+        )
     return surveys
 
 
@@ -109,6 +113,7 @@ def _survey(
     references: Sequence[str],
     catalogue: Catalogue,
     whole: Findings,
+    recorded_units: list[float],
     progress: Progress,
 ) -> Survey:
     """Read one job. Its known heights only name lasting marks, since any of them may have moved."""
@@ -117,9 +122,10 @@ def _survey(
         raise InputError(f"The epoch '{label}' has the date '{given[DATE_KEY]}'. Write it as 2024-05-02.")
     findings = findings_of(label, whole)
     own = start_job(fieldheights.COMPUTATION, given, catalogue, findings=findings, progress=progress)
+    own.recorded_units = recorded_units  # the comparison's report takes its unit from them
     named = [*references, *typed_heights(own[KNOWN], METRES_PER_UNIT[own[LENGTH_UNIT]])]
     with own.cleanup:
-        solution = fieldheights.solve(own, {}, None, named)
+        solution = fieldheights.solve(own, read_field_files(own, known=named).survey, {}, None)
     if solution.adjusted is None:
         raise InputError(f"The epoch '{label}' has no observation that gives a height. Check its files.")
 

@@ -125,11 +125,12 @@ def _map(latest: Rows, observations: Rows | None, length_unit: float, report: Re
         {"Observed": lines},
         north="Grid N" if sheet.is_local else "N",
         is_sketch=is_sketch and observations is not None,
+        unit=report.unit,
     )
     draw = partial(
         pictures.draw_changes, site, change, values[outputs.MOVED] == 1, values[outputs.ACTION] == 1
     )
-    report.chart("The last change of each mark, in millimetres", draw, site_map.HEIGHT)
+    report.chart("The last change of each mark", draw, site_map.HEIGHT)
     if site.is_sketch:
         report.text("Most marks have no coordinates, so this sketch only shows what is joined to what.")
     elif unplaced := int(np.isnan(places[:, 0]).sum()):

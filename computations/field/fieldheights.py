@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import cast
 
 import numpy as np
 
+from ...fieldfiles.survey import Survey
 from ...geodesy.adjustment.refraction_models import RefractionModel
 from ...geodesy.adjustment.statistics import Options
 from ...geodesy.constants import ARCSECOND, STANDARD_K
@@ -55,6 +55,7 @@ from .levels import JobLevels, LevelSettings
 from .network import Observations
 from .pnezd_export import pnezd_file
 from .points import JobPoints
+from .rulings import NamedPoints, rulings_of
 from .sights import JobSights, SightSettings
 from .solution import Method, Solution, solve_job
 
@@ -147,16 +148,19 @@ def run(job: Job) -> Outcome:
     stations = job.optional(STATIONS)
     typed = typed_heights(job[KNOWN], length_unit)
     known_names = [*typed, *([] if stations is None else stations.ids[fixed_rows(stations)].tolist())]
-    solution = solve(job, typed, stations, known_names)
+    read = read_field_files(job, known=known_names)
+    solution = solve(job, read.survey, typed, stations)
     assessment = Assessment.of(solution, job.progress)
     assessment.tell(findings)
 
     positions = solution.observations.levels.points.positions(job[CRS], length_unit, stations)
     grid_unit = (metres_per_unit(job[CRS]) if job[CRS] else None) or length_unit
     results = tables.results_of(assessment, positions, grid_unit)
+    residual = cast(Rows, results[outputs.OUTPUT_OBSERVATIONS]).values[statistics.RESIDUAL]
+    named = NamedPoints(known_names, entries_of(job[APART]), job[BENCHMARKS])
     return Outcome(
         results,
-        partial(report.describe, results),
+        partial(report.describe, results, solution, read.files),
         _values(solution),
         failed_sections=len(assessment.closures.failing),
         checks=assessment.checks,
@@ -164,18 +168,15 @@ def run(job: Job) -> Outcome:
             outputs.OUTPUT_GAMA: partial(gama_file, solution),
             outputs.OUTPUT_PNEZD: partial(pnezd_file, cast(Rows, results[outputs.OUTPUT]), length_unit),
         },
+        rulings=partial(rulings_of, solution, residual, named, read.files, findings),
+        opening=partial(report.opening, results, solution),
     )
 
 
-def solve(
-    job: Job, typed: dict[str, float], stations: Stations | None, known_names: Collection[str]
-) -> Solution:
-    """Read and adjust a job on the `typed` heights and those of the `stations`.
-
-    Each of the `known_names` is one point wherever it was typed.
-    """
+def solve(job: Job, survey: Survey, typed: dict[str, float], stations: Stations | None) -> Solution:
+    """Adjust the `survey` of a job's files on the `typed` heights and those of the `stations`."""
     findings = job.findings
-    points = JobPoints(read_field_files(job, known=known_names).survey)
+    points = JobPoints(survey)
 
     left_out = LeftOut(entries_of(job[LEAVE_OUT]), points)
     released = left_out.released()

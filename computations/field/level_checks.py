@@ -52,7 +52,7 @@ def tell_of_closures(closures: Closures, levels: JobLevels, has_cause: bool, fin
         findings.warn(
             f"The {closures.kind[number]} through {listing(route_of(closures, number, levels))}",
             f"it misses by {1000 * abs(closures.misclosure[number]):.1f} mm, where "
-            f"{1000 * closures.allowed[number]:.1f} are allowed",
+            f"{1000 * closures.allowed[number]:.1f} mm are allowed",
             remedy,
             code="misclosure_too_large",
         )
@@ -67,7 +67,7 @@ def tell_of_closures(closures: Closures, levels: JobLevels, has_cause: bool, fin
         text = (
             f"{counted(len(passing), 'misclosure')} within the tolerance; the worst is "
             f"{1000 * abs(closures.misclosure[worst]):.1f} mm, where "
-            f"{1000 * closures.allowed[worst]:.1f} are allowed"
+            f"{1000 * closures.allowed[worst]:.1f} mm are allowed"
         )
         findings.info(LEVELLING, text, code="misclosures_pass")
 
@@ -84,7 +84,7 @@ def tell_of_side_shots(checks: SideShotChecks, levels: JobLevels, is_held: Array
             place_of(levels.file[row], [levels.line[row]]),
             f"this side shot puts '{name}' {1000 * abs(checks.misfit[place]):.1f} mm "
             f"{'above' if checks.misfit[place] > 0 else 'below'} its {other}, where "
-            f"{1000 * checks.allowed[place]:.1f} are allowed; it changes no other point",
+            f"{1000 * checks.allowed[place]:.1f} mm are allowed; it changes no other point",
             f"{check} LEAVE_OUT to the wrong reading, such as {levels.key(row)}. "
             f"If they are two points, set APART to {name}.",
             code="side_shot_disagrees",

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Union
 
 import numpy as np
 
+from ...fieldfiles.survey import Source, Survey
 from ...geodesy.arrays import Array
 from ...reports import charts
 from ...reports.report import MOST_LISTED, Numbers, Report
@@ -19,8 +22,21 @@ from ..levelling.closures import LOOP_LENGTH, OBSERVED, ROUTE
 from ..levelling.tolerances import ALLOWED, PASSED
 from ..networks.statistics import RESIDUAL, SD_OBS, W_TEST
 from . import outputs
+from .control import KNOWN, LOCAL
+from .job_checks import holders_of
+from .readings import describe_readings
+from .rulings import lines_left_out
+from .solution import Solution
 
 _Values = Mapping[Column, Array]
+_Tables = Mapping[TableOutput, Union[Rows, Callable[[], Rows]]]
+_STAND_IN = Source.STAND_IN.name.lower()
+_CARRIED = Source.CARRIED.name.lower()
+_SOURCES = {
+    KNOWN: "the user",
+    Source.KEYED_IN.name.lower(): "the file, keyed in",
+    _CARRIED: "the file, carried along",
+}
 _VERDICTS = {1: "passes", 0: "fails"}
 
 
@@ -38,48 +54,80 @@ def _places(values: _Values) -> dict[str, Array | Numbers]:
     return {**files, "Line": Numbers(values[RECORD], 0)}
 
 
-def describe(tables: Mapping[TableOutput, Rows | Callable[[], Rows]], report: Report) -> None:
-    """Add the control, the heights, the loops, the points that may be one, and the observations."""
+def _values_of(tables: _Tables, output: TableOutput) -> _Values:
+    rows = tables[output]
+    return (rows() if callable(rows) else rows).values
+
+
+def opening(tables: _Tables, solution: Solution, report: Report) -> None:
+    """Add the control with its misses, and the heights."""
+    report.heading("Control")
+    _control(report, _values_of(tables, outputs.OUTPUT_CONTROL), solution)
+    report.heading("Heights")
+    _heights(report, _values_of(tables, outputs.OUTPUT), solution)
+
+
+def describe(tables: _Tables, solution: Solution, files: Sequence[Survey], report: Report) -> None:
+    """Add the loops, the points that may be one, the observations, and the readings of the `files`."""
     sections = {
-        outputs.OUTPUT_CONTROL: _control,
-        outputs.OUTPUT: _heights,
         outputs.LOOPS: _loops,
         outputs.OUTPUT_PAIRS: _pairs,
         outputs.OUTPUT_OBSERVATIONS: _observations,
     }
     for output, add_section in sections.items():
-        rows = tables[output]
-        rows = rows() if callable(rows) else rows
-        if len(rows):
+        values = _values_of(tables, output)
+        if len(Rows(values)):
             report.heading(output.label)
-            add_section(report, rows.values)
+            add_section(report, values)
+    report.when_shown(partial(describe_readings, files, lines_left_out(solution)))
 
 
-def _control(report: Report, values: _Values) -> None:
-    report.text("The miss is what the observations give, less the given height.")
+def _control(report: Report, values: _Values, solution: Solution) -> None:
+    """List the control: what fails, what is held, and then the other checks.
+
+    A stand-in is no control, and nor is a height that the instrument carried, unless it serves as one.
+    """
+    is_held, passed = values[outputs.HELD] == 1, values[PASSED]
+    is_idle = (values[outputs.SOURCE] == _CARRIED) & ~is_held & np.isnan(passed)
+    rows = np.flatnonzero((values[outputs.SOURCE] != _STAND_IN) & ~is_idle)
+    rows = rows[np.lexsort((np.isnan(passed[rows]), ~is_held[rows], passed[rows] != 0))]
+    values = {column: cells[rows] for column, cells in values.items()}
     uses = [
-        "held" if held else _VERDICTS.get(passed, "")
+        "held" if held else _VERDICTS.get(passed, "not used")
         for held, passed in zip(values[outputs.HELD], values[PASSED])
     ]
     table = {
         "Point": values[columns.ID],
-        "Source": _in_words(values[outputs.SOURCE]),
+        "Given by": [_SOURCES[source] for source in values[outputs.SOURCE]],
         "Given [m]": Numbers(values[outputs.GIVEN], 4),
         "Miss [mm]": _millimetres(values[outputs.MISS]),
         "Allowed [mm]": _millimetres(values[ALLOWED]),
-        "Result": uses,
+        "Use": uses,
     }
-    report.table({**table, **_places(values)}, MOST_LISTED)
+    if len(rows):
+        report.control_table({**table, **_places(values)}, values[outputs.MISS])
+    points = solution.observations.levels.points
+    unlisted = solution.datum.known & solution.is_measured & ~np.isin(points.ids, values[columns.ID])
+    local = holders_of(solution, LOCAL)
+    if len(local):
+        report.text(
+            f"The heights that hang on {points.named(local)} are local, since no true height is given."
+        )
+    if len(own := np.setdiff1d(np.flatnonzero(unlisted), local)):
+        report.text(f"The file's own height is held at {points.named(own)}.")
 
 
-def _heights(report: Report, values: _Values) -> None:
+def _heights(report: Report, values: _Values, solution: Solution) -> None:
     report.text("The errors are standard deviations against the heights that are held.")
     has_parts = np.nan_to_num(values[outputs.PART]).max() > 1
+    control, in_field = solution.control, values[outputs.H_FIELD].copy()
+    is_shown = control.is_stand_in & (in_field[control.point] == control.height)
+    in_field[control.point[is_shown]] = np.nan  # a stand-in was typed only to get started
     table = {
         "Point": values[columns.ID],
         "Height [m]": Numbers(values[columns.H_ADJ], 4),
         "Error [mm]": _millimetres(values[columns.SD_H]),
-        "In the field [m]": Numbers(values[outputs.H_FIELD], 4),
+        "In the field [m]": Numbers(in_field, 4),
         "Role": _in_words(values[outputs.ROLE]),
         **({"Part": Numbers(values[outputs.PART], 0)} if has_parts else {}),
         "Checked": np.where(values[outputs.CHECKED], "yes", "no"),

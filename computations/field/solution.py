@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,12 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...fieldfiles.survey import Source
-from ...geodesy.adjustment.connections import checked_stations, parts_of
+from ...geodesy.adjustment.connections import checked_stations
 from ...geodesy.adjustment.heights import Datum
 from ...geodesy.adjustment.refraction_models import RefractionModel
 from ...geodesy.adjustment.statistics import Options
 from ...geodesy.adjustment.unknown_deflections import Neglect, UnknownDeflections
-from ...geodesy.arrays import Array, fill, groups
+from ...geodesy.arrays import Array, fill
 from ...geodesy.constants import MEAN_RADIUS
 from ...geodesy.heighting.lines import carried_heights
 from ...geodesy.levelling.tolerances import Tolerances, verdict
@@ -206,25 +206,9 @@ class Solution:
 
     def known_misses(self, progress: Progress) -> Array:
         """Return by how much the observations and the other held heights miss each held one; else NaN."""
-        misses = np.full(len(self.part), np.nan)
-        if self.adjusted is None:
-            return misses
-        network = self.adjusted.network
-        held = np.flatnonzero(self.datum.known & network.observed)
-        start, end = network.ends
-        together = [held[members] for members in groups(parts_of(start, end, len(misses))[held])]
-        if all(len(points) < 2 for points in together):
-            return misses
-        is_first = np.isin(np.arange(len(misses)), [points[0] for points in together])
-        free = job_network(
-            self.observations, self.selection, Datum(self.datum.height, is_first), self.method.refraction
+        return (
+            np.full(len(self.part), np.nan) if self.adjusted is None else self.adjusted.held_misses(progress)
         )
-        options = replace(self.method.options, a_posteriori=False)
-        offset = Adjusted.of(free, options, progress).heights.height - self.datum.height
-        for points in (points for points in together if len(points) > 1):
-            of_others = offset[points][::-1] if len(points) == 2 else np.median(offset[points])
-            misses[points] = offset[points] - of_others
-        return misses
 
 
 def solve_job(

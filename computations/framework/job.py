@@ -68,6 +68,7 @@ class Job:
     progress: Progress = SILENT
     outputs: Sequence[TableOutput] = ()
     choosers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table, then by column
+    recorded_units: list[float] = field(default_factory=list)  # of the field files that were read, in metres
     cleanup: ExitStack = field(default_factory=ExitStack)
     opened: dict[str, Any] = field(default_factory=dict)
 

@@ -11,7 +11,7 @@ LENGTH_UNIT = Choice(
     "LENGTH_UNIT",
     "Unit of lengths",
     tuple(METRES_PER_UNIT),
-    "Of the columns that declare none, and of the results. Parameters marked [m] and reports stay in metres.",
+    "Of the columns that declare none, the results and the report. Parameters marked [m] stay in metres.",
     words={"us_feet": "US survey feet"},
     topic=Topic.UNITS,
 )

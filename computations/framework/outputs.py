@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...reports.map_styles import Style
 from ...reports.report import Report
+from ...reports.rulings import Ruling
 from ...reports.verdict import Checks
 from ...tables.model.column import Column
 from ...tables.model.ownership import Layouts
@@ -25,6 +26,7 @@ class TableOutput:
     `extends` names the input whose columns it carries on. It has that input's rows one for one, unless it
     `merges_rows`, as two faces into one sight, or `repeats_rows`, as a benchmark for each visit to it.
     A table that `restates_stations` only hands the stations on to a next step, so a map does not draw it.
+    Nor does it draw one that `restates_lines`, as the causes repeat the suspect observations.
     """
 
     name: str
@@ -37,6 +39,7 @@ class TableOutput:
     merges_rows: bool = False
     repeats_rows: bool = False
     restates_stations: bool = False
+    restates_lines: bool = False
 
     @property
     def is_main(self) -> bool:
@@ -82,6 +85,8 @@ class Outcome:
     A table that is costly is given as a function. It and `report` are called only if they are wanted.
     `failed_sections` counts the levelled sections in the result that are beyond their tolerance.
     `checks` are an adjustment's tests. With those and the run's warnings, they give the value VERDICT.
+    A job or a network has `rulings` on what was left out, and an `opening` for its control and heights.
+    `control_points` are the stations that a map marks, where no adjustment holds any.
     """
 
     tables: Mapping[TableOutput, Rows | Callable[[], Rows]]
@@ -90,6 +95,9 @@ class Outcome:
     failed_sections: int = 0
     checks: Checks | None = None
     files: Mapping[FileOutput, Callable[[], ResultFile]] = field(default_factory=dict)
+    rulings: Callable[[], Sequence[Ruling]] = tuple
+    opening: Callable[[Report], None] | None = None
+    control_points: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

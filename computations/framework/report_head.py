@@ -12,6 +12,7 @@ from typing import Any
 from ...geodesy.datums import LocalCrs
 from ...geodesy.errors import listing
 from ...geodesy.positions import parsed_crs
+from ...reports.length_unit import LengthUnit
 from ...reports.libraries import ROOT
 from ...reports.report import counted
 from ...tables.model.reading import Account
@@ -66,6 +67,12 @@ def facts(
     named = str(system or "that of the input, unless a heading names another")
     by_name["Height system"] = named[0].upper() + named[1:]  # a name such as NAVD88 keeps its capitals
     return {name: text for name, text in by_name.items() if text}
+
+
+def unit_text(unit: LengthUnit, of_results: float) -> str:
+    """Name the foot of a report, and say so if the results have another unit, of so many metres."""
+    name = unit.name[0].upper() + unit.name[1:]
+    return name if of_results == unit.metres else f"{name}, as in the field. The result layers are in metres."
 
 
 def _crs_of_stations(job: Job) -> str:

@@ -95,10 +95,13 @@ def describe(declaration: Declaration, job: Job, outcome: Outcome, whole: Report
         except InputError as error:
             remarks.append(f"There is no relief. {error}")
     if (site.errors > 0).any():
-        remarks.append("The errors are the heights' standard deviations, in millimetres.")
+        remarks.append("The errors are the heights' standard deviations.")
     steps = {label: _thinning_step(lines) for label, lines in site.lines.items()}
     remarks += [f"{label}: one line in {step} is drawn." for label, step in steps.items() if step > 1]
-    drawn = replace(site, lines=_thinned(site.lines), flagged=_thinned(site.flagged))
+    drawn = replace(site, lines=_thinned(site.lines), flagged=_thinned(site.flagged), unit=report.unit)
+    if len(outcome.control_points):
+        is_control = np.isin(site.names, outcome.control_points)
+        drawn = replace(drawn, is_fixed=is_control, fixed_label="Control point")
     title = "Sketch" if site.is_sketch else "Map"
     report.heading(title)
     report.chart(f"{title} of the stations", partial(site_map.draw_site, drawn, ground), site_map.HEIGHT)
@@ -130,7 +133,7 @@ def _site(job: Job, results: dict[TableOutput, Rows], checks: Checks | None, she
     for output, rows in results.items():
         given = geometries[output]
         repeats_stations = rows is station_rows or output.restates_stations
-        if output.geometry is Geometry.LINE and len(own := sheet.lines(given)):
+        if output.geometry is Geometry.LINE and not output.restates_lines and len(own := sheet.lines(given)):
             lines[output.label] = own
             for label, fails in _failures(rows).items():
                 flagged[label] = np.concatenate([flagged.get(label, own[:0]), sheet.lines(given, fails)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +23,19 @@ _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _PAGES = {**SUBJECTS, "geoid": "GNSS heights and the geoid", "data": "Field files"}
 
 
-def describe_reading(report: Report, accounts: Sequence[Account], origins: Mapping[str, Origin]) -> None:
-    """Tell for each table where it came from, which columns were read, and what was assumed."""
+def describe_reading(
+    report: Report, accounts: Sequence[Account], origins: Mapping[str, Origin], field_files: Sequence[Path]
+) -> None:
+    """Tell where each field file and table came from, which columns were read, and what was assumed."""
     report.heading("What was read and assumed")
+    for path in field_files:
+        with suppress(OSError):  # a script may have moved it since
+            report.text(f"The field file “{path}” has a SHA-256 that begins {fingerprint(path)}.")
     for account in accounts:
         report.subheading(f"{account.title}: {counted(account.rows, 'row')}")
         origin = origins.get(account.parameter)
         if origin and origin.addresses:
-            report.text(f"From {origin.addresses[0]}{_with_fingerprint(Path(origin.addresses[0]))}")
+            report.text(f"From “{origin.addresses[0]}”{_with_fingerprint(Path(origin.addresses[0]))}")
         entries = [(role.column.meaning, f"read: {role}") for role in account.roles]
         for assumption in account.assumptions:
             rows = (

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...geodesy.errors import InputError
 from ...geodesy.progress import SILENT, Progress
+from ...reports.length_unit import METRES, LengthUnit
 from ...reports.report import Report, counted
 from ...reports.verdict import Verdict
 from ...tables.checks.suspicions import Review
@@ -26,6 +27,7 @@ from ...tables.model.rows import Rows
 from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
+from .file_parameters import Files, files_in
 from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import REPORT, VERDICT, Catalogue, FileOutput, TableOutput
@@ -34,6 +36,8 @@ from .report_words import Wording
 from .result_files import ResultFile
 from .table_decisions import DECISIONS, check_decided_tables
 from .table_parameters import TableInput
+
+_SWITCHED_OFF = "table_switched_off"
 
 
 def start_job(
@@ -172,24 +176,42 @@ class Result:
         """The whole report: its head, map and results, what was read and set, and how to repeat the run."""
         computation, job = self._computation, self._job
         wording = Wording(computation)
-        report = Report(computation.title, job.findings)
+        report = Report(computation.title, job.findings, self._report_unit())
         report.reword = wording.of_finding
         system = self.values.get("HEIGHT_SYSTEM")
         report.facts = report_head.facts(computation.settings, job, self.accounts, self._date, system)
-        if self.length_unit != 1:
-            report.text("The result layers are in feet. This report is in metres.")
+        if report.unit.is_feet:
+            report.facts["Unit"] = report_head.unit_text(report.unit, self.length_unit)
+        report.rulings = self._outcome.rulings()
+        report.opening = self._outcome.opening
         if not computation.draws_own_map:
             report.when_shown(partial(report_map.describe, computation, job, self._outcome, report))
         report.checks = self._outcome.checks
         report.heading("Results")
         self._outcome.report(report)
         report.failed_sections = self._outcome.failed_sections
-        report_record.describe_reading(report, self.accounts, self._origins)
+        report_record.describe_reading(report, self.accounts, self._origins, self._field_files())
         report_record.describe_settings(report, computation, job)
         report_record.describe_method(report, computation, job, wording)
         describe_commands(report, computation, job, self._given, self._origins)
         report.worst_error = self._worst_error()
         return report
+
+    def _field_files(self) -> list[Path]:
+        """Return the files that the job's parameters of field files name, also those in folders."""
+        names = [setting.name for setting in self._computation.settings if isinstance(setting, Files)]
+        return [file for name in names for path in self._given.get(name, ()) for file in files_in(Path(path))]
+
+    def _report_unit(self) -> LengthUnit:
+        """Return the job's unit if that is a foot, or else the foot in which all its field files are."""
+        recorded = set(self._job.recorded_units)
+        metres = recorded.pop() if self.length_unit == 1 and len(recorded) == 1 else self.length_unit
+        if metres == 1:
+            return METRES
+        results = [rows for rows in self._outcome.tables.values() if isinstance(rows, Rows)]
+        names = [name for rows in results for name in rows.values.get(columns.ID, ())]
+        stations = self._job.opened.get("STATIONS")
+        return LengthUnit.among(metres, map(str, [*names, *(() if stations is None else stations.names)]))
 
     def _worst_error(self) -> float | None:
         """Return the largest standard deviation of a station's height, in metres, if the result has any."""
@@ -234,13 +256,12 @@ def _read_or_drop(table: TableInput[Any], job: Job) -> None:
     try:
         read = table.table(job)
         if not table.is_required and columns.USE in table.columns and (read.flags(columns.USE) == 0).all():
-            raise NoRows(read.where(), "every row is switched off")
+            raise NoRows(read.where(), "every row is switched off", code=_SWITCHED_OFF)
     except NoRows as error:
         if not table.may_be_empty(job):
             raise
-        job.findings.info(
-            error.finding.subject, f"{error.finding.text}, so it counts as none", code="empty_table_ignored"
-        )
+        code = _SWITCHED_OFF if error.finding.code == _SWITCHED_OFF else "empty_table_ignored"
+        job.findings.info(error.finding.subject, f"{error.finding.text}, so it counts as none", code=code)
         job.given = {name: value for name, value in job.given.items() if name != table.name}
 
 

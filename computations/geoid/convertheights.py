@@ -145,7 +145,8 @@ def run(job: Job) -> Outcome:
     report = partial(_report, geoid.name, fit, system, stations.ids, conversion, values)
     grid = partial(_grid, geoid, stations, conversion, fit, job.progress)
     summary: dict[ValueOutput, float | str] = {RMS: conversion.fit.rms, HEIGHT_SYSTEM: system}
-    return Outcome({OUTPUT: rows}, report, summary, files={OUTPUT_GRID: grid})
+    control = stations.ids[np.isfinite(conversion.misfit)].tolist()
+    return Outcome({OUTPUT: rows}, report, summary, files={OUTPUT_GRID: grid}, control_points=control)
 
 
 def _height_system(geoid: Geoid, fit: str) -> str:
@@ -258,10 +259,7 @@ def _report(
     report: Report,
 ) -> None:
     """Describe the grid and its fit, chart the control points' misfits, and list every station."""
-    report.text(
-        f"Geoid grid: {grid}. Fit: {fit}. The system of the heights above sea level is {system}. "
-        "All are in metres."
-    )
+    report.text(f"Geoid grid: {grid}. Fit: {fit}. The system of the heights above sea level is {system}.")
     if fit != "none":
         shift, *tilt = conversion.fit.coefficients
         report.text(f"The grid is shifted by {shift:+.4f} m in the middle of the control points.")

@@ -41,6 +41,7 @@ from ..networks.causes import OUTPUT_CAUSES, VERDICT, cause_rows
 from ..networks.datum import DATUM
 from ..networks.error_limits import SD_FLOOR, UNKNOWN_DEFLECTION, warn_of_neglect
 from ..networks.judging import Judged
+from ..networks.opening import rulings_of
 from ..networks.refraction import REFRACTION, REFRACTION_MODEL
 from ..networks.statistics import OPTIONS, OUTPUT_LEVELLING, Adjusted
 from . import measuring, network_causes, network_heights, network_sights, network_systems
@@ -168,7 +169,8 @@ def _outcome(
     values = {**_summary(adjusted, model), **heights.values}
     with_constant_k = partial(_with_constant_k, adjusted, angled, given.measured, weighting, progress)
     describe = partial(_report, heights, listed, model, angled, refraction_values, with_constant_k)
-    return Outcome(tables, describe, values, checks=adjusted.checks)
+    rulings = partial(rulings_of, given.kinds.marks, [rows for _, _, rows in listed])
+    return Outcome(tables, describe, values, checks=adjusted.checks, rulings=rulings, opening=heights.opening)
 
 
 def _without_sights(job: Job) -> Outcome:
@@ -269,7 +271,7 @@ def _report(
     with_constant_k: Callable[[], Adjusted],
     report: Report,
 ) -> None:
-    """Write the overview, the heights, every observation, and what was found of refraction."""
+    """Write the overview, the height systems, every observation, and what was found of refraction."""
     adjusted = stations.adjusted
     heights = adjusted.heights
     adjusted.overview(report, stations.system)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..framework.outputs import Outcome, TableOutput
 from ..networks import listing
 from ..networks.causes import OUTPUT_CAUSES, cause_rows
 from ..networks.judging import judge_levelling
+from ..networks.opening import rulings_of
 from ..networks.statistics import (
     ARBITRARY_BALANCE,
     NETWORK,
@@ -70,4 +72,5 @@ def levelling_alone(
         )
 
     values = {**summary(adjusted.adjustment), **heights.values}
-    return Outcome(tables, describe, values, checks=adjusted.checks)
+    rulings = partial(rulings_of, kinds.marks, [tables[OUTPUT_LEVELLING]])
+    return Outcome(tables, describe, values, checks=adjusted.checks, rulings=rulings, opening=heights.opening)

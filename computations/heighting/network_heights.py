@@ -20,6 +20,7 @@ from ..framework.outputs import ValueOutput
 from ..height_systems import ELL_GIVEN, H_ELL, H_LEVEL, SD_H_ELL, undulations
 from ..networks import listing
 from ..networks.judging import Judged
+from ..networks.opening import control
 from ..networks.statistics import HEIGHT_SYSTEM, NETWORK
 from .network_systems import ELLIPSOIDAL, LEVELLED, MIXED, NEARLY_LEVELLED, HeightKinds
 
@@ -198,9 +199,15 @@ class StationHeights:
         }
         return {f"{name} ({count})": system for (name, system), count in counts.items() if count}
 
+    def opening(self, report: Report) -> None:
+        """List the control with its misses, and the adjusted heights."""
+        marks, heights = self.kinds.marks, self.adjusted.heights
+        control(report, self.adjusted, marks, heights.height)
+        listing.heights(report, self.adjusted.network, marks, heights.height, heights.sd_height)
+
     def report(self, report: Report) -> None:
         """Write the height systems of the inputs and results, and list the heights of both kinds."""
-        network, heights, both = self.adjusted.network, self.adjusted.heights, self.both
+        network, both = self.adjusted.network, self.both
         systems = {**self._input_systems(), "Adjusted heights": self.named_system}
         table = {}
         for name, system, estimate in (
@@ -220,6 +227,5 @@ class StationHeights:
         report.table({"Input or result": list(systems), "System": list(systems.values())})
         if self.surface is not None:
             report.text(f"In the result, {self._relation_of_kinds()}.")
-        listing.heights(report, network, self.kinds.marks, heights.height, heights.sd_height)
         if table:
             report.table({"Station": network.names, **table}, MOST_LISTED)

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from ...reports.map_styles import PLAIN
 from ...tables.model import columns
-from ...tables.model.column import ANGLE, SMALL_ANGLE, Column
+from ...tables.model.column import SMALL_ANGLE, Column
 from ...tables.model.shapes import Geometry
 from ..framework.outputs import TableOutput
 from .measuring import SD_HORIZ
 
 TARGET_ECC = Column("target_ecc", "How much nearer the observer the target's face stands than its mark", "m")
 RAW = {
-    columns.ZENITH: Column(
-        "raw_zenith", "Zenith distance as read, the mean of the faces", ANGLE, copy_of="zenith"
-    ),
+    columns.ZENITH: columns.RAW_ZENITH,
     columns.SD_ZENITH: columns.RAW_SD_ZENITH,
-    columns.SLOPE_DIST: Column("raw_dist", "Slope distance as read", "m", copy_of="slope_dist"),
+    columns.SLOPE_DIST: columns.RAW_DIST,
     columns.SD_DIST: columns.RAW_SD_DIST,
     columns.INST_H: columns.RAW_INST_H,
     columns.TARGET_H: columns.RAW_TARGET_H,

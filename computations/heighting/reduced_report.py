@@ -44,12 +44,13 @@ def report_reduction(
     report.text(
         "The row is that of the first reading. Read is the mean of the faces; reduced is from mark to mark."
     )
+    given = sights.table.quietly()  # which has no stand-in for a missing height
     each_set = {
         f"Zenith, read [{unit.value}]": Numbers(values[RAW[columns.ZENITH]], 5),
         f"Index error [{unit.small_name}]": Numbers(values[INDEX_ERR], 1),
         "Distance, read [m]": Numbers(values[RAW[columns.SLOPE_DIST]], 4),
-        "Instrument [m]": Numbers(values[columns.RAW_INST_H], 3),
-        "Target [m]": Numbers(values[columns.RAW_TARGET_H], 3),
+        "Instrument [m]": Numbers(given.numbers(columns.INST_H), 3),
+        "Target [m]": Numbers(given.numbers(columns.TARGET_H), 3),
         f"Zenith, reduced [{unit.value}]": Numbers(values[columns.ZENITH], 5),
         "Distance, reduced [m]": Numbers(values[columns.SLOPE_DIST], 4),
     }

@@ -82,7 +82,7 @@ def closures(
         worst = failing[np.argmax(np.abs(misclosure[failing]) / allowed[failing])]
         route = listing(stations.names[station] for station in circuits.stations[worst])
         missed, most = 1000 * misclosure[worst], 1000 * allowed[worst]
-        text = f"it misses by {missed:.1f} mm, where {limit} allow {most:.1f}"
+        text = f"it misses by {missed:.1f} mm, where {limit} allow {most:.1f} mm"
         if len(failing) > 1:
             text += f"; {len(failing)} of {len(routes)} misclosures are too large"
         remedy = "Check its sections and any fixed heights."

@@ -24,6 +24,7 @@ from ...tables.model.shapes import Geometry
 from ...tables.records.levelling import OWN_COLUMNS, SETUPS, STANDARD_SD_SETUP, Levelling, read_levelling
 from ...tables.records.levelling import WEIGHTS as WEIGHT_CHOICES
 from ...tables.records.links import Links
+from ...tables.records.stations import Stations
 from ..common import SD_LEVELLING
 from ..framework.declaration import computation
 from ..framework.job import Job
@@ -33,7 +34,7 @@ from ..framework.reporting import by_name
 from ..framework.table_parameters import LinksInput, StationsInput
 from ..framework.topics import Topic
 from ..height_systems import bring_to_sea_level, with_grid_error
-from ..networks import left_out, listing, statistics
+from ..networks import left_out, listing, opening, statistics
 from ..networks.causes import OUTPUT_CAUSES, VERDICT, cause_rows
 from ..networks.datum import DATUM, DATUM_COLUMNS, hold_each_part, read_datum
 from ..networks.judging import Judged, judge_levelling
@@ -184,6 +185,8 @@ def run(job: Job) -> Outcome:
         {**statistics.summary(adjusted.adjustment), statistics.HEIGHT_SYSTEM: system.name},
         failed_sections,
         adjusted.checks,
+        rulings=partial(opening.rulings_of, stations, [line_rows]),
+        opening=partial(_opening, adjusted, stations, values),
     )
 
 
@@ -284,6 +287,12 @@ def _residuals(system: _HeightSystem, adjusted: Array, links: Links) -> Array:
     return adjusted[links.end] - adjusted[links.start] - system.correct(levelled).rise
 
 
+def _opening(adjusted: Judged, stations: Stations, values: Mapping[Column, Array], report: Report) -> None:
+    """List the control with its misses, and the adjusted heights."""
+    opening.control(report, adjusted, stations, values[columns.H_ADJ])
+    listing.heights(report, adjusted.network, stations, values[columns.H_ADJ], values[columns.SD_H])
+
+
 def _report(
     adjusted: Judged,
     system: str,
@@ -293,11 +302,10 @@ def _report(
     loops: Callable[[], Rows],
     report: Report,
 ) -> None:
-    """Write the overview, the heights, the residuals, every observation and the loops."""
+    """Write the overview, the other kinds of height, the residuals, every observation and the loops."""
     network = adjusted.network
     adjusted.overview(report, system)
     height = values[columns.H_ADJ]
-    listing.heights(report, network, links.stations, height, values[columns.SD_H])
     others = {
         column: cells for column, cells in values.items() if column not in (columns.H_ADJ, columns.SD_H)
     }

@@ -145,7 +145,7 @@ def _check_closed_runs(
     misclosure = runs.total(rise)
     allowed = limit.allowed(runs.amount(setups.length), runs.amount(setups.count))
     for closed in np.flatnonzero(runs.start == runs.end):
-        beside = f" where {1000 * allowed[closed]:.1f} are allowed" if np.isfinite(allowed[closed]) else ""
+        beside = f" where {1000 * allowed[closed]:.1f} mm are allowed" if np.isfinite(allowed[closed]) else ""
         findings.warn(
             setups.table.where(np.sort(runs.share[closed].indices)),
             f"this run returns to '{stations.names[runs.start[closed]]}' past no other benchmark, so it is "

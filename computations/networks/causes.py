@@ -48,6 +48,7 @@ OUTPUT_CAUSES = TableOutput(
     (RANK, CAUSE, columns.FROM_ID, columns.TO_ID, OTHER_ID, SIZE, SD_SIZE, PLACE, columns.NOTE),
     ByRule((standing_out("cause", ""),)),
     by_default=False,
+    restates_lines=True,
 )
 
 
@@ -108,6 +109,16 @@ def cause_rows(faults: Sequence[Fault], stations: Stations | None = None) -> Row
     return Rows(values, shapes=shapes.lines(stations.positions, start, end))
 
 
+def field_origins(table: InputTable) -> tuple[Array, Array]:
+    """Return the field file of each imported row and its line there, or "" and NaN for other rows."""
+    fields = {field.name: field for field in table.data.fields}
+    file, record = fields.get(columns.FILE.name), fields.get(_RECORD)
+    records = None if record is None else as_numbers(record)
+    if file is None or records is None:
+        return np.full(len(table), ""), np.full(len(table), np.nan)
+    return as_text(file), records
+
+
 class _TablePlaces:
     """The places of a table's rows. Imported rows know their field file and their line in it."""
 
@@ -116,13 +127,7 @@ class _TablePlaces:
 
     @cached_property
     def _origins(self) -> tuple[Array, Array]:
-        table = self._table
-        fields = {field.name: field for field in table.data.fields}
-        file, record = fields.get(columns.FILE.name), fields.get(_RECORD)
-        records = None if record is None else as_numbers(record)
-        if file is None or records is None:
-            return np.full(len(table), ""), np.full(len(table), np.nan)
-        return as_text(file), records
+        return field_origins(self._table)
 
     def __call__(self, rows: Array) -> Place:
         table = self._table

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...geodesy.adjustment.heights import HeightNetwork
-from ...geodesy.arrays import Array, fill, spread
+from ...geodesy.arrays import Array, fill
+from ...reports import as_read
+from ...reports.html_tables import Figures
 from ...reports.report import MOST_LISTED, Numbers, Report
 from ...tables.model import columns
 from ...tables.model.column import Column
@@ -19,8 +21,11 @@ from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.reporting import row_names
+from .causes import field_origins
+from .opening import given_heights
 from .statistics import FAILS_ALONE, KEPT, OUTLIER, REMOVED, RESIDUAL, SUSPECT, W_TEST
 
+_MOST_DECIMALS = 6  # of a value that was computed, such as the mean of two faces
 _RISE = Column("rise", "Adjusted height difference", "m")
 SHARED = Column("shared", "What the errors that a sight shares with others add to its difference", "m")
 _OF_SIGHTS = "It is reduced with the k in the next table. "
@@ -29,7 +34,7 @@ _OF_SHARED = (
 )
 _FORMULA = (
     "As a check, a sight gives about d cos z + (1 − k) (d sin z)² / 2R + i − t, from its slope distance d, "
-    "zenith distance z, instrument and target heights i and t, and R = 6,380 km. An elevation angle "
+    "zenith distance z, instrument and target heights i and t, and the Earth's radius R. An elevation angle "
     "is a right angle less z. A row that is switched off has the k of its set."
 )
 _READINGS = {
@@ -39,6 +44,16 @@ _READINGS = {
     columns.INST_H: "Instrument height",
     columns.TARGET_H: "Target height",
 }
+_BEFORE_REDUCTION = {
+    columns.ZENITH: columns.RAW_ZENITH,
+    columns.SLOPE_DIST: columns.RAW_DIST,
+    columns.INST_H: columns.RAW_INST_H,
+    columns.TARGET_H: columns.RAW_TARGET_H,
+}
+_OF_REDUCED = (
+    "The table has been reduced to the marks. These are its readings before that, where both faces are one "
+    "mean, and the line is that of the first. "
+)
 
 
 def heights(report: Report, network: HeightNetwork, marks: Stations, height: Array, sd: Array) -> None:
@@ -47,7 +62,7 @@ def heights(report: Report, network: HeightNetwork, marks: Stations, height: Arr
     `height` and `sd` are in metres for the network's stations, which start with the `marks`.
     """
     count = len(network.names)
-    given = spread(np.where(marks.borrowed_height, np.nan, marks.height), np.arange(len(marks)), count)
+    given = given_heights(marks, count)
     role = np.where(np.isfinite(height) & np.isfinite(sd), "new", "undetermined").astype(object)
     role[len(marks) :] = "setup"
     role[network.datum.known & ~network.observed] = "not observed"
@@ -106,7 +121,7 @@ def observations(
     }
     listed = {
         **row_names(table),
-        **({} if isinstance(links, Sights) else _levelled_as_given(table)),
+        **({} if isinstance(links, Sights) else {**_lines(table), **_levelled_as_given(table)}),
         "Observed [m]": Numbers(rise - figures[RESIDUAL] - fill(shared_correction, 0), 4),
         "Shared [mm]": Numbers(1000 * shared_correction, 1),
         "Residual [mm]": Numbers(1000 * figures[RESIDUAL], 1),
@@ -126,31 +141,53 @@ def observations(
     if isinstance(links, Sights):
         k = Numbers(np.asarray(results.values[columns.K_ADJ], dtype=float), 3)
         report.subheading("The same rows, as given")
-        report.text(_FORMULA)
-        report.table({**row_names(table), **_sights_as_given(table, links), "k": k}, MOST_LISTED, layer)
+        report.text((_OF_REDUCED if _is_reduced(table) else "") + _FORMULA)
+        readings = {**row_names(table), **_lines(table), **_sights_as_given(table, links), "k": k}
+        report.table(readings, MOST_LISTED, layer)
 
 
-def _as_given(table: InputTable, column: Column, heading: str, unit: str) -> dict[str, Array | Numbers]:
+def _lines(table: InputTable) -> dict[str, object]:
+    """Return where each row stands: in its field file if it was imported, or else in its own text file."""
+    files, lines = field_origins(table)
+    if np.isfinite(lines).any() and len(set(files)) == 1:
+        return {f"Line in {files[0]}": Numbers(lines, 0)}
+    if np.isfinite(lines).any():
+        return {"File": files, "Line": Numbers(lines, 0)}
+    return {} if table.lines is None else {"Line": Numbers(table.lines, 0)}
+
+
+def _is_reduced(table: InputTable) -> bool:
+    """Return whether the table has been reduced to the marks, and keeps its readings in other columns."""
+    return all(table.find(raw) is not None for raw in _BEFORE_REDUCTION.values())
+
+
+def _as_given(table: InputTable, column: Column, heading: str, unit: str) -> dict[str, Figures]:
     """Return a column under its heading and in the table's own unit, or nothing if the table lacks it.
 
-    Texts, such as degrees, minutes and seconds, stay as they were typed.
+    What was typed into a text file stays as it was typed.
     """
-    field = table.find(column) if column in table.declared else None
-    if field is None:
-        return {}
-    cells = Numbers(field.numbers(), 5) if field.is_numeric else as_text(field)
-    return {f"{heading} [{table.header_unit(column) or unit}]": cells}
+    raw = _BEFORE_REDUCTION.get(column) if _is_reduced(table) else None
+    field = table.find(raw or column) if column in table.declared else None
+    if field is None or (raw and field.is_numeric and not np.nan_to_num(field.numbers()).any()):
+        return {}  # a reduction writes 0 for the heights that it was not given
+    if field.typed is not None:
+        cells = Figures(field.typed.tolist())
+    elif field.is_numeric:
+        cells = as_read.figures(field.numbers().round(_MOST_DECIMALS))
+    else:
+        cells = Figures(as_text(field).tolist())
+    return {f"{heading} [{unit if raw else table.header_unit(column) or unit}]": cells}
 
 
 def _length_unit(table: InputTable) -> str:
     return "m" if table.length_unit == 1 else "ft"
 
 
-def _levelled_as_given(table: InputTable) -> dict[str, Array | Numbers]:
+def _levelled_as_given(table: InputTable) -> dict[str, Figures]:
     return _as_given(table, columns.DH, "As given", _length_unit(table))
 
 
-def _sights_as_given(table: InputTable, sights: Sights) -> dict[str, Array | Numbers]:
+def _sights_as_given(table: InputTable, sights: Sights) -> dict[str, Figures]:
     """Return the sights' readings under their headings, as the table has them."""
     readings = {}
     for column, heading in _READINGS.items():

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ...geodesy.adjustment.heights import HeightNetwork, Heights, adjust_heights
+import numpy as np
+
+from ...geodesy.adjustment.connections import parts_of
+from ...geodesy.adjustment.heights import Datum, HeightNetwork, Heights, adjust_heights
 from ...geodesy.adjustment.statistics import OUTLIER_MODES, Adjustment, Options
+from ...geodesy.arrays import Array, groups
 from ...geodesy.progress import Progress
 from ...reports.map_styles import BY_REDUNDANCY, ByRule, standing_out
 from ...tables.model import columns
@@ -109,3 +113,24 @@ class Adjusted:
     def of(cls, network: HeightNetwork, options: Options, progress: Progress) -> Adjusted:
         """Adjust the network."""
         return cls(network, options, *adjust_heights(network, options, progress))
+
+    def held_misses(self, progress: Progress) -> Array:
+        """Return by how much the observations and the other held heights miss each held one, in metres.
+
+        It is NaN for any other station, and for a held one that is alone in its part of the network.
+        """
+        network, datum = self.network, self.network.datum
+        misses = np.full(len(network.names), np.nan)
+        held = np.flatnonzero(datum.known & network.observed)
+        start, end = network.ends
+        together = [held[members] for members in groups(parts_of(start, end, len(misses))[held])]
+        if all(len(points) < 2 for points in together):
+            return misses
+        is_first = np.isin(np.arange(len(misses)), [points[0] for points in together])
+        free = network.with_datum(Datum(datum.height, is_first))
+        options = replace(self.options, a_posteriori=False)
+        offset = Adjusted.of(free, options, progress).heights.height - datum.height
+        for points in (points for points in together if len(points) > 1):
+            of_others = offset[points][::-1] if len(points) == 2 else np.median(offset[points])
+            misses[points] = offset[points] - of_others
+        return misses

@@ -46,7 +46,7 @@ def _check_setups(route: LevelRoute, limit: float) -> None:
         if difference > limit + 1e-9:
             note = Note(
                 f"the two height differences of the setup to {_called(step.end.name)} disagree by "
-                f"{1000 * difference:.1f} mm, where {1000 * limit:.1f} are allowed; their mean is used",
+                f"{1000 * difference:.1f} mm, where {1000 * limit:.1f} mm are allowed; their mean is used",
                 "setup_difference",
                 "Level it again, or raise MAX_SETUP_DIFF.",
             )

@@ -13,7 +13,8 @@ from ..notes import Note
 class Shot:
     """A staff reading. `record` is its line in the file, and `recorded` the height that the level gave it.
 
-    Where the staff was read twice, `change` is the second reading less the first.
+    Where the staff was read twice, `change` is the second reading less the first. A backsight or foresight
+    is the mean of its single `readings`.
     """
 
     name: str
@@ -22,6 +23,7 @@ class Shot:
     record: int
     recorded: float = math.nan
     change: float = 0.0
+    readings: list[Shot] = field(default_factory=list, compare=False)
 
 
 @dataclass
@@ -74,7 +76,9 @@ def _mean(shots: list[Shot]) -> Shot:
     distances = [shot.distance for shot in shots if shot.distance > 0]  # 0 stands for no distance
     distance = fmean(distances) if distances else math.nan
     reading = fmean([shot.reading for shot in shots])
-    return Shot(first.name, reading, distance, first.record, change=shots[-1].reading - first.reading)
+    return Shot(
+        first.name, reading, distance, first.record, change=shots[-1].reading - first.reading, readings=shots
+    )
 
 
 class LevelBook:

@@ -190,6 +190,10 @@ class _Reader:
                 direction=direction,
                 slope_distance=book.length(values[-2]),
             )
+            if self.vertical == "H":
+                book.note_elevation(vertical)
+            elif self.vertical == "N":
+                book.survey.sights[-1].as_read.update(zenith=math.nan, nadir=vertical)
             return
         if command.endswith("2"):  # nothing else tells the second face
             direction = (direction + math.pi) % math.tau

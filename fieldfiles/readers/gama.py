@@ -130,6 +130,9 @@ class _Reader:
         if key not in self._rows:
             self._rows[key] = Sight(start, end, str(self.sets), element.line)
             self.survey.sights.append(self._rows[key])
+        for name, attribute in (("instrument_height", "from_dh"), ("target_height", "to_dh")):
+            if name in values:  # the 0 that stands for a missing one is not the file's
+                self._rows[key].as_read[name] = _number(given, attribute)
         if element.name == "distance" and not math.isnan(self._rows[key].slope_distance):
             del values["sd_distance"]  # the slope distance is the one that is used
         vars(self._rows[key]).update(values)

@@ -16,7 +16,7 @@ from ...geodesy.constants import DEGREE
 from ..controller import VECTOR, ControllerBook, Units
 from ..curvature import curvature
 from ..notes import Note
-from ..record_values import PassOver, Skip, number
+from ..record_values import PassOver, Skip, Withdrawn, number
 from ..survey import NAN, HeightKind, Sight, Survey
 
 RECOGNISE = re.compile(r"<JOBFile\b")
@@ -117,7 +117,7 @@ class _Reader:
     def _point(self, text: str) -> None:
         name, method, classification = (_word(text, tag) for tag in ("Name", "Method", "Classification"))
         if _word(text, "Deleted") == "true" or classification.startswith("Deleted"):
-            raise PassOver("a deleted record")
+            raise Withdrawn("a deleted record")
         if "<MTA>" in text or classification == "Averaged":
             raise PassOver("a mean of other records")
         if "<Circle>" in text:
@@ -224,6 +224,7 @@ class _Reader:
             sd_distance=_value(circle, "EDMDistanceStandardError"),
         )
         sight = book.survey.sights[-1]
+        sight.as_read.update(slope_distance=distance if distance > 0 else NAN, target_height=target_height)
         easting, northing, height = _grid(text, "ComputedGrid")
         if any(word in method for word in _OFFSETS):
             self._follow_offset(sight, station.k, self.best_grid(name)[2] if math.isnan(height) else height)
@@ -253,6 +254,7 @@ def read_jobxml(text: str) -> Survey:
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     reader = _Reader(text)
     book = reader.book
+    book.survey.in_decimal_degrees = True
     records = list(_records(text))
     reader.settings = {key: body for _, kind, key, body in records if body and kind != "PointRecord"}
     for line, kind, _, body in records:

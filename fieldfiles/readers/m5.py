@@ -14,7 +14,7 @@ from ...geodesy.constants import DEGREE, FOOT, GON
 from ..book import LEVEL_CHECK, FieldBook
 from ..levels.lines import LevelLine
 from ..notes import Note
-from ..record_values import MIL, PassOver, Skip, accuracy_in, number, packed_angle
+from ..record_values import MIL, PassOver, Skip, Withdrawn, accuracy_in, number, packed_angle
 from ..survey import NAN, UNNAMED, Sight, Survey
 
 RECOGNISE = re.compile(r"^For[ _]M5\|", re.MULTILINE)
@@ -104,7 +104,7 @@ class _Reader:
         kind = blocks[2][:2]
         information = blocks[2][4:]
         if "#####" in information:
-            raise PassOver("a measurement that was repeated")
+            raise Withdrawn("a measurement that was repeated")
         spellings = _GERMAN_LEVEL if kind == "KD" else {}
         texts = {spellings.get(key := each[:2].strip(), key): each[2:] for each in blocks[3:6]}
         values = {key: self._value(key, text) for key, text in texts.items() if key in _VALUES}
@@ -197,6 +197,10 @@ class _Reader:
                 text = "the height difference h is taken as from mark to mark, with ih and th in it"
                 book.doubt(Note(text, "rise_between_marks"))
         book.sight(name, **sight)
+        if "V1" not in values and math.isnan(elevation):
+            book.note_stored_rise(values.get("h", NAN))
+        elif "V1" not in values:
+            book.note_elevation(elevation)
         self._apply_offsets(book.survey.sights[-1], self.offsets.pop(name, {}))
 
     def _apply_offsets(self, sight: Sight, offsets: dict[str, float]) -> None:
@@ -206,6 +210,7 @@ class _Reader:
             self.book.remark(Note(text, "level_offset"))
         if offsets.keys() - _LEVEL_OFFSETS:
             lift = offsets.get("To", 0) - offsets.get("Tu", 0) - offsets.get("Ts", 0) * math.cos(sight.zenith)
+            sight.note_as_read(target_height=sight.target_height)
             sight.target_height = float(np.nansum([sight.target_height, lift]))
             text = "the prism is taken to be above its point by To, below it by Tu, and before it by Ts"
             self.book.doubt(Note(text, "height_offset", "Compare the height with the instrument's own."))

@@ -10,7 +10,7 @@ import re
 
 from ..controller import ControllerBook, Units
 from ..notes import Note
-from ..record_values import PassOver, Skip, accuracy_in
+from ..record_values import PassOver, Skip, Withdrawn, accuracy_in
 from ..survey import UNNAMED, Survey
 
 RECOGNISE = re.compile(r"^CO, ?(?:.{0,30}RAW data|(?:Dist|Angle) Units ?:)", re.MULTILINE | re.IGNORECASE)
@@ -35,7 +35,7 @@ class _Reader:
         fields = [field.strip() for field in line.split(",")]
         kind = fields[0]
         if kind.startswith("*"):
-            raise PassOver("a record that was replaced")
+            raise Withdrawn("a record that was replaced")
         if kind == "CO":
             self._comment(line.partition(",")[2].strip())
         elif kind in _TARGET_HEIGHT_AT:
@@ -139,6 +139,8 @@ class _Reader:
         book.sight(
             name, zenith=zenith, direction=direction, slope_distance=slope, target_height=target_height
         )
+        if self.from_horizon:
+            book.note_elevation(vertical)
 
 
 def read_nikon(lines: list[str], units: Units) -> Survey:

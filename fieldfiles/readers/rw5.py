@@ -228,6 +228,8 @@ class _Reader:
             book.sight(
                 target, zenith=zenith, direction=direction, slope_distance=slope, horizontal_distance=across
             )
+            if "VA" in fields and "ZE" not in fields:
+                book.note_elevation(book.angle(fields["VA"]))
         self.prism_height = book.target_height
 
     def _gps(self, fields: dict[str, str]) -> None:

@@ -17,7 +17,7 @@ from ...geodesy.constants import DEGREE, FOOT, GON, SURVEY_FOOT, TORR, ZERO_CELS
 from ...geodesy.errors import InputError
 from ..book import FieldBook
 from ..notes import Note
-from ..record_values import MIL, PassOver, Skip, accuracy_in, number, plain_id
+from ..record_values import MIL, PassOver, Skip, Withdrawn, accuracy_in, number, plain_id
 from ..survey import Source, Survey
 
 RECOGNISE = re.compile(r"^\x02?00..SDR[23]", re.MULTILINE)
@@ -222,7 +222,7 @@ class _Reader:
         self.observed.add((station, target))
         if self.bad_sights > 0:
             self.bad_sights -= 1
-            raise PassOver("a sight of a set that is marked bad")
+            raise Withdrawn("a sight of a set that is marked bad")
         self._stand_on(station)
         if is_raw and distance > 0:
             self.measured.add((self.book.setups, target))
@@ -232,10 +232,16 @@ class _Reader:
             else vertical * self.radians
         )
         direction = (-direction if self.anticlockwise else direction) * self.radians % math.tau
-        distance *= self.metres * self.air_scale
+        distance = distance * self.metres if distance > 0 else math.nan
         self.book.sight(
-            target, zenith=zenith + self.collimation, direction=direction, slope_distance=distance
+            target,
+            zenith=zenith + self.collimation,
+            direction=direction,
+            slope_distance=distance * self.air_scale,
         )
+        if self.from_horizon:
+            self.book.note_elevation(vertical * self.radians)
+        self.book.survey.sights[-1].note_as_read(zenith=zenith, slope_distance=distance)
 
     def _stand_on(self, station: str) -> None:
         """Go to the station that a sight names, unless its instrument height was lost with its record."""

@@ -17,7 +17,7 @@ from ...geodesy.constants import ARCSECOND, CC, DEGREE, GON
 from ..controller import VECTOR, ControllerBook, Units
 from ..ids import Ids
 from ..notes import Note
-from ..record_values import PassOver, Skip, number
+from ..record_values import PassOver, Skip, Withdrawn, number
 from ..survey import NAN, Control, Difference, HeightKind, Namesake, Point, Sight, Survey
 from ..text.angles import parse_dms
 
@@ -79,8 +79,10 @@ class _Reader:
         code = code.upper()
         if code.startswith("."):
             self._option(code[1:], " ".join(rest).upper().split())
-        elif not code or not self.is_on:
-            raise PassOver("a comment, or data that is turned off")
+        elif not code:
+            raise PassOver("a comment")
+        elif not self.is_on:
+            raise Withdrawn("data that is turned off")
         else:
             stations, values = [*rest, "", ""][:2]
             self._data(code, stations, _words(values))
@@ -268,15 +270,16 @@ class _Reader:
         if len(words) > 2 * len(kinds):
             raise Skip("the record has too many values")
         if _FREE in errors.values():
-            self.book.remark(Note("passed over: a value that is marked as free", "record_not_needed"))
+            self.book.remark(Note("passed over: a value that is marked as free", Withdrawn.code))
         given = {kind: word for kind, word in given.items() if errors.get(kind) != _FREE}
         if given:
-            self._add(target, given, errors, [self._length(mark) for mark in marks] or [0.0, 0.0])
+            self._add(target, given, errors, [self._length(mark) for mark in marks])
 
     def _add(
-        self, target: str, given: dict[str, str], errors: dict[str, str], marks: Sequence[float]
+        self, target: str, given: dict[str, str], errors: dict[str, str], given_marks: Sequence[float]
     ) -> None:
         book = self.book
+        marks = given_marks or [0.0, 0.0]
         distance = self._length(given.get("distance", ""))
         is_level = (
             self.has_rises or self.is_2d or ("direction" in given and "vertical" not in {*given, *errors})
@@ -300,6 +303,8 @@ class _Reader:
             values["sd_zenith"] = self._error(errors.get("vertical", ""), "angle")
         book.instrument_height, book.target_height = marks
         book.sight(target, **values)
+        if not given_marks:
+            book.survey.sights[-1].note_as_read(instrument_height=NAN, target_height=NAN)
         if len(given) == 1 and not is_level and "direction" not in given:
             self._join_halves(book.survey.sights[-1])
 
@@ -324,7 +329,7 @@ class _Reader:
             length = _TURN * number(rest.pop(0)) if self.counts_turns else self._length(rest.pop(0))
         sd = self._error(rest[0] if rest else "", "length")
         if sd == math.inf:
-            raise PassOver("a value that is marked as free")
+            raise Withdrawn("a value that is marked as free")
         self._difference(start, end, self._length(rise), length, sd)
         if self.counts_turns:
             self.book.remark(Note(f"each turn of the levelling is taken as {_TURN:.0f} m", "turns_as_length"))

@@ -239,6 +239,10 @@ class HeightNetwork(Model):
     def _stations(self, stations: Array) -> str:
         return listing(f"'{self.names[station]}'" for station in stations)
 
+    def with_datum(self, datum: Datum) -> HeightNetwork:
+        """Return the same observations on another `datum`."""
+        return type(self)(self.names, datum, self.sights, self.levelling)
+
     def with_sights(self, sights: ZenithSights) -> HeightNetwork:
         """Return the same network with `sights`, which are its own under another model."""
         return HeightNetwork(self.names, self.datum, sights, self.levelling)

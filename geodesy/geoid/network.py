@@ -85,6 +85,9 @@ class TwoSystemNetwork(HeightNetwork):
         self._to_other_kind = 1 if systems.is_levelled else -1
         super().__init__(names, datum, sights, levelling)
 
+    def with_datum(self, datum: Datum) -> HeightNetwork:
+        return TwoSystemNetwork(self.names, datum, self.sights, self.levelling, self.systems)
+
     def with_sights(self, sights: ZenithSights) -> HeightNetwork:
         return TwoSystemNetwork(self.names, self.datum, sights, self.levelling, self.systems)
 

@@ -2591,7 +2591,7 @@
    <translation>Einer Zielung. Leer: wie in der Datei angegeben, sonst aus der Streuung der Lagen und Sätze, sonst 1,5.</translation>
   </message>
   <message>
-   <source>Of the columns that declare none, and of the results. Parameters marked [m] and reports stay in metres.</source>
+   <source>Of the columns that declare none, the results and the report. Parameters marked [m] stay in metres.</source>
    <translation type="unfinished" />
   </message>
   <message>
@@ -2733,6 +2733,10 @@
   <message>
    <source>Outliers</source>
    <translation>Ausreißer</translation>
+  </message>
+  <message>
+   <source>PDF files</source>
+   <translation>PDF-Dateien</translation>
   </message>
   <message>
    <source>PENZD</source>
@@ -3229,6 +3233,14 @@
   <message>
    <source>Save the plan</source>
    <translation>Plan speichern</translation>
+  </message>
+  <message>
+   <source>Save the report</source>
+   <translation>Bericht speichern</translation>
+  </message>
+  <message>
+   <source>Save the report as PDF…</source>
+   <translation>Bericht als PDF speichern…</translation>
   </message>
   <message>
    <source>Saved {}</source>
@@ -3867,8 +3879,8 @@
    <translation>Die bekannten Höhen sind</translation>
   </message>
   <message>
-   <source>The last change of each mark, in millimetres</source>
-   <translation>Die letzte Änderung jedes Punkts in Millimetern</translation>
+   <source>The last change of each mark</source>
+   <translation>Die letzte Änderung jedes Punkts</translation>
   </message>
   <message>
    <source>The layer</source>
@@ -3985,6 +3997,10 @@
   <message>
    <source>The refractive index that the distance meter assumes, such as 1.000286. You find it in the instrument's manual.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The report is saved as {}.</source>
+   <translation>Der Bericht ist als {} gespeichert.</translation>
   </message>
   <message>
    <source>The sets in which each station observes its sights.</source>

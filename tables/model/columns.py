@@ -95,6 +95,8 @@ TARGET_H = Column(
     aliases="target_height prism_height reflector_height rod_height "
     "zielhöhe reflektorhöhe prismenhöhe target_ht prism_ht rod_ht th zh ht hr rh",
 )
+RAW_ZENITH = Column("raw_zenith", "Zenith distance as read, the mean of the faces", ANGLE, copy_of="zenith")
+RAW_DIST = Column("raw_dist", "Slope distance as read", "m", copy_of="slope_dist")
 RAW_INST_H = Column("raw_inst_h", "Instrument height as given", "m", copy_of="inst_h")
 RAW_TARGET_H = Column("raw_targ_h", "Target height as given", "m", copy_of="target_h")
 RAW_SD_ZENITH = Column(

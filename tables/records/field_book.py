@@ -99,6 +99,7 @@ def read_field_book(table: InputTable) -> Survey:
     cells = zip(*(column.tolist() for column in values.values()))
     rows = [BookRow(**dict(zip(values, row))) for row in cells]
     survey = read_level_table(rows, by_setup)
+    survey.unit = table.length_unit
     if table.length_unit != 1:
         survey.resolution = table.length_unit / 100  # a staff in feet is read to the hundredth
     _check_readings(table, records, survey)

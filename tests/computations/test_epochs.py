@@ -433,5 +433,5 @@ def test_a_crowded_map_names_the_marks_that_moved_and_a_chart_its_last_epoch(mon
     of_map, of_charts = Figure(), Figure()
     for picture, figure in zip(pictures, (of_map, of_charts)):
         picture.draw(figure)
-    assert f"{site.ids[site.others[40]]} -20.0" in [text.get_text() for text in of_map.axes[0].texts]
+    assert f"{site.ids[site.others[40]]} -20.0 mm" in [text.get_text() for text in of_map.axes[0].texts]
     assert of_charts.axes[0].get_xticklabels()[-1].get_text() == "2010"

@@ -96,12 +96,12 @@ def test_the_comparison_counts_residuals_by_millimetres_and_by_sign():
     residuals = np.array([0.001, 0.003, -0.007, 0.015, 0.052])
     comparison(report, ["A"], {"local": Trial(np.array([12.5]), residuals, SimpleNamespace(pvv=4, m0=2))})
     assert dict(rows_under(report, "Local against")) == {
-        "Residuals of 0 to 2.5 mm": "1",
-        "Residuals of 2.5 to 5 mm": "1",
-        "Residuals of 5 to 10 mm": "1",
-        "Residuals of 10 to 20 mm": "1",
-        "Residuals of 20 to 40 mm": "0",
-        "Residuals of 40 to 80 mm": "1",
+        "Residuals of 0 mm to 2.5 mm": "1",
+        "Residuals of 2.5 mm to 5 mm": "1",
+        "Residuals of 5 mm to 10 mm": "1",
+        "Residuals of 10 mm to 20 mm": "1",
+        "Residuals of 20 mm to 40 mm": "0",
+        "Residuals of 40 mm to 80 mm": "1",
         "Positive": "4",
         "Negative": "1",
         "[pvv]": "4.000",

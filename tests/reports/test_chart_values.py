@@ -50,7 +50,7 @@ def test_the_map_gives_errors_in_millimetres_and_a_true_scale_bar(east, scale_te
     assert dots.get_offsets().tolist() == [[east, 100]] and list(dots.get_array()) == pytest.approx([12.3])
     assert "[mm]" in colour_bar.get_ylabel()
     texts = {text.get_text().replace("\u200e", "") for text in axes.texts}
-    assert texts == {"A", "B ±12.3", scale_text, "N"}
+    assert texts == {"A", "B ±12.3 mm", scale_text, "N"}
     fixed, bar = axes.lines
     assert points(fixed) == [[0, 0]] and np.ptp(bar.get_xdata()) == pytest.approx(metres)
     assert axes.get_xlim()[0] < 0 < east < axes.get_xlim()[1] and axes.get_ylim()[0] < axes.get_ylim()[1]

@@ -58,7 +58,7 @@ def loop(marks=MARKS, **settings):
 
 def test_the_head_says_whose_job_it_is_and_keeps_text_as_text(drawn):
     page = loop(MARKS | PLACES, crs="EPSG:32633", project="Dam <b>", author="A & B").report.html()
-    head = dict(re.findall("<dt>(.*?)</dt><dd>(.*?)</dd>", page))
+    head = dict(re.findall('<td class="fact">(.*?)</td><td>(.*?)</td>', page))
     assert (head["Project"], head["Author"]) == ("Dam &lt;b&gt;", "A &amp; B")
     assert abs((date.fromisoformat(head["Date"]) - date.today()).days) <= 1
     assert f"version={head['Computed with'].split()[1]}\n" in (EXAMPLES.parent / "metadata.txt").read_text()
