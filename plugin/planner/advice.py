@@ -54,7 +54,7 @@ class AdviceTab(QWidget):
         box.setContentsMargins(4, 4, 4, 2)
         box.setSpacing(2)
         box.addLayout(widgets.side_by_side(self.suggest_button, self.reach_button, self.accept_button))
-        box.addWidget(steady(self.status, 2))
+        box.addWidget(steady(self.status, 4))
         box.addWidget(self.table, 1)
         workspace.on(self.suggest_button.clicked, partial(self._ask, False))
         workspace.on(self.reach_button.clicked, partial(self._ask, True))

@@ -97,6 +97,7 @@ def restore_surroundings(workspace: Workspace, surroundings: Surroundings, folde
         dem = _layer_of(surroundings.dem, folder, is_shown=True)
         if dem is not None:
             data.choose(DEM.name, dem)
+            data.setCollapsed(True)
     if surroundings.has_canopy:
         _restore_canopy(workspace, surroundings, folder)
     if surroundings.has_water and not _has_water(data):
