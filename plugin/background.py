@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -41,6 +41,7 @@ class AlgorithmTask(QgsTask):
         self.results: dict[str, Any] = {}
         self.error: Exception | None = None
         self.layers: dict[str, QgsVectorLayer] = {}
+        self.misses: Mapping[str, float] = {}  # of a network's known heights, in metres
         self.feedback.progressChanged.connect(self.setProgress)
         self.algorithm.prepare(parameters, self.context, self.feedback)
 
@@ -52,6 +53,8 @@ class AlgorithmTask(QgsTask):
     def run(self) -> bool:
         try:
             self.results = self.algorithm.runPrepared(self.parameters, self.context, self.feedback)
+            if self.algorithm.keeps_result and (checks := self.result.report.checks):
+                self.misses = checks.misses()
         except Exception as error:
             self.error = error
         return self.error is None

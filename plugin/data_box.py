@@ -61,6 +61,12 @@ def id_text(value: Any) -> str:
     return parse_id(plain(value)).strip()
 
 
+def role_label(role: str) -> str:
+    """Return the words by which the box offers the layer of a role."""
+    labels = tr("Stations"), tr("DEM"), tr("Sights"), tr("Distances"), tr("Levelling"), tr("Geoid grid")
+    return (*labels, tr("Sea, lakes"), tr("Trees, houses"))[ROLES.index(role)]
+
+
 def _suitability_as_dem(layer: QgsMapLayer) -> int:
     """Score a layer as a DEM: 0 if it is none, 1 if it may be one, and 2 if its name says so."""
     is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
@@ -133,11 +139,10 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         self.canopy = CanopyButton(self.combos[CANOPY.name])
         self.canopy.changed.connect(self.changed)
         self.columns_button = QPushButton(tr("Columns…"))
-        labels = tr("Stations"), tr("DEM"), tr("Sights"), tr("Distances"), tr("Levelling"), tr("Geoid grid")
-        self._labels = dict(zip(ROLES, (*labels, tr(WATER.label), tr(CANOPY.label))))
-        layout = widgets.form(dict(zip(labels, self.combos.values())))
-        layout.addRow(tr("Sea, lakes"), widgets.side_by_side(self.sea, self.combos[WATER.name]))
-        layout.addRow(tr("Trees, houses"), self.canopy)
+        plain_roles = (role for role in ROLES if role not in (WATER.name, CANOPY.name))
+        layout = widgets.form({role_label(role): self.combos[role] for role in plain_roles})
+        layout.addRow(role_label(WATER.name), widgets.side_by_side(self.sea, self.combos[WATER.name]))
+        layout.addRow(role_label(CANOPY.name), self.canopy)
         layout.addRow(tr("Units"), widgets.side_by_side(self.angle_unit, self.length_unit))
         layout.addRow(widgets.side_by_side(self.selected_only, self.columns_button))
         layout.setContentsMargins(6, 2, 6, 4)
@@ -176,7 +181,7 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         title = f"{tr('Data')}: {', '.join(names.values())}" if names else tr("Data")
         shortened = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, _WIDEST_TITLE)
         self.setTitle(shortened.replace("&", "&&"))
-        self.setToolTip("<br>".join(escape(f"{self._labels[role]}: {name}") for role, name in names.items()))
+        self.setToolTip("<br>".join(escape(f"{role_label(role)}: {name}") for role, name in names.items()))
         self._shown = {role: self._layer_ids[role] for role in names}
 
     def refresh(self) -> None:
@@ -284,7 +289,7 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
             area = QScrollArea()
             area.setWidget(page)
             area.setWidgetResizable(True)
-            tabs.addTab(area, self._labels[role])
+            tabs.addTab(area, role_label(role))
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )

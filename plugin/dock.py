@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFrame,
@@ -52,6 +52,18 @@ class _Column(QVBoxLayout):
         return False
 
 
+class _Area(QScrollArea):
+    """Scrolls the panel. `room_changed` gives the height in pixels that its contents leave over."""
+
+    room_changed = pyqtSignal(int)
+
+    def viewportEvent(self, event: Any) -> bool:
+        is_handled = super().viewportEvent(event)
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize) and self.widget():
+            self.room_changed.emit(self.viewport().height() - self.widget().minimumSizeHint().height())
+        return is_handled
+
+
 class Dock(QgsDockWidget):
     """Holds the pages, and keeps their choices with the project."""
 
@@ -90,17 +102,18 @@ class Dock(QgsDockWidget):
         self.tabs.setDocumentMode(True)
         for page, title in zip(self.pages, (tr("Profile"), tr("Sectors"), tr("Compute"), tr("Plan"))):
             self.tabs.addTab(page, title)
+        self.compute.buttons.setContentsMargins(4, 0, 4, 2)
         self.progress_bar = QProgressBar()
         self.cancel_button = QPushButton(tr("Cancel"))
         self.busy_row = QWidget()
         self.busy_row.setLayout(widgets.side_by_side(self.progress_bar, self.cancel_button))
         self.busy_row.hide()
         body = QWidget()
-        area = QScrollArea()
+        area = self._area = _Area()
         whole = QWidget()
         for parent, parts in (
             (body, (starters, self.workspace.data, self.tabs)),
-            (whole, (area, self.busy_row)),
+            (whole, (area, self.compute.buttons, self.busy_row)),
         ):
             layout = _Column(parent)
             layout.setContentsMargins(1, 0, 1, 0)
@@ -156,6 +169,7 @@ class Dock(QgsDockWidget):
         on(self.workspace.data.changed, self._data_changed)
         on(self.tabs.currentChanged, self._put_tool_away)
         on(self.tabs.currentChanged, self._fit_to_page)
+        on(self._area.room_changed, self.compute.fit_into, 1)
         on(self.help_button.clicked, self._open_help)
         on(
             self.tabs.tabBarClicked,
@@ -188,6 +202,7 @@ class Dock(QgsDockWidget):
             )
             page.setSizePolicy(policy, policy)
         self.tabs.updateGeometry()
+        self.compute.buttons.setVisible(self.tabs.currentWidget() is self.compute)
 
     def _show_results(self) -> None:
         """Show the results under the map while there are any, and the Compute page is on show."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsVectorLayer
 
 from ..computations.data.field_files import BENCHMARKS, CODES, TURNING
 from ..computations.field.decisions import line_key
@@ -24,8 +24,9 @@ from ..tables.model.input_table import says_no
 from .background import AlgorithmTask
 from .data_box import DataBox
 from .field_job import FIELD_HEIGHTS, Action, FieldJob, Taken
-from .job_files import new_package, package_of
+from .job_files import package_for_results, package_of
 from .options import own_options
+from .results.copies import add_to_project
 from .results.use_column import features_by_key
 from .workspace import Workspace
 
@@ -90,7 +91,7 @@ def keep_sections(workspace: Workspace, then: Callable[[], None], task: Algorith
     setups, stations = data.layer("LEVELLING"), data.layer("STATIONS")
     outputs = {"STATIONS": levellingsections.OUTPUT_STATIONS, "LEVELLING": levellingsections.OUTPUT}
     tables = {role.lower(): task.result.table(output) for role, output in outputs.items()}
-    package = new_package("sections")
+    package = package_for_results("sections")
     save_geopackage(package, {name: table for name, table in tables.items() if table is not None})
     layers = {
         role: QgsVectorLayer(f"{package}|layername={role.lower()}", tr(output.label), "ogr")
@@ -100,12 +101,11 @@ def keep_sections(workspace: Workspace, then: Callable[[], None], task: Algorith
     state.known[layers["STATIONS"].id()] = dict(state.known.get(stations.id(), {}))
     station_fields = data.fields.get("STATIONS", {})
     for role, layer in layers.items():
-        data.choose(role, QgsProject.instance().addMapLayer(layer))
+        data.choose(role, add_to_project(layer))
     data.fields["STATIONS"] = station_fields
     sections = features_by_key(data, "LEVELLING")
     state.use[layers["LEVELLING"].id()] = {key: ticks[key] for key in sections if key in ticks}
-    text = tr("The setups were joined into sections, which are now chosen under Data. They are in {}.")
-    workspace.messages.tell(text.format(package))
+    workspace.messages.tell(tr("The setups were joined into sections, which are now chosen under Data."))
     then()
 
 

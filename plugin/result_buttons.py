@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
 
+from ..computations.field.outputs import PLACED
 from ..computations.framework.outputs import MAIN_OUTPUT
 from ..geodesy.errors import listing
 from ..processing_provider.compat import tr
@@ -30,7 +31,23 @@ from .watching import InputWatcher
 from .workspace import Workspace
 from .write_dialog import write_to_layer
 
-_JOB_COLUMNS = (columns.H_ADJ.name, columns.SD_H.name)  # a job's others might overwrite coordinates
+_JOB_COLUMNS = (columns.H_ADJ, columns.SD_H)
+_NEVER_WRITTEN = (
+    columns.ID,
+    columns.EASTING,
+    columns.NORTHING,
+    PLACED,
+)  # the layer's points stay where they are
+
+
+def _written_columns(shown: ShownOutput, target: Any, is_job: bool) -> list[str]:
+    """Return the columns to write. A job writes its heights and errors, and into a kept copy the rest."""
+    names = [column.name for column in shown.output.columns]
+    if not is_job:
+        return names
+    if set(names) <= set(target.fields().names()):
+        return [column.name for column in shown.output.columns if column not in _NEVER_WRITTEN]
+    return [column.name for column in _JOB_COLUMNS]
 
 
 class ResultButtons(QWidget):
@@ -161,7 +178,7 @@ class ResultButtons(QWidget):
         if shown.is_of_lines and "fid" in shown.table.names and not target.isModified():
             keys = ["fid"]  # a line may have been observed twice
         target_keys = [self._workspace.data.station_key() or ""] if self._is_job else keys
-        names = _JOB_COLUMNS if self._is_job else [column.name for column in shown.output.columns]
+        names = _written_columns(shown, target, self._is_job)
         is_of_visits = shown.output.repeats_rows and self._workspace.data.layer("LEVELLING") is not None
         result = first_visits(shown) if is_of_visits else shown.layer
         with self._watcher.writing():  # a result does not outdate itself

@@ -24,7 +24,7 @@ from ..tables.model.findings import Finding, Severity
 from . import imported_layers
 from .background import AlgorithmTask
 from .comparing.surveys import jobs_text
-from .data_box import ROLES
+from .data_box import ROLES, role_label
 from .field_job import DECIDED, FIELD_HEIGHTS, Action, FieldJob
 from .options import own_options
 from .results.shown_result import is_listed
@@ -35,12 +35,13 @@ from .workspace import Workspace
 class Finished:
     """Holds a run's findings in the panel's words, and its task unless it has failed.
 
-    `job` is set if it ran on field files.
+    `job` is set if it ran on field files. `wording` puts any other text of the run into the panel's words.
     """
 
     findings: list[Finding]
     task: AlgorithmTask | None
     job: FieldJob | None
+    wording: Wording
 
 
 def faults_of(task: AlgorithmTask) -> list[Fault]:
@@ -157,23 +158,36 @@ class Run:
         remedies = {fault.text(): fault.remedy() for fault in faults_of(task)}
         findings = [
             replace(finding, remedy=remedies.get(finding.text, finding.remedy))
-            for finding in self._findings(task)
+            for finding in task.algorithm.findings
         ]
-        done(Finished(findings, task, self._job))
+        done(self._finished(findings, task))
 
     def _fail(self, done: Callable[[Finished], None], task: AlgorithmTask) -> None:
         """Hand over a failed run's findings, and raise its error if none of them explains it."""
-        done(Finished(self._findings(task), None, self._job))
+        done(self._finished(task.algorithm.findings, None))
         is_explained = any(finding.severity is Severity.ERROR for finding in task.algorithm.findings)
         if task.error is not None and not is_explained:
             raise task.error
 
-    def _findings(self, task: AlgorithmTask) -> list[Finding]:
-        """Return a run's findings, with the labels of the panel's controls for the names of parameters."""
-        controls = {choice.label: tr("Columns…") for choice in self._computation.field_choices}
-        controls |= {unit.label: tr("Units") for unit in (ANGLE_UNIT, LENGTH_UNIT)}
-        places = {label: f"{tr('Data')} > {control}" for label, control in controls.items()}
-        typing = f"{tr('More')} > {tr('Type decisions…')}"
-        places |= {parameter.label: f"{typing} > {tr(parameter.label)}" for parameter in DECIDED}
-        wording = Wording(self._computation, lambda label: places.get(label) or tr(label))
-        return [wording.of_finding(finding) for finding in (*self._remarks, *task.algorithm.findings)]
+    def _finished(self, findings: list[Finding], task: AlgorithmTask | None) -> Finished:
+        """Name each finding's subject by its label, and in its remedy give the way to each control."""
+        labels, wording = Wording(self._computation, tr), _panel_wording(self._computation)
+        in_words = [
+            replace(labels.of_finding(finding), remedy=wording(finding.remedy))
+            for finding in (*self._remarks, *findings)
+        ]
+        return Finished(in_words, task, self._job, wording)
+
+
+def _panel_wording(computation: Computation) -> Wording:
+    """Return the wording that names each parameter by the way to its control in the panel."""
+    data, typing = tr("Data"), f"{tr('More')} > {tr('Type decisions…')}"
+    menus = ((tr("Options…"), own_options(computation)), (typing, DECIDED))
+    places = {
+        parameter.label: f"{menu} > {tr(parameter.label)}" for menu, listed in menus for parameter in listed
+    }
+    layers = (setting for setting in computation.settings if setting.name in ROLES)
+    places |= {layer.label: f"{data} > {role_label(layer.name)}" for layer in layers}
+    places |= {choice.label: f"{data} > {tr('Columns…')}" for choice in computation.field_choices}
+    places |= {unit.label: f"{data} > {tr('Units')}" for unit in (ANGLE_UNIT, LENGTH_UNIT)}
+    return Wording(computation, lambda label: places.get(label) or tr(label))

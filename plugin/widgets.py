@@ -5,10 +5,11 @@ from __future__ import annotations
 from html import escape
 from typing import Any
 
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtCore import QEvent, QLocale, Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
@@ -64,6 +65,13 @@ class WholeText(QLabel):
     def _fit(self) -> None:
         self.setMinimumHeight(0)  # else Qt answers with at least the last height
         self.setFixedHeight(max(self.heightForWidth(self.width()), 0))
+
+
+def paint_now(widget: QWidget) -> None:
+    """Lay a widget out and paint it at once, ahead of work that holds up the window."""
+    for _ in range(3):  # a layout that changes asks its parent's to follow
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    widget.repaint()
 
 
 def plain_tip(text: str) -> str:

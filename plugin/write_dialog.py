@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
@@ -48,6 +49,15 @@ def _outcome(change: ColumnChange) -> str:
     return outcome + (tr("; your '{}' is kept").format(change.beside) if change.beside else "")
 
 
+def _change_text(old: Any, new: Any) -> str:
+    """Return an old and a new value, with four decimals or as many as tell them apart."""
+    if isinstance(old, float) and isinstance(new, float):
+        for decimals in range(4, 11):
+            if round(old, decimals) != round(new, decimals):
+                return f"{shown(round(old, decimals))} → {shown(round(new, decimals))}"
+    return f"{shown(old)} → {shown(new)}"
+
+
 class WriteDialog(QDialog):
     """Shows a line for each column, which opens to list every value that would be overwritten."""
 
@@ -60,7 +70,7 @@ class WriteDialog(QDialog):
         self.tree = QTreeWidget()
         self.tree.setHeaderLabels([tr("Column"), tr("What happens")])
         self.tree.setUniformRowHeights(True)
-        self.tree.setColumnWidth(0, 170)
+        self.tree.setColumnWidth(0, 150)
         self.tree.itemExpanded.connect(self._list_values)
         for change in changes:
             item = QTreeWidgetItem(self.tree, [change.name, _outcome(change)])
@@ -85,15 +95,13 @@ class WriteDialog(QDialog):
         layout = QVBoxLayout(self)
         for widget in (text_label(text), self.tree, self.buttons):
             layout.addWidget(widget)
-        self.resize(560, 380)
+        self.resize(620, 380)
 
     def _list_values(self, item: QTreeWidgetItem) -> None:
         """List a column's old and new values, when its line is first opened."""
         if not item.childCount():
             cells = self._changes[self.tree.indexOfTopLevelItem(item)].overwritten
-            item.addChildren(
-                [QTreeWidgetItem([key, f"{shown(old)} → {shown(new)}"]) for key, old, new in cells]
-            )
+            item.addChildren([QTreeWidgetItem([key, _change_text(old, new)]) for key, old, new in cells])
 
     def chosen(self) -> list[ColumnChange]:
         """Return the changes that are ticked."""

@@ -46,6 +46,7 @@ from ..reports.map_styles import (
     Style,
     class_limits,
     known_points,
+    local_origins,
     round_step,
 )
 from ..tables.model.column import Column
@@ -76,7 +77,7 @@ def apply_style(
     root = QgsRuleBasedRenderer.Rule(None)
     for level, rule in enumerate(_rules(style, layer)):
         symbol = _symbol(layer, rule)
-        if minor and not rule.known and isinstance(symbol, QgsMarkerSymbol):
+        if minor and not (rule.known or rule.origin or rule.halo) and isinstance(symbol, QgsMarkerSymbol):
             size = QgsProperty.fromExpression(f"if({minor}, {_MINOR_SIZE}, {symbol.size()})")
             symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, size)
         symbol.symbolLayer(0).setRenderingPass(0 if isinstance(style, Rose) else level)
@@ -119,6 +120,8 @@ def _symbol(layer: QgsVectorLayer, rule: Rule) -> QgsSymbol:
     symbol = QgsSymbol.defaultSymbol(layer.geometryType())
     if rule.known:
         symbol = QgsMarkerSymbol.createSimple({"name": "equilateral_triangle", "outline_color": "white"})
+    if rule.origin:
+        symbol = QgsMarkerSymbol.createSimple({"name": "diamond", "outline_width": "0.4"})
     symbol.setColor(QColor(rule.colour))
     part = symbol.symbolLayer(0)
     if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
@@ -176,13 +179,17 @@ def _by_rule(style: ByRule, layer: QgsVectorLayer) -> list[Rule]:
 
 @_rules.register
 def _by_value(style: ByValue, layer: QgsVectorLayer) -> list[Rule]:
-    is_new = f"NOT coalesce({style.known}, false)" if style.known else ""
-    rules = _classes(layer, style.column, is_new)
-    if style.known:
+    is_held = " OR ".join(f"({condition})" for condition in (style.known, style.origin) if condition)
+    rules = _classes(layer, style.column, is_held and f"NOT coalesce({is_held}, false)")
+    if style.on_top:
+        rules.append(style.on_top)
+    if style.known:  # above `on_top`, so that a suspect known point keeps its triangle
         rules.append(known_points(style.known))
+    if style.origin and len(_sample(layer, style.column.name, style.origin)):
+        rules.append(local_origins(style.origin))
     if style.empty and np.isnan(_sample(layer, style.column.name, "")).any():
         rules.insert(0, Rule(style.empty, f'"{style.column.name}" IS NULL', GREY, 0.7, dashed=True))
-    return [*rules, style.on_top] if style.on_top else rules
+    return rules
 
 
 @_rules.register

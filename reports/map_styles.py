@@ -1,8 +1,8 @@
 """How a result is drawn on the map, as plain declarations. Filters are QGIS expressions.
 
 Each colour has one meaning in all layers. Red is wrong or blocked, blue is in order, light blue is weak, grey
-is not used, green is recommended, and a black triangle is a known point. The ramp shows a size.
-Violet has sunk, and orange has risen.
+is not used, and green is recommended. A black triangle is a known point, and a white diamond the origin of
+local heights. The ramp shows a size. Violet has sunk, and orange has risen.
 """
 
 from __future__ import annotations
@@ -14,14 +14,18 @@ import numpy as np
 
 from ..geodesy.arrays import Array
 from ..tables.model.column import Column
-from .colours import BLACK, BLUE, GREEN, GREY, RED, SKY
+from .colours import BLACK, BLUE, GREEN, GREY, RED, SKY, WHITE
+
+# A layer variable with the features of the cause that the panel shows, such as ",3,17,".
+SHOWN_CAUSE = "plumbline_cause"
 
 
 @dataclass(frozen=True)
 class Rule:
     """A symbol for the rows that pass a filter. `size` is relative to that of a usual symbol.
 
-    Points that are `known` are triangles. A `halo` shows a line even where it is shorter than its points.
+    Points that are `known` are triangles, and an `origin` is a diamond. A `halo` shows a line even where it
+    is shorter than its points.
     """
 
     label: str
@@ -31,6 +35,7 @@ class Rule:
     dashed: bool = False
     known: bool = False
     halo: bool = False
+    origin: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,8 @@ class ByValue:
 
     The rule `on_top` stands out from them. Rows without a value are labelled `empty`, and are not drawn if
     that label is "". Points that pass the filter `known` get the symbol of known points, and no class.
-    Those that pass `minor` are small, and are labelled only at large scales.
+    Those that pass `origin` hold local heights, and get no class either. Those that pass `minor` are small,
+    and are labelled only at large scales.
     """
 
     column: Column
@@ -54,6 +60,7 @@ class ByValue:
     empty: str = "no value"
     known: str = ""
     minor: str = ""
+    origin: str = ""
 
 
 @dataclass(frozen=True)
@@ -113,6 +120,12 @@ def standing_out(label: str, condition: str) -> Rule:
     return Rule(label, condition, RED, 2.2, halo=True)
 
 
+def suspects(condition: str = "false") -> Rule:
+    """Return the rule for the cause that the panel shows, or else for the rows that meet a condition."""
+    is_shown = f"strpos(nullif(@{SHOWN_CAUSE}, ''), ',' || $id || ',') > 0"
+    return standing_out("suspect", f"coalesce({is_shown}, {condition})")
+
+
 def recommended(label: str, condition: str) -> Rule:
     """Return a rule that draws the rows which meet a condition large and green."""
     return Rule(label, condition, GREEN, 1.8)
@@ -121,6 +134,11 @@ def recommended(label: str, condition: str) -> Rule:
 def known_points(condition: str) -> Rule:
     """Return the rule that draws the points which meet a condition as known ones."""
     return Rule("known point", condition, BLACK, 1.6, known=True)
+
+
+def local_origins(condition: str) -> Rule:
+    """Return the rule that draws the points on which local heights hang."""
+    return Rule("local origin", condition, WHITE, 1.3, origin=True)
 
 
 def class_limits(values: Array, classes: int, least_step: float = 1e-6) -> list[float]:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
-from ..geodesy.errors import listing
 from .causes import Fault
 from .language import tr
 from .length_unit import METRES, LengthUnit
@@ -39,6 +38,8 @@ class Checks:
 
     It counts rows: the suspect `outliers`, those that fail their test only `by_chance`, and those that were
     `left_out` or had their weight `lowered`. Of the `heights` that were found, so many are `unchecked`.
+    `origins` are the points on which parts with only local heights hang. `misses` gives by how many metres
+    the observations miss each known point. It adjusts the network again, so call it only when needed.
     """
 
     datum: DatumKind
@@ -52,6 +53,8 @@ class Checks:
     doubts: Sequence[Fault] = ()  # faults that ask for a look, but do not fail the job
     by_chance: int = 0
     lowered: int = 0
+    origins: tuple[str, ...] = ()
+    misses: Callable[[], Mapping[str, float]] = field(default=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,8 @@ class Verdict:
         if self.checks is not None:
             parts = _of_checks(replace(self.checks, left_out=self.checks.left_out + self.by_user))
         if self.failed_sections:
-            parts.append(tr("sections beyond the tolerance: {}").format(self.failed_sections))
+            one, several = tr("1 section beyond the tolerance"), tr("{} sections beyond the tolerance")
+            parts.append(one if self.failed_sections == 1 else several.format(self.failed_sections))
         has_faults = self.checks is not None and bool(self.checks.faults)
         if self.worst_error is not None and not has_faults:  # a fault moves the heights beyond their errors
             decimals = 2 if self.worst_error < 0.001 else 1
@@ -124,7 +128,11 @@ def _of_checks(checks: Checks) -> list[str]:
         GlobalTest.NOT_POSSIBLE: tr("no global test"),
         GlobalTest.UNCHECKED: tr("nothing checks it"),
     }
-    parts = [datums[checks.datum].format(listing(checks.anchors, _NAMED_POINTS))]
+    parts = []
+    if checks.anchors or checks.datum is not DatumKind.FIXED:
+        parts.append(datums[checks.datum].format(_named(checks.anchors)))
+    if checks.origins:
+        parts.append(tr("local heights from {}").format(_named(checks.origins)))
     if checks.faults:
         parts.append(
             tr("1 fault named")
@@ -137,6 +145,14 @@ def _of_checks(checks: Checks) -> list[str]:
     if checks.unchecked and checks.global_test is not GlobalTest.UNCHECKED:
         parts.append(tr("{} of {} heights unchecked").format(checks.unchecked, checks.heights))
     return parts
+
+
+def _named(points: Sequence[str]) -> str:
+    """Return a few points by name, or many by their number. Commas would run into those of the verdict."""
+    if len(points) > _NAMED_POINTS:
+        return tr("{} points").format(len(points))
+    *first, last = points or ("",)
+    return tr("{} and {}").format(", ".join(first), last) if first else last
 
 
 def _of_outliers(checks: Checks) -> list[str]:

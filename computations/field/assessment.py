@@ -13,6 +13,7 @@ from ...tables.model.findings import Findings
 from ..networks.error_limits import warn_of_neglect, warn_of_spent_check
 from . import instrument_checks, job_checks, level_checks
 from .closures import Closures, SideShotChecks, closures_of, side_shot_checks
+from .control import LOCAL
 from .faults import JobFaults, faults_of, warn_of_network
 from .proposals import Proposal, proposals_of
 from .roles import roles_of
@@ -59,7 +60,9 @@ class Assessment:
             if not self.faults.failing:
                 instrument_checks.tell_of_agreement(sights, findings)
             instrument_checks.tell_of_unused(solution, sights, findings)
-            warn_of_neglect(solution.neglect, sights.points.names, solution.sd, findings)
+            warn_of_neglect(
+                solution.neglect, sights.points.names, solution.sd, findings, reads_deflections=False
+            )
         if solution.adjusted is not None and not self.faults.of_network:
             warn_of_spent_check(solution.adjusted, findings)
         job_checks.tell_of_parts(solution, findings)
@@ -73,14 +76,17 @@ class Assessment:
         test = GlobalTest.PASSED if solution.is_checked.any() else GlobalTest.UNCHECKED
         if np.isfinite(self.faults.excess):
             test = GlobalTest.ERRORS_TOO_SMALL
-        held = solution.observations.levels.points.ids[solution.datum.known & solution.is_measured]
+        ids = solution.observations.levels.points.ids
+        origins = job_checks.holders_of(solution, LOCAL)
+        held = np.setdiff1d(np.flatnonzero(solution.datum.known & solution.is_measured), origins)
         return Checks(
             DatumKind.FIXED,
-            tuple(held.tolist()),
+            tuple(ids[held].tolist()),
             test,
             outliers=0,
             faults=self.faults.failing,
             doubts=self.faults.doubts,
             unchecked=len(solution.unchecked),
             heights=int(solution.is_measured.sum()),
+            origins=tuple(ids[origins].tolist()),
         )

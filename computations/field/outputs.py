@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...reports.colours import BLUE, GREY
-from ...reports.map_styles import PLAIN, ByRule, ByValue, Rule, standing_out
+from ...reports.map_styles import PLAIN, ByRule, ByValue, Rule, suspects
 from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
@@ -36,7 +36,8 @@ OUTPUT = TableOutput(
     ),
     ByValue(
         columns.SD_H,
-        known='"sd_h" = 0 OR "role" = \'known\'',
+        known='"role" = \'known\' OR ("sd_h" = 0 AND "datum" IS NOT \'local\')',
+        origin='"sd_h" = 0 AND "datum" IS \'local\'',
         minor="\"role\" IN ('turning_point', 'side_shot')",
     ),
 )
@@ -62,7 +63,7 @@ OUTPUT_OBSERVATIONS = TableOutput(
         (
             Rule("not adjusted", '"used" = 0', GREY, dashed=True),
             Rule("adjusted", '"used" = 1', BLUE),
-            standing_out("suspect", '"outlier" = 1'),
+            suspects('"outlier" = 1'),
         )
     ),
 )

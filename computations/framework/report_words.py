@@ -11,7 +11,9 @@ from .declaration import Declaration
 from .parameters import Choice
 
 # What is in quotes is the user's own, and stays.
-_CODE = re.compile(r"(?<!\w)'[^']*'|\b(?P<name>[A-Z][A-Z0-9_]{2,})(?:(?P<link>=| to )(?P<option>\w+))?\b")
+_CODE = re.compile(
+    r"(?<!\w)'[^']*'|\b(?P<name>[A-Z][A-Z0-9_]{2,})(?:(?P<link>=| to )(?P<option>'\w+'|\w+))?(?!\w)"
+)
 _ALSO_WORDS = ("DEM", "CRS")
 
 
@@ -43,8 +45,9 @@ class Wording:
         if option is None:
             return label
         link = ": " if match["link"] == "=" else match["link"]
-        if name in self._choices and option in self._choices[name].options:
-            return f"{label}{link}“{self._as_shown(self._choices[name].words_for(option))}”"
+        code = option.strip("'")
+        if name in self._choices and code in self._choices[name].options:
+            return f"{label}{link}“{self._as_shown(self._choices[name].words_for(code))}”"
         return f"{label}{link}{option}"
 
     def of_finding(self, finding: Finding) -> Finding:

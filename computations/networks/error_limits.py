@@ -51,18 +51,27 @@ def warn_of_spent_check(adjusted: Adjusted, findings: Findings) -> None:
 
 
 def warn_of_neglect(
-    neglect: Neglect | None, names: Sequence[str], sd_height: Array, findings: Findings
+    neglect: Neglect | None,
+    names: Sequence[str],
+    sd_height: Array,
+    findings: Findings,
+    reads_deflections: bool = True,
 ) -> None:
-    """Say by how much unknown deflections would change a height, beside its stated error in `sd_height`."""
+    """Say by how much unknown deflections would change a height, beside its stated error in `sd_height`.
+
+    Only a computation that `reads_deflections` from its stations is told to get them.
+    """
     if neglect is None:
         return
     usual = f"{neglect.usual / ARCSECOND:.0f}"
+    remedy = f"Set UNKNOWN_DEFLECTION to {usual}, which carries them into the errors."
+    if reads_deflections:
+        remedy += " Or run 'Deflections from a geoid' with a DEM, and use its result as the stations."
     findings.warn(
         NETWORK,
         f"the errors leave out the deflections of the vertical. About {usual}″ are usual in such relief, and "
         f"would change the height of '{names[neglect.station]}' by about {length_text(neglect.error)}, "
         f"beside its stated error of {length_text(sd_height[neglect.station])}",
-        "Predict them from a DEM with the algorithm 'deflections', and give the stations xi and eta. "
-        f"Or set UNKNOWN_DEFLECTION to {usual}, which carries them into the errors.",
+        remedy,
         code="deflections_matter",
     )

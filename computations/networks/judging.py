@@ -12,8 +12,8 @@ from scipy import special
 from ...geodesy.adjustment.causes import Cause, Diagnosis, FieldNotes, Kind, diagnose
 from ...geodesy.adjustment.heights import Group
 from ...geodesy.arrays import Array
-from ...geodesy.errors import listing
-from ...geodesy.progress import Progress
+from ...geodesy.errors import InputError, listing
+from ...geodesy.progress import SILENT, Progress
 from ...reports import adjustment as pages
 from ...reports.causes import Fault, Place
 from ...reports.report import Report, counted
@@ -255,7 +255,18 @@ class Judged(Adjusted):
             heights=heights,
             by_chance=rows(self._is_unexplained & ~self._is_suspect) if self.diagnosis.passes else 0,
             lowered=rows(is_lowered),
+            misses=self._misses,
         )
+
+    def _misses(self) -> dict[str, float]:
+        """Return the miss of each held station. There is none where k or the geoid needs them all held."""
+        if self.network.datum.free:
+            return {}
+        try:
+            misses = self.held_misses(SILENT)
+        except InputError:
+            return {}
+        return {self.network.names[station]: float(misses[station]) for station in self.network.anchors}
 
     def judge(self, findings: Findings) -> None:
         """Warn of the faults, and of what concerns the adjustment as a whole."""

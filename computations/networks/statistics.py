@@ -11,7 +11,7 @@ from ...geodesy.adjustment.heights import Datum, HeightNetwork, Heights, adjust_
 from ...geodesy.adjustment.statistics import OUTLIER_MODES, Adjustment, Options
 from ...geodesy.arrays import Array, groups
 from ...geodesy.progress import Progress
-from ...reports.map_styles import BY_REDUNDANCY, ByRule, standing_out
+from ...reports.map_styles import BY_REDUNDANCY, ByRule, suspects
 from ...tables.model import columns
 from ...tables.model.column import Column
 from ...tables.model.shapes import Geometry
@@ -80,7 +80,7 @@ SUSPECT = Column(
     kind=int,
 )
 TESTS = (RESIDUAL, SD_OBS, columns.REDUNDANCY, W_TEST, columns.MDB, OUTLIER, SUSPECT, REMOVED, KEPT)
-TEST_STYLE = ByRule((*BY_REDUNDANCY, standing_out("suspect", '"suspect" = 1')))
+TEST_STYLE = ByRule((*BY_REDUNDANCY, suspects('"suspect" = 1')))
 OUTPUT_LEVELLING = TableOutput(
     "OUTPUT_LEVELLING",
     "Adjusted levelling",

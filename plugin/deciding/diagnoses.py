@@ -9,12 +9,14 @@ from qgis.PyQt.QtCore import QLocale
 
 from ...computations.field import outputs, roles
 from ...computations.field.proposals import NAMESAKE
+from ...computations.framework.report_words import Wording
 from ...geodesy.errors import listing
 from ...processing_provider.compat import tr
-from ...reports.causes import Fault, length_text
+from ...reports.causes import Fault, Suspect, length_text
 from ...tables.model import columns
 from ...tables.model.findings import Finding, Severity
 from ..background import AlgorithmTask
+from ..results.suspects import points_of
 from ..runs import Finished, faults_of
 from .decisions import Decisions, Step
 from .of_job import JobDecisions
@@ -27,11 +29,16 @@ _MOST_RIVALS = 30  # in a menu
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A `sentence` on what may be wrong, its `details`, and the `steps` of which one may mend it."""
+    """A `sentence` on what may be wrong, its `details`, and the `steps` of which one may mend it.
+
+    The observations of its `suspects` and its `points` stand out on the map while it is shown.
+    """
 
     sentence: str
     details: str = ""
     steps: tuple[Step, ...] = ()
+    suspects: tuple[Suspect, ...] = ()
+    points: tuple[str, ...] = ()
 
 
 def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
@@ -40,7 +47,9 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
     Without either, the gravest finding says what to do next.
     """
     task = finished.task
-    diagnoses = [] if task is None else [_of_fault(fault, decisions, task) for fault in faults_of(task)]
+    diagnoses = []
+    if task is not None:
+        diagnoses = [_of_fault(fault, finished.wording, decisions, task) for fault in faults_of(task)]
     pairs = task.result.table(outputs.OUTPUT_PAIRS) if task and finished.job else None
     if task is not None and pairs is not None and isinstance(decisions, JobDecisions):
         closing = [row for row, reason in enumerate(pairs[outputs.REASON.name]) if reason != NAMESAKE]
@@ -53,20 +62,22 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
     )
 
 
-def _of_fault(fault: Fault, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:
+def _of_fault(fault: Fault, wording: Wording, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:
     mark = str(QLocale().decimalPoint())
     place = fault.likeliest.place
-    details = f"{place}. {fault.remedy()}" if place.records or place.rows else fault.remedy()
+    remedy = wording(fault.remedy())
+    on_map = fault.rivals, points_of(fault.rivals)
     if len(fault.rivals) == 1:
         step = decisions.mend(fault.likeliest, task)
-        return Diagnosis(fault.sentence(mark), details, (step,) if step else ())
+        details = f"{place}. {remedy}" if place.records or place.rows else remedy
+        return Diagnosis(fault.sentence(mark), details, (step,) if step else (), *on_map)
     steps = []
     for rival in fault.rivals[:_MOST_RIVALS]:
         if step := decisions.mend(rival, task):
             steps.append(Step(f"{step.text}: {rival.subject()}", step.take))
     others = tr("The data fit {} causes equally well.").format(len(fault.rivals))
     likeliest = Fault((fault.likeliest,)).sentence(mark)
-    return Diagnosis(tr("Perhaps: {}").format(likeliest), f"{others} {fault.remedy()}", tuple(steps))
+    return Diagnosis(tr("Perhaps: {}").format(likeliest), f"{others} {remedy}", tuple(steps), *on_map)
 
 
 def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis:
@@ -77,7 +88,7 @@ def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis
     size = length_text(difference, str(QLocale().decimalPoint()))
     details = "" if math.isnan(difference) else tr("Their heights differ by {}.").format(size)
     step = decisions.join(pairs[outputs.SAME_ENTRY.name][row])
-    return Diagnosis(tr("{} may be {} again.").format(*names), details, (step,))
+    return Diagnosis(tr("{} may be {} again.").format(*names), details, (step,), points=names)
 
 
 def _of_finding(finding: Finding, finished: Finished) -> Diagnosis:

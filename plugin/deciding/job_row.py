@@ -15,6 +15,16 @@ from ..field_job import FIELD_HEIGHTS, FieldJob
 from ..job_files import ask_for_field_files
 from ..workspace import Workspace
 
+_LONGEST_NAME = 28  # letters that the list has room for
+
+
+def _short_name(job: FieldJob) -> str:
+    """Return the names of a job's files, or if those are too long, the first and the number of the others."""
+    if len(job.name) <= _LONGEST_NAME or len(job.files) == 1:
+        return job.name
+    first, *others = job.files
+    return tr("{} and {} more").format(first.name, len(others))
+
 
 class JobRow(QWidget):
     """Shows the chosen job. `changed` follows the choice of another job, or of other files."""
@@ -36,8 +46,8 @@ class JobRow(QWidget):
 
     def refresh(self) -> None:
         self.jobs.clear()
-        self.jobs.addItems([job.name for job in self._state.jobs])
-        self.jobs.setToolTip(widgets.plain_tip(self.jobs.currentText()))
+        self.jobs.addItems([_short_name(job) for job in self._state.jobs])
+        self.jobs.setToolTip(widgets.plain_tip(self._state.job.name if self._state.job else ""))
         self.setEnabled(bool(self._state.jobs))
 
     def _fill_menu(self) -> None:

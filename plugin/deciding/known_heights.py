@@ -19,7 +19,7 @@ from .decisions import KnownRow
 
 Role = Qt.ItemDataRole
 POINT, HEIGHT, MISS = range(3)
-_LEAST_ROWS = 3
+_LEAST_ROWS = 2
 _PADDING = 14  # pixels
 
 
@@ -41,7 +41,7 @@ class _KnownModel(QAbstractTableModel):
         return 3
 
     def headerData(self, section: int, orientation: Any, role: Any = Role.DisplayRole) -> Any:
-        headings = tr("Known heights"), f"{tr('Height')} [{self.unit}]", f"{tr('Miss')} [mm]"
+        headings = tr("Known heights"), f"{tr('Height')} [{self.unit}]", tr("Miss [mm]")
         help_texts = (
             tr("The heights hang on the ticked points."),
             tr("Click and type. A grey height is the file's or the layer's, and is only compared."),

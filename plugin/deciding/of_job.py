@@ -174,4 +174,7 @@ def _control_rows(task: AlgorithmTask) -> dict[str, KnownRow]:
                 fails=passed == 0 or (is_known and name in suspects),
                 is_datum=bool(held) and not is_known,
             )
+    checks = task.result.report.checks
+    for name in checks.origins if checks else ():
+        rows.setdefault(name, KnownRow(name, is_datum=True))
     return rows

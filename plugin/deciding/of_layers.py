@@ -59,10 +59,7 @@ class LayerDecisions(Decisions):
         return [*rows.values(), *others]
 
     def _control_rows(self, task: AlgorithmTask) -> dict[str, KnownRow]:
-        """Return the stations that a run has held or the user has released.
-
-        A held one has a miss only if it is a suspect.
-        """
+        """Return the stations that a run has held or the user has released, each with its miss."""
         result = task.result
         table, checks, adjusted = result.input("STATIONS"), result.report.checks, result.output
         if table is None or checks is None:
@@ -71,13 +68,13 @@ class LayerDecisions(Decisions):
         stations = Stations(table.quietly(), Findings())
         given = dict(zip(stations.names, stations.height.tolist()))
         found = dict(zip(stations.names, adjusted[columns.H_ADJ.name] * result.length_unit))
-        suspects = [rival for fault in faults_of(task) for rival in fault.rivals]
-        misses = {rival.names[0]: -rival.size for rival in suspects if rival.kind is Kind.KNOWN_HEIGHT}
+        rivals = (rival for fault in faults_of(task) for rival in fault.rivals)
+        suspects = {rival.names[0] for rival in rivals if rival.kind is Kind.KNOWN_HEIGHT}
         rows = {}
         for name in (name for name in (*held, *self._released) if name in given):
-            miss = misses.get(name, math.nan) if name in held else found[name] - given[name]
+            miss = task.misses.get(name, math.nan) if name in held else found[name] - given[name]
             height = given[name] / result.length_unit
-            rows[name] = KnownRow(name, height, name in held, 1000 * miss, fails=name in misses)
+            rows[name] = KnownRow(name, height, name in held, 1000 * miss, fails=name in suspects)
         return rows
 
     def set_known(self, name: str, height: float) -> None:

@@ -15,9 +15,13 @@ from .diagnoses import Diagnosis
 
 
 class VerdictBox(QFrame):
-    """Shows a verdict and its diagnoses, one at a time. `chosen` gives the step that the user takes."""
+    """Shows a verdict and its diagnoses, one at a time. `chosen` gives the step that the user takes.
+
+    `turned` follows when the user has asked for another diagnosis.
+    """
 
     chosen = pyqtSignal(object)
+    turned = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,7 +45,7 @@ class VerdictBox(QFrame):
             layout.addWidget(label)
         layout.addLayout(buttons)
         self.mend_button.clicked.connect(self._mend)
-        self.next_button.clicked.connect(lambda: self._turn_to((self._place + 1) % len(self._diagnoses)))
+        self.next_button.clicked.connect(self._turn_to_next)
         self._menu.triggered.connect(self._mend_from_menu)
 
     @property
@@ -63,6 +67,11 @@ class VerdictBox(QFrame):
         """Show a diagnosis that the user has asked for, before the `others`."""
         self._diagnoses = [diagnosis, *(other for other in others if other.sentence != diagnosis.sentence)]
         self._turn_to(0)
+        self.turned.emit()
+
+    def _turn_to_next(self) -> None:
+        self._turn_to((self._place + 1) % len(self._diagnoses))
+        self.turned.emit()
 
     def _turn_to(self, place: int) -> None:
         self._place = place

@@ -23,6 +23,10 @@
    <translation>1 zufälliger Ausreißer</translation>
   </message>
   <message>
+   <source>1 section beyond the tolerance</source>
+   <translation>1 Strecke außerhalb der Fehlergrenze</translation>
+  </message>
+  <message>
    <source>1 suspect row</source>
    <translation>1 verdächtige Zeile</translation>
   </message>
@@ -2351,6 +2355,10 @@
    <translation>Abweichung</translation>
   </message>
   <message>
+   <source>Miss [mm]</source>
+   <translation>Abw. [mm]</translation>
+  </message>
+  <message>
    <source>Mixed: by set and by line</source>
    <translation>Gemischt: je Satz und je Linie</translation>
   </message>
@@ -3652,11 +3660,11 @@
   </message>
   <message>
    <source>Take back</source>
-   <translation>Zurücknehmen</translation>
+   <translation>Aufheben</translation>
   </message>
   <message>
    <source>Take back all decisions</source>
-   <translation>Alle Entscheidungen zurücknehmen</translation>
+   <translation>Alle Entscheidungen aufheben</translation>
   </message>
   <message>
    <source>Taken from the effort for each station that is occupied.</source>
@@ -4007,8 +4015,8 @@
    <translation>So viele Sätze misst jede Station.</translation>
   </message>
   <message>
-   <source>The setups were joined into sections, which are now chosen under Data. They are in {}.</source>
-   <translation>Die Aufstellungen wurden zu Strecken verbunden, die nun unter Daten gewählt sind. Sie liegen in {}.</translation>
+   <source>The setups were joined into sections, which are now chosen under Data.</source>
+   <translation>Die Aufstellungen wurden zu Strecken verbunden, die nun unter Daten gewählt sind.</translation>
   </message>
   <message>
    <source>The share of good observations that fail the test by chance.</source>
@@ -4061,6 +4069,10 @@
   <message>
    <source>The stations, in their order along the profile.</source>
    <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The tables have them all.</source>
+   <translation>Die Tabellen enthalten alle.</translation>
   </message>
   <message>
    <source>The target's height above its mark. It is used where no column target_h gives one.</source>
@@ -4759,6 +4771,10 @@
    <translation type="unfinished" />
   </message>
   <message>
+   <source>it lacks {}, and the lines to them, since they have no position</source>
+   <translation>{} und die Linien dorthin fehlen, da ihre Lage unbekannt ist</translation>
+  </message>
+  <message>
    <source>joins parts</source>
    <translation>verbindet Teile</translation>
   </message>
@@ -4813,6 +4829,14 @@
   <message>
    <source>local</source>
    <translation>lokal</translation>
+  </message>
+  <message>
+   <source>local heights from {}</source>
+   <translation>lokale Höhen ab {}</translation>
+  </message>
+  <message>
+   <source>local origin</source>
+   <translation>lokaler Bezugspunkt</translation>
   </message>
   <message>
    <source>loop</source>
@@ -4965,10 +4989,6 @@
   <message>
    <source>section</source>
    <translation>Strecke</translation>
-  </message>
-  <message>
-   <source>sections beyond the tolerance: {}</source>
-   <translation>Strecken außerhalb der Fehlergrenze: {}</translation>
   </message>
   <message>
    <source>sees 1 to {}</source>
@@ -5183,6 +5203,10 @@
    <translation>{} (Skizze)</translation>
   </message>
   <message>
+   <source>{} and {}</source>
+   <translation>{} und {}</translation>
+  </message>
+  <message>
    <source>{} and {} more</source>
    <translation>{} und {} weitere</translation>
   </message>
@@ -5245,6 +5269,14 @@
   <message>
    <source>{} outliers by chance</source>
    <translation>{} zufällige Ausreißer</translation>
+  </message>
+  <message>
+   <source>{} points</source>
+   <translation>{} Punkten</translation>
+  </message>
+  <message>
+   <source>{} sections beyond the tolerance</source>
+   <translation>{} Strecken außerhalb der Fehlergrenze</translation>
   </message>
   <message>
    <source>{} suspect rows</source>

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QPushButton
 
@@ -18,6 +19,7 @@ from ...computations.registry import COMPUTATIONS
 from ...geodesy.errors import InputError
 from ...processing_provider.compat import tr
 from ...reports.colours import RED
+from ...tables.model.findings import Severity
 from .. import imported_layers, widgets
 from ..background import AlgorithmTask
 from ..comparing.dialog import CompareDialog
@@ -61,6 +63,7 @@ class ComputePage(Page):
     """Runs a computation, and shows the verdict of that `task`, which `is_stale` once an input has changed.
 
     The tables are in `result`, which the dock puts under the map. `result_changed` says when they come or go.
+    The dock keeps the `buttons` at its lower edge.
     """
 
     result_changed = pyqtSignal()
@@ -105,20 +108,21 @@ class ComputePage(Page):
         self.box.addWidget(self.options)
         self.box.addLayout(widgets.side_by_side(self.options_button, self.run_button))
         self.box.addWidget(self.verdict_box)
-        self.box.addWidget(self.taken)
+        self.box.addWidget(self.taken, 100)
         self.box.addWidget(self.known, 100)
         self.box.addWidget(self.uses_stations)
         self.box.addStretch(1)
-        self.box.addWidget(self.buttons)
 
     def _connect(self) -> None:
         on = self.workspace.on
-        on(self.computation.currentIndexChanged, self._offer_options)
+        on(self.computation.currentIndexChanged, self._computation_changed)
+        on(self.computation.activated, self.resume)
         on(self.options.edited, self._set_option, 2)
         on(self.run_button.clicked, self.run)
         on(self.options_button.clicked, self._edit_options)
         on(self.job_row.changed, self._job_changed)
         on(self.verdict_box.chosen, self._take, 1)
+        on(self.verdict_box.turned, self._show_cause)
         on(self.taken.chosen, self._take, 1)
         on(self.known.given, self._set_known, 2)
         on(self.known.held, self._set_held, 2)
@@ -161,6 +165,12 @@ class ComputePage(Page):
         editor = self.options.editors.get(choice.name) if choice else None
         return editor and editor.widget
 
+    def _computation_changed(self) -> None:
+        """Put the last result away. Its layers stay as they are, since none of its inputs has changed."""
+        if self._is_running:
+            self.workspace.runner.cancel()
+        self.reset()
+
     def _offer_options(self) -> None:
         self.computation.setToolTip(self.chosen.paragraphs[0])
         self.options.offer(self.chosen, self.workspace.state.options_of(self.chosen.id))
@@ -169,6 +179,18 @@ class ComputePage(Page):
         self.job_row.setVisible(self.chosen is FIELD_HEIGHTS)
         self._choice_changed()
         self._show_decisions()
+
+    def fit_into(self, spare: int) -> None:
+        """Fold the main options away while a diagnosis needs their room. They are under Options… too.
+
+        `spare` is the height in pixels that the panel has left over, which is negative if it lacks some.
+        """
+        if self._is_running:
+            return
+        if self.options.isHidden():
+            spare -= self.options.sizeHint().height() + self.box.spacing()
+        is_needed = spare < 0 and self.task is not None and not self.is_stale
+        self.options.setVisible(bool(self.options.editors) and not is_needed)
 
     def _set_option(self, name: str, value: Any) -> None:
         state = self.workspace.state
@@ -207,7 +229,7 @@ class ComputePage(Page):
             text = tr("The layers show the last result. Since then, field files have changed or moved.")
             self.verdict_box.show_text(f"{text} {missing_files_text(job)}" if job.missing else text)
         else:
-            self.run()
+            self.run(is_repeat=True)
 
     def _compare(self) -> None:
         """Ask for the earlier surveys and the references, and compare them with the chosen job."""
@@ -340,7 +362,8 @@ class ComputePage(Page):
 
     # Running
 
-    def run(self) -> None:
+    def run(self, is_repeat: bool = False) -> None:
+        """Start the chosen computation. One that `is_repeat` of what the layers show changes no project."""
         if imported_layers.needs_sections(self.workspace.data, self.chosen.id):
             show_failure = partial(self._show, self._changes)
             Run(self.workspace, imported_layers.SECTIONS, joins_setups=True).start_for_sections(
@@ -350,7 +373,7 @@ class ComputePage(Page):
         run = Run(self.workspace, self.chosen)
         self.workspace.data.setCollapsed(True)
         self.inputs_changed()
-        run.start(partial(self._show, self._changes))
+        run.start(partial(self._show_again if is_repeat else self._show, self._changes))
         self._is_running = True
         self.verdict_box.show_text(tr("Computing…"))
 
@@ -359,6 +382,10 @@ class ComputePage(Page):
         if self._is_running and not is_busy:
             self._is_running = False
             self.verdict_box.show_text(tr("Cancelled. Press Run to start again."))
+
+    def _show_again(self, changes: int, finished: Finished) -> None:
+        with QgsProject.blockDirtying(QgsProject.instance()):
+            self._show(changes, finished)
 
     def _show(self, changes: int, finished: Finished) -> None:
         """Show a finished run. `changes` is the count of changes to the inputs when it began."""
@@ -370,21 +397,28 @@ class ComputePage(Page):
             self.verdict_box.show_text(tr("There is no result."), RED, self._diagnoses)
             self.result.show_failure(finished.findings)
         else:
-            self.result.show_result(task, finished.findings)
-            verdict = replace(task.result.report.verdict, warnings=len(self.result.findings.serious))
+            serious = {finding for finding in finished.findings if finding.severity is not Severity.INFO}
+            verdict = replace(task.result.report.verdict, warnings=len(serious))
             self.verdict_box.show_verdict(verdict, self._diagnoses)
+            widgets.paint_now(self)  # the user can read it while the tables and layers are filled
+            self.result.show_result(task, finished.findings)
         self.buttons.offer(finished if task else None)
         self._show_decisions()
         self.result_changed.emit()
         try:
             if task is not None:
                 self.result.show_on_map(package_for(self.workspace.state, finished.job))
+                self._show_cause()
                 if self.chosen is COMPARE:
                     self.result.let_marks_be_clicked()
         finally:
             self.workspace.state_changed.emit()
             if changes != self._changes:  # while it ran
                 self.inputs_changed()
+
+    def _show_cause(self) -> None:
+        diagnosis = self.verdict_box.diagnosis
+        self.result.show_cause(diagnosis.suspects, diagnosis.points)
 
     def _clear(self) -> None:
         self.finished = None

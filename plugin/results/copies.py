@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 from qgis.core import QgsDataProvider, QgsFeatureRequest, QgsProject, QgsVectorLayer
 
@@ -26,6 +28,11 @@ def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
     layer.setCrs(shown.layer.crs())
     apply_style(shown.output.style, layer, shown.table.length_unit)
     layer.setLabelsEnabled(False)  # the result's own layer names the same points
+    return add_to_project(layer)
+
+
+def add_to_project(layer: QgsVectorLayer) -> QgsVectorLayer:
+    """Add a layer of a new GeoPackage. If the project has no folder yet, saving it brings the file there."""
     if not QgsProject.instance().homePath():
         layer.setCustomProperty(_AWAITS_FOLDER, True)
     return QgsProject.instance().addMapLayer(layer)
@@ -36,16 +43,18 @@ def bring_copies_home() -> None:
 
     One that is being edited waits for the next saving, since opening it anew would end its edits.
     """
+    moved: dict[Path, Path] = {}
     for layer in QgsProject.instance().mapLayers().values():
         old = package_of(layer) if layer.customProperty(_AWAITS_FOLDER) else None
         if old is None or not old.is_file() or layer.isEditable():
             continue
-        new = new_package(old.stem)
-        copy_database(old, new)
+        if old not in moved:
+            moved[old] = new_package(old.stem)
+            copy_database(old, moved[old])
         crs = layer.crs()
         _, separator, table = layer.source().partition("|")
         layer.setDataSource(
-            f"{new}{separator}{table}", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
+            f"{moved[old]}{separator}{table}", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
         )
         layer.setCrs(crs)
         layer.removeCustomProperty(_AWAITS_FOLDER)

@@ -9,7 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer, QgsVectorLayerSimpleLabeling
+from qgis.core import (
+    QgsDataProvider,
+    QgsExpressionContextUtils,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
 from qgis.PyQt.QtCore import QTimer
 
 from ...computations.framework.outputs import TableOutput
@@ -19,6 +25,8 @@ from ...processing_provider.saving.features import layout
 from ...processing_provider.saving.geopackages import copy_database
 from ...processing_provider.saving.new_geopackage import update_geopackage
 from ...processing_provider.styles import apply_style, has_own_style
+from ...reports.map_styles import SHOWN_CAUSE, ByValue, Style, suspects
+from ...tables.model import columns
 from ...tables.model.table import Table
 from ...tables.records.sketching import lacks_positions, sketched
 from ..data_box import RESULT_MARK
@@ -31,6 +39,7 @@ _TITLE = "plumbline/title"
 _GIVEN_NAME = "plumbline/name"
 _IS_LOCAL = "plumbline/local"
 TABLE = "plumbline/table"
+_SUSPECT_SIZE = 1.9  # it shows around a known point's triangle, and still fits the legend
 
 
 def result_layers() -> list[QgsVectorLayer]:
@@ -76,6 +85,14 @@ def _has_lost_labels(layer: QgsVectorLayer) -> bool:
 
 def _table_name(output: TableOutput) -> str:
     return re.sub(r"\W+", "_", output.label.lower())
+
+
+def _style_of(output: TableOutput) -> Style:
+    """Return an output's style. In a layer of adjusted heights, the panel can also mark suspect points."""
+    style = output.style
+    if isinstance(style, ByValue) and style.column is columns.SD_H and style.on_top is None:
+        return replace(style, on_top=replace(suspects(), size=_SUSPECT_SIZE))
+    return style
 
 
 def _rename(layer: QgsVectorLayer, name: str) -> None:
@@ -175,7 +192,7 @@ class ResultLayers:
         _rename(layer, layer.customProperty(_TITLE))
         if not keeps_style:
             apply_style(
-                shown.output.style,
+                _style_of(shown.output),
                 layer,
                 shown.table.length_unit,
                 with_labels=is_new or _has_lost_labels(layer),
@@ -206,6 +223,13 @@ class ResultLayers:
         """Select these rows in one output's layer, and nothing in the others."""
         for output, layer in self.shown.items():
             layer.selectByIds([self._fids[output][row] for row in rows] if output == name else [])
+
+    def mark_cause(self, name: str, rows: Array | None) -> None:
+        """Have only these rows of an output stand out. With None, all its suspect rows do."""
+        layer = self.shown[name]
+        fids = "" if rows is None else "," + "".join(f"{self._fids[name][row]}," for row in rows)
+        QgsExpressionContextUtils.setLayerVariable(layer, SHOWN_CAUSE, fids)
+        layer.triggerRepaint()
 
     def mark_stale(self) -> None:
         for layer in self.shown.values():

@@ -48,6 +48,12 @@ _ANSWERS = (
     "tc",
     "visible",
     "clearance",
+    "change",
+    "sd_change",
+    "moved",
+    "action",
+    "checked",
+    "role",
 )
 RUNS = "OUTPUT_RUNS"
 LOOPS = "LOOPS"
@@ -110,13 +116,29 @@ class ShownOutput:
 
     @cached_property
     def results(self) -> list[Column]:
-        """Return the result columns that hold anything, the answer first."""
+        """Return the result columns that hold anything, the answer first.
+
+        Of the others, those that say the same in every row come last.
+        """
         filled = [
             column for column in self.output.columns if not self.table.data.field(column.name).empty.all()
         ]
         results = [column for column in filled if column not in (*self.keys, *_FOR_SCRIPTS)]
         rank = {name: place for place, name in enumerate(_ANSWERS)}
-        return sorted(results, key=lambda column: rank.get(column.name, len(rank)))
+
+        def place(column: Column) -> int:
+            values = self.table.data.field(column.name).values
+            return rank.get(column.name, len(rank) + bool((values == values[0]).all()))
+
+        return sorted(results, key=place)
+
+    @cached_property
+    def unplaced(self) -> list[str]:
+        """Return the stations that have no position. An output of lines has none."""
+        shapes = self.table.data.shapes
+        if shapes is None or self.is_of_lines:
+            return []
+        return [name for name, shape in zip(self.stations[:, 0].tolist(), shapes.wkb) if not shape]
 
     @cached_property
     def failed(self) -> Array:

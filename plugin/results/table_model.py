@@ -131,16 +131,17 @@ class ResultTable(QAbstractTableModel):
 
     def data(self, index: Any, role: Any = Role.DisplayRole) -> Any:
         answers: dict[Any, Callable[[int, int], Any]] = {
-            Role.DisplayRole: self._text,
+            Role.DisplayRole: self.text,
             Role.TextAlignmentRole: self._alignment,
-            Role.ToolTipRole: lambda row, place: plain_tip(self._text(row, place)),
+            Role.ToolTipRole: lambda row, place: plain_tip(self.text(row, place)),
             Role.CheckStateRole: self._tick,
             Role.BackgroundRole: self._background,
             Role.ForegroundRole: self._ink,
         }
         return answers[role](int(self.order[index.row()]), index.column()) if role in answers else None
 
-    def _text(self, row: int, place: int) -> str:
+    def text(self, row: int, place: int) -> str:
+        """Return a cell of the output as the user reads it."""
         cell = self._cells[place][row]
         column = self.columns[place]
         if (words := in_words(column, cell)) is not None:
@@ -150,7 +151,8 @@ class ResultTable(QAbstractTableModel):
         return "" if np.isnan(cell) else localised(cell, _decimals(column))
 
     def _alignment(self, row: int, place: int) -> Any:
-        is_text = self.columns[place].kind is str
+        column = self.columns[place]
+        is_text = column.kind is str or in_words(column, self._cells[place][row]) is not None
         return None if is_text else Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
     def _tick(self, row: int, place: int) -> Any:

@@ -15,8 +15,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QSplitter, QTableView, QTabWidget, QV
 
 from ...computations.epochs.outputs import OUTPUT as MOVEMENTS
 from ...computations.field.outputs import LEFT_OUT
+from ...computations.framework.outputs import MAIN_OUTPUT
 from ...geodesy.arrays import Array, groups
+from ...geodesy.errors import listing
 from ...processing_provider.compat import tr
+from ...reports.causes import Suspect
 from ...reports.report import Picture
 from ...reports.row_charts import RowChart
 from ...tables.model import columns
@@ -31,9 +34,11 @@ from .charts import row_charts
 from .findings_list import FindingsList
 from .map_layers import ResultLayers
 from .shown_result import LOOPS, RUNS, ShownOutput
+from .suspects import suspect_rows
 from .table_model import ResultTable
 
 _TALLEST_PICTURE = 4  # inches; the report has the taller ones
+_MEASURED_ROWS = 50  # from which the columns take their widths
 _NO_ROWS = np.zeros(0, dtype=np.int64)
 
 
@@ -79,6 +84,7 @@ class ResultView(QWidget):
         workspace.on(self.output.activated, self._keep_output)
         workspace.on(self.ticked, self._keep_output)
         workspace.on(self.charts.activated, self._show_chart)
+        workspace.on(self.tabs.currentChanged, self._show_chart)
         workspace.on(self.chart.clicked, self._follow_chart, 2)
         workspace.on(self.findings.chosen, self._show_rows_of, 1)
         self.clear()
@@ -87,7 +93,6 @@ class ResultView(QWidget):
         self.view.setMinimumHeight(76)
         self.view.setSortingEnabled(True)
         self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.view.horizontalHeader().setResizeContentsPrecision(50)
         self.view.horizontalHeader().setMinimumSectionSize(20)
         self.chart.setMinimumHeight(110)
         self.tabs.setDocumentMode(True)
@@ -139,6 +144,7 @@ class ResultView(QWidget):
         self._task = task
         self.layers.let_go()
         self.outputs = ShownOutput.all_of(task, self._workspace.state.fields)
+        self.charts.clear()
         self._list_findings(findings, True)
         self.output.clear()
         for name, shown in self.outputs.items():
@@ -155,10 +161,27 @@ class ResultView(QWidget):
             self.layers.show(self.outputs, package)
             if self.shown is not None:
                 self.layers.select(self.shown.output.name, self.selected)
+        if remark := self._remark_on_map():
+            self._list_findings([remark, *self.findings.findings], True)
+
+    def _remark_on_map(self) -> Finding | None:
+        """Return what the user must know to read the map: that it is a sketch, or what it leaves out."""
         if self.layers.is_sketch:
             text = tr("most stations have no position, so this is a sketch from the observations alone")
-            remark = Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch")
-            self._list_findings([*self.findings.findings, remark], True)
+            return Finding(Severity.INFO, tr("The map"), text, code="map_is_sketch")
+        points = self.outputs.get(MAIN_OUTPUT)
+        if points is None or MAIN_OUTPUT not in self.layers.shown or not len(points.unplaced):
+            return None
+        text = tr("it lacks {}, and the lines to them, since they have no position")
+        remedy = tr("The tables have them all.")
+        names = listing(points.unplaced)
+        return Finding(Severity.INFO, tr("The map"), text.format(names), remedy, code="map_lacks_points")
+
+    def show_cause(self, suspects: Sequence[Suspect], points: Sequence[str]) -> None:
+        """Have only these suspects and points stand out on the map. Without any, all suspect rows do."""
+        for name in self.layers.shown:
+            rows = suspect_rows(self.outputs[name], suspects, points) if suspects or points else None
+            self.layers.mark_cause(name, rows)
 
     def let_marks_be_clicked(self) -> None:
         """Have a click on the map select a mark of a comparison, which shows its chart."""
@@ -205,17 +228,22 @@ class ResultView(QWidget):
 
     def _fit_columns(self, table: ResultTable) -> None:
         """Fit the columns closer than Qt would, which keeps room for the sorting arrow in every heading."""
+        width_of = self.view.fontMetrics().horizontalAdvance
+        first_rows = table.order[:_MEASURED_ROWS].tolist()
         for place in range(table.columnCount()):
+            cells = max((width_of(table.text(row, place)) for row in first_rows), default=0)
+            tick_box = 24 * (place == 0 and table.used is not None)
             lines = table.headerData(place, Qt.Orientation.Horizontal).splitlines()
             heading = max(map(self.view.horizontalHeader().fontMetrics().horizontalAdvance, lines))
             arrow = 14 * (place == table.place_of_test)
-            self.view.setColumnWidth(place, max(self.view.sizeHintForColumn(place) + 3, heading + 12 + arrow))
+            self.view.setColumnWidth(place, max(cells + 12 + tick_box, heading + 12 + arrow))
 
     def _chart(self) -> RowChart | MarkChart | Picture | None:
         return self._charts[self.charts.currentIndex()] if self.charts.count() else None
 
     def _show_chart(self) -> None:
-        chart = self._chart()
+        """Draw the chosen chart, unless the findings hide it."""
+        chart = self._chart() if self.tabs.currentIndex() == 0 else None
         if isinstance(chart, (RowChart, MarkChart)):
             self.chart.show_chart(partial(chart.draw, self.selected))
         else:

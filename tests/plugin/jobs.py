@@ -22,10 +22,11 @@ from desktop import (
     until,
     xdotool,
 )
+from level_files import dini
 from qgis.core import QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDropEvent
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QScrollArea
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QLineEdit, QPushButton, QScrollArea
 from scenarios import load_example, open_the_panel
 from station_files import GsiJob
 
@@ -64,6 +65,10 @@ def fits():
         area.widget().height() <= area.viewport().height()
         and area.widget().width() <= area.viewport().width()
     )
+    for button in dock().findChildren(QPushButton):
+        if button.isVisible():
+            assert button.visibleRegion().boundingRect() == button.rect(), button.text()
+            assert button.width() >= button.fontMetrics().horizontalAdvance(button.text()), button.text()
 
 
 def open_on_a_small_screen():
@@ -179,6 +184,7 @@ def the_job_is_kept_with_the_project():
     iface.addProject(str(FOLDER / "job.qgz"))
     yield from screenshot("reopened")
     assert verdict().startswith("Sound") and heights() == before and not messages()
+    assert not project.isDirty()
     assert all(layer.source().startswith(str(FOLDER / "day1")) for layer in result_layers().values())
     assert 300 < canvas.scale() < 10_000
     iface.actionSaveProject().trigger()
@@ -304,6 +310,26 @@ def a_job_in_german():
     fits()
 
 
+def levels_and_sights_fit_with_a_diagnosis_and_decisions():
+    """Four sections to new benchmarks were each levelled three times, and once wrongly."""
+    project.clear()
+    page, box = dock().compute, dock().compute.verdict_box
+    lines = []
+    for number in range(4):
+        for peg, error in ((0.3, 0.04 + 0.01 * number), (0.5, 0), (0.7, 0)):
+            lines.append([("P1", 250), ("1", 250 + peg), (f"BM{number}", 251 + number / 10 + error)])
+    (FOLDER / "levels.dat").write_text(dini(*lines))
+    yield from drop(ROOT / "examples/field/day1.gsi", FOLDER / "levels.dat")
+    yield from give_height("P1", "250")
+    for decisions in range(1, 5):
+        yield from click(box.mend_button)
+        if menu := QApplication.activePopupWidget():
+            yield from click(menu, menu.actionGeometry(menu.actions()[0]).center())
+        yield from screenshot(f"mixed_{decisions}")
+        assert len(page.taken.steps) == decisions and box.diagnosis.steps
+        fits()
+
+
 def a_job_is_compared_and_a_click_shows_a_marks_chart():
     project.clear()
     page = dock().compute
@@ -330,6 +356,7 @@ def a_job_is_compared_and_a_click_shows_a_marks_chart():
     yield from until(lambda: "Movements" in result_layers())
     yield from screenshot("compared")
     fits()
+    assert not any("out of date" in name for name in result_layers())
     assert verdict().startswith("Sound") and "1 of 5 marks moved: 'M1'" in sentence() and not messages()
     (mark,) = result_layers()["Movements"].getFeatures("id = 'M2'")
     pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())

@@ -71,7 +71,7 @@ def test_a_job_is_compared_with_a_saved_job_and_with_field_files(window, tmp_pat
         dialog.references.findItems("R2", Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
 
     compare(window, monkeypatch, fill_in)
-    assert window.verdict.startswith("Sound: tied to R1, R2") and not window.said()
+    assert window.verdict.startswith("Sound: tied to R1 and R2") and not window.said()
     assert "'M1' -8.0 mm" in page.verdict_box.sentence.text()
     assert window.heights("change") == pytest.approx({"R1": 0, "M1": -0.008, "M2": 0, "R2": 0}, abs=1e-6)
     assert window.heights("rate")["M1"] == pytest.approx(-2, abs=0.01)

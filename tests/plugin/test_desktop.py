@@ -113,6 +113,7 @@ SESSIONS = {
             table_chart_and_map_select_together
             the_job_is_kept_with_the_project""",
             "real_jobs_come_to_a_sound_result_or_a_next_step",
+            "levels_and_sights_fit_with_a_diagnosis_and_decisions",
             "tauern_benchmarks_into_a_geopackage",
             "the_hohe_wand_quadrangle",
             "a_job_is_compared_and_a_click_shows_a_marks_chart",
@@ -141,7 +142,10 @@ SESSIONS = {
     ),
     "de": Session(
         "load_example",
-        ("fits_360_pixels german dark_theme a_job_in_german",),
+        (
+            """fits_360_pixels german dark_theme a_job_in_german
+            levels_and_sights_fit_with_a_diagnosis_and_decisions""",
+        ),
         language="de",
         screen="1366x768",
     ),

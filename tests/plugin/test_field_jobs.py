@@ -4,14 +4,17 @@ The example's day1.gsi is simulated from TRUE, with a target height of P2 → P4
 """
 
 import json
+import re
 import shutil
 
 import pytest
+from drawn import drawn_as
 from level_files import dini
 from level_ring import line
 from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QDesktopServices
+from station_files import GsiJob
 
 from builders import EXAMPLES
 from plumbline.plugin import widgets
@@ -68,8 +71,7 @@ def test_one_button_leaves_the_blunder_out_and_another_takes_that_back(window, t
     assert (
         window.verdict.startswith("Not to be trusted yet") and "P2 → P4" in page.verdict_box.sentence.text()
     )
-    suspects = page.result.layers.layer("OUTPUT_OBSERVATIONS").getFeatures('"outlier" = 1')
-    assert [(sight["from_id"], sight["to_id"]) for sight in suspects] == [("P2", "P4")]
+    assert drawn_as(page, "suspect") == ["P2 → P4"]
     assert not any("LEAVE_OUT" in str(finding) for finding in page.result.findings.findings)
     mend(window, "Leave it out")
     assert window.verdict.startswith("Sound") and window.heights() == pytest.approx(TRUE, abs=0.001)
@@ -90,6 +92,93 @@ def test_one_button_leaves_the_blunder_out_and_another_takes_that_back(window, t
     assert not window.said()
 
 
+def two_blunders(path):
+    """Write a job in which the targets of A → B and of C → D are booked 90 mm and 40 mm wrong."""
+    places = {"A": (0, 0, 100), "B": (90, 0, 103), "C": (80, 70, 98), "D": (0, 80, 101), "E": (40, 30, 105)}
+    job = GsiJob(places, noise=1)
+    for station in places:
+        job.setup(station)
+        for target in (name for name in places if name != station):
+            job.rounds([target], booked=1.3 + {"AB": 0.09, "CD": 0.04}.get(station + target, 0))
+    return job.write(path)
+
+
+def test_only_the_cause_on_show_stands_out(window, tmp_path):
+    window.dock.open_files([two_blunders(tmp_path / "a.gsi")])
+    window.settle()
+    page, box = window.page, window.page.verdict_box
+    for sight in ("A → B", "C → D", "A → B"):
+        assert sight in box.sentence.text() and drawn_as(page, "suspect") == [sight]
+        box.next_button.click()
+    mend(window, "Leave it out")
+    assert drawn_as(page, "suspect") == ["A → B"]
+    mend(window, "Leave it out")
+    assert not drawn_as(page, "suspect")
+
+
+def test_a_part_on_a_stand_in_height_is_called_local_and_is_no_known_point(window, tmp_path):
+    routes = [("BM1", 0), ("1", 0.4), ("BM2", 1)], [("BM7", 0), ("1", 0.6), ("BM8", 2)]
+    page = open_levelling(window, tmp_path / "a.dat", *routes)
+    assert "local heights from BM1 and BM7" in window.verdict and "fixed on" not in window.verdict
+    type_height(window, "BM1", "300")
+    assert "fixed on BM1, local heights from BM7" in window.verdict
+    assert drawn_as(page, "known point") == ["BM1"] and drawn_as(page, "local origin") == ["BM7"]
+
+
+def test_levelled_points_that_the_map_lacks_are_named(window, tmp_path):
+    page = open_day1(window, tmp_path)
+    (tmp_path / "a.dat").write_text(dini([("P1", 250), ("BM9", 251)]))
+    page.job_row.add([tmp_path / "a.dat"])
+    window.settle()
+    (remark,) = (finding for finding in page.result.findings.findings if finding.code == "map_lacks_points")
+    assert "lacks BM9," in remark.text
+
+
+def test_a_remedy_names_the_way_to_its_control(window, tmp_path):
+    job = GsiJob({"A": (0, 0, 800), "peak": (3000, 4000, 2000)})
+    job.setup("A", height=800)
+    job.rounds(["peak"], 2)
+    window.workspace.state.set_options("fieldheights", {"REFRACTION": "constant", "SD_K": 0.001})
+    window.dock.open_files([job.write(tmp_path / "a.gsi")])
+    window.settle()
+    remedies = {finding.code: finding.remedy for finding in window.page.result.findings.findings}
+    assert remedies["deflections_matter"].startswith("Set “Options… > Unknown deflections of the vertical")
+    assert "stations" not in remedies["deflections_matter"]  # a job reads no deflections from them
+
+
+def test_writing_to_a_kept_copy_renews_all_that_the_job_says_of_a_point(window, tmp_path, monkeypatch):
+    page = open_day1(window, tmp_path)
+    mend(window, "Leave it out")
+    page.buttons.write_button.click()
+    (copy,) = QgsProject.instance().mapLayersByName("Heights (copy)")
+    window.workspace.data.choose("STATIONS", copy)
+    type_height(window, "P2", "253.1")
+    previews = {}
+
+    def accept(dialog):
+        columns = map(dialog.tree.topLevelItem, range(dialog.tree.topLevelItemCount()))
+        previews.update({item.text(0): item.child(0).text(1) for item in columns if item.childCount()})
+        return True
+
+    monkeypatch.setattr(WriteDialog, "exec", accept)
+    page.buttons.write_button.click()
+    assert {row["id"]: row["role"] for row in rows_of(copy)} == window.heights("role")
+    assert window.heights("role")["P2"] == "known" and re.fullmatch(
+        r"\d+(\.\d{1,4})? → 2\d\d(\.\d{1,4})?", previews["h_adj"]
+    )
+    copy.rollBack()
+
+
+def test_another_computation_leaves_the_jobs_layers_as_they_are(window, tmp_path):
+    page = open_day1(window, tmp_path)
+    widgets.set_value(page.computation, "compareepochs")
+    assert sorted(layer.name() for layer in result_layers()) == ["Heights", "Observations"]
+    widgets.set_value(page.computation, "fieldheights")
+    page.computation.activated.emit(page.computation.currentIndex())
+    window.settle()
+    assert "P2 → P4" in page.verdict_box.sentence.text()
+
+
 def test_the_instruments_accuracy_acts(window, tmp_path):
     page = open_day1(window, tmp_path)
     mend(window, "Leave it out")
@@ -107,7 +196,7 @@ def test_a_wrong_known_height_shows_its_miss_and_is_released(window, tmp_path):
     for name, height in (("P1", "250"), ("P2", "253.1"), ("P3", "247.4"), ("P5", "258.55")):
         type_height(window, name, height)
     assert float(known_cell(window, "P5", 2).data()) == pytest.approx(-250, abs=2)
-    assert [row.name for row in page.known.rows if row.fails] == ["P5"]
+    assert [row.name for row in page.known.rows if row.fails] == ["P5"] == drawn_as(page, "suspect")
     mend(window, "Release this height")
     assert window.verdict.startswith("Sound") and window.heights() == pytest.approx(TRUE, abs=0.001)
     assert [row.name for row in page.known.rows if row.is_held] == ["P1", "P2", "P3"]

@@ -6,6 +6,7 @@ then 1/2, so that line's residual is -6 mm, its neighbours' are ±3 mm, and the 
 
 import numpy as np
 import pytest
+from drawn import drawn_as
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
@@ -121,6 +122,7 @@ def test_the_button_leaves_out_the_line_that_is_named(window):
     adjust(window)
     box = window.page.verdict_box
     assert "C → D is 12 mm too large" in box.sentence.text() and box.mend_button.text() == "Leave it out"
+    assert drawn_as(window.page, "suspect") == ["C → D"]
     box.mend_button.click()
     window.settle()
     assert window.heights() == pytest.approx({"A": 100, "B": 101, "C": 102, "D": 103})
@@ -137,7 +139,8 @@ def test_the_button_releases_a_layers_wrong_height_which_then_shows_its_miss(win
     window.choose("LEVELLING", table(lines))
     compute(window, "levellingnetwork")
     page = window.page
-    assert page.verdict_box.mend_button.text() == "Release this height"
+    assert page.verdict_box.mend_button.text() == "Release this height" and drawn_as(page, "suspect") == ["C"]
+    assert [row.miss for row in page.known.rows[:3]] == pytest.approx([0, 0, -300], abs=1e-6)
     page.verdict_box.mend_button.click()
     window.settle()
     assert window.heights()["C"] == pytest.approx(102)
@@ -150,6 +153,18 @@ def test_the_button_releases_a_layers_wrong_height_which_then_shows_its_miss(win
     page.known.given.emit("D", 103.0004)
     window.settle()
     assert [window.heights()[name] for name in "ABD"] == [100, 101, 103.0004]
+
+
+def test_held_heights_of_a_layer_show_their_misses_though_none_is_a_suspect(window):
+    window.choose(
+        "STATIONS",
+        stations(*CORNERS, id=list("ABCD"), height=[100, 101.0004, None, None], fixed=[1, 1, 0, 0]),
+    )
+    lines = [{"from_id": start, "to_id": end, "dh": round(dh), "sd_dh": 0.001} for start, end, dh in LINES]
+    window.choose("LEVELLING", table(lines))
+    compute(window, "levellingnetwork")
+    held = window.page.known.rows[:2]
+    assert [row.miss for row in held] == pytest.approx([0.4, -0.4]) and not any(row.fails for row in held)
 
 
 def test_the_table_the_map_and_the_stations_select_the_same_line(window):

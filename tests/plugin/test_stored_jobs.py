@@ -10,6 +10,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from added_runs import SECOND
 from plumbline.plugin import widgets
+from plumbline.plugin.job_files import package_of
 from plumbline.plugin.results.map_layers import result_layers
 from support import run, table
 
@@ -49,6 +50,7 @@ def ring(folder):
 @pytest.mark.parametrize("has_own_stations", [False, True])
 def test_stored_setups_become_sections_with_their_ticks_and_known_point(window, tmp_path, has_own_stations):
     project, package = QgsProject.instance(), tmp_path / "ring.gpkg"
+    project.setPresetHomePath("")
     tables = {"OUTPUT": f"{package}|layername=points", "OUTPUT_LEVELLING": f"{package}|layername=levelling"}
     run("importobservations", INPUT=str(ring(tmp_path)), **tables)
     points, setups = (project.addMapLayer(QgsVectorLayer(source, "ring")) for source in tables.values())
@@ -76,6 +78,10 @@ def test_stored_setups_become_sections_with_their_ticks_and_known_point(window, 
     assert window.heights() == pytest.approx({name: height + 100 for name, height in MARKS.items()}, abs=1e-5)
     assert window.workspace.data.layer("LEVELLING").featureCount() == 4
     assert [step.text for step in window.page.taken.steps] == ["Left out: BM2 → BM3"]
+    (tmp_path / "home").mkdir()
+    assert project.write(str(tmp_path / "home/job.qgs"))
+    packages = {package_of(window.workspace.data.layer(role)) for role in ("STATIONS", "LEVELLING")}
+    assert packages == {tmp_path / "home/sections.gpkg"}
 
 
 def test_the_manuals_way_to_orthometric_heights_of_a_level_job(window, tmp_path):
