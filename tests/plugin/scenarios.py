@@ -237,7 +237,8 @@ def every_computation():
             continue
         yield from click(page.run_button)
         if name == "verticaltriangle":  # the example's distances join four stations
-            assert page.result.table is None and "“The three stations”" in page.verdict_box.details.text()
+            assert page.result.table is None
+            assert "“Options… > The three stations”" in page.verdict_box.details.text()
             data.layer("STATIONS").selectByExpression("id IN ('S8', 'S11', 'V1')")
             data.selected_only.setChecked(True)
             yield from click(page.run_button)
@@ -245,6 +246,8 @@ def every_computation():
             data.selected_only.setChecked(False)
             assert page.is_stale
         elif any(each in name for each in suited) and name != "convertheights":
+            page.result.tabs.setCurrentIndex(0)  # a chart is drawn only while it is in view
+            yield from settled()
             assert not page.is_stale and page.result.chart.image is not None, (
                 name,
                 page.result.findings.serious,

@@ -42,7 +42,7 @@ def adjust_the_example():
     yield from pick(page.method, "per_set")
     yield from click(page.run_button)
     assert max(heights("sd_h").values()) < 0.7 * max(errors.values())
-    assert any("mixed" in str(each) for each in page.result.findings.serious)
+    assert any("“Options… > Refraction” to “Mixed" in str(each) for each in page.result.findings.serious)
 
 
 def check_a_field_file():
