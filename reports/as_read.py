@@ -30,9 +30,13 @@ def figures(values: Array, least_decimals: int = 0) -> Figures:
     return Figures([number(value, decimals) for value in values])
 
 
-def lengths(columns: dict[str, Array]) -> dict[str, Figures]:
-    """Return columns of lengths. Heights such as 1.5 get the three decimals that the distances show."""
-    least = min(max(map(decimals_of, columns.values())), _USUAL_DECIMALS)
+def lengths(columns: dict[str, Array], are_alike: bool = False) -> dict[str, Figures]:
+    """Return columns of lengths. Heights such as 1.5 get the three decimals that the distances show.
+
+    Columns that `are_alike`, as the readings of two staves, all get the same decimals.
+    """
+    most = max(map(decimals_of, columns.values()))
+    least = most if are_alike else min(most, _USUAL_DECIMALS)
     return {heading: figures(values, least) for heading, values in columns.items()}
 
 

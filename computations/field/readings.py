@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -45,11 +45,13 @@ def describe_readings(files: Sequence[Survey], left_out: Collection[tuple[str, i
             report.table({"Line": Numbers(lines, 0), **columns, **marked}, MOST_LISTED, _WHOLE)
 
 
-def _in_unit(file: Survey, metres: dict[str, Sequence[float] | Array]) -> dict[str, object]:
+def _in_unit(
+    file: Survey, metres: Mapping[str, Sequence[float] | Array], are_alike: bool = False
+) -> dict[str, object]:
     """Return columns of lengths in the file's unit, which their headings name."""
     symbol = "m" if file.unit == 1 else "ft"
     columns = {f"{heading} [{symbol}]": np.divide(values, file.unit) for heading, values in metres.items()}
-    return {**as_read.lengths(columns)}
+    return {**as_read.lengths(columns, are_alike)}
 
 
 def _sight_columns(file: Survey, sights: Sequence[Sight]) -> dict[str, object]:
@@ -85,7 +87,7 @@ def _shot_columns(file: Survey, shots: Sequence[tuple[str, Shot]]) -> dict[str, 
     distances = [shot.distance if shot.distance > 0 else np.nan for _, shot in shots]
     return {
         "Point": [shot.name for _, shot in shots],
-        **_in_unit(file, {**readings}),
+        **_in_unit(file, readings, are_alike=True),
         **_in_unit(file, {"Distance": distances}),
     }
 

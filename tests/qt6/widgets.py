@@ -161,3 +161,12 @@ def test_the_german_translation_loads():
     german = QTranslator()
     assert german.load(str(ROOT / "plugin/i18n/plumbline_de.qm"))
     assert german.translate("Plumbline", "Shape of the Earth") == "Gestalt der Erde"
+
+
+@pytest.mark.filterwarnings("ignore::plumbline.computations.PlumblineWarning")
+def test_a_report_is_saved_as_pdf(tmp_path):
+    result = computations.fieldheights(EXAMPLES / "field/day1.gsi")
+    path = Path(os.environ.get("PLUMBLINE_SCREENSHOTS", tmp_path)) / "qt6_report.pdf"
+    panel("report_pdf").save_pdf(result.report, path)
+    pdf = path.read_bytes()
+    assert pdf.count(b"/Type /Page\n") >= 3 and b"/Subtype /Image" in pdf

@@ -146,6 +146,27 @@ def test_the_map_marks_what_fails_and_a_later_step_names_it(drawn):
     assert later.report.verdict.line().startswith("Not to be trusted yet")
 
 
+def test_the_causes_have_no_entry_of_their_own_on_the_map(drawn):
+    lines = {"from_id": list("ABCAB"), "to_id": list("BCABC"), "dh": [10, 5, -15, 10, 5.1], "sd_dh": 0.001}
+    stations = MARKS | PLACES | {"height": [100.0, None, None]}
+    sight = {"from_id": "A", "to_id": "B", "zenith [gon]": [99.8], "slope_dist": 3000, "sd_zenith": 900}
+    page = computations.heightnetwork(stations, sight, lines, refraction="constant").report.html()
+    site, _ = drawn["Map of the stations"].draw.args
+    assert "Causes of the misfit" in page and "Causes" not in site.lines and len(site.flagged["Suspect"])
+
+
+def test_the_map_of_converted_heights_marks_the_control_points(drawn):
+    stations = [
+        row | {"h_ell": float(row["height"]) - 30} for row in cases.tables("convertheights")["STATIONS"]
+    ]
+    stations[0]["height"] = ""
+    computations.convertheights(stations, cases.geoid()).report.html()
+    site, _ = drawn["Map of the stations"].draw.args
+    assert site.fixed_label == "Control point" and site.is_fixed.tolist() == [False] + [True] * len(
+        stations[1:]
+    )
+
+
 def test_stations_that_are_points_have_a_map_and_no_sketch(drawn):
     places = {"easting": np.add(PLACES["easting"], 500_000), "northing": np.add(PLACES["northing"], 5e6)}
     placed = loop(MARKS | places, crs="EPSG:32633").output

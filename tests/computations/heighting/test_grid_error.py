@@ -36,7 +36,8 @@ def test_the_grid_is_named_and_the_sections_pass(line):
     assert done.results["GEOID_ERROR"] == pytest.approx(0.08 / np.sqrt(2), rel=0.35)
     assert [cause[:2] for cause in causes(done)] == [(1, "geoid")] and done.results["VERDICT"] == "review"
     assert done.column("size", "OUTPUT_CAUSES") == pytest.approx(done.results["GEOID_ERROR"])
-    assert "the geoid grid is off by" in done.result.report.html()
+    page = done.result.report.html()
+    assert "the geoid grid is off by" in page and "faults are still in the heights" not in page
 
 
 def test_a_given_error_is_used_as_it_is(line):
