@@ -31,11 +31,11 @@ def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
     return add_to_project(layer)
 
 
-def add_to_project(layer: QgsVectorLayer) -> QgsVectorLayer:
+def add_to_project(layer: QgsVectorLayer, to_tree: bool = True) -> QgsVectorLayer:
     """Add a layer of a new GeoPackage. If the project has no folder yet, saving it brings the file there."""
     if not QgsProject.instance().homePath():
         layer.setCustomProperty(_AWAITS_FOLDER, True)
-    return QgsProject.instance().addMapLayer(layer)
+    return QgsProject.instance().addMapLayer(layer, to_tree)
 
 
 def bring_copies_home() -> None:

@@ -11,6 +11,7 @@ from small_plans import LINE, WALLED
 
 from builders import NORTH, WEST, column, mountains, read_csv
 from plumbline.plugin import widgets
+from plumbline.plugin.job_files import package_of
 from support import rows_of, run, stations
 
 WEST_END, EAST_END = (112.5, 512.5), (1112.5, 512.5)
@@ -112,6 +113,31 @@ def test_a_profile_clears_the_trees_under_data_and_is_kept_as_layers(window):
     for layer in (sight, points):
         assert layer.providerType() == "ogr"
         assert column(rows_of(layer), "clearance").min() == pytest.approx(9.5 - SAG, abs=0.002)
+
+
+def test_kept_layers_go_beside_the_project_when_that_is_first_saved(window, tmp_path):
+    project = QgsProject.instance()
+    project.setPresetHomePath("")
+    sight_over_a_wall(window, 2.5).keep_button.click()
+    window.settle()
+    assert project.write(str(tmp_path / "later.qgs"))
+    kept = [layer for layer in project.mapLayers().values() if "A → B" in layer.name()]
+    assert len(kept) == 2 and all(layer.featureCount() for layer in kept)
+    assert {package_of(layer).parent for layer in kept} == {tmp_path}
+
+
+def test_kept_sectors_lie_between_the_stations_and_the_dem(window):
+    dem = window.choose_dem(mountains(60, relief=100))
+    point = QgsProject.instance().addMapLayer(stations((762.5, 737.5)), False)
+    root = QgsProject.instance().layerTreeRoot()
+    root.insertLayer(0, point)
+    window.workspace.data.choose("STATIONS", point)
+    window.dock.sectors.pressed(window.click(762.5, 737.5))
+    window.settle()
+    window.dock.sectors.keep_button.click()
+    window.settle()
+    top, sectors, bottom = (node.layer() for node in root.findLayers())
+    assert (top, bottom) == (point, dem) and sectors.name().startswith("Sectors")
 
 
 def test_the_sectors_outlast_a_change_of_the_crs_and_are_kept_as_a_layer(window):
