@@ -14,6 +14,7 @@ from qgis.PyQt import sip
 from ...geodesy.progress import Progress
 from ...tables.io.geopackage_reader import quoted
 from ...tables.model.csv_writer import write_csv
+from ...tables.model.fields import Field
 from ...tables.model.table import Table
 from . import features, formats, geopackage_rows, height_crs
 from .destinations import Destination
@@ -100,14 +101,13 @@ def _write_layer(
         geopackage_rows.fill(draft, options.layerName, key, table, progress)
     elif key:
         _write(table, draft, options, transforms, progress)
-        _restore_times(table, draft, options.layerName, key)
+        _restore_times(table, formats.cut_times(table, options.driverName), draft, options.layerName, key)
     else:
-        _write(formats.with_exact_times(table), draft, options, transforms, progress)
+        _write(formats.with_exact_times(table, options.driverName), draft, options, transforms, progress)
 
 
-def _restore_times(table: Table, draft: Path, name: str, key: str) -> None:
-    """Give the times in a database's new table their milliseconds and zones back."""
-    times = formats.cut_times(table)
+def _restore_times(table: Table, times: list[Field], draft: Path, name: str, key: str) -> None:
+    """Give these columns of times in a database's new table their milliseconds and zones back."""
     if not times:
         return
     ids = table.field(key).cells() if key in table.names else range(1, len(table) + 1)

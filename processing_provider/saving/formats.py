@@ -19,6 +19,7 @@ from ...tables.model.table import Table
 from ..compat import new_field
 
 LONGEST_SHAPEFILE_TEXT = 254  # bytes
+_DRIVERS_WITH_ZONES = ("GPKG", "SQLite", "FlatGeobuf", "GeoJSON", "GeoJSONSeq", "GML")
 _EXACT_TIME = re.compile(r"\d\d:\d\d:\d\d(\.\d+|(\.\d+)?(Z|[+-]\d\d:\d\d))$")
 
 
@@ -63,9 +64,12 @@ def holds_times(field: Field) -> bool:
     return isinstance(field.native, QgsField) and field.native.type() == new_field("", datetime).type()
 
 
-def cut_times(table: Table) -> list[Field]:
-    """Return the columns of times whose milliseconds or zone QGIS, before 3.34, would drop in writing."""
-    if Qgis.QGIS_VERSION_INT >= 33400:
+def cut_times(table: Table, driver: str) -> list[Field]:
+    """Return the columns of times whose milliseconds or zone would be dropped in writing with this driver.
+
+    QGIS before 3.34 drops them in every format.
+    """
+    if Qgis.QGIS_VERSION_INT >= 33400 and driver in _DRIVERS_WITH_ZONES:
         return []
     return [
         field
@@ -75,9 +79,9 @@ def cut_times(table: Table) -> list[Field]:
     ]
 
 
-def with_exact_times(table: Table) -> Table:
+def with_exact_times(table: Table, driver: str) -> Table:
     """Turn the columns of times that would be cut into text."""
-    texts = {field.name: Field.of_texts(field.name, field.objects()) for field in cut_times(table)}
+    texts = {field.name: Field.of_texts(field.name, field.objects()) for field in cut_times(table, driver)}
     return replace(table, fields=tuple(texts.get(field.name, field) for field in table.fields))
 
 

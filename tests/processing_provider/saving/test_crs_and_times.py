@@ -56,7 +56,9 @@ def test_heights_that_an_import_has_turned_into_metres_are_not_declared_as_feet(
     assert done.column("h_adj")[0] == pytest.approx(1437.596 * US_FOOT)
 
 
-@pytest.mark.parametrize("suffix", ["memory", "gpkg", "sqlite", "geojson", "shp", "csv", "xlsx", "ods"])
+@pytest.mark.parametrize(
+    "suffix", ["memory", "gpkg", "sqlite", "geojson", "fgb", "gml", "shp", "tab", "csv", "xlsx", "ods"]
+)
 def test_times_keep_their_zones(tmp_path, suffix):
     marks = f"{faults('saving/gpkg-replace-drops-metadata', tmp_path)}/job.gpkg|layername=marks"
     path = tmp_path / f"out.{suffix}"
