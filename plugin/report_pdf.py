@@ -39,7 +39,7 @@ p { margin: 3px 0 }
 table { border-collapse: collapse; margin: 3px 0 }
 th, td { font-size: 9px; padding: 1px 4px; border-bottom: 1px solid #dddddd }
 th { background-color: #eeeeee; text-align: left; vertical-align: bottom }
-.wide th, .wide td { font-size: 7px; padding: 1px 3px }
+.wide th, .wide td { font-size: 8px; padding: 1px 3px }
 .number { text-align: right }
 td.number { white-space: nowrap }
 .facts td { font-size: 10px; border-bottom: 0 solid #ffffff; padding: 0 10px 0 0 }

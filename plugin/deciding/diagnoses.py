@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.PyQt.QtCore import QLocale
 
@@ -57,9 +57,17 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
     serious = [finding for finding in finished.findings if finding.severity is not Severity.INFO]
     serious.sort(key=lambda finding: finding.severity is not Severity.ERROR)
     answers = [finding for finding in finished.findings if finding.code in _ANSWERS]
-    return diagnoses or list(
+    diagnoses = diagnoses or list(
         dict.fromkeys(_of_finding(finding, finished) for finding in (*serious, *answers))
     )
+    return diagnoses if task is None else [_in_unit(diagnosis, task) for diagnosis in diagnoses]
+
+
+def _in_unit(diagnosis: Diagnosis, task: AlgorithmTask) -> Diagnosis:
+    """Return a diagnosis with its lengths in the unit of the verdict and the report."""
+    unit, mark = task.result.report.unit, str(QLocale().decimalPoint())
+    sentence, details = (unit.sentence(text, mark) for text in (diagnosis.sentence, diagnosis.details))
+    return replace(diagnosis, sentence=sentence, details=details)
 
 
 def _of_fault(fault: Fault, wording: Wording, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:

@@ -88,6 +88,7 @@ def test_residuals_of_a_job_in_feet_are_in_millimetres_too(window):
     widgets.set_value(window.workspace.data.length_unit, "feet")
     result = adjust(window)
     assert cells(window, result, "residual")[0] == f"{-6 * 0.3048:.2f}"
+    assert "C → D is 0.012 ft too large" in window.page.verdict_box.sentence.text()
 
 
 def test_ids_sort_as_numbers_and_heights_by_value(window):
