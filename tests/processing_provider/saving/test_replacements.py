@@ -185,7 +185,13 @@ def test_the_users_table_stays_theirs(tmp_path, change, spelling):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "sqlite", "xlsx", "ods", "csv", "shp", "geojson", "gml", "kml"])
+_LACKS_LIBKML = gdal.GetDriverByName("LIBKML") is None
+KML = pytest.param(
+    "kml", marks=pytest.mark.skipif(_LACKS_LIBKML, reason="GDAL reads KML's columns by LIBKML")
+)
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "sqlite", "xlsx", "ods", "csv", "shp", "geojson", "gml", KML])
 def test_a_result_is_replaced_by_any_other_even_after_a_step_in_place(tmp_path, suffix):
     path = tmp_path / f"out.{suffix}"
     address = adjust(OUTPUT=path).results["OUTPUT"]
@@ -195,7 +201,7 @@ def test_a_result_is_replaced_by_any_other_even_after_a_step_in_place(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    "suffix", ["gpkg", "sqlite", "xlsx", "ods", "tsv", "shp", "geojson", "gml", "kml", "tab"]
+    "suffix", ["gpkg", "sqlite", "xlsx", "ods", "tsv", "shp", "geojson", "gml", KML, "tab"]
 )
 def test_a_result_without_rows_or_without_geometry_is_replaced(tmp_path, suffix):
     outputs = {"OUTPUT": tmp_path / f"out.{suffix}", "LOOPS": tmp_path / f"loops.{suffix}"}
