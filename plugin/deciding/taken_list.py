@@ -24,7 +24,7 @@ from ..field_job import DECIDED, Action, FieldJob
 from .decisions import Step
 
 TEXT, UNDO = range(2)
-_LEAST_ROWS, _MOST_ROWS = 2, 3  # that show without scrolling, as there is room
+_MOST_ROWS = 3  # that show without scrolling, if there is room
 
 
 class TakenList(QTableWidget):
@@ -54,7 +54,7 @@ class TakenList(QTableWidget):
             self.item(row, TEXT).setToolTip(widgets.plain_tip(step.text))
             self.setItem(row, UNDO, QTableWidgetItem(icon, tr("Take back")))
         row_height = self.verticalHeader().defaultSectionSize()
-        self.setMinimumHeight(min(len(steps), _LEAST_ROWS) * row_height + 4)
+        self.setMinimumHeight(min(len(steps), 1) * row_height + 4)
         self.setMaximumHeight(min(len(steps), _MOST_ROWS) * row_height + 4)
         self.setVisible(bool(steps))
 

@@ -108,7 +108,7 @@ class ComputePage(Page):
         self.box.addWidget(self.options)
         self.box.addLayout(widgets.side_by_side(self.options_button, self.run_button))
         self.box.addWidget(self.verdict_box)
-        self.box.addWidget(self.taken, 100)
+        self.box.addWidget(self.taken, 10_000)  # it grows first, and to a few rows only
         self.box.addWidget(self.known, 100)
         self.box.addWidget(self.uses_stations)
         self.box.addStretch(1)
@@ -187,6 +187,7 @@ class ComputePage(Page):
         """
         if self._is_running:
             return
+        spare -= self.taken.maximumHeight() - self.taken.minimumHeight()
         if self.options.isHidden():
             spare -= self.options.sizeHint().height() + self.box.spacing()
         is_needed = spare < 0 and self.task is not None and not self.is_stale

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .shown_result import ShownOutput
 
 _AT_A_POINT = (Kind.KNOWN_HEIGHT, Kind.SETUP, Kind.TWO_POINTS)
 _IN_NO_LINE = (Kind.KNOWN_HEIGHT, Kind.INDEX, Kind.GEOID)
+_CROWDED = 100  # points, from which they may hide a line between them
 
 
 def points_of(suspects: Sequence[Suspect]) -> tuple[str, ...]:
@@ -23,10 +24,24 @@ def points_of(suspects: Sequence[Suspect]) -> tuple[str, ...]:
     return tuple(suspect.names[0] for suspect in suspects if suspect.kind in _AT_A_POINT)
 
 
-def suspect_rows(shown: ShownOutput, suspects: Sequence[Suspect], points: Sequence[str]) -> Array:
-    """Return the rows of an output that are one of the `points`, or an observation of the `suspects`."""
-    if not shown.is_of_lines:
-        return np.flatnonzero(np.isin(shown.stations[:, 0], points))
+def suspect_rows(
+    outputs: Mapping[str, ShownOutput], suspects: Sequence[Suspect], points: Sequence[str]
+) -> dict[str, Array]:
+    """Return each output's rows that are an observation of the `suspects`, or one of the `points`.
+
+    On a crowded map, the ends of those observations count as points too.
+    """
+    rows = {name: _line_rows(shown, suspects) for name, shown in outputs.items() if shown.is_of_lines}
+    ends = [end for name, lines in rows.items() for end in outputs[name].stations[lines].ravel()]
+    for name, shown in outputs.items():
+        if not shown.is_of_lines:
+            marked = [*points, *ends] if len(shown.table) > _CROWDED else points
+            rows[name] = np.flatnonzero(np.isin(shown.stations[:, 0], marked))
+    return rows
+
+
+def _line_rows(shown: ShownOutput, suspects: Sequence[Suspect]) -> Array:
+    """Return the rows of an output of lines in which the suspects lie."""
     in_lines = [suspect for suspect in suspects if suspect.kind not in _IN_NO_LINE]
     if KEY in shown.output.columns:
         lines = {line for suspect in in_lines for line in _file_lines(suspect)}

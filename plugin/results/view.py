@@ -179,9 +179,10 @@ class ResultView(QWidget):
 
     def show_cause(self, suspects: Sequence[Suspect], points: Sequence[str]) -> None:
         """Have only these suspects and points stand out on the map. Without any, all suspect rows do."""
-        for name in self.layers.shown:
-            rows = suspect_rows(self.outputs[name], suspects, points) if suspects or points else None
-            self.layers.mark_cause(name, rows)
+        drawn = {name: self.outputs[name] for name in self.layers.shown}
+        rows = suspect_rows(drawn, suspects, points) if suspects or points else {}
+        for name in drawn:
+            self.layers.mark_cause(name, rows.get(name))
 
     def let_marks_be_clicked(self) -> None:
         """Have a click on the map select a mark of a comparison, which shows its chart."""

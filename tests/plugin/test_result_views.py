@@ -156,6 +156,19 @@ def test_the_button_releases_a_layers_wrong_height_which_then_shows_its_miss(win
     assert [window.heights()[name] for name in "ABD"] == [100, 101, 103.0004]
 
 
+def test_on_a_crowded_map_the_ends_of_the_suspect_line_stand_out_too(window):
+    spurs = [f"S{number}" for number in range(100)]
+    places = [*CORNERS, *((10 * number, 950) for number in range(100))]
+    points = stations(*places, id=[*"ABCD", *spurs], height=[100] + [None] * 103, fixed=[1] + [0] * 103)
+    lines = [*LINES, *(("A", spur, 1) for spur in spurs)]
+    window.choose("STATIONS", points)
+    window.choose(
+        "LEVELLING", table([{"from_id": a, "to_id": b, "dh": dh, "sd_dh": 0.001} for a, b, dh in lines])
+    )
+    compute(window, "levellingnetwork")
+    assert sorted(drawn_as(window.page, "suspect")) == ["C", "C → D", "D"]
+
+
 def test_held_heights_of_a_layer_show_their_misses_though_none_is_a_suspect(window):
     window.choose(
         "STATIONS",
