@@ -31,6 +31,7 @@ from .field_job import JOB_INPUTS
 
 _MOST_MAIN_OPTIONS = 2
 _NUMBER_WIDTH = 70  # pixels
+_TEXT_WIDTH = 200
 _WIDEST_CHOICE = 245
 _ARROW_WIDTH = 36
 
@@ -50,10 +51,10 @@ def _for_the_panel(computation: Computation) -> list[Parameter[Any]]:
     return list(computation.key_options) or main[:_MOST_MAIN_OPTIONS]
 
 
-def _width_for(editor: QWidget) -> int:
+def _width_for(parameter: Parameter[Any], editor: QWidget) -> int:
     """Return the width in pixels in which an editor shows its longest entry, as far as there is room."""
     if not isinstance(editor, QComboBox):
-        return _NUMBER_WIDTH
+        return _NUMBER_WIDTH if isinstance(parameter, Numeric) else _TEXT_WIDTH
     entries = (editor.itemText(place) for place in range(editor.count()))
     return min(max(map(editor.fontMetrics().horizontalAdvance, entries)) + _ARROW_WIDTH, _WIDEST_CHOICE)
 
@@ -87,7 +88,7 @@ class MainOptions(QWidget):
             row.setLayout(widgets.side_by_side(label, editor.widget))
             row.layout().setContentsMargins(0, 0, 0, 0)
             row.layout().setStretch(0, 1)
-            editor.widget.setFixedWidth(_width_for(editor.widget))
+            editor.widget.setFixedWidth(_width_for(parameter, editor.widget))
             self._form.addRow(row)
         self.setVisible(bool(main))
 

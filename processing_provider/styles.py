@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from dataclasses import replace
 from functools import singledispatch
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsLayerTree,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsProperty,
     QgsReadWriteContext,
     QgsRuleBasedRenderer,
@@ -60,6 +63,7 @@ _LEAST_STEPS = {"m": 1e-4, "": 0.05}  # of a class, by its unit
 _ALIKE = 0.1  # the share of the largest error within which errors are alike
 _SHORT_HEADING = 12  # letters; a longer one would push the numbers out of the legend
 _HALO_WIDTH = 6  # millimetres
+_ROSE_ALPHA = 120  # of 255, so that the terrain shows through the sectors
 _MINOR_SIZE = 1.2  # millimetres
 _SCALE_FOR_ALL_LABELS = 3000
 _MOST_LABELS = 2000
@@ -80,6 +84,10 @@ def apply_style(
         if minor and not (rule.known or rule.origin or rule.halo) and isinstance(symbol, QgsMarkerSymbol):
             size = QgsProperty.fromExpression(f"if({minor}, {_MINOR_SIZE}, {symbol.size()})")
             symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, size)
+        if isinstance(style, Rose):
+            fill = symbol.color()
+            fill.setAlpha(_ROSE_ALPHA)
+            symbol.setColor(fill)
         symbol.symbolLayer(0).setRenderingPass(0 if isinstance(style, Rose) else level)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule.filter, tr(rule.label)))
     renderer = QgsRuleBasedRenderer(root)
@@ -276,6 +284,25 @@ def _classes(layer: QgsVectorLayer, column: Column, condition: str = "", grow: b
     return rules
 
 
+def _put_under_points(layer: QgsVectorLayer, project: QgsProject) -> None:
+    """Move a new layer down past the results that it would hide: lines go under points, areas under both."""
+    node = project.layerTreeRoot().findLayer(layer.id())
+    if node is None:
+        return
+    group = node.parent()
+    place = group.children().index(node)
+
+    def is_hidden(sibling: Any) -> bool:
+        other = sibling.layer() if QgsLayerTree.isLayer(sibling) else None
+        if other is None or not other.customProperty(_APPLIED):
+            return False
+        return bool(other.geometryType() < layer.geometryType())
+
+    if hidden := list(takewhile(is_hidden, group.children()[place + 1 :])):
+        group.insertChildNode(place + len(hidden) + 1, node.clone())
+        group.removeChildNode(node)
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):
     """Styles an output when Processing loads it into the project."""
 
@@ -286,6 +313,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
         apply_style(self._style, layer, self._length_unit)
+        if layer.isSpatial() and context.project() is not None:
+            _put_under_points(layer, context.project())
         layer.triggerRepaint()
 
 

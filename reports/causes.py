@@ -133,11 +133,12 @@ class Fault:
     """One thing that is wrong with a job: any one of its `rivals`, the likeliest first.
 
     `deciding` names the two stations whose height difference would tell the rivals apart. It is empty if
-    only a further known height would.
+    only a further known height would. In a comparison of surveys, `epoch` names the one that has the fault.
     """
 
     rivals: tuple[Suspect, ...]
     deciding: tuple[str, ...] = ()
+    epoch: str = ""
 
     @property
     def likeliest(self) -> Suspect:

@@ -121,10 +121,13 @@ class Histories:
             axes.set_ylabel(tr("Change [mm]"))
 
     def draw(self, rows: Array, figure: Any) -> None:
-        """Draw the marks of these rows in one chart. Without any, draw the mark that has changed most."""
+        """Draw the marks of these rows in one chart.
+
+        Without any, draw the mark with the largest significant change, or else with the largest change.
+        """
         axes = figure.subplots()
         if not len(rows):
-            rows = np.argsort(-np.nan_to_num(np.abs(self.change)))[:1]
+            rows = np.lexsort((-np.abs(self.change), self.moved != 1))[:1]
         names: Sequence[str] = list(dict.fromkeys(self.ids[rows].tolist()))[:_MOST_TOGETHER]
         for number, name in enumerate(names):
             self._draw_mark(axes, name, f"C{number}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -105,8 +105,8 @@ class Comparison:
         tests = {epoch.global_test for epoch in self.epochs}
         worst_first = (GlobalTest.ERRORS_TOO_SMALL, GlobalTest.PASSED, GlobalTest.UNCHECKED)
         test = next((test for test in worst_first if test in tests), GlobalTest.NOT_POSSIBLE)
-        faults = [fault for epoch in self.epochs for fault in epoch.faults]
-        doubts = [doubt for epoch in self.epochs for doubt in epoch.doubts]
+        faults = [replace(fault, epoch=epoch.survey.label) for epoch in self.epochs for fault in epoch.faults]
+        doubts = [replace(doubt, epoch=epoch.survey.label) for epoch in self.epochs for doubt in epoch.doubts]
         anchors = tuple(self.last_stable.tolist())
         return Checks(DatumKind.WEIGHTED, anchors, test, outliers=0, faults=faults, doubts=doubts)
 

@@ -23,7 +23,7 @@ from .of_job import JobDecisions
 
 _OF_NO_DATUM = ("local_heights", "no_fixed_station", "free_network", "datum_set_to_zero")
 _MOST_NAMED = 4
-_ANSWERS = ("local_heights", "marks_moved", "no_mark_moved")  # findings that are shown though all is well
+_OF_MOVEMENTS = ("marks_moved", "no_mark_moved")
 _MOST_RIVALS = 30  # in a menu
 
 
@@ -44,7 +44,7 @@ class Diagnosis:
 def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
     """Return the faults, the likeliest first, and then the points that may be one.
 
-    Without either, the gravest finding says what to do next.
+    Without either, the gravest finding says what to do next. A comparison always ends with what has moved.
     """
     task = finished.task
     diagnoses = []
@@ -56,10 +56,10 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
         diagnoses += [of_pair(task, row, decisions) for row in closing]
     serious = [finding for finding in finished.findings if finding.severity is not Severity.INFO]
     serious.sort(key=lambda finding: finding.severity is not Severity.ERROR)
-    answers = [finding for finding in finished.findings if finding.code in _ANSWERS]
-    diagnoses = diagnoses or list(
-        dict.fromkeys(_of_finding(finding, finished) for finding in (*serious, *answers))
-    )
+    local = [finding for finding in finished.findings if finding.code == "local_heights"]
+    movements = [finding for finding in finished.findings if finding.code in _OF_MOVEMENTS]
+    told = movements if diagnoses else [*serious, *local, *movements]
+    diagnoses += dict.fromkeys(_of_finding(finding, finished) for finding in told)
     return diagnoses if task is None else [_in_unit(diagnosis, task) for diagnosis in diagnoses]
 
 
@@ -78,14 +78,20 @@ def _of_fault(fault: Fault, wording: Wording, decisions: Decisions, task: Algori
     if len(fault.rivals) == 1:
         step = decisions.mend(fault.likeliest, task)
         details = f"{place}. {remedy}" if place.records or place.rows else remedy
-        return Diagnosis(fault.sentence(mark), details, (step,) if step else (), *on_map)
+        return Diagnosis(_with_epoch(fault, fault.sentence(mark)), details, (step,) if step else (), *on_map)
     steps = []
     for rival in fault.rivals[:_MOST_RIVALS]:
         if step := decisions.mend(rival, task):
             steps.append(Step(f"{step.text}: {rival.subject()}", step.take))
     others = tr("The data fit {} causes equally well.").format(len(fault.rivals))
     likeliest = Fault((fault.likeliest,)).sentence(mark)
-    return Diagnosis(tr("Perhaps: {}").format(likeliest), f"{others} {remedy}", tuple(steps), *on_map)
+    sentence = _with_epoch(fault, tr("Perhaps: {}").format(likeliest))
+    return Diagnosis(sentence, f"{others} {remedy}", tuple(steps), *on_map)
+
+
+def _with_epoch(fault: Fault, sentence: str) -> str:
+    """Put the fault's epoch before a sentence, if it has one."""
+    return tr("Epoch '{}'. {}").format(fault.epoch, sentence) if fault.epoch else sentence
 
 
 def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis:

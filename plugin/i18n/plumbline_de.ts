@@ -947,6 +947,10 @@
    <translation>Epoche</translation>
   </message>
   <message>
+   <source>Epoch '{}'. {}</source>
+   <translation>Epoche '{}'. {}</translation>
+  </message>
+  <message>
    <source>Epochs</source>
    <translation>Epochen</translation>
   </message>

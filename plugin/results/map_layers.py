@@ -179,6 +179,8 @@ class ResultLayers:
     ) -> None:
         """Have a layer show its table as it is now. A style that the user has changed stays."""
         name = shown.output.name
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+        was_expanded = node is not None and node.isExpanded()
         keeps_style = not is_new and has_own_style(layer)
         if not is_new:
             layer.removeSelection()
@@ -197,6 +199,8 @@ class ResultLayers:
                 shown.table.length_unit,
                 with_labels=is_new or _has_lost_labels(layer),
             )
+        if was_expanded:  # QGIS folds a legend that grows to ten entries
+            node.setExpanded(True)
         source = self._workspace.data.layer(shown.output.extends)
         if is_new and source is not None and source.labelsEnabled() and not self.is_sketch:
             layer.setLabelsEnabled(False)  # else each station would be named twice

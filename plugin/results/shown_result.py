@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsVectorLayer
 
+from ...computations.epochs import outputs as movements
 from ...computations.field.outputs import KEY, OUTPUT_CONTROL, OUTPUT_PAIRS, SAME_ENTRY
 from ...computations.framework.lengths import METRES_PER_UNIT
 from ...computations.framework.outputs import TableOutput
@@ -51,6 +52,7 @@ _ANSWERS = (
     "change",
     "sd_change",
     "moved",
+    "epoch",
     "action",
     "checked",
     "role",
@@ -146,6 +148,17 @@ class ShownOutput:
         marks = (("suspect" if self.has("suspect") else "outlier", 1), ("passed", 0), ("visible", 0))
         tests = [self.table.data[name] == value for name, value in marks if self.has(name)]
         return np.logical_or.reduce(tests) if tests else np.zeros(len(self.table), dtype=bool)
+
+    @property
+    def first_order(self) -> Array:
+        """Return the rows in the order in which a table starts, unless it is sorted by a test.
+
+        A comparison starts with each mark's last change: the marks that moved, and the largest change first.
+        """
+        if self.output is not movements.OUTPUT:
+            return np.arange(len(self.table))
+        keys = (movements.CHANGE, movements.MOVED, movements.LATEST)  # the last one counts most
+        return np.lexsort([-np.abs(self.numbers(column)) for column in keys])
 
     @cached_property
     def row_keys(self) -> list[str]:

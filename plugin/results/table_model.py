@@ -57,7 +57,7 @@ class ResultTable(QAbstractTableModel):
         super().__init__()
         self.shown = shown
         self.columns = [*shown.keys, *(column for column in shown.results if column is not LEFT_OUT)]
-        self.order = np.arange(len(shown.table))
+        self.order = shown.first_order
         self.used = _is_used(shown) if can_leave_out else None
         self._cells = [self._read(column) for column in self.columns]
 

@@ -4,7 +4,8 @@ import level_files
 import numpy as np
 import pytest
 from monitoring import Site
-from qgis.core import QgsRenderContext
+from qgis import processing
+from qgis.core import QgsLayerTreeModel, QgsProject, QgsRenderContext
 from qgis.PyQt.QtCore import Qt
 
 from builders import EXAMPLES, read_csv
@@ -13,9 +14,11 @@ from plumbline.plugin import widgets
 from plumbline.plugin.comparing.dialog import DATE, NAME, CompareDialog
 from plumbline.plugin.comparing.surveys import COMPARE, ChosenSurvey, chosen_surveys, stored_text
 from plumbline.plugin.field_job import Action, Taken
+from plumbline.plugin.job_files import package_of
 from plumbline.plugin.state import PanelState
 from plumbline.processing_provider.styles import apply_style
 from plumbline.reports.colours import DIVERGING, GREY
+from plumbline.reports.movements import Histories
 from support import run, table
 
 
@@ -35,6 +38,19 @@ def compare(window, monkeypatch, fill_in):
 
     monkeypatch.setattr(CompareDialog, "exec", answer)
     window.page.compare_action.trigger()
+    window.settle()
+
+
+def layer_of(columns):
+    cells = (np.asarray(values).tolist() for values in columns.values())
+    return table([dict(zip(columns, row)) for row in zip(*cells)])
+
+
+def compare_layer(window, levelling, references):
+    window.choose("LEVELLING", levelling)
+    widgets.set_value(window.page.computation, "compareepochs")
+    window.page.options.editors["REFERENCE"].widget.setText(references)
+    window.page.run()
     window.settle()
 
 
@@ -117,23 +133,28 @@ def test_the_dialog_shows_the_date_in_a_name_and_refuses_one_that_it_cannot_read
 
 
 def test_layers_with_epochs_are_compared_too(window):
-    window.choose("LEVELLING", table(read_csv(EXAMPLES / "aarhus/levelling.csv")))
-    widgets.set_value(window.page.computation, "compareepochs")
-    window.page.options.editors["REFERENCE"].widget.setText("K-63-09141")
-    window.page.run()
-    window.settle()
+    compare_layer(window, table(read_csv(EXAMPLES / "aarhus/levelling.csv")), "K-63-09141")
     assert window.heights("change")["K-63-09338"] == pytest.approx(-0.00172, abs=3e-5)
     assert window.page.result.layers.is_sketch and not window.said()
+
+
+def test_the_chart_starts_with_a_mark_that_moved_though_another_changed_more():
+    from matplotlib.figure import Figure
+
+    ids, later, first = np.array(["far", "near"]), np.array(["b", "b"]), np.array(["a", "a"])
+    change, sd, moved = np.array([[-0.003, -0.002], [0.002, 0.0003], [0, 1]])
+    histories = Histories(
+        np.array(["a", "b"]), np.array([2015.0, 2019]), ids, later, first, change, sd, moved
+    )
+    figure = Figure()
+    histories.draw(np.zeros(0, dtype=int), figure)
+    assert figure.axes[0].lines[0].get_ydata() == pytest.approx([0, -2])
 
 
 def test_the_map_shows_each_marks_last_change_on_a_diverging_scale():
     site = Site(np.random.default_rng(7))
     movement = np.zeros((3, 20))
     movement[1:, site.others[:3]] = [[-0.01, 0, 0.01], [-0.028, 0.006, 0]]
-
-    def layer_of(columns):
-        cells = (np.asarray(values).tolist() for values in columns.values())
-        return table([dict(zip(columns, row)) for row in zip(*cells)])
 
     tables = {"LEVELLING": layer_of(site.levelling(movement, noise=0)), "STATIONS": layer_of(site.stations())}
     done = run("compareepochs", **tables, REFERENCE=site.reference_text, LIMIT=20)
@@ -144,3 +165,48 @@ def test_the_map_shows_each_marks_last_change_on_a_diverging_scale():
     assert len(drawn) == 20 and len(sunk) == 2  # it also needs action
     assert (sunk[-1], risen, returned) == (DIVERGING[0], [DIVERGING[3]], [GREY])
     assert drawn[site.ids[site.references[0]]] == ["#000000"]
+
+
+def test_the_table_starts_with_the_latest_movers_and_the_legend_is_open(window):
+    site = Site(np.random.default_rng(7))
+    movement = np.zeros((3, 20))
+    movement[1:, site.others[:3]] = [[-0.04, 0, 0.05], [-0.02, 0.03, 0]]
+    root = QgsProject.instance().layerTreeRoot()
+    legend = QgsLayerTreeModel(root)
+    legend.setAutoCollapseLegendNodes(10)  # as in the QGIS desktop
+    compare_layer(window, layer_of(site.levelling(movement, noise=0)), site.reference_text)
+    model = window.page.result.table
+    rows = window.texts(model)
+    sunk, risen, returned = site.ids[site.others[:3]]
+    assert [row[0] for row in (rows[0], rows[1], rows[20])] == [risen, sunk, returned]
+    assert len({row[model.place_of("epoch")] for row in rows[:20]}) == 1
+    node = root.findLayer(window.page.result.layers.layer("OUTPUT").id())
+    assert len(legend.layerLegendNodes(node)) >= 10 and node.isExpanded()
+    field = window.page.options.editors["REFERENCE"].widget
+    assert field.width() > field.fontMetrics().horizontalAdvance("BM101;BM102;BM103")
+
+
+def test_a_fault_with_rivals_names_its_epoch_and_the_movers_follow(window):
+    loop = (("R", "A"), ("A", "B"), ("B", "R"))
+    rises = {"2020": (1, 1, -2, 0.5, 0.5), "2024": (1.05, 1, -2, 0.48, 0.48)}
+    rows = [
+        {"epoch": epoch, "from_id": start, "to_id": end, "dh": rise, "length": 100}
+        for epoch in rises
+        for (start, end), rise in zip((*loop, ("R", "M"), ("R", "M")), rises[epoch])
+    ]
+    compare_layer(window, table(rows), "R")
+    box = window.page.verdict_box
+    assert box.sentence.text().startswith("Epoch '2024'. Perhaps:")
+    box.next_button.click()
+    assert box.sentence.text().endswith("moved: 'M' -20.0 mm.")
+
+
+def test_the_toolbox_loads_the_marks_above_the_lines(window, tmp_path):
+    tables = {"LEVELLING": "aarhus/levelling.csv", "STATIONS": "aarhus/marks.csv"}
+    given = {name: str(EXAMPLES / path) for name, path in tables.items()}
+    for marks, lines in ("ab", "dc"):  # QGIS loads the outputs in the order of their paths
+        outputs = {"OUTPUT": f"{tmp_path / marks}.gpkg", "OUTPUT_OBSERVATIONS": f"{tmp_path / lines}.gpkg"}
+        processing.runAndLoadResults("plumbline:compareepochs", given | outputs)
+        nodes = QgsProject.instance().layerTreeRoot().findLayers()
+        assert [package_of(node.layer()).stem for node in nodes if node.layer().isSpatial()] == [marks, lines]
+        QgsProject.instance().removeAllMapLayers()

@@ -138,6 +138,8 @@ def test_kept_sectors_lie_between_the_stations_and_the_dem(window):
     window.settle()
     top, sectors, bottom = (node.layer() for node in root.findLayers())
     assert (top, bottom) == (point, dem) and sectors.name().startswith("Sectors")
+    symbols = [rule.symbol() for rule in sectors.renderer().rootRule().children()]
+    assert max(symbol.opacity() * symbol.color().alphaF() for symbol in symbols) < 0.5  # the relief shows
 
 
 def test_the_sectors_outlast_a_change_of_the_crs_and_are_kept_as_a_layer(window):
