@@ -330,6 +330,15 @@ def levels_and_sights_fit_with_a_diagnosis_and_decisions():
         fits()
 
 
+def click_mark(name):
+    """Click a compared mark on the map, which must select its row and show its chart."""
+    result = dock().compute.result
+    (mark,) = (mark for mark in result.layers.layer("OUTPUT").getFeatures() if mark["id"] == name)
+    pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())
+    yield from click(canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())))
+    assert list(result.shown.stations[result.selected, 0]) == [name] and result.chart.isVisible()
+
+
 def a_job_is_compared_and_a_click_shows_a_marks_chart():
     project.clear()
     page = dock().compute
@@ -358,11 +367,6 @@ def a_job_is_compared_and_a_click_shows_a_marks_chart():
     fits()
     assert not any("out of date" in name for name in result_layers())
     assert verdict().startswith("Sound") and "1 of 5 marks moved: 'M1'" in sentence() and not messages()
-    (mark,) = result_layers()["Movements"].getFeatures("id = 'M2'")
-    pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())
-    yield from click(canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())))
-    assert (
-        list(page.result.shown.stations[page.result.selected, 0]) == ["M2"] and page.result.chart.isVisible()
-    )
+    yield from click_mark("M2")
     yield from screenshot("mark_clicked")
     iface.actionPan().trigger()

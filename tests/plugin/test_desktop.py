@@ -20,7 +20,7 @@ from builders import ROOT, mountains, write_dem
 from released_runs import PINNED, jacksboro_dem
 from support import qgis_environment, working_tree_as_repository
 
-MODULES = ("dialogs", "jobs", "scenarios", "stored_project", "tutorial", "upgrades")
+MODULES = ("dialogs", "jobs", "scenarios", "stored_project", "upgrades")
 HUNG_AFTER = 1500  # seconds
 
 
@@ -138,7 +138,15 @@ SESSIONS = {
         prepare=prepare_mountains,
     ),
     "tutorial": Session(
-        "load_example", ("plan_a_network adjust_the_example check_a_field_file compute_orthometric_heights",)
+        "start_a_new_project",
+        (
+            "a_blunder_is_named_and_left_out the_report_and_the_project_are_saved",
+            "a_blocked_sight_is_opened_among_the_sectors",
+            "a_plan_reaches_its_target the_plan_is_printed the_examples_readings_are_adjusted",
+            "a_mark_has_sunk",
+            "orthometric_heights_are_computed",
+        ),
+        modules=("tutorial",),
     ),
     "de": Session(
         "load_example",
