@@ -31,6 +31,7 @@ _MARGIN = 56
 _FOOTER = 22
 _LEAST_UNDER_HEADING = 90
 _PICTURE_DOTS = 1800  # across a chart that is stored as a drawing
+_BEHIND_CODE = "#f6f6f6"  # by which its lines are also recognised
 _CSS = """
 h1 { font-size: large; margin: 0 0 6px 0 }
 h2 { font-size: medium; margin: 12px 0 3px 0; color: #0072b2 }
@@ -90,9 +91,10 @@ def _document(html: str, body: QSizeF, writer: QPdfWriter) -> QTextDocument:
     document.setUndoRedoEnabled(False)
     document.documentLayout().setPaintDevice(writer)
     document.setDocumentMargin(0)
-    document.setDefaultStyleSheet(_CSS)
+    document.setDefaultStyleSheet(f"{_CSS} pre {{ background-color: {_BEHIND_CODE} }}")
     font = QFont()
     font.setPixelSize(11)
+    font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)  # a ligature would hide "fi" from a search
     document.setDefaultFont(font)
     from_the_left = document.defaultTextOption()  # whatever the script of a cell's first name
     from_the_left.setTextDirection(Qt.LayoutDirection.LeftToRight)
@@ -134,12 +136,27 @@ def _headings(document: QTextDocument) -> Iterator[QTextBlock]:
         block = block.next()
 
 
+def _last_kept_with(heading: QTextBlock) -> QTextBlock:
+    """Return the first block of text under a heading, or the last line of the code that starts there.
+
+    Code stays on one page, since a footer in the middle would be copied with it.
+    """
+    block = heading.next()
+    while block.blockFormat().headingLevel() or (_is_code(block) and _is_code(block.next())):
+        block = block.next()
+    return block
+
+
+def _is_code(block: QTextBlock) -> bool:
+    return block.isValid() and block.blockFormat().background().color().name() == _BEHIND_CODE
+
+
 def _keep_headings_with_their_text(document: QTextDocument) -> None:
-    """Start a new page with each heading that would stand at the foot of one, or away from its chart."""
+    """Start a new page with a heading that would stand at the foot of one, or apart from what it heads."""
     layout, height = document.documentLayout(), document.pageSize().height()
     for heading in list(_headings(document)):
         top = layout.blockBoundingRect(heading).top()
-        following = layout.blockBoundingRect(heading.next()).bottom()
+        following = layout.blockBoundingRect(_last_kept_with(heading)).bottom()
         if max(following, top + _LEAST_UNDER_HEADING) // height > top // height:
             on_new_page = heading.blockFormat()
             on_new_page.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
@@ -152,7 +169,9 @@ def _draw_page(painter: QPainter, document: QTextDocument, page: int, footer: st
     body = document.pageSize()
     painter.save()
     painter.translate(_MARGIN, _MARGIN - page * body.height())
-    document.drawContents(painter, QRectF(0, page * body.height(), body.width(), body.height()))
+    # A line of another page that touches this rectangle would be written too, unseen but found by a search.
+    shown = QRectF(0, page * body.height(), body.width(), body.height()).adjusted(0, 0.1, 0, -0.1)
+    document.drawContents(painter, shown)
     painter.restore()
     font = QFont()
     font.setPixelSize(9)

@@ -6,11 +6,14 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PureWindowsPath
 
 _WINDOWS_NAMES = ("qgis_process-qgis-ltr.bat", "qgis_process-qgis.bat")
 _TAKEN_BY_CMD = "&|<>^()"
+# A PDF would break a longer line by itself, and what is copied from there would no longer run.
+_WIDTH = 100  # characters
+_BEFORE_A_WORD = re.compile(r"(?<![^\W_])(?=[^\W_])")
 
 
 def program_name(is_windows: bool) -> str:
@@ -31,16 +34,39 @@ def _is_on_path(name: str) -> bool:
     return any(os.path.isfile(os.path.join(folder, name)) for folder in os.get_exec_path())
 
 
+def pieces_of(text: str, quoted: Callable[[str], str] = shlex.quote) -> list[str]:
+    """Cut a text into pieces that fit a printed line once they are `quoted`.
+
+    Each piece but the first starts with a letter or a digit.
+    """
+    pieces = [""]
+    for part in _BEFORE_A_WORD.split(text):
+        if pieces[-1] and len(quoted(pieces[-1] + part)) > _WIDTH:
+            pieces.append("")
+        pieces[-1] += part
+    return pieces
+
+
 def command_line(start: str, arguments: Sequence[str], is_windows: bool) -> str:
-    """Write a command with one argument to a line."""
+    """Write a command with one argument to a line. A long argument goes on in the next lines."""
     if not is_windows:
-        return " \\\n  ".join([start, *map(shlex.quote, arguments)])
+        quoted = ("\\\n".join(map(shlex.quote, pieces_of(argument))) for argument in arguments)
+        return " \\\n  ".join([start, *quoted])
     command = start
     for argument in arguments:
-        is_quote_open = command.count('"') % 2 == 1  # then cmd would take ^ as text, so the line goes on
-        command += " " if is_quote_open else " ^\n  "
-        command += _quoted_for_windows(" ".join(argument.splitlines()), is_quote_open)
+        first, *others = pieces_of(" ".join(argument.splitlines()), repr)
+        command += " " if _is_quote_open(command) else " ^\n  "
+        command += _quoted_for_windows(first, _is_quote_open(command))
+        for piece in others:
+            # After ^, cmd takes the first sign of a line as text, so that must not be a quotation mark.
+            command += piece[0] if _is_quote_open(command) else f"^\n{piece[0]}"
+            command += _quoted_for_windows(piece[1:], _is_quote_open(command))
     return command
+
+
+def _is_quote_open(command: str) -> bool:
+    """Return whether cmd is within quotation marks here. It then takes ^ as text, so the line must go on."""
+    return command.count('"') % 2 == 1
 
 
 def _quoted_for_windows(argument: str, differ: bool) -> str:

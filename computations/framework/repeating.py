@@ -14,7 +14,7 @@ from ...geodesy.positions import parsed_crs
 from ...reports.report import Report
 from ...tables.io.sources import Source
 from ...tables.model.crs import crs_text
-from .command_line import command_line, program_name
+from .command_line import command_line, pieces_of, program_name
 from .declaration import Computation, Declaration
 from .dem_parameter import DemInput, DemList
 from .file_parameters import Files
@@ -139,13 +139,20 @@ def _command(declaration: Computation, arguments: Mapping[str, Any], job: Job) -
     return command_line(f"{program_name(is_windows)} run plumbline:{declaration.id} --", words, is_windows)
 
 
+def _literal(value: Any) -> str:
+    """Write a value for Python, with a list or a long text on several lines."""
+    if isinstance(value, list):
+        return "[" + ",\n        ".join(map(_literal, value)) + "]"
+    return "\n        ".join(map(repr, pieces_of(value, repr))) if isinstance(value, str) else repr(value)
+
+
 def _script(declaration: Declaration, arguments: Mapping[str, Any]) -> str:
     """Write the Python script that repeats the run."""
     lines = [
         f"from plumbline.computations import {declaration.id}",
         "",
         f"result = {declaration.id}(",
-        *(f"    {name.lower()}={value!r}," for name, value in arguments.items()),
+        *(f"    {name.lower()}={_literal(value)}," for name, value in arguments.items()),
         ")",
         'result.report.save("repeated.html")',
     ]

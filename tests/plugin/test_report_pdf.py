@@ -2,6 +2,7 @@
 
 import html
 import re
+import shlex
 import shutil
 import subprocess
 
@@ -9,8 +10,9 @@ import pytest
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from builders import EXAMPLES
-from plumbline.computations import levellingnetwork
+from plumbline.computations import fieldheights, levellingnetwork
 from plumbline.plugin.report_pdf import save_pdf
+from plumbline.reports.report import Picture
 
 pytestmark = pytest.mark.filterwarnings("ignore::plumbline.computations.PlumblineWarning")
 
@@ -54,3 +56,22 @@ def test_nothing_is_lost_between_the_pages(tmp_path):
     headings = map(html.unescape, re.findall("<h[23]>(.*?)</h", report.html()))
     assert not [heading for heading in headings if heading not in whole]
     assert (tmp_path / "report.pdf").read_bytes().count(b"/Subtype /Image") >= 3
+
+
+@pytest.mark.parametrize("entries", [1, 14, 28, 42])
+def test_the_command_and_the_script_can_be_copied_out_of_the_pdf(tmp_path, monkeypatch, entries):
+    """The longer the list of known heights, the further down its page the command starts."""
+    monkeypatch.setattr(Picture, "html", lambda picture: "")
+    known = ";".join(["P1=250", *(f"O'Neil's {number}=1{number}" for number in range(entries))])
+    path = tmp_path / "report.pdf"
+    save_pdf(fieldheights(EXAMPLES / "field/day1.gsi", known=known).report, path)
+    assert "Heights from field files" in pages_of(path)[0]
+    text = subprocess.run(["pdftotext", "-raw", path, "-"], capture_output=True, check=True).stdout.decode()
+    (command,) = re.findall(r"qgis_process.*?REPORT=repeated.html", text, re.S)
+    words = shlex.split(command.replace("\\\n", ""))
+    assert f"KNOWN={known}" in words and all("=" in word for word in words[4:])
+    assert len(words) == len(set(words))
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(re.search(r"from plumbline.*?repeated.html..", text, re.S)[0], names)
+    assert names["result"].output["h_adj"][0] == 250 and known in html.unescape(names["result"].report.html())

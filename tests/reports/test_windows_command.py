@@ -4,6 +4,7 @@ import html
 import platform
 import random
 import re
+import shlex
 
 import pytest
 
@@ -55,6 +56,20 @@ def test_every_argument_reaches_the_program_whole():
             "A=" + "".join(seeded.choices("ab ;,=\"\\%&|<>^()'东", k=seeded.randrange(9))) for _ in "123"
         ]
         assert received(command_line("run", words, is_windows=True)) == ["run", *words]
+
+
+def test_a_long_argument_is_folded_and_arrives_whole():
+    seeded = random.Random(2)
+    for _ in range(300):
+        words = ["A=" + "".join(seeded.choices("ab ;,=\"\\%&|<>^()'东", k=250)) for _ in "12"]
+        assert received(command_line("run", words, is_windows=True)) == ["run", *words]
+        assert shlex.split(command_line("run", words, is_windows=False).replace("\\\n", "")) == [
+            "run",
+            *words,
+        ]
+    for is_windows in (True, False):
+        lines = command_line("run", ["KNOWN=" + "BM 1=100;" * 50], is_windows).splitlines()
+        assert max(map(len, lines)) < 110
 
 
 def test_a_path_is_simply_in_quotation_marks():
