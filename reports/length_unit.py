@@ -62,8 +62,8 @@ class LengthUnit:
             feet = float(match["figure"].replace(",", ".")) * metres_per_figure / self.metres
             # One decimal fewer than in metres hides their rounding, so that 500 ft come back as 500.
             decimals = len(match["decimals"] or "") + _decimals_gained(metres_per_figure) - 1
-            for_two_digits = 1 - math.floor(math.log10(feet)) if feet else 0
-            return f"{feet:.{max(decimals, for_two_digits, 0)}f} ft".replace(".", decimal_mark)
+            for_one_digit = -math.floor(math.log10(feet)) if feet else 0
+            return f"{feet:.{max(decimals, for_one_digit, 0)}f} ft".replace(".", decimal_mark)
 
         if not self.is_feet:
             return text

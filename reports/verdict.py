@@ -97,7 +97,7 @@ class Verdict:
         if self.checks is not None:
             parts = _of_checks(replace(self.checks, left_out=self.checks.left_out + self.by_user))
         if self.failed_sections:
-            one, several = tr("1 section beyond the tolerance"), tr("{} sections beyond the tolerance")
+            one, several = tr("1 misclosure beyond the tolerance"), tr("{} misclosures beyond the tolerance")
             parts.append(one if self.failed_sections == 1 else several.format(self.failed_sections))
         has_faults = self.checks is not None and bool(self.checks.faults)
         if self.worst_error is not None and not has_faults:  # a fault moves the heights beyond their errors

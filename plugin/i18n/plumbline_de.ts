@@ -19,12 +19,12 @@
    <translation>1 weggelassen</translation>
   </message>
   <message>
-   <source>1 outlier by chance</source>
-   <translation>1 zufälliger Ausreißer</translation>
+   <source>1 misclosure beyond the tolerance</source>
+   <translation>1 Widerspruch außerhalb der Fehlergrenze</translation>
   </message>
   <message>
-   <source>1 section beyond the tolerance</source>
-   <translation>1 Strecke außerhalb der Fehlergrenze</translation>
+   <source>1 outlier by chance</source>
+   <translation>1 zufälliger Ausreißer</translation>
   </message>
   <message>
    <source>1 suspect row</source>
@@ -5255,6 +5255,10 @@
    <translation>{} ist vielleicht wieder {}.</translation>
   </message>
   <message>
+   <source>{} misclosures beyond the tolerance</source>
+   <translation>{} Widersprüche außerhalb der Fehlergrenze</translation>
+  </message>
+  <message>
    <source>{} of each row</source>
    <translation>{} je Zeile</translation>
   </message>
@@ -5277,10 +5281,6 @@
   <message>
    <source>{} points</source>
    <translation>{} Punkten</translation>
-  </message>
-  <message>
-   <source>{} sections beyond the tolerance</source>
-   <translation>{} Strecken außerhalb der Fehlergrenze</translation>
   </message>
   <message>
    <source>{} suspect rows</source>

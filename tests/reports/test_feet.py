@@ -36,9 +36,10 @@ def figures(monkeypatch):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("it is 30 mm too large, at -152.400 m.", "it is 0.098 ft too large, at -500.00 ft."),
+        ("it is 30 mm too large, at -152.400 m.", "it is 0.10 ft too large, at -500.00 ft."),
+        ("16 mm are allowed", "0.05 ft are allowed"),  # which may be 0.051 ft or 0.054 ft
         ("by 3.048 ± 0.305 m", "by 10.00 ft ± 1.00 ft"),
-        ("0.1 mm, 0.0 mm and 100 m", "0.00033 ft, 0.000 ft and 328 ft"),
+        ("0.1 mm, 0.0 mm and 100 m", "0.0003 ft, 0.000 ft and 328 ft"),
         ("4 mm √km, 5 mm per km, 2 mm/km, 3 mGal, 7 marks", None),
         ("'A 5 m' in “B 5 m” and pole 2 m", None),
     ],

@@ -46,7 +46,7 @@ def test_the_worst_error_is_in_millimetres(metres, shown):
         (Verdict(0, checks(by_chance=3)), "Sound", "3 outliers by chance"),
         (Verdict(0, checks(unchecked=20, heights=23)), "Sound", "20 of 23 heights unchecked"),
         (Verdict(0, checks(left_out=2)), "Sound", "2 left out, no more outliers"),
-        (Verdict(0, failed_sections=1), "Not to be trusted yet", "1 section beyond the tolerance"),
+        (Verdict(0, failed_sections=1), "Not to be trusted yet", "1 misclosure beyond the tolerance"),
         (Verdict(0, checks(datum=DatumKind.WEIGHTED)), "Sound", "tied to A and B"),
         (Verdict(0, checks(origins=("C",))), "Sound", "fixed on A and B, local heights from C, global"),
         (Verdict(0, checks(origins=tuple("CDEF"))), "Sound", "local heights from 4 points, global"),
