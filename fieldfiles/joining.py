@@ -113,12 +113,14 @@ def _add_levels(whole: Survey, surveys: Sequence[Survey], choices: Choices, ids:
 def _join_points(whole: Survey, same: Sequence[Sequence[str]]) -> None:
     """Make each list of ids one point, under the last of them. An id that the job lacks is passed over."""
     renamed = whole.renamed
+    with_control = {control.name for control in whole.control if control.source is not Source.STAND_IN}
     for point_ids in same:
         present = [renamed.get(name, name) for name in point_ids if name in whole.points or name in renamed]
         for name in (name for name in dict.fromkeys(present) if name != present[-1]):
             point = whole.points.pop(name)
             kept = whole.points[present[-1]]
-            kept.adopt(point)
+            # A closing shot's height has the misclosure in it, so it does not replace the point's own.
+            kept.adopt(replace(point, recorded=math.nan) if present[-1] in with_control else point)
             kept.is_benchmark = True
             renamed.update({old: present[-1] for old, new in renamed.items() if new == name})
             renamed[name] = present[-1]

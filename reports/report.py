@@ -21,7 +21,7 @@ from .charts import Chart, image_address
 from .html_tables import Numbers, number, row_count, some_rows, tables_html
 from .length_unit import METRES, LengthUnit
 from .libraries import install_advice, missing
-from .rulings import Ruling, left_out_by_user, ruling_columns
+from .rulings import RULINGS_HEADING, Ruling, left_out_by_user, ruling_columns
 from .style_sheet import CSS, PAGE_CSS
 from .verdict import Checks, Verdict
 
@@ -68,6 +68,7 @@ class Report:
         self.title = title
         self.unit = unit
         self.rulings: Sequence[Ruling] = ()
+        self.rulings_scope = ""  # a sentence on the decisions that this run cannot know
         self.opening: Callable[[Report], None] | None = None
         self._continued: dict[str, Mapping[str, Any]] = {}  # the rest of the first tables, by their headings
         self._findings = findings
@@ -188,11 +189,13 @@ class Report:
         pages._parts += warnings[:_FIRST_WARNINGS]
         if later := warnings[_FIRST_WARNINGS:]:
             pages.text(f"After the heights, “More warnings” has {counted(len(later), 'further warning')}.")
-        pages.heading("Left out, joined or held apart")
+        pages.heading(RULINGS_HEADING)
         if self.rulings:
             pages._first_rows(ruling_columns(self.rulings), "More decisions")
         else:
             pages.text("Nothing was left out, joined or held apart.")
+        if self.rulings_scope:
+            pages.text(self.rulings_scope)
         self.opening(pages)
         if later:
             pages.heading("More warnings")

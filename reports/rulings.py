@@ -10,6 +10,7 @@ from itertools import groupby
 from ..geodesy.errors import listing
 from ..tables.model.findings import Finding
 
+RULINGS_HEADING = "Left out, joined or held apart"
 _MOST_RANGES = 12
 
 

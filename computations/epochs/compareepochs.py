@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ...geodesy.deformation.movements import compare
 from ...geodesy.errors import InputError, listing
+from ...reports.rulings import Ruling
+from ...tables.model.input_table import InputTable
 from ...tables.model.rows import Rows
 from ..common import SD_DIST, SD_LEVELLING, SD_MARK, SD_ZENITH
 from ..data.field_files import BENCHMARKS, Entries, entries_of
@@ -24,6 +27,7 @@ from ..framework.topics import Topic
 from ..heighting.measuring import Precision
 from ..heighting.network_sights import Weighting
 from ..networks.error_limits import SD_FLOOR, USUAL_SD_FLOOR
+from ..networks.opening import switched_off
 from . import outputs, report
 from .comparison import Comparison, find_references, marks_of, positions_of
 from .from_field_files import FIELD_FILES, FIELD_JOBS, field_surveys
@@ -93,8 +97,9 @@ def run(job: Job) -> Outcome:
     tables = job.optional(LEVELLING), job.optional(SIGHTS)
     errors = job[WEIGHTING], job[SD_LEVELLING]
     of_files = field_surveys(job, named)
+    heights_table = job.optional(EPOCH_HEIGHTS)
     surveys = [
-        *listed_surveys(job.optional(EPOCH_HEIGHTS), findings),
+        *listed_surveys(heights_table, findings),
         *observed_surveys(*tables, stations, named, job[ANGLE_UNIT], *errors, findings),
         *of_files,
     ]
@@ -136,7 +141,18 @@ def run(job: Job) -> Outcome:
         outputs.values_of(comparison),
         failed_sections=sum(epoch.failed_loops for epoch in epochs),
         checks=comparison.checks,
+        rulings=partial(_rulings, surveys, [heights_table, *tables]),
     )
+
+
+def _rulings(surveys: Sequence[Survey], tables: Sequence[InputTable | None]) -> list[Ruling]:
+    """Return the decisions about each epoch's field files, and the tables' rows that are switched off."""
+    of_files = [
+        replace(ruling, text=f"in the epoch '{survey.label}': {ruling.text}")
+        for survey in surveys
+        for ruling in survey.rulings()
+    ]
+    return of_files + [ruling for table in tables if table is not None for ruling in switched_off(table)]
 
 
 def _check_labels(surveys: Sequence[Survey]) -> None:

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...geodesy.deformation.epoch import least_datum
 from ...geodesy.errors import InputError, listing
 from ...geodesy.progress import Progress
 from ...tables.model.findings import Findings
-from ..data.field_files import CRS, INPUT, MORE_FILES, read_field_files
+from ..data.field_files import APART, BENCHMARKS, CRS, INPUT, MORE_FILES, entries_of, read_field_files
 from ..field import faults, fieldheights
 from ..field.closures import closures_of
 from ..field.decisions import KNOWN, typed_heights
@@ -24,6 +25,7 @@ from ..field.level_checks import tell_of_closures
 from ..field.network import job_network
 from ..field.proposals import proposals_of
 from ..field.roles import TURNING_POINT, roles_of
+from ..field.rulings import NamedPoints, rulings_of
 from ..field.solution import Solution
 from ..framework.file_parameters import FileList
 from ..framework.job import Job
@@ -51,6 +53,10 @@ class _Jobs(Text):
             for files in (files for files in (INPUT, MORE_FILES) if entry.get(files.name)):
                 entry[files.name] = files.repeated(files.check(entry[files.name]))
         return self.check(entries or "")
+
+    def field_files(self, checked: Any) -> list[Path]:
+        given = (entry.get(files.name) or () for entry in jobs_in(checked) for files in (INPUT, MORE_FILES))
+        return list(INPUT.check(given))
 
 
 FIELD_FILES = FileList(
@@ -125,7 +131,8 @@ def _survey(
     own.recorded_units = recorded_units  # the comparison's report takes its unit from them
     named = [*references, *typed_heights(own[KNOWN], METRES_PER_UNIT[own[LENGTH_UNIT]])]
     with own.cleanup:
-        solution = fieldheights.solve(own, read_field_files(own, known=named).survey, {}, None)
+        read = read_field_files(own, known=named)
+        solution = fieldheights.solve(own, read.survey, {}, None)
     if solution.adjusted is None:
         raise InputError(f"The epoch '{label}' has no observation that gives a height. Check its files.")
 
@@ -140,7 +147,9 @@ def _survey(
     is_mark = lasting_marks(observed.network, is_named) & (is_named | (role != TURNING_POINT))
     positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
     namesakes = _namesakes(points.survey.made_ids, set(points.ids[is_mark].tolist()))
-    return Survey(label, day, points.ids, is_mark, observed, findings, positions, namesakes)
+    decided = NamedPoints({}, entries_of(own[APART]), own[BENCHMARKS])
+    rulings = partial(rulings_of, solution, decided, read.files, findings)
+    return Survey(label, day, points.ids, is_mark, observed, findings, positions, namesakes, rulings)
 
 
 def _namesakes(made_ids: Mapping[str, str], marks: set[str]) -> set[str]:

@@ -15,6 +15,7 @@ from ...reports import site_map
 from ...reports.causes import length_text
 from ...reports.movements import Histories
 from ...reports.report import MOST_LISTED, Numbers, Report, counted
+from ...reports.rulings import RULINGS_HEADING, ruling_columns
 from ...reports.site_map import Site
 from ...tables.model import columns
 from ...tables.model.rows import Rows
@@ -47,6 +48,9 @@ def describe(
     report.text(_answer(comparison))
     report.text(_datum(comparison))
     report.when_shown(partial(_map, rows.only(latest), observations, length_unit))
+    if report.rulings:
+        report.heading(RULINGS_HEADING)
+        report.table(ruling_columns(report.rulings), MOST_LISTED)
     report.heading("The last change of each mark")
     report.text(
         f"A mark has moved if its change exceeds {comparison.movements.critical:.1f} times its error. A "

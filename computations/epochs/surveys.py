@@ -18,6 +18,7 @@ from ...geodesy.numbering import positions_in
 from ...geodesy.positions import Positions
 from ...geodesy.progress import Progress
 from ...reports.causes import Fault
+from ...reports.rulings import Ruling
 from ...reports.verdict import Checks, DatumKind, GlobalTest, Verdict
 from ...tables.model.findings import Finding, Findings
 from ..networks.causes import warn_of_faults
@@ -62,7 +63,8 @@ class Survey:
     """One epoch, called `label`. Its `source` has the points `ids`, of which those `is_mark` are lasting.
 
     `findings` are the epoch's own. `day` is the date that its rows give, or NaT. The `namesakes` are the ids
-    of marks that have one name in the field file, such as 7 and 7/2.
+    of marks that have one name in the field file, such as 7 and 7/2. `rulings` gives the decisions about
+    its field files.
     """
 
     label: str
@@ -73,6 +75,7 @@ class Survey:
     findings: Findings
     positions: Positions | None = None
     namesakes: Collection[str] = ()
+    rulings: Callable[[], Sequence[Ruling]] = tuple
 
 
 def findings_of(label: str, whole: Findings) -> Findings:

@@ -147,8 +147,13 @@ def run(job: Job) -> Outcome:
     length_unit = METRES_PER_UNIT[job[LENGTH_UNIT]]
     stations = job.optional(STATIONS)
     typed = typed_heights(job[KNOWN], length_unit)
-    known_names = [*typed, *([] if stations is None else stations.ids[fixed_rows(stations)].tolist())]
-    read = read_field_files(job, known=known_names)
+    listed = (
+        {}
+        if stations is None
+        else {stations.names[row]: stations.height[row] for row in fixed_rows(stations)}
+    )
+    known = listed | typed
+    read = read_field_files(job, known=known)
     solution = solve(job, read.survey, typed, stations)
     assessment = Assessment.of(solution, job.progress)
     assessment.tell(findings)
@@ -156,8 +161,7 @@ def run(job: Job) -> Outcome:
     positions = solution.observations.levels.points.positions(job[CRS], length_unit, stations)
     grid_unit = (metres_per_unit(job[CRS]) if job[CRS] else None) or length_unit
     results = tables.results_of(assessment, positions, grid_unit)
-    residual = cast(Rows, results[outputs.OUTPUT_OBSERVATIONS]).values[statistics.RESIDUAL]
-    named = NamedPoints(known_names, entries_of(job[APART]), job[BENCHMARKS])
+    named = NamedPoints(known, entries_of(job[APART]), job[BENCHMARKS])
     return Outcome(
         results,
         partial(report.describe, results, solution, read.files),
@@ -168,7 +172,7 @@ def run(job: Job) -> Outcome:
             outputs.OUTPUT_GAMA: partial(gama_file, solution),
             outputs.OUTPUT_PNEZD: partial(pnezd_file, cast(Rows, results[outputs.OUTPUT]), length_unit),
         },
-        rulings=partial(rulings_of, solution, residual, named, read.files, findings),
+        rulings=partial(rulings_of, solution, named, read.files, findings),
         opening=partial(report.opening, results, solution),
     )
 

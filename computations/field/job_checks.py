@@ -101,7 +101,8 @@ def tell_of_control(solution: Solution, findings: Findings) -> None:
         findings.warn(JOB, text, "The output OUTPUT_CONTROL lists them all.", code="more_control")
     agreeing = np.flatnonzero((solution.control_passes == 1) & (control.source == Source.KEYED_IN))
     if len(agreeing):
-        misses = listing(f"'{control.entries[row].name}' by {1000 * miss[row]:+.1f} mm" for row in agreeing)
+        millimetres = (1000 * miss).round(1) + 0.0  # which has no -0.0
+        misses = listing(f"'{control.entries[row].name}' by {millimetres[row]:+.1f} mm" for row in agreeing)
         findings.info(JOB, f"the file's other control agrees: it misses {misses}", code="control_agrees")
 
 

@@ -38,7 +38,9 @@ def proposals_of(solution: Solution) -> list[Proposal]:
     proposals = [*_closing_lines(solution), *_closing_shots(solution), *_equal_control(solution)]
     for namesake in points.survey.namesakes:
         point, other = points.numbers([namesake.name, namesake.other])
-        proposals.append(Proposal(point, other, NAMESAKE, namesake.difference, namesake.file, namesake.line))
+        is_connected = solution.part[point] == solution.part[other] >= 0
+        difference = solution.height[point] - solution.height[other] if is_connected else namesake.difference
+        proposals.append(Proposal(point, other, NAMESAKE, difference, namesake.file, namesake.line))
     first_of_pair: dict[frozenset[int], Proposal] = {}
     for proposal in proposals:
         first_of_pair.setdefault(frozenset((proposal.point, proposal.other)), proposal)

@@ -31,7 +31,8 @@ def describe_readings(files: Sequence[Survey], left_out: Collection[tuple[str, i
         report.heading(f"Readings of “{file.name}”")
         report.text(
             f"The file is {file.format}, and its lengths are in {LengthUnit(file.unit).name}. The readings "
-            "are as it has them, before any correction. Where a cell is empty, the file has no value."
+            "are as it has them, before any correction. Where a cell is empty, the file has no value. "
+            "A record that the file or Plumbline has left out is named among the decisions instead."
         )
         shots = sorted(_shots(file), key=lambda entry: entry[1].record)
         tables = (
@@ -39,10 +40,24 @@ def describe_readings(files: Sequence[Survey], left_out: Collection[tuple[str, i
             ([shot.record for _, shot in shots], _shot_columns(file, shots)),
             ([rise.line for rise in file.differences], _difference_columns(file, file.differences)),
         )
+        unused = _unused_lines(file, {line for name, line in left_out if name == file.name})
         for lines, columns in (table for table in tables if table[0]):
-            notes = ["left out" if (file.name, line) in left_out else "" for line in lines]
+            notes = ["left out" if line in unused else "" for line in lines]
             marked = {"Note": notes} if any(notes) else {}
             report.table({"Line": Numbers(lines, 0), **columns, **marked}, MOST_LISTED, _WHOLE)
+
+
+def _unused_lines(file: Survey, left_out: set[int]) -> set[int]:
+    """Return the lines that are `left_out`, and those of the other readings of a level's setups among them.
+
+    A backsight stays in use if side shots were taken from it.
+    """
+    unused = set(left_out)
+    for setup in (setup for line in file.level_lines for setup in line.setups):
+        if setup.fore is not None and setup.fore.record in left_out:
+            staves = [setup.fore] if setup.sides else [setup.back, setup.fore]
+            unused.update(shot.record for staff in staves for shot in staff.readings or [staff])
+    return unused
 
 
 def _in_unit(

@@ -24,6 +24,7 @@ from ..networks.statistics import RESIDUAL, SD_OBS, W_TEST
 from . import outputs
 from .control import KNOWN, LOCAL
 from .job_checks import holders_of
+from .proposals import CLOSES, NAMESAKE, SAME_HEIGHT
 from .readings import describe_readings
 from .rulings import lines_left_out
 from .solution import Solution
@@ -37,6 +38,19 @@ _SOURCES = {
     Source.KEYED_IN.name.lower(): "the file, keyed in",
     _CARRIED: "the file, carried along",
 }
+_REASONS = {
+    NAMESAKE: "they have the same name",
+    CLOSES: "it comes back to that point",
+    SAME_HEIGHT: "they were given the same height",
+}
+_OF_OBSERVATIONS = (
+    "The difference is the observed one, from mark to mark. The residual is the adjusted less the observed "
+    "difference. The line is that of a sight's first pointing, or of a level's foresight."
+)
+_OF_SIGHTS = (
+    " A sight's residual includes the errors that it shares with others, such as that of the instrument "
+    "height. The standardised residual does not, so its sign can differ."
+)
 _VERDICTS = {1: "passes", 0: "fails"}
 
 
@@ -151,25 +165,28 @@ def _loops(report: Report, values: _Values) -> None:
 
 def _pairs(report: Report, values: _Values) -> None:
     report.text(
-        "They are taken as different points. A small difference in height may mean that they are one."
+        "They are taken as different points. A small difference in height may mean that they are one. "
+        "The difference is the height of the point less that of the other."
     )
     closest_first = np.argsort(np.abs(values[outputs.DIFFERENCE]), kind="stable")
     values = {column: cells[closest_first] for column, cells in values.items()}
     table = {
         "Point": values[columns.FROM_ID],
         "May be": values[columns.TO_ID],
-        "Reason": _in_words(values[outputs.REASON]),
+        "Reason": [_REASONS[reason] for reason in values[outputs.REASON]],
         "Difference [mm]": _millimetres(values[outputs.DIFFERENCE]),
     }
     report.table({**table, **_places(values)})
 
 
 def _observations(report: Report, values: _Values) -> None:
+    has_sights = np.isfinite(values[outputs.ROUNDS]).any()
+    report.text(_OF_OBSERVATIONS + (_OF_SIGHTS if has_sights else ""))
     is_tested = np.isfinite(values[W_TEST])
     if is_tested.any():
-        ends = zip(values[columns.FROM_ID][is_tested], values[columns.TO_ID][is_tested])
-        labels = [f"{start} → {end}" for start, end in ends]
-        report.chart("Residuals", charts.by_name(labels, 1000 * values[RESIDUAL][is_tested], "Residual [mm]"))
+        labels = [f"{start} → {end}" for start, end in zip(values[columns.FROM_ID], values[columns.TO_ID])]
+        residuals = np.where(is_tested, 1000 * values[RESIDUAL], np.nan)  # each at its number in the table
+        report.chart("Residuals", charts.by_name(labels, residuals, "Residual [mm]"))
     table = {
         "From": values[columns.FROM_ID],
         "To": values[columns.TO_ID],

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...fieldfiles.notes import Note
 from ...fieldfiles.survey import Survey
-from ...geodesy.arrays import Array
 from ...reports.causes import length_text
 from ...reports.rulings import Action, Decider, Meanings, Ruling, lines_in, rulings_among
 from ...tables.model.findings import Findings
 from .solution import Solution
+from .tables import residuals_of
 
 _DROPPED = (Action.LEFT_OUT, Decider.PLUMBLINE)
 _OF_RECORDS: Meanings = {
@@ -30,19 +30,19 @@ _OF_FINDINGS: Meanings = dict.fromkeys(
 
 @dataclass(frozen=True)
 class NamedPoints:
-    """The names that the user has given as `known`, to be held `apart`, or as those of `benchmarks`."""
+    """The user's `known` heights in metres, and the names to be held `apart` or of `benchmarks`."""
 
-    known: Collection[str]
+    known: Mapping[str, float]
     apart: Sequence[str]
     benchmarks: str
 
 
 def rulings_of(
-    solution: Solution, residual: Array, named: NamedPoints, files: Sequence[Survey], findings: Findings
+    solution: Solution, named: NamedPoints, files: Sequence[Survey], findings: Findings
 ) -> list[Ruling]:
-    """Return every decision about a job. `residual` is in metres, per row of its observations."""
+    """Return every decision about a job."""
     return [
-        *_observations_left_out(solution, residual),
+        *_observations_left_out(solution),
         *_heights_left_out(solution, named.known),
         *_of_names(solution, named),
         *(ruling for file in files for ruling in _of_records(file)),
@@ -55,7 +55,8 @@ def _left_out(what: str, miss: float, place: str = "") -> Ruling:
     return Ruling(Action.LEFT_OUT, Decider.USER, what + fit, place)
 
 
-def _observations_left_out(solution: Solution, residual: Array) -> Iterator[Ruling]:
+def _observations_left_out(solution: Solution) -> Iterator[Ruling]:
+    residual = residuals_of(solution)
     sights, levels = solution.observations.sights, solution.observations.levels
     if sights is not None:
         for sight in np.flatnonzero(sights.is_left_out):
@@ -68,7 +69,7 @@ def _observations_left_out(solution: Solution, residual: Array) -> Iterator[Ruli
         yield _left_out(f"the levelled difference {levels.label(row)}", of_levels[row], place)
 
 
-def _heights_left_out(solution: Solution, known_names: Collection[str]) -> Iterator[Ruling]:
+def _heights_left_out(solution: Solution, known: Mapping[str, float]) -> Iterator[Ruling]:
     """Yield a ruling for each height of the files, and each known one, that the user has taken back."""
     points = solution.observations.levels.points
     height = np.where(solution.is_measured, solution.height, np.nan)
@@ -77,9 +78,9 @@ def _heights_left_out(solution: Solution, known_names: Collection[str]) -> Itera
         miss = height[points.numbers([entry.name])[0]] - entry.height
         what = f"the file's height of '{entry.name}', {entry.height:.4f} m"
         yield _left_out(what, miss, lines_in(entry.file, [entry.line]))
-    for name in dict.fromkeys(known_names):
+    for name, given in known.items():
         if (point := points.find(name)) is not None and not solution.known.is_known[point]:
-            yield _left_out(f"the known height of '{name}'", np.nan)
+            yield _left_out(f"the known height of '{name}', {given:.4f} m", height[point] - given)
 
 
 def _of_names(solution: Solution, named: NamedPoints) -> Iterator[Ruling]:

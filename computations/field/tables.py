@@ -113,12 +113,28 @@ def _tests(solution: Solution, group: Group, rows: Array, count: int) -> dict[Co
     return figures | {column: spread(values[is_own], rows, count) for column, values in of_network.items()}
 
 
+def _rise_of_sights(solution: Solution, sights: JobSights) -> Array:
+    """Return the height difference of each sight, with the k that the adjustment found."""
+    k = np.full(len(sights), solution.method.refraction.k)
+    if solution.adjusted is not None:
+        k[solution.selection.sights] = solution.adjusted.heights.k
+    return sights.geometry.height_difference(k, fill(solution.height[sights.start], 0))
+
+
+def residuals_of(solution: Solution) -> Array:
+    """Return the adjusted less the observed difference of each sight, and then of each levelled one."""
+    sights, levels = solution.observations.sights, solution.observations.levels
+    start, end, rise = levels.start, levels.end, levels.rise
+    if sights is not None:
+        start, end = np.r_[sights.start, start], np.r_[sights.end, end]
+        rise = np.r_[_rise_of_sights(solution, sights), rise]
+    is_comparable = (solution.part[start] == solution.part[end]) | ~solution.is_measured[end]
+    return np.where(is_comparable, solution.height[end] - solution.height[start] - rise, np.nan)
+
+
 def _sight_values(solution: Solution, sights: JobSights, suspects: Array) -> dict[Column, Array]:
     count = len(sights)
     rows = solution.selection.sights
-    k = np.full(count, solution.method.refraction.k)
-    if solution.adjusted is not None:
-        k[rows] = solution.adjusted.heights.k
     has_wrong_face, is_stray = sights.wrong_rounds
     tests = _tests(solution, Group.SIGHT, rows, count)
     notes = [
@@ -131,7 +147,7 @@ def _sight_values(solution: Solution, sights: JobSights, suspects: Array) -> dic
     is_suspect = np.isin(np.arange(count), np.r_[suspects, sights.rounds.sight[has_wrong_face | is_stray]])
     return {
         outputs.KIND: np.where(sights.is_orientation, "orientation", "sight"),
-        columns.DH: sights.geometry.height_difference(k, fill(solution.height[sights.start], 0)),
+        columns.DH: _rise_of_sights(solution, sights),
         **tests,
         OUTLIER: is_suspect,
         outputs.LEFT_OUT: sights.is_left_out,
@@ -181,10 +197,8 @@ def observation_rows(
         of_sights = _sight_values(solution, sights, suspect_sights)
         values = {column: np.concatenate([of_sights[column], cells]) for column, cells in values.items()}
         start, end = np.r_[sights.start, start], np.r_[sights.end, end]
-    is_comparable = (solution.part[start] == solution.part[end]) | ~solution.is_measured[end]
-    misfit = solution.height[end] - solution.height[start] - values[columns.DH]
     ends = {columns.FROM_ID: levels.points.ids[start], columns.TO_ID: levels.points.ids[end]}
-    values = {**ends, **values, RESIDUAL: np.where(is_comparable, misfit, np.nan)}
+    values = {**ends, **values, RESIDUAL: residuals_of(solution)}
     return Rows(values, None, shapes.lines(positions, start, end))
 
 

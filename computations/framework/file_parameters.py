@@ -27,6 +27,9 @@ class Files(Parameter[tuple[Path, ...]]):
     def repeated(self, checked: Any) -> list[str]:
         return [os.path.abspath(path) for path in checked]
 
+    def field_files(self, checked: Any) -> list[Path]:
+        return [Path(path) for path in checked]
+
 
 class FileList(Files):
     """Files as in `Files`, of which the dialog chooses many."""

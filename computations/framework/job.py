@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ...geodesy.progress import SILENT, Progress
@@ -46,6 +47,10 @@ class Parameter(Generic[Value]):
     def repeated(self, checked: Any) -> Any:
         """Return the checked value as a command must have it, which may run in another folder."""
         return checked
+
+    def field_files(self, checked: Any) -> Sequence[Path]:
+        """Return the field files, and the folders of such files, that the checked value names."""
+        return ()
 
     def open(self, checked: Any, job: Job) -> Value:
         """Turn the checked value into what the run gets. This happens once, when the run first asks."""

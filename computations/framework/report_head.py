@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from configparser import ConfigParser
 from datetime import date
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ...geodesy.datums import LocalCrs
@@ -16,7 +15,6 @@ from ...reports.length_unit import LengthUnit
 from ...reports.libraries import ROOT
 from ...reports.report import counted
 from ...tables.model.reading import Account
-from .file_parameters import Files
 from .job import Job, Parameter
 from .parameters import Text
 from .raster_parameter import RasterInput
@@ -61,8 +59,8 @@ def facts(
             by_name[parameter.label] = tables[parameter.name]
         elif isinstance(parameter, RasterInput):
             by_name[parameter.label] = getattr(job.given[parameter.name], "title", "Given by the script")
-        elif isinstance(parameter, Files):
-            by_name[parameter.label] = listing(Path(path).name for path in job.given[parameter.name])
+        elif paths := parameter.field_files(job.given[parameter.name]):
+            by_name[parameter.label] = listing(path.name for path in paths)
     by_name["CRS"] = _crs_of_stations(job)
     named = str(system or "that of the input, unless a heading names another")
     by_name["Height system"] = named[0].upper() + named[1:]  # a name such as NAVD88 keeps its capitals

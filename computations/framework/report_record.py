@@ -20,7 +20,7 @@ from .report_words import Wording
 
 _MOST_NAMED = 30
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_PAGES = {**SUBJECTS, "geoid": "GNSS heights and the geoid", "data": "Field files"}
+_PAGES = {**SUBJECTS, "field": "A survey job", "geoid": "GNSS heights and the geoid", "data": "Field files"}
 
 
 def describe_reading(

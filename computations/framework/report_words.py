@@ -40,7 +40,7 @@ class Wording:
         """Replace one name, and any option after it, by its words. Anything unknown stays as it is."""
         name, option = match["name"], match["option"]
         if name not in self._labels or name in _ALSO_WORDS:
-            return match.group()
+            return match.group() if option is None else f"{name}{match['link']}{self(option)}"
         label = f"“{self._labels[name]}”"
         if option is None:
             return label

@@ -27,7 +27,7 @@ from ...tables.model.rows import Rows
 from ...tables.model.table import Table
 from . import report_head, report_map, report_record
 from .declaration import Computation, Declaration
-from .file_parameters import Files, files_in
+from .file_parameters import files_in
 from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import REPORT, VERDICT, Catalogue, FileOutput, TableOutput
@@ -199,8 +199,9 @@ class Result:
 
     def _field_files(self) -> list[Path]:
         """Return the files that the job's parameters of field files name, also those in folders."""
-        names = [setting.name for setting in self._computation.settings if isinstance(setting, Files)]
-        return [file for name in names for path in self._given.get(name, ()) for file in files_in(Path(path))]
+        settings = [setting for setting in self._computation.settings if setting.name in self._given]
+        paths = [path for setting in settings for path in setting.field_files(self._given[setting.name])]
+        return [file for path in paths for file in files_in(path)]
 
     def _report_unit(self) -> LengthUnit:
         """Return the job's unit if that is a foot, or else the foot in which all its field files are."""

@@ -10,11 +10,13 @@ A computation that declares VERDICT among its values gets it from those checks a
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
+from ...fieldfiles.text.values import parse_number
 from ...geodesy.adjustment.causes import Cause, Diagnosis, Kind
 from ...geodesy.adjustment.heights import Group, HeightNetwork
 from ...geodesy.arrays import Array
@@ -22,11 +24,12 @@ from ...reports.causes import Fault, Place, Suspect
 from ...reports.map_styles import ByRule, standing_out
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
+from ...tables.model.fields import Field
 from ...tables.model.findings import Findings, Subject
 from ...tables.model.input_table import InputTable
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
-from ...tables.model.texts import as_numbers, as_text
+from ...tables.model.texts import as_text
 from ...tables.records.stations import Stations
 from ..framework.outputs import VERDICT, TableOutput
 
@@ -109,14 +112,26 @@ def cause_rows(faults: Sequence[Fault], stations: Stations | None = None) -> Row
     return Rows(values, shapes=shapes.lines(stations.positions, start, end))
 
 
+def numbers_in(field: Field | None, count: int) -> Array:
+    """Return a number for each of the `count` cells of a field as it stands; NaN where a cell has none."""
+    if field is None:
+        return np.full(count, np.nan)
+    if field.is_numeric:
+        return field.numbers()
+    numbers = np.full(count, np.nan)
+    for row, text in enumerate(as_text(field).tolist()):
+        with suppress(ValueError):
+            numbers[row] = parse_number(text, {".", ","})
+    return numbers
+
+
 def field_origins(table: InputTable) -> tuple[Array, Array]:
     """Return the field file of each imported row and its line there, or "" and NaN for other rows."""
     fields = {field.name: field for field in table.data.fields}
-    file, record = fields.get(columns.FILE.name), fields.get(_RECORD)
-    records = None if record is None else as_numbers(record)
-    if file is None or records is None:
+    file = fields.get(columns.FILE.name)
+    if file is None:
         return np.full(len(table), ""), np.full(len(table), np.nan)
-    return as_text(file), records
+    return as_text(file), numbers_in(fields.get(_RECORD), len(table))
 
 
 class _TablePlaces:

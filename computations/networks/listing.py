@@ -21,7 +21,7 @@ from ...tables.records.sights import Sights
 from ...tables.records.stations import Stations
 from ..framework.outputs import TableOutput
 from ..framework.reporting import row_names
-from .causes import field_origins
+from .causes import field_origins, numbers_in
 from .opening import given_heights
 from .statistics import FAILS_ALONE, KEPT, OUTLIER, REMOVED, RESIDUAL, SUSPECT, W_TEST
 
@@ -44,6 +44,7 @@ _READINGS = {
     columns.INST_H: "Instrument height",
     columns.TARGET_H: "Target height",
 }
+_ABOVE_MARKS = (columns.INST_H, columns.TARGET_H)
 _BEFORE_REDUCTION = {
     columns.ZENITH: columns.RAW_ZENITH,
     columns.SLOPE_DIST: columns.RAW_DIST,
@@ -54,6 +55,16 @@ _OF_REDUCED = (
     "The table has been reduced to the marks. These are its readings before that, where both faces are one "
     "mean, and the line is that of the first. "
 )
+_OF_MEANS = (
+    "The table has been reduced to the marks, and does not keep all its readings. These angles and distances "
+    "lead from mark to mark, so they differ from those of the field. "
+)
+_OF_IMPORTED = "The import has converted the readings to these units. "
+_BEFORE_THE_RUN = (
+    "This holds for the adjustment. The import of the field files may have left out or joined more, "
+    "which its own log and report tell."
+)
+_OF_EMPTY_HEIGHTS = " An instrument height or target height that is not shown counts as 0."
 
 
 def heights(report: Report, network: HeightNetwork, marks: Stations, height: Array, sd: Array) -> None:
@@ -63,6 +74,8 @@ def heights(report: Report, network: HeightNetwork, marks: Stations, height: Arr
     """
     count = len(network.names)
     given = given_heights(marks, count)
+    is_stand_in = (given == 0) & ~network.datum.known  # an instrument writes 0 for a height that it lacks
+    given = np.where(is_stand_in, np.nan, given)
     role = np.where(np.isfinite(height) & np.isfinite(sd), "new", "undetermined").astype(object)
     role[len(marks) :] = "setup"
     role[network.datum.known & ~network.observed] = "not observed"
@@ -103,6 +116,8 @@ def observations(
     table = whole.source
     if table is None:
         return
+    if np.isfinite(field_origins(table)[1]).any():
+        report.rulings_scope = _BEFORE_THE_RUN
     rise = np.asarray(whole.values[_RISE], dtype=float)
     shared_correction = np.asarray(whole.values[SHARED], dtype=float)
     figures = {
@@ -141,7 +156,8 @@ def observations(
     if isinstance(links, Sights):
         k = Numbers(np.asarray(results.values[columns.K_ADJ], dtype=float), 3)
         report.subheading("The same rows, as given")
-        report.text((_OF_REDUCED if _is_reduced(table) else "") + _FORMULA)
+        origin = _origin(table)
+        report.text(origin + _FORMULA + (_OF_EMPTY_HEIGHTS if origin else ""))
         readings = {**row_names(table), **_lines(table), **_sights_as_given(table, links), "k": k}
         report.table(readings, MOST_LISTED, layer)
 
@@ -156,27 +172,53 @@ def _lines(table: InputTable) -> dict[str, object]:
     return {} if table.lines is None else {"Line": Numbers(table.lines, 0)}
 
 
-def _is_reduced(table: InputTable) -> bool:
+def _keeps_readings(table: InputTable) -> bool:
     """Return whether the table has been reduced to the marks, and keeps its readings in other columns."""
     return all(table.find(raw) is not None for raw in _BEFORE_REDUCTION.values())
+
+
+def _origin(table: InputTable) -> str:
+    """Say what Plumbline has done to a table of sights that it wrote. Return nothing for any other table."""
+    if _keeps_readings(table):
+        return _OF_REDUCED
+    if any(table.find(raw) is not None for raw in _BEFORE_REDUCTION.values()):
+        return _OF_MEANS
+    return _OF_IMPORTED if np.isfinite(field_origins(table)[1]).any() else ""
+
+
+def _before_reduction(table: InputTable, column: Column) -> Array | None:
+    """Return a column of a reduced table as it was read, or None. A row that was added later has its own."""
+    if column not in _BEFORE_REDUCTION or not _keeps_readings(table):
+        return None
+    raw, own = (_numbers(table, source) for source in (_BEFORE_REDUCTION[column], column))
+    return np.where(np.isnan(_numbers(table, columns.RAW_INST_H)), own, raw)
+
+
+def _numbers(table: InputTable, column: Column) -> Array:
+    """Return the numbers of a column in the table's own unit, or NaN."""
+    return numbers_in(table.find(column), len(table))
 
 
 def _as_given(table: InputTable, column: Column, heading: str, unit: str) -> dict[str, Figures]:
     """Return a column under its heading and in the table's own unit, or nothing if the table lacks it.
 
-    What was typed into a text file stays as it was typed.
+    What was typed into a text file stays as it was typed. An import and a reduction write 0 for the heights
+    above the marks that they lack or have applied, so in their tables such a 0 is not shown as a reading.
     """
-    raw = _BEFORE_REDUCTION.get(column) if _is_reduced(table) else None
-    field = table.find(raw or column) if column in table.declared else None
-    if field is None or (raw and field.is_numeric and not np.nan_to_num(field.numbers()).any()):
-        return {}  # a reduction writes 0 for the heights that it was not given
-    if field.typed is not None:
-        cells = Figures(field.typed.tolist())
-    elif field.is_numeric:
-        cells = as_read.figures(field.numbers().round(_MOST_DECIMALS))
-    else:
-        cells = Figures(as_text(field).tolist())
-    return {f"{heading} [{unit if raw else table.header_unit(column) or unit}]": cells}
+    field = table.find(column) if column in table.declared else None
+    if field is None:
+        return {}
+    heading = f"{heading} [{table.header_unit(column) or unit}]"
+    numbers = _before_reduction(table, column)
+    if column in _ABOVE_MARKS and _origin(table):
+        numbers = _numbers(table, column) if numbers is None else numbers
+        numbers = np.where(numbers == 0, np.nan, numbers)
+    if numbers is None and field.typed is not None:
+        return {heading: Figures(field.typed.tolist())}
+    if numbers is None and not field.is_numeric:
+        return {heading: Figures(as_text(field).tolist())}
+    numbers = field.numbers() if numbers is None else numbers
+    return {heading: as_read.figures(numbers.round(_MOST_DECIMALS))}
 
 
 def _length_unit(table: InputTable) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...geodesy.adjustment.connections import parts_of
+from ...geodesy.adjustment.heights import HeightNetwork
 from ...geodesy.arrays import Array, spread
 from ...geodesy.errors import InputError
 from ...geodesy.progress import SILENT
@@ -68,6 +70,19 @@ def _of_rows(rows: Rows) -> Iterator[Ruling]:
             yield Ruling(action, Decider.PLUMBLINE, text, place)
 
 
+def switched_off(table: InputTable) -> list[Ruling]:
+    """Return a ruling for each row of observations, or of heights, that the user has switched off."""
+    table = table.quietly()
+    ends = [table.ids(end) for end in (columns.ID, columns.FROM_ID, columns.TO_ID) if end in table.declared]
+    origins = field_origins(table)
+    return [
+        Ruling(
+            Action.LEFT_OUT, Decider.USER, " → ".join(ids[row] for ids in ends), _place(table, origins, row)
+        )
+        for row in np.flatnonzero(table.flags(columns.USE) == 0)
+    ]
+
+
 def _place(table: InputTable, origins: tuple[Array, Array], row: int) -> str:
     """Name a row of a table, and its line in the field file if it was imported."""
     files, lines = origins
@@ -105,6 +120,14 @@ def given_heights(marks: Stations, count: int) -> Array:
     return spread(given, np.arange(len(marks)), count)
 
 
+def _lone_anchors(network: HeightNetwork) -> Array:
+    """Return the datum points that are alone in their parts. They keep their heights, right or wrong."""
+    start, end = network.ends
+    part = parts_of(start, end, len(network.names))
+    anchors = np.arange(len(part))[network.anchors]
+    return anchors[np.bincount(part[anchors])[part[anchors]] == 1]
+
+
 def control(report: Report, adjusted: Adjusted, marks: Stations, height: Array) -> None:
     """List the known heights with their misses, the worst first. `height` is adjusted, in metres."""
     network = adjusted.network
@@ -116,7 +139,9 @@ def control(report: Report, adjusted: Adjusted, marks: Stations, height: Array) 
     use[network.weighted] = "held within its error"
     miss = np.where(network.observed, height - given, np.nan)
     report.heading("Control")
-    if not network.datum.free:
+    if network.datum.free:
+        miss[_lone_anchors(network)] = np.nan
+    else:
         try:
             miss[network.anchors] = adjusted.held_misses(SILENT)[network.anchors]
         except InputError as error:

@@ -8,11 +8,13 @@ import pytest
 from controller_files import fbk, jobxml, nikon, rw5, simulate
 from level_files import dini, m5_record
 from level_ring import line
+from matplotlib.figure import Figure
 
-from builders import EXAMPLES, shared, write_csv
+from builders import EXAMPLES, ROOT, shared, write_csv
 from plumbline import computations
 from plumbline.computations import fieldheights, heightnetwork, levellingnetwork
 from plumbline.reports.report import Picture
+from plumbline.tables.model.findings import Finding, Severity
 
 DAY1 = EXAMPLES / "field/day1.gsi"  # the target height of P2 → P4 is 30 mm wrong
 MARKS = {"id": list("ABCD"), "height": [100, 7, 102.004, None], "fixed": [1, 0, 1, 0]}
@@ -112,7 +114,7 @@ def test_a_job_lists_each_decision_with_its_lines(tmp_path):
     assert listed[0][:2] == ("left out", "the user") and listed[0][2].startswith("the sight P2 → P4")
     assert listed[0][3] == "day1.gsi, lines {}–{}".format(*sight_lines)
     assert listed[1][2].startswith("the file's height of 'BM1', 100.0000 m")
-    assert listed[2][2] == "the known height of 'BM1'"
+    assert listed[2][2].startswith("the known height of 'BM1', 100.0000 m")
     assert ("joined", "the user", "'BM4' is the point 'P3'", "") in listed
     assert [row[2][:19] for row in listed if row[:2] == ("held apart", "the user")] == ["each visit to 'BM2'"]
     assert ("left out", "the field file", "ring.dat, line 3") in [(*row[:2], row[3]) for row in listed]
@@ -203,6 +205,8 @@ def test_a_reduced_table_shows_the_heights_that_were_taped():
     page = heightnetwork(marks, reduced).report.html()
     columns = "Line in day1.gsi", "Instrument height [m]", "Target height [m]"
     assert [float(cell) for cell in cells(page, "The same rows", *columns)[0]] == [2, 1.5, 1.3]
+    assert "The import of the field files may have" in page.split("<h2>Control")[0]
+    assert "The import of" not in network("heightnetwork").report.html()
 
 
 def test_a_typed_table_keeps_its_digits_and_its_lines(tmp_path):
@@ -212,3 +216,114 @@ def test_a_typed_table_keeps_its_digits_and_its_lines(tmp_path):
     )
     page = levellingnetwork(marks, path).report.html()
     assert cells(page, "All rows of", "Line", "As given [mm]") == [("3", "1000.50"), ("4", "1002")]
+
+
+def as_columns(table, without=()):
+    return {name: list(table[name]) for name in table.names if name not in without}
+
+
+def test_no_height_of_0_that_plumbline_wrote_stands_as_a_reading():
+    imported = computations.importobservations(DAY1)
+    reduced = computations.reduceobservations(imported.output, imported.output_sights)
+    cut = as_columns(reduced.output, without=["raw_zenith"])
+    for sights in (reduced.output_means, cut):
+        page = heightnetwork(imported.output, sights).report.html()
+        assert "lead from mark to mark" in page
+        assert "Instrument height [m]" not in rows_under(page, "The same rows")[0]
+
+    later = {"from_id": "P1", "to_id": "P2", "zenith": 97.7, "slope_dist": 80.675, "angle_unit": "gon"}
+    later |= {"inst_h": 1.538, "target_h": 0}
+    extended = {name: [*column, later.get(name)] for name, column in as_columns(reduced.output).items()}
+    page = heightnetwork(imported.output, extended).report.html()
+    listed = cells(page, "The same rows", "Line", "Instrument height [m]", "Target height [m]")
+    assert (listed[0], listed[-1]) == (("2", "1.500", "1.30"), ("", "1.538", ""))
+
+
+def test_a_network_takes_no_stand_in_for_a_given_height_and_no_lone_datum_for_a_check():
+    marks = {"id": list("ABCD"), "height": [50, 0, 52.5, None], "in_datum": [1, 0, 0, 0]}
+    page = levellingnetwork(marks, LINES).report.html()
+    assert cells(page, "<h2>Heights", "Given [m]") == [("50.0000",), ("",), ("52.5000",), ("",)]
+    assert "There is no miss" in page
+
+
+@pytest.mark.parametrize("as_cell", [int, "{} ".format])
+def test_each_row_of_a_long_import_keeps_its_line(as_cell):
+    """The second row was added by hand, and the blunder is in row 651."""
+    rises = [1 + 0.001 * (row % 3 - 1) + 0.1 * (row == 650) for row in range(700)]
+    records = [None if row == 1 else as_cell(2 * row + 5) for row in range(700)]
+    lines = {"from_id": "A", "to_id": "B", "dh": rises, "sd_dh": 0.001, "file": "a.gsi", "record": records}
+    result = levellingnetwork({"id": ["A", "B"], "height": [1, None]}, lines)
+    assert "1305" in result.output_causes["place"][0]
+    listed = cells(result.report.html(), "All rows of", "Line in a.gsi")
+    assert listed[:3] + listed[-1:] == [("5",), ("",), ("9",), ("1403",)]
+
+
+def test_a_released_height_stands_with_its_value_and_its_miss():
+    """P5 is truly at 258.300 m."""
+    page = fieldheights(DAY1, known="P1=250;P5=258.55", leave_out="P2>P4;P5").report.html()
+    (what,) = cells(page, DECIDED, "What and why")[1]
+    assert what == "the known height of 'P5', 258.5500 m, which misses the result by 250 mm"
+
+
+def test_what_follows_from_a_setup_that_is_left_out(tmp_path):
+    """Both lines lead over a point 1, which is at 100.3 m and at 100.7 m. The second starts 40 mm wrong."""
+    first = [("BM1", 100), ("1", 100.3), ("BM2", 101)]
+    second = [("BM1", 100), ("1", 100.74), ("BM2", 101.04)]
+    path = written(tmp_path / "a.dat", dini(first, second, method="BFFB"))
+    (key,) = fieldheights(path).output_observations["key"][2:3]
+    page = fieldheights(path, leave_out=key).report.html()
+    assert cells(page, "<h2>Points that may be one", "Point", "Difference [mm]") == [("1/2", "400.0")]
+    noted = [row["Point"] for row in rows_under(page, "Readings of") if row["Note"]]
+    assert noted == ["BM1", "1", "1", "BM1"]
+
+
+def test_a_point_keeps_its_own_height_when_a_closing_shot_is_joined_to_it():
+    result = fieldheights(shared("jobs/new_formats/trav_19leg.rw5"), same="1087=103", length_unit="us_feet")
+    assert dict(zip(result.output["id"], result.output["h_field"]))["103"] == pytest.approx(500)
+
+
+def test_a_remedy_names_its_setting_after_any_point():
+    reword = fieldheights(DAY1).report.reword
+    finding = Finding(Severity.WARNING, "The job", "it misses", "Add BM5 to LEAVE_OUT.", code="a")
+    assert reword(finding).remedy == "Add BM5 to “Observations to leave out”."
+
+
+def test_a_report_names_a_page_that_the_manual_has():
+    titles = {path.read_text(encoding="utf-8").splitlines()[0][2:] for path in (ROOT / "docs").glob("*.md")}
+    assert re.search("under “(.*?)”", fieldheights(DAY1).report.html())[1] in titles
+
+
+def test_a_comparison_names_its_files_and_its_decisions(tmp_path):
+    may, june = (written(tmp_path / f"{month}.gsi", DAY1.read_text()) for month in ("may", "june"))
+    jobs = [{"INPUT": may, "LEAVE_OUT": "P2>P4"}, {"INPUT": june, "LEAVE_OUT": "june.gsi:15-16"}]
+    report = computations.compareepochs(field_jobs=jobs, reference="P1;P2").report
+    page = report.html()
+    assert "may.gsi, june.gsi" in report.facts.values() and page.count("has a SHA-256") == 2
+    listed = cells(page, DECIDED, "By", "What and why", "Where")
+    assert [(by, what.split(",")[0], where) for by, what, where in listed] == [
+        ("the user", f"in the epoch '{month}': the sight P2 → P4", f"{month}.gsi, lines 15–16")
+        for month in ("may", "june")
+    ]
+    assert "2 left out, no more outliers" in report.verdict.line()
+
+
+def test_a_comparison_of_tables_lists_the_rows_that_are_switched_off():
+    lines = {name: 2 * LINES[name] for name in ("from_id", "to_id", "dh")}
+    lines |= {"sd_dh": 0.004, "epoch": 6 * ["2023"] + 6 * ["2024"], "use": 2 * [1, 1, 0, 1, 1, 1]}
+    report = computations.compareepochs(levelling=lines, reference="A").report
+    assert cells(report.html(), DECIDED, "What and why", "Where") == [
+        ("C → D", "“levelling”, row 3"),
+        ("C → D", "“levelling”, row 9"),
+    ]
+    assert "2 left out" in report.verdict.line()
+
+
+def test_a_residual_is_charted_at_its_number_in_the_table():
+    result = fieldheights(DAY1, leave_out="P2>P4")
+    (picture,) = (picture for picture in result.report.pictures if picture.description == "Residuals")
+    picture.draw(figure := Figure())
+    numbers, millimetres = figure.axes[0].lines[0].get_data()
+    assert (numbers[-1], millimetres[-1]) == pytest.approx(
+        (20, 1000 * result.output_observations["residual"][19])
+    )
+    assert np.isnan(millimetres[6])  # P2 → P4

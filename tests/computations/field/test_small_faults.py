@@ -87,9 +87,12 @@ def test_loops_that_end_on_running_numbers_are_proposed_and_close_once_joined():
 
 
 def test_equal_numbers_that_stay_apart_are_listed_with_their_difference():
-    (pair,) = job("level/turning-number-twice").rows("OUTPUT_PAIRS")
+    done = job("level/turning-number-twice")
+    (pair,) = done.rows("OUTPUT_PAIRS")
+    height = by_id(done, "h_adj")
+    assert pair["difference"] == pytest.approx(height[pair["from_id"]] - height[pair["to_id"]])
     assert {pair["from_id"], pair["to_id"]} == {"501", "501/2"}
-    assert abs(pair["difference"]) == pytest.approx(1.6)
+    assert abs(pair["difference"]) == pytest.approx(1.6, abs=0.0005)  # with its share of the misclosure
 
 
 def test_the_limits_of_a_levels_checks_can_be_set():
