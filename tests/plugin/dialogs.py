@@ -74,6 +74,21 @@ def inputs_of(name, layers):
     return layers
 
 
+def the_toolbox_loads_marks_above_their_lines():
+    given = {
+        "LEVELLING": str(EXAMPLES / "aarhus/levelling.csv"),
+        "STATIONS": str(EXAMPLES / "aarhus/marks.csv"),
+    }
+    for marks, lines in ("ab", "dc"):  # QGIS 3.22 loads the outputs in the order of their paths
+        project.clear()
+        paths = [str(FOLDER / f"compared_{name}.gpkg") for name in (marks, lines)]
+        processing.runAndLoadResults(
+            "plumbline:compareepochs", given | dict(zip(("OUTPUT", "OUTPUT_OBSERVATIONS"), paths))
+        )
+        yield from settled()
+        assert [layer.source().split("|")[0] for layer in project.layerTreeRoot().layerOrder()] == paths
+
+
 def every_dialog_runs():
     before, example = set(project.mapLayers()), {"DEM": dock().workspace.data.layer("DEM")}
     for name in ("Stations", "Sights", "Distances", "Levelling"):

@@ -4,7 +4,6 @@ import level_files
 import numpy as np
 import pytest
 from monitoring import Site
-from qgis import processing
 from qgis.core import QgsLayerTreeModel, QgsProject, QgsRenderContext
 from qgis.PyQt.QtCore import Qt
 
@@ -14,7 +13,6 @@ from plumbline.plugin import widgets
 from plumbline.plugin.comparing.dialog import DATE, NAME, CompareDialog
 from plumbline.plugin.comparing.surveys import COMPARE, ChosenSurvey, chosen_surveys, stored_text
 from plumbline.plugin.field_job import Action, Taken
-from plumbline.plugin.job_files import package_of
 from plumbline.plugin.state import PanelState
 from plumbline.processing_provider.styles import apply_style
 from plumbline.reports.colours import DIVERGING, GREY
@@ -199,14 +197,3 @@ def test_a_fault_with_rivals_names_its_epoch_and_the_movers_follow(window):
     assert box.sentence.text().startswith("Epoch '2024'. Perhaps:")
     box.next_button.click()
     assert box.sentence.text().endswith("moved: 'M' -20.0 mm.")
-
-
-def test_the_toolbox_loads_the_marks_above_the_lines(window, tmp_path):
-    tables = {"LEVELLING": "aarhus/levelling.csv", "STATIONS": "aarhus/marks.csv"}
-    given = {name: str(EXAMPLES / path) for name, path in tables.items()}
-    for marks, lines in ("ab", "dc"):  # QGIS loads the outputs in the order of their paths
-        outputs = {"OUTPUT": f"{tmp_path / marks}.gpkg", "OUTPUT_OBSERVATIONS": f"{tmp_path / lines}.gpkg"}
-        processing.runAndLoadResults("plumbline:compareepochs", given | outputs)
-        nodes = QgsProject.instance().layerTreeRoot().findLayers()
-        assert [package_of(node.layer()).stem for node in nodes if node.layer().isSpatial()] == [marks, lines]
-        QgsProject.instance().removeAllMapLayers()

@@ -95,6 +95,7 @@ SESSIONS = {
             "choices_are_saved_with_the_project stored_settings_open",
             "problems_are_listed",
             "every_dialog_runs",
+            "the_toolbox_loads_marks_above_their_lines",
             "the_batch_dialog_and_the_designer_show_choices_in_words",
             "models_validate_and_run_in_the_designer",
             "write_and_cancel_on_a_large_layer",
