@@ -16,6 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import dger
 
 from ...arrays import Array
 from ..least_squares import Solution
@@ -80,7 +81,9 @@ class Evidence:
         shared -= self._exact @ self._exact[number]
         if shared[number] > _ROUNDING**2 * self._whole[number]:
             self._exact = np.column_stack([self._exact, shared / np.sqrt(shared[number])])
-            self._simulated -= np.outer(shared / shared[number], self._simulated[number])
+            # This subtracts an outer product in place, since the array may have hundreds of megabytes.
+            own = self._simulated[number].copy()
+            self._simulated = dger(-1 / shared[number], own, shared, a=self._simulated.T, overwrite_a=True).T
         self._simulated[number] = 0
         self._estimated = _squares(self._simulated)
 

@@ -42,6 +42,7 @@ _MOST_CAUSES = 20
 _LOOK_AHEAD = 3  # causes that are tried beyond the best so far, since gross errors mask each other
 _MOST_SOLVED = 12  # hypotheses, for one choice
 _PASSES = 2
+_ALL = slice(None)
 
 
 def penalties(hypotheses: Hypotheses, is_checked: Array, dof: float) -> Array:
@@ -114,34 +115,44 @@ class Search:
         deviance = self._deviance(self.evidence.after(granted).pvv, len(granted))
         return float(deviance + self._limit[list(granted)].sum())
 
-    def _rate(self, left: Remainder, stiffness: Array, causes: int) -> _Rating:
-        """Rate every hypothesis as one more, after so many `causes` have `left` a misfit."""
-        size = left.pull / stiffness
-        pvv = np.maximum(left.pvv - size * left.pull, 0)
+    def _rate(self, left: Remainder, stiffness: Array, causes: int, among: Array | slice = _ALL) -> _Rating:
+        """Rate the hypotheses `among` as one more, after so many `causes` have `left` a misfit."""
+        pull = left.pull[among]
+        stiffness = stiffness[among]
+        expected = self._expected[among]
+        size = pull / stiffness
+        pvv = np.maximum(left.pvv - size * pull, 0)
         explained = self._deviance(left.pvv, causes) - self._deviance(pvv, causes + 1)
         variance = (pvv + self._least_pvv * self._relative) / max(self._dof - causes - 1, 1)
         sd = np.sqrt((variance if self._relative else np.maximum(variance, 1)) / stiffness)
 
         # A size that is just the expected one is a coincidence for every other hypothesis.
-        spread = np.hypot(1.5 * sd, _SIZE_TOLERANCE * self._expected) + _RESOLUTION
+        spread = np.hypot(1.5 * sd, _SIZE_TOLERANCE * expected) + _RESOLUTION
         chance = np.sqrt(2 * np.pi) * spread / (_SIZE_RANGE * np.hypot(size, spread))
-        match = -2 * np.log(chance) - ((size - self._expected) / spread) ** 2
-        of_size = np.where(np.isnan(self._expected), 0, match)
-        is_within_noise = np.abs(self._expected) < _DISTINCT * sd
-        is_no_fault = np.isinf(stiffness) | (np.abs(size) < self.hypotheses.least) | is_within_noise
+        match = -2 * np.log(chance) - ((size - expected) / spread) ** 2
+        of_size = np.where(np.isnan(expected), 0, match)
+        is_within_noise = np.abs(expected) < _DISTINCT * sd
+        is_no_fault = np.isinf(stiffness) | (np.abs(size) < self.hypotheses.least[among]) | is_within_noise
         return _Rating(np.where(is_no_fault, -np.inf, explained), of_size, size, sd)
+
+    def _odds(self, granted: Sequence[int]) -> Array:
+        """Return the most that each further hypothesis may gain; -inf for one that passes its own test."""
+        left = self.evidence.after(granted)
+        test = left.pull**2 / left.least_stiffness
+        suspects = np.flatnonzero(self._relative | (test > self._limit))  # few, in a large network
+        hoped = self._rate(left, left.least_stiffness, len(granted), suspects).explained
+        of_size = self._rate(left, left.stiffness, len(granted), suspects).of_size
+        fails = self._relative | (test[suspects] + np.minimum(of_size, 0) > self._limit[suspects])
+        odds = np.full(len(test), -np.inf)
+        odds[suspects] = np.where(fails, hoped + of_size - self._penalty[suspects], -np.inf)
+        return odds
 
     def _best_addition(self, granted: Sequence[int]) -> int | None:
         """Return the likeliest further hypothesis, made exact; None if none would fail its own test."""
         best = None
         for _ in range(_MOST_SOLVED):
-            left = self.evidence.after(granted)
             is_exact = self.evidence.is_exact()
-            hoped = self._rate(left, left.least_stiffness, len(granted))
-            of_size = self._rate(left, left.stiffness, len(granted)).of_size
-            test = left.pull**2 / left.least_stiffness + np.minimum(of_size, 0)
-            fails = self._relative | (test > self._limit)
-            odds = np.where(fails, hoped.explained + of_size - self._penalty, -np.inf)
+            odds = self._odds(granted)
             if np.isfinite(odds[is_exact]).any():
                 best = int(np.where(is_exact, odds, -np.inf).argmax())
             if odds.max() == -np.inf or is_exact[odds.argmax()]:
