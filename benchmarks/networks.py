@@ -58,7 +58,7 @@ show("  over a tenth of that size", large / small, "times", "at most 40")
 
 
 def time_mixed(stations: int, targets: int, rounds: int, slips: int) -> None:
-    """Show the processor time. Each line keeps an angle of 5 cc, and a setup shares its height."""
+    """Time the mixed model. Each line keeps an angle of 5 cc, and a setup shares its height."""
     places = random.uniform(0, 2000 * np.sqrt(stations), (stations, 2))
     height = random.uniform(500, 900, stations)
     arcs, ends = cKDTree(places).query(places, targets + 1)
@@ -77,7 +77,8 @@ def time_mixed(stations: int, targets: int, rounds: int, slips: int) -> None:
     names = [str(each) for each in range(stations)]
     known = np.arange(stations) == 0
 
-    began = time.process_time()
+    began = time.perf_counter()
+    processor = time.process_time()
     model = RefractionModel("mixed")
     geometry = SightGeometry(zenith, chord, SLOPE, radius, 1.5)
     setups = Setups(start, end, np.full(len(line), 1.5), np.zeros(len(line)), radius)
@@ -86,7 +87,7 @@ def time_mixed(stations: int, targets: int, rounds: int, slips: int) -> None:
     sights = ZenithSights(start, end, geometry, 5e-6 * chord, refraction, effects=effects)
     network = HeightNetwork(names, Datum(np.where(known, height, np.nan), known), sights)
     _, adjustment = adjust_heights(network)
-    seconds = time.process_time() - began
+    seconds = time.perf_counter() - began
     diagnosis = diagnose(network, adjustment, FieldNotes(set_id=set_id))
     show(
         f"Mixed model: {stations:,} stations, {stations * targets:,} lines, {rounds} round(s)",
@@ -94,7 +95,8 @@ def time_mixed(stations: int, targets: int, rounds: int, slips: int) -> None:
         "s",
         "at most 10",
     )
-    show("  with the search for causes", time.process_time() - began, "s", "at most 15")
+    show("  with the search for causes", time.perf_counter() - began, "s", "at most 15")
+    show("  processor time, with that of idle BLAS threads", time.process_time() - processor, "s")
     show(f"  faults named, of {slips} made", len({cause.rank for cause in diagnosis.causes}))
     show("  lasting angle, simulated as 5 cc", Scatter.of(model, adjustment.group_scale).of_lines / CC, "cc")
 
