@@ -59,19 +59,18 @@ def warn_of_neglect(
 ) -> None:
     """Say by how much unknown deflections would change a height, beside its stated error in `sd_height`.
 
-    Only a computation that `reads_deflections` from its stations is told to get them.
+    The remedy depends on whether the computation itself `reads_deflections` from its stations.
     """
     if neglect is None:
         return
     usual = f"{neglect.usual / ARCSECOND:.0f}"
-    remedy = f"Set UNKNOWN_DEFLECTION to {usual}, which carries them into the errors."
-    if reads_deflections:
-        remedy += " Or run 'Deflections from a geoid' with a DEM, and use its result as the stations."
+    then = "use its result as the stations" if reads_deflections else "go on with 'Height network'"
     findings.warn(
         NETWORK,
         f"the errors leave out the deflections of the vertical. About {usual}″ are usual in such relief, and "
         f"would change the height of '{names[neglect.station]}' by about {length_text(neglect.error)}, "
         f"beside its stated error of {length_text(sd_height[neglect.station])}",
-        remedy,
+        f"Set UNKNOWN_DEFLECTION to {usual}, which carries them into the errors. "
+        f"Or predict them with a DEM in 'Deflections from a geoid' (id 'deflections'), and {then}.",
         code="deflections_matter",
     )
