@@ -368,7 +368,8 @@ def fieldheights(
     result.
 
     What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
-    points, and LEAVE_OUT takes observations out. Nothing else is ever left out.
+    points, and LEAVE_OUT takes observations out. Plumbline itself leaves out only records that are
+    damaged, copied or replaced in the field, and it tells you of each.
 
     Args:
         input: Instrument file. Leica GSI, Trimble M5, REC500 or JobXML, Sokkia SDR, Carlson RW5, Nikon

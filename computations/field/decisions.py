@@ -134,9 +134,8 @@ class LeftOut:
         """Return which observations are left out. They lead between points, on some lines of a file."""
         is_left_out = np.zeros(len(start), dtype=bool)
         for entry in self.entries:
-            ends = [self.points.find(name) for name in _ARROW.split(entry)]
             is_meant = np.zeros(len(start), dtype=bool)
-            if len(ends) == 2 and None not in ends:
+            if ends := self._ends(entry):
                 is_meant = (start == ends[0]) & (end == ends[1])
             elif lines := _LINES.fullmatch(entry):
                 first = int(lines["first"])
@@ -150,6 +149,15 @@ class LeftOut:
                 self._met.add(entry)
             is_left_out |= is_meant
         return is_left_out
+
+    def _ends(self, entry: str) -> tuple[int, int] | None:
+        """Return the two points of an entry such as P2>P4, or None. Their names may have an arrow too."""
+        for arrow in _ARROW.finditer(entry):
+            start = self.points.find(entry[: arrow.start()])
+            end = self.points.find(entry[arrow.end() :])
+            if start is not None and end is not None:
+                return start, end
+        return None
 
     def released(self) -> Array:
         """Return, per point, whether the heights that are given to it are left out."""

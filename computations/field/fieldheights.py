@@ -141,7 +141,8 @@ def run(job: Job) -> Outcome:
     control height of the file is held. The file's other control heights are only compared with the result.
 
     What the data cannot decide is left to you. SAME makes two ids one point, APART makes one name several
-    points, and LEAVE_OUT takes observations out. Nothing else is ever left out.
+    points, and LEAVE_OUT takes observations out. Plumbline itself leaves out only records that are
+    damaged, copied or replaced in the field, and it tells you of each.
     """
     findings = job.findings
     length_unit = METRES_PER_UNIT[job[LENGTH_UNIT]]

@@ -128,6 +128,14 @@ def test_a_sight_that_is_left_out_keeps_its_residual(solved, entry):
     assert row["residual"] == pytest.approx(-0.05, abs=0.0003) and done.results["VERDICT"] == "sound"
 
 
+def test_a_sight_to_a_name_with_an_arrow_can_be_left_out(solved):
+    job = network(GsiJob(PLACES))
+    job.sight("T1", called="K>7")
+    done = solved(job, LEAVE_OUT="D>K>7")
+    left_out = [(row["from_id"], row["to_id"]) for row in done.rows("OUTPUT_OBSERVATIONS") if row["left_out"]]
+    assert left_out == [("D", "K>7")]
+
+
 def test_a_round_that_disagrees_is_named_by_its_lines(solved):
     job = network(GsiJob(PLACES, noise=1), rounds=2)
     lines = [job.sight("A", face, off=off) for face, off in ((1, 40), (2, -40))]
