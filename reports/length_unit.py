@@ -18,11 +18,15 @@ from ..geodesy.constants import FOOT
 
 _METRES = {"m": 1.0, "mm": 0.001, "km": 1000.0}
 _FEET_PER_MILE = 5280
-# A rate or a tolerance, such as 4 mm √km or 5 mm per km, is defined in its own units.
-_LENGTH = r"(?<![\w.,/])(?P<figure>\d+(?:[.,](?P<decimals>\d+))?) (?P<symbol>mm?)(?![\w/]| √| per\b)"
-_BEFORE_AN_ERROR = re.compile(r"(?<=\d) ± [\d.,]+ (?P<symbol>mm?)(?![\w/])")  # two figures share that symbol
-_QUOTED = r"(?<!\w)'[^']*'|“[^”]*”"  # which is the user's own text
-_IN_BRACKETS = re.compile(r"\[(?P<symbol>mm|km|m)(?P<rate>/y\w*)?\]")
+_FIGURE = r"\d+(?:[.,]\d+)?"
+_LENGTH = (
+    r"(?<![\w.,/])(?<!\de[+-])"  # not the end of a name, nor an exponent
+    r"(?<!\d to )(?<!\d and )"  # nor the second of two figures that share a symbol, as in 3 to 5 m
+    rf"(?P<figures>{_FIGURE}(?: ± {_FIGURE})?) (?P<symbol>mm?)"
+    r"(?![\w/]| √| per\b)"  # a rate or a tolerance, such as 4 mm √km, is defined in its own units
+)
+_QUOTED = r"(?<![\w'])'.*?'(?![\w'])|“[^”]*”"  # which is the user's own text
+_IN_BRACKETS = re.compile(r"\[(?P<symbol>mm|km|m)(?P<rate>/y\w*)?\](?!\S)")  # not in a file's name
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class LengthUnit:
     @classmethod
     def among(cls, metres: float, names: Iterable[str]) -> LengthUnit:
         """Return the unit for a job with these names, of which only those matter that look like lengths."""
-        return cls(metres, tuple(name for name in set(names) if re.search(_LENGTH, name)))
+        return cls(metres, tuple({name for name in names if " m" in name and re.search(_LENGTH, name)}))
 
     @property
     def is_feet(self) -> bool:
@@ -49,25 +53,28 @@ class LengthUnit:
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        names = map(re.escape, sorted(self.names, key=len, reverse=True))
+        names = [rf"{re.escape(name)}(?!\w)" for name in sorted(self.names, key=len, reverse=True)]
         return re.compile("|".join([_QUOTED, *names, _LENGTH]))
 
     def sentence(self, text: str, decimal_mark: str = ".") -> str:
         """Return a text with its lengths in this unit."""
 
         def converted(match: re.Match[str]) -> str:
-            if match["figure"] is None:
+            if match["figures"] is None:
                 return match.group()
-            metres_per_figure = _METRES[match["symbol"]]
-            feet = float(match["figure"].replace(",", ".")) * metres_per_figure / self.metres
-            # One decimal fewer than in metres hides their rounding, so that 500 ft come back as 500.
-            decimals = len(match["decimals"] or "") + _decimals_gained(metres_per_figure) - 1
-            for_one_digit = -math.floor(math.log10(feet)) if feet else 0
-            return f"{feet:.{max(decimals, for_one_digit, 0)}f} ft".replace(".", decimal_mark)
+            in_feet = (self._in_feet(figure, match["symbol"]) for figure in match["figures"].split(" ± "))
+            return " ± ".join(in_feet).replace(".", decimal_mark)
 
-        if not self.is_feet:
-            return text
-        return self._pattern.sub(converted, _BEFORE_AN_ERROR.sub(r" \g<symbol>\g<0>", text))
+        return self._pattern.sub(converted, text) if self.is_feet else text
+
+    def _in_feet(self, figure: str, symbol: str) -> str:
+        """Convert a figure in m or mm to feet, and write it with its new symbol."""
+        figure = figure.replace(",", ".")
+        feet = float(figure) * _METRES[symbol] / self.metres
+        # One decimal fewer than in metres hides their rounding, so that 500 ft come back as 500.
+        decimals = len(figure.partition(".")[2]) + _decimals_gained(_METRES[symbol]) - 1
+        for_one_digit = -math.floor(math.log10(feet)) if feet else 0
+        return f"{feet:.{max(decimals, for_one_digit, 0)}f} ft"
 
     def heading(self, text: str) -> tuple[str, float, int]:
         """Return a heading in this unit, the factor for the figures under it, and the decimals they gain."""

@@ -112,7 +112,7 @@ class DemInput(RasterInput[Dem]):
         if dem.z_factor != 1 or checked.z_offset:
             job.findings.info(
                 subject,
-                f"a value v is the height {dem.z_factor:g} v {checked.z_offset:+g} m",
+                f"a value v is the height ({dem.z_factor:g} v {checked.z_offset:+g}) m",
                 code="dem_heights_scaled",
             )
         warn_of_ballpark(_middle(dem), subject, job.findings)

@@ -32,6 +32,7 @@ from .job import Job
 from .lengths import LENGTH_UNIT, METRES_PER_UNIT
 from .outputs import REPORT, VERDICT, Catalogue, FileOutput, TableOutput
 from .repeating import Origin, describe_commands, repeated_values
+from .report_names import names_in
 from .report_words import Wording
 from .result_files import ResultFile
 from .table_decisions import DECISIONS, check_decided_tables
@@ -209,10 +210,8 @@ class Result:
         metres = recorded.pop() if self.length_unit == 1 and len(recorded) == 1 else self.length_unit
         if metres == 1:
             return METRES
-        results = [rows for rows in self._outcome.tables.values() if isinstance(rows, Rows)]
-        names = [name for rows in results for name in rows.values.get(columns.ID, ())]
-        stations = self._job.opened.get("STATIONS")
-        return LengthUnit.among(metres, map(str, [*names, *(() if stations is None else stations.names)]))
+        names = names_in(self._computation, self._job, self._outcome, self._field_files())
+        return LengthUnit.among(metres, names)
 
     def _worst_error(self) -> float | None:
         """Return the largest standard deviation of a station's height, in metres, if the result has any."""

@@ -195,7 +195,7 @@ def _describe_settings(model: TerrainModel, density: Array) -> str:
     """State the radius, the density, the nearest cells and the Earth's shape in a sentence."""
     near_zone = "surface" if model.surface else "prisms"
     earth = "curved" if model.curvature else "flat"
-    inner = f"{model.inner_radius:g} to " if model.inner_radius else ""
+    inner = f"{model.inner_radius:g} m to " if model.inner_radius else ""
     return (
         f"Radius {inner}{model.radius:g} m, density {density_range(density)} kg/m³, nearest cells as "
         f"{near_zone}, {earth} Earth."

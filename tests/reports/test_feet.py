@@ -42,6 +42,9 @@ def figures(monkeypatch):
         ("0.1 mm, 0.0 mm and 100 m", "0.0003 ft, 0.000 ft and 328 ft"),
         ("4 mm √km, 5 mm per km, 2 mm/km, 3 mGal, 7 marks", None),
         ("'A 5 m' in “B 5 m” and pole 2 m", None),
+        ("'B 5 ± 1 m', 'O'Neil 5 m', from 100 to 500 m, 3.0 and 4.0 m, 5e-05 m, 1e+04 mm", None),
+        ("'P1'' by 30 mm, 'P2'' by 30 mm", "'P1'' by 0.10 ft, 'P2'' by 0.10 ft"),
+        ("pole 2 mm", "pole 0.007 ft"),
     ],
 )
 def test_lengths_in_a_sentence(text, expected):
@@ -106,3 +109,34 @@ def test_no_report_keeps_a_length_in_metres(figures, monkeypatch, name):
     )
     texts = [text.get_text() for figure in figures.values() for text in figure.findobj(Text)]
     assert not [text for text in (*re.split("<[^>]*>", page), *texts) if METRIC.search(text)]
+
+
+def test_brackets_in_the_name_of_a_file_are_no_unit():
+    assert LengthUnit(FOOT).heading("Line in day [mm].gsi") == ("Line in day [mm].gsi", 1, 0)
+
+
+def test_names_that_look_like_lengths_stay(figures, tmp_path):
+    path = tmp_path / "lines.csv"
+    rows = [f"A,B,{rise},0.01,{epoch},1" for epoch in ("fill 5 m", "fill 10 m") for rise in (1, 1.01)]
+    path.write_text("\n".join(["from_id,to_id,dh,sd_dh,epoch,water at 2 m", *rows]))
+    page = computations.compareepochs(levelling=path, reference="A", length_unit="feet").report.html()
+    assert "<td>fill 5 m</td>" in page and "Columns not used: water at 2 m." in page
+    assert not re.search(r"(fill|water at) \d+ ft", page)
+
+
+def report_in_feet(monkeypatch, name, **settings):
+    """The page of an algorithm's usual case, as if its field files had been in feet."""
+    given = {key.lower(): value for key, value in (cases.tables(name) | cases.settings(name)).items()}
+    result = getattr(computations, name)(**given | settings)
+    monkeypatch.setattr(result._job, "recorded_units", [FOOT])
+    return result.report.html()
+
+
+def test_the_label_of_a_setting_stays(figures, monkeypatch):
+    page = report_in_feet(monkeypatch, "refractionmodel", model="power_law")
+    assert "Gradient at 1 m at noon" in page
+
+
+def test_both_ends_of_a_range_are_in_feet(figures, monkeypatch):
+    page = report_in_feet(monkeypatch, "terraincorrection", inner_radius=30.48, radius=304.8)
+    assert "Radius 100.0 ft to 1000 ft" in page
