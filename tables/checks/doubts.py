@@ -103,11 +103,10 @@ class Doubts:
     def _check_unit_columns(self, unused: Sequence[Field]) -> None:
         """Warn of an unused column that holds nothing but units of length, unless they were applied."""
         for field in unused:
-            if field.is_numeric:
+            # The first rows rule most columns out, but another unit may begin in any row.
+            if field.is_numeric or not all(_units_in(field.take(slice(SAMPLED_ROWS)))):
                 continue
-            cells, _ = distinct(as_text(field)[:SAMPLED_ROWS])
-            units = [unit_named(cell, "m") for cell in cells if not is_blank(cell)]
-            if all(units):
+            if all(units := _units_in(field)):
                 unit = next((unit for unit in units if unit and unit.name in UNMISTAKABLE_LENGTHS), None)
                 self._check_unit_applied(unit, f"its column '{field.name}'", code="unit_column_unused")
 
@@ -140,3 +139,9 @@ class Doubts:
                         "Format the column as text, and type the id again.",
                         code="id_is_date",
                     )
+
+
+def _units_in(field: Field) -> list[Unit | None]:
+    """Return the unit of length that each different text in a field names, with None for any other text."""
+    cells, _ = distinct(as_text(field))
+    return [unit_named(cell, "m") for cell in cells if not is_blank(cell)]

@@ -18,7 +18,7 @@ from ..model.fields import Field
 from ..model.findings import Findings
 from ..model.input_table import InputTable
 from ..model.reading import Account
-from ..model.texts import as_numbers
+from ..model.texts import sampled_numbers
 from ..model.units import is_feet, is_unit, unit_named
 from .doubts import Doubts
 
@@ -132,7 +132,7 @@ class Review:
         if not (is_height_from_dem or column is columns.SLOPE_DIST):
             unused = [field for field in unused if header_key(field.name) not in self.known]
         if column.kind is float and column is not columns.ZENITH:
-            unused = [field for field in unused if as_numbers(field) is not None]
+            unused = [field for field in unused if sampled_numbers(field) is not None]
         if column in _MARK_HEIGHTS:
             return _likely_mark_heights(column, unused)
         return [field.name for field in unused if _resembles(column, field.name, self.known)]
@@ -330,7 +330,7 @@ def _likely_mark_heights(column: Column, fields: list[Field]) -> list[str]:
     (other,) = (height for height in _MARK_HEIGHTS if height is not column)
     named, plausible = [], []
     for field in fields:
-        numbers = as_numbers(field)
+        numbers = sampled_numbers(field)
         if numbers is None or not np.nan_to_num(numbers).any():
             continue
         key = header_key(field.name)

@@ -8,7 +8,7 @@ from ...fieldfiles.text.values import header_key
 from .column import Column
 from .fields import Field
 from .ownership import LONGEST_NAME
-from .texts import as_numbers
+from .texts import sampled_numbers
 
 
 def cut_to(column: Column, fields: Sequence[Field], declared: Sequence[Column]) -> list[int]:
@@ -38,6 +38,6 @@ def _is_cut_from(column: Column, field: Field) -> bool:
         return False
     if column.kind is not float:
         return True
-    numbers = as_numbers(field)
+    numbers = sampled_numbers(field)
     # 'instrument' is a height if it holds 1.552, but not if it holds a model's name or number.
     return numbers is not None and (key != "instrument" or bool((numbers % 1 > 0).any()))

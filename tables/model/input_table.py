@@ -25,7 +25,7 @@ from .findings import Refusal, Severity, Subject
 from .ownership import own_name, twin_among
 from .reading import Reading, Role
 from .table import Table
-from .texts import as_ids, as_numbers, as_text, cell_text, distinct
+from .texts import as_ids, sampled_numbers, as_text, cell_text, distinct
 from .typed_text import SAMPLED_ROWS
 
 _FLAGS = {
@@ -168,7 +168,7 @@ class InputTable:
         """Return whether a field called RH holds lengths, judged by its unit or else by its values."""
         if unit := typed.header_unit(field.name):
             return units.unit_named(unit, "m") is not None
-        numbers = as_numbers(field)
+        numbers = sampled_numbers(field)
         return numbers is not None and bool(np.nanmax(numbers) <= _DRIEST_AIR)
 
     @property

@@ -63,7 +63,7 @@ class Reading:
         """Record that `value` stands in for the column in these rows."""
         if len(rows):
             earlier = self.assumptions.get(column.name)
-            if earlier is not None and earlier.value == value and len(earlier.rows) >= len(rows):
+            if earlier is not None and earlier.value == value:
                 rows = earlier.rows if np.isin(rows, earlier.rows).all() else np.union1d(earlier.rows, rows)
             self.assumptions[column.name] = Assumption(column, value, rows)
 

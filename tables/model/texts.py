@@ -74,12 +74,15 @@ def as_ids(field: Field) -> Array:
     return mended(texts, containing(texts, ".,"), parse_id)
 
 
-def as_numbers(field: Field) -> Array | None:
-    """Return a sample of a field's first values as numbers, to judge what an unknown column holds.
+def sampled_numbers(field: Field) -> Array | None:
+    """Return a sample of a field's values as numbers, to judge what an unknown column holds.
 
-    Return None if they are not numbers, or if the field is empty.
+    The sample is spread over the whole column, and does not match its rows. Return None if it has anything
+    but numbers, or if the field is empty.
     """
-    sample = field.take(np.flatnonzero(~field.empty)[:_SAMPLE])
+    filled = np.flatnonzero(~field.empty)
+    places = np.linspace(0, len(filled) - 1, min(len(filled), _SAMPLE)).round().astype(np.int64)
+    sample = field.take(filled[places])
     try:
         texts = [] if sample.is_numeric else as_text(sample).tolist()
         numbers = [parse_number(text, set()) for text in texts if not is_blank(text)]

@@ -16,7 +16,7 @@ from ...geodesy.arrays import Array, fill
 from ..model import columns
 from ..model.column import Column
 from ..model.input_table import InputTable
-from ..model.texts import as_numbers, as_text
+from ..model.texts import sampled_numbers, as_text
 
 _LONGEST_STAFF = 30.0  # metres, with room for a hanging tape
 _INVERTED = re.compile(r"inverted|umgekehrt|invers", re.IGNORECASE)  # a pipe's invert is read upright
@@ -121,7 +121,7 @@ def _doubt_unread_readings(table: InputTable, records: Array, lacks_reading: Arr
         is_filled = ~field.empty & is_point
         if field.name in used or not is_filled.any() or not lacks_reading[is_filled].all():
             continue
-        if as_numbers(field.take(np.flatnonzero(is_filled))) is not None:
+        if sampled_numbers(field.take(np.flatnonzero(is_filled))) is not None:
             text = f"the point has no reading, while the column '{field.name}' is not used"
             remedy = "If that holds intermediate sights, call it 'is'."
             survey.doubts[Note(text, "likely_column_unused", remedy)] += records[is_filled].tolist()

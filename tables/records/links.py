@@ -22,7 +22,7 @@ from ..model.findings import Findings
 from ..model.input_table import InputTable
 from ..model.notes import Notes
 from ..model.rows import Rows
-from ..model.texts import as_numbers
+from ..model.texts import sampled_numbers
 from .stations import Stations
 
 Self = TypeVar("Self", bound="Links")
@@ -248,7 +248,7 @@ def _refuse_field_book(table: InputTable) -> None:
     """Refuse a table whose column 'Foresight' holds staff readings, and not the names of points."""
     field = table.find(columns.TO_ID)
     if field is not None and header_key(field.name) == "foresight":
-        numbers = as_numbers(field)
+        numbers = sampled_numbers(field)
         if numbers is not None and (numbers % 1 > 0).any():
             problem = "it holds rod readings, so this is a field book and no table of differences"
             raise table.error(

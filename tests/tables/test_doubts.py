@@ -260,6 +260,22 @@ def test_a_column_of_units_is_named(typed, header, cells, length_unit, is_named)
     assert ("unit_column_unused" in warned(levelled(path, LENGTH_UNIT=length_unit))) == is_named
 
 
+def test_a_unit_that_begins_far_down_a_column_is_named(typed):
+    path = typed("from;to;dh;unit\n" + 5000 * "A;B;1.2;m\n" + "A;B;1.2;ft\n")
+    assert "unit_column_unused" in warned(levelled(path))
+
+
+def test_an_unused_column_of_heights_is_named_though_it_starts_with_zeros():
+    sights = SIGHT | {"hi": 1.5, "rod used today": 600 * [0] + 100 * [1.3]}
+    assert "'rod used today' is not used" in warned(sighted(sights))["likely_column_unused"]
+
+
+def test_what_is_assumed_is_counted_over_all_epochs():
+    lines = {"from_id": "A", "to_id": "B", "dh": 1.0, "length": 100, "epoch": 2 * ["2023"] + 3 * ["2024"]}
+    (account,) = run("compareepochs", LEVELLING=lines, REFERENCE="A").result.accounts
+    assert account.assumed == ["runs = 1"]
+
+
 @pytest.mark.parametrize(
     ("text", "is_named"),
     [
