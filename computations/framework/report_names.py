@@ -14,7 +14,9 @@ from .outputs import Outcome
 from .raster_parameter import DemSource
 
 
-def names_in(declaration: Declaration, job: Job, outcome: Outcome, field_files: Sequence[Path]) -> Iterator[str]:
+def names_in(
+    declaration: Declaration, job: Job, outcome: Outcome, field_files: Sequence[Path]
+) -> Iterator[str]:
     """Yield the settings' labels, the texts that the user typed, and the names in the inputs and results."""
     yield from (setting.label for setting in declaration.settings)
     yield from (value for value in job.given.values() if isinstance(value, str))

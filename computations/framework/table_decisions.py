@@ -39,6 +39,8 @@ class TableDecisions:
         """Read the value of DECISIONS, or refuse it."""
         try:
             given = cls(**json.loads(text or "{}"))
+            if not isinstance(given.released, (list, tuple)):  # a text would count as its letters
+                raise TypeError(given.released)
             use: dict[str, Any] = dict(given.use)
             return cls(
                 {table: dict(map(_tick, rows)) for table, rows in use.items()},

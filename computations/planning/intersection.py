@@ -18,7 +18,7 @@ from ...geodesy.positions import Positions
 from ...geodesy.terrain.rays import SHORTEST_SIGHT
 from ...reports import charts
 from ...reports.map_styles import BY_REDUNDANCY, ByRule, ByValue, standing_out
-from ...reports.report import MOST_LISTED, Numbers, Report
+from ...reports.report import MOST_LISTED, Numbers, Report, counted
 from ...tables.model import columns, shapes
 from ...tables.model.column import SMALL_ANGLE, Column
 from ...tables.model.findings import Findings
@@ -203,6 +203,17 @@ def _sight_columns(sights: Sights, adjustment: Adjustment, unit: AngleUnit) -> d
     }
 
 
+def _fit_in_words(adjustment: Adjustment, sd_pointing: float, has_own_errors: bool) -> str:
+    """Say what m0 means: for the directions' own errors, or else for one pointing of `sd_pointing` seconds."""
+    dof = adjustment.solution.dof
+    if not dof:
+        return "There is no redundancy, so there is no m0."
+    fit = f"m0 is {adjustment.m0:.3f} with {counted(dof, 'degree')} of freedom"
+    if has_own_errors:
+        return f"{fit}. It is 1 if the given errors are right."
+    return f"{fit}, so one pointing has an error of {adjustment.m0 * sd_pointing:.2f}″."
+
+
 def _report(
     adjustment: Adjustment,
     sd_pointing: float,
@@ -213,10 +224,7 @@ def _report(
     report: Report,
 ) -> None:
     """Give the error of one pointing, list the new points, and chart and list the directions' residuals."""
-    report.text(
-        f"m0 is {adjustment.m0:.3f} with {adjustment.solution.dof} degrees of freedom, "
-        f"so one pointing has an error of {adjustment.m0 * sd_pointing:.2f}″."
-    )
+    report.text(_fit_in_words(adjustment, sd_pointing, has_own_errors=sights.table.has(columns.SD_DIR)))
     report.table({"Point": ids, **by_name(point_values, 4)})
     residual = adjustment.solution.residual / unit.small
     chart = charts.by_name(

@@ -25,7 +25,7 @@ from .findings import Refusal, Severity, Subject
 from .ownership import own_name, twin_among
 from .reading import Reading, Role
 from .table import Table
-from .texts import as_ids, sampled_numbers, as_text, cell_text, distinct
+from .texts import as_ids, as_text, cell_text, distinct, sampled_numbers
 from .typed_text import SAMPLED_ROWS
 
 _FLAGS = {

@@ -16,7 +16,7 @@ from ...geodesy.arrays import Array, fill
 from ..model import columns
 from ..model.column import Column
 from ..model.input_table import InputTable
-from ..model.texts import sampled_numbers, as_text
+from ..model.texts import as_text, sampled_numbers
 
 _LONGEST_STAFF = 30.0  # metres, with room for a hanging tape
 _INVERTED = re.compile(r"inverted|umgekehrt|invers", re.IGNORECASE)  # a pipe's invert is read upright

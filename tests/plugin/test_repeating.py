@@ -109,7 +109,13 @@ def test_a_comparison_of_jobs_that_were_given_by_relative_paths(folder, repeats,
 
 @pytest.mark.parametrize(
     "decisions",
-    ["A=1", {"known": {"A": "high"}}, {"use": {"LEVELLING": [["A", "B"]]}}, {"use": {"SIGHTS": []}}],
+    [
+        "A=1",
+        {"known": {"A": "high"}},
+        {"use": {"LEVELLING": [["A", "B"]]}},
+        {"use": {"SIGHTS": []}},
+        {"released": "BM1"},
+    ],
 )
 def test_decisions_that_cannot_be_applied_are_refused(decisions):
     marks, lines = {"id": ["A", "B"], "height": [0, None]}, {"from_id": "A", "to_id": "B", "dh": [1]}

@@ -1,5 +1,7 @@
 """The columns of `intersection` and `observationplan`, against dense least squares and closed forms."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
@@ -60,6 +62,8 @@ def test_a_new_point_is_that_of_a_dense_adjustment(errors_from, crs, metres):
     assert_ellipse(ellipse, covariance)
     assert ellipse["magnified"] == 500
     assert done.results["DOF"] == 4
+    of_pointing = re.findall(r"one pointing has an error of ([\d.]+)″", done.result.report.html())
+    assert of_pointing == ([f"{2 * m0:.2f}"] if errors_from == "weight" else [])
     assert (done.results["M0"], done.results["PVV"]) == pytest.approx((m0, 4 * m0**2), rel=1e-4)
     assert done.column("residual", "OUTPUT_SIGHTS") == pytest.approx(fit.fun * sd / CC, abs=1e-3)
     assert done.column("redundancy", "OUTPUT_SIGHTS") == pytest.approx(redundancy, abs=1e-4)
@@ -149,3 +153,10 @@ def test_two_new_points_each_have_their_own_place_and_errors():
     assert done.column("north_adj")[2:] == pytest.approx([400, 0], abs=1e-6)
     assert done.column("sd_east")[2:] == pytest.approx([400 * SD_POINTING] * 2)
     assert done.column("sd_north")[2:] == pytest.approx([300 * SD_POINTING] * 2)
+
+
+def test_the_report_of_two_rays_has_no_m0():
+    marks = {"id": list("ABN"), "easting": [0, 1000, None], "northing": [0, 0, None], "fixed": [1, 1, 0]}
+    rays = {"from_id": ["A", "B"], "to_id": "N", "direction": [50, 350]}
+    page = run("intersection", STATIONS=marks, SIGHTS=rays, ANGLE_UNIT="gon").result.report.html()
+    assert "there is no m0" in page and "m0 is nan" not in page
