@@ -20,7 +20,7 @@ from ..processing_provider.saving.new_geopackage import save_geopackage
 from ..tables.io.geopackage_reader import read_geopackage
 from ..tables.model import columns
 from ..tables.model.findings import Finding, Severity
-from ..tables.model.input_table import says_no
+from ..tables.model.flags import says_no
 from .background import AlgorithmTask
 from .data_box import DataBox
 from .field_job import FIELD_HEIGHTS, Action, FieldJob, Taken

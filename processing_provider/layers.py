@@ -24,7 +24,8 @@ from ..geodesy.progress import Progress
 from ..tables.io.sources import Source, Vocabulary, with_real_header, with_text
 from ..tables.io.text_files import TEXT_SUFFIXES, TextColumns, read_text
 from ..tables.model.column import Column
-from ..tables.model.input_table import InputTable, Remark
+from ..tables.model.findings import Remark
+from ..tables.model.input_table import InputTable
 from ..tables.model.table import Table
 from ..tables.stage_folders import clear_killed_runs
 from .call import Call, crs_text

@@ -18,7 +18,7 @@ from ..geodesy.arrays import Array
 from ..tables.io.sheet_choice import choose_sheet
 from ..tables.model.column import Column
 from ..tables.model.fields import Field
-from ..tables.model.input_table import Remark
+from ..tables.model.findings import Remark
 from ..tables.model.table import Table
 from .compat import new_field
 from .saving.gdal_calls import open_vector

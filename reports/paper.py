@@ -42,9 +42,10 @@ def fitted(text: str, width: float, size: float) -> tuple[str, float]:
     """Return a text and its size, so that it fits `width` millimetres. It shrinks first, and is then cut."""
     size = max(min(size, width / (_LETTER * _PER_POINT * max(len(text), 1))), 0.65 * size)
     letters = int(width / (_LETTER * _PER_POINT * size) + 1e-6)
-    return text if len(
-        text
-    ) <= letters else f"{text[: letters // 2]}…{text[len(text) - (letters - 1) // 2 :]}", size
+    if len(text) <= letters:
+        return text, size
+    start, end = text[: letters // 2], text[len(text) - (letters - 1) // 2 :]
+    return f"{start}…{end}", size
 
 
 class Paper:

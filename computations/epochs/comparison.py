@@ -101,10 +101,10 @@ class Comparison:
 
     @property
     def checks(self) -> Checks:
-        """The grounds of the verdict: the worst that any epoch has."""
+        """The grounds of the verdict: the faults of all epochs, and a global test that fails if any does."""
         tests = {epoch.global_test for epoch in self.epochs}
-        worst_first = (GlobalTest.ERRORS_TOO_SMALL, GlobalTest.PASSED, GlobalTest.UNCHECKED)
-        test = next((test for test in worst_first if test in tests), GlobalTest.NOT_POSSIBLE)
+        by_precedence = (GlobalTest.ERRORS_TOO_SMALL, GlobalTest.PASSED, GlobalTest.UNCHECKED)
+        test = next((test for test in by_precedence if test in tests), GlobalTest.NOT_POSSIBLE)
         faults = [replace(fault, epoch=epoch.survey.label) for epoch in self.epochs for fault in epoch.faults]
         doubts = [replace(doubt, epoch=epoch.survey.label) for epoch in self.epochs for doubt in epoch.doubts]
         anchors = tuple(self.last_stable.tolist())
@@ -129,14 +129,16 @@ def find_references(names: Sequence[str], marks: Array, findings: Findings) -> A
         return None
     loose = np.array([loose_id(name) for name in marks.tolist()])
     exact = positions_in(marks, np.array(names))
-    found = np.where(exact >= 0, exact, positions_in(loose, np.array([loose_id(name) for name in names])))
-    if (found < 0).any():
-        unknown = listing(f"'{name}'" for name in np.array(names)[found < 0])
+    nearly = positions_in(loose, np.array([loose_id(name) for name in names]))
+    references = np.where(exact >= 0, exact, nearly)
+    is_unknown = references < 0
+    if is_unknown.any():
+        unknown = listing(f"'{name}'" for name in np.array(names)[is_unknown])
         remedy = f"The marks are: {listing(marks.tolist(), 20)}."
-        if (found < 0).all():
+        if is_unknown.all():
             raise InputError(f"REFERENCE has {unknown}, which no epoch has measured. {remedy}")
         findings.warn("REFERENCE", f"no epoch has measured {unknown}", remedy, code="no_such_point")
-    return np.isin(np.arange(len(marks)), found)
+    return np.isin(np.arange(len(marks)), references)
 
 
 def positions_of(ids: Array, stations: Stations | None, surveys: Sequence[Survey]) -> Positions:

@@ -141,9 +141,8 @@ def _survey(
     role = roles_of(solution)
     if solution.is_checked.any():  # else the epoch warns that nothing checks it
         tell_of_unchecked(solution, role, proposals_of(solution), findings)
-    is_named = np.isin(
-        np.arange(len(points)), [-1 if (at := points.find(name)) is None else at for name in named]
-    )
+    named_points = [point for point in map(points.find, named) if point is not None]
+    is_named = np.isin(np.arange(len(points)), named_points)
     is_mark = lasting_marks(observed.network, is_named) & (is_named | (role != TURNING_POINT))
     positions = points.positions(own[CRS], METRES_PER_UNIT[own[LENGTH_UNIT]], None)
     namesakes = _namesakes(points.survey.made_ids, set(points.ids[is_mark].tolist()))

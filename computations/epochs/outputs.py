@@ -16,6 +16,7 @@ from ...reports.map_styles import PLAIN, ByRule, Diverging, Rule, standing_out
 from ...reports.movements import Histories
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
+from ...tables.model.notes import note_column
 from ...tables.model.rows import Rows
 from ...tables.model.shapes import Geometry
 from ..framework.outputs import TableOutput, ValueOutput
@@ -179,10 +180,7 @@ def _notes(comparison: Comparison) -> Array:
         (comparison.is_over_limit & ~movements.moved, "it reaches the limit, but is not significant"),
         (has_change & movements.is_unsteady, "its rate is not steady"),
     )
-    texts = np.full(has_change.shape, "", dtype=object)
-    for applies, text in notes:
-        texts[applies] = [f"{earlier}; {text}" if earlier else text for earlier in texts[applies]]
-    return texts
+    return note_column(has_change.shape, notes)
 
 
 def epoch_rows(comparison: Comparison) -> Rows:

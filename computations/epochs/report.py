@@ -42,9 +42,7 @@ def describe(
     `risk` is that of a false alarm, and `length_unit` that of a local grid, in metres.
     """
     values = rows.values
-    latest = np.flatnonzero(values[outputs.LATEST])
-    latest = latest[np.argsort(-np.nan_to_num(np.abs(values[outputs.CHANGE][latest]), nan=-1), kind="stable")]
-    latest = latest[np.argsort(values[outputs.MOVED][latest] != 1, kind="stable")]
+    latest = _latest_by_size(rows)
     report.text(_answer(comparison))
     report.text(_datum(comparison))
     report.when_shown(partial(_map, rows.only(latest), observations, length_unit))
@@ -67,6 +65,14 @@ def describe(
     if len(comparison.epochs) > 2:
         report.heading("All changes")
         _changes(report, rows, with_rates=False)
+
+
+def _latest_by_size(rows: Rows) -> Array:
+    """Return the row of each mark's last change: first the marks that moved, and the largest change first."""
+    latest = np.flatnonzero(rows.values[outputs.LATEST])
+    size = np.nan_to_num(np.abs(rows.values[outputs.CHANGE][latest]), nan=-1)
+    has_moved = rows.values[outputs.MOVED][latest] == 1
+    return latest[np.lexsort((-size, ~has_moved))]
 
 
 def _answer(comparison: Comparison) -> str:
@@ -159,6 +165,7 @@ def _millimetres(metres: Array) -> Numbers:
 
 
 def _changes(report: Report, rows: Rows, with_rates: bool) -> None:
+    """Add the table of these changes, with the marks' rates or else with their last steps."""
     values = rows.values
     moved, change = values[outputs.MOVED], values[outputs.CHANGE]
     words = np.select(
@@ -185,6 +192,7 @@ def _changes(report: Report, rows: Rows, with_rates: bool) -> None:
 
 
 def _epochs(report: Report, epochs: Rows) -> None:
+    """Add the table of the epochs, with their verdicts and their references."""
     values = epochs.values
     table = {
         "Epoch": values[EPOCH],

@@ -28,6 +28,8 @@ def tell(comparison: Comparison, findings: Findings) -> None:
     _tell_of_references(comparison, findings)
     _warn_of_doubtful_sets(comparison, findings)
     _tell_of_gaps(comparison, findings)
+    _warn_of_spellings(comparison, findings)
+    _tell_of_passing_points(comparison, findings)
     _tell_of_movements(comparison, findings)
     _warn_of_doubtful_movements(comparison, findings)
     _warn_of_limit(comparison, findings)
@@ -95,7 +97,7 @@ def _warn_of_doubtful_sets(comparison: Comparison, findings: Findings) -> None:
 
 
 def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
-    """Tell of the marks that have no change, and of names that may be misspelt."""
+    """Tell of the marks that have no change."""
     is_repeated = comparison.is_measured.sum(axis=0) > 1
     untied = comparison.is_untied & is_repeated
     if untied.any():
@@ -119,6 +121,10 @@ def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
             "so the map shows an earlier one"
         )
         findings.info(_MARKS, text, code="change_is_outdated")
+
+
+def _warn_of_spellings(comparison: Comparison, findings: Findings) -> None:
+    """Warn of ids that differ only in letter case or leading zeros, and that no epoch has together."""
     spellings = defaultdict(list)
     for mark, name in enumerate(comparison.marks.tolist()):
         spellings[loose_id(name)].append(mark)
@@ -126,6 +132,10 @@ def _tell_of_gaps(comparison: Comparison, findings: Findings) -> None:
         if len(twins) > 1 and comparison.is_measured[:, twins].sum(axis=1).max() == 1:
             text = f"{comparison.named(np.array(twins))} are taken as different marks"
             findings.warn(_MARKS, text, "If they are one, spell them alike.", code="ids_nearly_equal")
+
+
+def _tell_of_passing_points(comparison: Comparison, findings: Findings) -> None:
+    """Name the turning points and free setups, which are not compared."""
     surveys = [epoch.survey for epoch in comparison.epochs]
     passing = {
         name: None

@@ -60,8 +60,10 @@ def _year_of(survey: Survey, label: str) -> float:
 
 def _years_in_names(labels: Sequence[str]) -> list[int]:
     """Return the year that each name has as a word, as in 'Spring 2024'. It is empty unless all have one."""
-    found = [_YEAR_AS_WORD.findall(label) for label in labels]
-    return [int(own[0]) for own in found] if all(len(own) == 1 for own in found) else []
+    years_by_label = [_YEAR_AS_WORD.findall(label) for label in labels]
+    if any(len(years) != 1 for years in years_by_label):
+        return []
+    return [int(year) for (year,) in years_by_label]
 
 
 def _order_by_numbers(labels: Sequence[str]) -> list[int] | None:

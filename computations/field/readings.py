@@ -27,7 +27,9 @@ _LENGTHS = {
 
 def describe_readings(files: Sequence[Survey], left_out: Collection[tuple[str, int]], report: Report) -> None:
     """Add the readings of each file. `left_out` has the files and lines that the user has left out."""
-    for file in (file for file in files if file.has_observations):
+    for file in files:
+        if not file.has_observations:
+            continue
         report.heading(f"Readings of “{file.name}”")
         report.text(
             f"The file is {file.format}, and its lengths are in {LengthUnit(file.unit).name}. The readings "
@@ -41,7 +43,9 @@ def describe_readings(files: Sequence[Survey], left_out: Collection[tuple[str, i
             ([rise.line for rise in file.differences], _difference_columns(file, file.differences)),
         )
         unused = _unused_lines(file, {line for name, line in left_out if name == file.name})
-        for lines, columns in (table for table in tables if table[0]):
+        for lines, columns in tables:
+            if not lines:
+                continue
             notes = ["left out" if line in unused else "" for line in lines]
             marked = {"Note": notes} if any(notes) else {}
             report.table({"Line": Numbers(lines, 0), **columns, **marked}, MOST_LISTED, _WHOLE)
@@ -70,6 +74,8 @@ def _in_unit(
 
 
 def _sight_columns(file: Survey, sights: Sequence[Sight]) -> dict[str, object]:
+    """Return the columns of a total station's readings, as they were before any correction."""
+
     def read(name: str) -> Array:
         return np.array(
             [sight.as_read.get(name, getattr(sight, name, np.nan)) for sight in sights], dtype=float
@@ -95,6 +101,7 @@ def _shots(file: Survey) -> Iterator[tuple[str, Shot]]:
 
 
 def _shot_columns(file: Survey, shots: Sequence[tuple[str, Shot]]) -> dict[str, object]:
+    """Return the columns of a level book, with one row for each reading of a staff."""
     readings = {
         heading: [shot.reading if staff == heading else np.nan for staff, shot in shots]
         for heading in _STAVES

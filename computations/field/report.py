@@ -107,8 +107,8 @@ def _control(report: Report, values: _Values, solution: Solution) -> None:
     rows = rows[np.lexsort((np.isnan(passed[rows]), ~is_held[rows], passed[rows] != 0))]
     values = {column: cells[rows] for column, cells in values.items()}
     uses = [
-        "held" if held else _VERDICTS.get(passed, "not used")
-        for held, passed in zip(values[outputs.HELD], values[PASSED])
+        "held" if held else _VERDICTS.get(verdict, "not used")
+        for held, verdict in zip(values[outputs.HELD], values[PASSED])
     ]
     table = {
         "Point": values[columns.ID],
@@ -132,6 +132,7 @@ def _control(report: Report, values: _Values, solution: Solution) -> None:
 
 
 def _heights(report: Report, values: _Values, solution: Solution) -> None:
+    """List every point with its height, its error and its role."""
     report.text("The errors are standard deviations against the heights that are held.")
     has_parts = np.nan_to_num(values[outputs.PART]).max() > 1
     control, in_field = solution.control, values[outputs.H_FIELD].copy()
@@ -151,6 +152,7 @@ def _heights(report: Report, values: _Values, solution: Solution) -> None:
 
 
 def _loops(report: Report, values: _Values) -> None:
+    """List the misclosures of the levelling against their tolerances."""
     table = {
         "Route": values[ROUTE],
         "Kind": values[outputs.LOOP_KIND],
@@ -164,6 +166,7 @@ def _loops(report: Report, values: _Values) -> None:
 
 
 def _pairs(report: Report, values: _Values) -> None:
+    """List the points that may be one, the closest in height first."""
     report.text(
         "They are taken as different points. A small difference in height may mean that they are one. "
         "The difference is the height of the point less that of the other."
@@ -180,6 +183,7 @@ def _pairs(report: Report, values: _Values) -> None:
 
 
 def _observations(report: Report, values: _Values) -> None:
+    """Chart the residuals, and list every observation."""
     has_sights = np.isfinite(values[outputs.ROUNDS]).any()
     report.text(_OF_OBSERVATIONS + (_OF_SIGHTS if has_sights else ""))
     is_tested = np.isfinite(values[W_TEST])

@@ -14,6 +14,7 @@ from ...geodesy.numbering import positions_in
 from ...geodesy.positions import Positions
 from ...tables.model import columns, shapes
 from ...tables.model.column import Column
+from ...tables.model.notes import note_column
 from ...tables.model.rows import Rows
 from ...tables.records.levelling import SETUPS
 from ..data.importobservations import H_KIND, RECORD
@@ -52,14 +53,6 @@ def results_of(
     }
 
 
-def _notes(count: int, notes: Sequence[tuple[Array, str]]) -> Array:
-    """Return the `note` column of so many rows, from the rows that each text applies to."""
-    texts = np.full(count, "", dtype=object)
-    for rows, text in notes:
-        texts[rows] = [f"{earlier}; {text}" if earlier else text for earlier in texts[rows]]
-    return texts
-
-
 def point_rows(solution: Solution, role: Array, positions: Positions, grid_unit: float) -> Rows:
     """Return a row for each point. Its coordinates are in a unit of `grid_unit` metres."""
     points = solution.observations.levels.points
@@ -93,7 +86,7 @@ def point_rows(solution: Solution, role: Array, positions: Positions, grid_unit:
         columns.NORTHING: np.where(is_placed, points.places.imag, np.nan) / grid_unit,
         outputs.PLACED: np.select([np.isfinite(points.file_places), is_placed], ["file", "provisional"], ""),
         H_KIND: points.values("kind_name"),
-        columns.NOTE: _notes(count, notes),
+        columns.NOTE: note_column(count, notes),
     }
     return Rows(values, None, shapes.points(positions))
 
@@ -156,7 +149,7 @@ def _sight_values(solution: Solution, sights: JobSights, suspects: Array) -> dic
         columns.FILE: sights.file,
         RECORD: sights.line,
         outputs.KEY: np.array([sights.key(sight) for sight in range(count)], dtype=object),
-        columns.NOTE: _notes(count, notes),
+        columns.NOTE: note_column(count, notes),
     }
 
 
@@ -181,7 +174,7 @@ def _level_values(solution: Solution, side_shots: SideShotChecks, suspects: Arra
         columns.FILE: levels.file,
         RECORD: levels.line,
         outputs.KEY: np.array([levels.key(row) for row in range(count)], dtype=object),
-        columns.NOTE: _notes(count, notes),
+        columns.NOTE: note_column(count, notes),
     }
 
 

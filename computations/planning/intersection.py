@@ -204,7 +204,7 @@ def _sight_columns(sights: Sights, adjustment: Adjustment, unit: AngleUnit) -> d
 
 
 def _fit_in_words(adjustment: Adjustment, sd_pointing: float, has_own_errors: bool) -> str:
-    """Say what m0 means: for the directions' own errors, or else for one pointing of `sd_pointing` seconds."""
+    """Say what m0 means: for the given errors, or else for one pointing of `sd_pointing` arcseconds."""
     dof = adjustment.solution.dof
     if not dof:
         return "There is no redundancy, so there is no m0."

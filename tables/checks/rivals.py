@@ -10,6 +10,7 @@ import numpy as np
 from ...fieldfiles.text.angles import parse_dms
 from ...geodesy.arrays import Array
 from ..model import columns
+from ..model.ambiguous_names import other_meanings
 from ..model.column import ANGLE, Column
 from ..model.fields import Field
 from ..model.findings import Refusal
@@ -38,9 +39,9 @@ def _could_serve(table: InputTable, column: Column, source: Field, field: Field)
     key, _ = column.split(field.name)
     source_key, _ = column.split(source.name)
     is_mere_letter = len(key) == 1 and key.isascii() and len(source_key) > 1 and column is not columns.HEIGHT
-    return (
-        key in column.keys and not is_mere_letter and field.name.lower() not in table.other_meanings(column)
-    )
+    if key not in column.keys or is_mere_letter:
+        return False
+    return field.name.lower() not in other_meanings(column, table.data, table.chosen)
 
 
 def _disagree(table: InputTable, column: Column, source: Field, field: Field) -> bool:

@@ -6,8 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ...fieldfiles.text.text_table import known_names
 from ...geodesy.errors import listing
-from ..model.findings import Severity
-from ..model.input_table import Remark
+from ..model.findings import Remark, Severity
 
 
 def choose_sheet(

@@ -13,8 +13,8 @@ from ...fieldfiles.text import text_table
 from ...fieldfiles.text.values import header_key, is_blank, table_marks
 from ...geodesy.errors import InputError
 from ...geodesy.progress import Progress
-from ..model.findings import Refusal, Severity
-from ..model.input_table import InputTable, Remark
+from ..model.findings import Refusal, Remark, Severity
+from ..model.input_table import InputTable
 from ..model.table import Table
 from ..model.texts import as_text, cell_text, distinct
 from ..model.typed_text import SAMPLED_ROWS, typed_fields

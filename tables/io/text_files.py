@@ -12,8 +12,7 @@ from ...fieldfiles.text import text_table
 from ...fieldfiles.text.values import tidy, without_apostrophe
 from ...geodesy.arrays import Array
 from ...geodesy.errors import check_size
-from ..model.findings import Severity
-from ..model.input_table import Remark
+from ..model.findings import Remark, Severity
 from ..model.texts import code_points, mended, untidy
 
 TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat", ".psv", ".xyz", ".pts", ".prn", ".asc"})

@@ -11,8 +11,8 @@ import numpy as np
 from ...fieldfiles.text.values import header_key, is_ditto
 from ..model.column import split_header
 from ..model.fields import Field
-from ..model.findings import Severity
-from ..model.input_table import InputTable, Remark
+from ..model.findings import Remark, Severity
+from ..model.input_table import InputTable
 from ..model.table import Table
 from ..model.texts import as_text, code_points, distinct
 from ..model.typed_text import typed_fields

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from ...geodesy.errors import InputError
 
@@ -61,6 +62,15 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.text}. {self.remedy}".strip()
+
+
+class Remark(NamedTuple):
+    """A finding about the way that a table was opened, before it is known what to call the table."""
+
+    severity: Severity
+    text: str
+    remedy: str = ""
+    code: str = ""
 
 
 class Refusal(InputError):

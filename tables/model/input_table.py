@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,51 +18,25 @@ from ...geodesy.arrays import Array, fill
 from ...geodesy.constants import CC, FOOT
 from ...geodesy.errors import ItemError, listing
 from . import columns, units
+from .ambiguous_names import other_meanings
 from .column import Column, is_in_millimetres
 from .cut_names import cut_to
 from .fields import Field
-from .findings import Refusal, Severity, Subject
+from .findings import Refusal, Remark, Subject
+from .flags import parse_flag
 from .ownership import own_name, twin_among
 from .reading import Reading, Role
 from .table import Table
-from .texts import as_ids, as_text, cell_text, distinct, sampled_numbers
+from .texts import as_ids, as_text, cell_text, distinct
 from .typed_text import SAMPLED_ROWS
 
-_FLAGS = {
-    **dict.fromkeys(
-        ("1", "true", "t", "yes", "y", "x", "ja", "j", "wahr", "on", "fixed", "fix", "fest"), 1.0
-    ),
-    **dict.fromkeys(
-        ("oui", "vrai", "sí", "si", "sì", "verdadero", "vero", "tak", "prawda", "да", "истина", "是"), 1.0
-    ),
-    **dict.fromkeys(("non", "faux", "falso", "nie", "fałsz", "нет", "ложь", "否"), 0.0),
-    **dict.fromkeys(
-        ("0", "false", "f", "no", "n", "nein", "falsch", "off", "new", "neu", "free", "frei"), 0.0
-    ),
-}
-_DRIEST_AIR = 12  # percent
 _ROWS_NAMED = 5
 _NAMES = (columns.ID, columns.NAME, columns.FROM_ID, columns.TO_ID)
 
 
-def says_no(value: Any) -> bool:
-    """Return whether a cell holds a word that `InputTable.flags` reads as 0."""
-    word = typed.parse_id(typed.tidy(str(value)))
-    return _FLAGS.get(word.lower()) == 0
-
-
-def _sample(field: Field) -> list[str]:
-    """Return a field's first cells as text."""
+def _first_cells(field: Field) -> list[str]:
+    """Return a field's first cells as text, which are enough to show its decimal mark."""
     return [typed.tidy(cell_text(cell)) for cell in field.values[:SAMPLED_ROWS].tolist()]
-
-
-class Remark(NamedTuple):
-    """A finding about the way that a table was opened, before it is known what to call the table."""
-
-    severity: Severity
-    text: str
-    remedy: str = ""
-    code: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +107,7 @@ class InputTable:
 
     def _named_index(self, column: Column) -> int | None:
         """Return the index of the field that has one of the column's names. Refuse if several have."""
-        taken = self.other_meanings(column)
+        taken = other_meanings(column, self.data, self.chosen)
         names = ["" if name.lower() in taken else name for name in self.names]
         matches = column.find(names) or cut_to(column, self.data.fields, self.declared)
         if len(matches) > 1:
@@ -146,34 +120,6 @@ class InputTable:
                 code="column_ambiguous",
             )
         return matches[0] if matches else None
-
-    def other_meanings(self, column: Column) -> set[str]:
-        """Return the names, in lower case, that do not mean this column in this table."""
-        taken = {name.lower() for name in self.chosen.values()} - {column.name}
-        if column is columns.ZENITH and self._has_coordinates:
-            taken.add("z")
-        if column in (columns.HUMIDITY, columns.TARGET_H):
-            taken.update(
-                field.name.lower()
-                for field in self._fields_named_rh()
-                if self._is_rod_height(field) == (column is columns.HUMIDITY)
-            )
-        return taken
-
-    def _fields_named_rh(self) -> list[Field]:
-        """Return the fields called RH, which means relative humidity to some and rod height to others."""
-        return [field for field in self.data.fields if typed.header_key(field.name) == "rh"]
-
-    def _is_rod_height(self, field: Field) -> bool:
-        """Return whether a field called RH holds lengths, judged by its unit or else by its values."""
-        if unit := typed.header_unit(field.name):
-            return units.unit_named(unit, "m") is not None
-        numbers = sampled_numbers(field)
-        return numbers is not None and bool(np.nanmax(numbers) <= _DRIEST_AIR)
-
-    @property
-    def _has_coordinates(self) -> bool:
-        return bool(columns.EASTING.find(self.names) and columns.NORTHING.find(self.names))
 
     def has(self, column: Column) -> bool:
         """Return whether the column is there and holds any value. Record a declared one that is absent."""
@@ -341,7 +287,7 @@ class InputTable:
         """Return the decimal marks that the table's numbers prove. Ids and names do not count."""
         texts = [field for field in self.data.fields if not field.is_numeric]
         numeric = [field for field in texts if not any(name.find([field.name]) for name in _NAMES)]
-        cells = [cell for field in numeric for cell in _sample(field)]
+        cells = [cell for field in numeric for cell in _first_cells(field)]
         return set(self.marks_seen) or typed.table_marks(cells)
 
     def _number_parser(self, column: Column) -> Callable[[Any], float]:
@@ -350,7 +296,7 @@ class InputTable:
         if field is None or field.is_numeric:
             return self.parse_number
         is_fine = is_in_millimetres(field.name) and not column.is_small
-        marks = typed.column_marks(_sample(field), self._decimal_marks, is_fine)
+        marks = typed.column_marks(_first_cells(field), self._decimal_marks, is_fine)
         return partial(typed.parse_number, marks=marks)
 
     def parse_number(self, value: Any) -> float:
@@ -470,15 +416,8 @@ class InputTable:
 
     def flags(self, column: Column) -> Array:
         """Read a column of yes and no as 1 and 0, with NaN where a cell is empty."""
-
-        def parse(value: Any) -> float:
-            word = typed.parse_id(value).lower()
-            if word not in _FLAGS:
-                raise ValueError("is neither yes nor no. Type 1 or 0")
-            return _FLAGS[word]
-
         self.record(column)
-        return self.parsed(column, parse)
+        return self.parsed(column, parse_flag)
 
     def times(self, column: Column, strict: bool = True) -> Array:
         """Read a column of clock times as datetime64, with NaT where a cell is empty.

@@ -2,11 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...geodesy.arrays import Array
 from .findings import Findings
 from .input_table import InputTable
+
+
+def _append(texts: Array, rows: Array, text: str) -> None:
+    """Append `text` to some of the `texts`, which are given as a mask or as indices."""
+    texts[rows] = [f"{earlier}; {text}" if earlier else text for earlier in texts[rows]]
+
+
+def note_column(shape: int | tuple[int, ...], notes: Iterable[tuple[Array, str]]) -> Array:
+    """Return the notes of rows that come from no table. `notes` has each text after the rows that get it."""
+    texts = np.full(shape, "", dtype=object)
+    for rows, text in notes:
+        _append(texts, rows, text)
+    return texts
 
 
 class Notes:
@@ -19,7 +34,7 @@ class Notes:
 
     def add(self, rows: Array, text: str) -> None:
         """Append `text` to the notes of some rows, which are given as a mask or as indices."""
-        self.texts[rows] = [f"{old}; {text}" if old else text for old in self.texts[rows]]
+        _append(self.texts, rows, text)
 
     def warn(self, rows: Array, text: str, remedy: str = "", *, code: str) -> None:
         """Add a note to some rows, and also record it as a warning that names them."""

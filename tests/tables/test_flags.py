@@ -2,7 +2,7 @@
 
 import pytest
 
-from plumbline.tables.model.input_table import says_no
+from plumbline.tables.model.flags import says_no
 
 
 @pytest.mark.parametrize("cell", [0, 0.0, False, "0", "no", "No", " nein", "FALSE"])
