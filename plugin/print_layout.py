@@ -39,7 +39,7 @@ from qgis.PyQt.QtCore import QDate, Qt
 from qgis.PyQt.QtGui import QFont
 
 from ..geodesy.errors import InputError
-from ..processing_provider.compat import tr
+from ..processing_provider.compat import set_font, tr
 from ..reports.site_map import scale_length
 from .canvas import WGS84
 from .data_box import RESULT_MARK
@@ -192,7 +192,7 @@ def _add_label(
 ) -> None:
     label = QgsLayoutItemLabel(layout)
     label.setText(text)
-    label.setFont(font)
+    set_font(label, font)
     _place(layout, label, name, box)
 
 
@@ -206,8 +206,8 @@ def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, layers: Sequ
     for layer in layers:
         root.addLayer(layer)
     legend.setLegendFilterByMapEnabled(True)
-    legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(9, True))
-    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(8))
+    set_font(legend.rstyle(QgsLegendStyle.Style.Subgroup), _font(9, is_bold=True))
+    set_font(legend.rstyle(QgsLegendStyle.Style.SymbolLabel), _font(8))
     legend.setStyleMargin(QgsLegendStyle.Style.SymbolLabel, QgsLegendStyle.Side.Left, 4)  # clear of a halo
     _place(layout, legend, tr("Legend"), _LEGEND)
 
@@ -272,7 +272,7 @@ def make_layout(
     map_item = _add_map(layout, layers, dem, is_on_earth)
     layout.setReferenceMap(map_item)
     heading = ": ".join(filter(None, (title, project.title() or project.baseName())))
-    _add_label(layout, tr("Title"), _as_text(heading), _font(16, True), _TITLE)
+    _add_label(layout, tr("Title"), _as_text(heading), _font(16, is_bold=True), _TITLE)
     _add_legend(layout, map_item, layers)
     facts = [tr("Sketch, not to scale")]
     if not is_sketch:

@@ -6,8 +6,9 @@ from ctypes import c_int32
 from datetime import datetime
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsPalLayerSettings
+from qgis.core import Qgis, QgsField, QgsLayoutItemLabel, QgsLegendStyle, QgsPalLayerSettings, QgsTextFormat
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
+from qgis.PyQt.QtGui import QFont
 
 _FIELD_TYPES = {
     str: ("QString", "String"),
@@ -46,6 +47,14 @@ def plain(value: Any) -> Any:
 def label_placement(name: str) -> Any:
     """Return a way of placing labels by its name. QGIS keeps them elsewhere from 3.26."""
     return getattr(getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement, name)
+
+
+def set_font(part: QgsLayoutItemLabel | QgsLegendStyle, font: QFont) -> None:
+    """Set the font of a layout's label or of a legend's style. Later versions want a text format."""
+    if hasattr(part, "setTextFormat"):
+        part.setTextFormat(QgsTextFormat.fromQFont(font))
+    else:
+        part.setFont(font)
 
 
 def tr(text: str) -> str:

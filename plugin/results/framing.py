@@ -101,7 +101,6 @@ class Framing:
         """Return the layers' extent on the map, without those that cannot be projected onto it."""
         map_crs = self._workspace.canvas.mapSettings().destinationCrs()
         extent = QgsRectangle()
-        extent.setMinimal()
         for layer in layers:
             to_map = QgsCoordinateTransform(layer.crs(), map_crs, QgsProject.instance())
             try:

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
+    QgsLegendStyle,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProject,
@@ -158,6 +159,15 @@ def test_a_plans_layout_is_true_to_scale_in_any_project(window, crs):
         layer.id() for layer in planner.layers.layers
     ]
     assert items_of(layout, QgsLayoutItemScaleBar) and items_of(layout, QgsLayoutItemPicture)
+
+
+@pytest.mark.filterwarnings("error:Qgs.* is deprecated:DeprecationWarning")
+def test_a_layout_gets_its_fonts_without_a_deprecated_call(window):
+    layout = make_layout(planned(window, TRIANGLE, PLAIN).layers.layers, "Plan")
+    legend = layout.itemById("Legend")
+    parts = layout.itemById("Title"), legend.style(QgsLegendStyle.Style.Subgroup)
+    fonts = [part.textFormat().toQFont() if hasattr(part, "textFormat") else part.font() for part in parts]
+    assert [(font.pointSize(), font.bold()) for font in fonts] == [(16, True), (9, True)]
 
 
 def test_a_result_without_a_place_on_earth_has_a_layout_without_north(window):
