@@ -43,6 +43,7 @@ from ..processing_provider.compat import set_font, tr
 from ..reports.site_map import scale_length
 from .canvas import WGS84
 from .data_box import RESULT_MARK
+from .map_crs import PLATE_CARREE, utm_zone
 
 _PAGE = 297, 210  # millimetres, as are the boxes: left, top, width and height
 _TITLE = 12, 8, 273, 10
@@ -106,10 +107,7 @@ def _metres_per_unit(crs: QgsCoordinateReferenceSystem) -> float:
 def paper_crs(middle: QgsPointXY) -> QgsCoordinateReferenceSystem:
     """Return the project's CRS if a ruler can be used on it at a place in WGS84, and else the UTM zone."""
     own = QgsProject.instance().crs()
-    if _is_true_to_scale(own, middle):
-        return own
-    zone = int((middle.x() + 180) % 360 // 6) + 1
-    return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
+    return own if _is_true_to_scale(own, middle) else utm_zone(middle)
 
 
 def _as_relief(dem: QgsRasterLayer) -> str:
@@ -148,7 +146,7 @@ def _add_map(
     if is_on_earth:
         item.setCrs(paper_crs(_extent(layers, WGS84).center()))
     else:
-        item.setCrs(QgsCoordinateReferenceSystem("EPSG:4087"))
+        item.setCrs(QgsCoordinateReferenceSystem(PLATE_CARREE))
     item.setLayers([*layers, *(_background(layers) if is_on_earth else ())])
     item.setKeepLayerSet(True)
     if dem is not None and isinstance(dem.renderer(), QgsSingleBandGrayRenderer):  # it would print dark
@@ -268,7 +266,7 @@ def make_layout(
     layout.initializeDefaults()
     layout.setName(_free_name(title))
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(*_PAGE))
-    is_on_earth = all(layer.crs().isValid() and layer.crs().authid() != "EPSG:4087" for layer in layers)
+    is_on_earth = all(layer.crs().isValid() and layer.crs().authid() != PLATE_CARREE for layer in layers)
     map_item = _add_map(layout, layers, dem, is_on_earth)
     layout.setReferenceMap(map_item)
     heading = ": ".join(filter(None, (title, project.title() or project.baseName())))

@@ -13,17 +13,12 @@ from qgis.core import (
     QgsRectangle,
 )
 
+from ..canvas import WGS84
 from ..data_box import RESULT_MARK
+from ..map_crs import PLATE_CARREE, is_local_grid, local_grid, utm_zone
 from ..workspace import Workspace
 
-_LOCAL_NAME = "Local grid"
-# It is a projection, since QGIS shows errors for a CRS that it cannot transform.
-_LOCAL_GRID = (
-    f'PROJCS["{_LOCAL_NAME}",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],'
-    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]],PROJECTION["Equirectangular"],'
-    'PARAMETER["standard_parallel_1",1],UNIT["metre",1]]'
-)
-_PLATE_CARREE = "EPSG:4087"  # its metres are true around its origin, in the open sea
+_WIDEST_FOR_UTM = 30  # degrees of longitude, over which its scale still keeps within 4%
 
 
 def _georeferenced_layers() -> list[QgsMapLayer]:
@@ -36,26 +31,73 @@ def _georeferenced_layers() -> list[QgsMapLayer]:
     ]
 
 
-def _is_on_local_grid() -> bool:
-    return _LOCAL_NAME in QgsProject.instance().crs().toWkt(
-        QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
-    )
+def _extent_of(layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem) -> QgsRectangle:
+    """Return the layers' extent in a CRS, without those that cannot be projected into it."""
+    extent = QgsRectangle()
+    for layer in layers:
+        transform = QgsCoordinateTransform(layer.crs(), crs, QgsProject.instance())
+        try:
+            extent.combineExtentWith(transform.transformBoundingBox(layer.extent()))
+        except QgsCsException:
+            continue
+    return extent
+
+
+def _fitting_crs(layers: Sequence[QgsMapLayer]) -> QgsCoordinateReferenceSystem:
+    """Return the CRS of a result's layers, or their UTM zone if a map in degrees would be stretched."""
+    own = layers[0].crs()
+    extent = _extent_of(layers, WGS84)
+    return utm_zone(extent.center()) if own.isGeographic() and extent.width() < _WIDEST_FOR_UTM else own
+
+
+def _choose_crs(layers: Sequence[QgsMapLayer], is_new: bool) -> bool:
+    """Give a project that has no CRS of its own one that suits a result. Return whether that was done.
+
+    Degrees count as none if the result `is_new` and alone on the map, since they are then QGIS's choice.
+    """
+    project = QgsProject.instance()
+    crs = project.crs()
+    is_alone = not _georeferenced_layers()
+    local = [layer for layer in layers if not layer.crs().isValid()]
+    if not local:
+        is_unset = not crs.isValid() or is_local_grid(crs) or (crs.isGeographic() and is_new and is_alone)
+        if is_unset:
+            project.setCrs(_fitting_crs(layers), True)
+        return is_unset
+    if crs.isValid() and not crs.isGeographic():
+        return False
+    if is_alone:
+        project.setCrs(local_grid())
+        project.setEllipsoid("NONE")  # so that distances are measured on the grid
+        return True
+    for layer in local:  # else QGIS would take their metres for degrees
+        layer.setCrs(QgsCoordinateReferenceSystem(PLATE_CARREE))
+    return False
+
+
+def _leave_local_grid() -> None:
+    """Give the project the CRS of the first layer that lies on the Earth, as QGIS does in a new one."""
+    project = QgsProject.instance()
+    if is_local_grid(project.crs()) and (layers := _georeferenced_layers()):
+        project.setCrs(layers[0].crs(), True)
 
 
 class Framing:
-    """Chooses the map's extent, and a CRS in which a local grid has its true scale."""
+    """Chooses the map's extent, and a CRS in which a result has its true shape."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        workspace.on(QgsProject.instance().layersAdded, self._leave_local_grid)
+        workspace.on(QgsProject.instance().layersAdded, _leave_local_grid)
 
     def show_result(self, layers: Sequence[QgsMapLayer], is_new: bool) -> None:
         """Zoom to a result's layers, unless they are in view at a useful scale and no new local grid."""
-        has_other_crs = self._choose_crs(layers)
+        if not layers:
+            return
+        has_other_crs = _choose_crs(layers, is_new)
         canvas = self._workspace.canvas
-        extent = self._extent_of(layers)
+        extent = _extent_of(layers, canvas.mapSettings().destinationCrs())
         size = max(extent.width(), extent.height())
-        if not layers or not size > 0:
+        if not size > 0:
             return
         in_view = canvas.extent()
         share = max(
@@ -70,41 +112,9 @@ class Framing:
     def show_dem(self) -> None:
         """Zoom to the DEM if none of it is in view, as after a sketch."""
         dem, canvas = self._workspace.data.layer("DEM"), self._workspace.canvas
-        extent = self._extent_of([] if dem is None else [dem])
-        if dem is not None and not extent.isEmpty() and not canvas.extent().intersects(extent):
+        if dem is None:
+            return
+        extent = _extent_of([dem], canvas.mapSettings().destinationCrs())
+        if not extent.isEmpty() and not canvas.extent().intersects(extent):
             canvas.setExtent(extent)
             canvas.refresh()
-
-    def _choose_crs(self, layers: Sequence[QgsMapLayer]) -> bool:
-        """Keep QGIS from taking a local grid's metres for degrees, and return whether anything changed."""
-        project = QgsProject.instance()
-        local = [layer for layer in layers if not layer.crs().isValid()]
-        if layers and not local and (_is_on_local_grid() or not project.crs().isValid()):
-            project.setCrs(layers[0].crs(), True)
-            return True
-        if not local or (project.crs().isValid() and not project.crs().isGeographic()):
-            return False
-        if not _georeferenced_layers():
-            project.setCrs(QgsCoordinateReferenceSystem.fromWkt(_LOCAL_GRID))
-            project.setEllipsoid("NONE")  # so that distances are measured on the grid
-            return True
-        for layer in local:
-            layer.setCrs(QgsCoordinateReferenceSystem(_PLATE_CARREE))
-        return False
-
-    def _leave_local_grid(self) -> None:
-        """Give the project the CRS of the first layer that lies on the Earth, as QGIS does in a new one."""
-        if _is_on_local_grid() and (layers := _georeferenced_layers()):
-            QgsProject.instance().setCrs(layers[0].crs(), True)
-
-    def _extent_of(self, layers: Sequence[QgsMapLayer]) -> QgsRectangle:
-        """Return the layers' extent on the map, without those that cannot be projected onto it."""
-        map_crs = self._workspace.canvas.mapSettings().destinationCrs()
-        extent = QgsRectangle()
-        for layer in layers:
-            to_map = QgsCoordinateTransform(layer.crs(), map_crs, QgsProject.instance())
-            try:
-                extent.combineExtentWith(to_map.transformBoundingBox(layer.extent()))
-            except QgsCsException:
-                continue
-        return extent

@@ -334,7 +334,10 @@ def click_mark(name):
     """Click a compared mark on the map, which must select its row and show its chart."""
     result = dock().compute.result
     (mark,) = (mark for mark in result.layers.layer("OUTPUT").getFeatures() if mark["id"] == name)
-    pixel = canvas.getCoordinateTransform().transform(mark.geometry().asPoint())
+    place = canvas.mapSettings().layerToMapCoordinates(
+        result.layers.layer("OUTPUT"), mark.geometry().asPoint()
+    )
+    pixel = canvas.getCoordinateTransform().transform(place)
     yield from click(canvas.viewport(), QPoint(round(pixel.x()), round(pixel.y())))
     assert list(result.shown.stations[result.selected, 0]) == [name] and result.chart.isVisible()
 

@@ -261,7 +261,8 @@ def a_mark_has_sunk():
     yield from open_inner_tab(result.tabs, 0)
     yield from put_the_legend_under_the_panel()
     yield from fit_the_results(columns=5, rows=7)
-    yield from look_at(10.195, 56.155, 10.22, 56.18)
+    assert project.crs().authid() == "EPSG:32632"
+    yield from look_at(574_200, 6_223_950, 575_750, 6_226_750)
     yield from picture("movement")
     yield from click_mark("K-63-09451")
     iface.actionPan().trigger()
