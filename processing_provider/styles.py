@@ -223,7 +223,9 @@ def _diverging(style: Diverging, layer: QgsVectorLayer) -> list[Rule]:
     classes = len(DIVERGING) // 2  # on each side
     changes = millimetres * _sample(layer, name, significant)
     step = round_step(np.abs(changes).max(initial=0.1) / classes)
-    rules = [replace(rule, filter=f"{style.shown} AND {rule.filter}") for rule in style.beneath]
+    beneath = [replace(rule, filter=f"{style.shown} AND {rule.filter}") for rule in style.beneath]
+    # The legend has an alarm only if some mark raises it.
+    rules = [rule for rule in beneath if not rule.halo or len(_sample(layer, name, rule.filter))]
     for number, colour in enumerate(DIVERGING, -classes):
         low, high = number * step, (number + 1) * step
         if not (np.sign(changes) == np.sign(low + high)).any():  # the legend lacks a side without marks

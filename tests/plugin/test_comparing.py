@@ -165,6 +165,15 @@ def test_the_map_shows_each_marks_last_change_on_a_diverging_scale():
     assert drawn[site.ids[site.references[0]]] == ["#000000"]
 
 
+@pytest.mark.parametrize(("limit", "is_listed"), [(None, False), (1, True)])
+def test_the_legend_lists_a_need_for_action_only_with_a_limit(window, limit, is_listed):
+    window.choose("STATIONS", table(read_csv(EXAMPLES / "aarhus/marks.csv")))
+    window.workspace.state.set_options(COMPARE.id, {"LIMIT": limit})
+    compare_layer(window, table(read_csv(EXAMPLES / "aarhus/levelling.csv")), "K-63-09141")
+    rules = window.page.result.layers.layer("OUTPUT").renderer().rootRule().children()
+    assert ("needs action" in [rule.label() for rule in rules]) == is_listed
+
+
 def test_the_table_starts_with_the_latest_movers_and_the_legend_is_open(window):
     site = Site(np.random.default_rng(7))
     movement = np.zeros((3, 20))
@@ -172,6 +181,7 @@ def test_the_table_starts_with_the_latest_movers_and_the_legend_is_open(window):
     root = QgsProject.instance().layerTreeRoot()
     legend = QgsLayerTreeModel(root)
     legend.setAutoCollapseLegendNodes(10)  # as in the QGIS desktop
+    window.workspace.state.set_options(COMPARE.id, {"LIMIT": 10})
     compare_layer(window, layer_of(site.levelling(movement, noise=0)), site.reference_text)
     model = window.page.result.table
     rows = window.texts(model)
