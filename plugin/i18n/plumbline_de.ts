@@ -3703,6 +3703,10 @@
    <translation>Gegebene Zielhöhe</translation>
   </message>
   <message>
+   <source>Target met, but nothing checks {}.</source>
+   <translation>Ziel erreicht, aber unkontrolliert: {}.</translation>
+  </message>
+  <message>
    <source>Target met.</source>
    <translation>Ziel erreicht.</translation>
   </message>

@@ -11,6 +11,7 @@ from ...processing_provider.compat import tr
 from ..widgets import localised
 
 _FAR_FROM_GROUND = 10.0  # metres; more than a DEM's usual error, and less than most geoid heights
+_MOST_NAMED = 2  # sights, for which the status has room
 
 
 def millimetres(metres: float) -> str:
@@ -55,6 +56,14 @@ def _far_from_ground(assessment: Assessment) -> str:
     return text.format(assessment.plan.names[worst], localised(abs(rise[worst]), 1))
 
 
+def _target_met(assessment: Assessment) -> str:
+    """Say that a plan meets its target, and name the sights in which a blunder would go unnoticed."""
+    unchecked = [" – ".join(assessment.pair(line)) for line in np.flatnonzero(assessment.is_unchecked)]
+    if not unchecked:
+        return tr("Target met.")
+    return tr("Target met, but nothing checks {}.").format(listing(unchecked, _MOST_NAMED))
+
+
 def summary(assessment: Assessment) -> str:
     """Sum up a plan: its size, its worst error and whether it meets the target."""
     standing = assessment.standing
@@ -70,7 +79,7 @@ def summary(assessment: Assessment) -> str:
     elif standing.missing:
         parts.append(tr("Above the target: {}.").format(standing.missing))
     elif len(assessment.used):
-        parts.append(tr("Target met."))
+        parts.append(_target_met(assessment))
     if assessment.marks.is_free and len(assessment.used):
         parts.append(tr("No fixed height."))
     if assessment.is_on_water.any():
@@ -170,7 +179,7 @@ def outlook(assessment: Assessment, advice: Advice) -> str:
     """Say whether the target is within reach, and if not, why."""
     limit = advice.limit
     if assessment.standing.is_met:
-        return tr("Target met.")
+        return _target_met(assessment)
     if limit is None:
         if any(suggestion.after.standing.is_met for suggestion in advice.suggestions):
             return tr("One step reaches the target.")

@@ -30,6 +30,13 @@ def test_errors_are_told_in_millimetres_with_the_worst_station():
     assert texts.about_station(assessment, 1) == f"Clear sights: 2. Predicted error {worst}."
 
 
+def test_a_met_target_comes_with_the_sights_that_nothing_checks():
+    hanging = TRIANGLE.with_settings(target=1.0).switched(("P2", "P3"), is_on=False)
+    assert texts.summary(assess(dem_of(PLAIN), hanging)).endswith("but nothing checks P1 – P2, P1 – P3.")
+    tied = hanging.changed(["P2"], fixed=True)
+    assert texts.summary(assess(dem_of(PLAIN), tied)).endswith("Target met, but nothing checks P1 – P3.")
+
+
 def test_the_gain_of_a_step_is_how_far_it_lowers_the_worst_error():
     before, after = (assess(dem_of(PLAIN), TRIANGLE.with_settings(rounds=rounds)) for rounds in (1, 6))
     lowered = 1000 * (before.sd_height[1] - after.sd_height[1])
