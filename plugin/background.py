@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
@@ -143,21 +144,34 @@ class Runner(QObject):
             task.waitForFinished(10_000)
 
 
+@dataclass(frozen=True)
+class _Question:
+    """Holds work for the live thread, and who takes its outcome. The fields are those of `Live.ask`."""
+
+    work: Callable[[Progress], Any]
+    answer: Callable[[Any], None]
+    failed: Callable[[Exception], None] | None
+    lasts: bool
+    generation: int
+
+
 class Live(QObject):
     """Answers questions in one Python thread, in which pyproj is safe.
 
     Only a topic's latest question waits.
     """
 
-    _answered = pyqtSignal(object)
+    _answered = pyqtSignal(object, object)
 
     def __init__(self, messages: Messages) -> None:
         super().__init__()
         self._messages = messages
         self._pool = ThreadPoolExecutor(1)
         self._lock = threading.Lock()
-        self._waiting: dict[object, Callable[[], None]] = {}
-        self._generation = self._pending = 0
+        self._waiting: dict[object, _Question] = {}
+        self._generation = 0
+        self._pending = 0
+        self._is_shut_down = False
         self._answered.connect(self._deliver)
 
     @property
@@ -170,48 +184,53 @@ class Live(QObject):
         work: Callable[[Progress], Any],
         answer: Callable[[Any], None],
         failed: Callable[[Exception], None] | None = None,
+        lasts: bool = False,
     ) -> None:
         """Run `work` in the thread, and pass its result to `answer` in the window's thread.
 
-        A failure goes to the message bar, and also to `failed`.
+        A failure goes to the message bar, and also to `failed`. Work that `lasts`, such as saving a file,
+        goes on after `forget`.
         """
-        generation = self._generation
-
-        def run() -> None:
-            try:
-                outcome = work(Progress(is_cancelled=lambda: generation != self._generation))
-            except Exception as error:
-                outcome = error
-            self._answered.emit((generation, answer, failed, outcome))
-
-        def run_latest() -> None:
-            with self._lock:
-                latest = self._waiting.pop(topic)
-            latest()
-
+        if self._is_shut_down:
+            return
         with self._lock:
-            queued, self._waiting[topic] = topic in self._waiting, run
-        if not queued:
+            is_queued = topic in self._waiting
+            self._waiting[topic] = _Question(work, answer, failed, lasts, self._generation)
+        if not is_queued:
             self._pending += 1
-            self._pool.submit(run_latest)
+            self._pool.submit(self._work_on, topic)
 
-    def _deliver(self, message: tuple[Any, ...]) -> None:
-        """Hand an outcome to its caller, unless its question has been forgotten."""
-        generation, answer, failed, outcome = message
+    def _is_dropped(self, question: _Question) -> bool:
+        is_forgotten = question.generation != self._generation and not question.lasts
+        return is_forgotten or self._is_shut_down
+
+    def _work_on(self, topic: object) -> None:
+        """Work out a topic's latest question. This runs in the thread."""
+        with self._lock:
+            question = self._waiting.pop(topic)
+        try:
+            outcome = question.work(Progress(is_cancelled=lambda: self._is_dropped(question)))
+        except Exception as error:
+            outcome = error
+        self._answered.emit(question, outcome)
+
+    def _deliver(self, question: _Question, outcome: Any) -> None:
+        """Hand an outcome to its caller, unless its question has been dropped."""
         self._pending -= 1
-        if generation != self._generation or isinstance(outcome, Cancelled):
+        if self._is_dropped(question) or isinstance(outcome, Cancelled):
             return
         if isinstance(outcome, Exception):
             self._messages.fail(outcome)
-            if failed is not None:
-                self._messages.guarded(failed)(outcome)
+            if question.failed is not None:
+                self._messages.guarded(question.failed)(outcome)
         else:
-            self._messages.guarded(answer)(outcome)
+            self._messages.guarded(question.answer)(outcome)
 
     def forget(self) -> None:
-        """Cancel the work that is under way, and drop its answers."""
+        """Cancel the work that is under way, and drop its answers, unless it lasts."""
         self._generation += 1
 
     def shut_down(self) -> None:
-        self.forget()
+        """Cancel all work, and wait for the thread to end."""
+        self._is_shut_down = True
         self._pool.shutdown(cancel_futures=True)

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from qgis.PyQt.QtCore import QEvent, QRectF, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QRectF, QSize, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPalette
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from ..reports.charts import Chart, chart_style, draw_on
 from .background import Live
 
-LEAST_HEIGHT = 170
+_LEAST_SIZE = 100, 170  # pixels
+_NARROW = 200  # pixels
 _DPI = 88
 _LETTERS_PER_INCH = 11
 
@@ -42,6 +43,27 @@ def _wrap_upright_labels(figure: Figure) -> None:
         axes.set_ylabel(textwrap.fill(axes.get_ylabel(), letters))
 
 
+def _render(chart: Chart, size: QSize, pixel_ratio: float, ink: str) -> tuple[QImage, _Frame]:
+    """Draw a chart for a widget of this size. In a narrow one all of it shrinks, so that its labels fit."""
+    width, height = size.width(), size.height()
+    per_inch = _DPI * min(1, width / _NARROW)
+    with chart_style(ink, "none"):
+        inches = width / per_inch, height / per_inch
+        figure = Figure(inches, per_inch * pixel_ratio, constrained_layout=True)
+        canvas = FigureCanvasAgg(figure)
+        draw_on(figure, chart)
+        _wrap_upright_labels(figure)
+        canvas.draw()
+    pixels = canvas.buffer_rgba()
+    rows, columns, _ = pixels.shape
+    image = QImage(bytes(pixels), columns, rows, QImage.Format.Format_RGBA8888).copy()
+    image.setDevicePixelRatio(pixel_ratio)
+    axes = figure.axes[0]
+    box = axes.get_position()
+    frame = QRectF(box.x0 * width, (1 - box.y1) * height, box.width * width, box.height * height)
+    return image, _Frame(frame, axes.get_xlim(), axes.get_ylim())
+
+
 class ChartView(QWidget):
     """Shows a chart. `hovered` gives the first axes' x under the mouse, or None; `clicked` its x and y."""
 
@@ -57,7 +79,7 @@ class ChartView(QWidget):
         self._cursor: int | None = None
         self._label = QLabel(self)
         self._label.hide()
-        self.setMinimumHeight(LEAST_HEIGHT)
+        self.setMinimumSize(*_LEAST_SIZE)
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -73,31 +95,8 @@ class ChartView(QWidget):
             self.image = self._frame = None
             self.update()
             return
-        width = self.width()
-        height = self.height()
-        ratio = self.devicePixelRatioF()
-        ink = self.ink().name()
-
-        def render(_: object) -> tuple[QImage, _Frame]:
-            with chart_style(ink, "none"):
-                figure = Figure(
-                    (max(width, 200) / _DPI, max(height, 110) / _DPI), _DPI * ratio, constrained_layout=True
-                )
-                canvas = FigureCanvasAgg(figure)
-                draw_on(figure, chart)
-                _wrap_upright_labels(figure)
-                canvas.draw()
-            pixels = canvas.buffer_rgba()
-            axes, *_ = figure.axes
-            box = axes.get_position()
-            image = QImage(
-                bytes(pixels), pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888
-            ).copy()
-            image.setDevicePixelRatio(ratio)
-            frame = QRectF(box.x0 * width, (1 - box.y1) * height, box.width * width, box.height * height)
-            return image, _Frame(frame, axes.get_xlim(), axes.get_ylim())
-
-        self._live.ask(self, render, self._rendered)
+        size, ratio, ink = self.size(), self.devicePixelRatioF(), self.ink().name()
+        self._live.ask(self, lambda _: _render(chart, size, ratio, ink), self._rendered, lasts=True)
 
     def _rendered(self, outcome: tuple[QImage, _Frame]) -> None:
         if self.chart is not None:

@@ -129,7 +129,7 @@ class ResultButtons(QWidget):
         path = Path(QgsProcessingUtils.generateTempFilename("report.html"))
         address = QUrl.fromLocalFile(str(path))
         self._workspace.live.ask(
-            self, lambda _: report.save(path), lambda _: QDesktopServices.openUrl(address)
+            self, lambda _: report.save(path), lambda _: QDesktopServices.openUrl(address), lasts=True
         )
 
     def _save_pdf(self) -> None:
@@ -147,7 +147,7 @@ class ResultButtons(QWidget):
         path = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")  # so never a field file
         text = tr("The report is saved as {}.").format(path)
         self._workspace.live.ask(
-            path, partial(save_pdf, report, path), lambda _: self._workspace.messages.tell(text)
+            path, partial(save_pdf, report, path), lambda _: self._workspace.messages.tell(text), lasts=True
         )
 
     def _print_map(self) -> None:

@@ -29,12 +29,19 @@ class Workspace(QObject):
         self.messages = messages
         self.canvas = iface.mapCanvas()
         self.runner = Runner(messages)
-        self.live = Live(messages)
+        self._threads: list[Live] = []
+        self.live = self.new_thread()
         use_installed_grids()  # the planner places its stations without running an algorithm
         self.tool = PointTool(self.canvas)
         self.data = DataBox(self.state)
         self._scene: Scene | None = None
         self._connections: list[Any] = []
+
+    def new_thread(self) -> Live:
+        """Return a live thread that ends when the panel shuts down."""
+        thread = Live(self.messages)
+        self._threads.append(thread)
+        return thread
 
     def on(self, signal: Any, slot: Callable[..., Any], arguments: int = 0) -> Any:
         """Connect a slot until the panel shuts down. It gets the signal's first `arguments`, and may fail."""
@@ -75,5 +82,6 @@ class Workspace(QObject):
 
     def shut_down(self) -> None:
         self.runner.shut_down()
-        self.live.shut_down()
+        for thread in self._threads:
+            thread.shut_down()
         self.tool.deleteLater()

@@ -18,7 +18,6 @@ from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.suggestions import Advice, Suggestion, reach_target, suggest
 from ...processing_provider.compat import tr
 from .. import widgets
-from ..background import Live
 from ..steady import steady
 from ..workspace import Workspace
 from . import texts
@@ -36,7 +35,7 @@ class AdviceTab(QWidget):
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         super().__init__()
         self._session = session
-        self.live = Live(workspace.messages)
+        self.live = workspace.new_thread()
         self.suggestions: list[Suggestion] = []
         self._is_wanted = False
         self.suggest_button = QPushButton(tr("Suggest"))

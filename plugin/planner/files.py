@@ -36,7 +36,6 @@ from ...processing_provider.call import Call
 from ...processing_provider.compat import tr
 from ...processing_provider.transformations import routed_crs
 from .. import widgets
-from ..background import Live
 from ..canvas import WGS84
 from ..print_layout import make_layout, paper_crs
 from ..workspace import Workspace
@@ -76,7 +75,7 @@ class PlanFiles:
     def __init__(self, workspace: Workspace, session: PlanSession) -> None:
         self._workspace = workspace
         self._session = session
-        self.live = Live(workspace.messages)
+        self.live = workspace.new_thread()
 
     def _unit(self) -> AngleUnit:
         """Return the angle unit of the files: gon, unless degrees are chosen under Data."""
@@ -104,7 +103,7 @@ class PlanFiles:
 
     def _write(self, path: Path, write: Callable[[], None]) -> None:
         saved = tr("Saved {}").format(path)
-        self.live.ask(object(), lambda _: write(), lambda _: self._workspace.messages.tell(saved))
+        self.live.ask(object(), lambda _: write(), lambda _: self._workspace.messages.tell(saved), lasts=True)
 
     def save(self) -> None:
         """Ask for a GeoPackage that the project does not use, and save the plan to it."""

@@ -13,7 +13,6 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QTabWidget, QToolButton, QVBoxLayou
 from ...geodesy.planning.network_plan import NetworkPlan
 from ...processing_provider.compat import tr
 from .. import widgets
-from ..background import Live
 from ..scene import Click
 from ..steady import steady
 from ..workspace import Workspace
@@ -46,7 +45,7 @@ class NetworkPlanner(QWidget):
         self.advice = AdviceTab(workspace, self.session)
         self.settings_tab = SettingsTab(workspace, self.session)
         self.legend = Legend()
-        self._shader = Live(workspace.messages)
+        self._shader = workspace.new_thread()
         self._resume_soon = QTimer(self)
         self._resume_soon.setSingleShot(True)
         self._build()
