@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProjec
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..computations import EXAMPLES
+from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
 from ..processing_provider.saving.places import Place
 
@@ -24,6 +26,23 @@ def ask_for_field_files(parent: QWidget) -> list[Path]:
     if names:
         QgsSettings().setValue(_LAST_FOLDER, str(Path(names[0]).parent))
     return list(map(Path, names))
+
+
+def ask_for_destination(parent: QWidget, title: str, start: str, kinds: Mapping[str, str]) -> Path | None:
+    """Ask for a file to save, and return None after Cancel. `kinds` has each format's name by its suffix.
+
+    A name without such a suffix gets that of the chosen format, but then may replace no file.
+    """
+    suffixes = {f"{kind} (*{suffix})": suffix for suffix, kind in kinds.items()}
+    name, chosen = QFileDialog.getSaveFileName(parent, title, start, ";;".join(suffixes))
+    if not name:
+        return None
+    if Path(name).suffix.lower() in kinds:
+        return Path(name)
+    path = Path(name + suffixes.get(chosen, next(iter(kinds))))
+    if path.exists():  # the dialog has not asked about this one
+        raise InputError(tr("{} exists. Choose it by its whole name to replace it.").format(path.name))
+    return path
 
 
 def new_package(stem: str) -> Path:

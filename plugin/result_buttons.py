@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QMenu, QPushButton, QWidget
 
 from ..computations.field.outputs import PLACED
 from ..computations.framework.outputs import MAIN_OUTPUT
@@ -19,7 +19,7 @@ from ..processing_provider.writing_back.targets import is_rewritten_whole
 from ..tables.model import columns
 from . import widgets
 from .deciding.of_layers import role_of
-from .job_files import package_of, project_folder
+from .job_files import ask_for_destination, package_of, project_folder
 from .print_layout import make_layout
 from .report_pdf import save_pdf
 from .results.copies import first_visits, keep_copy
@@ -138,13 +138,10 @@ class ResultButtons(QWidget):
             return
         report, job = self._finished.task.result.report, self._finished.job
         suggested = next(iter(job.files)) if job else Path(project_folder() or Path.home(), "report")
-        kinds = f"{tr('PDF files')} (*.pdf)"
-        name, _ = QFileDialog.getSaveFileName(
-            self, tr("Save the report"), str(suggested.with_suffix(".pdf")), kinds
-        )
-        if not name:
+        start = str(suggested.with_suffix(".pdf"))
+        path = ask_for_destination(self, tr("Save the report"), start, {".pdf": tr("PDF files")})
+        if path is None:
             return
-        path = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")  # so never a field file
         text = tr("The report is saved as {}.").format(path)
         self._workspace.live.ask(
             path, partial(save_pdf, report, path), lambda _: self._workspace.messages.tell(text), lasts=True

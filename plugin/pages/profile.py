@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
+from qgis.PyQt.QtWidgets import QPushButton
 
 from ...computations.common import INST_H, TARGET_H, K
 from ...computations.terrain.sightlines import OUTPUT, PROFILES
@@ -25,6 +25,7 @@ from ...reports.report import number
 from ...tables.staging import replacing
 from .. import canvas, widgets
 from ..chart_view import ChartView
+from ..job_files import ask_for_destination
 from ..kept_layers import keep_as_layers
 from ..map_notes import MapNotes, Note
 from ..planner.picking import spot_at, stations_on_map
@@ -242,14 +243,9 @@ class ProfilePage(DrawingPage):
             self.marker.add(canvas.dot(*self.sight.place(distance)), ORANGE, 4)
 
     def _choose_file(self) -> None:
-        path, kind = QFileDialog.getSaveFileName(
-            self, tr("Export the profile"), "", "PNG (*.png);;SVG (*.svg);;CSV (*.csv)"
-        )
-        if not path:
-            return
-        if Path(path).suffix.lower() not in (".png", ".svg", ".csv"):
-            path = f"{path}.{kind[:3].lower()}"
-        self.export(Path(path))
+        kinds = {".png": "PNG", ".svg": "SVG", ".csv": "CSV"}
+        if path := ask_for_destination(self, tr("Export the profile"), "", kinds):
+            self.export(path)
 
     def export(self, path: Path) -> None:
         """Save the profile as a picture or a CSV table, as the path's suffix says."""

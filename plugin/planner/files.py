@@ -37,6 +37,7 @@ from ...processing_provider.compat import tr
 from ...processing_provider.transformations import routed_crs
 from .. import widgets
 from ..canvas import WGS84
+from ..job_files import ask_for_destination
 from ..print_layout import make_layout, paper_crs
 from ..workspace import Workspace
 from .geopackage import save_plan
@@ -89,17 +90,8 @@ class PlanFiles:
         return assessment
 
     def _choose_destination(self, title: str, kind: str, suffix: str) -> Path | None:
-        """Ask for a file to save, and add the suffix if it is missing. Return None after Cancel."""
         folder = QgsProject.instance().homePath()
-        name, _ = QFileDialog.getSaveFileName(self._workspace.canvas, title, folder, kind)
-        if not name:
-            return None
-        if name.lower().endswith(suffix):
-            return Path(name)
-        path = Path(name + suffix)
-        if path.exists():  # the dialog has not asked about this one
-            raise InputError(tr("{} exists. Choose it by its whole name to replace it.").format(path.name))
-        return path
+        return ask_for_destination(self._workspace.canvas, title, folder, {suffix: kind})
 
     def _write(self, path: Path, write: Callable[[], None]) -> None:
         saved = tr("Saved {}").format(path)
@@ -109,7 +101,7 @@ class PlanFiles:
         """Ask for a GeoPackage that the project does not use, and save the plan to it."""
         assessment = self._assessed()
         unit = self._unit()
-        path = self._choose_destination(tr("Save the plan"), _GEOPACKAGE, ".gpkg")
+        path = self._choose_destination(tr("Save the plan"), "GeoPackage", ".gpkg")
         if path is None:
             return
         if _is_in_project(path):
@@ -122,7 +114,7 @@ class PlanFiles:
         """Ask for a PDF, and save the field sheet with its coordinates in the CRS of the printed map."""
         assessment = self._assessed()
         unit = self._unit()
-        path = self._choose_destination(tr("Save the field sheet"), "PDF (*.pdf)", ".pdf")
+        path = self._choose_destination(tr("Save the field sheet"), "PDF", ".pdf")
         if path is None:
             return
         project = QgsProject.instance()

@@ -7,6 +7,7 @@ import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgsMapMouseEvent, QgsRubberBand
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt
+from qgis.PyQt.QtWidgets import QFileDialog
 from small_plans import LINE, WALLED
 
 from builders import NORTH, WEST, column, mountains, read_csv
@@ -47,6 +48,19 @@ def test_a_clear_sight_runs_from_the_instrument_to_the_target(window, tmp_path):
     assert column(rows, "ray")[[0, -1]] == pytest.approx([502, 506], abs=0.001)
     assert column(rows, "latitude") == pytest.approx(47.22, abs=0.01)
     assert column(rows, "clearance").min() == pytest.approx(0.5 - SAG, abs=0.001)
+
+
+def test_an_exported_profile_gets_its_formats_suffix_and_replaces_no_file_unasked(
+    window, tmp_path, monkeypatch
+):
+    page = sight_over_a_wall(window, 2.5)
+    (tmp_path / "marks.csv").write_text("id,height")
+    for name in ("marks", "sight"):
+        answer = str(tmp_path / name), "CSV (*.csv)"
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
+        page.export_button.click()
+    assert (tmp_path / "marks.csv").read_text() == "id,height" and "marks.csv exists" in window.said()
+    assert "clearance" in read_csv(tmp_path / "sight.csv")[0]
 
 
 def test_a_blocked_sight_marks_its_obstacle_and_names_the_cheaper_remedy(window):

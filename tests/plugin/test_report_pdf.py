@@ -75,3 +75,13 @@ def test_the_command_and_the_script_can_be_copied_out_of_the_pdf(tmp_path, monke
     names = {}
     exec(re.search(r"from plumbline.*?repeated.html..", text, re.S)[0], names)
     assert names["result"].output["h_adj"][0] == 250 and known in html.unescape(names["result"].report.html())
+
+
+def test_a_name_without_its_suffix_replaces_no_file_unasked(window, tmp_path, monkeypatch):
+    window.dock.open_files([EXAMPLES / "field/day1.gsi"])
+    window.settle()
+    (tmp_path / "contract.pdf").write_text("signed")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "contract"), ""))
+    window.page.buttons.pdf_action.trigger()
+    window.settle()
+    assert (tmp_path / "contract.pdf").read_bytes() == b"signed" and "contract.pdf exists" in window.said()
