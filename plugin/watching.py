@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 
 from ..processing_provider.saving.places import WORKBOOK_SUFFIXES, Place
 from ..tables.io.text_files import TEXT_SUFFIXES
+from .comparing.surveys import chosen_surveys
 from .data_box import ROLES
 from .workspace import Workspace
 
+JOB_FILES = "job files"
+OPTIONS = "options"
+
 
 class InputWatcher(QObject):
-    """Listens to the layers under Data and to the job's field files.
+    """Listens to the layers under Data, the job's field files, and the inputs among a run's options.
 
-    `changed` gives the role of a layer whose values have changed, or "" for a field file.
+    `changed` gives the role of a layer whose values have changed, or else JOB_FILES or OPTIONS.
     """
 
     changed = pyqtSignal(str)
@@ -30,7 +34,9 @@ class InputWatcher(QObject):
         self._workspace = workspace
         self._connections: list[Any] = []
         self._files = QFileSystemWatcher(self)  # of text and workbooks, which other programs edit
-        self._roles_of_files: dict[str, str] = {}
+        self._roles_of_files: list[tuple[str, str]] = []  # a workbook may have several
+        self._option_layers: list[str] = []
+        self._option_files: list[str] = []
         self._edited: set[str] = set()  # the roles whose unsaved edits are not only results
         self._is_writing = self._is_paused = False
         workspace.on(self._files.fileChanged, self._file_changed, 1)
@@ -40,30 +46,41 @@ class InputWatcher(QObject):
         while self._connections:
             self._workspace.off(self._connections.pop())
         job = self._workspace.state.job
-        self._roles_of_files = dict.fromkeys(map(str, job.files if job else ()), "")
-        for role in ROLES:
-            if (layer := self._workspace.data.layer(role)) is not None:
+        self._roles_of_files = [(str(path), JOB_FILES) for path in (job.files if job else ())]
+        self._roles_of_files += [(path, OPTIONS) for path in self._option_files]
+        layers = [(role, self._workspace.data.layer(role)) for role in ROLES]
+        layers += [(OPTIONS, QgsProject.instance().mapLayer(layer_id)) for layer_id in self._option_layers]
+        for role, layer in layers:
+            if layer is not None:
                 self._watch_layer(role, layer)
         if self._files.files():
             self._files.removePaths(self._files.files())
-        for path in self._roles_of_files:
+        for path in dict(self._roles_of_files):
             self._files.addPath(path)
+
+    def watch_options(self, options: Mapping[str, Any]) -> None:
+        """Listen also to the layers and the compared field files among these options, and no earlier ones."""
+        layers = QgsProject.instance().mapLayers()
+        self._option_layers = [layer_id for layer_id in layers if layer_id in options.values()]
+        self._option_files = [str(path) for survey in chosen_surveys(options) for path in survey.files]
+        self.watch()
 
     def _watch_layer(self, role: str, layer: QgsMapLayer) -> None:
         place = Place.of_layer(layer)
         if place and place.path and place.path.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
-            self._roles_of_files[str(place.path)] = role
-        slots = dict.fromkeys(("crsChanged", "dataChanged"), partial(self._tell, role))
+            self._roles_of_files.append((str(place.path), role))
+        tell = partial(self._tell, role)
+        slots: dict[str, Callable[[], None]] = {"crsChanged": tell, "dataChanged": tell}
         if isinstance(layer, QgsVectorLayer):
-            slots["subsetStringChanged"] = partial(self._tell, role)
+            slots["subsetStringChanged"] = tell
             slots["layerModified"] = partial(self._note_edit, role)
-            slots["beforeCommitChanges"] = partial(self._pause)
+            slots["beforeCommitChanges"] = self._pause
             slots["afterCommitChanges"] = partial(self._edited.discard, role)
             slots["beforeRollBack"] = partial(self._roll_back, role)
             if layer.isModified():
                 self._edited.add(role)
         if role == "STATIONS":
-            slots["selectionChanged"] = partial(self.stations_selected.emit)
+            slots["selectionChanged"] = self.stations_selected.emit
         self._connections += [self._workspace.on(getattr(layer, name), slot) for name, slot in slots.items()]
 
     @contextmanager
@@ -104,5 +121,6 @@ class InputWatcher(QObject):
         QTimer.singleShot(0, partial(setattr, self, "_is_paused", False))
 
     def _file_changed(self, path: str) -> None:
-        self._tell(self._roles_of_files.get(path, ""))
+        for role in [role for watched, role in self._roles_of_files if watched == path]:
+            self._tell(role)
         self.watch()  # a program may save by putting a new file in its place

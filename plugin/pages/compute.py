@@ -41,7 +41,7 @@ from ..results.shown_result import ShownOutput
 from ..results.view import ResultView
 from ..runs import Finished, Run, missing_files_text
 from ..state import main_choice
-from ..watching import InputWatcher
+from ..watching import JOB_FILES, OPTIONS, InputWatcher
 from ..workspace import Workspace
 from .page import Page
 
@@ -333,14 +333,12 @@ class ComputePage(Page):
         self.workspace.state_changed.emit()
 
     def _input_changed(self, role: str) -> None:
-        """Outdate the result if it depends on the layer of this role, or for "" on the field files."""
+        """Outdate the result if it depends on the input of this role."""
         job = self.job
-        if job is None:
-            matters = bool(role)
+        if role == JOB_FILES:
+            matters = job is not None and bool(job.changed or job.missing)
         else:
-            matters = (
-                job.uses_stations if role == "STATIONS" else not role and bool(job.changed or job.missing)
-            )
+            matters = job is None or role == OPTIONS or (role == "STATIONS" and job.uses_stations)
         if matters:
             self.inputs_changed()
 
@@ -372,6 +370,7 @@ class ComputePage(Page):
             )
             return
         run = Run(self.workspace, self.chosen)
+        self._watcher.watch_options(self.workspace.state.options_of(self.chosen.id))
         self.workspace.data.setCollapsed(True)
         self.inputs_changed()
         run.start(partial(self._show_again if is_repeat else self._show, self._changes))

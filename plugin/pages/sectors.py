@@ -60,6 +60,8 @@ class SectorsPage(DrawingPage):
 
     def _compute(self, spot: Spot) -> None:
         """Compute a spot's terrain correction by sectors, and then rigorously to the same radius."""
+        self.overlay.clear()
+        self.reset()  # if this run fails or is cancelled, the last one's figures must not stand for it
         self._spot = replace(spot, name=spot.name or tr("Point at {:.0f} m").format(spot.height))
         settings = self.settings()
         given = {
@@ -83,7 +85,6 @@ class SectorsPage(DrawingPage):
         """Draw the sectors on the map, and list each ring's share in mGal."""
         features = list(sectors.layers["SECTORS"].getFeatures())
         station = next(exact.layers["OUTPUT"].getFeatures())
-        self.overlay.clear()
         if not features:
             self.reset()
             return

@@ -72,11 +72,14 @@ class Window:
     def settle(self):
         """Wait until no task and no live thread has work left."""
         workers = self.workspace.runner, self.workspace.live, self.dock.plan.network
-        deadline = time.monotonic() + 120
         for _ in range(2):  # a decision starts its run in the next turn
             QgsApplication.processEvents()
-        while any(worker.is_busy for worker in workers):
-            assert time.monotonic() < deadline, "The panel is still busy."
+        self.wait_for(lambda: not any(worker.is_busy for worker in workers), seconds=120)
+
+    def wait_for(self, condition, seconds=20):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "The panel has not come to this state."
             time.sleep(0.002)
             QgsApplication.processEvents()
 

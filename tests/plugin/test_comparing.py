@@ -103,6 +103,35 @@ def test_a_job_is_compared_with_a_saved_job_and_with_field_files(window, tmp_pat
         assert figure.axes[0].lines[0].get_ydata() == pytest.approx(expected, abs=0.01)
 
 
+def test_a_change_to_a_compared_field_file_makes_the_result_out_of_date(window, tmp_path, monkeypatch):
+    window.dock.open_files([survey(tmp_path / "b.gsi", 0.004)])
+    window.settle()
+    window.page.job.known["R1"] = 100.0
+    compare(window, monkeypatch, lambda dialog: dialog.add_files([survey(tmp_path / "a.gsi")]))
+    assert window.heights("change")["M1"] == pytest.approx(-0.004, abs=1e-6) and not window.page.is_stale
+    survey(tmp_path / "a.gsi", 0.004)
+    window.wait_for(lambda: window.page.is_stale)
+
+
+def test_an_edit_of_a_layer_among_the_options_makes_the_result_out_of_date(window):
+    rows = [
+        {"id": name, "epoch": epoch, "height": height, "sd_height": 0.001}
+        for epoch in ("2020", "2024")
+        for name, height in (("R", 100.0), ("M", 101.0))
+    ]
+    heights = QgsProject.instance().addMapLayer(table(rows))
+    window.workspace.data.choose("STATIONS", None)
+    window.workspace.state.set_options(COMPARE.id, {"EPOCH_HEIGHTS": heights.id(), "REFERENCE": "R"})
+    widgets.set_value(window.page.computation, COMPARE.id)
+    window.page.run()
+    window.settle()
+    assert window.heights("change")["M"] == 0 and not window.page.is_stale
+    heights.startEditing()
+    heights.changeAttributeValue(4, heights.fields().indexOf("height"), 100.9)
+    assert window.page.is_stale
+    heights.rollBack()
+
+
 def test_the_compared_files_move_with_the_project(tmp_path):
     state = PanelState()
     surveys = [ChosenSurvey((tmp_path / "old" / "field" / f"{name}.gsi",), "", {"K": 0.1}) for name in "ab"]

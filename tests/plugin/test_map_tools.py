@@ -204,6 +204,18 @@ def test_the_rings_add_up_to_the_toolboxs_terrain_corrections(window):
     assert len(rings) > 3 and total > 1
 
 
+def test_a_cancelled_run_leaves_no_figures_of_the_density_before(window):
+    window.choose_dem(mountains(60, relief=100))
+    page = window.dock.sectors
+    page.pressed(window.click(762.5, 737.5))
+    window.settle()
+    assert "mGal" in page.status.text()
+    page.controls["DENSITY"].setValue(2000)
+    window.dock.cancel_button.click()
+    window.settle()
+    assert "mGal" not in page.status.text() and not page.table.rowCount() and not page.keep_button.isEnabled()
+
+
 def test_a_new_point_between_two_known_ones_at_right_angles(window):
     """Its variance is σ² (a²/p + b²/q), which is least with weights in the ratio of the distances."""
     window.choose("STATIONS", stations((0, 1000), (3000, 0), (50, 50), fixed=[1, 1, 0]))
