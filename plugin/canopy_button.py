@@ -52,7 +52,7 @@ class CanopyButton(QPushButton):
         height = self.controls[CANOPY_H.name].value()
         self.controls[CANOPY_KIND.name].setEnabled(raster is not None)
         self.controls[CLEARING.name].setEnabled(height > 0)
-        parts = [] if raster is None else [raster.name().replace("&", "&&")]
+        parts = [] if raster is None else [widgets.plain_caption(raster.name())]
         if height:
             parts.append(f"{widgets.localised(height, 1)} m")
         self.setText(f"{', '.join(parts) or tr('None')}…")

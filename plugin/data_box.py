@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from html import escape
 from typing import Any
 
 from qgis.core import (
@@ -180,8 +179,9 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         names = {role: layer.name() for role in ROLES if (layer := self.layer(role)) is not None}
         title = f"{tr('Data')}: {', '.join(names.values())}" if names else tr("Data")
         shortened = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, _WIDEST_TITLE)
-        self.setTitle(shortened.replace("&", "&&"))
-        self.setToolTip("<br>".join(escape(f"{role_label(role)}: {name}") for role, name in names.items()))
+        self.setTitle(widgets.plain_caption(shortened))
+        lines = (f"{role_label(role)}: {name}" for role, name in names.items())
+        self.setToolTip(widgets.plain_tip("\n".join(lines)))
         self._shown = {role: self._layer_ids[role] for role in names}
 
     def refresh(self) -> None:

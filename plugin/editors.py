@@ -91,10 +91,11 @@ def _layer(parameter: Parameter[Any], value: Any) -> Editor:
 
 
 def _typed(parameter: Parameter[Any], value: Any) -> Editor:
-    """Make a line for typing a text or a number. An empty one shows the number's default."""
+    """Make a line for typing a text or a number. An empty one shows the number that a run then takes."""
     line = QLineEdit(number_text(value) if isinstance(value, (int, float)) else str(value or ""))
     if not isinstance(parameter, Numeric):
         return Editor(line, lambda: line.text().strip() or None, line.textChanged)
-    if parameter.default is not None:
-        line.setPlaceholderText(number_text(parameter.default))
+    start = parameter.default if parameter.in_dialogs is None else parameter.in_dialogs
+    if start is not None:
+        line.setPlaceholderText(number_text(start))
     return Editor(line, lambda: typed_number(line.text()), line.textChanged)

@@ -75,8 +75,14 @@ def paint_now(widget: QWidget) -> None:
 
 
 def plain_tip(text: str) -> str:
-    """Return a tooltip in which a station's name is never taken as markup."""
-    return f"<p>{escape(text)}</p>"
+    """Return a tooltip that keeps a text's lines, and in which a name is never taken as markup."""
+    lines = "<br>".join(map(escape, text.splitlines()))
+    return f"<p>{lines}</p>" if lines else ""
+
+
+def plain_caption(text: str) -> str:
+    """Return the text for a button, menu or title, in which an & would else mark a shortcut."""
+    return text.replace("&", "&&")
 
 
 def failure_shade() -> QColor:

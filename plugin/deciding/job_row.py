@@ -58,7 +58,7 @@ class JobRow(QWidget):
             entries += [(tr("Remove {}").format(path.name), partial(self.remove, path)) for path in job.files]
         entries.append((tr("Forget this job, but keep its layers"), partial(self._forget)))
         for text, slot in entries:
-            action = menu.addAction(text.replace("&", "&&"))
+            action = menu.addAction(widgets.plain_caption(text))
             action.triggered.connect(self._workspace.messages.guarded(slot, 0))
 
     def choose(self, job: FieldJob) -> None:

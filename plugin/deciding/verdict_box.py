@@ -81,11 +81,12 @@ class VerdictBox(QFrame):
             label.setVisible(bool(text))
         self._menu.clear()
         for step in diagnosis.steps:
-            self._menu.addAction(step.text.replace("&", "&&"))
+            self._menu.addAction(widgets.plain_caption(step.text))
         has_choice = len(diagnosis.steps) > 1
         self.mend_button.setMenu(self._menu if has_choice else None)
         if diagnosis.steps:
-            self.mend_button.setText(tr("Choose what to do") if has_choice else diagnosis.steps[0].text)
+            caption = tr("Choose what to do") if has_choice else diagnosis.steps[0].text
+            self.mend_button.setText(widgets.plain_caption(caption))
         self.mend_button.setVisible(bool(diagnosis.steps))
         self.next_button.setText(tr("{} of {}").format(place + 1, count) + " ›")
         self.next_button.setVisible(count > 1)

@@ -12,7 +12,9 @@ from plumbline.computations.registry import COMPUTATIONS
 from plumbline.geodesy.progress import SILENT
 from plumbline.plugin import example, widgets
 from plumbline.plugin.chart_view import _Frame
-from plumbline.plugin.editors import number_text, typed_number
+from plumbline.plugin.deciding.decisions import Step
+from plumbline.plugin.deciding.diagnoses import Diagnosis
+from plumbline.plugin.editors import editor_for, number_text, typed_number
 from plumbline.plugin.options import OptionsDialog
 from plumbline.plugin.state import PanelState
 from plumbline.plugin.write_dialog import WriteDialog, preview
@@ -36,6 +38,27 @@ def test_a_name_like_markup_stays_text_in_the_message_bar(window, ending):
 
 def test_a_name_like_markup_stays_text_in_a_label():
     assert widgets.text_label("<b>7</b>").textFormat() == Qt.TextFormat.PlainText
+
+
+def test_an_ampersand_stays_in_a_tooltip_and_on_the_verdicts_button(window):
+    marks = stations((0, 0))
+    marks.setName("Road & rail")
+    window.choose("STATIONS", marks)
+    tip = window.workspace.data.toolTip()
+    assert Qt.mightBeRichText(tip) and QTextDocumentFragment.fromHtml(tip).toPlainText().endswith(
+        "Road & rail"
+    )
+    box = window.page.verdict_box
+    box.show_text("", diagnoses=[Diagnosis("", steps=(Step("Leave it out: A&B", print),))])
+    assert box.mend_button.shortcut().isEmpty()
+
+
+def test_an_emptied_option_shows_the_number_that_the_run_then_takes():
+    (floor,) = (setting for setting in COMPUTATIONS["heightnetwork"].settings if setting.name == "SD_FLOOR")
+    state = PanelState()
+    state.set_options("heightnetwork", {floor.name: None})
+    editor = editor_for(floor, None)
+    assert typed_number(editor.widget.placeholderText()) == state.options_of("heightnetwork")[floor.name] > 0
 
 
 def test_a_charts_y_grows_up_the_screen():
