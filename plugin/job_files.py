@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProject, QgsSettings
+from qgis.core import (
+    QgsApplication,
+    QgsDataProvider,
+    QgsMapLayer,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..computations import EXAMPLES
+from ..computations.framework.outputs import TableOutput
 from ..geodesy.errors import InputError
 from ..processing_provider.compat import tr
 from ..processing_provider.saving.places import Place
@@ -59,6 +69,21 @@ def package_of(layer: QgsMapLayer) -> Path | None:
     """Return the file that a layer is stored in, or None."""
     place = Place.of_layer(layer)
     return place.path if place else None
+
+
+def move_layer(layer: QgsVectorLayer, package: Path) -> None:
+    """Have a layer open its table anew in this GeoPackage. It keeps its style, CRS and filter."""
+    crs = layer.crs()
+    _, separator, table = layer.source().partition("|")
+    layer.setDataSource(
+        f"{package}{separator}{table}", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
+    )
+    layer.setCrs(crs)
+
+
+def table_name(output: TableOutput) -> str:
+    """Return the name under which a GeoPackage of the panel has an output."""
+    return re.sub(r"\W+", "_", output.label.lower())
 
 
 def package_for_results(stem: str) -> Path:

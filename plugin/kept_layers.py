@@ -11,7 +11,7 @@ from ..computations.framework.outputs import TableOutput
 from ..processing_provider.compat import tr
 from ..processing_provider.styles import apply_style
 from .background import AlgorithmTask
-from .job_files import new_package
+from .job_files import new_package, table_name
 from .results.copies import add_to_project
 from .workspace import Workspace
 
@@ -32,9 +32,7 @@ def keep_as_layers(
 ) -> None:
     """Run an algorithm, save these outputs in a new GeoPackage, and add them to the project with a title."""
     package = new_package(algorithm)
-    sources = {
-        output.name: f"{package}|layername={output.label.lower().replace(' ', '_')}" for output in outputs
-    }
+    sources = {output.name: f"{package}|layername={table_name(output)}" for output in outputs}
 
     def add(_: AlgorithmTask) -> None:
         for output in outputs:

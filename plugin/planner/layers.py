@@ -18,8 +18,9 @@ from ...geodesy.errors import InputError
 from ...geodesy.planning.assessment import Assessment
 from ...processing_provider.compat import plain, tr
 from ..data_box import RESULT_MARK
-from ..job_files import is_temporary, new_package, package_for_results, package_of
-from ..results.map_layers import TABLE, copy_package, result_layers
+from ..job_files import package_for_results, package_of
+from ..results.map_layers import TABLE, result_layers
+from ..results.packages import beside_project
 from ..workspace import Workspace
 from .layer_rows import SIGHTS, STATIONS, Kind, Row
 from .layer_styles import name_classes, name_fields, style_layer
@@ -202,8 +203,7 @@ class PlanLayers:
     def _bring_home(self) -> None:
         """Move the layers of a project that had no folder yet beside that project."""
         for package in {package_of(layer) for layer in self.layers if layer.isValid()}:
-            if package is not None and is_temporary(package):
-                copy_package(package, new_package(package.stem))
+            beside_project(package)
 
 
 def _set_labels(layer: Any, are_on: bool) -> None:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsDataProvider, QgsFeatureRequest, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 
 from ...processing_provider.compat import tr
 from ...processing_provider.saving.geopackages import copy_database
 from ...processing_provider.saving.new_geopackage import save_geopackage
 from ...processing_provider.styles import apply_style
-from ..job_files import new_package, package_of
+from ..job_files import move_layer, new_package, package_of, table_name
 from .shown_result import ShownOutput
 
 _AWAITS_FOLDER = "plumbline/awaitsFolder"  # of a copy that was made before its project was first saved
@@ -19,7 +19,7 @@ _AWAITS_FOLDER = "plumbline/awaitsFolder"  # of a copy that was made before its 
 
 def keep_copy(shown: ShownOutput) -> QgsVectorLayer:
     """Save an output in a new GeoPackage, add that to the project, and return its layer."""
-    name = shown.output.label.lower().replace(" ", "_")
+    name = table_name(shown.output)
     package = new_package(name)
     save_geopackage(package, {name: shown.table.data})
     layer = QgsVectorLayer(
@@ -51,12 +51,7 @@ def bring_copies_home() -> None:
         if old not in moved:
             moved[old] = new_package(old.stem)
             copy_database(old, moved[old])
-        crs = layer.crs()
-        _, separator, table = layer.source().partition("|")
-        layer.setDataSource(
-            f"{moved[old]}{separator}{table}", layer.name(), "ogr", QgsDataProvider.ProviderOptions()
-        )
-        layer.setCrs(crs)
+        move_layer(layer, moved[old])
         layer.removeCustomProperty(_AWAITS_FOLDER)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsDataProvider,
     QgsExpressionContextUtils,
     QgsProject,
     QgsVectorLayer,
@@ -22,7 +20,6 @@ from ...computations.framework.outputs import TableOutput
 from ...geodesy.arrays import Array
 from ...processing_provider.compat import tr
 from ...processing_provider.saving.features import layout
-from ...processing_provider.saving.geopackages import copy_database
 from ...processing_provider.saving.new_geopackage import update_geopackage
 from ...processing_provider.styles import apply_style, has_own_style
 from ...reports.map_styles import SHOWN_CAUSE, ByValue, Style, suspects
@@ -30,7 +27,7 @@ from ...tables.model import columns
 from ...tables.model.table import Table
 from ...tables.records.sketching import lacks_positions, sketched
 from ..data_box import RESULT_MARK
-from ..job_files import package_of
+from ..job_files import move_layer, package_of, table_name
 from ..workspace import Workspace
 from .framing import Framing
 from .shown_result import ShownOutput
@@ -54,22 +51,6 @@ def layers_in(package: Path | None) -> dict[str, QgsVectorLayer]:
     return {layer.customProperty(RESULT_MARK): layer for layer in own}
 
 
-def copy_package(old: Path, new: Path) -> None:
-    """Copy a GeoPackage of results, and have its layers show the copy."""
-    layers = layers_in(old)
-    copy_database(old, new)
-    for layer in layers.values():
-        _open_anew(layer, new)
-
-
-def _open_anew(layer: QgsVectorLayer, package: Path) -> None:
-    """Have a layer open its table in a GeoPackage, and keep its style and CRS."""
-    crs = layer.crs()
-    source = f"{package}|layername={layer.customProperty(TABLE)}"
-    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
-    layer.setCrs(crs)
-
-
 def _is_visible(layer: QgsVectorLayer) -> bool:
     node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     return node is not None and node.isVisible()
@@ -81,10 +62,6 @@ def _has_lost_labels(layer: QgsVectorLayer) -> bool:
         return False
     settings = layer.labeling().settings()
     return not settings.isExpression and settings.fieldName not in layer.fields().names()
-
-
-def _table_name(output: TableOutput) -> str:
-    return re.sub(r"\W+", "_", output.label.lower())
 
 
 def _style_of(output: TableOutput) -> Style:
@@ -138,12 +115,12 @@ class ResultLayers:
                 name: replace(tables[name], shapes=shapes) for name, shapes in sketched(inputs).items()
             }
         drawn = [name for name in inputs if (shapes := tables[name].shapes) and any(shapes.wkb)]
-        wanted = {name: _table_name(outputs[name].output) for name in drawn}
+        wanted = {name: table_name(outputs[name].output) for name in drawn}
         earlier = layers_in(package)
         kept = {name: old for name, old in earlier.items() if old.customProperty(TABLE) == wanted.get(name)}
         is_new = not any(map(_is_visible, kept.values()))
         self._remove([layer for name, layer in earlier.items() if name not in kept])
-        update_geopackage(package, {_table_name(outputs[name].output): tables[name] for name in tables})
+        update_geopackage(package, {table_name(outputs[name].output): tables[name] for name in tables})
         for name in sorted(drawn, key=lambda name: -outputs[name].output.geometry):  # points go on top
             layer = kept[name] if name in kept else self._new_layer(outputs[name].output, package)
             self._fill(layer, outputs[name], tables[name], package, name not in kept)
@@ -160,9 +137,9 @@ class ResultLayers:
         project = QgsProject.instance()
         options = QgsVectorLayer.LayerOptions(project.transformContext(), False)
         options.skipCrsValidation = True
-        layer = QgsVectorLayer(f"{package}|layername={_table_name(output)}", output.name, "ogr", options)
+        layer = QgsVectorLayer(f"{package}|layername={table_name(output)}", output.name, "ogr", options)
         layer.setCustomProperty(RESULT_MARK, output.name)
-        layer.setCustomProperty(TABLE, _table_name(output))
+        layer.setCustomProperty(TABLE, table_name(output))
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # saving the project makes it last
         root = project.layerTreeRoot()
         group = root.findGroup(package.stem)
@@ -184,7 +161,8 @@ class ResultLayers:
         keeps_style = not is_new and has_own_style(layer)
         if not is_new:
             layer.removeSelection()
-            _open_anew(layer, package)
+            layer.setSubsetString("")  # a filter would hide rows that the table selects
+            move_layer(layer, package)
         *_, crs = layout(table)
         layer.setCrs(crs)
         layer.setCustomProperty(_IS_LOCAL, not crs.isValid())

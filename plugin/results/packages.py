@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...processing_provider.saving.geopackages import copy_database
 from ..field_job import FieldJob
-from ..job_files import is_temporary, new_package, package_for_results, package_of
+from ..job_files import is_temporary, move_layer, new_package, package_for_results, package_of
 from ..state import PanelState
-from .map_layers import copy_package, result_layers
+from .map_layers import layers_in, result_layers
 
 
 def package_for(state: PanelState, job: FieldJob | None) -> Path:
@@ -24,23 +25,26 @@ def package_for(state: PanelState, job: FieldJob | None) -> Path:
 def bring_home(state: PanelState) -> None:
     """Move the results of a project that had no folder yet beside that project."""
     for job in state.jobs:
-        job.package = _lasting(job.package)
-    state.results = _lasting(state.results)
+        job.package = beside_project(job.package)
+    state.results = beside_project(state.results)
 
 
-def _lasting(package: Path | None) -> Path | None:
+def beside_project(package: Path | None) -> Path | None:
+    """Move a temporary GeoPackage of results beside the project with its layers, and return where it is."""
     if package is None or not is_temporary(package) or not package.is_file():
         return package
-    beside_project = new_package(package.stem)
-    copy_package(package, beside_project)
-    return beside_project
+    lasting = new_package(package.stem)
+    copy_database(package, lasting)
+    for layer in layers_in(package).values():
+        move_layer(layer, lasting)
+    return lasting
 
 
 def follow_layers(state: PanelState) -> None:
     """Find lost GeoPackages where their layers are, as after "Save as" with the panel never opened."""
-    found = {package.name: package for package in map(package_of, result_layers()) if package}
+    by_name = {package.name: package for package in map(package_of, result_layers()) if package}
     for job in state.jobs:
-        if job.package and not job.package.is_file() and job.package.name in found:
-            job.move_package(found[job.package.name])
+        if job.package and not job.package.is_file() and job.package.name in by_name:
+            job.move_package(by_name[job.package.name])
     if state.results and not state.results.is_file():
-        state.results = found.get(state.results.name)
+        state.results = by_name.get(state.results.name)

@@ -47,20 +47,18 @@ def written_by_plumbline(layer: QgsVectorLayer) -> set[str]:
 
 def mark_when_saved(layer: QgsVectorLayer, filled: Sequence[str]) -> None:
     """Have the columns that Plumbline has `filled` in a layer's edit buffer marked, once that is saved."""
-    if table := _database_table(layer):
-        pending = layer.findChild(_PendingMark) or _PendingMark(layer, *table)
+    if _database_table(layer):
+        pending = layer.findChild(_PendingMark) or _PendingMark(layer)
         pending.filled = list(dict.fromkeys([*pending.filled, *filled]))
 
 
 class _PendingMark(QObject):
     """Marks a layer's table when its edits are saved. It lives as long as the layer."""
 
-    def __init__(self, layer: QgsVectorLayer, path: Path, name: str) -> None:
+    def __init__(self, layer: QgsVectorLayer) -> None:
         super().__init__(layer)
         sip.transferto(self, self)  # else it would go with the layer's Python wrapper, which may go first
         self.filled: list[str] = []
-        self._path = path
-        self._name = name
         layer.afterCommitChanges.connect(self._write)
         layer.afterRollBack.connect(self._forget)
 
@@ -69,11 +67,14 @@ class _PendingMark(QObject):
 
     def _write(self) -> None:
         """Write the mark. If the file is locked, the columns stay pending until the next save."""
-        if not self.filled:
+        layer = sip.cast(self.parent(), QgsVectorLayer)
+        place = _database_table(layer) if self.filled else None  # the layer may have moved to another file
+        if place is None:
             return
+        path, table_name = place
         with suppress(OSError):
-            with marks.opened(self._path) as execute:
-                table = marks.MarkedTable(execute, self._name)
+            with marks.opened(path) as execute:
+                table = marks.MarkedTable(execute, table_name)
                 names = table.names()
                 filled = [name for name in names if name in self.filled]  # Undo may have removed some
                 others = [name for name in names if name not in filled]

@@ -68,7 +68,11 @@ def test_the_layers_move_beside_the_project_and_come_back_if_lost(window, tmp_pa
     project = QgsProject.instance()
     project.setPresetHomePath("")
     planner = planned(window, TRIANGLE, PLAIN)
+    planner.layers.layers[1].setSubsetString("from_id = 'P2'")
     assert project.write(str(tmp_path / "plan.qgs"))
+    assert planner.layers.layers[1].featureCount() == 1  # the user's filter has moved too
+    planner.layers.layers[1].setSubsetString("")
+    assert project.write()
     assert {package_of(layer) for layer in planner.layers.layers} == {tmp_path / "plan_layers.gpkg"}
     project.clear()
     window.settle()

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsDataProvider, QgsProject, QgsVectorLayer
 
 from builders import ROOT, column, faults, read_csv
 from mishaps import contents
@@ -145,6 +145,17 @@ def test_edits_are_marked_when_they_are_saved(tmp_path, suffix):
     gc.collect()
     assert project.mapLayer(layer_id).commitChanges() and last_row(address)["h_adj"] == 102
     assert "your own table" in adjust(failure, OUTPUT=address)
+
+
+def test_edits_are_marked_in_the_file_that_the_layer_has_by_then(tmp_path):
+    first, second = (saved_as(marks(), tmp_path / name, "marks") for name in ("first.gpkg", "second.gpkg"))
+    layer = QgsVectorLayer(first)
+    for address in (first, second):
+        layer.setDataSource(address, "marks", "ogr", QgsDataProvider.ProviderOptions())
+        layer.startEditing()
+        write_back(layer, 1, FIELDS="h_adj")
+        assert layer.commitChanges()
+    assert not write_back(layer, 2).warnings and last_row(second)["h_adj"] == 102
 
 
 def test_edits_that_are_discarded_leave_no_mark(tmp_path):
