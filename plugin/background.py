@@ -25,6 +25,13 @@ from ..tables.model.findings import Severity
 from .messages import Messages
 
 
+def project_context() -> QgsProcessingContext:
+    """Return a context in which Processing finds the project's layers and transformations."""
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
 class AlgorithmTask(QgsTask):
     """Runs an algorithm in the background.
 
@@ -36,9 +43,8 @@ class AlgorithmTask(QgsTask):
         super().__init__(f"Plumbline: {self.algorithm.displayName()}")
         self.parameters = parameters
         self._done = done
-        self.context = QgsProcessingContext()
+        self.context = project_context()
         self.feedback = QgsProcessingFeedback(False)
-        self.context.setProject(QgsProject.instance())
         self.results: dict[str, Any] = {}
         self.error: Exception | None = None
         self.layers: dict[str, QgsVectorLayer] = {}
@@ -67,11 +73,9 @@ class AlgorithmTask(QgsTask):
     def finished(self, succeeded: bool) -> None:
         if succeeded and not self.feedback.isCanceled():
             self.algorithm.postProcess(self.context, self.feedback)
-            outputs = [
-                output.name for output in self.algorithm.declaration.outputs if output.name in self.results
-            ]
-            in_memory = (name for name in outputs if self.parameters[name] == "memory:")
-            self.layers = {name: self.context.takeResultLayer(self.results[name]) for name in in_memory}
+            for output in self.algorithm.declaration.outputs:
+                if output.name in self.results and self.parameters[output.name] == "memory:":
+                    self.layers[output.name] = self.context.takeResultLayer(self.results[output.name])
         self._done(self)
 
 
@@ -118,10 +122,9 @@ class Runner(QObject):
                 return
             if task.error is not None:
                 raise task.error
-            for warning in (
-                finding for finding in task.algorithm.findings if finding.severity is Severity.WARNING
-            ):
-                self._messages.warn(str(warning))
+            for finding in task.algorithm.findings:
+                if finding.severity is Severity.WARNING:
+                    self._messages.warn(str(finding))
             deliver(task)
 
         self._current = AlgorithmTask(name, parameters, self._messages.guarded(done))

@@ -20,7 +20,6 @@ from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QPushButton,
     QScrollArea,
     QTabWidget,
@@ -290,11 +289,7 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
             area.setWidget(page)
             area.setWidgetResizable(True)
             tabs.addTab(area, role_label(role))
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(dialog.accept)
-        buttons.rejected.connect(dialog.reject)
+        buttons = widgets.ok_and_cancel(dialog)
         layout = QVBoxLayout(dialog)
         layout.addWidget(tabs if combos else widgets.text_label(tr("Choose a station layer first.")))
         layout.addWidget(buttons)

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QEvent, Qt, QTimer, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QFrame,
@@ -77,7 +77,12 @@ class Dock(QgsDockWidget):
         self._build()
         self._build_results()
         self._defaults = self._values()
-        self._connect()
+        self._refresh_soon = self.workspace.deferred(self, self._refresh)
+        self._settle_soon = self.workspace.deferred(self, self._settle)
+        self._connect_project()
+        self._connect_choices()
+        self._connect_window()
+        self._connect_map_tool()
         self._restore()
         self._fit_to_page()
         self._settle_soon.start()
@@ -135,58 +140,65 @@ class Dock(QgsDockWidget):
         self.results.hide()
         self._has_sized_results = False
 
-    def _connect(self) -> None:
+    def _connect_project(self) -> None:
+        """Follow the project as it is opened, cleared, saved, and given other layers."""
         project = QgsProject.instance()
         on = self.workspace.on
-        self._refresh_soon = QTimer(self)
-        self._refresh_soon.setSingleShot(True)
-        on(self._refresh_soon.timeout, self._refresh)
-        self._settle_soon = QTimer(self)
-        self._settle_soon.setSingleShot(True)
-        on(self._settle_soon.timeout, self._settle)
         on(project.layersAdded, self._refresh_soon.start)
         on(project.layersRemoved, self._refresh_soon.start)
         on(project.cleared, self._restore)
+        on(project.cleared, self._settle_soon.stop)
         on(project.readProject, self._restore)
         on(project.readProject, self._settle_soon.start)
-        on(project.cleared, self._settle_soon.stop)
-        on(self.workspace.canvas.destinationCrsChanged, self._leave_canvas)
-        on(self.closed, self._put_tool_away)
+        on(project.writeProject, self._prepare_for_saving)
+
+    def _connect_choices(self) -> None:
+        """Outdate the results when the user chooses other data, and save every choice."""
+        data = self.workspace.data
+        on = self.workspace.on
+        on(self.watcher.stations_selected, self._selection_changed)
+        on(data.selected_only.toggled, self.compute.inputs_changed)
+        on(data.angle_unit.currentIndexChanged, self.compute.inputs_changed)
+        on(data.length_unit.currentIndexChanged, self.compute.inputs_changed)
+        on(data.length_unit.currentIndexChanged, self.workspace.forget_scene)
+        on(data.columns_button.clicked, data.edit_columns)
+        on(data.changed, self._data_changed)
+        on(self.workspace.state_changed, self._save)
+        for control in self._controls().values():
+            on(widgets.changed(control), self._save)
+
+    def _connect_window(self) -> None:
+        """Connect the dock's own buttons, its tabs and its progress bar."""
+        runner = self.workspace.runner
+        on = self.workspace.on
         on(self.example_button.clicked, self._load_example)
         on(self.files_button.clicked, self._choose_files)
-        on(project.writeProject, self._prepare_for_saving)
-        on(self.watcher.stations_selected, self._selection_changed)
+        on(self.help_button.clicked, self._open_help)
         on(self.compute.result_changed, self._show_results)
         on(self.tabs.currentChanged, self._follow_page)
+        on(self.tabs.currentChanged, self._fit_to_page)
         on(self.opened, self._follow_page)
         on(self.closed, self.results.hide)
-        on(self.workspace.state_changed, self._save)
-        on(self.workspace.data.selected_only.toggled, self.compute.inputs_changed)
-        for unit in (self.workspace.data.angle_unit, self.workspace.data.length_unit):
-            on(unit.currentIndexChanged, self.compute.inputs_changed)
-        on(self.workspace.data.length_unit.currentIndexChanged, self.workspace.forget_scene)
-        on(self.workspace.data.columns_button.clicked, self.workspace.data.edit_columns)
-        on(self.workspace.data.changed, self._data_changed)
-        on(self.tabs.currentChanged, self._put_tool_away)
-        on(self.tabs.currentChanged, self._fit_to_page)
         on(self._area.room_changed, self.compute.fit_into, 1)
-        on(self.help_button.clicked, self._open_help)
-        on(
-            self.tabs.tabBarClicked,
-            lambda: QTimer.singleShot(0, self.workspace.messages.guarded(self.take_tool)),
-        )
-        on(self.workspace.runner.busy, self.busy_row.setVisible, 1)
-        on(self.workspace.runner.busy, self.progress_bar.reset)
-        on(self.workspace.runner.progress, lambda percent: self.progress_bar.setValue(int(percent)), 1)
-        on(self.cancel_button.clicked, self.workspace.runner.cancel)
-        on(self.workspace.canvas.mapToolSet, self._show_tool_state)
+        on(runner.busy, self.busy_row.setVisible, 1)
+        on(runner.busy, self.progress_bar.reset)
+        on(runner.progress, lambda percent: self.progress_bar.setValue(int(percent)), 1)
+        on(self.cancel_button.clicked, runner.cancel)
+
+    def _connect_map_tool(self) -> None:
+        """Give the map tool to the page on show, and take it away when that is left."""
+        canvas = self.workspace.canvas
+        on = self.workspace.on
+        on(canvas.destinationCrsChanged, self._leave_canvas)
+        on(canvas.mapToolSet, self._show_tool_state)
+        on(self.closed, self._put_tool_away)
+        on(self.tabs.currentChanged, self._put_tool_away)
+        on(self.tabs.tabBarClicked, self.workspace.deferred(self, self.take_tool).start)
         for name, arguments in (("pressed", 1), ("moved", 1), ("released", 2), ("escaped", 0)):
             on(getattr(self.workspace.tool, name), partial(self._pass_to_page, name), arguments)
         for page in self.pages:
             if page.pick_button is not None:
                 on(page.pick_button.clicked, self._toggle_tool, 1)
-        for control in self._controls().values():
-            on(widgets.changed(control), self._save)
 
     def _pass_to_page(self, event_name: str, *arguments: Any) -> None:
         """Hand an event of the map tool to the method of that name of the page on show."""
@@ -375,8 +387,6 @@ class Dock(QgsDockWidget):
         for page in self.pages:
             page.reset()
         self.workspace.disconnect_all()
-        self._refresh_soon.stop()
-        self._settle_soon.stop()
         self.workspace.iface.removeDockWidget(self.results)
         self.results.deleteLater()
         self.workspace.shut_down()

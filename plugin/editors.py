@@ -8,7 +8,6 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsMapLayerComboBox, QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ..computations.framework.job import Parameter
@@ -47,7 +46,7 @@ def editor_for(parameter: Parameter[Any], value: Any) -> Editor:
 
 def number_text(value: float) -> str:
     """Format a number for editing, with the decimal mark of the user's locale."""
-    return f"{value:.12g}".replace(".", str(QLocale().decimalPoint()))
+    return f"{value:.12g}".replace(".", widgets.decimal_mark())
 
 
 def typed_number(text: str) -> float | str | None:

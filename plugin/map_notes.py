@@ -82,22 +82,26 @@ class Note(NamedTuple):
     is_cross: bool = False
 
 
-class MapNotes(QgsMapCanvasItem):
-    """Draws notes on the canvas. While it has none, it is not there."""
+class CanvasSheet(QgsMapCanvasItem):
+    """A transparent sheet over the whole canvas, on which a subclass paints. It starts taken down."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self._canvas = canvas
-        self.setZValue(10)  # above the lines
-        self.show_notes([])
+        self.take_down()
 
-    def show_notes(self, notes: list[Note]) -> None:
-        self.notes = notes
-        if notes and self.scene() is None:
+    @property
+    def is_up(self) -> bool:
+        return self.scene() is not None
+
+    def put_up(self) -> None:
+        if not self.is_up:
             self._canvas.scene().addItem(self)
-        elif not notes and self.scene() is not None:
-            self._canvas.scene().removeItem(self)
         self.updatePosition()
+
+    def take_down(self) -> None:
+        if self.is_up:
+            self._canvas.scene().removeItem(self)
 
     def updatePosition(self) -> None:
         self.prepareGeometryChange()
@@ -105,6 +109,22 @@ class MapNotes(QgsMapCanvasItem):
 
     def boundingRect(self) -> QRectF:
         return QRectF(0, 0, self._canvas.width(), self._canvas.height())
+
+
+class MapNotes(CanvasSheet):
+    """Draws notes on the canvas. While it has none, it is not there."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self.notes: list[Note] = []
+        self.setZValue(10)  # above the lines
+
+    def show_notes(self, notes: list[Note]) -> None:
+        self.notes = notes
+        if notes:
+            self.put_up()
+        else:
+            self.take_down()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         screen = Screen(self._canvas)

@@ -9,7 +9,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QTabWidget,
     QVBoxLayout,
@@ -110,7 +109,6 @@ class OptionsDialog(QDialog):
         options = own_options(declaration)
         self._options = options
         self.problem = widgets.text_label()
-        self._defaults = {parameter.name: parameter.default for parameter in options}
         self._given = values
         self.editors = {
             parameter.name: editor_for(parameter, values.get(parameter.name)) for parameter in options
@@ -124,11 +122,7 @@ class OptionsDialog(QDialog):
                 form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
                 page.setLayout(form)
                 self.tabs.addTab(page, tr(topic.value))
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = widgets.ok_and_cancel(self)
         layout = QVBoxLayout(self)
         for widget in (widgets.text_label(declaration.paragraphs[0]), self.tabs, self.problem, self.buttons):
             layout.addWidget(widget)
@@ -151,9 +145,9 @@ class OptionsDialog(QDialog):
 
     def values(self) -> dict[str, Any]:
         """Return the options that were set before, or that differ from their defaults."""
-        now = {name: editor.value() for name, editor in self.editors.items()}
+        values = {parameter: self.editors[parameter.name].value() for parameter in self._options}
         return {
-            name: value
-            for name, value in now.items()
-            if value is not None and (name in self._given or value != self._defaults[name])
+            parameter.name: value
+            for parameter, value in values.items()
+            if value is not None and (parameter.name in self._given or value != parameter.default)
         }

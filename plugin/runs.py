@@ -16,6 +16,7 @@ from ..computations.framework.lengths import LENGTH_UNIT
 from ..computations.framework.report_words import Wording
 from ..computations.framework.table_decisions import DECISIONS, TableDecisions
 from ..computations.framework.table_parameters import ANGLE_UNIT
+from ..geodesy.adjustment.causes import Kind
 from ..geodesy.errors import InputError, listing
 from ..processing_provider.compat import tr
 from ..reports.causes import Fault
@@ -48,6 +49,12 @@ def faults_of(task: AlgorithmTask) -> list[Fault]:
     """Return what may be wrong with a run's observations, the likeliest first."""
     checks = task.result.report.checks
     return [] if checks is None else [*checks.faults, *checks.doubts]
+
+
+def suspect_known_points(task: AlgorithmTask) -> set[str]:
+    """Return the points whose known height may be the cause of a fault."""
+    rivals = (rival for fault in faults_of(task) for rival in fault.rivals)
+    return {rival.names[0] for rival in rivals if rival.kind is Kind.KNOWN_HEIGHT}
 
 
 def missing_files_text(job: FieldJob) -> str:

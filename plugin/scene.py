@@ -11,8 +11,6 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
-    QgsProcessingContext,
-    QgsProject,
     QgsVectorLayer,
 )
 
@@ -30,6 +28,7 @@ from ..processing_provider.call import Call
 from ..processing_provider.compat import tr
 from ..tables.model import columns
 from ..tables.records.stations import Stations
+from .background import project_context
 
 # The part of a computation that the scene shares with it, and so reads with the same checks.
 SCENE = Declaration("observationplan", "", "planning", "", (STATIONS, DEM), (), ())
@@ -58,6 +57,13 @@ class Spot:
     mast: float = 0.0
 
 
+def take_arguments(declaration: Declaration, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Take the values for a part of an algorithm from the project, in a form that any thread may read."""
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{declaration.id}")
+    call = Call(algorithm, parameters, project_context())
+    return Arguments.of([*declaration.settings, *declaration.field_choices], call).given
+
+
 class Scene:
     """Holds the stations and the DEM.
 
@@ -65,11 +71,7 @@ class Scene:
     """
 
     def __init__(self, parameters: dict[str, Any]) -> None:
-        context = QgsProcessingContext()
-        context.setProject(QgsProject.instance())
-        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{SCENE.id}")
-        declared = [*SCENE.settings, *SCENE.field_choices]
-        self._given = Arguments.of(declared, Call(algorithm, parameters, context)).given
+        self._given = take_arguments(SCENE, parameters)
         self.dem: Dem | None = None
         self.ids: list[str] = []
         nothing: Array = np.zeros(0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -11,12 +12,16 @@ from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QApplication,
     QComboBox,
+    QDialog,
+    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QHBoxLayout,
     QLabel,
     QSizePolicy,
     QTableView,
+    QTableWidget,
+    QTableWidgetItem,
     QWidget,
 )
 
@@ -25,9 +30,15 @@ from ..processing_provider.compat import tr
 from ..reports.colours import RED
 
 
+def decimal_mark() -> str:
+    """Return the decimal mark of the user's locale."""
+    return str(QLocale().decimalPoint())
+
+
 def localised(value: Any, decimals: int) -> str:
     """Format a number to so many decimals, with the decimal mark of the user's locale."""
-    return f"{round(float(value), decimals) + 0.0:.{decimals}f}".replace(".", str(QLocale().decimalPoint()))
+    rounded = round(float(value), decimals) + 0.0  # so that zero has no sign
+    return f"{rounded:.{decimals}f}".replace(".", decimal_mark())
 
 
 def narrow(combo: Any) -> Any:
@@ -145,6 +156,14 @@ def form(rows: dict[str, QWidget]) -> QFormLayout:
     return layout
 
 
+def ok_and_cancel(dialog: QDialog) -> QDialogButtonBox:
+    """Make the buttons that accept or reject a dialog."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
 def side_by_side(*widgets: QWidget) -> QHBoxLayout:
     layout = QHBoxLayout()
     for widget in widgets:
@@ -163,3 +182,19 @@ def compact(view: QTableView) -> Any:
     view.setWordWrap(False)
     view.setMinimumHeight(100)
     return view
+
+
+def new_table(*headings: str) -> QTableWidget:
+    """Make an empty, compact table of texts."""
+    table = compact(QTableWidget(0, len(headings)))
+    table.setHorizontalHeaderLabels(headings)
+    return table
+
+
+def fill_table(table: QTableWidget, rows: Sequence[Sequence[str]]) -> None:
+    """Replace a table's rows, and fit its columns to them."""
+    table.setRowCount(len(rows))
+    for row, texts in enumerate(rows):
+        for column, text in enumerate(texts):
+            table.setItem(row, column, QTableWidgetItem(text))
+    table.resizeColumnsToContents()

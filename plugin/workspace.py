@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..geodesy.progress import Progress
 from ..processing_provider.transformations import use_installed_grids
@@ -48,6 +48,13 @@ class Workspace(QObject):
         connection = signal.connect(self.messages.guarded(slot, arguments))
         self._connections.append(connection)
         return connection
+
+    def deferred(self, owner: QObject, slot: Callable[[], None]) -> QTimer:
+        """Return a timer that calls a slot once in the next turn, however often it is started."""
+        timer = QTimer(owner)
+        timer.setSingleShot(True)
+        self.on(timer.timeout, slot)
+        return timer
 
     def off(self, connection: Any) -> None:
         QObject.disconnect(connection)

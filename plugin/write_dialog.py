@@ -27,7 +27,7 @@ from ..processing_provider.layers import LayerSource
 from ..processing_provider.writing_back.plan import ColumnChange, Pairing, shown
 from ..processing_provider.writing_back.storing import edit_layer
 from ..tables.io.sources import Vocabulary
-from .widgets import text_label
+from .widgets import ok_and_cancel, text_label
 
 _OPEN_AT_FIRST = 20  # overwritten values of a column
 _QUICK = 300  # milliseconds of work that need no progress bar
@@ -86,12 +86,8 @@ class WriteDialog(QDialog):
         text = text.format(len(pairing.matched), layer_name)
         if pairing.unmatched:
             text += " " + tr("Not in the layer: {}.").format(listing(pairing.unmatched))
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel(self)
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setText(tr("Write"))
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         for widget in (text_label(text), self.tree, self.buttons):
             layout.addWidget(widget)

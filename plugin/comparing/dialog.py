@@ -11,7 +11,6 @@ import numpy as np
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QHeaderView,
     QListWidget,
     QListWidgetItem,
@@ -63,25 +62,20 @@ class CompareDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(tr("Compare with an earlier survey"))
         self._listed: list[ChosenSurvey] = []
-        self.surveys = widgets.compact(QTableWidget(0, 2))
+        self.surveys = widgets.new_table(tr("Survey"), tr("Date, such as 2024-05-02"))
         self.add_button = QPushButton(tr("Add the field files of an earlier survey…"))
         self.references = QListWidget()
         self.limit = editor_for(LIMIT, options.get(LIMIT.name))
         self.problem = widgets.text_label()
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = widgets.ok_and_cancel(self)
         self._lay_out()
         self._list_surveys(jobs, chosen_surveys(options))
         references = entries_of(options.get(REFERENCE.name) or "") or list(jobs[0].known if jobs else ())
         for name in dict.fromkeys([*references, *marks]):
             _tick(QListWidgetItem(name, self.references), name in references)
         self.add_button.clicked.connect(lambda: self.add_files(ask_for_field_files(self)))
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
 
     def _lay_out(self) -> None:
-        self.surveys.setHorizontalHeaderLabels([tr("Survey"), tr("Date, such as 2024-05-02")])
         self.surveys.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.surveys.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
         layout = QVBoxLayout(self)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from qgis.PyQt.QtCore import QLocale
-
 from ...computations.field import outputs, roles
 from ...computations.field.proposals import NAMESAKE
 from ...computations.framework.report_words import Wording
@@ -18,6 +16,7 @@ from ...tables.model.findings import Finding, Severity
 from ..background import AlgorithmTask
 from ..results.suspects import points_of
 from ..runs import Finished, faults_of
+from ..widgets import decimal_mark
 from .decisions import Decisions, Step
 from .of_job import JobDecisions
 
@@ -65,13 +64,13 @@ def diagnoses_of(finished: Finished, decisions: Decisions) -> list[Diagnosis]:
 
 def _in_unit(diagnosis: Diagnosis, task: AlgorithmTask) -> Diagnosis:
     """Return a diagnosis with its lengths in the unit of the verdict and the report."""
-    unit, mark = task.result.report.unit, str(QLocale().decimalPoint())
+    unit, mark = task.result.report.unit, decimal_mark()
     sentence, details = (unit.sentence(text, mark) for text in (diagnosis.sentence, diagnosis.details))
     return replace(diagnosis, sentence=sentence, details=details)
 
 
 def _of_fault(fault: Fault, wording: Wording, decisions: Decisions, task: AlgorithmTask) -> Diagnosis:
-    mark = str(QLocale().decimalPoint())
+    mark = decimal_mark()
     place = fault.likeliest.place
     remedy = wording(fault.remedy())
     on_map = fault.rivals, points_of(fault.rivals)
@@ -99,7 +98,7 @@ def of_pair(task: AlgorithmTask, row: int, decisions: JobDecisions) -> Diagnosis
     pairs = task.result.output_pairs
     names = pairs[columns.FROM_ID.name][row], pairs[columns.TO_ID.name][row]
     difference = pairs[outputs.DIFFERENCE.name][row] * task.result.length_unit
-    size = length_text(difference, str(QLocale().decimalPoint()))
+    size = length_text(difference, decimal_mark())
     details = "" if math.isnan(difference) else tr("Their heights differ by {}.").format(size)
     step = decisions.join(pairs[outputs.SAME_ENTRY.name][row])
     return Diagnosis(tr("{} may be {} again.").format(*names), details, (step,), points=names)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -51,15 +51,17 @@ class JobRow(QWidget):
         self.setEnabled(bool(self._state.jobs))
 
     def _fill_menu(self) -> None:
-        menu, job = self.files_button.menu(), self._state.jobs[0]
-        menu.clear()
-        entries = [(tr("Add files…"), partial(self._ask_for_more))]
-        if len(job.files) > 1:
-            entries += [(tr("Remove {}").format(path.name), partial(self.remove, path)) for path in job.files]
-        entries.append((tr("Forget this job, but keep its layers"), partial(self._forget)))
-        for text, slot in entries:
-            action = menu.addAction(widgets.plain_caption(text))
-            action.triggered.connect(self._workspace.messages.guarded(slot, 0))
+        self.files_button.menu().clear()
+        self._add_entry(tr("Add files…"), self._ask_for_more)
+        files = self._state.jobs[0].files
+        if len(files) > 1:
+            for path in files:
+                self._add_entry(tr("Remove {}").format(path.name), partial(self.remove, path))
+        self._add_entry(tr("Forget this job, but keep its layers"), self._forget)
+
+    def _add_entry(self, text: str, slot: Callable[[], None]) -> None:
+        action = self.files_button.menu().addAction(widgets.plain_caption(text))
+        action.triggered.connect(self._workspace.messages.guarded(slot, 0))
 
     def choose(self, job: FieldJob) -> None:
         self._state.choose_job(job)

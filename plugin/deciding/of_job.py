@@ -21,7 +21,7 @@ from ...tables.model import columns
 from ..background import AlgorithmTask
 from ..field_job import Action, FieldJob, Taken
 from ..results.shown_result import ShownOutput
-from ..runs import faults_of
+from ..runs import suspect_known_points
 from .decisions import Decisions, KnownRow, Step, button_text, taken_text
 
 _OFFERED_ROLES = (roles.BENCHMARK, roles.STATION, roles.TARGET, roles.SIDE_SHOT)
@@ -157,8 +157,7 @@ def _control_rows(task: AlgorithmTask) -> dict[str, KnownRow]:
     if control is None:
         return {}
     listed = (columns.ID, outputs.SOURCE, outputs.GIVEN, outputs.MISS, outputs.HELD, outputs.PASSED)
-    rivals = (rival for fault in faults_of(task) for rival in fault.rivals)
-    suspects = {rival.names[0] for rival in rivals if rival.kind is Kind.KNOWN_HEIGHT}
+    suspects = suspect_known_points(task)
     rows: dict[str, KnownRow] = {}
     for name, source, height, miss, held, passed in zip(*(control[column.name] for column in listed)):
         is_known = source == KNOWN

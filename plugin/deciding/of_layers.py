@@ -18,7 +18,7 @@ from ..background import AlgorithmTask
 from ..field_job import Action
 from ..results.shown_result import ShownOutput
 from ..results.use_column import features_by_key
-from ..runs import faults_of
+from ..runs import suspect_known_points
 from ..workspace import Workspace
 from .decisions import Decisions, KnownRow, Step, button_text, taken_text
 
@@ -61,18 +61,18 @@ class LayerDecisions(Decisions):
     def _control_rows(self, task: AlgorithmTask) -> dict[str, KnownRow]:
         """Return the stations that a run has held or the user has released, each with its miss."""
         result = task.result
-        table, checks, adjusted = result.input("STATIONS"), result.report.checks, result.output
+        table = result.input("STATIONS")
+        checks = result.report.checks
         if table is None or checks is None:
             return {}
         held = checks.anchors if checks.datum in (DatumKind.FIXED, DatumKind.WEIGHTED) else ()
         stations = Stations(table.quietly(), Findings())
         given = dict(zip(stations.names, stations.height.tolist()))
-        found = dict(zip(stations.names, adjusted[columns.H_ADJ.name] * result.length_unit))
-        rivals = (rival for fault in faults_of(task) for rival in fault.rivals)
-        suspects = {rival.names[0] for rival in rivals if rival.kind is Kind.KNOWN_HEIGHT}
+        adjusted = dict(zip(stations.names, result.output[columns.H_ADJ.name] * result.length_unit))
+        suspects = suspect_known_points(task)
         rows = {}
         for name in (name for name in (*held, *self._released) if name in given):
-            miss = task.misses.get(name, math.nan) if name in held else found[name] - given[name]
+            miss = task.misses.get(name, math.nan) if name in held else adjusted[name] - given[name]
             height = given[name] / result.length_unit
             rows[name] = KnownRow(name, height, name in held, 1000 * miss, fails=name in suspects)
         return rows

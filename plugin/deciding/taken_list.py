@@ -9,7 +9,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QDialog,
-    QDialogButtonBox,
     QHeaderView,
     QLineEdit,
     QTableWidget,
@@ -73,10 +72,6 @@ class DecisionsDialog(QDialog):
             label = widgets.text_label(f"{tr(parameter.label)}. {tr(parameter.help_text)}")
             layout.addWidget(label)
             layout.addWidget(self.lines[action])
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = widgets.ok_and_cancel(self)
         layout.addWidget(self.buttons)
         self.resize(520, 260)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import QLocale, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QMenu, QPushButton, QVBoxLayout
 
 from ...processing_provider.compat import tr
@@ -61,7 +61,7 @@ class VerdictBox(QFrame):
 
     def show_verdict(self, verdict: Verdict, diagnoses: Sequence[Diagnosis]) -> None:
         colour = RED if verdict.has_failed else GREEN if verdict.is_sound else ORANGE
-        self.show_text(verdict.line(str(QLocale().decimalPoint())), colour, diagnoses)
+        self.show_text(verdict.line(widgets.decimal_mark()), colour, diagnoses)
 
     def show_first(self, diagnosis: Diagnosis, others: Sequence[Diagnosis]) -> None:
         """Show a diagnosis that the user has asked for, before the `others`."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ...processing_provider.compat import tr
@@ -21,9 +20,7 @@ class DrawingPage(Page):
         self.keep_button.setToolTip(tr("Keep this in the project, for layouts and the attribute table."))
         self.keep_button.setEnabled(False)
         self.top_row.addWidget(self.keep_button)
-        self._redraw_soon = QTimer(self)
-        self._redraw_soon.setSingleShot(True)
-        workspace.on(self._redraw_soon.timeout, self._redraw)
+        self._redraw_soon = workspace.deferred(self, self._redraw)
         workspace.on(self.keep_button.clicked, self.keep)
 
     def draw(self) -> None:

@@ -2,31 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from ...processing_provider.compat import tr
 from .. import widgets
 from ..canvas import Overlay
 from ..scene import Click
 from ..workspace import Workspace
-
-
-def fill_table(table: QTableWidget, rows: Sequence[tuple[str, ...]]) -> None:
-    table.setRowCount(len(rows))
-    for row, texts in enumerate(rows):
-        for column, text in enumerate(texts):
-            table.setItem(row, column, QTableWidgetItem(text))
-    table.resizeColumnsToContents()
-
-
-def new_table(*headings: str) -> QTableWidget:
-    table = widgets.compact(QTableWidget(0, len(headings)))
-    table.setHorizontalHeaderLabels(headings)
-    return table
 
 
 class Page(QWidget):

@@ -25,7 +25,6 @@ from ..scene import Click, Scene, Spot, spot_layer
 from ..widgets import localised
 from ..workspace import Workspace
 from .drawing_page import DrawingPage
-from .page import fill_table, new_table
 
 
 class SectorsPage(DrawingPage):
@@ -36,7 +35,7 @@ class SectorsPage(DrawingPage):
         zones = widgets.control(ZONES)
         zones.removeItem(zones.findData("custom"))
         self.add_controls({tr(ZONES.label): zones, tr(DENSITY.label): widgets.control(DENSITY, 10, 0)})
-        self.table = new_table(tr("Ring"), tr("Radii [m]"), "mGal", tr("Sum"))
+        self.table = widgets.new_table(tr("Ring"), tr("Radii [m]"), "mGal", tr("Sum"))
         self.chart = ChartView(workspace.live)
         self.legend = ColourLegend()
         self.box.addWidget(self.status)
@@ -101,7 +100,7 @@ class SectorsPage(DrawingPage):
             (name, radii[name], localised(ring_sum, 3), localised(running_sum, 3))
             for name, ring_sum, running_sum in zip(names, sums, sums.cumsum())
         ]
-        fill_table(self.table, rows)
+        widgets.fill_table(self.table, rows)
         text = tr("{}: {} mGal by sectors, {} mGal rigorously.")
         self.status.setText(text.format(station["id"], localised(sums.sum(), 2), localised(station["tc"], 2)))
         self.legend.show_range(tr("Each sector"), f"{localised(shares.max(), 3)} mGal")

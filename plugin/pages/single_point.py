@@ -26,7 +26,7 @@ from ..background import AlgorithmTask
 from ..scene import Click, Scene, Spot, positions_of, spot_layer
 from ..steady import steady
 from ..workspace import Workspace
-from .page import Page, fill_table, new_table
+from .page import Page
 
 NEAREST = 50
 _KEPT = "plumbline/kept"
@@ -124,7 +124,7 @@ class PointPlanner(Page):
             }
         )
         self.controls[MIN_CLEARANCE.name].setValue(MIN_CLEARANCE.in_dialogs)
-        self.table = new_table(tr("Station"), tr("Direction"), tr("Weight"), tr("Pointings"))
+        self.table = widgets.new_table(tr("Station"), tr("Direction"), tr("Weight"), tr("Pointings"))
         self.table.setMinimumHeight(60)
         self.box.addWidget(steady(self.status, 3))
         self.box.addWidget(self.table, 1)
@@ -184,7 +184,7 @@ class PointPlanner(Page):
         for kind, row in zip(*np.nonzero(plan.weights + plan.pointings)):
             effort = f"{plan.weights[kind, row]:.2f}", f"{plan.pointings[kind, row]:.0f}"
             rows.append((candidate.known[row].name, kinds[kind], *effort))
-        fill_table(self.table, rows)
+        widgets.fill_table(self.table, rows)
 
     def _keep(self, candidate: _Candidate | str) -> None:
         """Name a candidate, and run `observationplan` on it to add it to the project."""

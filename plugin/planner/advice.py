@@ -8,8 +8,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -38,15 +36,14 @@ class AdviceTab(QWidget):
         self.live = workspace.new_thread()
         self.suggestions: list[Suggestion] = []
         self._is_wanted = False
+        self._is_way = False
         self.suggest_button = QPushButton(tr("Suggest"))
         self.suggest_button.setToolTip(tr("Lists single steps, of which you take one."))
         self.reach_button = QPushButton(tr("Reach the target"))
         self.reach_button.setToolTip(tr("Goes on for several steps, and shows them all before you accept."))
-        self._is_way = False
         self.accept_button = QPushButton(tr("Accept"))
         self.status = widgets.text_label()
-        self.table = widgets.compact(QTableWidget(0, 3))
-        self.table.setHorizontalHeaderLabels([tr("Step"), tr("Gain"), tr("Worst")])
+        self.table = widgets.new_table(tr("Step"), tr("Gain"), tr("Worst"))
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.setMinimumHeight(66)
         box = QVBoxLayout(self)
@@ -102,16 +99,15 @@ class AdviceTab(QWidget):
     def _show(self, assessment: Assessment, advice: Advice) -> None:
         """List the steps, and choose the best of alternatives or the last of a way."""
         self.suggestions = advice.suggestions
-        self.table.setRowCount(len(self.suggestions))
+        rows = []
         before = assessment
-        for row, suggestion in enumerate(self.suggestions):
-            step = f"{row + 1}. {texts.step(suggestion)}" if self._is_way else texts.step(suggestion)
+        for number, suggestion in enumerate(self.suggestions, 1):
+            step = f"{number}. {texts.step(suggestion)}" if self._is_way else texts.step(suggestion)
             worst = texts.millimetres(suggestion.after.standing.worst)
-            for column, text in enumerate((step, texts.gain(before, suggestion.after), worst)):
-                self.table.setItem(row, column, QTableWidgetItem(text))
+            rows.append((step, texts.gain(before, suggestion.after), worst))
             if self._is_way:
                 before = suggestion.after
-        self.table.resizeColumnsToContents()
+        widgets.fill_table(self.table, rows)
         self.table.selectRow(len(self.suggestions) - 1 if self._is_way else 0)
         self.accept_button.setEnabled(bool(self.suggestions))
         outlook = texts.way_outlook if self._is_way else texts.outlook

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.network_plan import Pair
-from ..map_notes import INK, Labels, Screen
+from ..map_notes import INK, CanvasSheet, Labels, Screen
 from . import texts
 from .layers import PlanLayers
 from .looks import HIGHLIGHT, Mark, Stroke, draw_mark, labelled_masts, mapped_lines, mark_of, strokes_of
@@ -42,7 +42,7 @@ def _distance(point: QPointF, line: QLineF) -> float:
     return float(QLineF(point, line.pointAt(min(max(along, 0), 1))).length())
 
 
-class PlanDrawing(QgsMapCanvasItem):
+class PlanDrawing(CanvasSheet):
     """Draws the selection and its shade, between `put_up` and `take_down`.
 
     During a drag, and for a `proposal`, it draws the whole plan in place of its `layers`.
@@ -51,27 +51,9 @@ class PlanDrawing(QgsMapCanvasItem):
     def __init__(self, canvas: QgsMapCanvas, session: PlanSession, layers: PlanLayers) -> None:
         super().__init__(canvas)
         self._layers = layers
-        self._canvas = canvas
         self._session = session
         self.shade: Shade | None = None
         self.proposal: Assessment | None = None
-        self.take_down()
-
-    def put_up(self) -> None:
-        if self.scene() is None:
-            self._canvas.scene().addItem(self)
-        self.updatePosition()
-
-    def take_down(self) -> None:
-        if self.scene() is not None:
-            self._canvas.scene().removeItem(self)
-
-    def updatePosition(self) -> None:
-        self.prepareGeometryChange()
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
 
     # What is drawn, and where
 

@@ -7,9 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateTransform,
-    QgsProcessingContext,
     QgsProject,
     QgsRectangle,
 )
@@ -31,14 +29,14 @@ from ...geodesy.errors import InputError, check_size
 from ...geodesy.planning.assessment import Assessment
 from ...geodesy.planning.network_plan import MOST_STATIONS, NetworkPlan
 from ...geodesy.progress import Progress
-from ...processing_provider.arguments import Arguments
-from ...processing_provider.call import Call
 from ...processing_provider.compat import tr
 from ...processing_provider.transformations import routed_crs
 from .. import widgets
+from ..background import project_context
 from ..canvas import WGS84
-from ..job_files import ask_for_destination
+from ..job_files import ask_for_destination, package_of
 from ..print_layout import make_layout, paper_crs
+from ..scene import take_arguments
 from ..workspace import Workspace
 from .geopackage import save_plan
 from .layers import PlanLayers
@@ -51,16 +49,8 @@ _GEOPACKAGE = "GeoPackage (*.gpkg)"
 
 
 def _is_in_project(path: Path) -> bool:
-    sources = (layer.source().partition("|")[0] for layer in QgsProject.instance().mapLayers().values())
-    return any(
-        Path(source).resolve() == path.resolve() for source in sources if source.lower().endswith(".gpkg")
-    )
-
-
-def _project_context() -> QgsProcessingContext:
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    return context
+    files = map(package_of, QgsProject.instance().mapLayers().values())
+    return any(file.resolve() == path.resolve() for file in files if file)
 
 
 def _box_around(plan: NetworkPlan) -> QgsRectangle:
@@ -121,7 +111,7 @@ class PlanFiles:
         crs = paper_crs(_box_around(assessment.plan).center())
         origin = Origin(
             title=project.title() or project.baseName(),
-            crs=routed_crs(crs, _project_context()),
+            crs=routed_crs(crs, project_context()),
             surroundings=chosen_surroundings(self._workspace.data, path.parent),
         )
         self._write(path, partial(save_field_sheet, path, assessment, unit, origin))
@@ -162,10 +152,7 @@ class PlanFiles:
             raise InputError(tr("Choose a station layer first."))
         if not self._session.has_dem:
             raise InputError(tr("Choose a DEM first."))
-        context = _project_context()
-        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"plumbline:{_READING.id}")
-        call = Call(algorithm, data.parameters(_READING), context)
-        given = Arguments.of([*_READING.settings, *_READING.field_choices], call).given
+        given = take_arguments(_READING, data.parameters(_READING))
         settings = self._session.plan.settings
         warnings: list[str] = []
 

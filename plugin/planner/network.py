@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QHBoxLayout, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ...geodesy.planning.network_plan import NetworkPlan
@@ -46,8 +46,7 @@ class NetworkPlanner(QWidget):
         self.settings_tab = SettingsTab(workspace, self.session)
         self.legend = Legend()
         self._shader = workspace.new_thread()
-        self._resume_soon = QTimer(self)
-        self._resume_soon.setSingleShot(True)
+        self._resume_soon = workspace.deferred(self, self._resume)
         self._build()
         self._connect()
         self.session.restore()
@@ -108,7 +107,6 @@ class NetworkPlanner(QWidget):
         project = QgsProject.instance()
         on(project.cleared, self._restore)
         on(project.readProject, self._restore)
-        on(self._resume_soon.timeout, self._resume)
         on(self.session.edited, self._edited)
         on(self.session.assessed, self._assessed)
         on(self.session.failed, self._failed, 1)
@@ -179,7 +177,7 @@ class NetworkPlanner(QWidget):
         """Start shading the ground that sees the selected stations."""
         self._show_shade(None)
         assessment = self.session.current
-        if assessment and self.session.stations and self.drawing.scene() is not None:
+        if assessment and self.session.stations and self.drawing.is_up:
             self._shader.ask(self, partial(shade_for, assessment, self.session.stations), self._show_shade)
 
     def _show_shade(self, shade: Shade | None) -> None:
@@ -194,7 +192,7 @@ class NetworkPlanner(QWidget):
         self.drawing.proposal = chosen.after if chosen else None
         shown = self.session.shown
         is_other = chosen is not None or (shown is not None and shown is not self.layers.followed)
-        if is_other and self.drawing.scene() is not None:
+        if is_other and self.drawing.is_up:
             self.layers.hide()
         else:
             self.layers.unhide()
@@ -227,7 +225,7 @@ class NetworkPlanner(QWidget):
         self._resume_soon.start()
 
     def hideEvent(self, event: Any) -> None:
-        if self.drawing.scene() is not None:
+        if self.drawing.is_up:
             self._suspend()
 
     def leave_canvas(self) -> None:

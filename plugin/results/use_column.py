@@ -17,12 +17,17 @@ from ...tables.records.amendments import row_keys
 from ..data_box import DataBox, id_text
 
 
+def reading_order(fid: int) -> tuple[bool, int]:
+    """Return the key that sorts feature ids as a run reads them: the unsaved, negative ones come last."""
+    return fid < 0, abs(fid)
+
+
 def features_by_key(data: DataBox, role: str) -> dict[str, QgsFeature]:
     """Return a layer's observations by their row keys, in the order in which a run reads them."""
     layer = data.layer(role)
     wanted = (columns.FROM_ID, columns.TO_ID, columns.SET_ID)
     names = [data.field_name(role, column, layer.fields().names()) for column in wanted]
-    features = sorted(layer.getFeatures(), key=lambda feature: (feature.id() < 0, abs(feature.id())))
+    features = sorted(layer.getFeatures(), key=lambda feature: reading_order(feature.id()))
     keys = row_keys(tuple(id_text(feature[name]) if name else "" for name in names) for feature in features)
     return dict(zip(keys, features))
 

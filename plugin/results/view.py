@@ -36,6 +36,7 @@ from .map_layers import ResultLayers
 from .shown_result import LOOPS, RUNS, ShownOutput
 from .suspects import suspect_rows
 from .table_model import ResultTable
+from .use_column import reading_order
 
 _TALLEST_PICTURE = 4  # inches; the report has the taller ones
 _MEASURED_ROWS = 50  # from which the columns take their widths
@@ -349,6 +350,6 @@ class ResultView(QWidget):
                 np.array([row for row in finding.rows if row < len(self.outputs[name].table)], dtype=np.int64)
             )
         elif layer is not None:
-            fids = sorted(layer.allFeatureIds(), key=lambda fid: (fid < 0, abs(fid)))
+            fids = sorted(layer.allFeatureIds(), key=reading_order)
             layer.selectByIds([fids[row] for row in finding.rows if row < len(fids)])
             self._workspace.iface.showAttributeTable(layer, "is_selected()")
