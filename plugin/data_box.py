@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from qgis.core import (
@@ -10,9 +9,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsMapLayerProxyModel,
     QgsProject,
-    QgsRasterLayer,
-    QgsVectorLayer,
-    QgsWkbTypes,
 )
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -40,65 +36,20 @@ from ..tables.model import columns
 from ..tables.model.column import Column
 from . import widgets
 from .canopy_button import CanopyButton
+from .layer_roles import RASTER_ROLES, ROLES, role_label, suitability
 from .state import PanelState
 
-ROLES = ("STATIONS", "DEM", "SIGHTS", "DISTANCES", "LEVELLING", "GEOID", "WATER", "CANOPY")
 # The parameters that all computations take from here.
 SHARED = (*ROLES, ANGLE_UNIT.name, LENGTH_UNIT.name, SEA.name, *(part.name for part in CANOPY_PARTS))
-RESULT_MARK = "plumbline/result"
-_RASTERS = ("DEM", "GEOID", "CANOPY")
 _MOST_IDS = 5000
 _WIDEST_TITLE = 300  # pixels
 _TERRAIN = Declaration("terrain", "", "terrain", "", (DemInput(),), (), ())
 _COVERED_TERRAIN = Declaration("terrain", "", "terrain", "", (CoveredDemInput(),), (), ())
-_MEASURED = {"DISTANCES": columns.SLOPE_DIST, "LEVELLING": columns.DH}
 
 
 def id_text(value: Any) -> str:
     """Return an attribute as the station id that a run would read from it."""
     return parse_id(plain(value)).strip()
-
-
-def role_label(role: str) -> str:
-    """Return the words by which the box offers the layer of a role."""
-    labels = tr("Stations"), tr("DEM"), tr("Sights"), tr("Distances"), tr("Levelling"), tr("Geoid grid")
-    return (*labels, tr("Sea, lakes"), tr("Trees, houses"))[ROLES.index(role)]
-
-
-def _suitability_as_dem(layer: QgsMapLayer) -> int:
-    """Score a layer as a DEM: 0 if it is none, 1 if it may be one, and 2 if its name says so."""
-    is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
-    if not is_raster or layer.bandCount() != 1 or layer.providerType() == "wms":
-        return 0
-    if re.search(r"geoid|egm|gcg|undulation|canopy|chm|ndom|ndsm", layer.name(), re.IGNORECASE):
-        return 0
-    return 1 + any(word in layer.name().lower() for word in ("dem", "dgm", "dtm", "dhm", "terrain"))
-
-
-def _suitability(role: str, layer: QgsMapLayer) -> int:
-    """Score how well a layer suits a role. It scores 0 if it does not."""
-    if role == "DEM":
-        return _suitability_as_dem(layer)
-    # A geoid, water and trees change the results, so only the user chooses them.
-    if (
-        role in ("GEOID", "WATER", "CANOPY")
-        or not isinstance(layer, QgsVectorLayer)
-        or layer.customProperty(RESULT_MARK)
-    ):
-        return 0
-
-    def has(column: Column) -> bool:
-        return bool(column.find(layer.fields().names()))
-
-    is_link = has(columns.FROM_ID) and has(columns.TO_ID)
-    has_angles = has(columns.ZENITH) or has(columns.ELEV_ANGLE)
-    if role != "STATIONS":
-        return int(is_link and (has_angles if role == "SIGHTS" else has(_MEASURED[role]) and not has_angles))
-    if is_link:
-        return 0
-    has_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-    is_placed = has_points or has(columns.LON) or has(columns.EASTING)
-    return is_placed + has(columns.HEIGHT) + (has(columns.ID) and (is_placed or has(columns.HEIGHT)))
 
 
 def _known_columns(role: str) -> list[Column]:
@@ -118,12 +69,12 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
     def __init__(self, state: PanelState) -> None:
         super().__init__(tr("Data"))
         self._state = state
-        self._shown: dict[str, str] = {}
+        self._shown_ids: dict[str, str] = {}
         self._passed_over: dict[str, set[str]] = {}  # for a removed layer's id, the layers that it left
         self.combos = {role: widgets.narrow(QgsMapLayerComboBox()) for role in ROLES}
         for role, combo in self.combos.items():
             filters = QgsMapLayerProxyModel.Filter
-            combo.setFilters(filters.RasterLayer if role in _RASTERS else filters.VectorLayer)
+            combo.setFilters(filters.RasterLayer if role in RASTER_ROLES else filters.VectorLayer)
             combo.setAllowEmptyLayer(True)
             combo.setLayer(None)
             combo.activated.connect(lambda _, role=role: self.choose(role, self.combos[role].currentLayer()))
@@ -181,23 +132,23 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         self.setTitle(widgets.plain_caption(shortened))
         lines = (f"{role_label(role)}: {name}" for role, name in names.items())
         self.setToolTip(widgets.plain_tip("\n".join(lines)))
-        self._shown = {role: self._layer_ids[role] for role in names}
+        self._shown_ids = {role: self._layer_ids[role] for role in names}
 
     def refresh(self) -> None:
         """Guess what has not been chosen, and show the choices.
 
         If a chosen layer is gone, only a layer that is added later takes its place.
         """
-        before = self._shown
+        before = self._shown_ids
         nodes = QgsProject.instance().layerTreeRoot().findLayers()
         layers = [node.layer() for node in nodes if node.layer()]
         for role in ROLES:
             if self._layer_ids.get(role) != "" and self.layer(role) is None:
                 self._guess(role, layers)
         self._show_choices()
-        if "STATIONS" in self._shown and "STATIONS" not in before:
+        if "STATIONS" in self._shown_ids and "STATIONS" not in before:
             self.setCollapsed(True)
-        if before != self._shown:
+        if before != self._shown_ids:
             self.changed.emit()
 
     def _guess(self, role: str, layers: list[QgsMapLayer]) -> None:
@@ -205,8 +156,8 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         if gone := self._layer_ids.get(role):
             passed_over = self._passed_over.setdefault(gone, {layer.id() for layer in layers})
             layers = [layer for layer in layers if layer.id() not in passed_over]
-        best = max(layers, key=lambda layer: _suitability(role, layer), default=None)
-        if best is not None and _suitability(role, best):
+        best = max(layers, key=lambda layer: suitability(role, layer), default=None)
+        if best is not None and suitability(role, best):
             self.fields.pop(role, None)
             self._layer_ids[role] = best.id()
 
@@ -214,9 +165,8 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         """Return the name of the field with the stations' ids, or None."""
         layer = self.layer("STATIONS")
         names = [] if layer is None else layer.fields().names()
-        return self.field_name("STATIONS", columns.ID, names) or self.field_name(
-            "STATIONS", columns.NAME, names
-        )
+        id_field = self.field_name("STATIONS", columns.ID, names)
+        return id_field or self.field_name("STATIONS", columns.NAME, names)
 
     def station_ids(self) -> list[str]:
         """Return the ids in the station layer, as many as a list can offer."""
@@ -241,10 +191,11 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
 
     def parameters(self, declaration: Declaration) -> dict[str, Any]:
         """Return the choices as that algorithm's parameters. Layers go by id, so that none can dangle."""
+        shared = self.shared_values()
         values: dict[str, Any] = {}
         for parameter in declaration.settings:
-            if parameter.name in self.shared_values():
-                values[parameter.name] = self.shared_values()[parameter.name]
+            if parameter.name in shared:
+                values[parameter.name] = shared[parameter.name]
             elif (layer := self.layer(parameter.name)) is not None:
                 values[parameter.name] = layer.id()
                 choosers = declaration.choosers.get(parameter.name, {})
@@ -257,7 +208,7 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         return self.parameters(_TERRAIN)
 
     def covered_terrain(self) -> dict[str, Any]:
-        """Return the same with the trees and buildings, for an algorithm that checks sights."""
+        """Return the DEM, its water and its trees as the parameters of an algorithm that checks sights."""
         return self.parameters(_COVERED_TERRAIN)
 
     def _column_choice(self, role: str, column: Column, names: list[str]) -> QComboBox:
@@ -278,7 +229,7 @@ class DataBox(QgsCollapsibleGroupBoxBasic):
         dialog.setWindowTitle(tr("Columns"))
         tabs = QTabWidget()
         combos = {}
-        for role in (role for role in ROLES if role not in _RASTERS and self.layer(role) is not None):
+        for role in (role for role in ROLES if role not in RASTER_ROLES and self.layer(role) is not None):
             names = self.layer(role).fields().names()
             found_first = sorted(_known_columns(role), key=lambda column: not column.find(names))
             rows = {column.name: self._column_choice(role, column, names) for column in found_first}

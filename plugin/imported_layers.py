@@ -122,7 +122,7 @@ def as_field_job(workspace: Workspace) -> FieldJob:
     options = state.options_of(SECTIONS.id) | state.options_of(network.id)
     options |= {name: import_options[name] for name in _IMPORT_OPTIONS if name in import_options}
     return FieldJob(
-        files={_found(name, package): fingerprint for name, fingerprint in origin.files.items()},
+        files={_field_file(name, package): fingerprint for name, fingerprint in origin.files.items()},
         known={} if stations is None else dict(state.known.get(stations.id(), {})),
         decisions=[taken for role in _OBSERVATIONS for taken in _left_out(workspace, role, package)],
         options=_accepted(options),
@@ -130,7 +130,7 @@ def as_field_job(workspace: Workspace) -> FieldJob:
     )
 
 
-def _found(name: str, package: Path) -> Path:
+def _field_file(name: str, package: Path) -> Path:
     """Return a field file's stored path, or if nothing is there, its name beside the GeoPackage."""
     return Path(name) if Path(name).is_file() else package.with_name(PureWindowsPath(name).name)
 

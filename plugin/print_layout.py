@@ -42,7 +42,7 @@ from ..geodesy.errors import InputError
 from ..processing_provider.compat import set_font, tr
 from ..reports.site_map import scale_length
 from .canvas import WGS84
-from .data_box import RESULT_MARK
+from .layer_roles import RESULT_MARK
 from .map_crs import PLATE_CARREE, utm_zone
 
 _PAGE = 297, 210  # millimetres, as are the boxes: left, top, width and height

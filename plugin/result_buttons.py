@@ -32,12 +32,8 @@ from .workspace import Workspace
 from .write_dialog import write_to_layer
 
 _JOB_COLUMNS = (columns.H_ADJ, columns.SD_H)
-_NEVER_WRITTEN = (
-    columns.ID,
-    columns.EASTING,
-    columns.NORTHING,
-    PLACED,
-)  # the layer's points stay where they are
+# The points of the layer stay where they are.
+_NEVER_WRITTEN = (columns.ID, columns.EASTING, columns.NORTHING, PLACED)
 
 
 def _written_columns(shown: ShownOutput, target: Any, is_job: bool) -> list[str]:

@@ -25,8 +25,8 @@ from ..tables.model.findings import Finding, Severity
 from . import imported_layers
 from .background import AlgorithmTask
 from .comparing.surveys import jobs_text
-from .data_box import ROLES, role_label
 from .field_job import DECIDED, FIELD_HEIGHTS, Action, FieldJob
+from .layer_roles import ROLES, role_label
 from .options import own_options
 from .results.shown_result import is_listed
 from .workspace import Workspace
@@ -135,9 +135,8 @@ class Run:
         layers = {table.name: data.layer(table.name) for table in given if columns.USE in table.columns}
         ticks = {name: state.use.get(layer.id()) for name, layer in layers.items() if layer is not None}
         decisions = TableDecisions({name: own for name, own in ticks.items() if own})
-        if imported := imported_layers.imported_layer(
-            data, tuple(table.name for table in computation.tables)
-        ):
+        roles = tuple(table.name for table in computation.tables)
+        if imported := imported_layers.imported_layer(data, roles):
             origin, package = imported
             self._remarks = origin.findings
             decisions = replace(decisions, points=imported_layers.field_points(data, package))

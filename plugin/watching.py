@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, QTimer, pyqtSignal
 from ..processing_provider.saving.places import WORKBOOK_SUFFIXES, Place
 from ..tables.io.text_files import TEXT_SUFFIXES
 from .comparing.surveys import chosen_surveys
-from .data_box import ROLES
+from .layer_roles import ROLES
 from .workspace import Workspace
 
 JOB_FILES = "job files"

@@ -136,10 +136,7 @@ class ComputePage(Page):
         on(self.compare_action.triggered, self._compare)
         on(self.surveys_button.clicked, self._compare)
         on(self.type_action.triggered, self._type_decisions)
-        on(
-            self.convert_action.triggered,
-            lambda: self.job_row.choose(imported_layers.as_field_job(self.workspace)),
-        )
+        on(self.convert_action.triggered, self._convert_to_job)
         on(self.workspace.runner.busy, self._show_idle, 1)
         on(self._watcher.changed, self._input_changed, 1)
 
@@ -211,6 +208,10 @@ class ComputePage(Page):
     def open_files(self, files: Sequence[Path]) -> None:
         self.job_row.open_files(files)
 
+    def _convert_to_job(self) -> None:
+        """Go on from the field files that an earlier release has imported into the chosen layers."""
+        self.job_row.choose(imported_layers.as_field_job(self.workspace))
+
     def _job_changed(self) -> None:
         """Turn to the job that is chosen now, and compute it."""
         if self.finished is not None and self.finished.job is not self.workspace.state.job:
@@ -272,9 +273,9 @@ class ComputePage(Page):
     def _shares_stations(self) -> bool:
         """Return whether the station layer has any point of the result on show."""
         points = self.result.outputs.get(MAIN_OUTPUT)
-        return points is not None and not set(self.workspace.data.station_ids()).isdisjoint(
-            points.stations[:, 0]
-        )
+        if points is None:
+            return False
+        return not set(self.workspace.data.station_ids()).isdisjoint(points.stations[:, 0])
 
     def _decided(self) -> None:
         """Keep a decision, and compute again once the control that took it has finished."""
@@ -364,10 +365,8 @@ class ComputePage(Page):
     def run(self, is_repeat: bool = False) -> None:
         """Start the chosen computation. One that `is_repeat` of what the layers show changes no project."""
         if imported_layers.needs_sections(self.workspace.data, self.chosen.id):
-            show_failure = partial(self._show, self._changes)
-            Run(self.workspace, imported_layers.SECTIONS, joins_setups=True).start_for_sections(
-                self.run, show_failure
-            )
+            sections = Run(self.workspace, imported_layers.SECTIONS, joins_setups=True)
+            sections.start_for_sections(self.run, partial(self._show, self._changes))
             return
         run = Run(self.workspace, self.chosen)
         self._watcher.watch_options(self.workspace.state.options_of(self.chosen.id))

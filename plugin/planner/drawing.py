@@ -104,7 +104,8 @@ class PlanDrawing(CanvasSheet):
         pixels = _station_pixels(screen, assessment)
         places = {number: place for number, place in enumerate(pixels) if place is not None}
         lines = self._drawn_lines(assessment, screen)
-        if self._layers.shown is assessment:
+        is_in_layers = self._layers.shown is assessment
+        if is_in_layers:
             is_mapped = mapped_lines(assessment)
             selected = assessment.line(self._session.sight) if self._session.sight else None
             lines = {
@@ -120,9 +121,9 @@ class PlanDrawing(CanvasSheet):
             is_ringed = assessment.plan.stations[station].name in ringed
             if is_ringed:
                 _paint_ring(painter, place)
-            if is_ringed or station in ends or self._layers.shown is not assessment:
+            if is_ringed or station in ends or not is_in_layers:
                 draw_mark(painter, place, mark_of(assessment, station))
-        if self._layers.shown is not assessment:
+        if not is_in_layers:
             self._paint_labels(painter, assessment, places, lines, ringed)
 
     def _paint_shade(self, painter: QPainter, screen: Screen) -> None:

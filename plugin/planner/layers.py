@@ -17,8 +17,8 @@ from qgis.core import (
 from ...geodesy.errors import InputError
 from ...geodesy.planning.assessment import Assessment
 from ...processing_provider.compat import plain, tr
-from ..data_box import RESULT_MARK
 from ..job_files import package_for_results, package_of
+from ..layer_roles import RESULT_MARK
 from ..results.map_layers import TABLE, result_layers
 from ..results.packages import beside_project
 from ..workspace import Workspace

@@ -83,9 +83,8 @@ def summary(assessment: Assessment) -> str:
     if assessment.marks.is_free and len(assessment.used):
         parts.append(tr("No fixed height."))
     if assessment.is_on_water.any():
-        parts.append(
-            tr("On water: {}.").format(listing(np.array(assessment.plan.names)[assessment.is_on_water]))
-        )
+        on_water = np.array(assessment.plan.names)[assessment.is_on_water]
+        parts.append(tr("On water: {}.").format(listing(on_water)))
     if doubt := _far_from_ground(assessment):
         parts.append(doubt)
     return " ".join(parts)
@@ -151,9 +150,8 @@ def gain(before: Assessment, after: Assessment) -> str:
         return millimetres(lowered)
     lowered_by_station = np.nan_to_num(before.sd_height - errors)
     if lowered_by_station.max() > 1e-5:
-        return (
-            f"{millimetres(lowered_by_station.max())} ({before.plan.names[int(lowered_by_station.argmax())]})"
-        )
+        name = before.plan.names[int(lowered_by_station.argmax())]
+        return f"{millimetres(lowered_by_station.max())} ({name})"
     return tr("joins parts")
 
 

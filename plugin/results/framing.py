@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ..canvas import WGS84
-from ..data_box import RESULT_MARK
+from ..layer_roles import RESULT_MARK
 from ..map_crs import PLATE_CARREE, is_local_grid, local_grid, utm_zone
 from ..workspace import Workspace
 

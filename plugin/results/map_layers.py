@@ -26,8 +26,8 @@ from ...reports.map_styles import SHOWN_CAUSE, ByValue, Style, suspects
 from ...tables.model import columns
 from ...tables.model.table import Table
 from ...tables.records.sketching import lacks_positions, sketched
-from ..data_box import RESULT_MARK
 from ..job_files import move_layer, package_of, table_name
+from ..layer_roles import RESULT_MARK
 from ..workspace import Workspace
 from .framing import Framing
 from .shown_result import ShownOutput

@@ -173,19 +173,20 @@ class ShownOutput:
         return f"{heading_of(column)} [{unit}]" if unit else heading_of(column)
 
     def _unit(self, column: Column) -> str:
+        """Return the unit of a column's values. Angles have none unless all rows agree on it."""
         if column.unit == "m":
             return "m" if self.table.length_unit == 1 else "ft"
         if column.unit not in (ANGLE, SMALL_ANGLE):
             return column.unit
-        units = (
-            set(self.table.data[columns.ANGLE_UNIT.name])
-            if columns.ANGLE_UNIT.name in self.table.names
-            else ()
-        )
+        if columns.ANGLE_UNIT.name not in self.table.names:
+            return ""
+        units = set(self.table.data[columns.ANGLE_UNIT.name])
         if len(units) != 1:
             return ""
         (unit,) = units
-        return str(unit or "") if column.unit == ANGLE else "cc" if unit == "gon" else "″"
+        if column.unit == ANGLE:
+            return str(unit or "")
+        return "cc" if unit == "gon" else "″"
 
     def numbers(self, column: Column) -> Array:
         """Return a column's values in the unit of its heading."""

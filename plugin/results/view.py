@@ -212,21 +212,21 @@ class ResultView(QWidget):
         self.view.selectionModel().selectionChanged.connect(
             self._workspace.messages.guarded(self._follow_table, 0)
         )
-        pictures = [
-            picture for picture in self._task.result.report.pictures if picture.height <= _TALLEST_PICTURE
-        ]
-        charts_of_rows: Sequence[RowChart | MarkChart] = (
-            [mark_chart(self._task)] if shown.output is MOVEMENTS else row_charts(shown)
-        )
-        self._charts = [*charts_of_rows, *pictures]
-        self.charts.clear()
-        self.charts.addItems(
-            [*(chart.title for chart in charts_of_rows), *(tr(picture.description) for picture in pictures)]
-        )
+        self._list_charts(shown, self._task)
         self.selected = _NO_ROWS
         self._show_chart()
         self.follow_stations()
         self.output_changed.emit()
+
+    def _list_charts(self, shown: ShownOutput, task: AlgorithmTask) -> None:
+        """Offer the charts of an output's rows, and then those of the report that fit under the map."""
+        of_rows: Sequence[RowChart | MarkChart]
+        of_rows = [mark_chart(task)] if shown.output is MOVEMENTS else row_charts(shown)
+        pictures = [picture for picture in task.result.report.pictures if picture.height <= _TALLEST_PICTURE]
+        self._charts = [*of_rows, *pictures]
+        self.charts.clear()
+        self.charts.addItems([chart.title for chart in of_rows])
+        self.charts.addItems([tr(picture.description) for picture in pictures])
 
     def _fit_columns(self, table: ResultTable) -> None:
         """Fit the columns closer than Qt would, which keeps room for the sorting arrow in every heading."""
@@ -340,15 +340,12 @@ class ResultView(QWidget):
         """Select the rows that a finding is about, in the result or else in the input's attribute table."""
         if not (finding.rows and finding.parameter):
             return
-        name = next(
-            (name for name, shown in self.outputs.items() if shown.output.extends == finding.parameter), ""
-        )
+        extending = (shown for shown in self.outputs.values() if shown.output.extends == finding.parameter)
+        shown = next(extending, None)
         layer = self._workspace.data.layer(finding.parameter)
-        if name and not self.outputs[name].output.merges_rows:
-            self._turn_to(name)
-            self.select(
-                np.array([row for row in finding.rows if row < len(self.outputs[name].table)], dtype=np.int64)
-            )
+        if shown is not None and not shown.output.merges_rows:
+            self._turn_to(shown.output.name)
+            self.select(np.array([row for row in finding.rows if row < len(shown.table)], dtype=np.int64))
         elif layer is not None:
             fids = sorted(layer.allFeatureIds(), key=reading_order)
             layer.selectByIds([fids[row] for row in finding.rows if row < len(fids)])
