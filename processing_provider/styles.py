@@ -294,13 +294,13 @@ def _put_under_points(layer: QgsVectorLayer, project: QgsProject) -> None:
     group = node.parent()
     place = group.children().index(node)
 
-    def is_hidden(sibling: Any) -> bool:
+    def would_hide(sibling: Any) -> bool:
         other = sibling.layer() if QgsLayerTree.isLayer(sibling) else None
         if other is None or not other.customProperty(_APPLIED):
             return False
         return bool(other.geometryType() < layer.geometryType())
 
-    if hidden := list(takewhile(is_hidden, group.children()[place + 1 :])):
+    if hidden := list(takewhile(would_hide, group.children()[place + 1 :])):
         group.insertChildNode(place + len(hidden) + 1, node.clone())
         group.removeChildNode(node)
 
