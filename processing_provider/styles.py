@@ -195,8 +195,9 @@ def _by_value(style: ByValue, layer: QgsVectorLayer) -> list[Rule]:
         rules.append(known_points(style.known))
     if style.origin and len(_sample(layer, style.column.name, style.origin)):
         rules.append(local_origins(style.origin))
-    if style.empty and np.isnan(_sample(layer, style.column.name, "")).any():
-        rules.insert(0, Rule(style.empty, f'"{style.column.name}" IS NULL', GREY, 0.7, dashed=True))
+    is_empty = f'"{style.column.name}" IS NULL'
+    if style.empty and len(_sample(layer, style.column.name, is_empty)):
+        rules.insert(0, Rule(style.empty, is_empty, GREY, 0.7, dashed=True))
     return rules
 
 

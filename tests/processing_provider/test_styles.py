@@ -42,5 +42,10 @@ def test_known_points_have_their_own_symbol_and_the_others_round_classes():
     ]
 
 
+def test_a_point_without_a_value_is_drawn_although_it_comes_after_the_sample(monkeypatch):
+    monkeypatch.setattr("plumbline.processing_provider.styles._SAMPLED_FEATURES", 2)
+    assert legend_of_each([0.0012, 0.0047, None])[-1] == ["no value"]
+
+
 def test_errors_that_are_alike_have_one_colour():
     assert legend_of_each([0.00342, 0.00361]) == [["Error 3 – 4 mm"]] * 2
