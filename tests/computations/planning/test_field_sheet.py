@@ -79,12 +79,13 @@ def test_spare_rows_take_no_further_page(count, spare):
 
 
 def test_the_coordinates_are_in_the_crs_that_is_asked_for():
-    """In this projection, a degree of longitude or latitude is 111,319.49 m."""
+    """This projection is Mercator's, on a sphere with a radius of 6,378,137 m."""
     assessment = assessed(2)
     station = assessment.plan.stations[0]
-    sheet = field_sheet(assessment, AngleUnit.GON, Origin(crs="EPSG:4087"))
-    east, north = (f"{111_319.4908 * angle:.0f}" for angle in (station.longitude, station.latitude))
-    assert sheet.setups[0].cells[:2] == [east, north] and "EPSG:4087" in sheet.notes[0]
+    sheet = field_sheet(assessment, AngleUnit.GON, Origin(crs="EPSG:3857"))
+    east = f"{6_378_137 * np.radians(station.longitude):.0f}"
+    north = f"{6_378_137 * np.arcsinh(np.tan(np.radians(station.latitude))):.0f}"
+    assert sheet.setups[0].cells[:2] == [east, north] and "EPSG:3857" in sheet.notes[0]
     assert f"Easting {east}, northing {north}" in sheet.setups[0].facts
 
 
