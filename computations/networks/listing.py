@@ -116,7 +116,7 @@ def observations(
     table = whole.source
     if table is None:
         return
-    if np.isfinite(field_origins(table)[1]).any():
+    if _is_imported(table):
         report.rulings_scope = _BEFORE_THE_RUN
     rise = np.asarray(whole.values[_RISE], dtype=float)
     shared_correction = np.asarray(whole.values[SHARED], dtype=float)
@@ -172,6 +172,12 @@ def _lines(table: InputTable) -> dict[str, object]:
     return {} if table.lines is None else {"Line": Numbers(table.lines, 0)}
 
 
+def _is_imported(table: InputTable) -> bool:
+    """Return whether any row of the table knows its line in a field file."""
+    _, lines = field_origins(table)
+    return bool(np.isfinite(lines).any())
+
+
 def _keeps_readings(table: InputTable) -> bool:
     """Return whether the table has been reduced to the marks, and keeps its readings in other columns."""
     return all(table.find(raw) is not None for raw in _BEFORE_REDUCTION.values())
@@ -183,7 +189,7 @@ def _origin(table: InputTable) -> str:
         return _OF_REDUCED
     if any(table.find(raw) is not None for raw in _BEFORE_REDUCTION.values()):
         return _OF_MEANS
-    return _OF_IMPORTED if np.isfinite(field_origins(table)[1]).any() else ""
+    return _OF_IMPORTED if _is_imported(table) else ""
 
 
 def _before_reduction(table: InputTable, column: Column) -> Array | None:
