@@ -45,7 +45,8 @@ def _wrap_upright_labels(figure: Figure) -> None:
 
 def _render(chart: Chart, size: QSize, pixel_ratio: float, ink: str) -> tuple[QImage, _Frame]:
     """Draw a chart for a widget of this size. In a narrow one all of it shrinks, so that its labels fit."""
-    width, height = size.width(), size.height()
+    width = size.width()
+    height = size.height()
     per_inch = _DPI * min(1, width / _NARROW)
     with chart_style(ink, "none"):
         inches = width / per_inch, height / per_inch
@@ -95,7 +96,9 @@ class ChartView(QWidget):
             self.image = self._frame = None
             self.update()
             return
-        size, ratio, ink = self.size(), self.devicePixelRatioF(), self.ink().name()
+        size = self.size()
+        ratio = self.devicePixelRatioF()
+        ink = self.ink().name()
         self._live.ask(self, lambda _: _render(chart, size, ratio, ink), self._rendered, lasts=True)
 
     def _rendered(self, outcome: tuple[QImage, _Frame]) -> None:

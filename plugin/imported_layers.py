@@ -88,7 +88,8 @@ def keep_sections(workspace: Workspace, then: Callable[[], None], task: Algorith
     The ticks of the sections and the known point go over to the new layers.
     """
     data, state = workspace.data, workspace.state
-    setups, stations = data.layer("LEVELLING"), data.layer("STATIONS")
+    setups = data.layer("LEVELLING")
+    stations = data.layer("STATIONS")
     outputs = {"STATIONS": levellingsections.OUTPUT_STATIONS, "LEVELLING": levellingsections.OUTPUT}
     tables = {role.lower(): task.result.table(output) for role, output in outputs.items()}
     package = package_for_results("sections")

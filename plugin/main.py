@@ -30,7 +30,8 @@ class PlumblinePlugin:
 
     def initProcessing(self) -> None:
         """Add the provider, unless another installed copy of Plumbline has added its own."""
-        provider, registry = PlumblineProvider(), QgsApplication.processingRegistry()
+        provider = PlumblineProvider()
+        registry = QgsApplication.processingRegistry()
         if registry.providerById(provider.id()) is None:
             self.provider = provider
             registry.addProvider(provider)

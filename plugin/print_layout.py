@@ -84,10 +84,11 @@ def _extent(layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem) ->
         boxes += [feature.geometry().boundingBox() for feature in placed]
     if not boxes:
         raise InputError(tr("There is nothing on the map to print."))
-    west, south = min(box.xMinimum() for box in boxes), min(box.yMinimum() for box in boxes)
-    return QgsRectangle(
-        west, south, max(box.xMaximum() for box in boxes), max(box.yMaximum() for box in boxes)
-    )
+    west = min(box.xMinimum() for box in boxes)
+    south = min(box.yMinimum() for box in boxes)
+    east = max(box.xMaximum() for box in boxes)
+    north = max(box.yMaximum() for box in boxes)
+    return QgsRectangle(west, south, east, north)
 
 
 def _is_true_to_scale(crs: QgsCoordinateReferenceSystem, middle: QgsPointXY) -> bool:

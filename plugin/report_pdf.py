@@ -153,7 +153,8 @@ def _is_code(block: QTextBlock) -> bool:
 
 def _keep_headings_with_their_text(document: QTextDocument) -> None:
     """Start a new page with a heading that would stand at the foot of one, or apart from what it heads."""
-    layout, height = document.documentLayout(), document.pageSize().height()
+    layout = document.documentLayout()
+    height = document.pageSize().height()
     for heading in list(_headings(document)):
         top = layout.blockBoundingRect(heading).top()
         following = layout.blockBoundingRect(_last_kept_with(heading)).bottom()

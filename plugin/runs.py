@@ -142,7 +142,8 @@ class Run:
             decisions = replace(decisions, points=imported_layers.field_points(data, package))
         stations = data.layer("STATIONS")
         if (computation.has_datum or self._joins_setups) and stations is not None:
-            known, released = state.known.get(stations.id(), {}), state.released.get(stations.id(), [])
+            known = state.known.get(stations.id(), {})
+            released = state.released.get(stations.id(), [])
             decisions = replace(decisions, known=known, released=released)
         self._parameters[DECISIONS.name] = decisions.text()
 
@@ -177,7 +178,8 @@ class Run:
 
     def _finished(self, findings: list[Finding], task: AlgorithmTask | None) -> Finished:
         """Name each finding's subject by its label, and in its remedy give the way to each control."""
-        labels, wording = Wording(self._computation, tr), _panel_wording(self._computation)
+        labels = Wording(self._computation, tr)
+        wording = _panel_wording(self._computation)
         in_words = [
             replace(labels.of_finding(finding), remedy=wording(finding.remedy))
             for finding in (*self._remarks, *findings)

@@ -108,7 +108,8 @@ def cause_rows(faults: Sequence[Fault], stations: Stations | None = None) -> Row
     }
     if stations is None:
         return Rows(values)
-    start, end = stations.find(names[:, 0]), stations.find(names[:, 1])
+    start = stations.find(names[:, 0])
+    end = stations.find(names[:, 1])
     return Rows(values, shapes=shapes.lines(stations.positions, start, end))
 
 

@@ -51,7 +51,8 @@ def _of_rows(rows: Rows) -> Iterator[Ruling]:
     )
     is_switched_off = table.flags(columns.USE) == 0
     is_lowered = (outlier > 0) & (kept < 1)
-    start, end = table.ids(columns.FROM_ID), table.ids(columns.TO_ID)
+    start = table.ids(columns.FROM_ID)
+    end = table.ids(columns.TO_ID)
     origins = field_origins(table)
     for row in np.flatnonzero(np.isnan(outlier) | (removed > 0) | is_lowered):
         what = f"{start[row]} → {end[row]}"

@@ -42,7 +42,8 @@ def needed_to_connect(start: Array, end: Array, part: Array) -> Array:
 
     is_needed = np.zeros(len(start), dtype=bool)
     for row, (first, second) in enumerate(zip(part[start].tolist(), part[end].tolist())):
-        first, second = leader_of(first), leader_of(second)
+        first = leader_of(first)
+        second = leader_of(second)
         if first != second:
             leader[second] = first
             is_needed[row] = True

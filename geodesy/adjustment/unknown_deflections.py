@@ -62,7 +62,8 @@ class UnknownDeflections:
         own_line = np.where(np.isnan(self.azimuth), sights.end + 1, 0)
         number = np.where(self.is_unknown, number_rows(sights.start, own_line).number, -1)
         lever = share * sights.geometry.per_angle(STANDARD_K)
-        azimuth, sd = fill(self.azimuth, 0), floats(self.sd, len(number))
+        azimuth = fill(self.azimuth, 0)
+        sd = floats(self.sd, len(number))
         return [Effect(number, lever * part, sd, Group.SHARED) for part in (np.cos(azimuth), np.sin(azimuth))]
 
     def as_unknowns(self, network: HeightNetwork) -> HeightNetwork:

@@ -90,7 +90,8 @@ class _Lattice:
 
 def _first_lattice(geoid: Geoid, places: Array) -> _Lattice:
     """Return a lattice around the `places`: the geoid's own nodes if it is one of degrees, or as dense."""
-    low, high = places.min(axis=0), places.max(axis=0)
+    low = places.min(axis=0)
+    high = places.max(axis=0)
     _, middle_latitude = (low + high) / 2
     degrees_per_metre = np.array([1 / max(np.cos(np.radians(middle_latitude)), 0.01), 1]) / _METRES_PER_DEGREE
     margin = np.maximum(_MARGIN * (high - low), _LEAST_MARGIN * degrees_per_metre)

@@ -13,6 +13,8 @@ from ...reports.verdict import Verdict
 from .. import widgets
 from .diagnoses import Diagnosis
 
+_COLOURS = {"sound": GREEN, "review": ORANGE, "failed": RED}
+
 
 class VerdictBox(QFrame):
     """Shows a verdict and its diagnoses, one at a time. `chosen` gives the step that the user takes.
@@ -60,7 +62,7 @@ class VerdictBox(QFrame):
         self._turn_to(0)
 
     def show_verdict(self, verdict: Verdict, diagnoses: Sequence[Diagnosis]) -> None:
-        colour = RED if verdict.has_failed else GREEN if verdict.is_sound else ORANGE
+        colour = _COLOURS[verdict.code]
         self.show_text(verdict.line(widgets.decimal_mark()), colour, diagnoses)
 
     def show_first(self, diagnosis: Diagnosis, others: Sequence[Diagnosis]) -> None:

@@ -140,7 +140,8 @@ class _Rows:
         self.start, self.end = network.ends
         self.every = np.arange(len(self.start))
         self.sights, self.levelled = np.split(self.every, [len(network.sights.sd)])
-        sights, levelled = len(self.sights), len(self.levelled)
+        sights = len(self.sights)
+        levelled = len(self.levelled)
         self.is_sight = self.every < sights
 
         geometry = network.sights.geometry
